@@ -1,0 +1,225 @@
+//! The command line. The man pages and the completions are made from it.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use clap::{Parser, Subcommand, ValueEnum, ValueHint};
+use edidd::edit::{ModePattern, NewMode};
+
+/// List, read, compare and repair the EDIDs of monitors
+///
+/// A TARGET is a file, `-` for standard input, or a monitor: DP-1, card0-DP-1, an id, a port or a
+/// serial. A file may be binary, or any text that holds a dump: xrandr --verbose, an Xorg or kernel
+/// log, hexdump, a C array, a registry export, and so on.
+///
+/// The status is 0 on success, 1 for a difference (diff) or a finding (doctor), and 2 on failure.
+#[derive(Debug, Parser)]
+#[command(name = "edidctl", version, max_term_width = 80)]
+#[command(after_help = "Examples:
+  edidctl                                   list the monitors
+  edidctl show DP-1                         one monitor on one screen
+  xrandr --verbose | edidctl decode -       all that a pasted EDID says
+  edidctl edit HDMI-A-1 -o tv.bin --add-mode 1366x768@60")]
+pub struct Args {
+    #[command(subcommand)]
+    pub command: Option<Command>,
+
+    /// Print JSON Lines
+    #[arg(long, global = true, display_order = 100)]
+    pub json: bool,
+
+    /// Talk to a daemon on the session bus
+    #[arg(long, global = true, display_order = 101)]
+    pub session: bool,
+
+    /// Choose one EDID of a file that holds several; repeat it for each TARGET
+    #[arg(long, global = true, display_order = 102, value_name = "LABEL|NUMBER")]
+    pub pick: Vec<String>,
+}
+
+#[derive(Debug, Subcommand)]
+pub enum Command {
+    /// List the monitors (the default)
+    #[command(
+        after_help = "Examples:\n  edidctl list --all\n  edidctl list --json | jq -r .monitor.id"
+    )]
+    List {
+        /// List empty connectors too
+        #[arg(long, short)]
+        all: bool,
+    },
+
+    /// Show a monitor's answers on one screen
+    #[command(after_help = "Examples:\n  edidctl show\n  edidctl show DP-1 /var/log/Xorg.0.log")]
+    Show {
+        /// Files or monitors; by default, every monitor
+        #[arg(value_name = "TARGET", value_hint = ValueHint::FilePath)]
+        targets: Vec<OsString>,
+    },
+
+    /// Print the monitors, then a line for each change
+    #[command(
+        after_help = "Examples:\n  edidctl watch\n  edidctl watch --json | jq -r '.event + \" \" + .monitor.id'"
+    )]
+    Watch,
+
+    /// Print everything that an EDID says, block by block
+    #[command(
+        after_help = "Examples:\n  edidctl decode --bytes DP-1\n  edidctl decode --json *.bin"
+    )]
+    Decode {
+        /// Put each field beside its offset and its bytes
+        #[arg(long)]
+        bytes: bool,
+        /// Files or monitors
+        #[arg(value_name = "TARGET", required = true, value_hint = ValueHint::FilePath)]
+        targets: Vec<OsString>,
+    },
+
+    /// Write the bytes of an EDID
+    #[command(
+        after_help = "Examples:\n  edidctl dump DP-1 -o monitor.bin\n  edidctl dump --i2c VGA-1\n  edidctl dump forum-post.txt --format c"
+    )]
+    Dump(Dump),
+
+    /// List every mode with its full timing, in order of priority
+    #[command(
+        after_help = "Examples:\n  edidctl modes HDMI-A-1\n  edidctl modes --modeline monitor.bin"
+    )]
+    Modes {
+        /// Print X11 modelines
+        #[arg(long)]
+        modeline: bool,
+        /// A file or a monitor
+        #[arg(value_hint = ValueHint::FilePath)]
+        target: OsString,
+    },
+
+    /// Show how two EDIDs differ, by meaning
+    #[command(
+        after_help = "Examples:\n  edidctl diff HDMI-A-1 tv.bin\n  edidctl diff xrandr.txt xrandr.txt --pick DP-1 --pick DP-2"
+    )]
+    Diff {
+        /// Two files or monitors: the old, then the new
+        #[arg(value_name = "TARGET", required = true, num_args = 2, action = clap::ArgAction::Set, value_hint = ValueHint::FilePath)]
+        targets: Vec<OsString>,
+    },
+
+    /// Write a changed or repaired copy of an EDID
+    ///
+    /// The header, the block count and the checksums are always put right. Modes are removed, then
+    /// added, then preferred. Nothing is ever written to a monitor.
+    #[command(after_help = "Examples:
+  edidctl edit broken.bin -o repaired.bin
+  edidctl edit HDMI-A-1 -o tv.bin --add-mode 1366x768@60 --prefer-mode 1366x768
+  edidctl edit DP-1 -o fast.bin --add-mode 2560x1440@144:rb2 --no-audio")]
+    Edit(Box<Edit>),
+
+    /// Say what is wrong, worst first, and what to do about it
+    #[command(after_help = "Examples:\n  edidctl doctor\n  edidctl doctor monitor.bin")]
+    Doctor {
+        /// Files or monitors; by default, this machine
+        #[arg(value_name = "TARGET", value_hint = ValueHint::FilePath)]
+        targets: Vec<OsString>,
+    },
+
+    /// Have the daemon read every connector again
+    #[command(after_help = "Example:\n  edidctl rescan && edidctl list")]
+    Rescan,
+}
+
+#[derive(Debug, clap::Args)]
+pub struct Dump {
+    /// A file or a monitor
+    #[arg(value_hint = ValueHint::FilePath)]
+    pub target: OsString,
+    /// Write to this file
+    #[arg(long, short, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+    /// The form of the bytes; by default hex on a terminal, and else raw
+    #[arg(long, value_enum)]
+    pub format: Option<Format>,
+    /// Read from the monitor itself, past the kernel's copy
+    #[arg(long)]
+    pub i2c: bool,
+}
+
+#[derive(Debug, Clone, Copy, ValueEnum)]
+pub enum Format {
+    Raw,
+    Hex,
+    C,
+}
+
+#[derive(Debug, clap::Args)]
+pub struct Edit {
+    /// A file or a monitor
+    #[arg(value_hint = ValueHint::FilePath)]
+    pub target: OsString,
+    /// Write the copy to this file
+    #[arg(long, short, value_name = "FILE")]
+    pub output: PathBuf,
+    /// Overwrite that file if it exists
+    #[arg(long)]
+    pub force: bool,
+
+    /// Add a mode: WxH@HZ by CVT; with :rb, :rb2 or :rb3 for reduced blanking, or :gtf; or an X11
+    /// modeline in quotes
+    #[arg(long, value_name = "MODE", help_heading = "Changes")]
+    pub add_mode: Vec<NewMode>,
+    /// Remove the modes that match WxH, WxH@HZ or WxHi@HZ
+    #[arg(long, value_name = "MODE", help_heading = "Changes")]
+    pub remove_mode: Vec<ModePattern>,
+    /// Make a listed or added mode the preferred one
+    #[arg(long, value_name = "MODE", help_heading = "Changes")]
+    pub prefer_mode: Option<ModePattern>,
+    /// Remove the two-byte standard timings
+    #[arg(long, help_heading = "Changes")]
+    pub clear_standard_timings: bool,
+    /// Set the name, up to 13 characters
+    #[arg(long, value_name = "TEXT", help_heading = "Changes")]
+    pub name: Option<String>,
+    /// Set the serial, up to 13 characters
+    #[arg(long, value_name = "TEXT", help_heading = "Changes")]
+    pub serial: Option<String>,
+    /// Set the size of the picture in millimetres, such as 597x336
+    #[arg(long, value_name = "WxH", value_parser = size, help_heading = "Changes")]
+    pub size: Option<[u32; 2]>,
+    /// Set the range of refresh rates in hertz, such as 48-144
+    #[arg(long, value_name = "MIN-MAX", value_parser = range, help_heading = "Changes")]
+    pub refresh_range: Option<[u32; 2]>,
+    /// Set the HDMI physical address, such as 2.0.0.0
+    #[arg(long, value_name = "A.B.C.D", value_parser = cec_address, help_heading = "Changes")]
+    pub cec_address: Option<[u8; 4]>,
+    /// Drop all audio
+    #[arg(long, help_heading = "Changes")]
+    pub no_audio: bool,
+    /// Drop all HDR
+    #[arg(long, help_heading = "Changes")]
+    pub no_hdr: bool,
+    /// Drop all YCbCr, so that the source sends RGB
+    #[arg(long, help_heading = "Changes")]
+    pub no_ycbcr: bool,
+}
+
+fn pair(text: &str, unit: &str, separators: &[char]) -> Option<[u32; 2]> {
+    let text = text.to_lowercase();
+    let (first, second) = text.trim_end_matches(unit).split_once(separators)?;
+    Some([first.trim().parse().ok()?, second.trim().parse().ok()?])
+}
+
+fn size(text: &str) -> Result<[u32; 2], &'static str> {
+    pair(text, "mm", &['x', '×']).ok_or("a size is written in millimetres, as 597x336")
+}
+
+fn range(text: &str) -> Result<[u32; 2], &'static str> {
+    pair(text, "hz", &['-', '–']).ok_or("a range is written in whole hertz, as 48-144")
+}
+
+fn cec_address(text: &str) -> Result<[u8; 4], &'static str> {
+    let digits: Option<Vec<u8>> =
+        text.split('.').map(|digit| u8::from_str_radix(digit, 16).ok()).collect();
+    digits
+        .and_then(|digits| digits.try_into().ok())
+        .ok_or("an address is four hex digits, as 2.0.0.0")
+}

@@ -1,0 +1,69 @@
+//! `edidctl dump`: the bytes.
+
+use std::path::Path;
+use std::slice;
+
+use edidd::edid::Hex;
+use edidd::report::Decoded;
+
+use crate::args::{Dump, Format};
+use crate::failure::{Failure, Outcome};
+use crate::output::{Output, spaced_hex};
+use crate::target::{Item, Targets};
+use crate::{file, machine};
+
+pub fn run(out: &mut Output, targets: &Targets, args: &Dump) -> Result<Outcome, Failure> {
+    let item = if args.i2c {
+        from_wire(targets, args)?
+    } else {
+        targets.one(slice::from_ref(&args.target), 0)?
+    };
+    let bytes = &item.decoded.bytes;
+    let path = args.output.as_deref().unwrap_or(Path::new("-"));
+    if !(out.json && file::is_stdout(path)) {
+        let usual =
+            if out.is_terminal && file::is_stdout(path) { Format::Hex } else { Format::Raw };
+        file::write(out, path, &format(bytes, args.format.unwrap_or(usual)), true)?;
+    }
+    if out.json {
+        let (sha256, hex) = (&item.decoded.sha256, Hex::new(bytes));
+        out.json_line(&serde_json::json!({ "source": item.source, "label": item.label, "sha256": sha256, "hex": hex }))?;
+    }
+    Ok(Outcome::Success)
+}
+
+fn from_wire(targets: &Targets, args: &Dump) -> Result<Item, Failure> {
+    let source = args.target.to_string_lossy().into_owned();
+    if crate::target::is_file(&args.target) {
+        return Err(Failure::of(&source, "this is a file, and --i2c reads a monitor"));
+    }
+    let connector = targets.connector(&source)?;
+    let name = connector.name();
+    let bytes = machine::read_wire(connector).map_err(|error| Failure::of(name.as_str(), error))?;
+    let decoded =
+        Decoded::new(&bytes, false).map_err(|error| Failure::of(name.as_str(), error))?.into();
+    Ok(Item {
+        source,
+        label: Some(name.short().to_owned()),
+        number: None,
+        decoded,
+        connector: None,
+    })
+}
+
+fn format(bytes: &[u8], format: Format) -> Vec<u8> {
+    match format {
+        Format::Raw => bytes.to_vec(),
+        Format::Hex => {
+            let block = |block: &[u8]| {
+                block.chunks(16).map(|row| spaced_hex(row) + "\n").collect::<String>()
+            };
+            bytes.chunks(128).map(block).collect::<Vec<_>>().join("\n").into()
+        }
+        Format::C => {
+            let row = |row: &[u8]| format!("\t0x{},\n", spaced_hex(row).replace(' ', ", 0x"));
+            let rows: String = bytes.chunks(8).map(row).collect();
+            format!("static const unsigned char edid[{}] = {{\n{rows}}};\n", bytes.len()).into()
+        }
+    }
+}

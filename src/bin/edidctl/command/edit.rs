@@ -1,0 +1,95 @@
+//! `edidctl edit`: a changed or repaired copy.
+
+use std::path::Path;
+use std::{io, slice};
+
+use edidd::edit::{self, Change};
+
+use crate::args::Edit;
+use crate::failure::{Failure, Outcome};
+use crate::file;
+use crate::output::{DIM, GOOD, Output, PLAIN};
+use crate::target::{Item, Targets};
+
+pub fn run(out: &mut Output, targets: &Targets, args: Edit) -> Result<Outcome, Failure> {
+    let item = targets.one(slice::from_ref(&args.target), 0)?;
+    let edited = edit::apply(&item.decoded.bytes, &changes(&args));
+    let edited = edited.map_err(|error| {
+        Failure::of(&item.origin(), format_args!("{error}; nothing was written"))
+    })?;
+    file::write(out, &args.output, &edited.bytes, args.force)?;
+
+    if file::is_stdout(&args.output) {
+        edited.done.iter().try_for_each(|done| out.message(done))?;
+    } else if out.json {
+        let (output, changes, cautions) =
+            (args.output.to_string_lossy(), &edited.done, &edited.cautions);
+        out.json_line(
+            &serde_json::json!({ "output": output, "changes": changes, "cautions": cautions }),
+        )?;
+    } else {
+        edited.done.iter().try_for_each(|done| out.hanging((GOOD, "* "), done))?;
+        if edited.done.is_empty() {
+            out.line(&[(PLAIN, "Nothing needed changing.")])?;
+        }
+        how_to_load(out, &item, &args.output, edited.bytes.len())?;
+    }
+    edited
+        .cautions
+        .iter()
+        .try_for_each(|caution| out.message(&format_args!("warning: {caution}")))?;
+    Ok(Outcome::Success)
+}
+
+/// What frees room comes before what needs it.
+fn changes(args: &Edit) -> Vec<Change> {
+    let flags = [
+        (args.no_audio, Change::NoAudio),
+        (args.no_hdr, Change::NoHdr),
+        (args.no_ycbcr, Change::NoYcbcr),
+        (args.clear_standard_timings, Change::ClearStandardTimings),
+    ];
+    let mut changes: Vec<_> =
+        flags.into_iter().filter_map(|(is_set, change)| is_set.then_some(change)).collect();
+    changes.extend(args.remove_mode.iter().copied().map(Change::RemoveMode));
+    changes.extend(args.add_mode.iter().copied().map(Change::AddMode));
+    changes.extend(args.prefer_mode.map(Change::PreferMode));
+    changes.extend(args.name.clone().map(Change::Name));
+    changes.extend(args.serial.clone().map(Change::Serial));
+    changes.extend(args.size.map(Change::Size));
+    changes.extend(args.refresh_range.map(Change::RefreshRange));
+    changes.extend(args.cec_address.map(Change::CecAddress));
+    changes
+}
+
+fn how_to_load(out: &mut Output, item: &Item, path: &Path, len: usize) -> io::Result<()> {
+    // The kernel's command line has no quoting.
+    let name =
+        path.file_name().unwrap_or_default().to_string_lossy().replace(|c| !is_plain(c), "_");
+    let path = quoted(&path.to_string_lossy());
+    let connector =
+        item.connector.as_ref().map_or("CONNECTOR", |connector| connector.name().short());
+    out.hanging(
+        (PLAIN, ""),
+        &format!("Wrote {len} bytes to {path}. To have the kernel use them, run"),
+    )?;
+    out.line(&[(PLAIN, &format!("  sudo install -D -m 644 {path} /lib/firmware/edid/{name}"))])?;
+    out.line(&[(PLAIN, "and reboot with this on the kernel's command line:")])?;
+    out.line(&[(PLAIN, &format!("  drm.edid_firmware={connector}:edid/{name}"))])?;
+    if item.connector.is_none() {
+        out.line(&[(DIM, "CONNECTOR is a name from `edidctl list --all`, such as HDMI-A-1.")])?;
+    }
+    out.line(&[(DIM, "If the graphics driver loads from the initramfs, put the file there too.")])
+}
+
+fn is_plain(c: char) -> bool {
+    c.is_ascii_alphanumeric() || "._-".contains(c)
+}
+
+/// A word of a command that people will paste into a shell.
+pub fn quoted(word: &str) -> String {
+    match word.chars().all(|c| is_plain(c) || "/:@+".contains(c)) {
+        true => word.to_owned(),
+        false => format!("'{}'", word.replace('\'', r"'\''")),
+    }
+}

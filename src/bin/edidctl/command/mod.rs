@@ -1,0 +1,11 @@
+//! A file for each command.
+
+pub mod decode;
+pub mod diff;
+pub mod doctor;
+pub mod dump;
+pub mod edit;
+pub mod list;
+pub mod modes;
+pub mod show;
+pub mod watch;

@@ -1,0 +1,60 @@
+//! The command line: lists, reads, compares and repairs the EDIDs of monitors.
+
+mod args;
+mod command;
+mod failure;
+mod file;
+mod gamut;
+mod machine;
+mod output;
+mod progress;
+mod target;
+mod tree;
+
+use std::io::Write;
+use std::process::ExitCode;
+
+use clap::Parser;
+use edidd::bus::Bus;
+
+use args::{Args, Command};
+use failure::{Failure, Outcome};
+use machine::Machine;
+use output::Output;
+use target::Targets;
+
+fn main() -> ExitCode {
+    let args = Args::parse();
+    let mut out = Output::new(args.json);
+    let result = run(args, &mut out);
+    match result.and_then(|outcome| Ok(out.flush().map(|()| outcome)?)) {
+        Ok(outcome) => outcome.into(),
+        // The reader has seen enough, as `head` does.
+        Err(Failure::ClosedPipe) => ExitCode::SUCCESS,
+        Err(failure) => {
+            out.message(&failure).ok();
+            Outcome::Failed.into()
+        }
+    }
+}
+
+fn run(args: Args, out: &mut Output) -> Result<Outcome, Failure> {
+    let bus = if args.session { Bus::Session } else { Bus::System };
+    let targets = Targets { machine: Machine::new(bus), picks: args.pick };
+    match args.command.unwrap_or(Command::List { all: false }) {
+        Command::List { all } => command::list::run(out, &targets.machine, all),
+        Command::Show { targets: names } => command::show::run(out, &targets, &names),
+        Command::Watch => command::watch::run(out, bus),
+        Command::Decode { bytes, targets: names } => {
+            command::decode::run(out, &targets, &names, bytes)
+        }
+        Command::Dump(args) => command::dump::run(out, &targets, &args),
+        Command::Modes { modeline, target } => {
+            command::modes::run(out, &targets, &target, modeline)
+        }
+        Command::Diff { targets: names } => command::diff::run(out, &targets, &names),
+        Command::Edit(args) => command::edit::run(out, &targets, *args),
+        Command::Doctor { targets: names } => command::doctor::run(out, &targets, &names),
+        Command::Rescan => targets.machine.rescan().map(|()| Outcome::Success),
+    }
+}

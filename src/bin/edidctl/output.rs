@@ -1,0 +1,192 @@
+//! Standard output: JSON Lines, or text that fits 80 columns and is coloured on a terminal.
+
+use std::fmt::Display;
+use std::io::{self, BufWriter, IsTerminal, StdoutLock, Write};
+
+use anstyle::{AnsiColor, Style};
+use edidd::edid::Severity;
+use edidd::monitor::Mode;
+use edidd::report::printable;
+
+pub const WIDTH: usize = 80;
+
+pub const PLAIN: Style = Style::new();
+pub const HEADING: Style = Style::new().bold();
+pub const DIM: Style = Style::new().dimmed();
+pub const KEY: Style = AnsiColor::Cyan.on_default();
+pub const GOOD: Style = AnsiColor::Green.on_default();
+pub const BAD: Style = AnsiColor::Red.on_default();
+pub const CAUTION: Style = AnsiColor::Yellow.on_default();
+
+pub struct Output {
+    stdout: BufWriter<StdoutLock<'static>>,
+    pub json: bool,
+    pub is_terminal: bool,
+    colored: bool,
+    has_section: bool,
+}
+
+/// A piece of a line.
+pub type Cell = (Style, String);
+
+impl Output {
+    pub fn new(json: bool) -> Self {
+        let stdout = io::stdout().lock();
+        let colored = anstream::AutoStream::choice(&stdout) != anstream::ColorChoice::Never;
+        let is_terminal = stdout.is_terminal();
+        Self {
+            stdout: BufWriter::with_capacity(1 << 16, stdout),
+            json,
+            is_terminal,
+            colored,
+            has_section: false,
+        }
+    }
+
+    /// The one way from text to the terminal, so that no escape in it gets there.
+    pub fn put(&mut self, style: Style, text: &str) -> io::Result<()> {
+        let style = if self.colored && !text.is_empty() { style } else { PLAIN };
+        write!(self.stdout, "{style}{}{style:#}", printable(text))
+    }
+
+    pub fn line(&mut self, cells: &[(Style, &str)]) -> io::Result<()> {
+        cells.iter().try_for_each(|(style, text)| self.put(*style, text))?;
+        writeln!(self.stdout)
+    }
+
+    /// Parts one target's text from the last one's.
+    pub fn section(&mut self) -> io::Result<()> {
+        if std::mem::replace(&mut self.has_section, true) { writeln!(self.stdout) } else { Ok(()) }
+    }
+
+    /// `lead`, and `text` wrapped beside it.
+    pub fn hanging(&mut self, lead: (Style, &str), text: &str) -> io::Result<()> {
+        let indent = " ".repeat(width(lead.1));
+        for (index, line) in wrap(text, WIDTH.saturating_sub(indent.len())).iter().enumerate() {
+            self.line(&[if index == 0 { lead } else { (PLAIN, &indent) }, (PLAIN, line)])?;
+        }
+        Ok(())
+    }
+
+    /// Aligned columns. Cells of the widest column are shortened until the table fits.
+    pub fn table(
+        &mut self,
+        header: &[&str],
+        rows: &[Vec<Cell>],
+        right_aligned: &[usize],
+    ) -> io::Result<()> {
+        let header: Vec<Cell> = header.iter().map(|&name| (HEADING, name.to_owned())).collect();
+        let rows = || [&header].into_iter().chain(rows);
+        let widest = |column: usize| rows().map(|row| width(&row[column].1)).max().unwrap_or(0);
+        let mut widths: Vec<usize> = (0..header.len()).map(widest).collect();
+        while widths.iter().map(|width| width + 2).sum::<usize>() > WIDTH + 2 {
+            widths.iter_mut().max().into_iter().for_each(|widest| *widest -= 1);
+        }
+        for row in rows() {
+            let mut gap = 0;
+            for (column, ((style, text), &room)) in row.iter().zip(&widths).enumerate() {
+                let text = shorten(text, room);
+                let spare = room - width(&text);
+                let before = if right_aligned.contains(&column) { spare } else { 0 };
+                gap += before;
+                if !text.is_empty() {
+                    self.put(PLAIN, &" ".repeat(std::mem::take(&mut gap)))?;
+                    self.put(*style, &text)?;
+                }
+                gap += spare - before + 2;
+            }
+            writeln!(self.stdout)?;
+        }
+        Ok(())
+    }
+
+    pub fn json_line(&mut self, value: &impl serde::Serialize) -> io::Result<()> {
+        serde_json::to_writer(&mut self.stdout, value)?;
+        writeln!(self.stdout)
+    }
+
+    /// A line on standard error, after the results so far.
+    pub fn message(&mut self, message: &dyn Display) -> io::Result<()> {
+        let flushed = self.stdout.flush();
+        writeln!(io::stderr(), "edidctl: {}", printable(&message.to_string())).ok();
+        flushed
+    }
+}
+
+impl Write for Output {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.stdout.write(bytes)
+    }
+
+    #[inline]
+    fn write_all(&mut self, bytes: &[u8]) -> io::Result<()> {
+        self.stdout.write_all(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.stdout.flush()
+    }
+}
+
+pub fn width(text: &str) -> usize {
+    text.chars().count()
+}
+
+fn shorten(text: &str, room: usize) -> String {
+    if width(text) <= room {
+        text.to_owned()
+    } else {
+        text.chars().take(room - 1).chain(['…']).collect()
+    }
+}
+
+/// Breaks `text` at spaces into at least one line. A word that is too long gets a line of its own.
+pub fn wrap(text: &str, room: usize) -> Vec<&str> {
+    let mut lines = Vec::new();
+    let mut rest = text;
+    while let Some((limit, _)) = rest.char_indices().nth(room) {
+        let end =
+            if rest[limit..].starts_with(' ') { Some(limit) } else { rest[..limit].rfind(' ') };
+        let Some(end) =
+            end.filter(|&end| end > 0).or_else(|| Some(limit + rest[limit..].find(' ')?))
+        else {
+            break;
+        };
+        lines.push(rest[..end].trim_end());
+        rest = rest[end + 1..].trim_start();
+    }
+    lines.push(rest);
+    lines
+}
+
+pub fn severity_style(severity: Severity) -> Style {
+    match severity {
+        Severity::Error => BAD,
+        Severity::Warning => CAUTION,
+        _ => DIM,
+    }
+}
+
+/// A number with at most so many decimals, and no zeros at the end.
+pub fn rounded(number: f64, decimals: i32) -> f64 {
+    (number * 10f64.powi(decimals)).round() / 10f64.powi(decimals)
+}
+
+/// `1920x1080i`
+pub fn resolution(mode: &Mode) -> String {
+    format!("{}x{}{}", mode.width, mode.height, if mode.interlaced { "i" } else { "" })
+}
+
+/// `1920x1080i@59.94`
+pub fn mode_name(mode: &Mode) -> String {
+    format!("{}@{}", resolution(mode), rounded(mode.refresh_hz, 2))
+}
+
+pub fn diagonal_inches([width_mm, height_mm]: [u32; 2]) -> f64 {
+    f64::from(width_mm).hypot(height_mm.into()) / 25.4
+}
+
+/// `00 ff ff`
+pub fn spaced_hex(bytes: &[u8]) -> String {
+    bytes.iter().map(|byte| format!("{byte:02x}")).collect::<Vec<_>>().join(" ")
+}

@@ -1,0 +1,269 @@
+//! From a TARGET on the command line to the EDIDs that it names.
+
+use std::ffi::{OsStr, OsString};
+use std::io;
+use std::sync::Arc;
+
+use edidd::dump::{self, Found};
+use edidd::report::{Decoded, Summary};
+use edidd::service::{self, Connector, SelectError};
+use serde::Serialize;
+
+use crate::failure::{Failure, Outcome};
+use crate::file;
+use crate::machine::Machine;
+use crate::output::Output;
+use crate::progress::Progress;
+
+/// A message lists no more of a file's EDIDs than this.
+const MAX_LISTED: usize = 12;
+
+pub struct Targets {
+    pub machine: Machine,
+    pub picks: Vec<String>,
+}
+
+/// One EDID, and where it came from.
+pub struct Item {
+    pub source: String,
+    pub label: Option<String>,
+    /// Its number in a file that holds several, from 1.
+    pub number: Option<usize>,
+    pub decoded: Arc<Decoded>,
+    pub connector: Option<Connector>,
+}
+
+impl Item {
+    pub fn of_connector(connector: &Connector) -> Option<Self> {
+        Some(Self {
+            source: connector.name().to_string(),
+            label: Some(connector.name().short().to_owned()),
+            number: None,
+            decoded: connector.decoded.clone()?,
+            connector: Some(connector.clone()),
+        })
+    }
+
+    /// Where it came from, for people.
+    pub fn origin(&self) -> String {
+        match (&self.connector, &self.label, self.number) {
+            (Some(connector), ..) => connector.name().to_string(),
+            (None, Some(label), _) => format!("{}, {label}", self.source),
+            (None, None, Some(number)) => format!("{}, EDID {number}", self.source),
+            (None, None, None) => self.source.clone(),
+        }
+    }
+
+    pub fn line(&self) -> Line<'_> {
+        Line {
+            event: None,
+            summary: Summary::new(Some(&self.source), self.label.as_deref(), Some(&self.decoded)),
+            connector: self.connector.as_ref().map(ConnectorKeys::of),
+        }
+    }
+}
+
+/// The JSON of `list`, `show` and `watch`.
+#[derive(Serialize)]
+pub struct Line<'a> {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    event: Option<&'a str>,
+    #[serde(flatten)]
+    summary: Summary<'a>,
+    connector: Option<ConnectorKeys<'a>>,
+}
+
+#[derive(Serialize)]
+struct ConnectorKeys<'a> {
+    name: &'a str,
+    card: &'a str,
+    r#type: &'a str,
+    driver: &'a str,
+    status: &'a str,
+    builtin: bool,
+    port: &'a str,
+    edid_source: &'a str,
+    i2c_bus: &'a str,
+    error: &'a str,
+    ambiguous: bool,
+}
+
+impl<'a> Line<'a> {
+    pub fn of(connector: &'a Connector, event: Option<&'a str>) -> Self {
+        let name = connector.name();
+        let summary =
+            Summary::new(Some(name.as_str()), Some(name.short()), connector.decoded.as_deref());
+        Self { event, summary, connector: Some(ConnectorKeys::of(connector)) }
+    }
+}
+
+impl<'a> ConnectorKeys<'a> {
+    fn of(connector: &'a Connector) -> Self {
+        let name = connector.name();
+        Self {
+            name: name.short(),
+            card: name.card(),
+            r#type: name.kind(),
+            driver: &connector.socket.driver,
+            status: connector.status.as_str(),
+            builtin: name.is_builtin(),
+            port: &connector.socket.port,
+            edid_source: connector.source.as_str(),
+            i2c_bus: &connector.i2c_bus,
+            error: &connector.error,
+            ambiguous: connector.ambiguous,
+        }
+    }
+}
+
+pub fn is_file(name: &OsStr) -> bool {
+    name == "-"
+        || !std::fs::symlink_metadata(name)
+            .is_err_and(|error| error.kind() == io::ErrorKind::NotFound)
+}
+
+impl Targets {
+    /// Visits every EDID of every target. A bad one is reported, and does not stop the others.
+    pub fn each(
+        &self,
+        out: &mut Output,
+        names: &[OsString],
+        mut visit: impl FnMut(&mut Output, Item) -> Result<(), Failure>,
+    ) -> Result<Outcome, Failure> {
+        let mut outcome = Outcome::Success;
+        let mut progress = Progress::new(names.len());
+        for index in 0..names.len() {
+            progress.show(index, out)?;
+            for item in self.items(names, index) {
+                if out.is_terminal || item.is_err() {
+                    progress.clear();
+                }
+                match item {
+                    Ok(item) => visit(out, item)?,
+                    Err(failure) => {
+                        out.message(&failure)?;
+                        outcome = Outcome::Failed;
+                    }
+                }
+            }
+        }
+        Ok(outcome)
+    }
+
+    /// The one EDID of the target at `index`.
+    pub fn one(&self, names: &[OsString], index: usize) -> Result<Item, Failure> {
+        let mut items: Vec<Item> =
+            self.items(names, index).take(MAX_LISTED + 1).collect::<Result<_, _>>()?;
+        if items.len() == 1 {
+            return Ok(items.remove(0));
+        }
+        let describe = |item: &Item| {
+            choice(item.number, item.label.as_deref(), &item.decoded.monitor.display_name)
+        };
+        let why = format!(
+            "holds several EDIDs; choose one with --pick: {}",
+            listing(items.iter().map(describe))
+        );
+        Err(Failure::of(&names[index].to_string_lossy(), why))
+    }
+
+    /// They are decoded one by one, since a log can hold a great many.
+    fn items(
+        &self,
+        names: &[OsString],
+        index: usize,
+    ) -> Box<dyn Iterator<Item = Result<Item, Failure>>> {
+        let (name, source) = (&names[index], names[index].to_string_lossy().into_owned());
+        if !is_file(name) {
+            return Box::new([self.monitor(source)].into_iter());
+        }
+        let found = file::read(name).map_err(|error| error.to_string()).and_then(|bytes| {
+            let mut found: Vec<_> = (1..).zip(dump::find(&bytes)).collect();
+            let is_several = found.len() > 1;
+            // With one pick for several targets, it is meant for those that need it.
+            let pick = self.picks.get(index).or(self.picks.last());
+            if let Some(pick) = pick.filter(|_| is_several || names.len() == 1) {
+                keep_picked(&mut found, pick)?;
+            }
+            Ok((found, is_several))
+        });
+        let (found, is_several) = match found {
+            Ok(found) => found,
+            Err(why) => return Box::new([Err(Failure::of(&source, why))].into_iter()),
+        };
+        Box::new(found.into_iter().map(move |(number, found)| {
+            let Found { bytes, label, .. } = found.map_err(|error| Failure::of(&source, error))?;
+            let decoded =
+                Decoded::new(&bytes, false).map_err(|error| Failure::of(&source, error))?.into();
+            Ok(Item {
+                source: source.clone(),
+                label,
+                number: is_several.then_some(number),
+                decoded,
+                connector: None,
+            })
+        }))
+    }
+
+    fn monitor(&self, selector: String) -> Result<Item, Failure> {
+        let item = Item::of_connector(self.select(&selector)?);
+        Ok(Item { source: selector, ..item.expect("a selected connector holds a monitor") })
+    }
+
+    fn select(&self, selector: &str) -> Result<&Connector, Failure> {
+        service::select(&self.machine.view()?.state, selector).map_err(|error| match error {
+            SelectError::NotFound(_) => {
+                Failure::of(selector, "no such file or monitor (see `edidctl list`)")
+            }
+            error => Failure::Message(error.to_string()),
+        })
+    }
+
+    /// The connector that a selector names, even an empty one.
+    pub fn connector(&self, selector: &str) -> Result<&Connector, Failure> {
+        let mut called =
+            self.machine.view()?.state.values().filter(|connector| connector.is_called(selector));
+        match (called.next(), called.next()) {
+            (Some(only), None) => Ok(only),
+            _ => self.select(selector),
+        }
+    }
+}
+
+fn keep_picked(
+    found: &mut Vec<(usize, Result<Found, dump::Error>)>,
+    pick: &str,
+) -> Result<(), String> {
+    let label = |found: &Result<Found, dump::Error>| {
+        found.as_ref().ok().and_then(|found| found.label.clone())
+    };
+    let is_picked = |(number, found): &(usize, _)| {
+        pick.parse() == Ok(*number)
+            || label(found).is_some_and(|label| label.eq_ignore_ascii_case(pick))
+    };
+    if found.iter().any(is_picked) {
+        found.retain(is_picked);
+    } else if found.iter().any(|(_, found)| found.is_ok()) {
+        let choices =
+            found.iter().map(|(number, found)| choice(Some(*number), label(found).as_deref(), ""));
+        return Err(format!("has no EDID {pick}; it holds {}", listing(choices)));
+    }
+    Ok(())
+}
+
+/// `2 (DP-2, Invecas)`
+fn choice(number: Option<usize>, label: Option<&str>, name: &str) -> String {
+    let details: Vec<&str> =
+        label.into_iter().chain([name]).filter(|detail| !detail.is_empty()).collect();
+    let number = number.unwrap_or(1);
+    if details.is_empty() {
+        number.to_string()
+    } else {
+        format!("{number} ({})", details.join(", "))
+    }
+}
+
+fn listing(mut choices: impl Iterator<Item = String>) -> String {
+    let listed: Vec<String> = choices.by_ref().take(MAX_LISTED).collect();
+    listed.join(", ") + if choices.next().is_some() { ", and more" } else { "" }
+}

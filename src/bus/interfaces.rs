@@ -1,0 +1,143 @@
+//! The members of each interface, as tables that answer calls, signals and introspection alike.
+
+use std::collections::BTreeMap;
+
+use zbus::{ObjectPath, Variant};
+
+use super::{CONNECTOR, MANAGER, MONITOR, OBJECT_MANAGER, PROPERTIES, monitor, path};
+use crate::service::{Connector, State};
+
+/// A property's name, and how to get its value from a `T`.
+pub(super) type Property<T> = (&'static str, for<'a> fn(&'a T) -> Variant<'a>);
+pub(super) type Values<'a> = BTreeMap<&'static str, Variant<'a>>;
+
+static MANAGER_PROPERTIES: [Property<State>; 3] = [
+    ("Version", |_| env!("CARGO_PKG_VERSION").into()),
+    ("Connectors", |state| paths(state.values()).into()),
+    ("Monitors", |state| paths(state.values().filter(|c| c.decoded.is_some())).into()),
+];
+
+static CONNECTOR_PROPERTIES: [Property<Connector>; 10] = [
+    ("Name", |c| c.name().short().into()),
+    ("Card", |c| c.name().card().into()),
+    ("Type", |c| c.name().kind().into()),
+    ("Driver", |c| c.socket.driver.as_str().into()),
+    ("Status", |c| c.status.as_str().into()),
+    ("Builtin", |c| c.name().is_builtin().into()),
+    ("Port", |c| c.socket.port.as_str().into()),
+    ("EdidSource", |c| c.source.as_str().into()),
+    ("I2cBus", |c| c.i2c_bus.as_str().into()),
+    ("Error", |c| c.error.as_str().into()),
+];
+
+fn paths<'a>(connectors: impl Iterator<Item = &'a Connector>) -> Vec<ObjectPath<'static>> {
+    let mut paths: Vec<_> = connectors.map(|connector| path(connector.name())).collect();
+    paths.sort();
+    paths
+}
+
+/// One of our interfaces on one object.
+#[derive(Clone, Copy)]
+pub(super) enum Interface<'a> {
+    Manager(&'a State),
+    Connector(&'a Connector),
+    Monitor(monitor::Object<'a>),
+}
+
+impl<'a> Interface<'a> {
+    pub fn monitor(connector: &'a Connector) -> Option<Self> {
+        Some(Self::Monitor((connector.decoded.as_ref()?, connector.ambiguous)))
+    }
+
+    pub fn all_of(connector: &'a Connector) -> Vec<Self> {
+        [Self::Connector(connector)].into_iter().chain(Self::monitor(connector)).collect()
+    }
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Manager(_) => MANAGER,
+            Self::Connector(_) => CONNECTOR,
+            Self::Monitor(_) => MONITOR,
+        }
+    }
+
+    /// The properties whose names are wanted.
+    pub fn values(self, wanted: &dyn Fn(&str) -> bool) -> Values<'a> {
+        fn pick<'a, T>(
+            table: &[Property<T>],
+            object: &'a T,
+            wanted: &dyn Fn(&str) -> bool,
+        ) -> Values<'a> {
+            table
+                .iter()
+                .filter(|(name, _)| wanted(name))
+                .map(|(name, get)| (*name, get(object)))
+                .collect()
+        }
+        match self {
+            Self::Manager(state) => pick(&MANAGER_PROPERTIES, state, wanted),
+            Self::Connector(connector) => pick(&CONNECTOR_PROPERTIES, connector, wanted),
+            Self::Monitor((decoded, ambiguous)) => {
+                let mut values = pick(monitor::PROPERTIES, decoded, wanted);
+                values.extend(wanted("Ambiguous").then(|| ("Ambiguous", ambiguous.into())));
+                values
+            }
+        }
+    }
+
+    pub fn all_values(self) -> Values<'a> {
+        self.values(&|_| true)
+    }
+}
+
+/// Interfaces by name with all their properties, as `ObjectManager` gives them.
+pub(super) fn with_values<'a>(
+    interfaces: impl IntoIterator<Item = Interface<'a>>,
+) -> BTreeMap<&'static str, Values<'a>> {
+    interfaces.into_iter().map(|interface| (interface.name(), interface.all_values())).collect()
+}
+
+/// The name and the type of each argument.
+type Arguments = &'static [(&'static str, &'static str)];
+
+pub(super) struct Member {
+    pub interface: &'static str,
+    pub name: &'static str,
+    pub inputs: Arguments,
+    pub outputs: Arguments,
+}
+
+const fn member(
+    interface: &'static str,
+    name: &'static str,
+    inputs: Arguments,
+    outputs: Arguments,
+) -> Member {
+    Member { interface, name, inputs, outputs }
+}
+
+pub(super) const PEER: &str = "org.freedesktop.DBus.Peer";
+pub(super) const INTROSPECTABLE: &str = "org.freedesktop.DBus.Introspectable";
+
+#[rustfmt::skip]
+pub(super) static METHODS: [Member; 11] = [
+    member(PROPERTIES, "Get", &[("interface", "s"), ("property", "s")], &[("value", "v")]),
+    member(PROPERTIES, "GetAll", &[("interface", "s")], &[("properties", "a{sv}")]),
+    member(PROPERTIES, "Set", &[("interface", "s"), ("property", "s"), ("value", "v")], &[]),
+    member(PEER, "Ping", &[], &[]),
+    member(PEER, "GetMachineId", &[], &[("id", "s")]),
+    member(INTROSPECTABLE, "Introspect", &[], &[("xml", "s")]),
+    member(OBJECT_MANAGER, "GetManagedObjects", &[], &[("objects", "a{oa{sa{sv}}}")]),
+    member(MANAGER, "GetMonitor", &[("selector", "s")], &[("monitor", "o")]),
+    member(MANAGER, "Decode", &[("edid", "ay")], &[("json", "s")]),
+    member(MANAGER, "Rescan", &[], &[]),
+    member(MONITOR, "GetDecoded", &[], &[("json", "s")]),
+];
+
+#[rustfmt::skip]
+pub(super) static SIGNALS: [Member; 4] = [
+    member(PROPERTIES, "PropertiesChanged", &[], &[("interface", "s"), ("changed", "a{sv}"), ("invalidated", "as")]),
+    member(OBJECT_MANAGER, "InterfacesAdded", &[], &[("object", "o"), ("interfaces", "a{sa{sv}}")]),
+    member(OBJECT_MANAGER, "InterfacesRemoved", &[], &[("object", "o"), ("interfaces", "as")]),
+    member(MANAGER, "MonitorChanged", &[], &[("connector", "o"), ("event", "s"), ("id", "s")]),
+];

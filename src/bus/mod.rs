@@ -1,0 +1,160 @@
+//! The D-Bus API, which `dbus/*.xml` documents.
+//!
+//! zbus gives the connection and the messages. Its object server is not used: that starts a task
+//! for each call, so that a flood piles up, and it sends one signal for each property. Here the
+//! task that owns the state answers one call at a time, from the tables in [`interfaces`].
+
+pub mod client;
+mod interfaces;
+mod introspect;
+mod monitor;
+pub mod resume;
+mod serve;
+mod signals;
+
+use std::num::NonZeroUsize;
+
+use zbus::message::{Flags, Type};
+use zbus::{Message, MessageStream, ObjectPath, connection};
+
+pub use serve::{Answer, answer, refuse_rescan, reply};
+pub use signals::signals;
+
+use crate::drm::ConnectorName;
+
+pub const NAME: &str = "org.edidd.Edid1";
+const ROOT: &str = "/org/edidd/Edid1";
+
+const MANAGER: &str = "org.edidd.Edid1.Manager";
+const CONNECTOR: &str = "org.edidd.Edid1.Connector";
+const MONITOR: &str = "org.edidd.Edid1.Monitor";
+const PROPERTIES: &str = "org.freedesktop.DBus.Properties";
+const OBJECT_MANAGER: &str = "org.freedesktop.DBus.ObjectManager";
+/// The name and the interface of the bus itself.
+const DRIVER: &str = "org.freedesktop.DBus";
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Bus {
+    System,
+    Session,
+}
+
+#[derive(Debug, thiserror::Error)]
+pub enum Error {
+    #[error("cannot reach the {0} bus: {1}")]
+    NoBus(Bus, zbus::Error),
+    #[error("lost the connection to the {0} bus")]
+    Lost(Bus),
+    #[error("the daemon is not running on the {0} bus (start edidd)")]
+    NoDaemon(Bus),
+    #[error("the name {NAME} is taken: another edidd is running")]
+    NameTaken,
+    #[error(
+        "cannot own {NAME}: {0} (install the bus policy and run as edidd or root, or use --session)"
+    )]
+    NameRefused(String),
+    #[error("the daemon did not answer: {0}")]
+    Call(String),
+    #[error("on the bus: {0}")]
+    Other(#[from] zbus::Error),
+}
+
+impl std::fmt::Display for Bus {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(if *self == Self::System { "system" } else { "session" })
+    }
+}
+
+/// A connection, with all that it receives in the order of arrival: calls, signals and replies.
+pub struct Link {
+    bus: Bus,
+    connection: zbus::Connection,
+    stream: MessageStream,
+}
+
+impl Link {
+    pub async fn open(bus: Bus) -> Result<Self, Error> {
+        let builder = match bus {
+            Bus::System => connection::Builder::system(),
+            Bus::Session => connection::Builder::session(),
+        };
+        // A message can be tens of megabytes. What is not read yet waits in the bus, within its limits.
+        let stream = builder.max_queued(NonZeroUsize::MIN).build_message_stream().await;
+        let stream = stream.map_err(|error| Error::NoBus(bus, error))?;
+        Ok(Self { bus, connection: (&stream).into(), stream })
+    }
+
+    /// Safe to cancel.
+    pub async fn receive(&mut self) -> Result<Message, Error> {
+        let next = futures_util::StreamExt::next(&mut self.stream).await;
+        next.and_then(Result::ok).ok_or(Error::Lost(self.bus))
+    }
+
+    pub async fn send(&self, messages: &[Message]) -> Result<(), Error> {
+        self.connection.send_all(messages).await.map_err(|_| Error::Lost(self.bus))
+    }
+
+    async fn subscribe(&self, rule: &str) -> Result<(), Error> {
+        let call = driver_call("AddMatch").with_flags(Flags::NO_REPLY_EXPECTED).build(&rule)?;
+        self.send(&[call]).await
+    }
+
+    /// Asks for the name, so that nobody can take it over. Calls that waited for it may arrive
+    /// before the reply does, which [`name_reply`] recognises.
+    pub async fn request_name(&self) -> Result<Message, Error> {
+        let call =
+            driver_call("RequestName").build(&(NAME, zbus::fdo::RequestNameFlags::DO_NOT_QUEUE))?;
+        self.send(std::slice::from_ref(&call)).await?;
+        Ok(call)
+    }
+}
+
+/// Whether the name is now owned, if `message` is the bus's reply to `request`.
+pub fn name_reply(request: &Message, message: &Message) -> Option<Result<(), Error>> {
+    use zbus::fdo::RequestNameReply::PrimaryOwner;
+    (is_reply(request, message) && is_from(message, DRIVER)).then(|| match message.message_type() {
+        Type::Error => Err(Error::NameRefused(error_text(message))),
+        _ if message
+            .body()
+            .deserialize()
+            .is_ok_and(|reply: zbus::fdo::RequestNameReply| reply == PrimaryOwner) =>
+        {
+            Ok(())
+        }
+        _ => Err(Error::NameTaken),
+    })
+}
+
+fn driver_call(member: &'static str) -> zbus::message::Builder<'static> {
+    Message::method_call("/org/freedesktop/DBus", member).destination(DRIVER).interface(DRIVER)
+}
+
+fn is_reply(call: &Message, message: &Message) -> bool {
+    matches!(message.message_type(), Type::MethodReturn | Type::Error)
+        && message.header().reply_serial() == Some(call.primary_header().serial_num())
+}
+
+fn is_from(message: &Message, sender: &str) -> bool {
+    message.header().sender().is_some_and(|name| name.as_str() == sender)
+}
+
+/// The member of a signal that went to all subscribers. Anyone can send one to a single
+/// connection, past its match rules.
+fn broadcast(message: &Message) -> Option<String> {
+    let header = message.header();
+    let is_broadcast = message.message_type() == Type::Signal && header.destination().is_none();
+    header.member().filter(|_| is_broadcast).map(ToString::to_string)
+}
+
+fn error_text(error: &Message) -> String {
+    crate::report::printable(error.body().deserialize().unwrap_or("no reason given"))
+}
+
+/// The last element of a connector's path.
+fn element(name: &ConnectorName) -> impl Iterator<Item = char> {
+    name.as_str().chars().map(|c| if c.is_ascii_alphanumeric() { c } else { '_' })
+}
+
+fn path(name: &ConnectorName) -> ObjectPath<'static> {
+    ObjectPath::from_string_unchecked(ROOT.chars().chain(['/']).chain(element(name)).collect())
+}

@@ -1,0 +1,254 @@
+//! Answers method calls.
+
+use std::collections::BTreeMap;
+use std::io;
+
+use zbus::message::{Flags, Header, Type};
+use zbus::{DynamicType, Message};
+
+use super::interfaces::{self, INTROSPECTABLE, Interface, METHODS, Member, PEER};
+use super::{OBJECT_MANAGER, PROPERTIES, ROOT, element, introspect, path};
+use crate::edid;
+use crate::report::{self, Decoded};
+use crate::service::{Connector, SelectError, State, select};
+
+/// The system bus drops a sender whose message passes 32 MiB, and crafted EDIDs can get there.
+const MAX_REPLY: usize = 16 << 20;
+
+/// What a message calls for.
+pub enum Answer {
+    Nothing,
+    Reply(Message),
+    /// The reply is due when everything has been read again.
+    Rescan,
+}
+
+/// A D-Bus error: its name and its message.
+struct Refusal(String, String);
+
+fn standard(name: &str, message: impl Into<String>) -> Refusal {
+    Refusal(format!("org.freedesktop.DBus.Error.{name}"), message.into())
+}
+
+fn own(name: &str, message: impl ToString) -> Refusal {
+    Refusal(format!("org.edidd.Edid1.Error.{name}"), message.to_string())
+}
+
+impl From<zbus::Error> for Refusal {
+    fn from(error: zbus::Error) -> Self {
+        standard("Failed", error.to_string())
+    }
+}
+
+pub fn answer(state: &State, message: &Message) -> Answer {
+    if message.message_type() != Type::MethodCall {
+        return Answer::Nothing;
+    }
+    let header = message.header();
+    let result = Object::at(state, &header).and_then(|object| {
+        let method = object.method(&header)?;
+        (method.name != "Rescan").then(|| object.call(method, message)).transpose()
+    });
+    match result.transpose() {
+        None => Answer::Rescan,
+        Some(result) => deliver(message, result).map_or(Answer::Nothing, Answer::Reply),
+    }
+}
+
+/// The empty reply to a call, if its caller wants one.
+pub fn reply(call: &Message) -> Option<Message> {
+    deliver(call, returning(call, &()))
+}
+
+pub fn refuse_rescan(call: &Message) -> Option<Message> {
+    deliver(call, Err(standard("LimitsExceeded", "too many Rescan calls are waiting")))
+}
+
+fn deliver(call: &Message, result: Result<Message, Refusal>) -> Option<Message> {
+    if call.primary_header().flags().contains(Flags::NO_REPLY_EXPECTED) {
+        return None;
+    }
+    result.or_else(|Refusal(name, text)| Message::error(&call.header(), name).build(&text)).ok()
+}
+
+fn returning(
+    call: &Message,
+    body: &(impl serde::Serialize + DynamicType),
+) -> Result<Message, Refusal> {
+    let reply = Message::method_return(&call.header()).build(body)?;
+    if reply.data().len() > MAX_REPLY {
+        return Err(standard("LimitsExceeded", "the reply is too large for the bus"));
+    }
+    Ok(reply)
+}
+
+/// What lives at a path.
+#[derive(Clone, Copy)]
+enum Object<'a> {
+    /// Nothing but `Peer`, which the specification puts at every path.
+    Peer,
+    /// A parent of the root, with the next element on the way there.
+    Parent(&'static str),
+    Root(&'a State),
+    Connector(&'a Connector),
+}
+
+impl<'a> Object<'a> {
+    fn at(state: &'a State, header: &Header) -> Result<Self, Refusal> {
+        let path = header.path().map_or("", |path| path.as_str());
+        let connector = || {
+            let last = path.strip_prefix(ROOT)?.strip_prefix('/')?;
+            state.values().find(|connector| element(connector.name()).eq(last.chars()))
+        };
+        match path {
+            _ if header.interface().is_some_and(|name| name.as_str() == PEER) => Ok(Self::Peer),
+            "/" => Ok(Self::Parent("org")),
+            "/org" => Ok(Self::Parent("edidd")),
+            "/org/edidd" => Ok(Self::Parent("Edid1")),
+            ROOT => Ok(Self::Root(state)),
+            _ => connector()
+                .map(Self::Connector)
+                .ok_or_else(|| standard("UnknownObject", "no such connector")),
+        }
+    }
+
+    fn interfaces(self) -> Vec<Interface<'a>> {
+        match self {
+            Self::Peer | Self::Parent(_) => Vec::new(),
+            Self::Root(state) => vec![Interface::Manager(state)],
+            Self::Connector(connector) => Interface::all_of(connector),
+        }
+    }
+
+    fn interface_names(self) -> Vec<&'static str> {
+        let mut names = vec![PEER, INTROSPECTABLE, PROPERTIES];
+        names.extend(matches!(self, Self::Root(_)).then_some(OBJECT_MANAGER));
+        names.extend(self.interfaces().into_iter().map(Interface::name));
+        names
+    }
+
+    fn method(self, header: &Header) -> Result<&'static Member, Refusal> {
+        let mut interfaces = self.interface_names();
+        // A call need not name its interface.
+        if let Some(named) = header.interface() {
+            interfaces.retain(|name| *name == named.as_str());
+            if interfaces.is_empty() {
+                return Err(standard("UnknownInterface", format!("this object has no {named}")));
+            }
+        }
+        let name = header.member().map_or("", |name| name.as_str());
+        let method = METHODS
+            .iter()
+            .find(|method| method.name == name && interfaces.contains(&method.interface));
+        let method =
+            method.ok_or_else(|| standard("UnknownMethod", format!("no method {name}")))?;
+        let signature: String = method.inputs.iter().map(|&(_, signature)| signature).collect();
+        if header.signature().to_string_no_parens() != signature {
+            return Err(standard("InvalidArgs", format!("{name} takes \"{signature}\"")));
+        }
+        Ok(method)
+    }
+
+    /// The interface of that name, or all for an empty name.
+    fn named(self, name: &str) -> Result<Vec<Interface<'a>>, Refusal> {
+        if !name.is_empty() && !self.interface_names().contains(&name) {
+            return Err(standard("UnknownInterface", "this object has no such interface"));
+        }
+        Ok(self
+            .interfaces()
+            .into_iter()
+            .filter(|own| name.is_empty() || own.name() == name)
+            .collect())
+    }
+
+    fn call(self, method: &Member, call: &Message) -> Result<Message, Refusal> {
+        let body = call.body();
+        match (method.name, self) {
+            ("Get", _) => {
+                let (interface, property): (&str, &str) = body.deserialize()?;
+                let interfaces = self.named(interface)?.into_iter();
+                let mut values = interfaces.flat_map(|own| own.values(&|name| name == property));
+                let (_, value) =
+                    values.next().ok_or_else(|| standard("UnknownProperty", "no such property"))?;
+                returning(call, &value)
+            }
+            ("GetAll", _) => {
+                let interfaces = self.named(body.deserialize()?)?.into_iter();
+                returning(
+                    call,
+                    &interfaces.flat_map(Interface::all_values).collect::<BTreeMap<_, _>>(),
+                )
+            }
+            ("Set", _) => Err(standard("PropertyReadOnly", "every property is read-only")),
+            ("GetMachineId", _) => returning(
+                call,
+                &zbus::fdo::machine_id().map_err(|error| standard("Failed", error.to_string()))?,
+            ),
+            ("Introspect", _) => {
+                let xml =
+                    introspect::xml(&self.interface_names(), &self.interfaces(), &self.children());
+                returning(call, &xml.unwrap_or_default())
+            }
+            ("GetManagedObjects", Self::Root(state)) => {
+                let object = |c: &'a Connector| {
+                    (path(c.name()), interfaces::with_values(Interface::all_of(c)))
+                };
+                returning(call, &state.values().map(object).collect::<BTreeMap<_, _>>())
+            }
+            ("GetMonitor", Self::Root(state)) => match select(state, body.deserialize()?) {
+                Ok(connector) => returning(call, &path(connector.name())),
+                Err(error @ SelectError::Ambiguous(..)) => Err(own("Ambiguous", error)),
+                Err(error) => Err(own("NotFound", error)),
+            },
+            ("Decode", _) => match Decoded::new(body.deserialize()?, false) {
+                Ok(decoded) => returning(call, &json(None, &decoded)?),
+                Err(error @ edid::Error::TooLarge) => Err(own("TooLarge", error)),
+                Err(error) => Err(own("InvalidEdid", error)),
+            },
+            (
+                "GetDecoded",
+                Self::Connector(connector @ Connector { decoded: Some(decoded), .. }),
+            ) => returning(call, &json(Some(connector), decoded)?),
+            _ => returning(call, &()),
+        }
+    }
+
+    fn children(self) -> Vec<String> {
+        match self {
+            Self::Parent(next) => vec![next.to_owned()],
+            Self::Root(state) => state.keys().map(|name| element(name).collect()).collect(),
+            Self::Peer | Self::Connector(_) => Vec::new(),
+        }
+    }
+}
+
+fn json(connector: Option<&Connector>, decoded: &Decoded) -> Result<String, Refusal> {
+    let name = connector.map(Connector::name);
+    let mut out = Bounded(Vec::new());
+    report::write_full(
+        &mut out,
+        name.map(|name| name.as_str()),
+        name.map(|name| name.short()),
+        decoded,
+    )
+    .map_err(|_| {
+        own("TooLarge", "the JSON of this EDID is too large for the bus (use edidctl decode)")
+    })?;
+    Ok(String::from_utf8(out.0).unwrap_or_default())
+}
+
+/// Stops the work on a reply as soon as it is too large.
+struct Bounded(Vec<u8>);
+
+impl io::Write for Bounded {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        if self.0.len() + bytes.len() > MAX_REPLY {
+            return Err(io::ErrorKind::FileTooLarge.into());
+        }
+        self.0.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}

@@ -1,0 +1,143 @@
+//! The daemon's one task, which joins events, the service and the bus.
+
+pub mod args;
+pub mod log;
+
+use std::collections::VecDeque;
+use std::io;
+
+use sd_notify::NotifyState;
+use zbus::Message;
+
+use crate::bus::{self, Answer, Bus, Link, resume};
+use crate::drm::{Events, Scope};
+use crate::service::{Finished, Options, Service, Ticket};
+
+const MAX_WAITING_RESCANS: usize = 64;
+
+#[derive(Debug, thiserror::Error)]
+pub enum Error {
+    #[error(transparent)]
+    Bus(#[from] bus::Error),
+    #[error("cannot listen to udev: {0}")]
+    Udev(#[from] io::Error),
+}
+
+struct Daemon {
+    events: Events,
+    service: Service,
+    link: Link,
+    /// A second connection, to hear of resume while serving on the session bus.
+    system: Option<Link>,
+    /// The request for the name, until the bus has answered it.
+    name_request: Option<Message>,
+    /// Each waiting `Rescan`, with its reply if its caller wants one.
+    rescans: VecDeque<(Ticket, Option<Message>)>,
+}
+
+/// Serves until something fails.
+pub async fn run(bus: Bus, options: Options) -> Result<std::convert::Infallible, Error> {
+    let (events, link) = (Events::open()?, Link::open(bus).await?);
+    let system = if bus == Bus::Session { Link::open(Bus::System).await.ok() } else { None };
+    if let Some(system) = system.as_ref().or((bus == Bus::System).then_some(&link)) {
+        resume::subscribe(system).await?;
+    }
+    let service = Service::new(options);
+    let mut daemon =
+        Daemon { events, service, link, system, name_request: None, rescans: VecDeque::new() };
+    daemon.first_scan().await;
+    daemon.name_request = Some(daemon.link.request_name().await?);
+    loop {
+        daemon.step().await?;
+    }
+}
+
+impl Daemon {
+    /// Nobody is told of this scan, since nobody can have seen the state before it.
+    async fn first_scan(&mut self) {
+        self.service.hotplug(&Scope::Everything);
+        log::changes(&self.service.settle());
+        while self.service.is_holding() {
+            let finished = self.service.wait().await;
+            self.service.wake(finished);
+            log::changes(&self.service.settle());
+        }
+    }
+
+    /// Takes one thing that is ready, chosen at random, so that no flood starves the rest.
+    async fn step(&mut self) -> Result<(), Error> {
+        let system = async { self.system.as_mut()?.receive().await.ok() };
+        tokio::select! {
+            scope = self.events.next() => self.service.hotplug(&scope?),
+            finished = self.service.wait() => self.wake(finished),
+            message = self.link.receive() => {
+                if !self.take(&message?).await? {
+                    return Ok(());
+                }
+            }
+            Some(message) = system => {
+                if resume::is_resume(&message) {
+                    self.service.hotplug(&Scope::Everything);
+                }
+            }
+        }
+        self.publish().await
+    }
+
+    fn wake(&mut self, finished: Option<Finished>) {
+        // An event that has arrived meanwhile outdates the read.
+        self.service.hotplug(&self.events.waiting());
+        self.service.wake(finished);
+    }
+
+    /// Handles a message, and says whether it has led to a look at the hardware.
+    async fn take(&mut self, message: &Message) -> Result<bool, Error> {
+        if let Some(owned) =
+            self.name_request.as_ref().and_then(|request| bus::name_reply(request, message))
+        {
+            owned?;
+            self.name_request = None;
+            self.notify(&[NotifyState::Ready]);
+        } else if resume::is_resume(message) {
+            self.service.hotplug(&Scope::Everything);
+            return Ok(true);
+        }
+        let reply = match bus::answer(self.service.state(), message) {
+            Answer::Nothing => None,
+            Answer::Reply(reply) => Some(reply),
+            Answer::Rescan if self.rescans.len() >= MAX_WAITING_RESCANS => {
+                bus::refuse_rescan(message)
+            }
+            Answer::Rescan => {
+                self.rescans.push_back((self.service.rescan(), bus::reply(message)));
+                return Ok(true);
+            }
+        };
+        self.link.send(reply.as_slice()).await?;
+        Ok(false)
+    }
+
+    async fn publish(&mut self) -> Result<(), Error> {
+        let changes = self.service.settle();
+        let mut messages =
+            bus::signals(&changes, self.service.state()).map_err(bus::Error::from)?;
+        let done = self.rescans.partition_point(|&(ticket, _)| self.service.is_done(ticket));
+        messages.extend(self.rescans.drain(..done).filter_map(|(_, reply)| reply));
+        self.link.send(&messages).await?;
+        if !changes.is_empty() {
+            log::changes(&changes);
+            self.notify(&[]);
+        }
+        Ok(())
+    }
+
+    /// Tells systemd, if it listens, the number of monitors and whatever else.
+    fn notify(&self, also: &[NotifyState]) {
+        let count =
+            self.service.state().values().filter(|connector| connector.decoded.is_some()).count();
+        let status = format!("{count} monitor{} connected", if count == 1 { "" } else { "s" });
+        if let Err(error) = sd_notify::notify(&[also, &[NotifyState::Status(&status)]].concat()) {
+            tracing::debug!("cannot notify systemd: {error}");
+        }
+    }
+}

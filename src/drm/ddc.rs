@@ -1,0 +1,186 @@
+//! Reads an EDID from the wire (E-DDC 1.3). It blocks: about 12 ms for each block.
+//!
+//! The only writes are one byte to the segment pointer and one byte of offset. A longer write would
+//! overwrite the EEPROM of a monitor that has no write protection.
+
+use std::fs::{File, TryLockError};
+use std::io;
+use std::thread;
+use std::time::{Duration, Instant};
+
+use i2cdev::core::{I2CMessage, I2CTransfer};
+use i2cdev::linux::{LinuxI2CBus, LinuxI2CMessage};
+use rustix::io::Errno;
+
+use super::{Adapter, ConnectorName, Status};
+use crate::edid::framing::{self, BLOCK_LEN};
+use crate::report::printable;
+
+/// Enough for 256 blocks at 100 kHz.
+pub const DEADLINE: Duration = Duration::from_secs(5);
+const LOCK_WAIT: Duration = Duration::from_millis(500);
+const LOCK_RETRY: Duration = Duration::from_millis(10);
+/// As in the kernel.
+const TRIES: usize = 5;
+
+const SEGMENT_ADDRESS: u16 = 0x30;
+const EDID_ADDRESS: u16 = 0x50;
+
+type Block = [u8; BLOCK_LEN];
+
+/// Why the wire gave no EDID, and the way out. Most hold the bus's node.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+pub enum Error {
+    #[error(
+        "no I²C bus is linked to this connector, as with MST docks and NVIDIA's driver (let a compositor probe it, or supply an EDID with drm.edid_firmware)"
+    )]
+    NoBus,
+    #[error(
+        "refusing to use {0}: the adapter \"{1}\" is on the deny list, since it is no display's bus (supply an EDID with drm.edid_firmware)"
+    )]
+    Denied(String, String),
+    #[error("the GPU is suspended, and is not woken for an I²C read (rescan while it is in use)")]
+    Asleep,
+    #[error("cannot open {0}: no such file (load the i2c-dev module)")]
+    NoNode(String),
+    #[error(
+        "cannot open {0}: permission denied (install edidd's udev rule, or join the i2c group)"
+    )]
+    Permission(String),
+    #[error("{0} is locked by another program, such as ddcutil (rescan when it is done)")]
+    Locked(String),
+    #[error("nobody answers at 0x50 on {0} (check the cable, and that the monitor is on)")]
+    Nobody(String),
+    #[error("{0} gives different bytes at each read (try a shorter or better cable)")]
+    Noise(String),
+    #[error("{0} timed out (replug the monitor, or try another cable)")]
+    Timeout(String),
+    #[error("cannot read {0}: {1} (check the cable)")]
+    Io(String, String),
+    #[error("on {0}, {1} (try another cable, or supply an EDID with drm.edid_firmware)")]
+    NoEdid(String, crate::edid::Error),
+}
+
+impl Error {
+    /// Whether the monitor that was read before may well be there still.
+    pub fn is_inconclusive(&self) -> bool {
+        matches!(
+            self,
+            Self::Asleep | Self::Locked(_) | Self::Noise(_) | Self::Timeout(_) | Self::Io(..)
+        )
+    }
+
+    fn from_io(node: &str, error: io::Error) -> Self {
+        let node = node.to_owned();
+        match Errno::from_io_error(&error) {
+            Some(Errno::NOENT) => Self::NoNode(node),
+            Some(Errno::ACCESS | Errno::PERM) => Self::Permission(node),
+            // Adapters differ in how they report an address that is not acknowledged.
+            Some(Errno::NXIO | Errno::REMOTEIO) => Self::Nobody(node),
+            Some(Errno::TIMEDOUT) => Self::Timeout(node),
+            _ => Self::Io(node, error.to_string()),
+        }
+    }
+}
+
+/// The node of the connector's bus, if it has one that may be used now.
+pub fn node(connector: &ConnectorName, status: Status) -> Result<String, Error> {
+    match Adapter::of(connector).ok_or(Error::NoBus)? {
+        denied if denied.is_denied() => {
+            Err(Error::Denied(denied.node, printable(&denied.name.unwrap_or_default())))
+        }
+        _ if status == Status::Unknown && connector.is_gpu_asleep() => Err(Error::Asleep),
+        adapter => Ok(adapter.node),
+    }
+}
+
+/// Reads the announced blocks from a node that [`node`] gave, or those of them that can be reached.
+pub fn read(node: &str) -> Result<Vec<u8>, Error> {
+    let deadline = Instant::now() + DEADLINE;
+    let _lock = lock(node)?;
+    let bus = LinuxI2CBus::new(node).map_err(|error| Error::from_io(node, error.into()))?;
+    let mut wire = Wire { bus, node, deadline };
+
+    let base = wire.block(0)?;
+    framing::check(&base).map_err(|error| Error::NoEdid(node.to_owned(), error))?;
+    let mut bytes = base.to_vec();
+    // The count can grow with block 1.
+    while bytes.len() < framing::announced_blocks(&bytes) * BLOCK_LEN {
+        let index = bytes.len() / BLOCK_LEN;
+        match wire.block(index) {
+            // The monitor ignores the segment pointer, or refuses it.
+            Ok(block) if block == base => break,
+            Err(Error::Nobody(_) | Error::Io(..)) if index >= 2 => break,
+            block => bytes.extend(block?),
+        }
+    }
+    // Blocks of two monitors must not be joined, should one be swapped for another meanwhile.
+    if bytes.len() > BLOCK_LEN && wire.block(0)? != base {
+        return Err(Error::Noise(node.to_owned()));
+    }
+    Ok(bytes)
+}
+
+/// Takes the `flock` that ddcutil holds while it talks.
+fn lock(node: &str) -> Result<File, Error> {
+    let file = File::open(node).map_err(|error| Error::from_io(node, error))?;
+    let deadline = Instant::now() + LOCK_WAIT;
+    loop {
+        match file.try_lock() {
+            Ok(()) => return Ok(file),
+            Err(TryLockError::WouldBlock) if Instant::now() < deadline => thread::sleep(LOCK_RETRY),
+            Err(TryLockError::WouldBlock) => return Err(Error::Locked(node.to_owned())),
+            Err(TryLockError::Error(error)) => return Err(Error::from_io(node, error)),
+        }
+    }
+}
+
+struct Wire<'a> {
+    bus: LinuxI2CBus,
+    node: &'a str,
+    deadline: Instant,
+}
+
+impl Wire<'_> {
+    /// A block with a right sum, or with a wrong one that is the monitor's own: two reads agree.
+    fn block(&mut self, index: usize) -> Result<Block, Error> {
+        let mut doubted = Vec::new();
+        let mut failure = Error::Noise(self.node.to_owned());
+        for _ in 0..TRIES {
+            if Instant::now() >= self.deadline {
+                return Err(Error::Timeout(self.node.to_owned()));
+            }
+            match self.transfer(index) {
+                // A line that is held low for a moment gives zeros, whose sum is right.
+                Ok(block) if framing::sum(&block) == 0 && block != [0; BLOCK_LEN] => {
+                    return Ok(block);
+                }
+                Ok(block) if doubted.contains(&block) => return Ok(block),
+                Ok(block) => doubted.push(block),
+                Err(error) if Errno::from_io_error(&error) == Some(Errno::NXIO) => {
+                    return Err(Error::from_io(self.node, error));
+                }
+                Err(error) if doubted.is_empty() => failure = Error::from_io(self.node, error),
+                Err(_) => {}
+            }
+        }
+        Err(failure)
+    }
+
+    /// One `I2C_RDWR`, since the segment pointer resets at the stop condition.
+    fn transfer(&mut self, index: usize) -> io::Result<Block> {
+        let (segment, offset) = ([(index / 2) as u8], [(index % 2 * BLOCK_LEN) as u8]);
+        let mut block = [0; BLOCK_LEN];
+        let mut messages = [
+            LinuxI2CMessage::write(&segment).with_address(SEGMENT_ADDRESS),
+            LinuxI2CMessage::write(&offset).with_address(EDID_ADDRESS),
+            LinuxI2CMessage::read(&mut block).with_address(EDID_ADDRESS),
+        ];
+        // Many monitors refuse the segment pointer, which the first two blocks do not need.
+        let messages = &mut messages[usize::from(index < 2)..];
+        if self.bus.transfer(messages)? as usize != messages.len() {
+            return Err(Errno::IO.into());
+        }
+        Ok(block)
+    }
+}

@@ -1,0 +1,53 @@
+//! The device behind a card: its driver, and where it is.
+
+use std::ffi::OsStr;
+use std::iter;
+use std::path::Path;
+
+use super::sysfs::CLASS;
+
+/// What the connectors of one card share.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Device {
+    pub driver: String,
+    /// In the form of udev's `ID_PATH`, but worked out from sysfs so that it needs no udevd.
+    pub location: String,
+}
+
+impl Device {
+    pub fn of_card(card: &str) -> Self {
+        let card = udev::Device::from_syspath(&Path::new(CLASS).join(card));
+        let parent = card.ok().and_then(|card| card.parent());
+        let driver = text(parent.as_ref().and_then(udev::Device::driver)).to_owned();
+        Self { driver, location: location(parent) }
+    }
+}
+
+/// The nearest device on each bus between the card and the root, outermost first.
+fn location(parent: Option<udev::Device>) -> String {
+    let mut steps = Vec::new();
+    let mut last_bus = String::new();
+    for device in iter::successors(parent, udev::Device::parent) {
+        let (bus, name) = (text(device.subsystem()), text(Some(device.sysname())));
+        if bus != last_bus {
+            steps.extend(step(bus, name));
+            bus.clone_into(&mut last_bus);
+        }
+    }
+    steps.reverse();
+    if steps.is_empty() { "virtual".into() } else { steps.join("-") }
+}
+
+fn step(bus: &str, name: &str) -> Option<String> {
+    match bus {
+        "pci" | "platform" | "acpi" | "amba" | "xen" => Some(format!("{bus}-{name}")),
+        // The number before the dash is the bus's, which may differ at the next boot.
+        "usb" => Some(format!("usb-0:{}", name.split_once('-')?.1)),
+        "spi" => Some(format!("cs-{}", name.rsplit_once('.')?.1)),
+        _ => None,
+    }
+}
+
+fn text(name: Option<&OsStr>) -> &str {
+    name.and_then(OsStr::to_str).unwrap_or_default()
+}

@@ -1,0 +1,15 @@
+//! The kernel's side: connectors in sysfs, hotplug events, and the DDC bus.
+//!
+//! Nothing here writes to sysfs or opens `/dev/dri`. A write to `status` would erase a state that
+//! an administrator forced, and the first to open a card becomes its master.
+
+mod adapter;
+pub mod ddc;
+mod device;
+mod events;
+mod sysfs;
+
+pub use adapter::Adapter;
+pub use device::Device;
+pub use events::{Events, Scope};
+pub use sysfs::{ConnectorName, Status, connectors};

@@ -1,0 +1,127 @@
+//! Connectors as `/sys/class/drm` shows them. Reading never probes: it gives what the last probe
+//! stored, which may be stale.
+
+use std::fs::{self, File};
+use std::io::{self, Read};
+use std::path::PathBuf;
+
+use crate::edid::MAX_LEN;
+
+pub(super) const CLASS: &str = "/sys/class/drm";
+
+/// A connector's name in sysfs, such as `card0-HDMI-A-1`.
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct ConnectorName(String);
+
+/// Whether something is plugged in, as the kernel says.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Status {
+    Connected,
+    Disconnected,
+    /// VGA without load detection, or a card that nothing has probed yet.
+    Unknown,
+}
+
+impl Status {
+    pub fn parse(text: &str) -> Self {
+        match text.trim() {
+            "connected" => Self::Connected,
+            "disconnected" => Self::Disconnected,
+            _ => Self::Unknown,
+        }
+    }
+
+    pub fn as_str(self) -> &'static str {
+        match self {
+            Self::Connected => "connected",
+            Self::Disconnected => "disconnected",
+            Self::Unknown => "unknown",
+        }
+    }
+}
+
+/// The connectors of every card, but for writeback ones. A machine without DRM has none.
+pub fn connectors() -> io::Result<Vec<ConnectorName>> {
+    let entries = match fs::read_dir(CLASS) {
+        Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(Vec::new()),
+        entries => entries?,
+    };
+    let mut names = Vec::new();
+    for entry in entries {
+        let name = entry?.file_name().into_string().ok().and_then(ConnectorName::new);
+        names.extend(name.filter(|name| name.kind() != "Writeback"));
+    }
+    Ok(names)
+}
+
+impl ConnectorName {
+    pub fn new(sysname: String) -> Option<Self> {
+        let (number, name) = sysname.strip_prefix("card")?.split_once('-')?;
+        (number.parse::<u32>().is_ok() && !name.is_empty()).then_some(Self(sysname))
+    }
+
+    pub fn as_str(&self) -> &str {
+        &self.0
+    }
+
+    /// `card0`
+    pub fn card(&self) -> &str {
+        self.0.split_once('-').unwrap_or_default().0
+    }
+
+    /// `HDMI-A-1`
+    pub fn short(&self) -> &str {
+        self.0.split_once('-').unwrap_or_default().1
+    }
+
+    /// `HDMI-A`
+    pub fn kind(&self) -> &str {
+        self.short().trim_end_matches(|c: char| c.is_ascii_digit() || c == '-')
+    }
+
+    /// Orders names as people do: `DP-2` before `DP-10`.
+    pub fn natural_key(&self) -> (usize, &str, &str, usize, &str) {
+        (self.card().len(), self.card(), self.kind(), self.0.len(), &self.0)
+    }
+
+    pub fn is_builtin(&self) -> bool {
+        matches!(self.kind(), "eDP" | "LVDS" | "DSI" | "DPI")
+    }
+
+    pub(super) fn path(&self, attribute: &str) -> PathBuf {
+        [CLASS, &self.0, attribute].iter().collect()
+    }
+
+    /// Fails once the connector is gone.
+    pub fn read_status(&self) -> io::Result<Status> {
+        // Sysfs gives a text attribute whole in one read.
+        let mut text = [0; 32];
+        let len = File::open(self.path("status"))?.read(&mut text)?;
+        Ok(Status::parse(&String::from_utf8_lossy(&text[..len])))
+    }
+
+    /// The EDID, empty if there is none, and one byte too long if it is oversized.
+    ///
+    /// The file claims a size of 0, and libudev's reader would stop at its first byte, a NUL.
+    pub fn read_edid(&self) -> io::Result<Vec<u8>> {
+        let mut bytes = Vec::with_capacity(512);
+        match File::open(self.path("edid")) {
+            Err(error) if error.kind() == io::ErrorKind::NotFound => {}
+            file => drop(file?.take(MAX_LEN as u64 + 1).read_to_end(&mut bytes)?),
+        }
+        Ok(bytes)
+    }
+
+    /// Whether the GPU is in runtime suspend, from which an I²C read would wake it.
+    pub fn is_gpu_asleep(&self) -> bool {
+        let path: PathBuf = [CLASS, self.card(), "device/power/runtime_status"].iter().collect();
+        fs::read_to_string(path)
+            .is_ok_and(|state| matches!(state.trim(), "suspended" | "suspending"))
+    }
+}
+
+impl std::fmt::Display for ConnectorName {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.pad(&self.0)
+    }
+}

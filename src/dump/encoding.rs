@@ -1,0 +1,72 @@
+//! Text in any common encoding, reduced to ASCII with Unix line ends. A dump needs no more, so no
+//! code page has to be guessed.
+
+pub(super) fn to_ascii(input: &[u8]) -> Vec<u8> {
+    let mut text = Vec::with_capacity(input.len());
+    let mut after_return = false;
+    let mut push = |c: char| {
+        // A carriage return ends the line already.
+        if !(std::mem::replace(&mut after_return, c == '\r') && c == '\n') {
+            text.extend(stand_in(c));
+        }
+    };
+    match unit(input) {
+        (1, _) => {
+            for chunk in input.utf8_chunks() {
+                chunk.valid().chars().for_each(&mut push);
+                // Whatever the code page, Latin-1 tells letters from spaces and quotes well enough.
+                chunk.invalid().iter().for_each(|&byte| push(byte.max(0xa0).into()));
+            }
+        }
+        (size, big_endian) => {
+            for unit in input.chunks_exact(size) {
+                let join = |code: u32, &byte: &u8| code << 8 | u32::from(byte);
+                let code =
+                    if big_endian { unit.iter().fold(0, join) } else { unit.iter().rfold(0, join) };
+                push(char::from_u32(code).unwrap_or(' '));
+            }
+        }
+    }
+    text
+}
+
+/// The size of a code unit and whether it is big-endian: from the byte-order mark, or else from
+/// where the zeros of ASCII characters fall.
+fn unit(input: &[u8]) -> (usize, bool) {
+    let sample = &input[..input.len().min(4096)];
+    let zeros_at = |place| sample.iter().skip(place).step_by(4).filter(|&&byte| byte == 0).count();
+    match (input, [0, 1, 2, 3].map(|place| zeros_at(place) > sample.len() / 8)) {
+        ([0xff, 0xfe, 0, 0, ..], _) | (_, [false, true, true, true]) => (4, false),
+        ([0, 0, 0xfe, 0xff, ..], _) | (_, [true, true, true, false]) => (4, true),
+        ([0xff, 0xfe, ..], _) | (_, [false, true, false, true]) => (2, false),
+        ([0xfe, 0xff, ..], _) | (_, [true, false, true, false]) => (2, true),
+        _ => (1, false),
+    }
+}
+
+fn stand_in(c: char) -> Option<u8> {
+    match c {
+        '\r' | '\u{85}' | '\u{2028}' | '\u{2029}' => Some(b'\n'),
+        _ if c.is_ascii() => Some(c as u8),
+        // These have no width, so they may stand inside a number.
+        '\u{ad}' | '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{feff}' => None,
+        // A letter that is no digit in any radix.
+        _ if c.is_alphabetic() => Some(b'z'),
+        _ => Some(b' '),
+    }
+}
+
+pub(super) fn is_text(text: &[u8]) -> bool {
+    let controls =
+        text.iter().filter(|byte| byte.is_ascii_control() && !byte.is_ascii_whitespace());
+    controls.count() <= text.len() / 32
+}
+
+/// A saved mail breaks long lines with `=`, even inside a number.
+pub(super) fn without_quoted_printable(text: &[u8]) -> Option<Vec<u8>> {
+    let is_quoted =
+        text.windows(3).any(|three| matches!(three, [b'=', b'\n', _] | b"=09" | b"=20" | b"=C2"));
+    let decoded =
+        is_quoted.then(|| quoted_printable::decode(text, quoted_printable::ParseMode::Robust))?;
+    Some(to_ascii(&decoded.ok()?))
+}

@@ -1,0 +1,126 @@
+//! Finds the faults that lose or distort information. This is no conformance suite.
+
+use super::base::Descriptor;
+use super::framing::{self, BLOCK_LEN, HEADER};
+use super::timing::{Source, Timing, vic};
+use super::warning::{Problem, Warnings};
+use super::{Block, Edid, Version, cta, displayid, placeholder};
+
+pub(super) fn all(edid: &Edid, warnings: &mut Warnings) {
+    structure(edid, warnings);
+    let preferred = timings(edid, warnings);
+    range(edid, preferred, warnings);
+    data_blocks(edid, warnings);
+    placeholders(edid, warnings);
+}
+
+fn structure(edid: &Edid, warnings: &mut Warnings) {
+    let bytes = edid.bytes;
+    if !bytes.starts_with(&HEADER) {
+        warnings.add(0, Problem::BadHeader);
+    }
+    let version = edid.base().version;
+    if version.major != 1 || version > Version::EDID_1_4 {
+        warnings.add(18, Problem::UnknownVersion);
+    }
+    let (announced, found) = (framing::announced_blocks(bytes), edid.blocks.len());
+    let end = found * BLOCK_LEN;
+    if found < announced {
+        warnings.add(framing::count_at(bytes), Problem::MissingBlocks { announced, found });
+    } else if bytes.len() > end {
+        warnings.add(end, Problem::TrailingBytes(bytes.len() - end));
+    }
+    for block in &edid.blocks {
+        let sum = framing::sum(block.bytes);
+        if sum != 0 {
+            let right = block.bytes[BLOCK_LEN - 1].wrapping_sub(sum);
+            warnings.add(block.range().end - 1, Problem::BadChecksum { right });
+        }
+        if let Block::Unknown(_) = block.content {
+            let repeated = block.bytes.starts_with(&HEADER);
+            let problem = if repeated {
+                Problem::RepeatedBlock
+            } else {
+                Problem::UnknownBlock(block.bytes[0])
+            };
+            warnings.add(block.offset, problem);
+        }
+    }
+}
+
+/// Checks the timings that are spelled out, and returns the first preferred one with its offset.
+fn timings(edid: &Edid, warnings: &mut Warnings) -> Option<(usize, Timing)> {
+    let mut preferred = None;
+    for part in edid.descriptors() {
+        match &part.content {
+            Descriptor::DetailedTiming(detailed) if detailed.is_mode() => {
+                blanking(part.offset, &detailed.timing, warnings);
+                preferred.get_or_insert((part.offset, detailed.timing));
+            }
+            Descriptor::DetailedTiming(_) => warnings.add(part.offset, Problem::NoTiming),
+            _ => {}
+        }
+    }
+    for part in edid.displayid_data_blocks() {
+        let displayid::DataBlock::Timings(block) = &part.content else { continue };
+        block.timings.for_each(&mut |listed| {
+            if listed.source == Source::DisplayidDetailed {
+                blanking(listed.offset, &listed.timing, warnings);
+            }
+            if listed.preferred {
+                preferred.get_or_insert((listed.offset, listed.timing));
+            }
+        });
+    }
+    if preferred.is_none() {
+        warnings.add(edid.base().descriptors[0].offset, Problem::NoPreferredMode);
+    }
+    preferred
+}
+
+fn blanking(offset: usize, timing: &Timing, warnings: &mut Warnings) {
+    if [timing.horizontal, timing.vertical].iter().any(|axis| axis.back < 0 || axis.sync == 0) {
+        warnings.add(offset, Problem::BadBlanking { width: timing.width, height: timing.height });
+    }
+}
+
+fn range(edid: &Edid, preferred: Option<(usize, Timing)>, warnings: &mut Warnings) {
+    let Some((offset, limits)) = edid.base().range_limits() else { return };
+    if !limits.is_ordered() {
+        warnings.add(offset, Problem::BadRange);
+    } else if let Some((offset, timing)) = preferred
+        && let Some(rate) = limits.excess(&timing)
+    {
+        warnings.add(offset, Problem::PreferredOutOfRange(rate));
+    }
+}
+
+fn data_blocks(edid: &Edid, warnings: &mut Warnings) {
+    edid.cta_data_blocks().for_each(|part| match &part.content {
+        cta::DataBlock::Video(video) | cta::DataBlock::Ycbcr420Video(video) => {
+            for b in video.timings.bytes().records(1) {
+                if b.u8() > 192 && vic::by_code(b.num()).is_none() {
+                    warnings.add(b.offset, Problem::UnknownVic(b.u8()));
+                }
+            }
+        }
+        // Its last descriptor is incomplete.
+        cta::DataBlock::Audio(_) if part.bytes.len() % 3 != 1 => {
+            warnings.add(part.offset, Problem::ShortDataBlock(part.content.kind()));
+        }
+        _ => {}
+    });
+}
+
+fn placeholders(edid: &Edid, warnings: &mut Warnings) {
+    let base = edid.base();
+    let real_text = |content: &Descriptor| matches!(content, Descriptor::Serial(serial) if !placeholder::is_serial_text(&serial.text));
+    if placeholder::is_serial_number(base.serial_number)
+        && !edid.descriptors().any(|part| real_text(&part.content))
+    {
+        warnings.add(12, Problem::PlaceholderSerial);
+    }
+    if let Some(size) = base.size_mm().filter(|&size| placeholder::is_size(size)) {
+        warnings.add(21, Problem::PlaceholderSize(size));
+    }
+}

@@ -1,0 +1,175 @@
+//! The data block collection (CTA-861-I, section 7.4): which tag means what.
+
+use super::*;
+use crate::edid::bytes::Bytes;
+use crate::edid::device::DisplayDevice;
+use crate::edid::layout::{Layout, kinds, layout};
+use crate::edid::timing::{Format, Ycbcr420};
+use crate::edid::warning::{Problem, Warnings};
+use crate::edid::{Hex, Oui, Part};
+
+kinds! {
+    /// A CTA-861 data block.
+    pub enum DataBlock<'a> {
+        "audio" => Audio(Audio),
+        "video" => Video(Video<'a>),
+        "speaker-allocation" => SpeakerAllocation(SpeakerAllocation),
+        "vesa-transfer-characteristic" => TransferCharacteristic(TransferCharacteristic),
+        "video-format" => VideoFormat(VideoFormat<'a>),
+        "video-capability" => VideoCapability(VideoCapability),
+        "vesa-display-device" => DisplayDevice(Box<DisplayDevice>),
+        "colorimetry" => Colorimetry(ColorimetrySupport),
+        "hdr-static-metadata" => HdrStatic(HdrStatic),
+        "hdr-dynamic-metadata" => HdrDynamic(HdrDynamic),
+        "native-video-resolution" => NativeResolution(NativeResolution),
+        "video-format-preference" => FormatPreference(FormatPreference),
+        "ycbcr420-video" => Ycbcr420Video(Video<'a>),
+        "ycbcr420-capability-map" => Ycbcr420Map(Ycbcr420Map),
+        "hdmi-audio" => HdmiAudio(HdmiAudio),
+        "room-configuration" => Room(Box<Room>),
+        "speaker-location" => SpeakerLocations(SpeakerLocations),
+        "infoframe" => InfoFrames(InfoFrames),
+        "product-information" => ProductInformation(ProductInformation),
+        "displayid-type-7-timing" => Type7Timing(EmbeddedTimings<'a>),
+        "displayid-type-8-timings" => Type8Timings(EmbeddedTimings<'a>),
+        "displayid-type-10-timings" => Type10Timings(EmbeddedTimings<'a>),
+        "hdmi" => Hdmi(Hdmi<'a>),
+        "hdmi-forum" => HdmiForum(HdmiForum),
+        "hdmi-forum-sink-capability" => HdmiForumSink(HdmiForum),
+        "hdmi-forum-extension-override" => ExtensionOverride(ExtensionOverride),
+        "hdmi-forum-tone-mapping" => ToneMapping(Box<ToneMapping>),
+        "amd-freesync" => Amd(Box<Amd>),
+        "nvidia" => Nvidia(Nvidia<'a>),
+        "microsoft" => Microsoft(Microsoft),
+        "uhd-alliance" => UhdAlliance(UhdAlliance),
+        "hdr10-plus" => Hdr10Plus(Hdr10Plus),
+        "dolby-vision" => DolbyVision(Box<DolbyVision>),
+        "dolby-audio" => DolbyAudio(DolbyAudio),
+        "vendor" => Vendor(VendorData<'a>),
+        "vendor-video" => VendorVideo(VendorData<'a>),
+        "vendor-audio" => VendorAudio(VendorData<'a>),
+        "unknown" => Unknown(UnknownData),
+        ;
+        /// A run of zeros between or after the data blocks.
+        "padding" => Padding,
+        /// A data block that is too short for its kind, or is cut off. It has a warning.
+        "malformed" => Malformed,
+    }
+}
+
+layout! {
+    /// A vendor's data block whose meaning is not public.
+    pub struct VendorData<'a> from b {
+        /// The vendor.
+        oui[0..3]: Oui = Oui(b.le()),
+        /// The rest.
+        data[3..]: Hex<'a> = Hex(b.data),
+    }
+
+    /// A data block with a tag that has no meaning yet.
+    pub struct UnknownData from b in all {
+        /// The tag.
+        tag[0]: u32 = b.bits(7, 5),
+        /// The extended tag, if the tag is 7.
+        extended_tag[1]: Option<u32> = b.present().filter(|_| all.bits(7, 5) == EXTENDED).map(Bytes::num),
+    }
+}
+
+const EXTENDED: u32 = 7;
+const DOLBY: u32 = 0x00_d046;
+
+/// Reads the data blocks in `collection`. `beyond` is the same with what follows it, from which a
+/// block that is cut off can still be named.
+pub(crate) fn read_all<'a>(
+    collection: Bytes<'a>,
+    beyond: Bytes<'a>,
+    warnings: &mut Warnings,
+) -> Vec<Part<'a, DataBlock<'a>>> {
+    let mut blocks = Vec::with_capacity(collection.len().min(8));
+    let mut start = 0;
+    while let Some(rest) = collection.at(start..).present() {
+        let zeros = rest.data.iter().take_while(|&&byte| byte == 0).count();
+        let len = if zeros > 0 { zeros } else { 1 + rest.bits(4, 0) as usize };
+        let whole = beyond.at(start..start + len);
+        let (header_len, mut content) = DataBlock::read(whole);
+        if len > rest.len() {
+            warnings.add(rest.offset, Problem::CutDataBlock(content.kind()));
+            content = DataBlock::Malformed;
+        } else if len < usize::from(header_len) + content.min_len() {
+            warnings.add(rest.offset, Problem::ShortDataBlock(content.kind()));
+            content = DataBlock::Malformed;
+        }
+        blocks.push(Part { header_len, ..Part::new(rest.at(0..len), content) });
+        start += len;
+    }
+    blocks
+}
+
+impl<'a> DataBlock<'a> {
+    /// The length of the header, and the meaning of what follows it.
+    fn read(block: Bytes<'a>) -> (u8, Self) {
+        let b = block.at(1..);
+        let content = match block.bits(7, 5) {
+            0 if block.u8() == 0 => Self::Padding,
+            1 => Self::Audio(Audio::read(b)),
+            2 => Self::Video(Video::read(b, Ycbcr420::No)),
+            3 => return Self::vendor(b),
+            4 => Self::SpeakerAllocation(SpeakerAllocation::read(b)),
+            5 => Self::TransferCharacteristic(TransferCharacteristic::read(b)),
+            6 => Self::VideoFormat(VideoFormat::read(b)),
+            EXTENDED if b.len() > 0 => return Self::extended(block),
+            _ => return (0, Self::Unknown(UnknownData::read(block))),
+        };
+        (1, content)
+    }
+
+    fn vendor(payload: Bytes<'a>) -> (u8, Self) {
+        let b = payload.at(3..);
+        let content = match payload.bits(23, 0) {
+            0x00_0c03 => Self::Hdmi(Hdmi::read(b)),
+            0xc4_5dd8 => Self::HdmiForum(HdmiForum::read(b)),
+            0x00_001a => Self::Amd(Amd::read(b).into()),
+            0x00_044b => Self::Nvidia(Nvidia::read(b)),
+            0xca_125c => Self::Microsoft(Microsoft::read(b)),
+            0x1a_bbfb => Self::UhdAlliance(UhdAlliance::read(b)),
+            _ => return (1, Self::Vendor(VendorData::read(payload))),
+        };
+        (4, content)
+    }
+
+    fn extended(block: Bytes<'a>) -> (u8, Self) {
+        let b = block.at(2..);
+        let (oui, after_oui) = (b.bits(23, 0), b.at(3..));
+        let records =
+            |r#type| EmbeddedTimings::read(b, Format::DisplayId { r#type, flags: b.u8() });
+        match block.get(1) {
+            0 => (2, Self::VideoCapability(VideoCapability::read(b))),
+            1 if oui == 0x90_848b => (5, Self::Hdr10Plus(Hdr10Plus::read(after_oui))),
+            1 if oui == DOLBY => (5, Self::DolbyVision(DolbyVision::read(after_oui).into())),
+            1 => (2, Self::VendorVideo(VendorData::read(b))),
+            2 => (2, Self::DisplayDevice(DisplayDevice::read(b).into())),
+            5 => (2, Self::Colorimetry(ColorimetrySupport::read(b))),
+            6 => (2, Self::HdrStatic(HdrStatic::read(b))),
+            7 => (2, Self::HdrDynamic(HdrDynamic::read(b))),
+            8 => (2, Self::NativeResolution(NativeResolution::read(b))),
+            13 => (2, Self::FormatPreference(FormatPreference::read(b))),
+            14 => (2, Self::Ycbcr420Video(Video::read(b, Ycbcr420::Only))),
+            15 => (2, Self::Ycbcr420Map(Ycbcr420Map::read(b))),
+            17 if oui == DOLBY => (5, Self::DolbyAudio(DolbyAudio::read(after_oui))),
+            17 => (2, Self::VendorAudio(VendorData::read(b))),
+            18 => (2, Self::HdmiAudio(HdmiAudio::read(b))),
+            19 => (2, Self::Room(Room::read(b).into())),
+            20 => (2, Self::SpeakerLocations(SpeakerLocations::read(b))),
+            32 => (2, Self::InfoFrames(InfoFrames::read(b))),
+            33 => (2, Self::ProductInformation(ProductInformation::read(b))),
+            34 => (2, Self::Type7Timing(records(7))),
+            35 => (2, Self::Type8Timings(EmbeddedTimings::read(b, Format::displayid_codes(b)))),
+            42 => (2, Self::Type10Timings(records(10))),
+            120 => (2, Self::ExtensionOverride(ExtensionOverride::read(b))),
+            // Two reserved bytes line it up with the vendor block that it replaces.
+            121 => (4, Self::HdmiForumSink(HdmiForum::read(b.at(2..)))),
+            122 => (2, Self::ToneMapping(ToneMapping::read(b).into())),
+            _ => (0, Self::Unknown(UnknownData::read(block))),
+        }
+    }
+}

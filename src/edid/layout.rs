@@ -1,0 +1,192 @@
+//! The tables in which each format is written down.
+//!
+//! A field's bytes, type and meaning stand on one line. The struct, its reader, its JSON and the
+//! byte map of `edidctl decode --bytes` all come from that line, so they cannot disagree.
+
+use std::ops::Range;
+
+/// The name of each field and its bytes, counted from the start of the payload.
+pub(crate) type Fields = Vec<(&'static str, Range<usize>)>;
+
+/// What is known of a format before any bytes are read.
+pub(crate) trait Layout {
+    /// The fewest bytes that make sense.
+    fn min_len(&self) -> usize;
+    fn fields(&self) -> Fields;
+}
+
+/// Declares a struct whose fields are read from bytes.
+///
+/// `from b` names the bytes that each expression sees: those in its brackets. `in all` names the
+/// whole payload, for a field that depends on a flag elsewhere, and `with (..)` takes what the
+/// reader must know from outside it.
+macro_rules! layout {
+    ($(
+        $(#[$meta:meta])*
+        pub struct $name:ident $(<$lt:lifetime>)? from $b:ident $(in $all:ident)?
+            $(with ($($arg:ident: $arg_type:ty),*))? $(needs $min:literal)? {
+            $($(#[$field_meta:meta])* $field:ident[$span:expr]: $type:ty = $value:expr,)*
+        }
+    )*) => {$(
+        $(#[$meta])*
+        #[derive(Debug, Clone, PartialEq, serde::Serialize)]
+        #[non_exhaustive]
+        pub struct $name $(<$lt>)? {
+            $($(#[$field_meta])* pub $field: $type,)*
+        }
+
+        impl $(<$lt>)? $name $(<$lt>)? {
+            pub(crate) fn read(
+                bytes: $crate::edid::bytes::Bytes $(<$lt>)? $($(, $arg: $arg_type)*)?
+            ) -> Self {
+                $(let $all = bytes;)?
+                Self { $($field: { let $b = bytes.at($span); $value },)* }
+            }
+        }
+
+        impl $(<$lt>)? $crate::edid::layout::Layout for $name $(<$lt>)? {
+            fn min_len(&self) -> usize {
+                0 $(+ $min)?
+            }
+
+            fn fields(&self) -> $crate::edid::layout::Fields {
+                vec![$((stringify!($field), $crate::edid::bytes::Span::range($span))),*]
+            }
+        }
+    )*};
+}
+
+/// Declares the kinds of a block, descriptor or data block, each under its name in the JSON.
+macro_rules! kinds {
+    (
+        $(#[$meta:meta])*
+        pub enum $name:ident<$lt:lifetime> {
+            $($kind:literal => $variant:ident($type:ty),)*
+            ; $($(#[$bare_meta:meta])* $bare_kind:literal => $bare:ident,)*
+        }
+    ) => {
+        $(#[$meta])*
+        #[derive(Debug, Clone, PartialEq, serde::Serialize)]
+        #[serde(tag = "kind")]
+        #[non_exhaustive]
+        pub enum $name<$lt> {
+            $(#[doc = concat!("`", $kind, "`")] #[serde(rename = $kind)] $variant($type),)*
+            $($(#[$bare_meta])* #[serde(rename = $bare_kind)] $bare,)*
+        }
+
+        impl $name<'_> {
+            /// The name that the JSON gives as `kind`.
+            pub fn kind(&self) -> &'static str {
+                match self {
+                    $(Self::$variant(_) => $kind,)*
+                    $(Self::$bare => $bare_kind,)*
+                }
+            }
+        }
+
+        impl $crate::edid::layout::Layout for $name<'_> {
+            fn min_len(&self) -> usize {
+                match self {
+                    $(Self::$variant(content) => content.min_len(),)*
+                    $(Self::$bare => 0,)*
+                }
+            }
+
+            fn fields(&self) -> $crate::edid::layout::Fields {
+                match self {
+                    $(Self::$variant(content) => content.fields(),)*
+                    $(Self::$bare => Vec::new(),)*
+                }
+            }
+        }
+    };
+}
+
+/// Declares numbers that stand for names. One that has no name survives, as `code-N`.
+macro_rules! codes {
+    ($(
+        $(#[$meta:meta])*
+        pub struct $name:ident { $($code:literal $($constant:ident)?: $text:literal),* $(,)? }
+    )*) => {$(
+        $(#[$meta])*
+        #[doc = concat!("\n\nNames:", $(" `", $text, "`",)*)]
+        #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+        pub struct $name(pub(crate) u32);
+
+        impl $name {
+            $($(#[doc = concat!("`", $text, "`")] pub const $constant: Self = Self($code);)?)*
+
+            /// The number behind the name.
+            pub fn code(self) -> u32 {
+                self.0
+            }
+
+            /// The name, if the code has one.
+            pub fn name(self) -> Option<&'static str> {
+                match self.0 {
+                    $($code => Some($text),)*
+                    _ => None,
+                }
+            }
+        }
+
+        impl std::fmt::Display for $name {
+            fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+                match self.name() {
+                    Some(name) => f.write_str(name),
+                    None => write!(f, "code-{}", self.0),
+                }
+            }
+        }
+
+        impl serde::Serialize for $name {
+            fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+                serializer.collect_str(self as &dyn std::fmt::Display)
+            }
+        }
+    )*};
+}
+
+/// Declares a set of named bits, which the JSON shows as a list of names.
+macro_rules! flags {
+    ($(
+        $(#[$meta:meta])*
+        pub struct $name:ident { $($bit:literal $($constant:ident)?: $text:literal),* $(,)? }
+    )*) => {$(
+        $(#[$meta])*
+        #[doc = concat!("\n\nNames:", $(" `", $text, "`",)*)]
+        #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
+        pub struct $name(pub(crate) u32);
+
+        impl $name {
+            $($(#[doc = concat!("`", $text, "`")] pub const $constant: Self = Self(1 << $bit);)?)*
+
+            /// The bits, unnamed ones included.
+            pub fn bits(self) -> u32 {
+                self.0
+            }
+
+            /// Whether all of `other` is in this set.
+            pub fn contains(self, other: Self) -> bool {
+                self.0 & other.0 == other.0
+            }
+
+            /// The names of the bits that are set.
+            pub fn names(self) -> Vec<&'static str> {
+                $crate::edid::layout::names(self.0, &[$(($bit, $text)),*])
+            }
+        }
+
+        impl serde::Serialize for $name {
+            fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+                self.names().serialize(serializer)
+            }
+        }
+    )*};
+}
+
+pub(crate) fn names(bits: u32, table: &[(u32, &'static str)]) -> Vec<&'static str> {
+    table.iter().filter(|(bit, _)| bits >> bit & 1 == 1).map(|&(_, name)| name).collect()
+}
+
+pub(crate) use {codes, flags, kinds, layout};

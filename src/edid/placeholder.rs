@@ -1,0 +1,32 @@
+//! Values that vendors store where they have nothing to say.
+//!
+//! People store monitor ids, and an id depends on these lists of serials: never change them.
+
+#[rustfmt::skip]
+const NUMBERS: [u32; 21] = [
+    0, 1, 0x101, 0x5445, 6666, 8888, 1_010_101, 20_000_080, 0x1_0000, 0x1_1011, 0x10_1010,
+    0x0100_0000, 0x0100_0001, 0x0100_0600, 0x0100_0601, 0x0100_0e00, 0x0101_0101, 0x1234_5678,
+    0x8000_0000, 0x8888_8800, 0xffff_ffff,
+];
+
+#[rustfmt::skip]
+const TEXTS: [&str; 14] = [
+    "NA", "N/A", "Serial Number", "SerialNumber", "Serial_Number", "121212121212", "1234567890123",
+    "1322131231233", "00000000SL0", "20000080", "SN-000000001", "demoset-1", "H1AK500000", "Linux #0",
+];
+
+pub(crate) fn is_serial_number(number: u32) -> bool {
+    NUMBERS.contains(&number)
+}
+
+pub(crate) fn is_serial_text(text: &str) -> bool {
+    text.bytes().all(|byte| b" 01".contains(&byte))
+        || TEXTS.iter().any(|known| known.eq_ignore_ascii_case(text))
+}
+
+/// Too small for a display, or an aspect ratio that poses as a size.
+pub(crate) fn is_size([width_mm, height_mm]: [u32; 2]) -> bool {
+    width_mm <= 50
+        || height_mm <= 40
+        || matches!((width_mm, height_mm), (160, 90 | 100) | (1600, 900 | 1000))
+}

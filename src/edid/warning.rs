@@ -1,0 +1,236 @@
+//! What can be wrong with an EDID that still decodes. `docs/warnings.md` lists the codes.
+
+use std::fmt;
+
+use serde::ser::{Serialize, SerializeStruct, Serializer};
+
+/// A crafted EDID can earn thirty thousand warnings.
+const MAX_WARNINGS: usize = 256;
+
+/// Something that is wrong with an EDID. It displays as a message for people.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Warning {
+    offset: usize,
+    problem: Problem,
+}
+
+/// How much a [`Warning`] matters. The worst sorts first.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Severity {
+    /// Information was lost or is untrustworthy.
+    Error,
+    /// Something may not work as it should.
+    Warning,
+    /// Good to know.
+    Note,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Problem {
+    BadHeader,
+    BadChecksum { right: u8 },
+    MissingBlocks { announced: usize, found: usize },
+    TrailingBytes(usize),
+    UnknownVersion,
+    RepeatedBlock,
+    UnknownBlock(u8),
+    BadCtaOffset(u8),
+    CutDataBlock(&'static str),
+    ShortDataBlock(&'static str),
+    BadSectionLength(u8),
+    BadSectionChecksum,
+    UnknownVic(u8),
+    NoTiming,
+    BadBlanking { width: u32, height: u32 },
+    NoPreferredMode,
+    BadRange,
+    PreferredOutOfRange(&'static str),
+    PlaceholderSerial,
+    PlaceholderSize([u32; 2]),
+}
+
+impl Warning {
+    /// A name for this kind of problem that never changes, such as `bad-checksum`.
+    pub fn code(&self) -> &'static str {
+        self.class().0
+    }
+
+    /// How much it matters.
+    pub fn severity(&self) -> Severity {
+        self.class().1
+    }
+
+    /// The position in the EDID of the bytes at fault.
+    pub fn offset(&self) -> usize {
+        self.offset
+    }
+
+    fn class(&self) -> (&'static str, Severity) {
+        match self.problem {
+            Problem::BadChecksum { .. } => ("bad-checksum", Severity::Error),
+            Problem::MissingBlocks { .. } => ("missing-blocks", Severity::Error),
+            Problem::RepeatedBlock => ("repeated-block", Severity::Error),
+            Problem::BadCtaOffset(_) => ("bad-cta-offset", Severity::Error),
+            Problem::CutDataBlock(_) => ("truncated-data-block", Severity::Error),
+            Problem::ShortDataBlock(_) => ("short-data-block", Severity::Error),
+            Problem::BadSectionLength(_) => ("bad-displayid-length", Severity::Error),
+            Problem::BadSectionChecksum => ("bad-displayid-checksum", Severity::Error),
+            Problem::BadHeader => ("bad-header", Severity::Warning),
+            Problem::UnknownVersion => ("unknown-version", Severity::Warning),
+            Problem::UnknownVic(_) => ("unknown-video-code", Severity::Warning),
+            Problem::NoTiming => ("invalid-timing", Severity::Warning),
+            Problem::BadBlanking { .. } => ("impossible-timing", Severity::Warning),
+            Problem::NoPreferredMode => ("no-preferred-mode", Severity::Warning),
+            Problem::BadRange => ("bad-range-limits", Severity::Warning),
+            Problem::PreferredOutOfRange(_) => ("preferred-mode-out-of-range", Severity::Warning),
+            Problem::TrailingBytes(_) => ("trailing-bytes", Severity::Note),
+            Problem::UnknownBlock(_) => ("unknown-block", Severity::Note),
+            Problem::PlaceholderSerial => ("placeholder-serial", Severity::Note),
+            Problem::PlaceholderSize(_) => ("placeholder-size", Severity::Note),
+        }
+    }
+}
+
+impl fmt::Display for Warning {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let block = self.offset / super::framing::BLOCK_LEN;
+        match self.problem {
+            Problem::BadHeader => {
+                write!(f, "the header is damaged, so strict programs may refuse this EDID")
+            }
+            Problem::BadChecksum { right } => write!(
+                f,
+                "the checksum of block {block} should be 0x{right:02x}, so its contents may be corrupt and drivers may drop it"
+            ),
+            Problem::MissingBlocks { announced, found } => write!(
+                f,
+                "{announced} blocks are announced but there are {found}, so modes, audio or HDR may be missing"
+            ),
+            Problem::TrailingBytes(count) => {
+                write!(f, "{count} bytes follow the last announced block, and are not decoded")
+            }
+            Problem::UnknownVersion => {
+                write!(f, "the version is not one of 1.0 to 1.4, so some fields may be misread")
+            }
+            Problem::RepeatedBlock => write!(
+                f,
+                "block {block} is the base block again, so what belongs there is missing (the reader did not get past the first 256 bytes)"
+            ),
+            Problem::UnknownBlock(tag) => {
+                write!(f, "block {block} has the unknown tag 0x{tag:02x}, so it is kept as hex")
+            }
+            Problem::BadCtaOffset(offset) => write!(
+                f,
+                "the CTA block's offset, {offset}, is not from 4 to 127, so its modes and audio are lost"
+            ),
+            Problem::CutDataBlock(kind) => write!(
+                f,
+                "block {block} leaves too little room for its last data block, {kind}, so {}",
+                loss(kind)
+            ),
+            Problem::ShortDataBlock(kind) => {
+                write!(f, "the {kind} data block is too short, so {}", loss(kind))
+            }
+            Problem::BadSectionLength(length) => write!(
+                f,
+                "the DisplayID section claims {length} bytes where 121 fit, so the kernel ignores its modes"
+            ),
+            Problem::BadSectionChecksum => write!(
+                f,
+                "the DisplayID section's own checksum is wrong, so the kernel ignores its modes"
+            ),
+            Problem::UnknownVic(vic) => {
+                write!(f, "video code {vic} is in no known table, so that mode is left out")
+            }
+            Problem::NoTiming => write!(
+                f,
+                "a detailed timing has no pixels or a clock under 10 MHz, so it is left out of the modes"
+            ),
+            Problem::BadBlanking { width, height } => write!(
+                f,
+                "the sync pulse of the {width}x{height} timing does not fit its blanking, so drivers may alter or drop that mode"
+            ),
+            Problem::NoPreferredMode => {
+                write!(f, "no timing is marked as preferred, so the source has to guess a mode")
+            }
+            Problem::BadRange => write!(
+                f,
+                "a minimum of the range limits lies above its maximum, so the limits cannot be trusted"
+            ),
+            Problem::PreferredOutOfRange(rate) => write!(
+                f,
+                "the preferred mode's {rate} is outside the range limits, so a strict driver may reject that mode"
+            ),
+            Problem::PlaceholderSerial => write!(
+                f,
+                "the serial is absent or a placeholder, so two of this model can only be told apart by their ports"
+            ),
+            Problem::PlaceholderSize([width, height]) => write!(
+                f,
+                "the size, {width}x{height} mm, is a placeholder, so the pixel density is unknown"
+            ),
+        }
+    }
+}
+
+/// What follows from the loss of a data block of this kind.
+fn loss(kind: &str) -> &'static str {
+    match kind {
+        "hdmi" => "this display may be driven as DVI and get no audio",
+        "audio" | "speaker-allocation" => "this display may get no audio, or only stereo",
+        "video" | "timings" | "ycbcr420-video" | "ycbcr420-capability-map" => {
+            "modes may be missing"
+        }
+        "hdmi-forum" | "hdmi-forum-sink-capability" => "the fastest modes may not be offered",
+        "hdr-static-metadata" | "colorimetry" => "HDR may not be offered",
+        "amd-freesync" | "adaptive-sync" => "variable refresh may not be offered",
+        _ => "what it says is lost",
+    }
+}
+
+impl fmt::Display for Severity {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Error => "error",
+            Self::Warning => "warning",
+            Self::Note => "note",
+        })
+    }
+}
+
+impl Serialize for Warning {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut warning = serializer.serialize_struct("Warning", 4)?;
+        warning.serialize_field("code", self.code())?;
+        warning.serialize_field("severity", &self.severity())?;
+        warning.serialize_field("offset", &self.offset)?;
+        warning.serialize_field("message", &self.to_string())?;
+        warning.end()
+    }
+}
+
+/// The warnings of one EDID, as they are found.
+#[derive(Default)]
+pub(crate) struct Warnings(Vec<Warning>);
+
+impl Warnings {
+    pub fn add(&mut self, offset: usize, problem: Problem) {
+        self.0.push(Warning { offset, problem });
+    }
+
+    /// Faults in the framing come before the others of their severity, which they often cause.
+    pub fn worst_first(mut self) -> Vec<Warning> {
+        self.0.sort_by_key(|warning| {
+            let rank = match warning.problem {
+                Problem::MissingBlocks { .. } | Problem::TrailingBytes(_) => 0,
+                Problem::BadChecksum { .. } => 1,
+                _ => 2,
+            };
+            (warning.severity(), rank, warning.offset)
+        });
+        self.0.truncate(MAX_WARNINGS);
+        self.0
+    }
+}

@@ -1,0 +1,83 @@
+//! Timings and texts as bytes.
+
+use crate::edid::base::DESCRIPTOR_LEN;
+use crate::edid::bytes::Bytes;
+use crate::edid::timing::{Blanking, DetailedTiming, Timing};
+
+pub(super) type Slot = [u8; DESCRIPTOR_LEN];
+pub(super) const DISPLAYID_RECORD_LEN: usize = 20;
+
+/// A descriptor that is no timing. `data` has up to 13 bytes.
+pub(super) fn descriptor(tag: u8, data: &[u8]) -> Slot {
+    let mut slot = [0; DESCRIPTOR_LEN];
+    slot[3] = tag;
+    slot[5..5 + data.len()].copy_from_slice(data);
+    slot
+}
+
+/// A descriptor whose data ends with a line feed and spaces.
+pub(super) fn padded_descriptor(tag: u8, data: &[u8]) -> Slot {
+    descriptor(tag, &[data, b"\n            "].concat()[..13])
+}
+
+/// A detailed timing, if one can hold this timing. Its clock is rounded to 10 kHz.
+pub(super) fn detailed(timing: &Timing, size_mm: [u32; 2]) -> Option<Slot> {
+    let (h, v) = (timing.horizontal, timing.vertical);
+    let clock = (timing.pixel_clock_khz + 5) / 10;
+    let lines = if timing.interlaced() { timing.height / 2 } else { timing.height };
+    let [h_front, h_sync, v_front, v_sync] =
+        [h.front, h.sync, v.front, v.sync].map(|value| value as u32);
+    let sync = [
+        h_front,
+        h_sync,
+        v_front << 4 | v_sync & 0xf,
+        h_front >> 8 << 6 | h_sync >> 8 << 4 | v_front >> 4 << 2 | v_sync >> 4,
+    ];
+    let flags = u32::from(timing.interlaced()) << 7
+        | 0x18
+        | u32::from(v.positive) << 2
+        | u32::from(h.positive) << 1;
+    let bytes = [
+        &[clock, clock >> 8].map(|value| value as u8)[..],
+        &pair([timing.width, h.total() as u32]),
+        &pair([lines, v.total() as u32]),
+        &sync.map(|value| value as u8),
+        &pair(size_mm),
+        &[h.border as u8, v.border as u8, flags as u8],
+    ];
+    let slot: Slot = bytes.concat().try_into().ok()?;
+    // Whatever overflowed its field reads back as something else.
+    let read = DetailedTiming::read(Bytes::new(&slot));
+    (read.is_mode() && read.timing == Timing { pixel_clock_khz: clock * 10, ..*timing })
+        .then_some(slot)
+}
+
+/// Two 12-bit numbers in three bytes.
+pub(super) fn pair([first, second]: [u32; 2]) -> [u8; 3] {
+    [first as u8, second as u8, (first >> 8 << 4 | second >> 8 & 0xf) as u8]
+}
+
+/// A DisplayID timing of type I, whose clock is in steps of 10 kHz, or of type VII, in steps of 1.
+pub(super) fn displayid(timing: &Timing, clock_step_khz: u32, preferred: bool) -> Option<Vec<u8>> {
+    const ASPECT_NOT_GIVEN: u8 = 8;
+    let clock = ((timing.pixel_clock_khz + clock_step_khz / 2) / clock_step_khz).checked_sub(1)?;
+    let [low, middle, high, 0] = clock.to_le_bytes() else { return None };
+    let options = u8::from(preferred) << 7 | u8::from(timing.interlaced()) << 4 | ASPECT_NOT_GIVEN;
+    let mut record = vec![low, middle, high, options];
+
+    let mut axis = |active: u32, blanking: Blanking, fields: i32| {
+        let less_one = |value: i32| u16::try_from(value - 1).ok();
+        let front = less_one((blanking.front + blanking.border) * fields)
+            .filter(|&front| front < 0x8000)?;
+        // An interlaced frame has one line more than its two fields.
+        let total = less_one(blanking.total() * fields + fields - 1)?;
+        let polarity = u16::from(blanking.positive) << 15;
+        let numbers =
+            [less_one(active as i32)?, total, front | polarity, less_one(blanking.sync * fields)?];
+        record.extend(numbers.into_iter().flat_map(u16::to_le_bytes));
+        Some(())
+    };
+    axis(timing.width, timing.horizontal, 1)?;
+    axis(timing.height, timing.vertical, if timing.interlaced() { 2 } else { 1 })?;
+    Some(record)
+}

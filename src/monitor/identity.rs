@@ -1,0 +1,105 @@
+//! Which monitor this is.
+
+use std::borrow::Cow;
+
+use super::DataBlocks;
+use crate::edid::base::{Base, Descriptor};
+use crate::edid::{Edid, Part, displayid, placeholder};
+
+/// The brands of the Acer group.
+const SHARED_SERIAL_TEXT: [&str; 4] = ["ACR", "PKB", "GWY", "EMA"];
+
+/// People store this: its rule never changes.
+///
+/// It reads the base block alone, since many LG monitors add a serial text in the CTA block on one
+/// input only. It leaves the product code out where it can, since that differs between inputs.
+pub(super) fn id(base: &Base) -> String {
+    let mut id = String::with_capacity(40);
+    id.push_str(base.pnp_id.as_str());
+    let serial = base_serial(base);
+    let mut has_product_code = false;
+    for part in [name(&base.descriptors), serial.as_deref()] {
+        if !push_words(&mut id, part.unwrap_or_default()) && !has_product_code {
+            id.push('-');
+            id.extend(hex_digits(base.product_code));
+            has_product_code = true;
+        }
+    }
+    id
+}
+
+pub(super) fn hex_digits(code: u32) -> [char; 4] {
+    [12, 8, 4, 0].map(|shift| char::from(b"0123456789ABCDEF"[code as usize >> shift & 0xf]))
+}
+
+/// Appends `-` and the runs of letters and digits in `text`, joined by `_`, if there are any.
+pub(super) fn push_words(id: &mut String, text: &str) -> bool {
+    let start = id.len();
+    let mut separator = Some('-');
+    for byte in text.bytes() {
+        if byte.is_ascii_alphanumeric() {
+            id.extend(separator.take());
+            id.push(byte.into());
+        } else {
+            separator.get_or_insert('_');
+        }
+    }
+    id.len() > start
+}
+
+pub(super) fn base_serial<'e>(base: &'e Base) -> Option<Cow<'e, str>> {
+    serial(base, serial_text(&base.descriptors))
+}
+
+pub(super) fn serial<'e>(base: &Base, text: Option<&'e str>) -> Option<Cow<'e, str>> {
+    let number = Some(base.serial_number).filter(|&number| !placeholder::is_serial_number(number));
+    match (text.filter(|text| !placeholder::is_serial_text(text)), number) {
+        // Units share the text and differ in the number. The label joins them like this.
+        (Some(text), Some(number))
+            if SHARED_SERIAL_TEXT.contains(&base.pnp_id.as_str()) && text.chars().count() == 12 =>
+        {
+            let (head, tail) = text.split_at(text.char_indices().nth(8)?.0);
+            Some(format!("{head}{number:08X}{tail}").into())
+        }
+        (Some(text), _) => Some(text.into()),
+        (None, number) => Some(number?.to_string().into()),
+    }
+}
+
+pub(super) fn serial_text<'e>(
+    descriptors: impl IntoIterator<Item = &'e Part<'e, Descriptor<'e>>>,
+) -> Option<&'e str> {
+    descriptors.into_iter().find_map(|part| match &part.content {
+        Descriptor::Serial(serial) => filled(&serial.text),
+        _ => None,
+    })
+}
+
+fn name<'e>(
+    descriptors: impl IntoIterator<Item = &'e Part<'e, Descriptor<'e>>>,
+) -> Option<&'e str> {
+    descriptors.into_iter().find_map(|part| match &part.content {
+        Descriptor::Name(name) => filled(&name.text),
+        _ => None,
+    })
+}
+
+/// A laptop's panel has no name. Its free texts are the maker and then the part number.
+pub(super) fn model<'e>(edid: &'e Edid, blocks: &DataBlocks<'e>) -> Option<&'e str> {
+    let product_name = || {
+        blocks.displayid.iter().find_map(|block| match block {
+            displayid::DataBlock::Product(product) => filled(&product.name),
+            _ => None,
+        })
+    };
+    let texts = edid.descriptors().filter_map(|part| match &part.content {
+        Descriptor::Text(text) => filled(&text.text),
+        Descriptor::SpwgPart(part) => filled(&part.panel_part_number),
+        _ => None,
+    });
+    name(edid.descriptors()).or_else(product_name).or_else(|| texts.last())
+}
+
+fn filled(text: &str) -> Option<&str> {
+    (!text.is_empty()).then_some(text)
+}

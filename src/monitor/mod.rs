@@ -1,0 +1,155 @@
+//! What an EDID means: the answers that a compositor or a settings panel asks for.
+//!
+//! Every judgement lives here, with its reason. `docs/json.md` gives the rule for each answer.
+
+#![forbid(unsafe_code)]
+
+mod audio;
+mod brand;
+mod color;
+mod hdmi;
+mod headset;
+mod identity;
+mod modes;
+mod name;
+mod refresh;
+mod size;
+mod tile;
+
+use serde::Serialize;
+
+pub use audio::AudioSupport;
+pub use color::{HdrFormats, Luminance};
+pub use hdmi::HdmiSupport;
+pub use modes::Mode;
+pub use refresh::{RateLimits, Vrr, VrrSource};
+pub use tile::Tile;
+
+use crate::edid::base::{Input, Interface};
+use crate::edid::cta::{Colorimetry, Speakers};
+use crate::edid::{Edid, PnpId, Primaries, Version, cta, displayid};
+
+/// The answers about one monitor. All its text is free of control characters.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Monitor {
+    /// The key to store settings under, such as `DEL-DELL_U2720Q-8F3K2N1`. Its rule never changes.
+    pub id: String,
+    /// The name for people, such as `Dell U2720Q`.
+    pub display_name: String,
+    /// The brand that people know, or else the name in the PNP registry.
+    pub vendor: Option<&'static str>,
+    /// The vendor's three letters.
+    pub pnp_id: PnpId,
+    /// The model.
+    pub model: Option<String>,
+    /// The vendor's number for the product. It often differs between a monitor's inputs.
+    pub product_code: u32,
+    /// The serial number as stored.
+    pub serial_number: u32,
+    /// The serial text as stored.
+    pub serial_text: Option<String>,
+    /// The serial to show: the text or the number, but never a placeholder.
+    pub serial: Option<String>,
+    /// The year of manufacture, or of the model.
+    pub year: u32,
+    /// The week of manufacture.
+    pub week: Option<u32>,
+    /// The version of EDID.
+    pub edid_version: Version,
+    /// The exponent of the transfer curve.
+    pub gamma: Option<f64>,
+    /// The kind of input.
+    pub input: Interface,
+    /// The depth of the input.
+    pub bits_per_color: Option<u32>,
+    /// The gamut.
+    pub primaries: Option<Primaries>,
+    /// Width and height of the picture, where they can be trusted.
+    pub size_mm: Option<[u32; 2]>,
+    /// The modes of every block, without repeats, largest then fastest first.
+    pub modes: Vec<Mode>,
+    /// The mode to use by default.
+    pub preferred_mode: Option<Mode>,
+    /// The rates that it can follow.
+    pub range_limits: Option<RateLimits>,
+    /// Each claim of a variable refresh rate.
+    pub vrr: Vec<Vrr>,
+    /// The kinds of HDR.
+    pub hdr_formats: HdrFormats,
+    /// The luminance that content should be made for.
+    pub luminance: Option<Luminance>,
+    /// The colour spaces that may be signalled.
+    pub colorimetry: Colorimetry,
+    /// The formats of audio.
+    pub audio: Vec<AudioSupport>,
+    /// The speakers.
+    pub speakers: Speakers,
+    /// What it offers as an HDMI sink.
+    pub hdmi: Option<HdmiSupport>,
+    /// Its place in a panel that has several connectors.
+    pub tile: Option<Tile>,
+    /// Whether it is a headset, onto which the desktop should not extend.
+    pub non_desktop: bool,
+}
+
+/// The data blocks of an EDID, gathered once for all the rules.
+struct DataBlocks<'e> {
+    cta: Vec<&'e cta::DataBlock<'e>>,
+    displayid: Vec<&'e displayid::DataBlock<'e>>,
+}
+
+impl<'e> DataBlocks<'e> {
+    fn of(edid: &'e Edid) -> Self {
+        let mut cta = Vec::with_capacity(16 * (edid.blocks().len() - 1));
+        edid.cta_data_blocks().for_each(|part| cta.push(&part.content));
+        Self { cta, displayid: edid.displayid_data_blocks().map(|part| &part.content).collect() }
+    }
+}
+
+impl From<&Edid<'_>> for Monitor {
+    fn from(edid: &Edid) -> Self {
+        let base = edid.base();
+        let blocks = DataBlocks::of(edid);
+        let (input, bits_per_color) = match &base.input {
+            Input::Analog(_) => (Interface::ANALOG, None),
+            Input::Digital(input) => (input.interface, input.bits_per_color),
+        };
+        let vendor = brand::of(base.pnp_id);
+        let model = identity::model(edid, &blocks);
+        let serial_text = identity::serial_text(edid.descriptors());
+        let size_mm = size::size_mm(edid, &blocks);
+        let (modes, preferred_mode) = modes::all_and_preferred(edid);
+        Self {
+            id: identity::id(base),
+            display_name: name::display_name(base, vendor, model, size_mm),
+            vendor,
+            pnp_id: base.pnp_id,
+            model: model.map(str::to_owned),
+            product_code: base.product_code,
+            serial_number: base.serial_number,
+            serial_text: serial_text.map(str::to_owned),
+            serial: identity::serial(base, serial_text).map(Into::into),
+            year: base.year,
+            week: base.week,
+            edid_version: base.version,
+            gamma: base.gamma,
+            input,
+            bits_per_color,
+            primaries: base.primaries,
+            size_mm,
+            modes,
+            preferred_mode,
+            range_limits: refresh::limits(base),
+            vrr: refresh::vrr(base, &blocks),
+            hdr_formats: color::hdr_formats(&blocks),
+            luminance: color::luminance(&blocks),
+            colorimetry: color::colorimetry(&blocks),
+            audio: audio::formats(&blocks),
+            speakers: audio::speakers(&blocks),
+            hdmi: hdmi::support(&blocks),
+            tile: tile::tile(base, &blocks),
+            non_desktop: headset::is_headset(edid, &blocks),
+        }
+    }
+}

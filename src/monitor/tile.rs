@@ -1,0 +1,46 @@
+//! One panel behind several connectors.
+
+use serde::Serialize;
+
+use super::{DataBlocks, identity};
+use crate::edid::base::Base;
+use crate::edid::displayid::DataBlock;
+
+/// A connector's part of a panel.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct Tile {
+    /// Tiles across.
+    pub columns: u32,
+    /// Tiles down.
+    pub rows: u32,
+    /// This tile's column, from 0.
+    pub column: u32,
+    /// This tile's row, from 0.
+    pub row: u32,
+    /// This tile's width.
+    pub width: u32,
+    /// This tile's height.
+    pub height: u32,
+    /// Text that the tiles of one panel share.
+    pub group: String,
+}
+
+pub(super) fn tile(base: &Base, blocks: &DataBlocks) -> Option<Tile> {
+    let tile = blocks.displayid.iter().find_map(|block| match block {
+        DataBlock::Tile(tile) => Some(tile),
+        _ => None,
+    })?;
+    let mut group = format!("{}-{:04X}-{:08X}", base.pnp_id, tile.product_code, tile.serial_number);
+    // LG and Acer give every unit the same serial in the tile block.
+    identity::push_words(&mut group, &identity::base_serial(base).unwrap_or_default());
+    Some(Tile {
+        columns: tile.columns,
+        rows: tile.rows,
+        column: tile.column,
+        row: tile.row,
+        width: tile.width,
+        height: tile.height,
+        group,
+    })
+}

@@ -1,0 +1,101 @@
+//! The JSON about one EDID, which `edidctl` prints and the bus returns.
+
+use serde::Serialize;
+use sha2::{Digest, Sha256};
+
+use crate::edid::{Block, Edid, Error, Hex, Part, Warning, text};
+use crate::monitor::Monitor;
+
+/// An EDID with its answers, holding on to nothing else.
+#[derive(Debug)]
+pub struct Decoded {
+    pub bytes: Vec<u8>,
+    pub sha256: String,
+    pub monitor: Monitor,
+    pub warnings: Vec<Warning>,
+    /// Whether it was read from a built-in connector, which changes its name.
+    pub builtin: bool,
+}
+
+impl Decoded {
+    pub fn new(bytes: &[u8], builtin: bool) -> Result<Self, Error> {
+        let edid = Edid::parse(bytes)?;
+        let mut monitor = Monitor::from(&edid);
+        if builtin {
+            monitor.display_name = "Built-in display".into();
+        }
+        let sha256 = Hex(&Sha256::digest(bytes)).to_string();
+        Ok(Self {
+            bytes: bytes.to_vec(),
+            sha256,
+            monitor,
+            warnings: edid.warnings().to_vec(),
+            builtin,
+        })
+    }
+
+    /// All that the bytes say. This is cheap, so it is not kept.
+    pub fn edid(&self) -> Edid<'_> {
+        Edid::parse(&self.bytes).expect("these bytes were parsed before")
+    }
+}
+
+/// The rest follows from the bytes.
+impl PartialEq for Decoded {
+    fn eq(&self, other: &Self) -> bool {
+        self.bytes == other.bytes && self.builtin == other.builtin
+    }
+}
+
+/// The keys that every line about an EDID or a connector has.
+#[derive(Serialize)]
+pub struct Summary<'a> {
+    pub source: Option<&'a str>,
+    pub label: Option<&'a str>,
+    sha256: Option<&'a str>,
+    monitor: Option<&'a Monitor>,
+    warnings: &'a [Warning],
+}
+
+impl<'a> Summary<'a> {
+    pub fn new(
+        source: Option<&'a str>,
+        label: Option<&'a str>,
+        decoded: Option<&'a Decoded>,
+    ) -> Self {
+        Self {
+            source,
+            label,
+            sha256: decoded.map(|decoded| &*decoded.sha256),
+            monitor: decoded.map(|decoded| &decoded.monitor),
+            warnings: decoded.map_or(&[], |decoded| &decoded.warnings),
+        }
+    }
+}
+
+/// Writes the summary and every block as one JSON object.
+pub fn write_full(
+    out: impl std::io::Write,
+    source: Option<&str>,
+    label: Option<&str>,
+    decoded: &Decoded,
+) -> std::io::Result<()> {
+    #[derive(Serialize)]
+    struct Full<'a> {
+        #[serde(flatten)]
+        summary: Summary<'a>,
+        blocks: &'a [Part<'a, Block<'a>>],
+    }
+    let summary = Summary::new(source, label, Some(decoded));
+    Ok(serde_json::to_writer(out, &Full { summary, blocks: decoded.edid().blocks() })?)
+}
+
+/// Text from outside, such as a file name or a selector, with whatever would act on a terminal
+/// written as an escape.
+pub fn printable(text: &str) -> String {
+    let mut safe = String::with_capacity(text.len());
+    for c in text.chars() {
+        if text::is_active(c) { safe.extend(c.escape_default()) } else { safe.push(c) }
+    }
+    safe
+}

@@ -1,0 +1,53 @@
+//! The looks that follow an event. Sysfs catches up only when a compositor or the console probes,
+//! and no second event tells of that.
+
+use std::collections::BTreeMap;
+use std::time::{Duration, Instant};
+
+use crate::drm::Scope;
+
+/// Together about ten seconds. After the last, no timer is left.
+const GAPS_MS: [u64; 9] = [25, 50, 100, 200, 400, 800, 1600, 2800, 4000];
+
+/// For each card, when to look next and how many looks came before.
+#[derive(Default)]
+pub(super) struct FollowUps(BTreeMap<String, (Instant, usize)>);
+
+impl FollowUps {
+    pub fn start<'a>(&mut self, cards: impl Iterator<Item = &'a str>, now: Instant) {
+        for card in cards {
+            self.0.insert(card.to_owned(), (now + Duration::from_millis(GAPS_MS[0]), 0));
+        }
+    }
+
+    pub fn deadline(&self) -> Option<Instant> {
+        self.0.values().map(|&(due, _)| due).min()
+    }
+
+    pub fn take_due(&mut self, now: Instant) -> Scope {
+        let due: Vec<_> = self.0.extract_if(.., |_, (due, _)| *due <= now).collect();
+        for (card, (_, looks)) in &due {
+            if let Some(&gap) = GAPS_MS.get(looks + 1) {
+                self.0.insert(card.clone(), (now + Duration::from_millis(gap), looks + 1));
+            }
+        }
+        Scope::Cards(due.into_iter().map(|(card, _)| card).collect())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn looks_grow_further_apart_and_end_after_ten_seconds() {
+        let (start, mut follow_ups, mut times) = (Instant::now(), FollowUps::default(), vec![0]);
+        follow_ups.start(["card0"].into_iter(), start);
+        while let Some(due) = follow_ups.deadline() {
+            assert!(follow_ups.take_due(due).covers("card0"));
+            times.push((due - start).as_millis());
+        }
+        assert!(times.windows(2).map(|pair| pair[1] - pair[0]).is_sorted());
+        assert_eq!(times.last(), Some(&9975));
+    }
+}

@@ -1,0 +1,193 @@
+//! The state: what to read and when, and what has changed.
+//!
+//! Start-up, hotplug, lost events, resume and `Rescan` are one path. Something calls for a look at
+//! the hardware, and [`Service::settle`] compares what is with what was published.
+
+mod cache;
+mod change;
+mod follow_up;
+mod select;
+mod slot;
+mod state;
+mod wires;
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+pub use change::{Change, Event, compare, events};
+pub use select::{SelectError, select};
+pub use state::{Connector, EdidSource, Socket, State};
+pub use wires::Finished;
+
+use crate::drm::{self, ConnectorName, Device, Scope};
+use cache::Cache;
+use follow_up::FollowUps;
+use slot::{Cause, Slot};
+use wires::Wires;
+
+/// When to read over I²C.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum)]
+pub enum I2cMode {
+    /// When sysfs has no EDID, an invalid one, or too few blocks
+    #[default]
+    Fallback,
+    /// First; shows the monitor's own EDID under a kernel override
+    Prefer,
+    /// Never
+    Off,
+}
+
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Options {
+    pub i2c: I2cMode,
+    pub disconnect_grace: Duration,
+}
+
+/// Names a call of [`Service::rescan`]. Later calls have greater tickets.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Ticket(u64);
+
+pub struct Service {
+    options: Options,
+    slots: BTreeMap<ConnectorName, Slot>,
+    follow_ups: FollowUps,
+    wires: Wires,
+    cache: Cache,
+    last_ticket: Ticket,
+    published: State,
+}
+
+impl Service {
+    pub fn new(options: Options) -> Self {
+        Self {
+            options,
+            slots: BTreeMap::new(),
+            follow_ups: FollowUps::default(),
+            wires: Wires::new(),
+            cache: Cache::default(),
+            last_ticket: Ticket(0),
+            published: State::new(),
+        }
+    }
+
+    /// Reads every connector once and waits for the I²C reads, for a program that then ends.
+    pub async fn snapshot(i2c: I2cMode) -> State {
+        let mut service = Self::new(Options { i2c, ..Options::default() });
+        let ticket = service.rescan();
+        service.settle();
+        while !service.is_done(ticket) {
+            let finished = service.wait().await;
+            service.wake(finished);
+            service.settle();
+        }
+        service.published
+    }
+
+    pub fn state(&self) -> &State {
+        &self.published
+    }
+
+    /// The hardware may have changed. Sysfs often lags behind the event, so more looks follow.
+    pub fn hotplug(&mut self, scope: &Scope) {
+        self.look(scope, Cause::Event);
+        let cards = self.slots.keys().map(ConnectorName::card).filter(|card| scope.covers(card));
+        self.follow_ups.start(cards, Instant::now());
+    }
+
+    /// A caller wants everything read again.
+    pub fn rescan(&mut self) -> Ticket {
+        self.last_ticket.0 += 1;
+        self.look(&Scope::Everything, Cause::Rescan(self.last_ticket));
+        self.last_ticket
+    }
+
+    /// Whether all the reads of a rescan have ended.
+    pub fn is_done(&self, ticket: Ticket) -> bool {
+        self.slots.values().all(|slot| !slot.owes(ticket))
+    }
+
+    /// Whether a connector is held back for an I²C read, which lasts less than a second.
+    pub fn is_holding(&self) -> bool {
+        self.slots.values().any(Slot::is_held)
+    }
+
+    /// Waits for an I²C read or a timer, and for ever if there is neither. Safe to cancel.
+    pub async fn wait(&mut self) -> Option<Finished> {
+        let slots = self.slots.values().filter_map(Slot::deadline);
+        match slots.chain(self.follow_ups.deadline()).chain(self.wires.deadline()).min() {
+            Some(deadline) => {
+                tokio::time::timeout_at(deadline.into(), self.wires.next()).await.ok()
+            }
+            None => Some(self.wires.next().await),
+        }
+    }
+
+    /// Takes what [`Service::wait`] gave.
+    pub fn wake(&mut self, finished: Option<Finished>) {
+        let now = Instant::now();
+        for ended in self.wires.ended(finished, now) {
+            // The monitor may have left during the read, with the event still to come.
+            self.look(&Scope::Cards([ended.connector.card().to_owned()].into()), Cause::Check);
+            if let Some(slot) = self.slots.get_mut(&ended.connector) {
+                slot.read_ended(&ended.node, ended.result);
+            }
+        }
+        let due = self.follow_ups.take_due(now);
+        self.look(&due, Cause::FollowUp);
+    }
+
+    /// Starts the I²C reads that are due, and publishes what differs.
+    pub fn settle(&mut self) -> Vec<Change> {
+        let now = Instant::now();
+        let mut state = State::new();
+        self.cache.trim();
+        for (name, slot) in &mut self.slots {
+            slot.start_read(&mut self.wires, now);
+            let old = self.published.get(name);
+            if let Some(connector) = slot.decide(old, self.options, &mut self.cache, now) {
+                state.insert(name.clone(), connector);
+            }
+        }
+        state::mark_twins(&mut state);
+        let changes = compare(&self.published, &state);
+        self.published = state;
+        changes
+    }
+
+    fn look(&mut self, scope: &Scope, cause: Cause) {
+        if *scope == Scope::NOTHING {
+            return;
+        }
+        let mut names = match drm::connectors() {
+            Ok(names) => names,
+            Err(error) => return tracing::warn!("cannot list /sys/class/drm: {error}"),
+        };
+        names.retain(|name| scope.covers(name.card()));
+        self.slots.retain(|name, _| !scope.covers(name.card()) || names.contains(name));
+        names.retain(|name| !self.slots.contains_key(name));
+        self.add(names);
+        let (i2c, now) = (self.options.i2c, Instant::now());
+        self.slots
+            .retain(|name, slot| !scope.covers(name.card()) || slot.look(cause, i2c, now).is_ok());
+    }
+
+    /// Each new connector takes the lowest rank that is free among those of its place and type.
+    fn add(&mut self, mut names: Vec<ConnectorName>) {
+        names.sort_by(|a, b| a.natural_key().cmp(&b.natural_key()));
+        for card in names.chunk_by(|a, b| a.card() == b.card()) {
+            let Device { driver, location } = Device::of_card(card[0].card());
+            for name in card {
+                let mut ports = (1..).map(|rank| format!("{location}/{}-{rank}", name.kind()));
+                let free =
+                    ports.find(|port| self.slots.values().all(|slot| slot.socket.port != *port));
+                let socket = Socket {
+                    name: name.clone(),
+                    driver: driver.clone(),
+                    port: free.unwrap_or_default(),
+                };
+                self.slots.insert(name.clone(), Slot::new(Arc::new(socket)));
+            }
+        }
+    }
+}

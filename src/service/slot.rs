@@ -1,0 +1,278 @@
+//! One connector: what sysfs and the wire last said, and what to publish from that.
+
+use std::io;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use super::cache::Cache;
+use super::wires::Wires;
+use super::{Connector, EdidSource, I2cMode, Options, Socket, Ticket};
+use crate::drm::{Adapter, Status, ddc};
+use crate::edid::framing;
+
+/// How long a change waits for the wire, so that it is told once and whole. It is also how long
+/// the first scan waits.
+const HOLD: Duration = Duration::from_millis(900);
+/// The least time between two reads of a bus that callers cause.
+const CALLER_GAP: Duration = Duration::from_secs(1);
+/// A monitor that was read before stays through this many reads that prove nothing.
+const MAX_DOUBTS: u8 = 3;
+
+/// Why a connector is looked at.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Cause {
+    /// Anything may have changed, even if sysfs has not.
+    Event,
+    FollowUp,
+    Rescan(Ticket),
+    /// Only to see that sysfs is as it was.
+    Check,
+}
+
+/// Where the next I²C read stands.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+enum Phase {
+    #[default]
+    Idle,
+    /// Callers want it, but not before this time.
+    Delayed(Instant),
+    /// It starts as soon as the bus is free. A read that is still under way will be dropped.
+    Due,
+    Reading(String),
+}
+
+#[derive(Default)]
+struct Wire {
+    phase: Phase,
+    result: Option<Result<Vec<u8>, ddc::Error>>,
+    /// Failed reads in a row.
+    failures: u8,
+    /// The oldest rescan that waits for a read.
+    owed: Option<Ticket>,
+    held_until: Option<Instant>,
+}
+
+pub(super) struct Slot {
+    pub socket: Arc<Socket>,
+    status: Status,
+    sysfs: Result<Vec<u8>, String>,
+    /// Looked up at the first look, and again at each that is in no hurry.
+    i2c_bus: Option<String>,
+    wire: Wire,
+    next_caller_read: Option<Instant>,
+    grace_until: Option<Instant>,
+}
+
+impl Slot {
+    pub fn new(socket: Arc<Socket>) -> Self {
+        Self {
+            socket,
+            status: Status::Disconnected,
+            sysfs: Ok(Vec::new()),
+            i2c_bus: None,
+            wire: Wire::default(),
+            next_caller_read: None,
+            grace_until: None,
+        }
+    }
+
+    /// Reads sysfs and plans the read of the wire. Fails once the connector is gone.
+    pub fn look(&mut self, cause: Cause, i2c: I2cMode, now: Instant) -> io::Result<()> {
+        let name = &self.socket.name;
+        let status = name.read_status()?;
+        let sysfs = match status {
+            // i915 keeps the old EDID after an unplug.
+            Status::Disconnected => Ok(Vec::new()),
+            _ => name.read_edid().map_err(|error| error.to_string()),
+        };
+        // A connector's `add` event can come before its link to the bus.
+        if self.i2c_bus.is_none() || matches!(cause, Cause::FollowUp | Cause::Rescan(_)) {
+            self.i2c_bus = Some(Adapter::of(name).map(|adapter| adapter.node).unwrap_or_default());
+        }
+        let was = std::mem::replace(&mut self.sysfs, sysfs);
+        self.status = status;
+
+        if !self.wants_wire(i2c) {
+            self.wire = Wire::default();
+            return Ok(());
+        }
+        let was_never_read = self.wire.result.is_none() && self.wire.phase == Phase::Idle;
+        if was_never_read || was != self.sysfs && self.sysfs_contradicts_wire() {
+            self.wire.result = None;
+            self.plan(Cause::Event, now);
+        }
+        self.plan(cause, now);
+        Ok(())
+    }
+
+    fn sysfs_bytes(&self) -> &[u8] {
+        self.sysfs.as_deref().unwrap_or_default()
+    }
+
+    fn wire_bytes(&self) -> Option<&[u8]> {
+        self.wire.result.as_ref()?.as_deref().ok()
+    }
+
+    fn wants_wire(&self, i2c: I2cMode) -> bool {
+        let sysfs = self.sysfs_bytes();
+        let is_whole = || quality(sysfs).0 == framing::announced_blocks(sysfs);
+        self.status != Status::Disconnected
+            && (i2c == I2cMode::Prefer || i2c == I2cMode::Fallback && !is_whole())
+    }
+
+    /// Sysfs that merely catches up with the wire is no news. The kernel rewrites the count and
+    /// the sum when it drops a block.
+    fn sysfs_contradicts_wire(&self) -> bool {
+        let identity = ..framing::EXTENSION_COUNT_AT;
+        let sysfs = self.sysfs_bytes().get(identity);
+        sysfs.is_some() && sysfs != self.wire_bytes().and_then(|wire| wire.get(identity))
+    }
+
+    fn plan(&mut self, cause: Cause, now: Instant) {
+        let wire = &mut self.wire;
+        match cause {
+            Cause::Event => {
+                wire.phase = Phase::Due;
+                wire.held_until.get_or_insert(now + HOLD);
+            }
+            Cause::FollowUp if wire.failures > 0 && wire.phase == Phase::Idle => {
+                wire.phase = Phase::Due
+            }
+            Cause::Rescan(ticket) => {
+                wire.owed.get_or_insert(ticket);
+                if wire.phase == Phase::Idle {
+                    wire.phase = Phase::Delayed(self.next_caller_read.unwrap_or(now));
+                }
+            }
+            Cause::FollowUp | Cause::Check => {}
+        }
+    }
+
+    pub fn start_read(&mut self, wires: &mut Wires, now: Instant) {
+        if matches!(self.wire.phase, Phase::Delayed(until) if until <= now) {
+            self.wire.phase = Phase::Due;
+        }
+        if self.wire.phase != Phase::Due {
+            return;
+        }
+        let name = &self.socket.name;
+        let started = ddc::node(name, self.status).and_then(|node| {
+            self.i2c_bus = Some(node.clone());
+            Ok(wires.start(name, &node, now)?.then_some(node))
+        });
+        match started {
+            Ok(Some(node)) => {
+                self.wire.phase = Phase::Reading(node);
+                self.next_caller_read =
+                    self.wire.owed.map(|_| now + CALLER_GAP).or(self.next_caller_read);
+            }
+            Ok(None) => {}
+            Err(error) => self.keep(Err(error)),
+        }
+    }
+
+    pub fn read_ended(&mut self, node: &str, result: Result<Vec<u8>, ddc::Error>) {
+        if matches!(&self.wire.phase, Phase::Reading(reading) if reading == node) {
+            self.keep(result);
+        }
+    }
+
+    fn keep(&mut self, result: Result<Vec<u8>, ddc::Error>) {
+        let failures = if result.is_ok() { 0 } else { self.wire.failures.saturating_add(1) };
+        let proves_nothing = result.as_ref().is_err_and(|error| match error {
+            ddc::Error::Asleep | ddc::Error::Locked(_) => true,
+            error => error.is_inconclusive() && failures <= MAX_DOUBTS,
+        });
+        let earlier = self.wire.result.take().filter(|earlier| earlier.is_ok() && proves_nothing);
+        self.wire = Wire { result: earlier.or(Some(result)), failures, ..Wire::default() };
+    }
+
+    pub fn owes(&self, ticket: Ticket) -> bool {
+        self.wire.owed.is_some_and(|owed| owed <= ticket)
+    }
+
+    pub fn is_held(&self) -> bool {
+        self.wire.held_until.is_some()
+    }
+
+    pub fn deadline(&self) -> Option<Instant> {
+        let delayed = match self.wire.phase {
+            Phase::Delayed(until) => Some(until),
+            _ => None,
+        };
+        // The grace time cannot end while the connector is held.
+        [delayed, self.wire.held_until.or(self.grace_until)].into_iter().flatten().min()
+    }
+
+    /// What to publish, given what was. A new connector that is held has nothing yet.
+    pub fn decide(
+        &mut self,
+        old: Option<&Connector>,
+        options: Options,
+        cache: &mut Cache,
+        now: Instant,
+    ) -> Option<Connector> {
+        self.wire.held_until.take_if(|until| *until <= now);
+        if self.is_held() {
+            return old.cloned();
+        }
+        let (source, bytes) = self.best_edid(options.i2c);
+        let unchanged = old.and_then(|old| old.decoded.clone()).filter(|old| old.bytes == bytes);
+        let decoded = unchanged.or_else(|| cache.get(bytes, self.socket.name.is_builtin()).ok());
+        let new = Connector {
+            socket: Arc::clone(&self.socket),
+            status: self.status,
+            source: if decoded.is_some() { source } else { EdidSource::None },
+            i2c_bus: self.i2c_bus.clone().unwrap_or_default(),
+            error: if decoded.is_some() { String::new() } else { self.error(options.i2c) },
+            decoded,
+            ambiguous: false,
+        };
+        if let Some(old) = old.filter(|old| old.decoded.is_some() && new.decoded.is_none())
+            && now < *self.grace_until.get_or_insert(now + options.disconnect_grace)
+        {
+            return Some(Connector { status: self.status, ..old.clone() });
+        }
+        self.grace_until = None;
+        Some(new)
+    }
+
+    fn best_edid(&self, i2c: I2cMode) -> (EdidSource, &[u8]) {
+        let sysfs = self.sysfs_bytes();
+        match self.wire_bytes() {
+            Some(wire) if i2c == I2cMode::Prefer || quality(wire) > quality(sysfs) => {
+                (EdidSource::I2c, wire)
+            }
+            _ => (EdidSource::Sysfs, sysfs),
+        }
+    }
+
+    fn error(&self, i2c: I2cMode) -> String {
+        let wire = self.wire.result.as_ref().and_then(|result| result.as_ref().err());
+        // With `unknown`, most often nothing is plugged in.
+        let is_silent = matches!(wire, None | Some(ddc::Error::NoBus | ddc::Error::Nobody(_)));
+        let sysfs = match (self.status, &self.sysfs) {
+            (Status::Disconnected, _) => return String::new(),
+            (Status::Unknown, Ok(bytes)) if bytes.is_empty() && is_silent => return String::new(),
+            (_, Ok(bytes)) if bytes.is_empty() => "sysfs has no EDID".to_owned(),
+            (_, Ok(bytes)) => framing::check(bytes)
+                .err()
+                .map(|why| format!("in sysfs, {why}"))
+                .unwrap_or_default(),
+            (_, Err(why)) => format!("cannot read the EDID in sysfs: {why}"),
+        };
+        match wire {
+            Some(error) => format!("{sysfs}; {error}"),
+            None if i2c == I2cMode::Off => format!("{sysfs}; I²C is off (try --i2c fallback)"),
+            None => format!("{sysfs}; the I²C bus has not answered yet"),
+        }
+    }
+}
+
+/// The blocks with a right sum, then all blocks. Greater is better.
+fn quality(bytes: &[u8]) -> (usize, usize) {
+    match framing::check(bytes) {
+        Ok(()) => (framing::good_blocks(bytes), framing::blocks(bytes).len()),
+        Err(_) => (0, 0),
+    }
+}

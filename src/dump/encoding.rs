@@ -27,7 +27,19 @@ pub(super) fn to_ascii(input: &[u8]) -> Vec<u8> {
             }
         }
     }
+    drop_color_codes(&mut text);
     text
+}
+
+/// A saved terminal session has `ESC [ 1 m` and the like in it.
+fn drop_color_codes(text: &mut Vec<u8>) {
+    let (mut previous, mut inside) = (0, false);
+    text.retain(|&byte| {
+        let starts = std::mem::replace(&mut previous, byte) == 0x1b && byte == b'[';
+        let is_code = byte == 0x1b || starts || inside && byte != b'\n';
+        inside = starts || inside && (byte.is_ascii_digit() || byte == b';');
+        !is_code
+    });
 }
 
 /// The size of a code unit and whether it is big-endian: from the byte-order mark, or else from

@@ -20,6 +20,8 @@ const MAX_ROW: usize = 1024;
 enum Way {
     /// The longest run of numbers on each line, cut to the length of the first row.
     Table,
+    /// The same, cut to a power of two, for when a remark follows the first row.
+    RoundTable,
     /// The longest run of numbers on each line, whole.
     Ragged,
     /// Every number that stands free, whatever the lines.
@@ -45,7 +47,7 @@ pub(super) fn best(text: &[u8], start: usize, notation: Notation, work: &mut usi
         (good, read.cut_off.filter(|_| read.bytes.is_empty()).unwrap_or(usize::MAX))
     };
     let mut best = read(Way::Table);
-    for way in [Way::Ragged, Way::Flow] {
+    for way in [Way::Ragged, Way::RoundTable, Way::Flow] {
         if !matches!(notation, Notation::Cells(_))
             || score(&best).0 == framing::announced_blocks(&best.bytes)
         {
@@ -96,8 +98,9 @@ impl<'t> Reader<'t> {
             let mut run = self.longest_run(cells, &line);
             let &mut (width, has_offsets) =
                 layout.get_or_insert_with(|| (run.len(), self.follows_number(cells)));
-            if way == Way::Table && run.len() > width {
-                run.drain(..if has_offsets { cells.bytes } else { 0 });
+            let width = if way == Way::RoundTable { 1 << width.max(1).ilog2() } else { width };
+            if way != Way::Ragged && run.len() > width {
+                run.drain(..if has_offsets && line.start != self.start { cells.bytes } else { 0 });
                 run.truncate(width);
             }
             if std::mem::take(&mut repeats) {

@@ -105,7 +105,7 @@ fn data_blocks(edid: &Edid, warnings: &mut Warnings) {
             }
         }
         // Its last descriptor is incomplete.
-        cta::DataBlock::Audio(_) if part.bytes.len() % 3 != 1 => {
+        cta::DataBlock::Audio(_) if !(part.bytes[0] & 0x1f).is_multiple_of(3) => {
             warnings.add(part.offset, Problem::ShortDataBlock(part.content.kind()));
         }
         _ => {}

@@ -4,6 +4,8 @@ use std::fmt;
 
 use serde::ser::{Serialize, SerializeStruct, Serializer};
 
+use super::bytes::Bytes;
+
 /// A crafted EDID can earn thirty thousand warnings.
 const MAX_WARNINGS: usize = 256;
 
@@ -127,7 +129,7 @@ impl fmt::Display for Warning {
             ),
             Problem::CutDataBlock(kind) => write!(
                 f,
-                "block {block} leaves too little room for its last data block, {kind}, so {}",
+                "a length in block {block} cuts the {kind} data block short and drivers skip it, so {}",
                 loss(kind)
             ),
             Problem::ShortDataBlock(kind) => {
@@ -218,6 +220,24 @@ pub(crate) struct Warnings(Vec<Warning>);
 impl Warnings {
     pub fn add(&mut self, offset: usize, problem: Problem) {
         self.0.push(Warning { offset, problem });
+    }
+
+    /// Warns if a data block has fewer bytes than it claims, or than its kind needs. Says whether
+    /// it has those that it needs.
+    #[inline]
+    pub fn check_length(
+        &mut self,
+        b: Bytes,
+        claimed: usize,
+        needed: usize,
+        kind: impl Fn() -> &'static str,
+    ) -> bool {
+        if b.len() < claimed {
+            self.add(b.offset, Problem::CutDataBlock(kind()));
+        } else if b.len() < needed {
+            self.add(b.offset, Problem::ShortDataBlock(kind()));
+        }
+        b.len() >= needed
     }
 
     /// Faults in the framing come before the others of their severity, which they often cause.

@@ -72,8 +72,11 @@ fn add_displayid(image: &mut Image, timing: &Timing, preferred: bool) -> Result<
         first_section.get_or_insert(block.offset);
         let start = block.offset + displayid::HEADER_LEN;
         let end = section.data_blocks.last().map_or(start, |last| last.range().end);
-        let is_whole =
-            section.data_blocks.iter().all(|part| part.content != displayid::DataBlock::Malformed);
+        let is_whole = section.data_blocks.iter().all(|part| {
+            part.bytes
+                .get(2)
+                .is_some_and(|&len| part.bytes.len() == DATA_HEADER_LEN + usize::from(len))
+        });
         if is_whole
             && end + LEN <= start + displayid::MAX_PAYLOAD
             && section.payload_length as usize <= displayid::MAX_PAYLOAD

@@ -12,8 +12,8 @@ const GENERIC_WORDS: [&str; 19] = [
 
 /// Where the name of a company in the registry stops being what people call it.
 #[rustfmt::skip]
-const COMPANY_WORDS: [&str; 30] = [
-    "ab", "ag", "bv", "co", "communications", "company", "computer", "computers", "corp", "corporation",
+const COMPANY_WORDS: [&str; 34] = [
+    "ab", "ag", "as", "industry", "kg", "pty", "bv", "co", "communications", "company", "computer", "computers", "corp", "corporation",
     "electric", "electronic", "electronics", "gmbh", "group", "inc", "industrial", "industries",
     "information", "international", "limited", "llc", "ltd", "optoelectronics", "sa", "spa",
     "systems", "tech", "technologies", "technology",
@@ -28,13 +28,22 @@ pub(super) fn display_name(
     size_mm: Option<[u32; 2]>,
 ) -> String {
     let pnp_id = base.pnp_id.as_str();
-    let model = model.unwrap_or_default();
-    let vendor = brand_in(model).or(vendor.map(short_company));
+    // Dell has its panels start their text with a part number of its own and a byte of revision.
+    let model = model
+        .unwrap_or_default()
+        .rsplit(|c: char| !c.is_ascii())
+        .next()
+        .unwrap_or_default()
+        .trim_ascii();
+    // `AAA` and `ZZZ` are registered, but are used by whoever has no letters.
+    let is_filler = pnp_id.as_bytes().windows(2).all(|pair| pair[0] == pair[1]);
+    let vendor = brand_in(model).or(vendor.filter(|_| !is_filler).map(short_company));
     let model = without_word(without_word(model, vendor.unwrap_or(pnp_id)), pnp_id);
 
     let mut name = String::with_capacity(32);
     if is_useful(model) {
         // Letters that no one has registered mean nothing to the owner.
+        let vendor = vendor.filter(|vendor| !model.starts_with(vendor));
         for word in vendor.into_iter().chain(model.split_ascii_whitespace()) {
             name.extend((!name.is_empty()).then_some(' '));
             name.push_str(word);
@@ -54,10 +63,24 @@ pub(super) fn display_name(
     name
 }
 
-/// Brands whose products carry another company's letters. Epson's are also Samsung's.
+/// Brands whose products are seen with another company's letters. Epson's are also Samsung's.
 fn brand_in(model: &str) -> Option<&'static str> {
-    const BRANDS: [&str; 6] = ["Epson", "Hisense", "Philco", "Semp", "Terra", "Zowie"];
-    BRANDS.into_iter().find(|brand| without_word(model, brand).len() < model.len())
+    let brand = match &model.as_bytes().first_chunk()?.map(|byte| byte.to_ascii_lowercase()) {
+        b"ace" => "Acer",
+        b"eps" => "Epson",
+        b"evg" => "EVGA",
+        b"han" => "Hanns.G",
+        b"his" => "Hisense",
+        b"msi" => "MSI",
+        b"pix" => "Pixio",
+        b"sam" => "Samsung",
+        b"sem" => "Semp",
+        b"sha" => "Sharp",
+        b"ter" => "Terra",
+        b"zow" => "Zowie",
+        _ => return None,
+    };
+    (without_word(model, brand).len() < model.len()).then_some(brand)
 }
 
 /// `Acme` for `Acme Electronics Co., Ltd.`

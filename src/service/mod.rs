@@ -140,8 +140,37 @@ impl Service {
     /// Starts the I²C reads that are due, and publishes what differs.
     pub fn settle(&mut self) -> Vec<Change> {
         let now = Instant::now();
-        let mut state = State::new();
         self.cache.trim();
+        let mut state = self.decide(now);
+        if self.end_grace_of_moved(&state, now) {
+            state = self.decide(now);
+        }
+        state::mark_twins(&mut state);
+        let changes = compare(&self.published, &state);
+        self.published = state;
+        changes
+    }
+
+    /// A monitor that has turned up on another connector is not coming back to the old one.
+    fn end_grace_of_moved(&mut self, state: &State, now: Instant) -> bool {
+        let mut any = false;
+        for (name, slot) in self.slots.iter_mut().filter(|(_, slot)| slot.is_in_grace()) {
+            let is_new = |other: &&Connector| {
+                self.published.get(other.name()).and_then(Connector::id) != other.id()
+            };
+            let has_moved = |old: &Connector| {
+                state.values().filter(is_new).any(|other| other.is_same_unit_as(old))
+            };
+            if state.get(name).is_some_and(has_moved) {
+                slot.end_grace(now);
+                any = true;
+            }
+        }
+        any
+    }
+
+    fn decide(&mut self, now: Instant) -> State {
+        let mut state = State::new();
         for (name, slot) in &mut self.slots {
             slot.start_read(&mut self.wires, now);
             let old = self.published.get(name);
@@ -149,10 +178,7 @@ impl Service {
                 state.insert(name.clone(), connector);
             }
         }
-        state::mark_twins(&mut state);
-        let changes = compare(&self.published, &state);
-        self.published = state;
-        changes
+        state
     }
 
     fn look(&mut self, scope: &Scope, cause: Cause) {

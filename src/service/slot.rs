@@ -195,6 +195,14 @@ impl Slot {
         self.wire.held_until.is_some()
     }
 
+    pub fn is_in_grace(&self) -> bool {
+        self.grace_until.is_some()
+    }
+
+    pub fn end_grace(&mut self, now: Instant) {
+        self.grace_until = Some(now);
+    }
+
     pub fn deadline(&self) -> Option<Instant> {
         let delayed = match self.wire.phase {
             Phase::Delayed(until) => Some(until),

@@ -72,6 +72,13 @@ impl Connector {
         self.monitor()?.tile.as_ref()
     }
 
+    /// Only a serial can say so.
+    pub(super) fn is_same_unit_as(&self, other: &Self) -> bool {
+        self.monitor().is_some_and(|monitor| monitor.serial.is_some())
+            && self.id() == other.id()
+            && !self.is_other_tile_of(other)
+    }
+
     /// Two panels with no serial share a group too, but then two tiles claim one place.
     pub(super) fn is_other_tile_of(&self, other: &Self) -> bool {
         let tiles = self.tile().zip(other.tile());

@@ -88,9 +88,11 @@ impl RangeLimits {
     /// The name of a rate of `timing` that lies outside these limits. The limits are whole
     /// numbers, so a rate may pass them by less than one.
     pub(crate) fn excess(&self, timing: &Timing) -> Option<&'static str> {
-        // Before EDID 1.4, 255 is the most that a limit can say.
+        // Before EDID 1.4, 255 is the most that a limit can say. Adaptive-Sync displays give their
+        // one top line rate as both limits, or give none.
         let outside = |rate: f64, [min, max]: [u32; 2]| {
-            rate <= f64::from(min) - 1.0 || max != 255 && rate >= f64::from(max) + 1.0
+            min != max && rate <= f64::from(min) - 1.0
+                || !matches!(max, 0 | 255) && rate >= f64::from(max) + 1.0
         };
         let too_fast = |max_mhz: u32| max_mhz < 2550 && timing.pixel_clock_khz > max_mhz * 1000;
         if outside(timing.refresh_hz(), self.vertical_hz) {

@@ -5,7 +5,7 @@ use crate::edid::bytes::Bytes;
 use crate::edid::device::DisplayDevice;
 use crate::edid::layout::{Layout, kinds, layout};
 use crate::edid::timing::{Format, Ycbcr420};
-use crate::edid::warning::{Problem, Warnings};
+use crate::edid::warning::Warnings;
 use crate::edid::{Hex, Oui, Part};
 
 kinds! {
@@ -52,7 +52,7 @@ kinds! {
         ;
         /// A run of zeros between or after the data blocks.
         "padding" => Padding,
-        /// A data block that is too short for its kind, or is cut off. It has a warning.
+        /// A data block that is too short for its kind. It has a warning.
         "malformed" => Malformed,
     }
 }
@@ -78,29 +78,24 @@ layout! {
 const EXTENDED: u32 = 7;
 const DOLBY: u32 = 0x00_d046;
 
-/// Reads the data blocks in `collection`. `beyond` is the same with what follows it, from which a
-/// block that is cut off can still be named.
+/// Reads the data blocks that fill `rest`. Of one that is cut off, what is there is kept.
 pub(crate) fn read_all<'a>(
-    collection: Bytes<'a>,
-    beyond: Bytes<'a>,
+    mut rest: Bytes<'a>,
     warnings: &mut Warnings,
 ) -> Vec<Part<'a, DataBlock<'a>>> {
-    let mut blocks = Vec::with_capacity(collection.len().min(8));
-    let mut start = 0;
-    while let Some(rest) = collection.at(start..).present() {
+    let mut blocks = Vec::with_capacity(rest.len().min(8));
+    while rest.len() > 0 {
         let zeros = rest.data.iter().take_while(|&&byte| byte == 0).count();
         let len = if zeros > 0 { zeros } else { 1 + rest.bits(4, 0) as usize };
-        let whole = beyond.at(start..start + len);
-        let (header_len, mut content) = DataBlock::read(whole);
-        if len > rest.len() {
-            warnings.add(rest.offset, Problem::CutDataBlock(content.kind()));
-            content = DataBlock::Malformed;
-        } else if len < usize::from(header_len) + content.min_len() {
-            warnings.add(rest.offset, Problem::ShortDataBlock(content.kind()));
-            content = DataBlock::Malformed;
-        }
-        blocks.push(Part { header_len, ..Part::new(rest.at(0..len), content) });
-        start += len;
+        let b = rest.at(0..len);
+        let (header_len, content) = DataBlock::read(b);
+        let is_usable =
+            warnings.check_length(b, len, usize::from(header_len) + content.min_len(), || {
+                content.kind()
+            });
+        let content = if is_usable { content } else { DataBlock::Malformed };
+        blocks.push(Part { header_len, ..Part::new(b, content) });
+        rest = rest.at(len..);
     }
     blocks
 }

@@ -118,7 +118,7 @@ layout! {
     }
 
     /// Support for Dolby Atmos.
-    pub struct DolbyAudio from b needs 2 {
+    pub struct DolbyAudio from b needs 1 {
         /// The version of this data block.
         version[0]: u32 = b.bits(2, 0) + 1,
         /// The zones of speakers that are present.

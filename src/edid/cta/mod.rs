@@ -70,7 +70,7 @@ fn data_blocks<'a>(
     match descriptors_start(block) {
         // Revisions 1 and 2 reserve this space for a kind of timing that was never defined.
         Some(_) if block.get(1) < 3 => Vec::new(),
-        Some(start) => data_block::read_all(body.at(0..start - HEADER_LEN), body, warnings),
+        Some(start) => data_block::read_all(body.at(0..start - HEADER_LEN), warnings),
         None => {
             if block.get(2) != 0 {
                 warnings.add(block.offset + 2, Problem::BadCtaOffset(block.get(2)));

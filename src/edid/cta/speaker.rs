@@ -5,7 +5,7 @@ use crate::edid::layout::{codes, flags, layout};
 
 layout! {
     /// The speakers that are present.
-    pub struct SpeakerAllocation from b needs 3 {
+    pub struct SpeakerAllocation from b needs 1 {
         /// The speakers.
         speakers[0..3]: Speakers = Speakers(b.le()),
     }

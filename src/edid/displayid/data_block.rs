@@ -4,7 +4,7 @@ use super::*;
 use crate::edid::bytes::Bytes;
 use crate::edid::layout::{Layout, kinds, layout};
 use crate::edid::timing::{Format, Source, Timings};
-use crate::edid::warning::{Problem, Warnings};
+use crate::edid::warning::Warnings;
 use crate::edid::{Oui, Part, cta};
 
 /// The tag, the revision and the length.
@@ -42,7 +42,7 @@ kinds! {
         "headset" => Headset,
         /// A layer of a headset, kept as hex.
         "headset-layer" => HeadsetLayer,
-        /// A data block that is too short for its kind, or is cut off. It has a warning.
+        /// A data block that is too short for its kind. It has a warning.
         "malformed" => Malformed,
     }
 }
@@ -61,7 +61,7 @@ layout! {
     /// CTA-861 data blocks inside a DisplayID one.
     pub struct CtaBlocks<'a> from b with (warnings: &mut Warnings) {
         /// The data blocks.
-        data_blocks[3..]: Vec<Part<'a, cta::DataBlock<'a>>> = cta::read_all(b, b, warnings),
+        data_blocks[3..]: Vec<Part<'a, cta::DataBlock<'a>>> = cta::read_all(b, warnings),
     }
 
     /// A data block with a tag that has no meaning yet.
@@ -94,15 +94,11 @@ pub(super) fn read_all<'a>(
     while rest.get(0) != 0 || rest.get(2) != 0 {
         let len = DATA_HEADER_LEN + usize::from(rest.get(2));
         let b = rest.at(0..len);
-        let mut content = DataBlock::read(b, warnings);
-        if b.len() < len {
-            warnings.add(b.offset, Problem::CutDataBlock(content.kind()));
-            content = DataBlock::Malformed;
-        } else if len < content.min_len() {
-            warnings.add(b.offset, Problem::ShortDataBlock(content.kind()));
-            content = DataBlock::Malformed;
-        }
-        blocks.push(Part::new(b, content));
+        let content = DataBlock::read(b, warnings);
+        let is_usable =
+            warnings
+                .check_length(b, len, content.min_len().max(DATA_HEADER_LEN), || content.kind());
+        blocks.push(Part::new(b, if is_usable { content } else { DataBlock::Malformed }));
         rest = rest.at(len..);
     }
     blocks
@@ -147,7 +143,8 @@ impl<'a> DataBlock<'a> {
             0x2e => Self::BrightnessRange(BrightnessRange::read(b)),
             0x7e | 0x7f => match (b.u8(), Oui::from_be(b.at(3..))) {
                 (0x7e, Oui(0x3a_0292)) => Self::Vesa(Vesa::read(b)),
-                (0x7f, Oui(0x00_10fa)) => Self::Apple(Apple::read(b)),
+                // Most of Apple's displays store the number backward.
+                (0x7f, Oui(0x00_10fa | 0xfa_1000)) => Self::Apple(Apple::read(b)),
                 _ => Self::Vendor(VendorBlock::read(b)),
             },
             0x81 => Self::Cta(CtaBlocks::read(b, warnings)),

@@ -14,18 +14,41 @@ use crate::output::{BAD, CAUTION, GOOD, Output};
 use crate::target::Targets;
 use crate::tree;
 
-/// Keys of parts that tell of layout, or whose meaning the answers or the timings hold.
+/// Keys of parts that tell of layout, or that list timings.
 #[rustfmt::skip]
-const TOLD_ELSEWHERE: [&str; 38] = [
+const LAYOUT_KEYS: [&str; 17] = [
     "offset", "length", "hex", "kind", "checksum", "extension_count", "descriptors_offset", "payload_length",
-    "section_sum_valid", "revision", "encoding", "tags", "timings", "timing", "established_timings",
-    "standard_timings", "cvt_codes", "indexes", "pnp_id", "product_code", "serial_number", "week", "year",
-    "gamma", "primaries", "size_cm", "size_mm", "vertical_hz", "horizontal_khz", "max_pixel_clock_mhz",
-    "speakers", "colorimetry", "cec_address", "deep_color_bits", "max_tmds_mhz", "sample_rates_hz",
-    "bit_depths", "product_type",
+    "section_sum_valid", "revision", "encoding", "tags", "timings", "established_timings", "standard_timings",
+    "cvt_codes", "indexes",
 ];
-/// Kinds of part that the answers hold whole.
-const KINDS_TOLD_ELSEWHERE: [&str; 5] = ["name", "serial", "audio", "detailed-timing", "padding"];
+
+/// Whether the answers hold this field of a part, so that it would be told twice.
+fn is_answered(kind: &str, key: &str) -> bool {
+    matches!(
+        (kind, key),
+        ("name" | "serial" | "audio" | "speaker-allocation" | "detailed-timing", _)
+            | (
+                "base",
+                "pnp_id"
+                    | "product_code"
+                    | "serial_number"
+                    | "week"
+                    | "year"
+                    | "version"
+                    | "size_cm"
+                    | "gamma"
+                    | "primaries"
+            )
+            | ("range-limits", "vertical_hz" | "horizontal_khz" | "max_pixel_clock_mhz")
+            | (
+                "hdmi" | "hdmi-forum",
+                "cec_address" | "deep_color_bits" | "max_frl_gbps" | "vrr_min_hz" | "vrr_max_hz"
+            )
+            | ("hdr-static-metadata", "max_nits" | "max_average_nits" | "min_nits")
+            | ("colorimetry", "colorimetry")
+            | ("displayid", "version" | "product_type")
+    )
+}
 
 /// The values under each key. A key of a list has one for each item.
 #[derive(Default)]
@@ -49,7 +72,7 @@ pub fn run(out: &mut Output, targets: &Targets, names: &[OsString]) -> Result<Ou
     };
     let differences = compare(&old, &new);
     let key_width =
-        differences.iter().map(|difference| difference.key.len()).max().unwrap_or(0).min(34);
+        differences.iter().map(|difference| difference.key.len()).max().unwrap_or(0).min(44);
     for difference in &differences {
         if out.json { out.json_line(difference)? } else { print(out, difference, key_width)? }
     }
@@ -104,19 +127,18 @@ impl Facts {
         if tree::is_raw(kind) {
             return self.add(&format!("blocks.{kind}"), &part["hex"]);
         }
-        let fields = part
+        let is_fact = |key: &str| !LAYOUT_KEYS.contains(&key) && !is_answered(kind, key);
+        for (key, value) in part
             .as_object()
-            .filter(|_| !KINDS_TOLD_ELSEWHERE.contains(&kind))
             .into_iter()
-            .flatten();
-        for (key, value) in
-            fields.filter(|(key, value)| !TOLD_ELSEWHERE.contains(&key.as_str()) && *value != 0)
+            .flatten()
+            .filter(|(key, value)| is_fact(key) && *value != 0)
         {
             match value {
                 Value::Array(parts) if matches!(&**key, "descriptors" | "data_blocks") => {
                     parts.iter().for_each(|part| self.add_part(part));
                 }
-                _ if key == "version" && matches!(kind, "base" | "displayid") => {}
+
                 _ => self.add_all(&format!("blocks.{kind}.{key}"), &without_listings(value)),
             }
         }

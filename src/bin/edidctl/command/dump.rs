@@ -29,6 +29,15 @@ pub fn run(out: &mut Output, targets: &Targets, args: &Dump) -> Result<Outcome, 
         let (sha256, hex) = (&item.decoded.sha256, Hex::new(bytes));
         out.json_line(&serde_json::json!({ "source": item.source, "label": item.label, "sha256": sha256, "hex": hex }))?;
     }
+    // Text that was damaged on its way here shows in nothing else.
+    for warning in item
+        .decoded
+        .warnings
+        .iter()
+        .filter(|warning| matches!(warning.code(), "bad-checksum" | "missing-blocks"))
+    {
+        out.message(&format_args!("warning: {}: {warning}", item.origin()))?;
+    }
     Ok(Outcome::Success)
 }
 

@@ -1,0 +1,49 @@
+//! The built daemon on simulated hardware and a private bus.
+
+mod api;
+mod clients;
+mod grace;
+mod hotplug;
+mod i2c;
+mod lifecycle;
+mod model;
+mod tools;
+
+use edidd_rig::Rig;
+
+const DP1: &str = "card0-DP-1";
+const DP2: &str = "card0-DP-2";
+const HDMI: &str = "card0-HDMI-A-1";
+
+/// What the manager and the connector signal when a monitor comes or goes.
+const PLUGGED: &str = "card0_DP_1 Connector: EdidSource,Status";
+const MONITORS: &str = "Manager: Monitors";
+
+fn bare_rig() -> Rig {
+    Rig::new(env!("CARGO_BIN_EXE_edidd"))
+}
+
+fn rig() -> Rig {
+    let rig = bare_rig();
+    rig.add_card(0, &["DP-1", "DP-2", "HDMI-A-1", "Writeback-1"]);
+    rig
+}
+
+fn alpha() -> Vec<u8> {
+    edidd_rig::edid::monitor("ALPHA", "A7")
+}
+
+fn beta() -> Vec<u8> {
+    edidd_rig::edid::monitor("BETA", "B8")
+}
+
+const ALPHA_CAME: [&str; 4] =
+    [PLUGGED, "card0_DP_1 +Monitor", MONITORS, "connected card0_DP_1 DEL-ALPHA-A7"];
+const ALPHA_LEFT: [&str; 4] =
+    ["card0_DP_1 -Monitor", PLUGGED, MONITORS, "disconnected card0_DP_1 DEL-ALPHA-A7"];
+const ALPHA_BECAME_BETA: [&str; 4] = [
+    "card0_DP_1 -Monitor",
+    "card0_DP_1 +Monitor",
+    "disconnected card0_DP_1 DEL-ALPHA-A7",
+    "connected card0_DP_1 DEL-BETA-B8",
+];

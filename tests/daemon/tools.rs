@@ -1,0 +1,192 @@
+//! `edidctl`, `busctl` and the examples against the daemon and the hardware.
+
+use std::process::Command;
+
+use edidd_rig::edid::{Builder, SONY_TV};
+use edidd_rig::{Process, SIGKILL, finish};
+use serde_json::{Value, json};
+
+use super::*;
+
+fn shell(rig: &Rig, script: &str) -> Command {
+    let mut command = Command::new("bash");
+    rig.bus.attach(command.args(["-c", script]));
+    command
+}
+
+/// The README's commands that start with `start`, each with the output that it shows.
+fn from_readme(start: &str) -> Vec<(String, String)> {
+    let readme = std::fs::read_to_string("README.md").unwrap().replace(" \\\n", " ");
+    let sessions = readme.split("```").flat_map(|block| block.split("\n$ ").skip(1));
+    let commands = sessions
+        .filter(|session| session.starts_with(start))
+        .map(|session| session.split_once('\n').unwrap_or((session, "")));
+    commands.map(|(command, output)| (command.into(), output.trim().into())).collect()
+}
+
+#[test]
+fn the_busctl_commands_of_the_readme_give_what_it_shows() {
+    let rig = rig();
+    rig.set(HDMI, "connected", SONY_TV);
+    let _daemon = rig.start(&[]);
+    let (monitors, calls): (Vec<_>, Vec<_>) =
+        from_readme("busctl").into_iter().partition(|(command, _)| command.contains(" monitor "));
+    assert_eq!((monitors.len(), calls.len()), (1, 2));
+    for (command, shown) in calls {
+        assert_eq!(finish(&mut shell(&rig, &command), b"").ok().stdout.trim(), shown);
+    }
+
+    let busctl = Process::start(&mut shell(&rig, &format!("exec {}", monitors[0].0)));
+    // It says nothing until it sees something, so monitors come and go until it does.
+    let mut seen = String::new();
+    edidd_rig::until("busctl sees a monitor come", || {
+        rig.plug(DP1, &alpha());
+        _daemon.wait_for("connected");
+        rig.unplug(DP1);
+        _daemon.wait_for("disconnected");
+        seen.extend(busctl.lines_so_far());
+        seen.contains("MonitorChanged")
+            && seen.contains("\"connected\"")
+            && seen.contains("DEL-ALPHA-A7")
+    });
+}
+
+#[test]
+fn list_gives_the_same_with_the_daemon_and_without() {
+    let rig = rig();
+    rig.set(HDMI, "connected", SONY_TV);
+    rig.set(DP1, "connected", &[]);
+    rig.add_ddc(DP1, "wire").load(&alpha());
+    let lists = || {
+        [
+            &["list", "--all", "--json"][..],
+            &["--json"],
+            &["show", "--json", "a7"],
+            &["list", "--all"],
+        ]
+        .map(|args| rig.edidctl(args).ok())
+    };
+    let alone = lists();
+    let _daemon = rig.start(&[]);
+    assert_eq!(lists().map(|run| run.stdout), alone.each_ref().map(|run| run.stdout.clone()));
+
+    let [all, monitors, shown, table] = alone;
+    assert_eq!((all.json().len(), monitors.json().len()), (3, 2));
+    assert_eq!(
+        all.json()[1],
+        json!({
+            "source": DP2, "label": "DP-2", "sha256": null, "monitor": null, "warnings": [],
+            "connector": {
+                "name": "DP-2", "card": "card0", "type": "DP", "driver": "i915", "status": "disconnected", "builtin": false,
+                "port": "pci-0000:00:02.0/DP-2", "edid_source": "", "i2c_bus": "", "error": "", "ambiguous": false,
+            },
+        })
+    );
+    assert_eq!(
+        (&shown.json()[0]["source"], &shown.json()[0]["connector"]["edid_source"]),
+        (&json!("a7"), &json!("i2c"))
+    );
+    assert_eq!(
+        table.stdout,
+        "CONNECTOR  MONITOR        SIZE  MODE          SERIAL\n\
+         DP-1       Dell ALPHA    27.0\"  1920x1080@60  A7\n\
+         DP-2       disconnected\n\
+         HDMI-A-1   Sony TV       40.0\"  1280x720@60\n"
+    );
+}
+
+#[test]
+fn watch_tells_of_each_change_and_outlives_the_daemon() {
+    let rig = rig();
+    rig.set(DP1, "connected", &alpha());
+    let daemon = rig.start(&[]);
+    let watch = Process::start(rig.command(rig.program("edidctl")).args(["watch", "--json"]));
+    let next = || {
+        let line: Value = serde_json::from_str(&watch.line()).unwrap();
+        [&line["event"], &line["label"], &line["monitor"]["id"], &line["connector"]["status"]]
+            .map(|text| text.as_str().unwrap())
+            .join(" ")
+    };
+    assert_eq!(next(), "present DP-1 DEL-ALPHA-A7 connected");
+    rig.plug(DP1, &beta());
+    assert_eq!(
+        [next(), next()],
+        ["disconnected DP-1 DEL-ALPHA-A7 connected", "connected DP-1 DEL-BETA-B8 connected"]
+    );
+
+    daemon.process.signal(SIGKILL);
+    assert!(watch.error_line().contains("the daemon has left"));
+    rig.set(DP1, "disconnected", &[]);
+    let _daemon = rig.start(&[]);
+    assert_eq!(next(), "disconnected DP-1 DEL-BETA-B8 disconnected");
+    rig.plug(DP2, &alpha());
+    assert_eq!(next(), "connected DP-2 DEL-ALPHA-A7 connected");
+
+    rig.bus.process.signal(SIGKILL);
+    assert_eq!(watch.wait().status, Some(2));
+}
+
+#[test]
+fn watch_and_rescan_need_the_daemon_and_say_so_in_one_line() {
+    let rig = rig();
+    for command in ["watch", "rescan"] {
+        let no_daemon = rig.edidctl(&[command]);
+        assert_eq!(
+            (no_daemon.status, &*no_daemon.stderr),
+            (Some(2), "edidctl: the daemon is not running on the system bus (start edidd)\n")
+        );
+        let no_bus = rig.edidctl(&[command, "--session"]);
+        assert_eq!((no_bus.status, no_bus.stderr.lines().count()), (Some(2), 1));
+    }
+}
+
+#[test]
+fn dump_gives_the_kernels_bytes_or_those_of_the_wire() {
+    let rig = rig();
+    rig.set(DP1, "connected", &alpha());
+    rig.add_ddc(DP1, "wire").load(&beta());
+    assert_eq!(rig.edidctl(&["dump", "DP-1"]).ok().bytes, alpha());
+    assert_eq!(rig.edidctl(&["dump", "--i2c", "a7"]).ok().bytes, beta());
+    let empty = rig.edidctl(&["dump", "DP-2"]);
+    assert_eq!((empty.status, &*empty.stderr), (Some(2), "edidctl: card0-DP-2 has no monitor\n"));
+}
+
+#[test]
+fn doctor_gives_a_healthy_machine_one_line() {
+    let rig = rig();
+    rig.set(DP1, "connected", &alpha());
+    rig.add_ddc(DP1, "wire").load(&alpha());
+    let _daemon = rig.start(&[]);
+    assert_eq!(rig.edidctl(&["doctor"]).ok().stdout, "Nothing is wrong: 1 monitor checked.\n");
+}
+
+#[test]
+fn doctor_finds_each_fault_of_a_machine_worst_first() {
+    let rig = rig();
+    rig.add_card(1, &["DP-3", "DP-4"]);
+    let twin = Builder::new().build();
+    rig.set(DP1, "connected", &twin);
+    rig.set(DP2, "connected", &twin);
+    rig.set(HDMI, "connected", &[]);
+    rig.set("card1-DP-3", "connected", &SONY_TV[..128]);
+    rig.set("card1-DP-4", "connected", &alpha());
+    rig.add_ddc("card1-DP-4", "wire").load(&beta());
+    std::fs::remove_file(rig.node(&rig.add_ddc(DP1, "no node"))).unwrap();
+
+    let run = rig.edidctl(&["doctor", "--json"]);
+    let codes: Vec<_> = run.json().iter().map(|finding| finding["code"].clone()).collect();
+    assert_eq!(
+        codes,
+        [
+            "no-edid",
+            "missing-blocks",
+            "no-daemon",
+            "twins",
+            "twins",
+            "sysfs-i2c-mismatch",
+            "no-i2c"
+        ]
+    );
+    assert_eq!((run.status, &run.json()[6]["command"]), (Some(1), &json!("sudo modprobe i2c-dev")));
+    assert!(rig.edidctl(&["doctor"]).stdout.lines().all(|line| line.chars().count() <= 80));
+}

@@ -1,0 +1,135 @@
+//! Runs the shipped programs, unchanged, on simulated hardware and a private bus.
+//!
+//! umockdev redirects their `/sys`, `/dev` and udev socket to a temporary folder, under the real
+//! libudev. A test then reads as a story: plug, wait for the signals, look.
+
+mod bus;
+mod client;
+pub mod edid;
+mod eeprom;
+mod hardware;
+mod process;
+mod umockdev;
+
+use std::ops::Deref;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::time::{Duration, Instant};
+
+pub use bus::PrivateBus;
+pub use client::{Client, NAME, ROOT, Refusal, interface, path};
+pub use eeprom::{Eeprom, Segments};
+pub use hardware::{Hardware, Source};
+pub use process::{Finished, Process, finish};
+
+/// Only a failing test waits this long.
+pub const PATIENCE: Duration = Duration::from_secs(30);
+
+/// Waits for a state that no event tells of, such as an empty socket.
+#[track_caller]
+pub fn until(what: &str, mut holds: impl FnMut() -> bool) {
+    let deadline = Instant::now() + PATIENCE;
+    while !holds() {
+        assert!(Instant::now() < deadline, "gave up waiting until {what}");
+        std::thread::sleep(Duration::from_micros(200));
+    }
+}
+
+/// A machine with a bus, on which the daemon has not been started yet.
+pub struct Rig {
+    pub hardware: Hardware,
+    pub bus: PrivateBus,
+    programs: PathBuf,
+}
+
+impl Rig {
+    /// `edidd` is the built daemon, with `edidctl` beside it.
+    pub fn new(edidd: impl AsRef<Path>) -> Self {
+        let programs = edidd.as_ref().parent().expect("a path to a file").to_owned();
+        Self { hardware: Hardware::new(), bus: PrivateBus::start(), programs }
+    }
+
+    /// Any program, on this machine's bus and hardware.
+    pub fn command(&self, program: impl AsRef<Path>) -> Command {
+        let mut command = Command::new("umockdev-wrapper");
+        command.arg(program.as_ref()).env("UMOCKDEV_DIR", self.hardware.root());
+        self.bus.attach(&mut command);
+        command
+    }
+
+    pub fn program(&self, name: &str) -> PathBuf {
+        self.programs.join(name)
+    }
+
+    pub fn edidctl(&self, args: &[&str]) -> Finished {
+        finish(self.command(self.program("edidctl")).args(args), b"")
+    }
+
+    /// Starts the daemon and waits until it owns its name.
+    pub fn start(&self, args: &[&str]) -> Daemon<'_> {
+        self.start_with(self.command(self.program("edidd")).args(args))
+    }
+
+    pub fn start_with(&self, command: &mut Command) -> Daemon<'_> {
+        self.hardware.forget_listeners();
+        let client = Client::connect(&self.bus);
+        let process = Process::start(command);
+        client.wait_for_owner(NAME);
+        Daemon { rig: self, client, process }
+    }
+}
+
+impl Deref for Rig {
+    type Target = Hardware;
+
+    fn deref(&self) -> &Hardware {
+        &self.hardware
+    }
+}
+
+/// The running daemon, and a client that has heard all its signals.
+pub struct Daemon<'a> {
+    rig: &'a Rig,
+    pub client: Client,
+    pub process: Process,
+}
+
+impl Daemon<'_> {
+    /// The next signals are exactly these, and no other follows from the events so far.
+    #[track_caller]
+    pub fn expect(&self, wanted: &[&str]) {
+        let mut heard: Vec<String> =
+            wanted.iter().map_while(|_| self.client.next_signal()).collect();
+        heard.extend(self.settled_signals());
+        assert_eq!(heard, wanted);
+    }
+
+    /// The signals up to the moment when the daemon has dealt with every event so far. It has one
+    /// task, so its reply comes after them.
+    pub fn settled_signals(&self) -> Vec<String> {
+        self.rig.hardware.wait_until_heard();
+        self.client.ping();
+        self.client.take_signals()
+    }
+
+    /// Ends the daemon, and gives the messages of its log.
+    pub fn stop(self) -> Vec<String> {
+        self.process.signal(libc::SIGTERM);
+        let Finished { status, stderr, .. } = self.process.wait();
+        assert_eq!(status, Some(0), "{stderr}");
+        stderr
+            .lines()
+            .map(|line| line.split_once(' ').map_or(line, |(_time, rest)| rest).trim().to_owned())
+            .collect()
+    }
+}
+
+impl Deref for Daemon<'_> {
+    type Target = Client;
+
+    fn deref(&self) -> &Client {
+        &self.client
+    }
+}
+
+pub use libc::{SIGCONT, SIGKILL, SIGSTOP, SIGTERM};

@@ -10,14 +10,17 @@ mod introspect;
 mod monitor;
 pub mod resume;
 mod serve;
+mod server;
 mod signals;
+mod socket;
 
 use std::num::NonZeroUsize;
 
 use zbus::message::{Flags, Type};
-use zbus::{Message, MessageStream, ObjectPath, connection};
+use zbus::{Address, Message, MessageStream, ObjectPath};
 
 pub use serve::{Answer, answer, refuse_rescan, reply};
+pub use server::{Incoming, Server};
 pub use signals::signals;
 
 use crate::drm::ConnectorName;
@@ -45,6 +48,10 @@ pub enum Error {
     NoBus(Bus, zbus::Error),
     #[error("lost the connection to the {0} bus")]
     Lost(Bus),
+    #[error(
+        "the bus has stopped reading from us, as it does when a client leaves many replies unread"
+    )]
+    Stalled,
     #[error("the daemon is not running on the {0} bus (start edidd)")]
     NoDaemon(Bus),
     #[error("the name {NAME} is taken: another edidd is running")]
@@ -74,13 +81,12 @@ pub struct Link {
 
 impl Link {
     pub async fn open(bus: Bus) -> Result<Self, Error> {
-        let builder = match bus {
-            Bus::System => connection::Builder::system(),
-            Bus::Session => connection::Builder::session(),
+        let connect = async {
+            let address = if bus == Bus::System { Address::system() } else { Address::session() };
+            // A message can be tens of megabytes. What is not read yet waits in the bus, within its limits.
+            socket::connect(address?)?.max_queued(NonZeroUsize::MIN).build_message_stream().await
         };
-        // A message can be tens of megabytes. What is not read yet waits in the bus, within its limits.
-        let stream = builder.max_queued(NonZeroUsize::MIN).build_message_stream().await;
-        let stream = stream.map_err(|error| Error::NoBus(bus, error))?;
+        let stream = connect.await.map_err(|error| Error::NoBus(bus, error))?;
         Ok(Self { bus, connection: (&stream).into(), stream })
     }
 
@@ -90,7 +96,7 @@ impl Link {
         next.and_then(Result::ok).ok_or(Error::Lost(self.bus))
     }
 
-    pub async fn send(&self, messages: &[Message]) -> Result<(), Error> {
+    async fn send(&self, messages: &[Message]) -> Result<(), Error> {
         self.connection.send_all(messages).await.map_err(|_| Error::Lost(self.bus))
     }
 
@@ -98,31 +104,6 @@ impl Link {
         let call = driver_call("AddMatch").with_flags(Flags::NO_REPLY_EXPECTED).build(&rule)?;
         self.send(&[call]).await
     }
-
-    /// Asks for the name, so that nobody can take it over. Calls that waited for it may arrive
-    /// before the reply does, which [`name_reply`] recognises.
-    pub async fn request_name(&self) -> Result<Message, Error> {
-        let call =
-            driver_call("RequestName").build(&(NAME, zbus::fdo::RequestNameFlags::DO_NOT_QUEUE))?;
-        self.send(std::slice::from_ref(&call)).await?;
-        Ok(call)
-    }
-}
-
-/// Whether the name is now owned, if `message` is the bus's reply to `request`.
-pub fn name_reply(request: &Message, message: &Message) -> Option<Result<(), Error>> {
-    use zbus::fdo::RequestNameReply::PrimaryOwner;
-    (is_reply(request, message) && is_from(message, DRIVER)).then(|| match message.message_type() {
-        Type::Error => Err(Error::NameRefused(error_text(message))),
-        _ if message
-            .body()
-            .deserialize()
-            .is_ok_and(|reply: zbus::fdo::RequestNameReply| reply == PrimaryOwner) =>
-        {
-            Ok(())
-        }
-        _ => Err(Error::NameTaken),
-    })
 }
 
 fn driver_call(member: &'static str) -> zbus::message::Builder<'static> {

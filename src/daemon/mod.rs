@@ -5,15 +5,19 @@ pub mod log;
 
 use std::collections::VecDeque;
 use std::io;
+use std::ops::ControlFlow;
+use std::time::Duration;
 
 use sd_notify::NotifyState;
 use zbus::Message;
 
-use crate::bus::{self, Answer, Bus, Link, resume};
+use crate::bus::{self, Answer, Bus, Incoming, Link, Server, resume};
 use crate::drm::{Events, Scope};
 use crate::service::{Finished, Options, Service, Ticket};
 
 const MAX_WAITING_RESCANS: usize = 64;
+/// The longest that the name waits for I²C.
+const FIRST_SCAN: Duration = Duration::from_millis(950);
 
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
@@ -26,29 +30,33 @@ pub enum Error {
 struct Daemon {
     events: Events,
     service: Service,
-    link: Link,
+    server: Server,
     /// A second connection, to hear of resume while serving on the session bus.
     system: Option<Link>,
-    /// The request for the name, until the bus has answered it.
-    name_request: Option<Message>,
     /// Each waiting `Rescan`, with its reply if its caller wants one.
     rescans: VecDeque<(Ticket, Option<Message>)>,
 }
 
 /// Serves until something fails.
 pub async fn run(bus: Bus, options: Options) -> Result<std::convert::Infallible, Error> {
-    let (events, link) = (Events::open()?, Link::open(bus).await?);
+    let (events, server) = (Events::open()?, Server::open(bus).await?);
     let system = if bus == Bus::Session { Link::open(Bus::System).await.ok() } else { None };
-    if let Some(system) = system.as_ref().or((bus == Bus::System).then_some(&link)) {
+    if let Some(system) = &system {
         resume::subscribe(system).await?;
     }
-    let service = Service::new(options);
     let mut daemon =
-        Daemon { events, service, link, system, name_request: None, rescans: VecDeque::new() };
-    daemon.first_scan().await;
-    daemon.name_request = Some(daemon.link.request_name().await?);
+        Daemon { events, service: Service::new(options), server, system, rescans: VecDeque::new() };
+    tokio::time::timeout(FIRST_SCAN, daemon.first_scan()).await.ok();
+    daemon.server.request_name().await?;
     loop {
-        daemon.step().await?;
+        match daemon.step().await {
+            Err(Error::Bus(stalled @ bus::Error::Stalled)) => {
+                tracing::warn!("{stalled}; connecting again");
+                daemon.rescans.clear();
+                daemon.server.reconnect().await?;
+            }
+            result => result?,
+        }
     }
 }
 
@@ -59,7 +67,7 @@ impl Daemon {
         log::changes(&self.service.settle());
         while self.service.is_holding() {
             let finished = self.service.wait().await;
-            self.service.wake(finished);
+            self.wake(finished);
             log::changes(&self.service.settle());
         }
     }
@@ -70,11 +78,15 @@ impl Daemon {
         tokio::select! {
             scope = self.events.next() => self.service.hotplug(&scope?),
             finished = self.service.wait() => self.wake(finished),
-            message = self.link.receive() => {
-                if !self.take(&message?).await? {
-                    return Ok(());
+            incoming = self.server.receive() => match incoming? {
+                Incoming::NameOwned => self.notify(&[NotifyState::Ready]),
+                Incoming::Message(message) if resume::is_resume(&message) => self.service.hotplug(&Scope::Everything),
+                Incoming::Message(message) => {
+                    if let ControlFlow::Break(reply) = self.take(&message) {
+                        return Ok(self.server.send(reply.into_iter().collect()).await?);
+                    }
                 }
-            }
+            },
             Some(message) = system => {
                 if resume::is_resume(&message) {
                     self.service.hotplug(&Scope::Everything);
@@ -90,19 +102,9 @@ impl Daemon {
         self.service.wake(finished);
     }
 
-    /// Handles a message, and says whether it has led to a look at the hardware.
-    async fn take(&mut self, message: &Message) -> Result<bool, Error> {
-        if let Some(owned) =
-            self.name_request.as_ref().and_then(|request| bus::name_reply(request, message))
-        {
-            owned?;
-            self.name_request = None;
-            self.notify(&[NotifyState::Ready]);
-        } else if resume::is_resume(message) {
-            self.service.hotplug(&Scope::Everything);
-            return Ok(true);
-        }
-        let reply = match bus::answer(self.service.state(), message) {
+    /// Gives the reply to a message, unless it has led to a look at the hardware.
+    fn take(&mut self, message: &Message) -> ControlFlow<Option<Message>> {
+        ControlFlow::Break(match bus::answer(self.service.state(), message) {
             Answer::Nothing => None,
             Answer::Reply(reply) => Some(reply),
             Answer::Rescan if self.rescans.len() >= MAX_WAITING_RESCANS => {
@@ -110,11 +112,9 @@ impl Daemon {
             }
             Answer::Rescan => {
                 self.rescans.push_back((self.service.rescan(), bus::reply(message)));
-                return Ok(true);
+                return ControlFlow::Continue(());
             }
-        };
-        self.link.send(reply.as_slice()).await?;
-        Ok(false)
+        })
     }
 
     async fn publish(&mut self) -> Result<(), Error> {
@@ -123,12 +123,13 @@ impl Daemon {
             bus::signals(&changes, self.service.state()).map_err(bus::Error::from)?;
         let done = self.rescans.partition_point(|&(ticket, _)| self.service.is_done(ticket));
         messages.extend(self.rescans.drain(..done).filter_map(|(_, reply)| reply));
-        self.link.send(&messages).await?;
+        // Clients hear first, and the log follows even if they cannot.
+        let sent = self.server.send(messages).await;
         if !changes.is_empty() {
             log::changes(&changes);
             self.notify(&[]);
         }
-        Ok(())
+        Ok(sent?)
     }
 
     /// Tells systemd, if it listens, the number of monitors and whatever else.

@@ -62,14 +62,6 @@ pub enum Error {
 }
 
 impl Error {
-    /// Whether the monitor that was read before may well be there still.
-    pub fn is_inconclusive(&self) -> bool {
-        matches!(
-            self,
-            Self::Asleep | Self::Locked(_) | Self::Noise(_) | Self::Timeout(_) | Self::Io(..)
-        )
-    }
-
     fn from_io(node: &str, error: io::Error) -> Self {
         let node = node.to_owned();
         match Errno::from_io_error(&error) {

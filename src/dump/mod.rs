@@ -134,10 +134,13 @@ fn newlines(text: &[u8]) -> usize {
 
 fn search(text: &[u8]) -> Vec<Result<Found, Error>> {
     let (mut all, mut seen) = (Vec::new(), HashSet::new());
+    // It outlasts a header that turns out to start no dump.
+    let mut label = None;
     let (mut position, mut line, mut work, mut kept) = (0, 1, 0, 0);
     while let Some((start, notation)) = Notation::next_header(text, position) {
         let before = &text[position..start];
         line += newlines(before);
+        label = label::last_in(before).or(label);
         let read = reading::best(text, start, notation, &mut work);
         if work.max(kept * MAX_WORK_FACTOR) > MAX_WORK_FACTOR * (text.len() + (1 << 20)) {
             all.push(Err(Error::Tangled { line }));
@@ -149,11 +152,12 @@ fn search(text: &[u8]) -> Vec<Result<Found, Error>> {
             Some(len) => all.push(Err(Error::CutOff { first_line: line, last_line, len })),
             None if framing::check(&read.bytes).is_ok() && seen.insert(read.bytes.clone()) => {
                 kept += read.bytes.len();
-                all.push(Ok(Found { bytes: read.bytes, label: label::last_in(before) }));
+                all.push(Ok(Found { bytes: read.bytes, label: label.take() }));
             }
             None => {}
         }
         line = last_line;
+        label = label.filter(|_| read.cut_off.is_some_and(|len| len < framing::BLOCK_LEN));
     }
     // Beside a real dump, a header on its own is a mention in a sentence.
     if all.iter().any(Result::is_ok) {

@@ -113,6 +113,9 @@ impl<'t> Reader<'t> {
                 }
                 continue;
             }
+            if run.len() < width {
+                self.out.interrupt();
+            }
             self.push_row(&run)?;
             (blank_lines, previous) = (0, (line, run));
         }

@@ -10,11 +10,8 @@ use super::{Connector, EdidSource, I2cMode, Options, Socket, Ticket};
 use crate::drm::{Adapter, Status, ddc};
 use crate::edid::framing;
 
-/// How long a change waits for the wire, so that it is told once and whole. It is also how long
-/// the first scan waits.
+/// How long a change waits for the wire, so that it is told once and whole.
 const HOLD: Duration = Duration::from_millis(900);
-/// The least time between two reads of a bus that callers cause.
-const CALLER_GAP: Duration = Duration::from_secs(1);
 /// A monitor that was read before stays through this many reads that prove nothing.
 const MAX_DOUBTS: u8 = 3;
 
@@ -35,7 +32,7 @@ enum Phase {
     #[default]
     Idle,
     /// Callers want it, but not before this time.
-    Delayed(Instant),
+    Asked(Instant),
     /// It starts as soon as the bus is free. A read that is still under way will be dropped.
     Due,
     Reading(String),
@@ -47,6 +44,8 @@ struct Wire {
     result: Option<Result<Vec<u8>, ddc::Error>>,
     /// Failed reads in a row.
     failures: u8,
+    /// Those of them that cast doubt on the monitor that was read before.
+    doubts: u8,
     /// The oldest rescan that waits for a read.
     owed: Option<Ticket>,
     held_until: Option<Instant>,
@@ -59,7 +58,6 @@ pub(super) struct Slot {
     /// Looked up at the first look, and again at each that is in no hurry.
     i2c_bus: Option<String>,
     wire: Wire,
-    next_caller_read: Option<Instant>,
     grace_until: Option<Instant>,
 }
 
@@ -71,7 +69,6 @@ impl Slot {
             sysfs: Ok(Vec::new()),
             i2c_bus: None,
             wire: Wire::default(),
-            next_caller_read: None,
             grace_until: None,
         }
     }
@@ -141,7 +138,7 @@ impl Slot {
             Cause::Rescan(ticket) => {
                 wire.owed.get_or_insert(ticket);
                 if wire.phase == Phase::Idle {
-                    wire.phase = Phase::Delayed(self.next_caller_read.unwrap_or(now));
+                    wire.phase = Phase::Asked(now);
                 }
             }
             Cause::FollowUp | Cause::Check => {}
@@ -149,24 +146,21 @@ impl Slot {
     }
 
     pub fn start_read(&mut self, wires: &mut Wires, now: Instant) {
-        if matches!(self.wire.phase, Phase::Delayed(until) if until <= now) {
-            self.wire.phase = Phase::Due;
-        }
-        if self.wire.phase != Phase::Due {
-            return;
-        }
+        let by_caller = match self.wire.phase {
+            Phase::Asked(from) if from <= now => true,
+            Phase::Due => false,
+            _ => return,
+        };
         let name = &self.socket.name;
-        let started = ddc::node(name, self.status).and_then(|node| {
+        let phase = ddc::node(name, self.status).and_then(|node| {
             self.i2c_bus = Some(node.clone());
-            Ok(wires.start(name, &node, now)?.then_some(node))
-        });
-        match started {
-            Ok(Some(node)) => {
-                self.wire.phase = Phase::Reading(node);
-                self.next_caller_read =
-                    self.wire.owed.map(|_| now + CALLER_GAP).or(self.next_caller_read);
+            if by_caller && let Err(later) = wires.admit_caller(&node, now) {
+                return Ok(Phase::Asked(later));
             }
-            Ok(None) => {}
+            Ok(if wires.start(name, &node, now)? { Phase::Reading(node) } else { Phase::Due })
+        });
+        match phase {
+            Ok(phase) => self.wire.phase = phase,
             Err(error) => self.keep(Err(error)),
         }
     }
@@ -177,14 +171,25 @@ impl Slot {
         }
     }
 
+    /// Takes the result of a read, unless it says less than the one before without contradicting it.
     fn keep(&mut self, result: Result<Vec<u8>, ddc::Error>) {
-        let failures = if result.is_ok() { 0 } else { self.wire.failures.saturating_add(1) };
-        let proves_nothing = result.as_ref().is_err_and(|error| match error {
-            ddc::Error::Asleep | ddc::Error::Locked(_) => true,
-            error => error.is_inconclusive() && failures <= MAX_DOUBTS,
+        let Wire { result: earlier, failures, mut doubts, .. } = std::mem::take(&mut self.wire);
+        let failures = if result.is_ok() { 0 } else { failures.saturating_add(1) };
+        let earlier = earlier.and_then(Result::ok).filter(|earlier| match &result {
+            Ok(bytes) => {
+                doubts = 0;
+                earlier.starts_with(bytes)
+            }
+            Err(ddc::Error::Asleep | ddc::Error::Locked(_)) => true,
+            Err(ddc::Error::Noise(_) | ddc::Error::Timeout(_) | ddc::Error::Io(..)) => {
+                doubts += 1;
+                doubts <= MAX_DOUBTS
+            }
+            Err(_) => false,
         });
-        let earlier = self.wire.result.take().filter(|earlier| earlier.is_ok() && proves_nothing);
-        self.wire = Wire { result: earlier.or(Some(result)), failures, ..Wire::default() };
+        let doubts = if earlier.is_some() { doubts } else { 0 };
+        self.wire =
+            Wire { result: Some(earlier.map_or(result, Ok)), failures, doubts, ..Wire::default() };
     }
 
     pub fn owes(&self, ticket: Ticket) -> bool {
@@ -204,12 +209,12 @@ impl Slot {
     }
 
     pub fn deadline(&self) -> Option<Instant> {
-        let delayed = match self.wire.phase {
-            Phase::Delayed(until) => Some(until),
+        let asked = match self.wire.phase {
+            Phase::Asked(until) => Some(until),
             _ => None,
         };
         // The grace time cannot end while the connector is held.
-        [delayed, self.wire.held_until.or(self.grace_until)].into_iter().flatten().min()
+        [asked, self.wire.held_until.or(self.grace_until)].into_iter().flatten().min()
     }
 
     /// What to publish, given what was. A new connector that is held has nothing yet.
@@ -257,8 +262,10 @@ impl Slot {
 
     fn error(&self, i2c: I2cMode) -> String {
         let wire = self.wire.result.as_ref().and_then(|result| result.as_ref().err());
-        // With `unknown`, most often nothing is plugged in.
-        let is_silent = matches!(wire, None | Some(ddc::Error::NoBus | ddc::Error::Nobody(_)));
+        // With `unknown`, most often nothing is plugged in, and adapters report that in many ways.
+        use ddc::Error::{Asleep, Io, NoBus, Nobody, Timeout};
+        let is_silent =
+            matches!(wire, None | Some(NoBus | Asleep | Nobody(_) | Timeout(_) | Io(..)));
         let sysfs = match (self.status, &self.sysfs) {
             (Status::Disconnected, _) => return String::new(),
             (Status::Unknown, Ok(bytes)) if bytes.is_empty() && is_silent => return String::new(),

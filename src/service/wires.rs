@@ -3,11 +3,14 @@
 
 use std::collections::BTreeMap;
 use std::thread;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use tokio::sync::mpsc::{UnboundedReceiver, UnboundedSender, unbounded_channel};
 
 use crate::drm::{ConnectorName, ddc};
+
+/// The least time between two reads of a bus that callers cause.
+const CALLER_GAP: Duration = Duration::from_secs(1);
 
 /// What a thread hands back.
 pub struct Finished {
@@ -33,6 +36,8 @@ enum Bus {
 
 pub(super) struct Wires {
     busy: BTreeMap<String, Bus>,
+    /// When callers may next have each bus read.
+    caller_turns: BTreeMap<String, Instant>,
     sender: UnboundedSender<Finished>,
     receiver: UnboundedReceiver<Finished>,
 }
@@ -40,7 +45,17 @@ pub(super) struct Wires {
 impl Wires {
     pub fn new() -> Self {
         let (sender, receiver) = unbounded_channel();
-        Self { busy: BTreeMap::new(), sender, receiver }
+        Self { busy: BTreeMap::new(), caller_turns: BTreeMap::new(), sender, receiver }
+    }
+
+    /// Lets callers have a bus read now, or says when they can.
+    pub fn admit_caller(&mut self, node: &str, now: Instant) -> Result<(), Instant> {
+        self.caller_turns.retain(|_, turn| *turn > now);
+        if let Some(&turn) = self.caller_turns.get(node) {
+            return Err(turn);
+        }
+        self.caller_turns.insert(node.to_owned(), now + CALLER_GAP);
+        Ok(())
     }
 
     /// Starts a read and returns true, or returns false while the bus is in use.

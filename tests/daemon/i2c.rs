@@ -420,3 +420,12 @@ fn more_than_64_waiting_rescans_are_refused() {
     eeprom.release();
     calls[..64].iter().for_each(|call| assert!(daemon.reply_to(call).is_ok()));
 }
+
+#[test]
+fn one_refused_segment_does_not_shorten_an_edid_that_was_whole() {
+    let (rig, eeprom) = only_on_the_wire(&blocks(4));
+    let daemon = rig.start(&[]);
+    eeprom.state().segments = Segments::Refused;
+    daemon.rescan();
+    daemon.expect(&[]);
+}

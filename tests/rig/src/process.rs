@@ -57,7 +57,8 @@ pub fn finish(command: &mut Command, input: &[u8]) -> Finished {
 fn spawn(command: &mut Command) -> Child {
     // SAFETY: prctl is async-signal-safe, and touches no memory of ours.
     unsafe { command.pre_exec(|| Ok(_ = libc::prctl(libc::PR_SET_PDEATHSIG, libc::SIGKILL))) };
-    let child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn();
+    // Ctrl-C goes to the parent alone, which then ends its children.
+    let child = command.process_group(0).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn();
     child.unwrap_or_else(|error| {
         panic!("cannot run {:?}: {error} (see `make deps`)", command.get_program())
     })

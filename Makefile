@@ -1,0 +1,80 @@
+PREFIX ?= /usr/local
+DESTDIR ?=
+# EDID files for `make run`, and a folder of them for `make bench`.
+EDIDS ?=
+FUZZ_SECONDS ?= 400
+
+export PREFIX DESTDIR
+BUILT := $(or $(CARGO_TARGET_DIR),target)
+
+.PHONY: build deps run test check lint bench soak fuzz install uninstall stage deb rpm test-vm
+
+build:
+	cargo build --locked --release
+	cargo run --locked --example generate -- $(BUILT)/generated
+
+deps:
+	@scripts/deps test
+
+run:
+	@scripts/deps run
+	cargo build --locked --bins --example simulate
+	@$(BUILT)/debug/examples/simulate --prefer-real $(EDIDS)
+
+test: deps
+	@$(MAKE) --no-print-directory check
+
+check:
+	cargo test --locked --doc
+	if cargo nextest --version >/dev/null 2>&1; then cargo nextest run --locked; \
+	else cargo test --locked -- --test-threads=1; fi
+
+lint:
+	@scripts/deps test lint
+	scripts/lint
+
+bench:
+	@scripts/deps bench
+	cargo build --locked --release --bins --example floor
+	cargo bench --locked --bench decode -- $(EDIDS)
+	cargo bench --locked --bench daemon
+
+soak:
+	@scripts/deps run
+	cargo bench --locked --bench soak
+
+fuzz:
+	@scripts/deps fuzz
+	cargo run --locked --example seeds -- fuzz/corpus
+	for target in parse dump edit; do \
+		cargo fuzz run -s none $$target -- -max_total_time=$(FUZZ_SECONDS) -timeout=10 || exit; \
+	done
+
+# It builds nothing, so that it can run as root after `make`.
+install:
+	@test -d $(BUILT)/generated -a -x $(BUILT)/release/edidd || $(MAKE) build
+	packaging/install install
+
+uninstall:
+	packaging/install uninstall
+
+stage: build
+	rm -rf target/stage
+	DESTDIR=target/stage PREFIX=/usr packaging/install install
+	gzip -9n target/stage/usr/share/man/*/*
+
+deb: export ZSH_FUNCTIONS = vendor-completions
+deb:
+	@scripts/deps deb
+	@$(MAKE) --no-print-directory stage
+	cargo deb --no-build --no-strip
+
+rpm:
+	@scripts/deps rpm
+	@$(MAKE) --no-print-directory stage
+	cargo generate-rpm --auto-req builtin
+
+test-vm: deb
+	@scripts/deps vm
+	tests/vm/build-guest $(BUILT)/vm $(BUILT)/debian/edidd_*.deb
+	python3 tests/vm/checks.py $(BUILT)/vm

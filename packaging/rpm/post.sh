@@ -1,0 +1,17 @@
+#!/bin/sh
+# $1 is the number of versions that are installed once this is done.
+systemd-sysusers edidd.conf || true
+if [ "$1" -eq 1 ]; then
+    systemctl enable edidd.service || true
+fi
+if [ -d /run/systemd/system ]; then
+    systemctl daemon-reload || true
+    systemctl reload dbus.service || true
+    udevadm control --reload || true
+    udevadm trigger --settle --subsystem-match=i2c-dev || true
+    if [ "$1" -eq 1 ]; then
+        systemctl start edidd.service || true
+    else
+        systemctl try-restart edidd.service || true
+    fi
+fi

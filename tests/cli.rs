@@ -1,0 +1,342 @@
+//! The built `edidctl` on files.
+
+use std::fs;
+use std::path::Path;
+use std::process::{Command, Stdio};
+
+use edidd_rig::edid::{Builder, INVECAS, SONY_TV, samples};
+use edidd_rig::{Finished, finish};
+use serde_json::json;
+
+const EDIDCTL: &str = env!("CARGO_BIN_EXE_edidctl");
+const SONY: &str = "tests/data/sony-tv.bin";
+const TWO: &str = "tests/data/dumps/two-xrandr.txt";
+
+fn command(args: &[&str]) -> Command {
+    let mut command = Command::new(EDIDCTL);
+    command
+        .args(args)
+        .env("DBUS_SYSTEM_BUS_ADDRESS", "unix:path=/nonexistent")
+        .env_remove("CLICOLOR_FORCE")
+        .env_remove("NO_COLOR");
+    command
+}
+
+fn run(args: &[&str]) -> Finished {
+    piped(args, b"")
+}
+
+fn piped(args: &[&str], input: &[u8]) -> Finished {
+    finish(&mut command(args), input)
+}
+
+fn text(path: &Path) -> &str {
+    path.to_str().unwrap()
+}
+
+/// What a shell command shows on a terminal.
+fn on_terminal(script: &str) -> String {
+    let mut command = Command::new("script");
+    command
+        .args(["-qec", script, "/dev/null"])
+        .env("TERM", "xterm")
+        .env("E", EDIDCTL)
+        .env_remove("NO_COLOR");
+    finish(&mut command, b"").ok().stdout
+}
+
+#[test]
+fn decode_prints_a_line_for_each_edid_and_a_bad_target_does_not_stop_the_others() {
+    let run = piped(&["decode", "--json", SONY, "Cargo.toml", TWO, "tests", "-"], INVECAS);
+    let lines: Vec<_> = run
+        .json()
+        .iter()
+        .map(|line| json!([line["source"], line["label"], line["monitor"]["pnp_id"]]))
+        .collect();
+    assert_eq!(
+        lines,
+        [
+            json!([SONY, null, "SNY"]),
+            json!([TWO, "HDMI-1", "SNY"]),
+            json!([TWO, "DP-2", "INV"]),
+            json!(["-", null, "INV"])
+        ]
+    );
+    assert_eq!(
+        run.json()[0].as_object().unwrap().keys().collect::<Vec<_>>(),
+        ["source", "label", "sha256", "monitor", "warnings", "blocks"]
+    );
+    assert_eq!(
+        run.json()[0]["sha256"],
+        "b697e8b870176929cb318641fb490cdd39133188fed14872953f153f55581341"
+    );
+    let errors: Vec<_> = run.stderr.lines().collect();
+    assert!(
+        errors[0].starts_with("edidctl: Cargo.toml: no EDID found")
+            && errors[1].starts_with("edidctl: tests: Is a directory")
+    );
+    assert_eq!((run.status, errors.len()), (Some(2), 2));
+}
+
+#[test]
+fn endless_input_is_refused() {
+    let run = run(&["decode", "/dev/zero"]);
+    assert_eq!(
+        (run.status, &*run.stderr),
+        (Some(2), "edidctl: /dev/zero: too large: the limit for a dump is 64 MiB\n")
+    );
+}
+
+#[test]
+fn a_closed_pipe_ends_it_quietly_and_a_full_disk_does_not() {
+    let mut child = command(&["decode"])
+        .args([SONY; 200])
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap();
+    drop(child.stdout.take());
+    let output = child.wait_with_output().unwrap();
+    assert_eq!((output.status.code(), output.stderr), (Some(0), Vec::new()));
+    let full =
+        command(&["show", SONY]).stdout(fs::File::create("/dev/full").unwrap()).output().unwrap();
+    assert_eq!(full.status.code(), Some(2));
+}
+
+#[test]
+fn text_fits_80_columns_and_has_no_escapes() {
+    let hostile = Builder::new().text(1, 0xfc, b"\x1b]0;x\x07\x9b2J").build();
+    for edid in samples().into_iter().chain([hostile]) {
+        for args in [
+            &["show"][..],
+            &["decode"],
+            &["decode", "--bytes"],
+            &["modes"],
+            &["doctor"],
+            &["diff", SONY],
+        ] {
+            let run = piped(&[args, &["-"]].concat(), &edid);
+            assert!(
+                run.status < Some(2) && run.stdout.lines().all(|line| line.chars().count() <= 80),
+                "{args:?}\n{}",
+                run.stdout
+            );
+            assert!(!run.stdout.replace('\n', "").contains(char::is_control));
+        }
+    }
+    for help in [
+        "list", "show", "watch", "decode", "dump", "modes", "diff", "edit", "doctor", "rescan",
+        "help",
+    ] {
+        let text = run(&[help, "--help"][..if help == "help" { 1 } else { 2 }]).ok().stdout;
+        assert!(
+            text.contains("Example") && text.lines().all(|line| line.chars().count() <= 80),
+            "{text}"
+        );
+    }
+}
+
+#[test]
+fn escapes_in_a_file_name_are_shown_as_text() {
+    let folder = tempfile::tempdir().unwrap();
+    let [good, bad] = ["a\x1b[2J.bin", "b\x1b[2J.bin"].map(|name| folder.path().join(name));
+    fs::write(&good, SONY_TV).unwrap();
+    fs::write(&bad, "x").unwrap();
+    let run = run(&["show", text(&good), text(&bad)]);
+    assert!(run.stdout.contains(r"a\u{1b}[2J.bin") && run.stderr.contains(r"b\u{1b}[2J.bin"));
+}
+
+#[test]
+fn a_terminal_gets_colour_and_hex_unless_no_color_is_set() {
+    assert!(on_terminal(&format!("$E show {SONY}")).contains("\x1b[36m"));
+    assert!(!on_terminal(&format!("NO_COLOR=1 $E show {SONY}")).contains('\x1b'));
+    assert!(on_terminal(&format!("$E dump {SONY}")).starts_with("00 ff ff ff ff ff ff 00 4d d9"));
+}
+
+#[test]
+fn a_batch_that_runs_long_shows_progress_on_a_terminal_only() {
+    // The first target is slow to arrive.
+    let batch = format!("(sleep 1.2; cat {SONY}) | $E decode --json - {SONY} >/dev/null");
+    assert!(on_terminal(&batch).contains("1 of 2 read"));
+    assert_eq!(on_terminal(&format!("$E decode --json {SONY} {SONY} >/dev/null")), "");
+}
+
+#[test]
+fn show_gives_the_diagonal_the_density_the_gamut_and_rates_by_resolution() {
+    let shown =
+        piped(&["show", "-"], &Builder::new().cta(&["43 1f 20 04"], &[]).build()).ok().stdout;
+    for part in [
+        "597 x 336 mm, 27.0\", 82 ppi",
+        "100% of sRGB, 74% of DCI-P3",
+        "1920x1080  60* 50 24",
+        "1280x720   60",
+    ] {
+        assert!(shown.contains(part), "{part}\n{shown}");
+    }
+}
+
+#[test]
+fn decode_bytes_puts_each_field_beside_its_offset_and_hex() {
+    let shown = run(&["decode", "--bytes", SONY]).ok().stdout;
+    let lines: Vec<String> =
+        shown.lines().map(|line| line.split_whitespace().collect::<Vec<_>>().join(" ")).collect();
+    for line in [
+        "0008 4d d9 pnp id: SNY",
+        "0086 13 1280x720@50 74.250 MHz VIC 19",
+        "0096 10 00 cec address: 1.0.0.0",
+    ] {
+        assert!(lines.contains(&line.to_owned()), "{line}\n{shown}");
+    }
+}
+
+#[test]
+fn a_command_that_needs_one_edid_lists_them_and_takes_pick() {
+    let several = run(&["dump", TWO]);
+    assert!(
+        several.stderr.ends_with("--pick: 1 (HDMI-1, Sony TV), 2 (DP-2, Invecas 58\")\n")
+            && several.status == Some(2)
+    );
+    for pick in ["2", "dp-2"] {
+        assert_eq!(run(&["dump", TWO, "--pick", pick]).ok().bytes, INVECAS);
+    }
+    assert!(
+        run(&["modes", TWO, "--pick", "3"])
+            .stderr
+            .contains("has no EDID 3; it holds 1 (HDMI-1), 2 (DP-2)")
+    );
+    assert_eq!(run(&["diff", SONY, TWO, "--pick", "HDMI-1"]).status, Some(0));
+    assert_eq!(run(&["diff", TWO, TWO, "--pick", "1", "--pick", "2"]).status, Some(1));
+}
+
+#[test]
+fn each_format_of_dump_reads_back() {
+    for format in ["raw", "hex", "c"] {
+        assert_eq!(
+            piped(&["dump", "-"], &run(&["dump", SONY, "--format", format]).ok().bytes).ok().bytes,
+            SONY_TV
+        );
+    }
+}
+
+#[test]
+fn modes_come_in_order_of_priority_and_as_modelines() {
+    let edid = Builder::new().set(35, "20").set(38, "8180").cta(&["41 05"], &[]).build();
+    let sources: Vec<_> = piped(&["modes", "--json", "-"], &edid)
+        .json()
+        .iter()
+        .map(|mode| json!([mode["source"], mode["offset"], mode["width"]]))
+        .collect();
+    assert_eq!(
+        sources,
+        [
+            json!(["detailed", 54, 1920]),
+            json!(["vic", 133, 1920]),
+            json!(["standard", 38, 1280]),
+            json!(["established", 35, 640])
+        ]
+    );
+    assert_eq!(
+        piped(&["modes", "--modeline", "-"], &edid).ok().stdout,
+        "Modeline \"1920x1080_60.00\" 148.5 1920 2008 2052 2200 1080 1084 1089 1125 +HSync +VSync\n\
+         Modeline \"1920x1080i_60.00\" 74.25 1920 2008 2052 2200 1080 1084 1094 1125 +HSync +VSync Interlace\n\
+         Modeline \"1280x1024_60.02\" 108 1280 1328 1440 1688 1024 1025 1028 1066 +HSync +VSync\n\
+         Modeline \"640x480_59.94\" 25.175 640 656 752 800 480 490 492 525 -HSync -VSync\n"
+    );
+}
+
+#[test]
+fn diff_tells_meaning_and_not_place() {
+    let folder = tempfile::tempdir().unwrap();
+    let old = folder.path().join("old");
+    fs::write(&old, Builder::new().cta(&["42 04 13", "e2 00 40", "23 090707"], &[]).build())
+        .unwrap();
+    let diff = |new: Builder, json: &[&str]| {
+        piped(&[&["diff", text(&old), "-"], json].concat(), &new.build())
+    };
+
+    let reordered = diff(
+        Builder::new().cta(&["23 090707", "41 13"], &[]).cta(&["e2 00 40", "41 04"], &[]),
+        &[],
+    );
+    assert_eq!((reordered.status, &*reordered.stdout), (Some(0), ""));
+    let changed = diff(
+        Builder::new().set(17, "1f").set(62, "50").cta(&["42 04 1f", "e2 00 00", "23 090707"], &[]),
+        &["--json"],
+    );
+    let lines: Vec<_> = changed
+        .json()
+        .iter()
+        .map(|line| format!("{} {}", line["change"], line["key"]).replace('"', ""))
+        .collect();
+    assert_eq!(
+        lines,
+        [
+            "removed modes",
+            "added modes",
+            "changed timing.1920x1080@60",
+            "changed year",
+            "removed blocks.video-capability.rgb_range_selectable"
+        ]
+    );
+    assert_eq!(
+        (changed.status, &changed.json()[3]["old"], &changed.json()[3]["new"]),
+        (Some(1), &json!(2020), &json!(2021))
+    );
+}
+
+#[test]
+fn edit_writes_a_copy_says_how_to_load_it_and_overwrites_only_by_force() {
+    let folder = tempfile::tempdir().unwrap();
+    let copy = folder.path().join("my tv.bin");
+    let edit = |changes: &[&str]| run(&[&["edit", SONY, "-o", text(&copy)], changes].concat());
+
+    let first = edit(&["--add-mode", "1366x768@60"]).ok();
+    assert!(
+        first.stdout.contains("added 1366x768@59.882")
+            && first.stdout.contains("drm.edid_firmware=CONNECTOR:edid/my_tv.bin")
+    );
+    assert!(first.stderr.contains("outside the monitor's limits"));
+    assert_eq!(run(&["diff", SONY, text(&copy)]).stdout, "+ modes  1366x768@59.882\n");
+
+    let written = fs::read(&copy).unwrap();
+    for (changes, reason) in [
+        (&["--no-audio"][..], "use --force"),
+        (&["--force", "--no-audio", "--size", "1x1"], "nothing was written"),
+    ] {
+        let refused = edit(changes);
+        assert!(refused.status == Some(2) && refused.stderr.contains(reason), "{refused:?}");
+        assert_eq!(fs::read(&copy).unwrap(), written);
+    }
+    edit(&["--force"]).ok();
+    assert_eq!(
+        (fs::read(&copy).unwrap(), fs::read_dir(folder.path()).unwrap().count()),
+        (SONY_TV.to_vec(), 1)
+    );
+}
+
+#[test]
+fn edit_writes_to_nothing_but_a_regular_file() {
+    let folder = tempfile::tempdir().unwrap();
+    let socket = folder.path().join("device");
+    let _listener = std::os::unix::net::UnixListener::bind(&socket).unwrap();
+    assert!(
+        run(&["edit", SONY, "--force", "-o", text(&socket)]).stderr.contains("not a regular file")
+    );
+    assert_eq!(run(&["edit", SONY, "-o", "-"]).ok().bytes, SONY_TV);
+}
+
+#[test]
+fn doctor_on_a_file_gives_the_command_that_repairs_it() {
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("it's.bin"), [&SONY_TV[..255], &[0]].concat()).unwrap();
+    let in_folder = |command: &mut Command| finish(command.current_dir(&folder), b"");
+    let found = in_folder(&mut command(&["doctor", "--json", "it's.bin"]));
+    assert_eq!((found.status, &found.json()[0]["code"]), (Some(1), &json!("bad-checksum")));
+
+    let step = found.json()[0]["command"].as_str().unwrap().replacen("edidctl", EDIDCTL, 1);
+    in_folder(Command::new("sh").args(["-c", &step])).ok();
+    assert_eq!(
+        in_folder(&mut command(&["doctor", "fixed.bin"])).ok().stdout,
+        "Nothing is wrong: 1 monitor checked.\n"
+    );
+}

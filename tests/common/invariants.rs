@@ -1,0 +1,101 @@
+//! What holds for any input at all. The property tests and the fuzzers share it.
+
+#![allow(dead_code, reason = "each user needs only some")]
+
+use edidd::edid::Severity;
+use edidd::edit::{self, Change};
+use edidd::{Edid, Monitor, dump};
+use serde_json::Value;
+
+pub fn decoding(bytes: &[u8]) {
+    let Ok(edid) = Edid::parse(bytes) else { return };
+    let monitor = Monitor::from(&edid);
+    for mode in &monitor.modes {
+        assert!(
+            mode.width > 0
+                && mode.height > 0
+                && mode.refresh_hz > 0.0
+                && mode.refresh_hz.is_finite(),
+            "{mode:?}"
+        );
+    }
+    assert!(monitor.preferred_mode.is_none_or(|mode| monitor.modes.contains(&mode)));
+    assert!(edid.warnings().iter().all(|warning| warning.offset() < bytes.len()));
+    assert!(edid.warnings().is_sorted_by_key(|warning| warning.severity()));
+    // JSON would hide them as null.
+    let debug = format!("{:?} {monitor:?}", edid.blocks());
+    let mut numbers =
+        debug.split('"').step_by(2).flat_map(|code| code.split(|c: char| !c.is_alphanumeric()));
+    assert!(debug.contains("\\\"") || !numbers.any(|word| word == "NaN" || word == "inf"));
+
+    let text = serde_json::to_string(&(edid.blocks(), &monitor, edid.warnings())).unwrap();
+    check_value(&serde_json::from_str(&text).unwrap(), bytes);
+}
+
+fn check_value(value: &Value, bytes: &[u8]) {
+    match value {
+        Value::String(text) => assert!(!text.contains(char::is_control), "{text:?}"),
+        Value::Array(items) => items.iter().for_each(|item| check_value(item, bytes)),
+        Value::Object(fields) => {
+            if fields.contains_key("kind") {
+                let [offset, length] =
+                    ["offset", "length"].map(|key| fields[key].as_u64().unwrap() as usize);
+                assert_eq!(
+                    fields["hex"],
+                    edidd::edid::Hex::new(&bytes[offset..offset + length]).to_string()
+                );
+            }
+            fields.values().for_each(|value| check_value(value, bytes));
+        }
+        _ => {}
+    }
+}
+
+pub fn finding(input: &[u8]) {
+    let results = dump::find(input);
+    assert!(!results.is_empty());
+    for found in results.into_iter().flatten() {
+        assert!(Edid::parse(&found.bytes).is_ok());
+        assert!(found.label.is_none_or(|label| {
+            label.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'-')
+        }));
+    }
+}
+
+/// Whatever changes the bits of `choice` pick, the result is refused or is sound.
+pub fn editing(bytes: &[u8], choice: u16) {
+    let Ok(before) = Edid::parse(bytes) else { return };
+    let timings = before.timings();
+    let listed =
+        |index: usize| timings.get(index % timings.len().max(1))?.timing.to_string().parse().ok();
+    let changes = [
+        Some(Change::NoAudio),
+        Some(Change::NoHdr),
+        Some(Change::NoYcbcr),
+        Some(Change::ClearStandardTimings),
+        listed(usize::from(choice >> 12)).map(Change::RemoveMode),
+        "1366x768@60".parse().ok().map(Change::AddMode),
+        "5120x2880@60:rb2".parse().ok().map(Change::AddMode),
+        listed(usize::from(choice >> 10)).map(Change::PreferMode),
+        Some(Change::Name("NAME".into())),
+        Some(Change::Size([600, 340])),
+        Some(Change::RefreshRange([48, 144])),
+        Some(Change::CecAddress([1, 2, 3, 4])),
+    ];
+    let chosen = changes.into_iter().enumerate().filter(|(bit, _)| choice >> bit & 1 == 1);
+    let Ok(edited) =
+        edit::apply(bytes, &chosen.filter_map(|(_, change)| change).collect::<Vec<_>>())
+    else {
+        return;
+    };
+
+    let after = Edid::parse(&edited.bytes).unwrap();
+    for warning in after.warnings().iter().filter(|warning| warning.severity() == Severity::Error) {
+        assert!(
+            !matches!(warning.code(), "bad-checksum" | "missing-blocks" | "bad-displayid-checksum"),
+            "{warning}"
+        );
+    }
+    assert_eq!(after.blocks().len() * 128, edited.bytes.len());
+    assert_eq!(edit::apply(&edited.bytes, &[]).unwrap().bytes, edited.bytes);
+}

@@ -1,0 +1,116 @@
+"""A QEMU guest with a shell, a monitor socket and display heads that can be plugged."""
+
+import json
+import os
+import shlex
+import socket
+import struct
+import subprocess
+import tempfile
+import time
+from pathlib import Path
+from typing import Any
+
+# Only a failing check waits this long, in seconds.
+PATIENCE = 180
+
+DEVICES = [
+    # Two heads, of which VNC plugs and unplugs the second.
+    "virtio-gpu-pci,id=gpu,max_outputs=2,addr=3",
+    # Its connector has no EDID in sysfs, and a bus that answers at 0x50.
+    "ati-vga,model=rv100,addr=4,romfile=",
+    "virtio-blk-pci,drive=root,addr=5",
+]
+
+
+class Guest:
+    def __init__(self, folder: Path) -> None:
+        self.sockets = tempfile.TemporaryDirectory()
+        qemu = folder / "qemu"
+        libraries = [*qemu.glob("usr/lib/*-linux-gnu"), *qemu.glob("lib/*-linux-gnu")]
+        environment = os.environ | {
+            "LD_LIBRARY_PATH": ":".join(map(str, libraries)),
+            "QEMU_MODULE_DIR": str(libraries[0] / "qemu"),
+        }
+        kernel_options = "root=/dev/vda rw console=ttyS0 drm_kms_helper.fbdev_emulation=0"
+        options = f"""
+            -accel tcg -m 1024 -smp 2
+            -nodefaults -nic none -no-reboot
+            -L qemu/usr/share/qemu -L qemu/usr/share/seabios
+            -kernel vmlinuz -initrd initrd.img -append "{kernel_options}"
+            -drive file=disk.img,format=raw,if=none,id=root,snapshot=on
+            -serial file:console.log -serial unix:{self.sockets.name}/shell,server=on
+            -qmp unix:{self.sockets.name}/qmp,server=on,wait=off
+            -vnc unix:{self.sockets.name}/vnc,display=gpu,head=1
+        """
+        command = ["qemu/usr/bin/qemu-system-x86_64", *shlex.split(options)]
+        for device in DEVICES:
+            command += ["-device", device]
+        self.process = subprocess.Popen(command, cwd=folder, env=environment)
+
+    def __enter__(self) -> "Guest":
+        try:
+            self.shell = self.connect("shell").makefile("rwb")
+            while self.shell.readline().strip() != b"ready":
+                assert self.process.poll() is None, "QEMU has ended"
+            self.monitor = self.connect("qmp").makefile("rwb")
+            self.monitor.readline()
+            self.qmp("qmp_capabilities")
+            self.screen = self.open_screen()
+        except BaseException:
+            self.__exit__()
+            raise
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.process.kill()
+        self.process.wait()
+        self.sockets.cleanup()
+
+    def connect(self, name: str) -> socket.socket:
+        link = socket.socket(socket.AF_UNIX)
+        link.settimeout(PATIENCE)
+        while link.connect_ex(f"{self.sockets.name}/{name}") != 0:
+            assert self.process.poll() is None, "QEMU has ended"
+            time.sleep(0.05)
+        return link
+
+    def attempt(self, script: str) -> tuple[int, str]:
+        """Runs a script as root, and gives its status and all its output."""
+        line = f"bash -ec {shlex.quote(script)} </dev/null; printf '\\nstatus=%d\\n' $?\n"
+        self.shell.write(line.encode())
+        self.shell.flush()
+        output = ""
+        while not (text := self.shell.readline().decode()).startswith("status="):
+            assert text, "the guest has ended"
+            output += text
+        return int(text.removeprefix("status=")), output.strip()
+
+    def run(self, script: str) -> str:
+        status, output = self.attempt(script)
+        assert status == 0, f"{script}\nfailed with {status}:\n{output}"
+        return output
+
+    def qmp(self, command: str, **arguments: Any) -> None:
+        self.monitor.write(json.dumps({"execute": command, "arguments": arguments}).encode() + b"\n")
+        self.monitor.flush()
+        while "event" in (reply := json.loads(self.monitor.readline())):
+            pass
+        assert "return" in reply, reply
+
+    def open_screen(self) -> socket.socket:
+        """The handshake of RFB 3.8, with no password, asking for extended desktop sizes."""
+        link = self.connect("vnc")
+        link.sendall(link.recv(12, socket.MSG_WAITALL))
+        link.recv(2)
+        link.sendall(b"\x01")
+        link.recv(4)
+        link.sendall(b"\x01")
+        link.recv(1024)
+        link.sendall(struct.pack(">BxHi", 2, 1, -308))
+        return link
+
+    def set_second_head(self, width: int, height: int) -> None:
+        """SetDesktopSize plugs the head in, and a size of zero unplugs it."""
+        screen = struct.pack(">IHHHHI", 0, 0, 0, width, height, 0)
+        self.screen.sendall(struct.pack(">BxHHBx", 251, width, height, 1) + screen)

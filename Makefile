@@ -25,6 +25,7 @@ test: deps
 	@$(MAKE) --no-print-directory check
 
 check:
+	cargo build --locked --examples
 	cargo test --locked --doc
 	if cargo nextest --version >/dev/null 2>&1; then cargo nextest run --locked; \
 	else cargo test --locked -- --test-threads=1; fi

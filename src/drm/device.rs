@@ -1,8 +1,8 @@
 //! The device behind a card: its driver, and where it is.
 
 use std::ffi::OsStr;
-use std::iter;
 use std::path::Path;
+use std::{fs, iter};
 
 use super::sysfs::CLASS;
 
@@ -18,9 +18,20 @@ impl Device {
     pub fn of_card(card: &str) -> Self {
         let card = udev::Device::from_syspath(&Path::new(CLASS).join(card));
         let parent = card.ok().and_then(|card| card.parent());
-        let driver = text(parent.as_ref().and_then(udev::Device::driver)).to_owned();
+        let driver = parent.as_ref().map(driver).unwrap_or_default();
         Self { driver, location: location(parent) }
     }
+}
+
+/// A virtio card hangs from its transport, and its own driver is bound to a device beside it.
+fn driver(device: &udev::Device) -> String {
+    let name = text(device.driver());
+    let behind_transport = || {
+        let mut children = fs::read_dir(device.syspath()).ok()?.flatten();
+        let child = children.find(|child| text(Some(&child.file_name())).starts_with("virtio"))?;
+        Some(text(fs::read_link(child.path().join("driver")).ok()?.file_name()).to_owned())
+    };
+    name.starts_with("virtio-").then(behind_transport).flatten().unwrap_or_else(|| name.to_owned())
 }
 
 /// The nearest device on each bus between the card and the root, outermost first.

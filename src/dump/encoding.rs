@@ -82,3 +82,18 @@ pub(super) fn without_quoted_printable(text: &[u8]) -> Option<Vec<u8>> {
         is_quoted.then(|| quoted_printable::decode(text, quoted_printable::ParseMode::Robust))?;
     Some(to_ascii(&decoded.ok()?))
 }
+
+/// A terminal breaks a line at its last column, even inside a number. So each line of the greatest
+/// length is joined to the next, less that one's quoting.
+pub(super) fn unwrapped(text: &[u8]) -> Option<Vec<u8>> {
+    let lines = || text.split(|&byte| byte == b'\n');
+    let width = lines().map(<[u8]>::len).max().filter(|width| (40..=256).contains(width))?;
+    let (mut joined, mut goes_on) = (Vec::with_capacity(text.len()), false);
+    for line in lines() {
+        let quoting = line.iter().take_while(|byte| goes_on && b"> ".contains(byte)).count();
+        joined.extend_from_slice(&line[quoting..]);
+        goes_on = line.len() == width;
+        joined.extend((!goes_on).then_some(b'\n'));
+    }
+    Some(joined)
+}

@@ -100,11 +100,11 @@ pub fn find(input: &[u8]) -> Vec<Result<Found, Error>> {
     }
     let text = encoding::to_ascii(input);
     let mut found = search(&text);
-    if !found.iter().all(is_flawless)
-        && let Some(unquoted) = encoding::without_quoted_printable(&text)
-    {
-        let again = search(&unquoted);
-        if good_blocks(&again) > good_blocks(&found) {
+    for undo in [encoding::without_quoted_printable, encoding::unwrapped] {
+        if !found.iter().all(is_flawless)
+            && let Some(again) = undo(&text).map(|text| search(&text))
+            && good_blocks(&again) > good_blocks(&found)
+        {
             found = again;
         }
     }

@@ -103,7 +103,7 @@ impl<'t> Reader<'t> {
                 run.drain(..if has_offsets && line.start != self.start { cells.bytes } else { 0 });
                 run.truncate(width);
             }
-            if std::mem::take(&mut repeats) {
+            if words(&rest[..len], 0).next().is_some() && std::mem::take(&mut repeats) {
                 self.repeat(&previous.0, &previous.1, &line)?;
             }
             if run.is_empty() {

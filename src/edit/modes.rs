@@ -265,8 +265,11 @@ pub(super) fn prefer(image: &mut Image, pattern: &ModePattern) -> Result<(), Err
 
     if !preferred(image).is_some_and(|mode| {
         (mode.width, mode.height) == (chosen.timing.width, chosen.timing.height)
+            // A descriptor rounds the clock.
+            && (mode.refresh_hz() / chosen.timing.refresh_hz() - 1.0).abs() < 0.0005
     }) {
-        let why = "a detailed timing cannot hold it, and the first one is larger (remove that one)";
+        let why = "a detailed timing cannot hold it, and the first one is larger or faster \
+                   (remove that one)";
         return Err(Error::DoesNotFit(format!("cannot prefer {}: {why}", chosen.timing)));
     }
     image.done.push(format!("made {} the preferred mode", chosen.timing));

@@ -177,6 +177,31 @@ fn ports_have_the_form_of_id_path() {
 }
 
 #[test]
+fn new_bytes_under_a_stale_status_are_a_change_until_the_probe_finds_the_monitor_gone() {
+    let rig = rig();
+    rig.set(DP1, "connected", &alpha());
+    let daemon = rig.start(&[]);
+    let mut other = alpha();
+    other[23] += 1;
+    rig.plug(DP1, &edidd_rig::edid::sealed(other));
+    daemon.wait_for("changed card0_DP_1 DEL-ALPHA-A7");
+    rig.write(DP1, "status", "disconnected\n");
+    daemon.expect(&ALPHA_LEFT);
+}
+
+#[test]
+fn the_driver_of_a_virtio_card_is_not_its_transport() {
+    let rig = bare_rig();
+    let transport = rig.device("pci0000:00/0000:00:03.0", "bus/pci");
+    rig.bind(&transport, "virtio-pci");
+    rig.bind(&rig.device(transport.join("virtio0"), "bus/virtio"), "virtio_gpu");
+    rig.add_card_on(&transport, 0, &["Virtual-1"]);
+    let daemon = rig.start(&[]);
+    assert_eq!(daemon.get("card0-Virtual-1", "Connector.Driver"), "virtio_gpu");
+    assert_eq!(daemon.get("card0-Virtual-1", "Connector.Port"), "pci-0000:00:03.0/Virtual-1");
+}
+
+#[test]
 fn twins_with_no_serial_are_ambiguous_while_both_are_there() {
     let twin = Builder::new().serial_number(0x0101_0101).text(1, 0xfc, b"TWIN").build();
     let rig = rig();

@@ -2,6 +2,7 @@
 
 mod api;
 mod clients;
+mod examples;
 mod grace;
 mod hotplug;
 mod i2c;

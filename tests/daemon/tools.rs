@@ -1,4 +1,4 @@
-//! `edidctl`, `busctl` and the examples against the daemon and the hardware.
+//! `edidctl` and `busctl` against the daemon and the hardware.
 
 use std::process::Command;
 

@@ -126,7 +126,10 @@ fn gtf_and_cvt_agree_with_edid_decode_over_a_grid() {
                 ours(&mode).unwrap(),
             );
             // Its floating point can land one step under a whole kHz.
-            if theirs[0].abs_diff(ours[0]) > 1 || theirs[1..] != ours[1..] {
+            let same_clock = theirs[0].abs_diff(ours[0]) <= 1
+                // CVT 2.0 gives this variant steps of 1 kHz. Before October 2022 it took 250.
+                || formula == "rb3" && theirs[0] == (ours[0] + 249) / 250 * 250;
+            if !same_clock || theirs[1..] != ours[1..] {
                 differences.push(format!("{mode}: {ours:?}, not {theirs:?}"));
             }
         }

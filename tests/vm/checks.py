@@ -7,6 +7,7 @@ import json
 import shlex
 import sys
 import time
+import traceback
 from pathlib import Path
 from typing import Any
 
@@ -42,11 +43,11 @@ class Machine:
         self.root(f"for s in /sys/bus/pci/devices/{pci}/drm/card*/card*/status; do echo detect >$s; done")
 
     def until(self, condition: str) -> None:
-        self.root(f"timeout 90 bash -c {shlex.quote(f'until {condition}; do sleep 0.2; done')}")
+        self.root(f"timeout 60 bash -c {shlex.quote(f'until {condition}; do sleep 0.2; done')}")
 
     def next_event(self) -> tuple[str, str]:
         self.events_seen += 1
-        follow = f"timeout 90 tail -n +1 -f {EVENTS}"
+        follow = f"timeout 30 tail -n +1 -f {EVENTS}"
         line = json.loads(self.root(f"sed -n '{self.events_seen}{{p;q}}' <({follow})"))
         return line["event"], line["connector"]["port"]
 
@@ -60,8 +61,16 @@ class Machine:
     def plug_and_unplug(self) -> None:
         self.set_head(True)
         assert self.next_event() == ("connected", SECOND_HEAD)
+        assert self.connectors()[SECOND_HEAD]["monitor"]["preferred_mode"]["height"] == 720
+        self.unplug()
+
+    def unplug(self) -> None:
         self.set_head(False)
-        assert self.next_event() == ("disconnected", SECOND_HEAD)
+        event = self.next_event()
+        # virtio-gpu stores the EDID of an empty head before a probe finds it gone.
+        if event == ("changed", SECOND_HEAD):
+            event = self.next_event()
+        assert event == ("disconnected", SECOND_HEAD), event
 
 
 def installing_starts_and_enables_the_service(m: Machine) -> None:
@@ -139,8 +148,7 @@ def watch_outlives_a_kill_and_tells_what_happened_meanwhile(m: Machine) -> None:
     m.root(f"kill -KILL {pid}")
     assert m.next_event() == ("connected", SECOND_HEAD)
     assert m.root("systemctl show -P MainPID edidd") not in (pid, "0")
-    m.set_head(False)
-    assert m.next_event() == ("disconnected", SECOND_HEAD)
+    m.unplug()
 
 
 def an_edited_file_works_as_a_kernel_override(m: Machine) -> None:
@@ -225,6 +233,7 @@ CHECKS = [
 
 def main() -> None:
     start = time.monotonic()
+    failed = 0
     with Guest(Path(sys.argv[1]).resolve()) as guest:
         machine = Machine(guest)
         print("Linux", guest.run("uname -r"), flush=True)
@@ -232,10 +241,14 @@ def main() -> None:
             try:
                 check(machine)
             except AssertionError:
-                print(guest.attempt("journalctl -q -u edidd -n 30; edidctl list --all")[1])
-                raise
-            print(f"ok {time.monotonic() - start:4.0f} s  {check.__name__.replace('_', ' ')}", flush=True)
-    print(f"{len(CHECKS)} passed, 0 failed")
+                failed += 1
+                traceback.print_exc()
+                print(guest.attempt("journalctl -q -u edidd -n 8; edidctl list --all")[1], flush=True)
+            else:
+                name = check.__name__.replace("_", " ")
+                print(f"ok {time.monotonic() - start:4.0f} s  {name}", flush=True)
+    print(f"{len(CHECKS) - failed} passed, {failed} failed")
+    sys.exit(failed > 0)
 
 
 if __name__ == "__main__":

@@ -12,7 +12,8 @@ pub struct PrivateBus {
 }
 
 impl PrivateBus {
-    /// It lets anyone do anything, and has the system bus's limits on sizes and queues.
+    /// It lets anyone do anything. It stops reading from a sender at 40 MB of waiting messages,
+    /// where the system bus does at 133, so that a test gets there soon.
     pub fn start() -> Self {
         let folder = tempfile::tempdir().unwrap();
         let config = folder.path().join("bus.conf");
@@ -23,6 +24,7 @@ impl PrivateBus {
                 <allow own="*"/><allow send_destination="*"/><allow receive_sender="*"/>
               </policy>
               <limit name="max_replies_per_connection">100000</limit>
+              <limit name="max_incoming_bytes">40000000</limit>
             </busconfig>"#,
             folder.path().display()
         );

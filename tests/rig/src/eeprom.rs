@@ -88,7 +88,8 @@ impl Eeprom {
 
 impl State {
     fn answer(&mut self, mut call: Call) {
-        let result = self.transfer(&mut call.messages().unwrap_or_default());
+        // With no messages to fetch, the caller has ended in the middle of its call.
+        let result = call.messages().map_or(Err(libc::EFAULT), |mut sent| self.transfer(&mut sent));
         call.complete(result);
     }
 

@@ -92,7 +92,9 @@ impl Call {
                 let copy = umockdev_ioctl_data_resolve(data, offset, len, ptr::null_mut());
                 (!copy.is_null()).then(|| g_object_unref(copy.cast())).map(|()| copy)
             };
-            (umockdev_ioctl_client_get_request(self.0) == I2C_RDWR).then_some(())?;
+            if umockdev_ioctl_client_get_request(self.0) != I2C_RDWR {
+                return Some(Vec::new());
+            }
             let transfer =
                 resolve(umockdev_ioctl_client_get_arg(self.0), 0, size_of::<Transfer>())?;
             let count = (*transfer).bytes.cast::<Transfer>().read_unaligned().count as usize;

@@ -1,0 +1,65 @@
+//! Timing and reporting.
+
+#![allow(dead_code, reason = "each benchmark needs only some")]
+
+use std::process::Command;
+use std::time::{Duration, Instant};
+
+use edidd_rig::Rig;
+
+pub const EDIDD: &str = env!("CARGO_BIN_EXE_edidd");
+
+pub fn time(work: impl FnOnce()) -> Duration {
+    let start = Instant::now();
+    work();
+    start.elapsed()
+}
+
+/// The median time of each side. They take turns, so that a busy machine slows all alike.
+pub fn side_by_side<const N: usize>(
+    rounds: usize,
+    mut sides: [&mut dyn FnMut(usize) -> Duration; N],
+) -> [Duration; N] {
+    let mut times = [const { Vec::new() }; N];
+    for round in 0..rounds {
+        times.iter_mut().zip(&mut sides).for_each(|(times, side)| times.push(side(round)));
+    }
+    times.map(|mut times| *times.select_nth_unstable(rounds / 2).1)
+}
+
+pub fn ratio(what: &str, ours: Duration, other: Duration, target: f64) {
+    let ratio = ours.div_duration_f64(other);
+    row(what, &format!("{ours:.1?} / {other:.1?} = {ratio:.2}"), ratio, target);
+}
+
+pub fn row(what: &str, figure: &str, value: f64, limit: f64) {
+    let verdict = if value <= limit { "met" } else { "MISSED" };
+    println!("{what:<38} {figure:<30} at most {limit:<5} {verdict}");
+}
+
+/// A machine with `cards` cards of `ports` connectors each, and the connectors' names.
+pub fn machine(cards: usize, ports: usize) -> (Rig, Vec<String>) {
+    let rig = Rig::new(EDIDD);
+    let mut names = Vec::new();
+    for card in 0..cards {
+        rig.add_card(card, &[]);
+        names.extend((1..=ports).map(|port| format!("card{card}-DP-{port}")));
+    }
+    names.iter().for_each(|name| rig.add_connector(name));
+    (rig, names)
+}
+
+/// A program on that machine, without the start-up time of umockdev's shell script.
+pub fn command(rig: &Rig, program: impl AsRef<std::ffi::OsStr>) -> Command {
+    let mut command = Command::new(program);
+    command.env("LD_PRELOAD", "libumockdev-preload.so.0").env("UMOCKDEV_DIR", rig.root());
+    rig.bus.attach(&mut command);
+    command
+}
+
+/// The EDID of a TV with HDR and audio. Each number gives another monitor.
+pub fn television(number: u32) -> Vec<u8> {
+    let mut bytes = edidd_rig::edid::INVECAS.to_vec();
+    bytes[12..16].copy_from_slice(&(number + 0x0200_0000).to_le_bytes());
+    edidd_rig::edid::sealed(bytes)
+}

@@ -1,0 +1,117 @@
+//! The release daemon on simulated hardware, beside the floor program.
+
+mod common;
+
+use std::ffi::OsStr;
+use std::thread::sleep;
+use std::time::Duration;
+
+use common::*;
+use edidd_rig::{Client, Daemon, NAME, Process, ROOT, Rig, Source};
+
+fn main() {
+    let floor = std::path::Path::new(EDIDD).with_file_name("examples/floor");
+    hotplug(floor.as_ref());
+    start(floor.as_ref());
+    property();
+    footprint();
+}
+
+fn full_machine(cards: usize, ports: usize) -> Rig {
+    let (rig, names) = machine(cards, ports);
+    names
+        .iter()
+        .zip(0..)
+        .for_each(|(name, number)| rig.set(name, "connected", &television(number)));
+    rig.source.set(Source::Udevd);
+    rig
+}
+
+/// Starts a program, with a client that asks for `MonitorChanged` alone.
+fn serve<'a>(rig: &'a Rig, program: &OsStr) -> Daemon<'a> {
+    let daemon = rig.start_with(&mut command(rig, program));
+    daemon.driver("RemoveMatch", &format!("type='signal',path_namespace='{ROOT}'"));
+    daemon.driver("AddMatch", &"type='signal',member='MonitorChanged'");
+    daemon
+}
+
+/// Plugs in a monitor that the daemon has never seen.
+fn plug(rig: &Rig, daemon: &Daemon, round: usize) -> Duration {
+    const PORT: &str = "card0-DP-1";
+    let card = rig.folder("card0");
+    rig.unplug(PORT);
+    daemon.next_signal().unwrap();
+    rig.set(PORT, "connected", &television(1000 + round as u32));
+    // A monitor is plugged into a machine at rest.
+    sleep(Duration::from_millis(2));
+    time(|| {
+        rig.event("change", &card, "drm");
+        assert!(daemon.next_signal().unwrap().starts_with("connected"));
+    })
+}
+
+fn hotplug(floor: &OsStr) {
+    let rigs = [full_machine(1, 4), full_machine(1, 4), full_machine(8, 8)];
+    let programs = [floor, EDIDD.as_ref(), EDIDD.as_ref()];
+    let daemons = [0, 1, 2].map(|side| serve(&rigs[side], programs[side]));
+    let side = |side: usize, round| plug(&rigs[side], &daemons[side], round);
+    let [floor, small, large] =
+        side_by_side(501, [&mut |n| side(0, n), &mut |n| side(1, n), &mut |n| side(2, n)]);
+    ratio("hotplug / floor", small, floor, 2.0);
+    ratio("hotplug, 64 connectors / 4", large, small, 2.0);
+}
+
+fn start(floor: &OsStr) {
+    let start = |program: &OsStr| {
+        let rig = full_machine(1, 4);
+        let (client, mut command) = (Client::connect(&rig.bus), command(&rig, program));
+        let mut process = None;
+        time(|| {
+            process = Some(Process::start(&mut command));
+            client.wait_for_owner(NAME);
+        })
+    };
+    let [floor, ours] = side_by_side(101, [&mut |_| start(floor), &mut |_| start(EDIDD.as_ref())]);
+    ratio("start to name owned / floor", ours, floor, 2.0);
+}
+
+fn property() {
+    let rig = full_machine(1, 4);
+    let daemon = serve(&rig, EDIDD.as_ref());
+    let name = ("org.edidd.Edid1.Monitor", "DisplayName");
+    let call = |message| time(|| drop(daemon.exchange(&message).unwrap()));
+    let [ping, get] = side_by_side(
+        5001,
+        [&mut |_| call(Client::message("", "Peer.Ping", &())), &mut |_| {
+            call(Client::message("card0-DP-1", "Properties.Get", &name))
+        }],
+    );
+    ratio("one property / Ping", get, ping, 1.3);
+}
+
+fn footprint() {
+    let rigs = [full_machine(1, 4), full_machine(8, 8)];
+    let daemons = rigs.each_ref().map(|rig| serve(rig, EDIDD.as_ref()));
+    daemons.iter().for_each(|daemon| drop(daemon.objects()));
+    // The follow-up reads of the start take about ten seconds.
+    sleep(Duration::from_secs(15));
+    let [few, many] =
+        daemons.each_ref().map(|daemon| daemon.process.statistic("VmRSS") as f64 * 1.024);
+    let (total, each) = (few / 1000.0, (many - few) / 60.0);
+    row("resident, 4 monitors", &format!("{total:.2} MB"), total, 5.0);
+    row("resident, each further monitor", &format!("{each:.1} kB"), each, 50.0);
+
+    let process = &daemons[0].process;
+    assert_eq!(process.statistic("Threads"), 1, "other threads' switches would go uncounted");
+    let switches = || {
+        process.statistic("voluntary_ctxt_switches")
+            + process.statistic("nonvoluntary_ctxt_switches")
+    };
+    let before = switches();
+    sleep(Duration::from_secs(60));
+    let count = switches() - before;
+    row("context switches in an idle minute", &count.to_string(), count as f64, 0.0);
+
+    let size = std::fs::metadata(EDIDD).unwrap().len() as f64 / 1e6;
+    row("stripped edidd", &format!("{size:.2} MB"), size, 2.5);
+}

@@ -1,0 +1,133 @@
+#!/usr/bin/python3
+"""A settings panel that uses nothing but the D-Bus API. It prints its list at each change."""
+
+import json
+from collections.abc import Iterator
+from typing import Any
+
+import gi
+
+gi.require_version("Gtk", "4.0")
+from gi.repository import Gio, Gtk  # noqa: E402
+
+NAME = "org.edidd.Edid1"
+SRGB = [(0.64, 0.33), (0.30, 0.60), (0.15, 0.06)]
+DCI_P3 = [(0.68, 0.32), (0.265, 0.69), (0.15, 0.06)]
+# The CIE 1931 spectral colours at 380, then from 460 to 620, and at 700 nm.
+SPECTRUM = [
+    (0.174, 0.005), (0.144, 0.030), (0.124, 0.058), (0.091, 0.133), (0.045, 0.295), (0.008, 0.538),
+    (0.004, 0.655), (0.014, 0.750), (0.039, 0.812), (0.074, 0.834), (0.114, 0.826), (0.155, 0.806),
+    (0.230, 0.754), (0.302, 0.692), (0.373, 0.624), (0.513, 0.487), (0.692, 0.308), (0.735, 0.265),
+]  # fmt: skip
+
+Properties = dict[str, Any]
+
+
+def properties(connector: Gio.DBusObject) -> Properties:
+    """Those of all the object's interfaces. The proxies keep them up to date."""
+    return {
+        name: proxy.get_cached_property(name).unpack()
+        for proxy in connector.get_interfaces()
+        for name in proxy.get_cached_property_names()
+    }
+
+
+def details(monitor: Properties) -> Iterator[tuple[str, str]]:
+    width, height, refresh, _flags = monitor["PreferredMode"]
+    yield "Connector", monitor["Name"]
+    yield "Serial", monitor["Serial"]
+    yield "Size", "{} × {} mm".format(*monitor["SizeMm"]) if monitor["SizeMm"][0] else ""
+    yield "Best mode", f"{width} × {height} at {refresh:.4g} Hz" if width else ""
+    yield "Variable refresh", ", ".join({f"{low}–{high} Hz" for _, low, high in monitor["Vrr"]})
+    yield "HDR", ", ".join(monitor["HdrFormats"])
+    yield "Audio", ", ".join(dict.fromkeys(audio["format"] for audio in monitor["Audio"]))
+    yield "Id", monitor["Id"]
+
+
+def gamut(primaries: Properties) -> Gtk.Widget:
+    own = [primaries[colour] for colour in ("red", "green", "blue")]
+    shapes = [
+        ("", SPECTRUM, (0.6, 0.6, 0.6), 0.15),
+        ("sRGB", SRGB, (0.35, 0.35, 0.35), 0.0),
+        ("DCI-P3", DCI_P3, (0.9, 0.45, 0.1), 0.0),
+        ("This monitor", own, (0.2, 0.5, 0.9), 0.3),
+    ]
+
+    def draw(_area: Gtk.DrawingArea, canvas: Any, _width: int, height: int) -> None:
+        scale = height / 0.86
+        canvas.set_font_size(13)
+        for row, (name, corners, colour, fill) in enumerate(shapes):
+            for x, y in corners:
+                canvas.line_to(2 + x * scale, height - y * scale)
+            canvas.close_path()
+            canvas.set_source_rgba(*colour, fill)
+            canvas.fill_preserve()
+            canvas.set_source_rgb(*colour)
+            canvas.stroke()
+            canvas.move_to(0.6 * scale, 20 * row)
+            canvas.show_text(name)
+            canvas.new_path()
+
+    area = Gtk.DrawingArea(content_width=300, content_height=240, vexpand=True)
+    area.set_draw_func(draw)
+    return area
+
+
+def page(monitor: Properties) -> Gtk.Widget:
+    """The monitor chose these texts, so they go in as `label` and never as markup."""
+    grid = Gtk.Grid(row_spacing=6, column_spacing=18, hexpand=True)
+    grid.set_properties(margin_top=18, margin_bottom=18, margin_start=24, margin_end=24)
+    grid.attach(Gtk.Label(label=monitor["DisplayName"], xalign=0, css_classes=["title-2"]), 0, 0, 2, 1)
+    rows = [(name, value) for name, value in details(monitor) if value]
+    for row, (name, value) in enumerate(rows, 1):
+        grid.attach(Gtk.Label(label=name, xalign=0, css_classes=["dim-label"]), 0, row, 1, 1)
+        grid.attach(Gtk.Label(label=value, xalign=0, hexpand=True, wrap=True), 1, row, 1, 1)
+    if monitor["Primaries"]:
+        grid.attach(gamut(monitor["Primaries"]), 0, len(rows) + 1, 2, 1)
+    return grid
+
+
+class Panel(Gtk.ApplicationWindow):
+    def __init__(self, application: Gtk.Application) -> None:
+        super().__init__(application=application, title="Displays", default_width=680, default_height=500)
+        self.pages = Gtk.Notebook(tab_pos=Gtk.PositionType.LEFT, show_border=False)
+        self.ports: list[str] = []
+        self.notice = Gtk.Label(hexpand=True)
+        layout = Gtk.Box()
+        layout.append(self.pages)
+        layout.append(self.notice)
+        self.set_child(layout)
+        # It mirrors the daemon's objects, and does so again after a restart.
+        self.objects = Gio.DBusObjectManagerClient.new_for_bus_sync(
+            Gio.BusType.SYSTEM, Gio.DBusObjectManagerClientFlags.NONE, NAME, "/org/edidd/Edid1", None, None, None
+        )
+        changes = "interface-added", "interface-removed", "interface-proxy-properties-changed"
+        for change in *changes, "object-added", "object-removed", "notify::name-owner":
+            self.objects.connect(change, self.refresh)
+        self.refresh()
+        self.present()
+
+    def refresh(self, *_: object) -> None:
+        chosen = self.ports[self.pages.get_current_page()] if self.ports else None
+        for _port in self.ports:
+            self.pages.remove_page(-1)
+        connectors = map(properties, self.objects.get_objects())
+        monitors = sorted((each for each in connectors if "Id" in each), key=lambda each: each["Port"])
+        tabs = [Gtk.Label(label=monitor["DisplayName"], xalign=0) for monitor in monitors]
+        for monitor, tab in zip(monitors, tabs, strict=True):
+            self.pages.append_page(page(monitor), tab)
+        self.ports = [monitor["Port"] for monitor in monitors]
+        if chosen in self.ports:
+            self.pages.set_current_page(self.ports.index(chosen))
+
+        shown = [tab.get_text() for tab in tabs]
+        self.notice.set_text("No monitor is connected" if self.objects.get_name_owner() else "edidd is not running")
+        self.notice.set_visible(not shown)
+        self.pages.set_visible(bool(shown))
+        print(json.dumps(shown), flush=True)
+
+
+if __name__ == "__main__":
+    application = Gtk.Application()
+    application.connect("activate", Panel)
+    application.run()

@@ -349,3 +349,24 @@ fn a_change_that_does_not_fit_or_is_out_of_range_says_why() {
         assert!(error.contains(reason), "{error}");
     }
 }
+
+#[test]
+fn a_mode_just_added_is_the_one_to_prefer() {
+    let prefer = || Change::PreferMode("1366x768".parse().unwrap());
+    let too_fast = apply(SONY_TV, add("1366x768@60"));
+    assert!(edit::apply(&too_fast, &[prefer()]).unwrap().cautions[0].contains(":rb"));
+    let edited = edit::apply(&too_fast, &[add("1366x768@60:rb"), prefer()]).unwrap();
+    assert_eq!(Edid::parse(&edited.bytes).unwrap().timings()[0].timing.pixel_clock_khz, 72_250);
+    assert_eq!(edited.cautions, [""; 0]);
+}
+
+#[test]
+fn a_mode_may_be_spelled_as_people_do() {
+    let spellings = ["1366x768 60Hz", "1366 x 768 @ 60 Hz", "1366x768p60", "1366×768_60,00"];
+    for spelling in spellings {
+        assert_eq!(add(spelling), add("1366x768@60"), "{spelling}");
+    }
+    let pattern = |text: &str| text.parse::<edit::ModePattern>();
+    assert_eq!(pattern("1366x768@60:rb"), pattern("1366x768@60"));
+    assert!(pattern("1366x768@").is_err());
+}

@@ -56,7 +56,7 @@ pub enum Error {
     Binary(edid::Error),
     /// It is text, with no EDID in it.
     #[error(
-        "no EDID found up to line {lines}: the header 00 FF FF FF FF FF FF 00 is not there in hex, octal, decimal or base64"
+        "no EDID found up to line {lines}: the header 00 FF FF FF FF FF FF 00 is not there in hex, octal, decimal or base64 (xrandr prints it only with --verbose)"
     )]
     #[non_exhaustive]
     NotFound {
@@ -65,7 +65,7 @@ pub enum Error {
     },
     /// An EDID ends in the middle of a block.
     #[error(
-        "line {last_line}: the EDID that starts on line {first_line} is cut off after {len} bytes, in the middle of a block of 128"
+        "line {last_line}: the EDID that starts on line {first_line} is cut off after {len} bytes, in the middle of a block of 128: a line may be missing, so copy it again in full"
     )]
     #[non_exhaustive]
     CutOff {

@@ -34,7 +34,7 @@ pub enum Change {
     AddMode(NewMode),
     /// Takes every listing of the matching modes out.
     RemoveMode(ModePattern),
-    /// Makes the fastest matching mode the preferred one.
+    /// Makes a matching mode the preferred one: one added just before, else the fastest.
     PreferMode(ModePattern),
     /// Marks all two-byte standard timings unused.
     ClearStandardTimings,
@@ -94,11 +94,15 @@ pub enum Error {
 pub fn apply(bytes: &[u8], changes: &[Change]) -> Result<Edited, Error> {
     let mut image = repair::repair(bytes)?;
     let was_preferred = modes::preferred(&image);
+    let mut added = Vec::new();
     for change in changes {
         match change {
-            Change::AddMode(mode) => modes::add(&mut image, mode.timing())?,
+            Change::AddMode(mode) => {
+                modes::add(&mut image, mode.timing())?;
+                added.push(mode.timing());
+            }
             Change::RemoveMode(pattern) => modes::remove(&mut image, pattern)?,
-            Change::PreferMode(pattern) => modes::prefer(&mut image, pattern)?,
+            Change::PreferMode(pattern) => modes::prefer(&mut image, pattern, &added)?,
             Change::ClearStandardTimings => modes::clear_standard(&mut image),
             Change::Name(name) => fields::name(&mut image, name)?,
             Change::Serial(serial) => fields::serial(&mut image, serial)?,
@@ -119,11 +123,10 @@ pub fn apply(bytes: &[u8], changes: &[Change]) -> Result<Edited, Error> {
         image.cautions.push(format!("the preferred mode is now {preferred}"));
     }
     // The limits may have been changed after a mode was added.
-    for change in changes {
-        if let Change::AddMode(mode) = change {
-            modes::check_limits(&mut image, &mode.timing());
-        }
-    }
+    let preferred = modes::preferred(&image).filter(|now| {
+        Some(*now) != was_preferred && !added.iter().any(|timing| modes::is_stored_as(timing, now))
+    });
+    added.iter().chain(&preferred).for_each(|timing| modes::check_limits(&mut image, timing));
     image.seal();
     let Image { bytes, done, cautions } = image;
     Ok(Edited { bytes, done, cautions })

@@ -14,10 +14,8 @@ const FIRST_DESCRIPTOR: usize = 54;
 const FEATURES: usize = 24;
 
 pub(super) fn add(image: &mut Image, timing: Timing) -> Result<(), Error> {
-    let wanted = Timing { pixel_clock_khz: 0, ..timing };
     let is_listed = image.edid().timings().iter().any(|listed| {
-        listed.timing.pixel_clock_khz.abs_diff(timing.pixel_clock_khz) <= 5
-            && Timing { pixel_clock_khz: 0, ..listed.timing } == wanted
+        is_stored_as(&timing, &listed.timing)
             && matches!(listed.source, Source::Detailed | Source::DisplayidDetailed)
     });
     if is_listed {
@@ -32,6 +30,12 @@ pub(super) fn add(image: &mut Image, timing: Timing) -> Result<(), Error> {
     let stored = stored.map_or(timing, |listed| listed.timing);
     image.done.push(format!("added {stored} as {form} in block {}", offset / BLOCK_LEN));
     Ok(())
+}
+
+/// A descriptor rounds the clock to 10 kHz.
+pub(super) fn is_stored_as(timing: &Timing, stored: &Timing) -> bool {
+    timing.pixel_clock_khz.abs_diff(stored.pixel_clock_khz) <= 5
+        && Timing { pixel_clock_khz: stored.pixel_clock_khz, ..*timing } == *stored
 }
 
 /// The size that a new detailed timing states.
@@ -119,9 +123,16 @@ pub(super) fn check_limits(image: &mut Image, timing: &Timing) {
         limits.max_pixel_clock_mhz.map_or_else(String::new, |mhz| format!(", up to {mhz} MHz"));
     let (line_khz, clock_mhz) =
         (timing.line_rate_khz(), f64::from(timing.pixel_clock_khz) / 1000.0);
+    let is_reduced = timing.horizontal.total() <= 160;
+    let way_out = match limits.max_pixel_clock_mhz {
+        Some(mhz) if clock_mhz > f64::from(mhz) && !is_reduced => {
+            "; a mode added with :rb after its rate needs a lower clock"
+        }
+        _ => "",
+    };
     image.cautions.push(format!(
         "the {rate} of {timing} ({line_khz:.1} kHz, {clock_mhz:.2} MHz) is outside the monitor's limits \
-         ({min_hz}-{max_hz} Hz, {min_khz}-{max_khz} kHz{clock}), so it may show no picture"
+         ({min_hz}-{max_hz} Hz, {min_khz}-{max_khz} kHz{clock}), so it may show no picture{way_out}"
     ));
 }
 
@@ -129,7 +140,9 @@ fn matching(image: &Image, pattern: &ModePattern) -> Result<Vec<ListedTiming>, E
     let mut found = image.edid().timings();
     found.retain(|listed| pattern.matches(&listed.timing));
     if found.is_empty() {
-        return Err(Error::NotFound(format!("there is no mode {pattern} (see `edidctl modes`)")));
+        return Err(Error::NotFound(format!(
+            "there is no mode {pattern} (see `edidctl modes`, and --add-mode)"
+        )));
     }
     Ok(found)
 }
@@ -241,10 +254,20 @@ pub(super) fn fill_first_slot(image: &mut Image) -> Result<(), Error> {
     Ok(())
 }
 
-pub(super) fn prefer(image: &mut Image, pattern: &ModePattern) -> Result<(), Error> {
-    let found = matching(image, pattern)?.into_iter();
-    let nearest =
-        found.min_by(|a, b| pattern.distance(&a.timing).total_cmp(&pattern.distance(&b.timing)));
+pub(super) fn prefer(
+    image: &mut Image,
+    pattern: &ModePattern,
+    added: &[Timing],
+) -> Result<(), Error> {
+    let mut found = matching(image, pattern)?;
+    let is_new =
+        |listed: &ListedTiming| added.iter().any(|timing| is_stored_as(timing, &listed.timing));
+    if found.iter().any(is_new) {
+        found.retain(is_new);
+    }
+    let nearest = found
+        .into_iter()
+        .min_by(|a, b| pattern.distance(&a.timing).total_cmp(&pattern.distance(&b.timing)));
     let Some(chosen) = nearest else { return Ok(()) };
 
     for listed in image.edid().timings() {

@@ -29,6 +29,11 @@ pub(super) fn repair(bytes: &[u8]) -> Result<Image, Error> {
 
     // Only the sums that were wrong before the count changes are worth a mention.
     let corrected = image.seal();
+    if !corrected.is_empty() {
+        image.cautions.push(
+            "a wrong checksum can mean damaged bytes: check the copy with `edidctl show`".into(),
+        );
+    }
     image.done.extend(corrected.into_iter().map(|checksum| format!("corrected {checksum}")));
     let (announced, present) = (framing::announced_blocks(bytes), image.bytes.len() / BLOCK_LEN);
     if announced != present {
@@ -37,7 +42,9 @@ pub(super) fn repair(bytes: &[u8]) -> Result<Image, Error> {
     }
     if announced > present {
         image.cautions.push(
-            "blocks are missing, and what they said is lost: try `edidctl dump --i2c`".into(),
+            "blocks are missing, and with them perhaps modes and audio: dump the EDID again in \
+             full, or read the monitor with `edidctl dump --i2c`"
+                .into(),
         );
     }
     Ok(image)

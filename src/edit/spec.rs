@@ -46,8 +46,13 @@ impl FromStr for NewMode {
 
     fn from_str(text: &str) -> Result<Self, Error> {
         let text = text.trim().to_lowercase();
-        let timing =
-            if text.contains(char::is_whitespace) { modeline(&text)? } else { formula(&text)? };
+        // `1366 x 768 @ 60 Hz` has spaces too.
+        let is_modeline = text.split_whitespace().count() > 6 || !text.contains(['x', '×']);
+        let timing = if is_modeline && text.contains(char::is_whitespace) {
+            modeline(&text)?
+        } else {
+            formula(&text)?
+        };
         if !SIZES.contains(&timing.width) || !SIZES.contains(&timing.height) {
             return Err(invalid("the width and the height must be from 64 to 65535"));
         }
@@ -67,14 +72,15 @@ impl FromStr for NewMode {
 fn formula(text: &str) -> Result<Timing, Error> {
     let (mode, formula) = text.split_once(':').unwrap_or((text, "cvt"));
     let ModePattern { width, height, interlaced, rate_hz } = mode.parse()?;
-    let (rate, _) = rate_hz.ok_or_else(|| invalid("a new mode needs a rate, as in 1366x768@60"))?;
+    let (rate, _) = rate_hz
+        .ok_or_else(|| invalid("a new mode needs a rate, as in 1366x768@60 or 1366x768@60:rb"))?;
     if interlaced {
         return Err(invalid("an interlaced mode has to be given as a modeline"));
     }
     if !RATES_HZ.contains(&rate) {
         return Err(invalid("the rate must be from 1 to 1000 Hz"));
     }
-    let variant = match formula {
+    let variant = match formula.trim() {
         "cvt" => Variant::Standard,
         "rb" | "rb1" => Variant::Reduced1,
         "rb2" => Variant::Reduced2,
@@ -141,11 +147,15 @@ impl FromStr for ModePattern {
 
     fn from_str(text: &str) -> Result<Self, Error> {
         let parse = || {
-            let text = text.trim().to_lowercase();
-            let (size, rate) =
-                text.split_once('@').map_or((&*text, None), |(size, rate)| (size, Some(rate)));
-            let (width, height) = size.trim_end_matches(['i', 'p']).split_once(['x', '×'])?;
-            let rate_hz = match rate.map(|rate| rate.trim_end_matches("hz")) {
+            // A formula says how to make a mode, and not which one is meant.
+            let text = text.split(':').next()?.trim().to_lowercase().replace(',', ".");
+            let (width, rest) = text.split_once(['x', '×'])?;
+            let rest = rest.trim_start();
+            let (height, rest) =
+                rest.split_at(rest.find(|c: char| !c.is_ascii_digit()).unwrap_or(rest.len()));
+            let rate = rest.trim_start_matches(['i', 'p', '@', '_', ' ']);
+            let rate = (!rest.trim_start_matches(['i', 'p']).is_empty()).then_some(rate);
+            let rate_hz = match rate.map(|rate| rate.trim_end_matches("hz").trim_end()) {
                 Some(rate) => {
                     let decimals = rate.split_once('.').map_or(0, |(_, decimals)| decimals.len());
                     Some((rate.parse().ok()?, 0.5 / 10f64.powi(decimals.min(9) as i32)))
@@ -153,13 +163,17 @@ impl FromStr for ModePattern {
                 None => None,
             };
             Some(Self {
-                width: width.parse().ok()?,
+                width: width.trim_end().parse().ok()?,
                 height: height.parse().ok()?,
-                interlaced: size.ends_with('i'),
+                interlaced: rest.starts_with('i'),
                 rate_hz,
             })
         };
-        let pattern = parse().ok_or_else(|| invalid("a mode is written as 1920x1080@60"))?;
+        let pattern = parse().ok_or_else(|| {
+            invalid(
+                "a mode is written as 1920x1080@60, and with reduced blanking as 1920x1080@60:rb",
+            )
+        })?;
         if pattern.width > *SIZES.end() || pattern.height > *SIZES.end() {
             return Err(invalid("the width and the height must be at most 65535"));
         }

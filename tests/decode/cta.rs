@@ -308,6 +308,14 @@ fn vendor_blocks() {
         "6f 1a0000 03 4b 30 ff 00 44 80 33 60 00 68 01",
         json!({ "max_hz": 360, "features": ["hdr", "local-dimming", "panel-replay"], "hdr": { "pq": true, "oled": true, "max_nits": 800.0, "secondary_max_nits": 400.0 } }),
     );
+    check(
+        "6c 1a0000 02 03 1e 5f 00 04 60 31 00",
+        json!({ "hdr": { "gamma_2_2": true, "max_nits": 400.0, "secondary_min_nits": null } }),
+    );
+    check(
+        "6a 030c00 1000 00 00 80 00 ff",
+        json!({ "latency": { "video_ms": null, "no_video": false, "no_audio": true } }),
+    );
     check("65 4b0400 01 01", json!({ "kind": "nvidia", "version": 1, "data": "01" }));
     check(
         "75 5c12ca 03 67 00112233445566778899aabbccddeeff",
@@ -325,6 +333,9 @@ fn what_is_unknown_is_kept_with_its_tag() {
         "65 563412 abcd",
         json!({ "kind": "vendor", "oui": "12-34-56", "data": "abcd", "offset": 132, "length": 6, "hex": "65563412abcd" }),
     );
+    check("e5 01 563412 ab", json!({ "kind": "vendor-video", "oui": "12-34-56", "data": "ab" }));
+    check("e5 11 563412 ab", json!({ "kind": "vendor-audio", "oui": "12-34-56", "data": "ab" }));
+    check("61 65", json!({ "kind": "malformed", "hex": "6165" }));
     check("e2 3b 07", json!({ "kind": "unknown", "tag": 7, "extended_tag": 0x3b }));
     check("000000", json!({ "kind": "padding", "length": 3 }));
 }

@@ -19,7 +19,7 @@ use edidd::edit::{ModePattern, NewMode};
   edidctl                                   list the monitors
   edidctl show DP-1                         one monitor on one screen
   xrandr --verbose | edidctl decode -       all that a pasted EDID says
-  edidctl edit HDMI-A-1 -o tv.bin --add-mode 1366x768@60")]
+  edidctl edit HDMI-A-1 -o tv.bin --add-mode 1366x768@60:rb")]
 pub struct Args {
     #[command(subcommand)]
     pub command: Option<Command>,
@@ -111,7 +111,8 @@ pub enum Command {
     /// added, then preferred. Nothing is ever written to a monitor.
     #[command(after_help = "Examples:
   edidctl edit broken.bin -o repaired.bin
-  edidctl edit HDMI-A-1 -o tv.bin --add-mode 1366x768@60 --prefer-mode 1366x768
+  edidctl edit HDMI-A-1 -o tv.bin --add-mode 1366x768@60:rb
+  edidctl edit tv.bin -o tv.bin --force --prefer-mode 1366x768
   edidctl edit DP-1 -o fast.bin --add-mode 2560x1440@144:rb2 --no-audio")]
     Edit(Box<Edit>),
 

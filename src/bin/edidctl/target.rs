@@ -152,17 +152,19 @@ impl Targets {
 
     /// The one EDID of the target at `index`.
     pub fn one(&self, names: &[OsString], index: usize) -> Result<Item, Failure> {
-        let mut items: Vec<Item> =
-            self.items(names, index).take(MAX_LISTED + 1).collect::<Result<_, _>>()?;
-        if items.len() == 1 {
-            return Ok(items.remove(0));
+        let mut items: Vec<_> = self.items(names, index).take(MAX_LISTED + 1).collect();
+        if items.len() == 1 || items.iter().all(Result::is_err) {
+            return items.remove(0);
         }
-        let describe = |item: &Item| {
-            choice(item.number, item.label.as_deref(), &item.decoded.monitor.display_name)
+        let describe = |(item, number): (&Result<Item, Failure>, usize)| match item {
+            Ok(item) => {
+                choice(item.number, item.label.as_deref(), &item.decoded.monitor.display_name)
+            }
+            Err(_) => choice(Some(number), None, "incomplete"),
         };
         let why = format!(
             "holds several EDIDs; choose one with --pick: {}",
-            listing(items.iter().map(describe))
+            listing(items.iter().zip(1..).map(describe))
         );
         Err(Failure::of(&names[index].to_string_lossy(), why))
     }

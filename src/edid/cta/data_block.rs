@@ -59,7 +59,7 @@ kinds! {
 
 layout! {
     /// A vendor's data block whose meaning is not public.
-    pub struct VendorData<'a> from b {
+    pub struct VendorData<'a> from b needs 3 {
         /// The vendor.
         oui[0..3]: Oui = Oui(b.le()),
         /// The rest.

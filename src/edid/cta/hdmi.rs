@@ -40,6 +40,10 @@ layout! {
         video_ms[0]: Option<u32> = latency_ms(b),
         /// The sound.
         audio_ms[1]: Option<u32> = latency_ms(b),
+        /// Whether it says that it shows no picture.
+        no_video[0]: bool = b.u8() == 0xff,
+        /// Whether it says that it plays no sound.
+        no_audio[1]: bool = b.u8() == 0xff,
     }
 
     /// The video formats that HDMI 1.4 adds.

@@ -20,13 +20,15 @@ layout! {
         /// The MCCS code that switches FreeSync, if one does.
         mccs_code[4]: Option<u32> = nonzero(b.num()),
         /// FreeSync's own HDR.
-        hdr[5..10]: Option<AmdHdr> = (all.u8() >= 2 && all.bit(9) && b.len() == 5).then(|| AmdHdr::read(b)),
+        hdr[5..10]: Option<AmdHdr> = (all.u8() >= 2 && all.bit(9) && b.len() >= 3).then(|| AmdHdr::read(b)),
     }
 
     /// The luminance that FreeSync's HDR is mapped to.
     pub struct AmdHdr from b in all {
-        /// Whether it takes the perceptual quantizer.
+        /// Whether it takes the perceptual quantizer, and with that linear light and BT.2020.
         pq[0]: bool = b.u8() & 0x34 != 0,
+        /// Whether it takes a gamma of 2.2.
+        gamma_2_2[0]: bool = b.bit(2),
         /// Whether it has a mini LED backlight.
         mini_led[0]: bool = b.bits(7, 5) == 1,
         /// Whether it is OLED.
@@ -38,7 +40,7 @@ layout! {
         /// Its white without local dimming, or else at the lowest backlight.
         secondary_max_nits[3]: Option<f64> = color::max_nits(b.u8()),
         /// Its black in that state.
-        secondary_min_nits[4]: Option<f64> = color::min_nits(b.u8(), all.get(3)),
+        secondary_min_nits[4]: Option<f64> = b.present().and_then(|b| color::min_nits(b.u8(), all.get(3))),
     }
 
     /// The mark of a G-SYNC module. NVIDIA publishes no layout.

@@ -32,12 +32,14 @@ pub fn run(out: &mut Output, targets: &Targets, args: Edit) -> Result<Outcome, F
         if edited.done.is_empty() {
             out.line(&[(PLAIN, "Nothing needed changing.")])?;
         }
+    }
+    // Whoever is about to reboot reads these first.
+    for caution in &edited.cautions {
+        out.message(&format_args!("warning: {caution}"))?;
+    }
+    if !out.json && !file::is_stdout(&args.output) {
         how_to_load(out, &item, &args.output, edited.bytes.len())?;
     }
-    edited
-        .cautions
-        .iter()
-        .try_for_each(|caution| out.message(&format_args!("warning: {caution}")))?;
     Ok(Outcome::Success)
 }
 

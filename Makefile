@@ -25,7 +25,7 @@ test: deps
 	@$(MAKE) --no-print-directory check
 
 check:
-	cargo build --locked --examples
+	cargo build --locked --example subscribe
 	cargo test --locked --doc
 	if cargo nextest --version >/dev/null 2>&1; then cargo nextest run --locked; \
 	else cargo test --locked -- --test-threads=1; fi
@@ -36,13 +36,15 @@ lint:
 
 bench:
 	@scripts/deps bench
-	cargo build --locked --release --bins --example floor
-	cargo bench --locked --bench decode -- $(EDIDS)
-	cargo bench --locked --bench daemon
+	cargo build --locked --release
+	cargo build --locked --release --example floor --example bench-decode --example bench-daemon
+	$(BUILT)/release/examples/bench-decode $(EDIDS)
+	$(BUILT)/release/examples/bench-daemon
 
 soak:
 	@scripts/deps run
-	cargo bench --locked --bench soak
+	cargo build --locked --release
+	cargo run --locked --example soak
 
 fuzz:
 	@scripts/deps fuzz

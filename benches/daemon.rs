@@ -2,17 +2,18 @@
 
 mod common;
 
-use std::ffi::OsStr;
 use std::thread::sleep;
 use std::time::Duration;
 
 use common::*;
 use edidd_rig::{Client, Daemon, NAME, Process, ROOT, Rig, Source};
 
+const EDIDD: &str = "edidd";
+const FLOOR: &str = "examples/floor";
+
 fn main() {
-    let floor = std::path::Path::new(EDIDD).with_file_name("examples/floor");
-    hotplug(floor.as_ref());
-    start(floor.as_ref());
+    hotplug();
+    start();
     property();
     footprint();
 }
@@ -28,7 +29,7 @@ fn full_machine(cards: usize, ports: usize) -> Rig {
 }
 
 /// Starts a program, with a client that asks for `MonitorChanged` alone.
-fn serve<'a>(rig: &'a Rig, program: &OsStr) -> Daemon<'a> {
+fn serve<'a>(rig: &'a Rig, program: &str) -> Daemon<'a> {
     let daemon = rig.start_with(&mut command(rig, program));
     daemon.driver("RemoveMatch", &format!("type='signal',path_namespace='{ROOT}'"));
     daemon.driver("AddMatch", &"type='signal',member='MonitorChanged'");
@@ -50,9 +51,9 @@ fn plug(rig: &Rig, daemon: &Daemon, round: usize) -> Duration {
     })
 }
 
-fn hotplug(floor: &OsStr) {
+fn hotplug() {
     let rigs = [full_machine(1, 4), full_machine(1, 4), full_machine(8, 8)];
-    let programs = [floor, EDIDD.as_ref(), EDIDD.as_ref()];
+    let programs = [FLOOR, EDIDD, EDIDD];
     let daemons = [0, 1, 2].map(|side| serve(&rigs[side], programs[side]));
     let side = |side: usize, round| plug(&rigs[side], &daemons[side], round);
     let [floor, small, large] =
@@ -61,8 +62,8 @@ fn hotplug(floor: &OsStr) {
     ratio("hotplug, 64 connectors / 4", large, small, 2.0);
 }
 
-fn start(floor: &OsStr) {
-    let start = |program: &OsStr| {
+fn start() {
+    let start = |program: &str| {
         let rig = full_machine(1, 4);
         let (client, mut command) = (Client::connect(&rig.bus), command(&rig, program));
         let mut process = None;
@@ -71,13 +72,13 @@ fn start(floor: &OsStr) {
             client.wait_for_owner(NAME);
         })
     };
-    let [floor, ours] = side_by_side(101, [&mut |_| start(floor), &mut |_| start(EDIDD.as_ref())]);
+    let [floor, ours] = side_by_side(101, [&mut |_| start(FLOOR), &mut |_| start(EDIDD)]);
     ratio("start to name owned / floor", ours, floor, 2.0);
 }
 
 fn property() {
     let rig = full_machine(1, 4);
-    let daemon = serve(&rig, EDIDD.as_ref());
+    let daemon = serve(&rig, EDIDD);
     let name = ("org.edidd.Edid1.Monitor", "DisplayName");
     let call = |message| time(|| drop(daemon.exchange(&message).unwrap()));
     let [ping, get] = side_by_side(
@@ -91,7 +92,7 @@ fn property() {
 
 fn footprint() {
     let rigs = [full_machine(1, 4), full_machine(8, 8)];
-    let daemons = rigs.each_ref().map(|rig| serve(rig, EDIDD.as_ref()));
+    let daemons = rigs.each_ref().map(|rig| serve(rig, EDIDD));
     daemons.iter().for_each(|daemon| drop(daemon.objects()));
     // The follow-up reads of the start take about ten seconds.
     sleep(Duration::from_secs(15));
@@ -112,6 +113,6 @@ fn footprint() {
     let count = switches() - before;
     row("context switches in an idle minute", &count.to_string(), count as f64, 0.0);
 
-    let size = std::fs::metadata(EDIDD).unwrap().len() as f64 / 1e6;
+    let size = std::fs::metadata(built(EDIDD)).unwrap().len() as f64 / 1e6;
     row("stripped edidd", &format!("{size:.2} MB"), size, 2.5);
 }

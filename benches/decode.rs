@@ -11,11 +11,9 @@ use std::time::Duration;
 use common::*;
 use edidd::{Edid, Monitor};
 
-const EDIDCTL: &str = env!("CARGO_BIN_EXE_edidctl");
-
 fn main() {
     let own = tempfile::tempdir().unwrap();
-    let folder = std::env::args().skip(1).find(|argument| !argument.starts_with('-'));
+    let folder = std::env::args().nth(1);
     let files = match folder {
         Some(folder) => fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()).collect(),
         None => write_samples(own.path()),
@@ -71,7 +69,7 @@ fn program(files: &[PathBuf]) {
     let [theirs, ours] = side_by_side(
         1001,
         [&mut |round| peer(file(round)), &mut |round| {
-            run(Command::new(EDIDCTL).arg("decode").arg(file(round)))
+            run(Command::new(built("edidctl")).arg("decode").arg(file(round)))
         }],
     );
     ratio("edidctl decode / edid-decode", ours, theirs, 1.0);
@@ -79,7 +77,7 @@ fn program(files: &[PathBuf]) {
     let [theirs, ours] = side_by_side(
         3,
         [&mut |_| files.iter().map(peer).sum(), &mut |_| {
-            run(Command::new(EDIDCTL).args(["decode", "--json"]).args(files))
+            run(Command::new(built("edidctl")).args(["decode", "--json"]).args(files))
         }],
     );
     ratio("all as JSON / edid-decode on each", ours, theirs, 0.05);
@@ -90,7 +88,12 @@ fn program(files: &[PathBuf]) {
 
 fn peak_kilobytes(files: &[PathBuf]) -> u64 {
     let mut command = Command::new("time");
-    command.args(["-f", "%M", EDIDCTL, "decode", "--json"]).args(files).stdout(Stdio::null());
+    command
+        .args(["-f", "%M"])
+        .arg(built("edidctl"))
+        .args(["decode", "--json"])
+        .args(files)
+        .stdout(Stdio::null());
     let report = String::from_utf8(command.output().unwrap().stderr).unwrap();
     report.lines().last().unwrap().parse().unwrap()
 }

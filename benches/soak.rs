@@ -9,7 +9,7 @@ use edidd::{Edid, Monitor};
 
 fn main() {
     let (rig, names) = machine(8, 8);
-    let daemon = rig.start_with(command(&rig, EDIDD).env("RUST_LOG", "warn"));
+    let daemon = rig.start_with(command(&rig, "edidd").env("RUST_LOG", "warn"));
     let process = &daemon.process;
     let usage =
         || (process.statistic("VmRSS"), process.descriptors(), process.statistic("Threads"));

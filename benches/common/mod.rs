@@ -2,12 +2,17 @@
 
 #![allow(dead_code, reason = "each benchmark needs only some")]
 
+use std::path::PathBuf;
 use std::process::Command;
 use std::time::{Duration, Instant};
 
 use edidd_rig::Rig;
 
-pub const EDIDD: &str = env!("CARGO_BIN_EXE_edidd");
+/// A program of the release build, whatever the profile of the benchmark itself.
+pub fn built(name: &str) -> PathBuf {
+    let this = std::env::current_exe().unwrap();
+    this.ancestors().nth(3).unwrap().join("release").join(name)
+}
 
 pub fn time(work: impl FnOnce()) -> Duration {
     let start = Instant::now();
@@ -39,7 +44,7 @@ pub fn row(what: &str, figure: &str, value: f64, limit: f64) {
 
 /// A machine with `cards` cards of `ports` connectors each, and the connectors' names.
 pub fn machine(cards: usize, ports: usize) -> (Rig, Vec<String>) {
-    let rig = Rig::new(EDIDD);
+    let rig = Rig::new(built("edidd"));
     let mut names = Vec::new();
     for card in 0..cards {
         rig.add_card(card, &[]);
@@ -50,8 +55,8 @@ pub fn machine(cards: usize, ports: usize) -> (Rig, Vec<String>) {
 }
 
 /// A program on that machine, without the start-up time of umockdev's shell script.
-pub fn command(rig: &Rig, program: impl AsRef<std::ffi::OsStr>) -> Command {
-    let mut command = Command::new(program);
+pub fn command(rig: &Rig, program: &str) -> Command {
+    let mut command = Command::new(built(program));
     command.env("LD_PRELOAD", "libumockdev-preload.so.0").env("UMOCKDEV_DIR", rig.root());
     rig.bus.attach(&mut command);
     command

@@ -370,3 +370,16 @@ fn a_mode_may_be_spelled_as_people_do() {
     assert_eq!(pattern("1366x768@60:rb"), pattern("1366x768@60"));
     assert!(pattern("1366x768@").is_err());
 }
+
+#[test]
+fn an_added_mode_takes_no_slot_in_which_it_would_change_the_meaning_of_others() {
+    use edidd_rig::edid::{Builder, DUMMY, FULL_HD};
+    let preferred_in_cta = Builder::new().descriptor(0, DUMMY).cta(&[], &[FULL_HD]);
+    let nearly_spwg = Builder::new().descriptor(1, DUMMY).text(2, 0xfe, b"PART");
+    for edid in [preferred_in_cta, nearly_spwg.text(3, 0xfe, b"ABCDEFGH\x01\x01")] {
+        let bytes = edid.build();
+        let (before, after) = (answers(&bytes), answers(&apply(&bytes, add("1366x768@60"))));
+        assert_eq!(after.modes.len(), before.modes.len() + 1);
+        assert_eq!((after.preferred_mode, after.model), (before.preferred_mode, before.model));
+    }
+}

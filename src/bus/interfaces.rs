@@ -30,9 +30,16 @@ static CONNECTOR_PROPERTIES: [Property<Connector>; 10] = [
     ("Error", |c| c.error.as_str().into()),
 ];
 
+/// `collect` would add 7 kB of sorting code to the daemon for each kind of iterator.
+pub(super) fn map_of<K: Ord, V>(entries: impl Iterator<Item = (K, V)>) -> BTreeMap<K, V> {
+    let mut map = BTreeMap::new();
+    map.extend(entries);
+    map
+}
+
 fn paths<'a>(connectors: impl Iterator<Item = &'a Connector>) -> Vec<ObjectPath<'static>> {
     let mut paths: Vec<_> = connectors.map(|connector| path(connector.name())).collect();
-    paths.sort();
+    paths.sort_unstable();
     paths
 }
 
@@ -68,11 +75,8 @@ impl<'a> Interface<'a> {
             object: &'a T,
             wanted: &dyn Fn(&str) -> bool,
         ) -> Values<'a> {
-            table
-                .iter()
-                .filter(|(name, _)| wanted(name))
-                .map(|(name, get)| (*name, get(object)))
-                .collect()
+            let picked = table.iter().filter(|(name, _)| wanted(name));
+            map_of(picked.map(|(name, get)| (*name, get(object))))
         }
         match self {
             Self::Manager(state) => pick(&MANAGER_PROPERTIES, state, wanted),
@@ -94,7 +98,7 @@ impl<'a> Interface<'a> {
 pub(super) fn with_values<'a>(
     interfaces: impl IntoIterator<Item = Interface<'a>>,
 ) -> BTreeMap<&'static str, Values<'a>> {
-    interfaces.into_iter().map(|interface| (interface.name(), interface.all_values())).collect()
+    map_of(interfaces.into_iter().map(|interface| (interface.name(), interface.all_values())))
 }
 
 /// The name and the type of each argument.

@@ -4,10 +4,10 @@
 use std::collections::BTreeMap;
 
 use serde::Serialize;
-use serde_json::Value;
+use serde_json::{Map, Value};
 use zbus::Variant;
 
-use super::interfaces::Property;
+use super::interfaces::{Property, map_of};
 use crate::edid::timing::Ycbcr420;
 use crate::monitor::Mode;
 use crate::report::Decoded;
@@ -75,7 +75,11 @@ fn mode(mode: &Mode) -> (u32, u32, f64, u32) {
 /// An object of the JSON, with the JSON's own keys.
 fn dictionary(object: &impl Serialize) -> BTreeMap<String, Variant<'static>> {
     let Ok(Value::Object(entries)) = serde_json::to_value(object) else { return BTreeMap::new() };
-    entries.into_iter().filter_map(|(key, value)| Some((key, variant(value)?))).collect()
+    variants(entries)
+}
+
+fn variants(entries: Map<String, Value>) -> BTreeMap<String, Variant<'static>> {
+    map_of(entries.into_iter().filter_map(|(key, value)| Some((key, variant(value)?))))
 }
 
 fn variant(value: Value) -> Option<Variant<'static>> {

@@ -1,12 +1,11 @@
 //! Answers method calls.
 
-use std::collections::BTreeMap;
 use std::io;
 
 use zbus::message::{Flags, Header, Type};
 use zbus::{DynamicType, Message};
 
-use super::interfaces::{self, INTROSPECTABLE, Interface, METHODS, Member, PEER};
+use super::interfaces::{self, INTROSPECTABLE, Interface, METHODS, Member, PEER, map_of};
 use super::{OBJECT_MANAGER, PROPERTIES, ROOT, element, introspect, path};
 use crate::edid;
 use crate::report::{self, Decoded};
@@ -174,10 +173,7 @@ impl<'a> Object<'a> {
             }
             ("GetAll", _) => {
                 let interfaces = self.named(body.deserialize()?)?.into_iter();
-                returning(
-                    call,
-                    &interfaces.flat_map(Interface::all_values).collect::<BTreeMap<_, _>>(),
-                )
+                returning(call, &map_of(interfaces.flat_map(Interface::all_values)))
             }
             ("Set", _) => Err(standard("PropertyReadOnly", "every property is read-only")),
             ("GetMachineId", _) => returning(
@@ -193,7 +189,7 @@ impl<'a> Object<'a> {
                 let object = |c: &'a Connector| {
                     (path(c.name()), interfaces::with_values(Interface::all_of(c)))
                 };
-                returning(call, &state.values().map(object).collect::<BTreeMap<_, _>>())
+                returning(call, &map_of(state.values().map(object)))
             }
             ("GetMonitor", Self::Root(state)) => match select(state, body.deserialize()?) {
                 Ok(connector) => returning(call, &path(connector.name())),

@@ -6,7 +6,7 @@ use crate::edid::base::{DESCRIPTOR_LEN, Descriptor, tag as descriptor_tag};
 use crate::edid::displayid::{self, DATA_HEADER_LEN};
 use crate::edid::framing::{BLOCK_LEN, tag};
 use crate::edid::timing::{ListedTiming, Source, Storage, Timing};
-use crate::edid::{Block, cta};
+use crate::edid::{Block, Edid, cta};
 use crate::monitor::Mode;
 
 const FIRST_DESCRIPTOR: usize = 54;
@@ -56,13 +56,32 @@ pub(super) fn add_detailed(image: &mut Image, slot: &Slot) -> Result<usize, Erro
         .descriptors
         .iter()
         .find(|part| !matches!(part.content, Descriptor::DetailedTiming(_)));
-    let offset =
-        match next.filter(|part| part.content == Descriptor::Unused).map(|part| part.offset) {
-            Some(offset) => offset,
-            None => image.free_extension_slot()?,
-        };
+    if let Some(part) = next.filter(|part| part.content == Descriptor::Unused) {
+        let mut trial = image.bytes.clone();
+        trial[part.range()].copy_from_slice(slot);
+        if Edid::parse(&trial).is_ok_and(|trial| means_the_same(&edid, &trial)) {
+            let offset = part.offset;
+            image.bytes = trial;
+            return Ok(offset);
+        }
+    }
+    let offset = image.free_extension_slot()?;
     image.write(offset, slot);
     Ok(offset)
+}
+
+/// A new timing in the base block could outrank a preferred one in an extension, or complete the
+/// pattern that makes two texts a panel's SPWG data.
+fn means_the_same(before: &Edid, after: &Edid) -> bool {
+    let first = |edid: &Edid| {
+        let mut timings = edid.timings().into_iter();
+        timings.find(|listed| listed.source == Source::Detailed).map(|listed| listed.offset)
+    };
+    let is_spwg = |edid: &Edid| {
+        edid.descriptors().any(|part| matches!(part.content, Descriptor::SpwgPart(_)))
+    };
+    first(before).is_none_or(|offset| first(after) == Some(offset))
+        && is_spwg(before) == is_spwg(after)
 }
 
 /// Appends a data block to a section that has room, or to a new one.

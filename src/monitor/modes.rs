@@ -1,7 +1,5 @@
 //! The modes, from every source in every block.
 
-use std::cmp::Reverse;
-
 use serde::Serialize;
 
 use crate::edid::Edid;
@@ -39,29 +37,39 @@ impl Mode {
     /// repeats: their rates agree to a thousandth of a hertz.
     pub(crate) fn rank(&self) -> u128 {
         let area = u64::from(self.width) * u64::from(self.height);
-        let millihertz = (self.refresh_hz * 1000.0 + 0.5) as i64 as u64;
-        u128::from(area << 20 | u64::from(self.width)) << 64
+        let millihertz = ((self.refresh_hz * 1000.0 + 0.5) as i64).min(1 << 38) as u64;
+        u128::from(area << 20 | u64::from(self.width)) << 40
             | u128::from(millihertz << 1 | u64::from(!self.interlaced))
     }
 }
 
 pub(super) fn all_and_preferred(edid: &Edid) -> (Vec<Mode>, Option<Mode>) {
-    let mut ranked = Vec::with_capacity(32);
-    let mut preferred = None;
+    // Sorting plain numbers is faster than sorting modes: each is a rank above an index.
+    const INDEX_BITS: u32 = 24;
+    let (mut listed_modes, mut keys) = (Vec::with_capacity(40), Vec::with_capacity(40));
+    let mut preferred_rank = None;
     edid.for_each_timing(&mut |listed| {
         let mode = Mode::of(&listed);
-        ranked.push((mode.rank(), mode));
+        let rank = mode.rank();
+        keys.push(!rank << INDEX_BITS | listed_modes.len() as u128);
+        listed_modes.push(mode);
         if listed.preferred {
-            preferred = preferred.max(Some(mode.rank()));
+            preferred_rank = preferred_rank.max(Some(rank));
         }
     });
-    ranked.sort_by_key(|&(rank, _)| Reverse(rank));
-    ranked.dedup_by(|(rank, repeat), (kept_rank, kept)| {
-        if rank == kept_rank && repeat.ycbcr420 != kept.ycbcr420 {
-            kept.ycbcr420 = Ycbcr420::Also;
+    keys.sort_unstable();
+
+    let mode_of = |key: u128| listed_modes[key as usize & ((1 << INDEX_BITS) - 1)];
+    let (mut modes, mut preferred) = (Vec::with_capacity(keys.len()), None);
+    for repeats in keys.chunk_by(|a, b| a >> INDEX_BITS == b >> INDEX_BITS) {
+        let mut mode = mode_of(repeats[0]);
+        if repeats[1..].iter().any(|&key| mode_of(key).ycbcr420 != mode.ycbcr420) {
+            mode.ycbcr420 = Ycbcr420::Also;
         }
-        rank == kept_rank
-    });
-    let preferred = ranked.iter().find(|(rank, _)| Some(*rank) == preferred).map(|&(_, mode)| mode);
-    (ranked.iter().map(|&(_, mode)| mode).collect(), preferred)
+        if Some(!repeats[0] >> INDEX_BITS) == preferred_rank {
+            preferred = Some(mode);
+        }
+        modes.push(mode);
+    }
+    (modes, preferred)
 }

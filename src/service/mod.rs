@@ -200,7 +200,7 @@ impl Service {
 
     /// Each new connector takes the lowest rank that is free among those of its place and type.
     fn add(&mut self, mut names: Vec<ConnectorName>) {
-        names.sort_by(|a, b| a.natural_key().cmp(&b.natural_key()));
+        names.sort_unstable_by(|a, b| a.natural_key().cmp(&b.natural_key()));
         for card in names.chunk_by(|a, b| a.card() == b.card()) {
             let Device { driver, location } = Device::of_card(card[0].card());
             for name in card {

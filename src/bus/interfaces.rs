@@ -101,6 +101,20 @@ pub(super) fn with_values<'a>(
     map_of(interfaces.into_iter().map(|interface| (interface.name(), interface.all_values())))
 }
 
+/// A connector in the reply to `GetManagedObjects`. Its values are made only while it is written,
+/// since the allocator would keep the memory for those of all connectors at once.
+pub(super) struct Managed<'a>(pub &'a Connector);
+
+impl zbus::Type for Managed<'_> {
+    const SIGNATURE: &'static zbus::Signature = <BTreeMap<&str, Values> as zbus::Type>::SIGNATURE;
+}
+
+impl serde::Serialize for Managed<'_> {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        with_values(Interface::all_of(self.0)).serialize(serializer)
+    }
+}
+
 /// The name and the type of each argument.
 type Arguments = &'static [(&'static str, &'static str)];
 

@@ -186,9 +186,7 @@ impl<'a> Object<'a> {
                 returning(call, &xml.unwrap_or_default())
             }
             ("GetManagedObjects", Self::Root(state)) => {
-                let object = |c: &'a Connector| {
-                    (path(c.name()), interfaces::with_values(Interface::all_of(c)))
-                };
+                let object = |c: &'a Connector| (path(c.name()), interfaces::Managed(c));
                 returning(call, &map_of(state.values().map(object)))
             }
             ("GetMonitor", Self::Root(state)) => match select(state, body.deserialize()?) {

@@ -1,5 +1,7 @@
 //! The encodings of chromaticity, gamma and luminance.
 
+// With `f64::powf` the daemon would map the C math library, and hold 360 kB more.
+use libm::pow;
 use serde::Serialize;
 
 use super::bytes::Bytes;
@@ -53,7 +55,7 @@ pub(crate) fn gamma(b: Bytes) -> Option<f64> {
 
 /// CTA-861's code for a maximum luminance. Zero is "not given", not the formula's 50 nits.
 pub(crate) fn max_nits(code: u8) -> Option<f64> {
-    (code != 0).then(|| 50.0 * (f64::from(code) / 32.0).exp2())
+    (code != 0).then(|| 50.0 * pow(2.0, f64::from(code) / 32.0))
 }
 
 /// CTA-861's code for a minimum luminance, which is relative to the maximum.
@@ -79,6 +81,6 @@ pub(crate) fn pq_nits(code: u32) -> f64 {
     const C1: f64 = 3424.0 / 4096.0;
     const C2: f64 = 2413.0 / 128.0;
     const C3: f64 = 2392.0 / 128.0;
-    let signal = (f64::from(code.min(4095)) / 4095.0).powf(M2.recip());
-    10_000.0 * ((signal - C1).max(0.0) / (C2 - C3 * signal)).powf(M1.recip())
+    let signal = pow(f64::from(code.min(4095)) / 4095.0, M2.recip());
+    10_000.0 * pow((signal - C1).max(0.0) / (C2 - C3 * signal), M1.recip())
 }

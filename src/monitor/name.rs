@@ -54,7 +54,7 @@ pub(super) fn display_name(
     name.push(' ');
     match size_mm {
         Some([width, height]) => {
-            let inches = f64::from(width).hypot(height.into()) / 25.4;
+            let inches = (f64::from(width).powi(2) + f64::from(height).powi(2)).sqrt() / 25.4;
             name.push_str(&(inches.round() as u32).to_string());
             name.push('"');
         }

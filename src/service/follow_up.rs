@@ -1,7 +1,7 @@
 //! The looks that follow an event. Sysfs catches up only when a compositor or the console probes,
 //! and no second event tells of that.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::time::{Duration, Instant};
 
 use crate::drm::Scope;
@@ -26,12 +26,14 @@ impl FollowUps {
 
     pub fn take_due(&mut self, now: Instant) -> Scope {
         let due: Vec<_> = self.0.extract_if(.., |_, (due, _)| *due <= now).collect();
-        for (card, (_, looks)) in &due {
+        let mut cards = BTreeSet::new();
+        for (card, (_, looks)) in due {
             if let Some(&gap) = GAPS_MS.get(looks + 1) {
                 self.0.insert(card.clone(), (now + Duration::from_millis(gap), looks + 1));
             }
+            cards.insert(card);
         }
-        Scope::Cards(due.into_iter().map(|(card, _)| card).collect())
+        Scope::Cards(cards)
     }
 }
 

@@ -383,3 +383,14 @@ fn an_added_mode_takes_no_slot_in_which_it_would_change_the_meaning_of_others() 
         assert_eq!((after.preferred_mode, after.model), (before.preferred_mode, before.model));
     }
 }
+
+#[test]
+fn a_cta_offset_does_not_point_into_a_new_block() {
+    let mut bytes = SONY_TV.to_vec();
+    bytes[130] = 247;
+    bytes[157..255].fill(0);
+    let bytes = edidd_rig::edid::sealed(bytes);
+    let edited = apply(&bytes, add("1366x768@60"));
+    assert_eq!((edited.len(), edited[130]), (384, 0));
+    assert_eq!(answers(&edited).audio, answers(&bytes).audio);
+}

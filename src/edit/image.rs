@@ -59,6 +59,14 @@ impl Image {
                 "there is no room: the EDID has 256 blocks already".into(),
             ));
         }
+        // Readers that trust a CTA offset past its block would run into the new one. Zero says
+        // that the block holds nothing, which is what the others make of it already.
+        for (index, block) in self.bytes.chunks_exact_mut(BLOCK_LEN).enumerate() {
+            if block[0] == tag::CTA && usize::from(block[2]) > cta::END {
+                block[2] = 0;
+                self.done.push(format!("cleared the impossible offset in block {index}"));
+            }
+        }
         let old_count = self.bytes[framing::EXTENSION_COUNT_AT];
         self.bytes.resize(offset + BLOCK_LEN, 0);
         self.write(offset, header);

@@ -117,15 +117,15 @@ pub fn apply(bytes: &[u8], changes: &[Change]) -> Result<Edited, Error> {
     if changes.iter().any(|change| matches!(change, Change::RemoveMode(_))) {
         modes::fill_first_slot(&mut image)?;
     }
-    if let Some(preferred) = modes::preferred(&image).filter(|&now| Some(now) != was_preferred)
+    let newly_preferred = modes::preferred(&image).filter(|&now| Some(now) != was_preferred);
+    if let Some(preferred) = newly_preferred
         && !changes.iter().any(|change| matches!(change, Change::PreferMode(_)))
     {
         image.cautions.push(format!("the preferred mode is now {preferred}"));
     }
     // The limits may have been changed after a mode was added.
-    let preferred = modes::preferred(&image).filter(|now| {
-        Some(*now) != was_preferred && !added.iter().any(|timing| modes::is_stored_as(timing, now))
-    });
+    let preferred =
+        newly_preferred.filter(|now| !added.iter().any(|timing| modes::is_stored_as(timing, now)));
     added.iter().chain(&preferred).for_each(|timing| modes::check_limits(&mut image, timing));
     image.seal();
     let Image { bytes, done, cautions } = image;

@@ -6,10 +6,12 @@
 mod adapter;
 pub mod ddc;
 mod device;
+mod driver;
 mod events;
 mod sysfs;
 
 pub use adapter::Adapter;
 pub use device::Device;
+pub use driver::Habits;
 pub use events::{Events, Scope};
 pub use sysfs::{ConnectorName, Status, connectors};

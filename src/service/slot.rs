@@ -266,9 +266,12 @@ impl Slot {
         use ddc::Error::{Asleep, Io, NoBus, Nobody, Timeout};
         let is_silent =
             matches!(wire, None | Some(NoBus | Asleep | Nobody(_) | Timeout(_) | Io(..)));
+        let may_be_empty = self.status == Status::Unknown || self.socket.habits().may_be_bare;
         let sysfs = match (self.status, &self.sysfs) {
             (Status::Disconnected, _) => return String::new(),
-            (Status::Unknown, Ok(bytes)) if bytes.is_empty() && is_silent => return String::new(),
+            (_, Ok(bytes)) if bytes.is_empty() && may_be_empty && is_silent => {
+                return String::new();
+            }
             (_, Ok(bytes)) if bytes.is_empty() => "sysfs has no EDID".to_owned(),
             (_, Ok(bytes)) => framing::check(bytes)
                 .err()

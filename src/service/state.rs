@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use crate::drm::{ConnectorName, Status};
+use crate::drm::{ConnectorName, Habits, Status};
 use crate::monitor::{Monitor, Tile};
 use crate::report::Decoded;
 
@@ -15,6 +15,12 @@ pub struct Socket {
     pub name: ConnectorName,
     pub driver: String,
     pub port: String,
+}
+
+impl Socket {
+    pub fn habits(&self) -> Habits {
+        Habits::of(&self.driver, self.name.kind())
+    }
 }
 
 #[derive(Debug, Clone, PartialEq)]

@@ -2,6 +2,7 @@
 
 mod api;
 mod clients;
+mod drivers;
 mod examples;
 mod grace;
 mod hotplug;
@@ -29,6 +30,23 @@ fn rig() -> Rig {
     rig.add_card(0, &["DP-1", "DP-2", "HDMI-A-1", "Writeback-1"]);
     rig
 }
+
+fn rig_of(driver: &str) -> Rig {
+    let rig = bare_rig();
+    rig.add_card_of(driver, 0, &["DP-1", "DP-2", "HDMI-A-1"]);
+    rig
+}
+
+/// Connectors that are in order with no EDID: a driver, a name and a status.
+const BARE: [(&str, &str, &str); 7] = [
+    ("ast", "VGA-1", "connected"),
+    ("mgag200", "VGA-1", "connected"),
+    ("simple-framebuffer", "Unknown-1", "connected"),
+    ("vc4-drm", "DSI-1", "connected"),
+    ("vc4-drm", "DPI-1", "connected"),
+    ("imx-drm", "LVDS-1", "connected"),
+    ("vc4-drm", "Composite-1", "unknown"),
+];
 
 fn alpha() -> Vec<u8> {
     edidd_rig::edid::monitor("ALPHA", "A7")

@@ -85,8 +85,12 @@ impl Hardware {
 
     /// Adds `cardN` with empty connectors such as `DP-1`, at PCI address `00:(2+N).0`.
     pub fn add_card(&self, number: usize, connectors: &[&str]) {
+        self.add_card_of("i915", number, connectors);
+    }
+
+    pub fn add_card_of(&self, driver: &str, number: usize, connectors: &[&str]) {
         let device = self.device(format!("pci0000:00/0000:00:{:02x}.0", 2 + number), "bus/pci");
-        self.bind(&device, "i915");
+        self.bind(&device, driver);
         self.add_card_on(&device, number, connectors);
     }
 

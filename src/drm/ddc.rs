@@ -12,7 +12,7 @@ use i2cdev::core::{I2CMessage, I2CTransfer};
 use i2cdev::linux::{LinuxI2CBus, LinuxI2CMessage};
 use rustix::io::Errno;
 
-use super::{Adapter, ConnectorName, Status};
+use super::{Adapter, ConnectorName};
 use crate::edid::framing::{self, BLOCK_LEN};
 use crate::report::printable;
 
@@ -76,12 +76,12 @@ impl Error {
 }
 
 /// The node of the connector's bus, if it has one that may be used now.
-pub fn node(connector: &ConnectorName, status: Status) -> Result<String, Error> {
+pub fn node(connector: &ConnectorName) -> Result<String, Error> {
     match Adapter::of(connector).ok_or(Error::NoBus)? {
         denied if denied.is_denied() => {
             Err(Error::Denied(denied.node, printable(&denied.name.unwrap_or_default())))
         }
-        _ if status == Status::Unknown && connector.is_gpu_asleep() => Err(Error::Asleep),
+        _ if connector.is_gpu_asleep() => Err(Error::Asleep),
         adapter => Ok(adapter.node),
     }
 }

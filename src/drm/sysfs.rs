@@ -112,7 +112,8 @@ impl ConnectorName {
         Ok(bytes)
     }
 
-    /// Whether the GPU is in runtime suspend, from which an I²C read would wake it.
+    /// Whether the GPU is in runtime suspend. An I²C read would wake it, or talk to hardware that
+    /// is off.
     pub fn is_gpu_asleep(&self) -> bool {
         let path: PathBuf = [CLASS, self.card(), "device/power/runtime_status"].iter().collect();
         fs::read_to_string(path)

@@ -152,7 +152,7 @@ impl Slot {
             _ => return,
         };
         let name = &self.socket.name;
-        let phase = ddc::node(name, self.status).and_then(|node| {
+        let phase = ddc::node(name).and_then(|node| {
             self.i2c_bus = Some(node.clone());
             if by_caller && let Err(later) = wires.admit_caller(&node, now) {
                 return Ok(Phase::Asked(later));

@@ -284,16 +284,20 @@ fn a_held_lock_is_respected_until_it_is_given_up() {
 }
 
 #[test]
-fn a_suspended_gpu_is_not_woken_for_an_unknown_connector() {
-    let (rig, eeprom) = wired(&alpha());
-    rig.set(DP1, "unknown", &[]);
-    rig.write("card0", "device/power/runtime_status", "suspended\n");
-    let daemon = rig.start(&[]);
-    daemon.rescan();
-    assert_eq!(eeprom.blocks_read(), [0; 0]);
-    rig.write("card0", "device/power/runtime_status", "active\n");
-    daemon.rescan();
-    assert_published(&daemon, "i2c", &alpha(), &[]);
+fn a_suspended_gpu_gets_no_transfer_whatever_the_status() {
+    for status in ["unknown", "connected"] {
+        let (rig, eeprom) = wired(&alpha());
+        rig.set(DP1, status, &[]);
+        rig.write("card0", "device/power/runtime_status", "suspended\n");
+        let daemon = rig.start(&["--i2c", "prefer"]);
+        rig.hotplug(DP1);
+        daemon.rescan();
+        assert!(rig.edidctl(&["dump", "--i2c", "DP-1"]).stderr.contains("suspended"));
+        assert_eq!(eeprom.blocks_read(), [0; 0]);
+        rig.write("card0", "device/power/runtime_status", "active\n");
+        daemon.rescan();
+        assert_published(&daemon, "i2c", &alpha(), &[]);
+    }
 }
 
 #[test]

@@ -63,7 +63,7 @@ pub fn in_order(state: &State) -> Vec<&Connector> {
 
 /// The EDID straight from the wire. A read that hangs is left behind.
 pub fn read_wire(connector: &Connector) -> Result<Vec<u8>, ddc::Error> {
-    let node = ddc::node(connector.name(), connector.status)?;
+    let node = ddc::node(connector.name())?;
     let (sender, receiver) = mpsc::channel();
     let timeout = ddc::Error::Timeout(node.clone());
     thread::spawn(move || sender.send(ddc::read(&node)));

@@ -35,5 +35,8 @@
     <!-- Why a connected connector has no EDID, or empty. For people: the wording may
          change. -->
     <property name="Error" type="s" access="read"/>
+
+    <!-- True while drm.edid_firmware names a file for this connector. -->
+    <property name="Overridden" type="b" access="read"/>
   </interface>
 </node>

@@ -187,6 +187,7 @@ fn connector(interfaces: &Interfaces) -> Option<Connector> {
         source: EdidSource::parse(&text("EdidSource")),
         i2c_bus: text("I2cBus"),
         error: text("Error"),
+        overridden: value(CONNECTOR, "Overridden") == Some(&Variant::Bool(true)),
         decoded: bytes.and_then(|bytes| Decoded::new(&bytes, name.is_builtin()).ok()).map(Arc::new),
         ambiguous: value(MONITOR, "Ambiguous") == Some(&Variant::Bool(true)),
         socket: Arc::new(Socket { name, driver: text("Driver"), port: text("Port") }),

@@ -17,7 +17,7 @@ static MANAGER_PROPERTIES: [Property<State>; 3] = [
     ("Monitors", |state| paths(state.values().filter(|c| c.decoded.is_some())).into()),
 ];
 
-static CONNECTOR_PROPERTIES: [Property<Connector>; 10] = [
+static CONNECTOR_PROPERTIES: [Property<Connector>; 11] = [
     ("Name", |c| c.name().short().into()),
     ("Card", |c| c.name().card().into()),
     ("Type", |c| c.name().kind().into()),
@@ -28,6 +28,7 @@ static CONNECTOR_PROPERTIES: [Property<Connector>; 10] = [
     ("EdidSource", |c| c.source.as_str().into()),
     ("I2cBus", |c| c.i2c_bus.as_str().into()),
     ("Error", |c| c.error.as_str().into()),
+    ("Overridden", |c| c.overridden.into()),
 ];
 
 /// `collect` would add 7 kB of sorting code to the daemon for each kind of iterator.

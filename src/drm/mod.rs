@@ -8,10 +8,12 @@ pub mod ddc;
 mod device;
 mod driver;
 mod events;
+mod firmware;
 mod sysfs;
 
 pub use adapter::Adapter;
 pub use device::Device;
 pub use driver::Habits;
 pub use events::{Events, Scope};
+pub use firmware::EdidFirmware;
 pub use sysfs::{ConnectorName, Status, connectors};

@@ -20,7 +20,7 @@ pub use select::{SelectError, select};
 pub use state::{Connector, EdidSource, Socket, State};
 pub use wires::Finished;
 
-use crate::drm::{self, ConnectorName, Device, Scope};
+use crate::drm::{self, ConnectorName, Device, EdidFirmware, Scope};
 use cache::Cache;
 use follow_up::FollowUps;
 use slot::{Cause, Slot};
@@ -193,9 +193,10 @@ impl Service {
         self.slots.retain(|name, _| !scope.covers(name.card()) || names.contains(name));
         names.retain(|name| !self.slots.contains_key(name));
         self.add(names);
-        let (i2c, now) = (self.options.i2c, Instant::now());
-        self.slots
-            .retain(|name, slot| !scope.covers(name.card()) || slot.look(cause, i2c, now).is_ok());
+        let (firmware, i2c, now) = (EdidFirmware::read(), self.options.i2c, Instant::now());
+        self.slots.retain(|name, slot| {
+            !scope.covers(name.card()) || slot.look(cause, &firmware, i2c, now).is_ok()
+        });
     }
 
     /// Each new connector takes the lowest rank that is free among those of its place and type.

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use super::cache::Cache;
 use super::wires::Wires;
 use super::{Connector, EdidSource, I2cMode, Options, Socket, Ticket};
-use crate::drm::{Adapter, Status, ddc};
+use crate::drm::{Adapter, EdidFirmware, Status, ddc};
 use crate::edid::framing;
 
 /// How long a change waits for the wire, so that it is told once and whole.
@@ -55,6 +55,7 @@ pub(super) struct Slot {
     pub socket: Arc<Socket>,
     status: Status,
     sysfs: Result<Vec<u8>, String>,
+    overridden: bool,
     /// Looked up at the first look, and again at each that is in no hurry.
     i2c_bus: Option<String>,
     wire: Wire,
@@ -67,6 +68,7 @@ impl Slot {
             socket,
             status: Status::Disconnected,
             sysfs: Ok(Vec::new()),
+            overridden: false,
             i2c_bus: None,
             wire: Wire::default(),
             grace_until: None,
@@ -74,7 +76,13 @@ impl Slot {
     }
 
     /// Reads sysfs and plans the read of the wire. Fails once the connector is gone.
-    pub fn look(&mut self, cause: Cause, i2c: I2cMode, now: Instant) -> io::Result<()> {
+    pub fn look(
+        &mut self,
+        cause: Cause,
+        firmware: &EdidFirmware,
+        i2c: I2cMode,
+        now: Instant,
+    ) -> io::Result<()> {
         let name = &self.socket.name;
         let status = name.read_status()?;
         let sysfs = match status {
@@ -88,6 +96,7 @@ impl Slot {
         }
         let was = std::mem::replace(&mut self.sysfs, sysfs);
         self.status = status;
+        self.overridden = firmware.file_for(name).is_some();
 
         if !self.wants_wire(i2c) {
             self.wire = Wire::default();
@@ -112,7 +121,9 @@ impl Slot {
 
     fn wants_wire(&self, i2c: I2cMode) -> bool {
         let sysfs = self.sysfs_bytes();
-        let is_whole = || quality(sysfs).0 == framing::announced_blocks(sysfs);
+        // Some drivers cut an override short, which is no reason to show the monitor behind it.
+        let needed = if self.overridden { 1 } else { framing::announced_blocks(sysfs) };
+        let is_whole = || quality(sysfs).0 >= needed;
         self.status != Status::Disconnected
             && (i2c == I2cMode::Prefer || i2c == I2cMode::Fallback && !is_whole())
     }
@@ -238,13 +249,18 @@ impl Slot {
             source: if decoded.is_some() { source } else { EdidSource::None },
             i2c_bus: self.i2c_bus.clone().unwrap_or_default(),
             error: if decoded.is_some() { String::new() } else { self.error(options.i2c) },
+            overridden: self.overridden,
             decoded,
             ambiguous: false,
         };
         if let Some(old) = old.filter(|old| old.decoded.is_some() && new.decoded.is_none())
             && now < *self.grace_until.get_or_insert(now + options.disconnect_grace)
         {
-            return Some(Connector { status: self.status, ..old.clone() });
+            return Some(Connector {
+                status: self.status,
+                overridden: self.overridden,
+                ..old.clone()
+            });
         }
         self.grace_until = None;
         Some(new)

@@ -32,6 +32,8 @@ pub struct Connector {
     pub i2c_bus: String,
     /// Why it has no EDID, or empty.
     pub error: String,
+    /// Whether `drm.edid_firmware` covers it.
+    pub overridden: bool,
     pub decoded: Option<Arc<Decoded>>,
     /// Whether another monitor has the same id.
     pub ambiguous: bool,

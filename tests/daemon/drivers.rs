@@ -1,5 +1,8 @@
 //! Sysfs as each driver fills it while nothing probes.
 
+use edidd_rig::edid::SONY_TV;
+use serde_json::json;
+
 use super::*;
 
 #[test]
@@ -28,4 +31,24 @@ fn an_unknown_driver_is_taken_at_its_word() {
     daemon.expect(&[]);
     rig.plug(DP1, &alpha());
     daemon.expect(&ALPHA_CAME);
+}
+
+#[test]
+fn an_override_wins_over_the_wire_even_when_it_is_cut_short() {
+    let rig = rig();
+    let eeprom = rig.add_ddc(DP1, "wire");
+    eeprom.state().forbidden = true;
+    let daemon = rig.start(&[]);
+    rig.set_edid_firmware("DP-1:edid/tv.bin");
+    rig.plug(DP1, &SONY_TV[..128]);
+    daemon.wait_for("connected card0_DP_1 SNY");
+    daemon.rescan();
+    assert_eq!(daemon.get(DP1, "Monitor.Edid"), json!(SONY_TV[..128]));
+    assert_eq!([DP1, DP2].map(|name| daemon.get(name, "Connector.Overridden")), [true, false]);
+
+    rig.set(DP1, "connected", SONY_TV);
+    daemon.wait_for("changed");
+    rig.set_edid_firmware("");
+    rig.hotplug(DP1);
+    daemon.expect(&["card0_DP_1 Connector: Overridden"]);
 }

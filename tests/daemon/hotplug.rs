@@ -24,6 +24,7 @@ fn monitors_present_at_start_are_there_with_the_name_and_signal_nothing() {
         json!({
             "Name": "HDMI-A-1", "Card": "card0", "Type": "HDMI-A", "Driver": "i915", "Status": "unknown",
             "Builtin": false, "Port": "pci-0000:00:02.0/HDMI-A-1", "EdidSource": "sysfs", "I2cBus": "", "Error": "",
+            "Overridden": false,
         })
     );
     daemon.expect(&[]);

@@ -85,6 +85,7 @@ struct ConnectorKeys<'a> {
     edid_source: &'a str,
     i2c_bus: &'a str,
     error: &'a str,
+    overridden: bool,
     ambiguous: bool,
 }
 
@@ -111,6 +112,7 @@ impl<'a> ConnectorKeys<'a> {
             edid_source: connector.source.as_str(),
             i2c_bus: &connector.i2c_bus,
             error: &connector.error,
+            overridden: connector.overridden,
             ambiguous: connector.ambiguous,
         }
     }

@@ -125,6 +125,18 @@ impl Hardware {
         fs::rename(next, path).unwrap();
     }
 
+    /// Writes any file of the machine, such as `proc/cmdline`.
+    pub fn put(&self, path: &str, contents: impl AsRef<[u8]>) {
+        let path = self.root().join(path);
+        fs::create_dir_all(path.parent().unwrap()).unwrap();
+        fs::write(path, contents).unwrap();
+    }
+
+    /// Sets `drm.edid_firmware`.
+    pub fn set_edid_firmware(&self, list: &str) {
+        self.put("sys/module/drm/parameters/edid_firmware", format!("{list}\n"));
+    }
+
     /// What a probe stores, with no event.
     pub fn set(&self, connector: &str, status: &str, edid: &[u8]) {
         // A reader in between sees the state before or after, but for an unplug in either order.

@@ -6,6 +6,7 @@
 mod cache;
 mod change;
 mod follow_up;
+mod inquiry;
 mod select;
 mod slot;
 mod state;
@@ -23,7 +24,8 @@ pub use wires::Finished;
 use crate::drm::{self, ConnectorName, Device, EdidFirmware, Scope};
 use cache::Cache;
 use follow_up::FollowUps;
-use slot::{Cause, Slot};
+use inquiry::Cause;
+use slot::Slot;
 use wires::Wires;
 
 /// When to read over I²C.
@@ -104,12 +106,12 @@ impl Service {
 
     /// Whether all the reads of a rescan have ended.
     pub fn is_done(&self, ticket: Ticket) -> bool {
-        self.slots.values().all(|slot| !slot.owes(ticket))
+        self.slots.values().all(|slot| !slot.wire.owes(ticket))
     }
 
     /// Whether a connector is held back for an I²C read, which lasts less than a second.
     pub fn is_holding(&self) -> bool {
-        self.slots.values().any(Slot::is_held)
+        self.slots.values().any(|slot| slot.wire.held_until().is_some())
     }
 
     /// Waits for an I²C read or a timer, and for ever if there is neither. Safe to cancel.
@@ -130,7 +132,7 @@ impl Service {
             // The monitor may have left during the read, with the event still to come.
             self.look(&Scope::Cards([ended.connector.card().to_owned()].into()), Cause::Check);
             if let Some(slot) = self.slots.get_mut(&ended.connector) {
-                slot.read_ended(&ended.node, ended.result);
+                slot.wire.read_ended(&ended.node, ended.result);
             }
         }
         let due = self.follow_ups.take_due(now);
@@ -172,7 +174,7 @@ impl Service {
     fn decide(&mut self, now: Instant) -> State {
         let mut state = State::new();
         for (name, slot) in &mut self.slots {
-            slot.start_read(&mut self.wires, now);
+            slot.wire.start_read(name, &mut self.wires, now);
             let old = self.published.get(name);
             if let Some(connector) = slot.decide(old, self.options, &mut self.cache, now) {
                 state.insert(name.clone(), connector);

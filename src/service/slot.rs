@@ -2,54 +2,13 @@
 
 use std::io;
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use super::cache::Cache;
-use super::wires::Wires;
-use super::{Connector, EdidSource, I2cMode, Options, Socket, Ticket};
+use super::inquiry::{Cause, Inquiry};
+use super::{Connector, EdidSource, I2cMode, Options, Socket};
 use crate::drm::{Adapter, EdidFirmware, Status, ddc};
 use crate::edid::framing;
-
-/// How long a change waits for the wire, so that it is told once and whole.
-const HOLD: Duration = Duration::from_millis(900);
-/// A monitor that was read before stays through this many reads that prove nothing.
-const MAX_DOUBTS: u8 = 3;
-
-/// Why a connector is looked at.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Cause {
-    /// Anything may have changed, even if sysfs has not.
-    Event,
-    FollowUp,
-    Rescan(Ticket),
-    /// Only to see that sysfs is as it was.
-    Check,
-}
-
-/// Where the next I²C read stands.
-#[derive(Debug, Clone, Default, PartialEq, Eq)]
-enum Phase {
-    #[default]
-    Idle,
-    /// Callers want it, but not before this time.
-    Asked(Instant),
-    /// It starts as soon as the bus is free. A read that is still under way will be dropped.
-    Due,
-    Reading(String),
-}
-
-#[derive(Default)]
-struct Wire {
-    phase: Phase,
-    result: Option<Result<Vec<u8>, ddc::Error>>,
-    /// Failed reads in a row.
-    failures: u8,
-    /// Those of them that cast doubt on the monitor that was read before.
-    doubts: u8,
-    /// The oldest rescan that waits for a read.
-    owed: Option<Ticket>,
-    held_until: Option<Instant>,
-}
 
 pub(super) struct Slot {
     pub socket: Arc<Socket>,
@@ -58,7 +17,7 @@ pub(super) struct Slot {
     overridden: bool,
     /// Looked up at the first look, and again at each that is in no hurry.
     i2c_bus: Option<String>,
-    wire: Wire,
+    pub wire: Inquiry,
     grace_until: Option<Instant>,
 }
 
@@ -70,7 +29,7 @@ impl Slot {
             sysfs: Ok(Vec::new()),
             overridden: false,
             i2c_bus: None,
-            wire: Wire::default(),
+            wire: Inquiry::default(),
             grace_until: None,
         }
     }
@@ -91,7 +50,7 @@ impl Slot {
             _ => name.read_edid().map_err(|error| error.to_string()),
         };
         // A connector's `add` event can come before its link to the bus.
-        if self.i2c_bus.is_none() || matches!(cause, Cause::FollowUp | Cause::Rescan(_)) {
+        if self.i2c_bus.is_none() || cause != Cause::Event {
             self.i2c_bus = Some(Adapter::of(name).map(|adapter| adapter.node).unwrap_or_default());
         }
         let was = std::mem::replace(&mut self.sysfs, sysfs);
@@ -99,24 +58,18 @@ impl Slot {
         self.overridden = firmware.file_for(name).is_some();
 
         if !self.wants_wire(i2c) {
-            self.wire = Wire::default();
+            self.wire = Inquiry::default();
             return Ok(());
         }
-        let was_never_read = self.wire.result.is_none() && self.wire.phase == Phase::Idle;
-        if was_never_read || was != self.sysfs && self.sysfs_contradicts_wire() {
-            self.wire.result = None;
-            self.plan(Cause::Event, now);
+        if !self.wire.has_begun() || was != self.sysfs && self.sysfs_contradicts_wire() {
+            self.wire.start_over(now);
         }
-        self.plan(cause, now);
+        self.wire.plan(cause, now);
         Ok(())
     }
 
     fn sysfs_bytes(&self) -> &[u8] {
         self.sysfs.as_deref().unwrap_or_default()
-    }
-
-    fn wire_bytes(&self) -> Option<&[u8]> {
-        self.wire.result.as_ref()?.as_deref().ok()
     }
 
     fn wants_wire(&self, i2c: I2cMode) -> bool {
@@ -133,82 +86,7 @@ impl Slot {
     fn sysfs_contradicts_wire(&self) -> bool {
         let identity = ..framing::EXTENSION_COUNT_AT;
         let sysfs = self.sysfs_bytes().get(identity);
-        sysfs.is_some() && sysfs != self.wire_bytes().and_then(|wire| wire.get(identity))
-    }
-
-    fn plan(&mut self, cause: Cause, now: Instant) {
-        let wire = &mut self.wire;
-        match cause {
-            Cause::Event => {
-                wire.phase = Phase::Due;
-                wire.held_until.get_or_insert(now + HOLD);
-            }
-            Cause::FollowUp if wire.failures > 0 && wire.phase == Phase::Idle => {
-                wire.phase = Phase::Due
-            }
-            Cause::Rescan(ticket) => {
-                wire.owed.get_or_insert(ticket);
-                if wire.phase == Phase::Idle {
-                    wire.phase = Phase::Asked(now);
-                }
-            }
-            Cause::FollowUp | Cause::Check => {}
-        }
-    }
-
-    pub fn start_read(&mut self, wires: &mut Wires, now: Instant) {
-        let by_caller = match self.wire.phase {
-            Phase::Asked(from) if from <= now => true,
-            Phase::Due => false,
-            _ => return,
-        };
-        let name = &self.socket.name;
-        let phase = ddc::node(name).and_then(|node| {
-            self.i2c_bus = Some(node.clone());
-            if by_caller && let Err(later) = wires.admit_caller(&node, now) {
-                return Ok(Phase::Asked(later));
-            }
-            Ok(if wires.start(name, &node, now)? { Phase::Reading(node) } else { Phase::Due })
-        });
-        match phase {
-            Ok(phase) => self.wire.phase = phase,
-            Err(error) => self.keep(Err(error)),
-        }
-    }
-
-    pub fn read_ended(&mut self, node: &str, result: Result<Vec<u8>, ddc::Error>) {
-        if matches!(&self.wire.phase, Phase::Reading(reading) if reading == node) {
-            self.keep(result);
-        }
-    }
-
-    /// Takes the result of a read, unless it says less than the one before without contradicting it.
-    fn keep(&mut self, result: Result<Vec<u8>, ddc::Error>) {
-        let Wire { result: earlier, failures, mut doubts, .. } = std::mem::take(&mut self.wire);
-        let failures = if result.is_ok() { 0 } else { failures.saturating_add(1) };
-        let earlier = earlier.and_then(Result::ok).filter(|earlier| match &result {
-            Ok(bytes) => {
-                doubts = 0;
-                earlier.starts_with(bytes)
-            }
-            Err(ddc::Error::Asleep | ddc::Error::Locked(_)) => true,
-            Err(ddc::Error::Noise(_) | ddc::Error::Timeout(_) | ddc::Error::Io(..)) => {
-                doubts += 1;
-                doubts <= MAX_DOUBTS
-            }
-            Err(_) => false,
-        });
-        let doubts = if earlier.is_some() { doubts } else { 0 };
-        self.wire =
-            Wire { result: Some(earlier.map_or(result, Ok)), failures, doubts, ..Wire::default() };
-    }
-
-    pub fn owes(&self, ticket: Ticket) -> bool {
-        self.wire.owed.is_some_and(|owed| owed <= ticket)
-    }
-
-    pub fn is_held(&self) -> bool {
-        self.wire.held_until.is_some()
+        sysfs.is_some() && sysfs != self.wire.bytes().and_then(|wire| wire.get(identity))
     }
 
     pub fn is_in_grace(&self) -> bool {
@@ -220,12 +98,11 @@ impl Slot {
     }
 
     pub fn deadline(&self) -> Option<Instant> {
-        let asked = match self.wire.phase {
-            Phase::Asked(until) => Some(until),
-            _ => None,
-        };
         // The grace time cannot end while the connector is held.
-        [asked, self.wire.held_until.or(self.grace_until)].into_iter().flatten().min()
+        [self.wire.deadline(), self.wire.held_until().or(self.grace_until)]
+            .into_iter()
+            .flatten()
+            .min()
     }
 
     /// What to publish, given what was. A new connector that is held has nothing yet.
@@ -236,8 +113,8 @@ impl Slot {
         cache: &mut Cache,
         now: Instant,
     ) -> Option<Connector> {
-        self.wire.held_until.take_if(|until| *until <= now);
-        if self.is_held() {
+        self.wire.end_overdue_hold(now);
+        if self.wire.held_until().is_some() {
             return old.cloned();
         }
         let (source, bytes) = self.best_edid(options.i2c);
@@ -268,7 +145,7 @@ impl Slot {
 
     fn best_edid(&self, i2c: I2cMode) -> (EdidSource, &[u8]) {
         let sysfs = self.sysfs_bytes();
-        match self.wire_bytes() {
+        match self.wire.bytes() {
             Some(wire) if i2c == I2cMode::Prefer || quality(wire) > quality(sysfs) => {
                 (EdidSource::I2c, wire)
             }
@@ -277,7 +154,7 @@ impl Slot {
     }
 
     fn error(&self, i2c: I2cMode) -> String {
-        let wire = self.wire.result.as_ref().and_then(|result| result.as_ref().err());
+        let wire = self.wire.error();
         // With `unknown`, most often nothing is plugged in, and adapters report that in many ways.
         use ddc::Error::{Asleep, Io, NoBus, Nobody, Timeout};
         let is_silent =

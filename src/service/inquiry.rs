@@ -1,0 +1,152 @@
+//! What one connector's wire last said, and when to ask it next.
+
+use std::time::{Duration, Instant};
+
+use super::Ticket;
+use super::wires::Wires;
+use crate::drm::{ConnectorName, ddc};
+
+/// How long a change waits for the wire, so that it is told once and whole.
+const HOLD: Duration = Duration::from_millis(900);
+/// A monitor that was read before stays through this many reads that prove nothing.
+const MAX_DOUBTS: u8 = 3;
+
+/// Why a connector is looked at.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Cause {
+    /// Anything may have changed, even if sysfs has not.
+    Event,
+    FollowUp,
+    Rescan(Ticket),
+    /// Only to see that sysfs is as it was.
+    Check,
+}
+
+/// Where the next I²C read stands.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+enum Phase {
+    #[default]
+    Idle,
+    /// Callers want it, but not before this time.
+    Asked(Instant),
+    /// It starts as soon as the bus is free. A read that is still under way will be dropped.
+    Due,
+    Reading(String),
+}
+
+#[derive(Default)]
+pub(super) struct Inquiry {
+    phase: Phase,
+    result: Option<Result<Vec<u8>, ddc::Error>>,
+    /// Whether the last read failed.
+    has_failed: bool,
+    /// Failed reads in a row that cast doubt on the monitor that was read before.
+    doubts: u8,
+    /// The oldest rescan that waits for a read.
+    owed: Option<Ticket>,
+    held_until: Option<Instant>,
+}
+
+impl Inquiry {
+    pub fn bytes(&self) -> Option<&[u8]> {
+        self.result.as_ref()?.as_deref().ok()
+    }
+
+    pub fn error(&self) -> Option<&ddc::Error> {
+        self.result.as_ref()?.as_ref().err()
+    }
+
+    pub fn has_begun(&self) -> bool {
+        self.result.is_some() || self.phase != Phase::Idle
+    }
+
+    /// Forgets what the wire said, and asks again.
+    pub fn start_over(&mut self, now: Instant) {
+        self.result = None;
+        self.plan(Cause::Event, now);
+    }
+
+    pub fn plan(&mut self, cause: Cause, now: Instant) {
+        match cause {
+            Cause::Event => {
+                self.phase = Phase::Due;
+                self.held_until.get_or_insert(now + HOLD);
+            }
+            Cause::FollowUp if self.has_failed && self.phase == Phase::Idle => {
+                self.phase = Phase::Due
+            }
+            Cause::Rescan(ticket) => {
+                self.owed.get_or_insert(ticket);
+                if self.phase == Phase::Idle {
+                    self.phase = Phase::Asked(now);
+                }
+            }
+            Cause::FollowUp | Cause::Check => {}
+        }
+    }
+
+    pub fn start_read(&mut self, name: &ConnectorName, wires: &mut Wires, now: Instant) {
+        let by_caller = match self.phase {
+            Phase::Asked(from) if from <= now => true,
+            Phase::Due => false,
+            _ => return,
+        };
+        let phase = ddc::node(name).and_then(|node| {
+            if by_caller && let Err(later) = wires.admit_caller(&node, now) {
+                return Ok(Phase::Asked(later));
+            }
+            Ok(if wires.start(name, &node, now)? { Phase::Reading(node) } else { Phase::Due })
+        });
+        match phase {
+            Ok(phase) => self.phase = phase,
+            Err(error) => self.keep(Err(error)),
+        }
+    }
+
+    pub fn read_ended(&mut self, node: &str, result: Result<Vec<u8>, ddc::Error>) {
+        if matches!(&self.phase, Phase::Reading(reading) if reading == node) {
+            self.keep(result);
+        }
+    }
+
+    /// Takes the result of a read, unless it says less than the one before without contradicting it.
+    fn keep(&mut self, result: Result<Vec<u8>, ddc::Error>) {
+        let Self { result: earlier, mut doubts, .. } = std::mem::take(self);
+        let earlier = earlier.and_then(Result::ok).filter(|earlier| match &result {
+            Ok(bytes) => {
+                doubts = 0;
+                earlier.starts_with(bytes)
+            }
+            Err(ddc::Error::Asleep | ddc::Error::Locked(_)) => true,
+            Err(ddc::Error::Noise(_) | ddc::Error::Timeout(_) | ddc::Error::Io(..)) => {
+                doubts += 1;
+                doubts <= MAX_DOUBTS
+            }
+            Err(_) => false,
+        });
+        self.has_failed = result.is_err();
+        self.doubts = if earlier.is_some() { doubts } else { 0 };
+        self.result = Some(earlier.map_or(result, Ok));
+    }
+
+    pub fn owes(&self, ticket: Ticket) -> bool {
+        self.owed.is_some_and(|owed| owed <= ticket)
+    }
+
+    /// Until when the connector's changes wait for the read.
+    pub fn held_until(&self) -> Option<Instant> {
+        self.held_until
+    }
+
+    pub fn end_overdue_hold(&mut self, now: Instant) {
+        self.held_until.take_if(|until| *until <= now);
+    }
+
+    /// When a read that has been put off is due.
+    pub fn deadline(&self) -> Option<Instant> {
+        match self.phase {
+            Phase::Asked(until) => Some(until),
+            _ => None,
+        }
+    }
+}

@@ -1,7 +1,9 @@
-//! The I²C adapter that belongs to a connector. No other is ever touched: on a memory SMBus, a
+//! The I²C adapters that belong to a connector. No other is ever touched: on a memory SMBus, a
 //! write to 0x30 can write-protect the RAM's SPD chip for good.
 
+use std::ffi::OsStr;
 use std::fs;
+use std::path::Path;
 
 use super::ConnectorName;
 
@@ -26,18 +28,23 @@ pub struct Adapter {
 }
 
 impl Adapter {
-    /// The connector's own child, which is DisplayPort's AUX channel, or else its `ddc` link.
-    pub fn of(connector: &ConnectorName) -> Option<Self> {
-        let is_adapter =
-            |name: &String| name.strip_prefix("i2c-").is_some_and(|n| n.parse::<u32>().is_ok());
-        let children = fs::read_dir(connector.path("")).ok()?.flatten();
-        let child =
-            children.filter_map(|entry| entry.file_name().into_string().ok()).find(is_adapter);
-        let folder = connector.path(child.as_deref().unwrap_or("ddc"));
-        let linked = || fs::read_link(&folder).ok()?.file_name()?.to_str().map(str::to_owned);
-        let adapter = child.or_else(linked).filter(is_adapter)?;
+    /// The connector's own child, which is DisplayPort's AUX channel, and then its `ddc` link.
+    /// Behind a passive adapter AUX fails, and amdgpu and radeon reach the monitor by the link.
+    pub fn all_of(connector: &ConnectorName) -> Vec<Self> {
+        let children = fs::read_dir(connector.path("")).into_iter().flatten().flatten();
+        let own = children.filter_map(|child| Self::at(&child.path(), &child.file_name()));
+        let link = connector.path("ddc");
+        let linked = fs::read_link(&link).ok().and_then(|to| Self::at(&link, to.file_name()?));
+        let mut adapters: Vec<_> = own.take(1).chain(linked).collect();
+        // i915 links the AUX channel.
+        adapters.dedup();
+        adapters
+    }
+
+    fn at(folder: &Path, sysname: &OsStr) -> Option<Self> {
+        let number: u32 = sysname.to_str()?.strip_prefix("i2c-")?.parse().ok()?;
         let name = fs::read_to_string(folder.join("name")).ok().map(|name| name.trim().to_owned());
-        Some(Self { node: format!("/dev/{adapter}"), name })
+        Some(Self { node: format!("/dev/i2c-{number}"), name })
     }
 
     /// One whose name cannot be read cannot be cleared either.

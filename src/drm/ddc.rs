@@ -62,6 +62,16 @@ pub enum Error {
 }
 
 impl Error {
+    /// Whether this is how some adapter reports a bus with nobody on it.
+    pub fn is_silence(&self) -> bool {
+        matches!(self, Self::Nobody(_) | Self::Timeout(_) | Self::Io(..))
+    }
+
+    /// Of the failures of a connector's buses, the one to report. Silence says the least.
+    pub fn most_telling(failures: Vec<Self>) -> Self {
+        failures.into_iter().min_by_key(Self::is_silence).unwrap_or(Self::NoBus)
+    }
+
     fn from_io(node: &str, error: io::Error) -> Self {
         let node = node.to_owned();
         match Errno::from_io_error(&error) {
@@ -75,18 +85,22 @@ impl Error {
     }
 }
 
-/// The node of the connector's bus, if it has one that may be used now.
-pub fn node(connector: &ConnectorName) -> Result<String, Error> {
-    match Adapter::of(connector).ok_or(Error::NoBus)? {
-        denied if denied.is_denied() => {
-            Err(Error::Denied(denied.node, printable(&denied.name.unwrap_or_default())))
-        }
-        _ if connector.is_gpu_asleep() => Err(Error::Asleep),
-        adapter => Ok(adapter.node),
+/// The nodes of the connector's buses that may be used now, in the order to try them: one at least.
+pub fn nodes(connector: &ConnectorName) -> Result<Vec<String>, Error> {
+    let (denied, allowed): (Vec<_>, Vec<_>) =
+        Adapter::all_of(connector).into_iter().partition(Adapter::is_denied);
+    if allowed.is_empty() {
+        let refusal =
+            |Adapter { node, name }| Error::Denied(node, printable(&name.unwrap_or_default()));
+        return Err(denied.into_iter().next().map_or(Error::NoBus, refusal));
     }
+    if connector.is_gpu_asleep() {
+        return Err(Error::Asleep);
+    }
+    Ok(allowed.into_iter().map(|adapter| adapter.node).collect())
 }
 
-/// Reads the announced blocks from a node that [`node`] gave, or those of them that can be reached.
+/// Reads the announced blocks from a node that [`nodes`] gave, or those of them that can be reached.
 pub fn read(node: &str) -> Result<Vec<u8>, Error> {
     let deadline = Instant::now() + DEADLINE;
     let _lock = lock(node)?;

@@ -38,6 +38,10 @@ enum Phase {
 pub(super) struct Inquiry {
     phase: Phase,
     result: Option<Result<Vec<u8>, ddc::Error>>,
+    /// The bus that gave the bytes in `result`.
+    node: Option<String>,
+    /// How the connector's buses have failed so far in this read. The next one is tried then.
+    failures: Vec<ddc::Error>,
     /// Whether the last read failed.
     has_failed: bool,
     /// Failed reads in a row that cast doubt on the monitor that was read before.
@@ -50,6 +54,10 @@ pub(super) struct Inquiry {
 impl Inquiry {
     pub fn bytes(&self) -> Option<&[u8]> {
         self.result.as_ref()?.as_deref().ok()
+    }
+
+    pub fn node(&self) -> Option<&String> {
+        self.bytes().and(self.node.as_ref())
     }
 
     pub fn error(&self) -> Option<&ddc::Error> {
@@ -70,6 +78,7 @@ impl Inquiry {
         match cause {
             Cause::Event => {
                 self.phase = Phase::Due;
+                self.failures.clear();
                 self.held_until.get_or_insert(now + HOLD);
             }
             Cause::FollowUp if self.has_failed && self.phase == Phase::Idle => {
@@ -91,27 +100,41 @@ impl Inquiry {
             Phase::Due => false,
             _ => return,
         };
-        let phase = ddc::node(name).and_then(|node| {
-            if by_caller && let Err(later) = wires.admit_caller(&node, now) {
-                return Ok(Phase::Asked(later));
-            }
-            Ok(if wires.start(name, &node, now)? { Phase::Reading(node) } else { Phase::Due })
-        });
-        match phase {
-            Ok(phase) => self.phase = phase,
-            Err(error) => self.keep(Err(error)),
+        let nodes = match ddc::nodes(name) {
+            Ok(nodes) => nodes,
+            Err(error) => return self.keep(Err(error)),
+        };
+        if by_caller && let Err(later) = wires.admit_caller(&nodes[0], now) {
+            return self.phase = Phase::Asked(later);
         }
+        for node in nodes.into_iter().skip(self.failures.len()) {
+            match wires.start(name, &node, now) {
+                Ok(true) => return self.phase = Phase::Reading(node),
+                Ok(false) => return self.phase = Phase::Due,
+                Err(failure) => self.failures.push(failure),
+            }
+        }
+        let failures = std::mem::take(&mut self.failures);
+        self.keep(Err(ddc::Error::most_telling(failures)));
     }
 
-    pub fn read_ended(&mut self, node: &str, result: Result<Vec<u8>, ddc::Error>) {
-        if matches!(&self.phase, Phase::Reading(reading) if reading == node) {
-            self.keep(result);
+    pub fn read_ended(&mut self, node: String, result: Result<Vec<u8>, ddc::Error>) {
+        match result {
+            _ if !matches!(&self.phase, Phase::Reading(reading) if *reading == node) => {}
+            Ok(bytes) => {
+                self.node = Some(node);
+                self.keep(Ok(bytes));
+            }
+            Err(failure) => {
+                self.failures.push(failure);
+                self.phase = Phase::Due;
+            }
         }
     }
 
     /// Takes the result of a read, unless it says less than the one before without contradicting it.
     fn keep(&mut self, result: Result<Vec<u8>, ddc::Error>) {
-        let Self { result: earlier, mut doubts, .. } = std::mem::take(self);
+        let Self { result: earlier, node, mut doubts, .. } = std::mem::take(self);
         let earlier = earlier.and_then(Result::ok).filter(|earlier| match &result {
             Ok(bytes) => {
                 doubts = 0;
@@ -124,6 +147,7 @@ impl Inquiry {
             }
             Err(_) => false,
         });
+        self.node = node;
         self.has_failed = result.is_err();
         self.doubts = if earlier.is_some() { doubts } else { 0 };
         self.result = Some(earlier.map_or(result, Ok));

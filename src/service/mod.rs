@@ -132,7 +132,7 @@ impl Service {
             // The monitor may have left during the read, with the event still to come.
             self.look(&Scope::Cards([ended.connector.card().to_owned()].into()), Cause::Check);
             if let Some(slot) = self.slots.get_mut(&ended.connector) {
-                slot.wire.read_ended(&ended.node, ended.result);
+                slot.wire.read_ended(ended.node, ended.result);
             }
         }
         let due = self.follow_ups.take_due(now);

@@ -51,7 +51,8 @@ impl Slot {
         };
         // A connector's `add` event can come before its link to the bus.
         if self.i2c_bus.is_none() || cause != Cause::Event {
-            self.i2c_bus = Some(Adapter::of(name).map(|adapter| adapter.node).unwrap_or_default());
+            let first = Adapter::all_of(name).into_iter().next();
+            self.i2c_bus = Some(first.map(|adapter| adapter.node).unwrap_or_default());
         }
         let was = std::mem::replace(&mut self.sysfs, sysfs);
         self.status = status;
@@ -124,7 +125,7 @@ impl Slot {
             socket: Arc::clone(&self.socket),
             status: self.status,
             source: if decoded.is_some() { source } else { EdidSource::None },
-            i2c_bus: self.i2c_bus.clone().unwrap_or_default(),
+            i2c_bus: self.wire.node().or(self.i2c_bus.as_ref()).cloned().unwrap_or_default(),
             error: if decoded.is_some() { String::new() } else { self.error(options.i2c) },
             overridden: self.overridden,
             decoded,
@@ -155,10 +156,10 @@ impl Slot {
 
     fn error(&self, i2c: I2cMode) -> String {
         let wire = self.wire.error();
-        // With `unknown`, most often nothing is plugged in, and adapters report that in many ways.
-        use ddc::Error::{Asleep, Io, NoBus, Nobody, Timeout};
-        let is_silent =
-            matches!(wire, None | Some(NoBus | Asleep | Nobody(_) | Timeout(_) | Io(..)));
+        // With `unknown`, most often nothing is plugged in.
+        let is_silent = wire.is_none_or(|error| {
+            error.is_silence() || matches!(error, ddc::Error::NoBus | ddc::Error::Asleep)
+        });
         let may_be_empty = self.status == Status::Unknown || self.socket.habits().may_be_bare;
         let sysfs = match (self.status, &self.sysfs) {
             (Status::Disconnected, _) => return String::new(),

@@ -118,6 +118,18 @@ fn the_connectors_own_adapter_comes_before_its_link() {
 }
 
 #[test]
+fn behind_a_passive_adapter_the_link_is_tried_after_the_aux_channel() {
+    for errno in [edidd_rig::ETIMEDOUT, edidd_rig::EIO] {
+        let (rig, linked) = only_on_the_wire(&alpha());
+        rig.add_aux(DP1).state().errno = Some(errno);
+        let daemon = rig.start(&[]);
+        assert_published(&daemon, "i2c", &alpha(), &[]);
+        assert_eq!(daemon.get(DP1, "Connector.I2cBus"), linked.node);
+        assert_eq!(rig.edidctl(&["dump", "--i2c", "DP-1"]).ok().bytes, alpha());
+    }
+}
+
+#[test]
 fn a_link_that_comes_after_the_event_is_found() {
     let rig = rig();
     let daemon = rig.start(&[]);

@@ -61,9 +61,20 @@ pub fn in_order(state: &State) -> Vec<&Connector> {
     connectors
 }
 
-/// The EDID straight from the wire. A read that hangs is left behind.
+/// The EDID straight from the wire.
 pub fn read_wire(connector: &Connector) -> Result<Vec<u8>, ddc::Error> {
-    let node = ddc::node(connector.name())?;
+    let mut failures = Vec::new();
+    for node in ddc::nodes(connector.name())? {
+        match read_bus(node) {
+            Ok(bytes) => return Ok(bytes),
+            Err(failure) => failures.push(failure),
+        }
+    }
+    Err(ddc::Error::most_telling(failures))
+}
+
+/// A read that hangs is left behind.
+fn read_bus(node: String) -> Result<Vec<u8>, ddc::Error> {
     let (sender, receiver) = mpsc::channel();
     let timeout = ddc::Error::Timeout(node.clone());
     thread::spawn(move || sender.send(ddc::read(&node)));

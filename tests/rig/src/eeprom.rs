@@ -19,6 +19,8 @@ pub enum Segments {
 pub struct State {
     /// `None` while nobody answers.
     pub contents: Option<Vec<u8>>,
+    /// How the adapter reports that, if not with `ENXIO`.
+    pub errno: Option<i32>,
     pub segments: Segments,
     /// How many of the next reads have a byte changed, each in another way.
     pub noisy_reads: usize,
@@ -115,7 +117,7 @@ impl State {
         }
         let wanted = segment.unwrap_or(0) * 256 + usize::from(*offset);
         self.transfers.push((wanted / 128, Instant::now()));
-        let contents = self.contents.as_ref().ok_or(libc::ENXIO)?;
+        let contents = self.contents.as_ref().ok_or(self.errno.unwrap_or(libc::ENXIO))?;
         let start = match self.segments {
             Segments::Refused if segment.is_some() => return Err(libc::ENXIO),
             Segments::Ignored => wanted % 256,

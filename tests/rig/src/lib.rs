@@ -132,4 +132,4 @@ impl Deref for Daemon<'_> {
     }
 }
 
-pub use libc::{SIGCONT, SIGKILL, SIGSTOP, SIGTERM};
+pub use libc::{EIO, ENXIO, EREMOTEIO, ETIMEDOUT, SIGCONT, SIGKILL, SIGSTOP, SIGTERM};

@@ -104,13 +104,9 @@ fn footprint() {
 
     let process = &daemons[0].process;
     assert_eq!(process.statistic("Threads"), 1, "other threads' switches would go uncounted");
-    let switches = || {
-        process.statistic("voluntary_ctxt_switches")
-            + process.statistic("nonvoluntary_ctxt_switches")
-    };
-    let before = switches();
+    let before = process.wake_ups();
     sleep(Duration::from_secs(60));
-    let count = switches() - before;
+    let count = process.wake_ups() - before;
     row("context switches in an idle minute", &count.to_string(), count as f64, 0.0);
 
     let size = std::fs::metadata(built(EDIDD)).unwrap().len() as f64 / 1e6;

@@ -12,7 +12,7 @@ use sd_notify::NotifyState;
 use zbus::Message;
 
 use crate::bus::{self, Answer, Bus, Incoming, Link, Server, resume};
-use crate::drm::{Events, Scope};
+use crate::drm::{Events, Heard, Scope};
 use crate::service::{Finished, Options, Service, Ticket};
 
 const MAX_WAITING_RESCANS: usize = 64;
@@ -76,7 +76,7 @@ impl Daemon {
     async fn step(&mut self) -> Result<(), Error> {
         let system = async { self.system.as_mut()?.receive().await.ok() };
         tokio::select! {
-            scope = self.events.next() => self.service.hotplug(&scope?),
+            heard = self.events.next() => self.hear(heard?),
             finished = self.service.wait() => self.wake(finished),
             incoming = self.server.receive() => match incoming? {
                 Incoming::NameOwned => self.notify(&[NotifyState::Ready]),
@@ -96,9 +96,17 @@ impl Daemon {
         self.publish().await
     }
 
+    fn hear(&mut self, mut heard: Heard) {
+        let scope = heard.scope();
+        self.service.hotplug(&scope);
+        heard.echoes.retain(|card| !scope.covers(card));
+        self.service.echo(&Scope::Cards(heard.echoes));
+    }
+
     fn wake(&mut self, finished: Option<Finished>) {
         // An event that has arrived meanwhile outdates the read.
-        self.service.hotplug(&self.events.waiting());
+        let heard = self.events.waiting();
+        self.hear(heard);
         self.service.wake(finished);
     }
 

@@ -22,6 +22,8 @@ const LOCK_WAIT: Duration = Duration::from_millis(500);
 const LOCK_RETRY: Duration = Duration::from_millis(10);
 /// As in the kernel.
 const TRIES: usize = 5;
+/// How often to try a bus that may well have somebody on it, until it gives a first byte.
+pub const KNOCKS: usize = 3;
 
 const SEGMENT_ADDRESS: u16 = 0x30;
 const EDID_ADDRESS: u16 = 0x50;
@@ -101,11 +103,12 @@ pub fn nodes(connector: &ConnectorName) -> Result<Vec<String>, Error> {
 }
 
 /// Reads the announced blocks from a node that [`nodes`] gave, or those of them that can be reached.
-pub fn read(node: &str) -> Result<Vec<u8>, Error> {
+/// It gives up after so many `knocks` that nobody answers.
+pub fn read(node: &str, knocks: usize) -> Result<Vec<u8>, Error> {
     let deadline = Instant::now() + DEADLINE;
     let _lock = lock(node)?;
     let bus = LinuxI2CBus::new(node).map_err(|error| Error::from_io(node, error.into()))?;
-    let mut wire = Wire { bus, node, deadline };
+    let mut wire = Wire { bus, node, deadline, knocks: Some(knocks) };
 
     let base = wire.block(0)?;
     framing::check(&base).map_err(|error| Error::NoEdid(node.to_owned(), error))?;
@@ -145,6 +148,8 @@ struct Wire<'a> {
     bus: LinuxI2CBus,
     node: &'a str,
     deadline: Instant,
+    /// Until somebody has answered.
+    knocks: Option<usize>,
 }
 
 impl Wire<'_> {
@@ -152,18 +157,23 @@ impl Wire<'_> {
     fn block(&mut self, index: usize) -> Result<Block, Error> {
         let mut doubted = Vec::new();
         let mut failure = Error::Noise(self.node.to_owned());
-        for _ in 0..TRIES {
+        for attempt in 1..=TRIES {
             if Instant::now() >= self.deadline {
                 return Err(Error::Timeout(self.node.to_owned()));
             }
-            match self.transfer(index) {
+            let answer = self.transfer(index);
+            self.knocks.take_if(|_| answer.is_ok());
+            let is_last_knock = self.knocks == Some(attempt);
+            match answer {
                 // A line that is held low for a moment gives zeros, whose sum is right.
                 Ok(block) if framing::sum(&block) == 0 && block != [0; BLOCK_LEN] => {
                     return Ok(block);
                 }
                 Ok(block) if doubted.contains(&block) => return Ok(block),
                 Ok(block) => doubted.push(block),
-                Err(error) if Errno::from_io_error(&error) == Some(Errno::NXIO) => {
+                Err(error)
+                    if is_last_knock || Errno::from_io_error(&error) == Some(Errno::NXIO) =>
+                {
                     return Err(Error::from_io(self.node, error));
                 }
                 Err(error) if doubted.is_empty() => failure = Error::from_io(self.node, error),

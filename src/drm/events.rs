@@ -4,7 +4,7 @@
 //! restarts. udevd's arrive in containers that get no others, and after its rules have opened a
 //! new I²C node to us. Hearing one twice costs a second look.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, VecDeque};
 use std::io;
 
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
@@ -31,25 +31,49 @@ impl Scope {
             Self::Everything => true,
         }
     }
+}
 
-    fn widen(&mut self, event: &udev::Event) {
+/// What a batch of events said.
+#[derive(Debug, Default, PartialEq, Eq)]
+pub struct Heard {
+    /// The cards that sent an event.
+    pub cards: BTreeSet<String>,
+    /// Those of which an event came for the second time, from the other source.
+    pub echoes: BTreeSet<String>,
+    /// A bus that could not be opened may open now.
+    pub new_bus: bool,
+    /// Events were lost.
+    pub overflow: bool,
+}
+
+impl Heard {
+    pub fn scope(&self) -> Scope {
+        match self.new_bus || self.overflow {
+            true => Scope::Everything,
+            false => Scope::Cards(self.cards.clone()),
+        }
+    }
+
+    fn add(&mut self, event: &udev::Event, is_echo: bool) {
         let name = event.sysname().to_string_lossy();
-        match (event.subsystem().and_then(|name| name.to_str()), &mut *self) {
-            // A connector's name starts with its card's.
-            (Some("drm"), Self::Cards(cards)) if name.starts_with("card") => {
+        match event.subsystem().and_then(|name| name.to_str()) {
+            Some("drm") if name.starts_with("card") => {
+                let cards = if is_echo { &mut self.echoes } else { &mut self.cards };
+                // A connector's name starts with its card's.
                 cards.extend(name.split('-').next().map(str::to_owned));
             }
-            // A bus that could not be opened may open now.
-            (Some("i2c-dev"), _) if event.event_type() != udev::EventType::Remove => {
-                *self = Self::Everything
-            }
+            Some("i2c-dev") => self.new_bus |= event.event_type() != udev::EventType::Remove,
             _ => {}
         }
     }
 }
 
 /// The two event sockets. Open them before the first scan, or an event in between is lost.
-pub struct Events([AsyncFd<MonitorSocket>; 2]);
+pub struct Events {
+    sockets: [AsyncFd<MonitorSocket>; 2],
+    /// The sequence numbers of the latest events, which udevd passes on unchanged.
+    recent: VecDeque<u64>,
+}
 
 impl Events {
     pub fn open() -> io::Result<Self> {
@@ -57,23 +81,24 @@ impl Events {
         // libudev would filter the kernel's events only after waking us, and then they would look
         // like lost ones.
         let kernel = MonitorBuilder::new_kernel()?;
-        Ok(Self([register(udev.listen()?)?, register(kernel.listen()?)?]))
+        let sockets = [register(udev.listen()?)?, register(kernel.listen()?)?];
+        Ok(Self { sockets, recent: VecDeque::new() })
     }
 
     /// Waits for events. Safe to cancel.
-    pub async fn next(&self) -> io::Result<Scope> {
+    pub async fn next(&mut self) -> io::Result<Heard> {
         loop {
             let mut ready = tokio::select! {
-                ready = self.0[0].readable() => ready?,
-                ready = self.0[1].readable() => ready?,
+                ready = self.sockets[0].readable() => ready?,
+                ready = self.sockets[1].readable() => ready?,
             };
             if !is_readable(ready.get_inner()) {
                 ready.clear_ready();
                 continue;
             }
-            let scope = self.waiting();
-            if scope != Scope::NOTHING {
-                return Ok(scope);
+            let heard = self.waiting();
+            if heard != Heard::default() {
+                return Ok(heard);
             }
             // A storm from another subsystem must not keep the thread either.
             tokio::task::yield_now().await;
@@ -81,18 +106,21 @@ impl Events {
     }
 
     /// Takes the events that have arrived already.
-    pub fn waiting(&self) -> Scope {
-        let mut scope = Scope::NOTHING;
-        for socket in self.0.iter().map(AsyncFd::get_ref) {
+    pub fn waiting(&mut self) -> Heard {
+        let mut heard = Heard::default();
+        for socket in self.sockets.iter().map(AsyncFd::get_ref) {
             for _ in (0..BATCH).take_while(|_| is_readable(socket)) {
-                match socket.iter().next() {
-                    Some(event) => scope.widen(&event),
+                let Some(event) = socket.iter().next() else {
                     // This is all that the crate shows of an overflow (ENOBUFS).
-                    None => scope = Scope::Everything,
-                }
+                    heard.overflow = true;
+                    continue;
+                };
+                heard.add(&event, self.recent.contains(&event.sequence_number()));
+                self.recent.truncate(BATCH - 1);
+                self.recent.push_front(event.sequence_number());
             }
         }
-        scope
+        heard
     }
 }
 

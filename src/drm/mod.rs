@@ -14,6 +14,6 @@ mod sysfs;
 pub use adapter::Adapter;
 pub use device::Device;
 pub use driver::Habits;
-pub use events::{Events, Scope};
+pub use events::{Events, Heard, Scope};
 pub use firmware::EdidFirmware;
 pub use sysfs::{ConnectorName, Status, connectors};

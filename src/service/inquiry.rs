@@ -108,7 +108,7 @@ impl Inquiry {
             return self.phase = Phase::Asked(later);
         }
         for node in nodes.into_iter().skip(self.failures.len()) {
-            match wires.start(name, &node, now) {
+            match wires.start(name, &node, self.owed.is_some(), now) {
                 Ok(true) => return self.phase = Phase::Reading(node),
                 Ok(false) => return self.phase = Phase::Due,
                 Err(failure) => self.failures.push(failure),

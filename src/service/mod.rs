@@ -92,6 +92,13 @@ impl Service {
 
     /// The hardware may have changed. Sysfs often lags behind the event, so more looks follow.
     pub fn hotplug(&mut self, scope: &Scope) {
+        self.wires.forget_silence(scope);
+        self.echo(scope);
+    }
+
+    /// An event is heard for the second time. udevd's rules may have opened a bus to us meanwhile,
+    /// but a silent bus is asked no more often for that.
+    pub fn echo(&mut self, scope: &Scope) {
         self.look(scope, Cause::Event);
         let cards = self.slots.keys().map(ConnectorName::card).filter(|card| scope.covers(card));
         self.follow_ups.start(cards, Instant::now());

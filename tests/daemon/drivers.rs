@@ -52,3 +52,30 @@ fn an_override_wins_over_the_wire_even_when_it_is_cut_short() {
     rig.hotplug(DP1);
     daemon.expect(&["card0_DP_1 Connector: Overridden"]);
 }
+
+#[test]
+fn one_event_causes_at_most_15_transfers_on_a_bus_with_nobody_on_it() {
+    use edidd_rig::{EIO, ENXIO, EREMOTEIO, ETIMEDOUT};
+    let rig = rig_of("radeon");
+    rig.add_connector("card0-DVI-I-1");
+    rig.add_connector("card0-VGA-1");
+    let names = [DP1, DP2, HDMI, "card0-VGA-1"];
+    let mut buses = names.map(|name| rig.add_ddc(name, "empty")).to_vec();
+    buses.push(rig.add_aux(DP1));
+    rig.share_ddc("card0-DVI-I-1", "card0-VGA-1");
+    for (bus, errno) in buses.iter().zip([EIO, ENXIO, EREMOTEIO, EIO, ETIMEDOUT]) {
+        bus.state().errno = Some(errno);
+    }
+    let daemon = rig.start(&[]);
+    names.iter().chain(&["card0-DVI-I-1"]).for_each(|name| rig.set(name, "connected", &[]));
+    rig.hotplug(DP1);
+    daemon.wait_for("card0_DP_1 Connector: Error");
+    daemon.wait_until_idle();
+    let counts: Vec<_> = buses.iter().map(|bus| bus.blocks_read().len()).collect();
+    assert!(counts.iter().all(|count| (10..=15).contains(count)), "{counts:?}");
+
+    // The next event has transfers of its own.
+    buses[3].load(&alpha());
+    rig.hotplug(DP1);
+    daemon.wait_for("connected card0_VGA_1");
+}

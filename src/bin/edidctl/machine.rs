@@ -77,6 +77,6 @@ pub fn read_wire(connector: &Connector) -> Result<Vec<u8>, ddc::Error> {
 fn read_bus(node: String) -> Result<Vec<u8>, ddc::Error> {
     let (sender, receiver) = mpsc::channel();
     let timeout = ddc::Error::Timeout(node.clone());
-    thread::spawn(move || sender.send(ddc::read(&node)));
+    thread::spawn(move || sender.send(ddc::read(&node, ddc::KNOCKS)));
     receiver.recv_timeout(ddc::DEADLINE).unwrap_or(Err(timeout))
 }

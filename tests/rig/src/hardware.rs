@@ -214,6 +214,12 @@ impl Hardware {
         eeprom
     }
 
+    /// Links a connector to another's bus, as a DVI and a VGA port may be.
+    pub fn share_ddc(&self, connector: &str, other: &str) {
+        let bus = fs::canonicalize(self.folder(other).join("ddc")).unwrap();
+        self.link(&self.folder(connector).join("ddc"), &bus);
+    }
+
     /// Gives a connector a bus of its own, as DisplayPort's AUX channel is.
     pub fn add_aux(&self, connector: &str) -> Eeprom {
         self.adapter(&self.folder(connector), "AUX B/DDI B/PHY B").0

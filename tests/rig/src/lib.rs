@@ -112,6 +112,21 @@ impl Daemon<'_> {
         self.client.take_signals()
     }
 
+    /// Waits for the end of the follow-up looks. Nothing tells of that but the daemon's sleeping for
+    /// longer than any gap between them.
+    pub fn wait_until_idle(&self) {
+        const LONGEST_GAP: Duration = Duration::from_millis(4500);
+        let mut last = (self.process.wake_ups(), Instant::now());
+        until("the daemon is idle", || {
+            std::thread::sleep(Duration::from_millis(20));
+            let wake_ups = self.process.wake_ups();
+            if wake_ups != last.0 {
+                last = (wake_ups, Instant::now());
+            }
+            last.1.elapsed() > LONGEST_GAP
+        });
+    }
+
     /// Ends the daemon, and gives the messages of its log.
     pub fn stop(self) -> Vec<String> {
         self.process.signal(libc::SIGTERM);

@@ -122,6 +122,11 @@ impl Process {
         value.split_whitespace().next().unwrap().parse().unwrap()
     }
 
+    /// How often its first thread has gone to sleep or been set aside.
+    pub fn wake_ups(&self) -> u64 {
+        self.statistic("voluntary_ctxt_switches") + self.statistic("nonvoluntary_ctxt_switches")
+    }
+
     pub fn descriptors(&self) -> usize {
         std::fs::read_dir(format!("/proc/{}/fd", self.id())).unwrap().count()
     }

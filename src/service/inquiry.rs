@@ -49,6 +49,8 @@ pub(super) struct Inquiry {
     /// The oldest rescan that waits for a read.
     owed: Option<Ticket>,
     held_until: Option<Instant>,
+    /// Sysfs shows that some monitor is there, so no failure outweighs the bytes that were read.
+    pub is_occupied: bool,
 }
 
 impl Inquiry {
@@ -64,8 +66,12 @@ impl Inquiry {
         self.result.as_ref()?.as_ref().err()
     }
 
+    pub fn has_result(&self) -> bool {
+        self.result.is_some()
+    }
+
     pub fn has_begun(&self) -> bool {
-        self.result.is_some() || self.phase != Phase::Idle
+        self.has_result() || self.phase != Phase::Idle
     }
 
     /// Forgets what the wire said, and asks again.
@@ -134,12 +140,13 @@ impl Inquiry {
 
     /// Takes the result of a read, unless it says less than the one before without contradicting it.
     fn keep(&mut self, result: Result<Vec<u8>, ddc::Error>) {
-        let Self { result: earlier, node, mut doubts, .. } = std::mem::take(self);
+        let Self { result: earlier, node, mut doubts, is_occupied, .. } = std::mem::take(self);
         let earlier = earlier.and_then(Result::ok).filter(|earlier| match &result {
             Ok(bytes) => {
                 doubts = 0;
                 earlier.starts_with(bytes)
             }
+            Err(_) if is_occupied => true,
             Err(ddc::Error::Asleep | ddc::Error::Locked(_)) => true,
             Err(ddc::Error::Noise(_) | ddc::Error::Timeout(_) | ddc::Error::Io(..)) => {
                 doubts += 1;
@@ -147,7 +154,7 @@ impl Inquiry {
             }
             Err(_) => false,
         });
-        self.node = node;
+        (self.node, self.is_occupied) = (node, is_occupied);
         self.has_failed = result.is_err();
         self.doubts = if earlier.is_some() { doubts } else { 0 };
         self.result = Some(earlier.map_or(result, Ok));

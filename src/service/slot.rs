@@ -7,11 +7,12 @@ use std::time::Instant;
 use super::cache::Cache;
 use super::inquiry::{Cause, Inquiry};
 use super::{Connector, EdidSource, I2cMode, Options, Socket};
-use crate::drm::{Adapter, EdidFirmware, Status, ddc};
+use crate::drm::{Adapter, EdidFirmware, Habits, Status, ddc};
 use crate::edid::framing;
 
 pub(super) struct Slot {
     pub socket: Arc<Socket>,
+    habits: Habits,
     status: Status,
     sysfs: Result<Vec<u8>, String>,
     overridden: bool,
@@ -24,6 +25,7 @@ pub(super) struct Slot {
 impl Slot {
     pub fn new(socket: Arc<Socket>) -> Self {
         Self {
+            habits: socket.habits(),
             socket,
             status: Status::Disconnected,
             sysfs: Ok(Vec::new()),
@@ -65,6 +67,7 @@ impl Slot {
         if !self.wire.has_begun() || was != self.sysfs && self.sysfs_contradicts_wire() {
             self.wire.start_over(now);
         }
+        self.wire.is_occupied = self.is_in_doubt();
         self.wire.plan(cause, now);
         Ok(())
     }
@@ -73,18 +76,33 @@ impl Slot {
         self.sysfs.as_deref().unwrap_or_default()
     }
 
+    /// Some drivers cut an override short, which is no reason to show the monitor behind it.
+    fn shows_override(&self) -> bool {
+        self.overridden && quality(self.sysfs_bytes()).0 > 0
+    }
+
+    /// Whether sysfs has bytes that only the wire can confirm.
+    fn is_in_doubt(&self) -> bool {
+        self.habits.edid_lags && !self.sysfs_bytes().is_empty() && !self.shows_override()
+    }
+
     fn wants_wire(&self, i2c: I2cMode) -> bool {
         let sysfs = self.sysfs_bytes();
-        // Some drivers cut an override short, which is no reason to show the monitor behind it.
-        let needed = if self.overridden { 1 } else { framing::announced_blocks(sysfs) };
-        let is_whole = || quality(sysfs).0 >= needed;
-        self.status != Status::Disconnected
-            && (i2c == I2cMode::Prefer || i2c == I2cMode::Fallback && !is_whole())
+        let is_whole = || quality(sysfs).0 == framing::announced_blocks(sysfs);
+        match i2c {
+            _ if self.status == Status::Disconnected => false,
+            I2cMode::Prefer => true,
+            I2cMode::Fallback => self.is_in_doubt() || !is_whole() && !self.shows_override(),
+            I2cMode::Off => false,
+        }
     }
 
     /// Sysfs that merely catches up with the wire is no news. The kernel rewrites the count and
     /// the sum when it drops a block.
     fn sysfs_contradicts_wire(&self) -> bool {
+        if self.is_in_doubt() {
+            return self.wire.bytes().is_none_or(|wire| !self.sysfs_bytes().starts_with(wire));
+        }
         let identity = ..framing::EXTENSION_COUNT_AT;
         let sysfs = self.sysfs_bytes().get(identity);
         sysfs.is_some() && sysfs != self.wire.bytes().and_then(|wire| wire.get(identity))
@@ -144,11 +162,18 @@ impl Slot {
         Some(new)
     }
 
+    /// The wire may add or correct a monitor. Its silence never removes one that sysfs reports.
     fn best_edid(&self, i2c: I2cMode) -> (EdidSource, &[u8]) {
         let sysfs = self.sysfs_bytes();
+        let is_better = |wire| {
+            i2c == I2cMode::Prefer
+                || quality(wire) > quality(sysfs)
+                || self.is_in_doubt() && !sysfs.starts_with(wire)
+        };
         match self.wire.bytes() {
-            Some(wire) if i2c == I2cMode::Prefer || quality(wire) > quality(sysfs) => {
-                (EdidSource::I2c, wire)
+            Some(wire) if is_better(wire) => (EdidSource::I2c, wire),
+            None if self.is_in_doubt() && self.wire.has_begun() && !self.wire.has_result() => {
+                (EdidSource::None, &[])
             }
             _ => (EdidSource::Sysfs, sysfs),
         }
@@ -160,17 +185,17 @@ impl Slot {
         let is_silent = wire.is_none_or(|error| {
             error.is_silence() || matches!(error, ddc::Error::NoBus | ddc::Error::Asleep)
         });
-        let may_be_empty = self.status == Status::Unknown || self.socket.habits().may_be_bare;
+        let may_be_empty = self.status == Status::Unknown || self.habits.may_be_bare;
         let sysfs = match (self.status, &self.sysfs) {
             (Status::Disconnected, _) => return String::new(),
             (_, Ok(bytes)) if bytes.is_empty() && may_be_empty && is_silent => {
                 return String::new();
             }
             (_, Ok(bytes)) if bytes.is_empty() => "sysfs has no EDID".to_owned(),
-            (_, Ok(bytes)) => framing::check(bytes)
-                .err()
-                .map(|why| format!("in sysfs, {why}"))
-                .unwrap_or_default(),
+            (_, Ok(bytes)) => match framing::check(bytes) {
+                Ok(()) => "sysfs may hold the last monitor's EDID".to_owned(),
+                Err(why) => format!("in sysfs, {why}"),
+            },
             (_, Err(why)) => format!("cannot read the EDID in sysfs: {why}"),
         };
         match wire {

@@ -1,6 +1,7 @@
 //! Sysfs as each driver fills it while nothing probes.
 
 use edidd_rig::edid::SONY_TV;
+use edidd_rig::{Daemon, Eeprom};
 use serde_json::json;
 
 use super::*;
@@ -78,4 +79,83 @@ fn one_event_causes_at_most_15_transfers_on_a_bus_with_nobody_on_it() {
     buses[3].load(&alpha());
     rig.hotplug(DP1);
     daemon.wait_for("connected card0_VGA_1");
+}
+
+/// Alpha was plugged into a bridge and probed, and has left. Sysfs keeps its bytes.
+fn after_alpha_on_a_bridge(driver: &str, story: impl Fn(&Rig, &Eeprom, &Daemon)) {
+    let rig = rig_of(driver);
+    let eeprom = rig.add_ddc(DP1, "DesignWare HDMI");
+    eeprom.state().errno = Some(edidd_rig::EIO);
+    eeprom.load(&alpha());
+    rig.set(DP1, "connected", &alpha());
+    let daemon = rig.start(&[]);
+    eeprom.state().contents = None;
+    rig.set(DP1, "disconnected", &alpha());
+    rig.hotplug(DP1);
+    daemon.expect(&ALPHA_LEFT);
+    story(&rig, &eeprom, &daemon);
+}
+
+#[test]
+fn a_swap_on_a_bridge_never_announces_the_old_monitor() {
+    for driver in ["imx-drm", "rockchip-drm", "meson-drm", "sun4i-drm"] {
+        after_alpha_on_a_bridge(driver, |rig, eeprom, daemon| {
+            eeprom.load(&beta());
+            rig.plug(DP1, &alpha());
+            assert_eq!(daemon.wait_for("connected"), "connected card0_DP_1 DEL-BETA-B8");
+            // Nor does the wire's silence bring it back.
+            eeprom.state().contents = None;
+            daemon.rescan();
+            daemon.expect(&[]);
+            rig.set(DP1, "connected", &beta());
+            daemon.expect(&["card0_DP_1 Connector: EdidSource"]);
+        });
+    }
+}
+
+#[test]
+fn a_slow_wire_is_waited_for_on_a_bridge() {
+    after_alpha_on_a_bridge("imx-drm", |rig, eeprom, daemon| {
+        eeprom.load(&beta());
+        eeprom.state().hangs_after = Some(0);
+        rig.plug(DP1, &alpha());
+        daemon.expect(&["card0_DP_1 Connector: Error,Status"]);
+        eeprom.release();
+        assert_eq!(daemon.wait_for("connected"), "connected card0_DP_1 DEL-BETA-B8");
+    });
+}
+
+#[test]
+fn a_bridge_gives_sysfs_when_the_wire_agrees_or_is_silent() {
+    for contents in [Some(alpha()), None] {
+        after_alpha_on_a_bridge("imx-drm", |rig, eeprom, daemon| {
+            eeprom.state().contents = contents.clone();
+            rig.plug(DP1, &alpha());
+            daemon.expect(&ALPHA_CAME);
+            assert_eq!(daemon.get(DP1, "Connector.EdidSource"), "sysfs");
+        });
+    }
+}
+
+#[test]
+fn a_bridge_that_is_overridden_is_not_asked() {
+    after_alpha_on_a_bridge("imx-drm", |rig, eeprom, daemon| {
+        eeprom.state().forbidden = true;
+        rig.set_edid_firmware("edid/alpha.bin");
+        rig.plug(DP1, &alpha());
+        assert_eq!(daemon.wait_for("connected"), ALPHA_CAME[3]);
+        daemon.rescan();
+    });
+}
+
+#[test]
+fn a_bridge_that_was_swapped_before_the_start_or_with_no_unplug_shows_the_new_monitor() {
+    let rig = rig_of("rockchip-drm");
+    let eeprom = rig.add_ddc(DP1, "rk3x-i2c");
+    rig.set(DP1, "connected", SONY_TV);
+    eeprom.load(&alpha());
+    let daemon = rig.start(&[]);
+    eeprom.load(&beta());
+    rig.hotplug(DP1);
+    daemon.expect(&ALPHA_BECAME_BETA);
 }

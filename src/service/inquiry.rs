@@ -49,11 +49,18 @@ pub(super) struct Inquiry {
     /// The oldest rescan that waits for a read.
     owed: Option<Ticket>,
     held_until: Option<Instant>,
+    /// No read starts before this time, and nothing waits for one.
+    put_off_until: Option<Instant>,
     /// Sysfs shows that some monitor is there, so no failure outweighs the bytes that were read.
     pub is_occupied: bool,
 }
 
 impl Inquiry {
+    /// One whose first read is due at a later time.
+    pub fn at(time: Instant) -> Self {
+        Self { phase: Phase::Due, put_off_until: Some(time), ..Self::default() }
+    }
+
     pub fn bytes(&self) -> Option<&[u8]> {
         self.result.as_ref()?.as_deref().ok()
     }
@@ -82,6 +89,7 @@ impl Inquiry {
 
     pub fn plan(&mut self, cause: Cause, now: Instant) {
         match cause {
+            Cause::Event if self.put_off_until.is_some() => {}
             Cause::Event => {
                 self.phase = Phase::Due;
                 self.failures.clear();
@@ -101,7 +109,9 @@ impl Inquiry {
     }
 
     pub fn start_read(&mut self, name: &ConnectorName, wires: &mut Wires, now: Instant) {
+        self.put_off_until.take_if(|until| *until <= now);
         let by_caller = match self.phase {
+            _ if self.put_off_until.is_some() => return,
             Phase::Asked(from) if from <= now => true,
             Phase::Due => false,
             _ => return,
@@ -177,7 +187,7 @@ impl Inquiry {
     pub fn deadline(&self) -> Option<Instant> {
         match self.phase {
             Phase::Asked(until) => Some(until),
-            _ => None,
+            _ => self.put_off_until,
         }
     }
 }

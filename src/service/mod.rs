@@ -7,6 +7,7 @@ mod cache;
 mod change;
 mod follow_up;
 mod inquiry;
+mod lag;
 mod select;
 mod slot;
 mod state;

@@ -6,6 +6,7 @@ use std::time::Instant;
 
 use super::cache::Cache;
 use super::inquiry::{Cause, Inquiry};
+use super::lag::{self, Lag};
 use super::{Connector, EdidSource, I2cMode, Options, Socket};
 use crate::drm::{Adapter, EdidFirmware, Habits, Status, ddc};
 use crate::edid::framing;
@@ -15,6 +16,7 @@ pub(super) struct Slot {
     habits: Habits,
     status: Status,
     sysfs: Result<Vec<u8>, String>,
+    lag: Lag,
     overridden: bool,
     /// Looked up at the first look, and again at each that is in no hurry.
     i2c_bus: Option<String>,
@@ -29,6 +31,7 @@ impl Slot {
             socket,
             status: Status::Disconnected,
             sysfs: Ok(Vec::new()),
+            lag: Lag::None,
             overridden: false,
             i2c_bus: None,
             wire: Inquiry::default(),
@@ -48,11 +51,12 @@ impl Slot {
         let status = name.read_status()?;
         let sysfs = match status {
             // i915 keeps the old EDID after an unplug.
-            Status::Disconnected => Ok(Vec::new()),
+            Status::Disconnected if !self.habits.status_lags => Ok(Vec::new()),
             _ => name.read_edid().map_err(|error| error.to_string()),
         };
+        let is_first = self.i2c_bus.is_none();
         // A connector's `add` event can come before its link to the bus.
-        if self.i2c_bus.is_none() || cause != Cause::Event {
+        if is_first || cause != Cause::Event {
             let first = Adapter::all_of(name).into_iter().next();
             self.i2c_bus = Some(first.map(|adapter| adapter.node).unwrap_or_default());
         }
@@ -60,6 +64,19 @@ impl Slot {
         self.status = status;
         self.overridden = firmware.file_for(name).is_some();
 
+        let lag = self.lag.next(
+            self.habits,
+            status,
+            was.as_deref().unwrap_or_default(),
+            self.sysfs_bytes(),
+        );
+        if lag != self.lag {
+            // At the first look, whoever was going to probe has had the time.
+            let must_wait = lag != Lag::None && !is_first;
+            self.wire =
+                if must_wait { Inquiry::at(now + lag::PATIENCE) } else { Inquiry::default() };
+            self.lag = lag;
+        }
         if !self.wants_wire(i2c) {
             self.wire = Inquiry::default();
             return Ok(());
@@ -67,7 +84,7 @@ impl Slot {
         if !self.wire.has_begun() || was != self.sysfs && self.sysfs_contradicts_wire() {
             self.wire.start_over(now);
         }
-        self.wire.is_occupied = self.is_in_doubt();
+        self.wire.is_occupied = self.is_in_doubt() || self.lag.has_arrived();
         self.wire.plan(cause, now);
         Ok(())
     }
@@ -83,29 +100,29 @@ impl Slot {
 
     /// Whether sysfs has bytes that only the wire can confirm.
     fn is_in_doubt(&self) -> bool {
-        self.habits.edid_lags && !self.sysfs_bytes().is_empty() && !self.shows_override()
+        (self.habits.edid_lags || self.lag.has_arrived())
+            && !self.sysfs_bytes().is_empty()
+            && !self.shows_override()
     }
 
     fn wants_wire(&self, i2c: I2cMode) -> bool {
         let sysfs = self.sysfs_bytes();
         let is_whole = || quality(sysfs).0 == framing::announced_blocks(sysfs);
         match i2c {
-            _ if self.status == Status::Disconnected => false,
+            I2cMode::Off => false,
+            _ if self.status == Status::Disconnected => self.lag.has_arrived(),
             I2cMode::Prefer => true,
             I2cMode::Fallback => self.is_in_doubt() || !is_whole() && !self.shows_override(),
-            I2cMode::Off => false,
         }
     }
 
-    /// Sysfs that merely catches up with the wire is no news. The kernel rewrites the count and
-    /// the sum when it drops a block.
+    /// Sysfs that merely catches up with the wire is no news.
     fn sysfs_contradicts_wire(&self) -> bool {
-        if self.is_in_doubt() {
-            return self.wire.bytes().is_none_or(|wire| !self.sysfs_bytes().starts_with(wire));
+        let (sysfs, wire) = (self.sysfs_bytes(), self.wire.bytes());
+        match self.is_in_doubt() {
+            true => wire.is_none_or(|wire| !sysfs.starts_with(wire)),
+            false => identity(sysfs).is_some() && identity(sysfs) != wire.and_then(identity),
         }
-        let identity = ..framing::EXTENSION_COUNT_AT;
-        let sysfs = self.sysfs_bytes().get(identity);
-        sysfs.is_some() && sysfs != self.wire.bytes().and_then(|wire| wire.get(identity))
     }
 
     pub fn is_in_grace(&self) -> bool {
@@ -167,11 +184,13 @@ impl Slot {
         let sysfs = self.sysfs_bytes();
         let is_better = |wire| {
             i2c == I2cMode::Prefer
-                || quality(wire) > quality(sysfs)
+                || quality(wire) > quality(sysfs) && !self.shows_override()
                 || self.is_in_doubt() && !sysfs.starts_with(wire)
         };
-        match self.wire.bytes() {
+        let has_left = |wire: &[u8]| matches!(&self.lag, Lag::Left(last) if identity(last) == identity(wire) || self.overridden);
+        match self.wire.bytes().filter(|wire| !has_left(wire)) {
             Some(wire) if is_better(wire) => (EdidSource::I2c, wire),
+            None if self.status == Status::Disconnected => (EdidSource::None, &[]),
             None if self.is_in_doubt() && self.wire.has_begun() && !self.wire.has_result() => {
                 (EdidSource::None, &[])
             }
@@ -185,7 +204,8 @@ impl Slot {
         let is_silent = wire.is_none_or(|error| {
             error.is_silence() || matches!(error, ddc::Error::NoBus | ddc::Error::Asleep)
         });
-        let may_be_empty = self.status == Status::Unknown || self.habits.may_be_bare;
+        let may_be_empty =
+            self.status == Status::Unknown || self.habits.may_be_bare || self.lag != Lag::None;
         let sysfs = match (self.status, &self.sysfs) {
             (Status::Disconnected, _) => return String::new(),
             (_, Ok(bytes)) if bytes.is_empty() && may_be_empty && is_silent => {
@@ -212,4 +232,9 @@ fn quality(bytes: &[u8]) -> (usize, usize) {
         Ok(()) => (framing::good_blocks(bytes), framing::blocks(bytes).len()),
         Err(_) => (0, 0),
     }
+}
+
+/// The base block, but for the count and the sum, which the kernel rewrites when it drops a block.
+fn identity(bytes: &[u8]) -> Option<&[u8]> {
+    bytes.get(..framing::EXTENSION_COUNT_AT)
 }

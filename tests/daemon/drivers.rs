@@ -1,5 +1,7 @@
 //! Sysfs as each driver fills it while nothing probes.
 
+use std::time::{Duration, Instant};
+
 use edidd_rig::edid::SONY_TV;
 use edidd_rig::{Daemon, Eeprom};
 use serde_json::json;
@@ -158,4 +160,97 @@ fn a_bridge_that_was_swapped_before_the_start_or_with_no_unplug_shows_the_new_mo
     eeprom.load(&beta());
     rig.hotplug(DP1);
     daemon.expect(&ALPHA_BECAME_BETA);
+}
+
+const ALPHA_CAME_UNPROBED: [&str; 4] =
+    ["card0_DP_1 Connector: EdidSource", ALPHA_CAME[1], MONITORS, ALPHA_CAME[3]];
+const ALPHA_LEFT_UNPROBED: [&str; 4] =
+    [ALPHA_LEFT[0], ALPHA_CAME_UNPROBED[0], MONITORS, ALPHA_LEFT[3]];
+
+/// What amdgpu does at a plug or an unplug.
+fn store_edid(rig: &Rig, edid: &[u8]) {
+    rig.write(DP1, "edid", edid);
+    rig.hotplug(DP1);
+}
+
+fn amdgpu_with_alpha_on_the_wire() -> (Rig, Eeprom) {
+    let rig = rig_of("amdgpu");
+    let eeprom = rig.add_ddc(DP1, "AMDGPU DM i2c hw bus 0");
+    eeprom.load(&alpha());
+    (rig, eeprom)
+}
+
+#[test]
+fn amdgpu_with_nobody_probing_is_confirmed_on_the_wire_and_gone_when_its_edid_empties() {
+    let (rig, eeprom) = amdgpu_with_alpha_on_the_wire();
+    let daemon = rig.start(&[]);
+    let plugged = Instant::now();
+    store_edid(&rig, &alpha());
+    daemon.expect(&ALPHA_CAME_UNPROBED);
+    assert!(eeprom.state().transfers[0].1 >= plugged + Duration::from_secs(1));
+    assert_eq!(daemon.get(DP1, "Connector.Status"), "disconnected");
+
+    eeprom.state().contents = None;
+    daemon.rescan();
+    daemon.expect(&[]);
+    store_edid(&rig, &[]);
+    daemon.expect(&ALPHA_LEFT_UNPROBED);
+}
+
+#[test]
+fn amdgpu_under_a_desktop_gets_no_i2c_traffic() {
+    let (rig, eeprom) = amdgpu_with_alpha_on_the_wire();
+    eeprom.state().forbidden = true;
+    let daemon = rig.start(&[]);
+    store_edid(&rig, &alpha());
+    daemon.expect(&[]);
+    rig.write(DP1, "status", "connected\n");
+    daemon.expect(&ALPHA_CAME);
+    store_edid(&rig, &[]);
+    daemon.expect(&ALPHA_LEFT_UNPROBED);
+    rig.write(DP1, "status", "disconnected\n");
+    daemon.expect(&["card0_DP_1 Connector: Status"]);
+    daemon.rescan();
+}
+
+#[test]
+fn amdgpu_that_stays_connected_loses_its_monitor_and_finds_one_that_it_refuses() {
+    let (rig, eeprom) = amdgpu_with_alpha_on_the_wire();
+    rig.set(DP1, "connected", &alpha());
+    let daemon = rig.start(&[]);
+    store_edid(&rig, &[]);
+    daemon.expect(&ALPHA_LEFT_UNPROBED);
+    daemon.rescan();
+    daemon.expect(&[]);
+
+    let mut refused = beta();
+    refused[127] ^= 1;
+    eeprom.load(&refused);
+    rig.hotplug(DP1);
+    daemon.wait_for("connected card0_DP_1 DEL-BETA-B8");
+    assert!(daemon.stop().iter().all(|line| line.starts_with("INFO")));
+}
+
+#[test]
+fn amdgpu_that_lagged_before_the_start_has_its_monitor_in_the_first_answer() {
+    let (rig, _) = amdgpu_with_alpha_on_the_wire();
+    rig.write(DP1, "edid", alpha());
+    assert_eq!(rig.edidctl(&["list", "--json"]).ok().json().len(), 1);
+    assert_eq!(rig.start(&[]).get("", "Manager.Monitors"), json!(["card0_DP_1"]));
+}
+
+#[test]
+fn new_bytes_that_the_wire_cannot_confirm_publish_nothing() {
+    for (driver, has_bus, i2c) in
+        [("virtio_gpu", false, "fallback"), ("amdgpu", true, "fallback"), ("amdgpu", true, "off")]
+    {
+        let rig = rig_of(driver);
+        has_bus.then(|| rig.add_ddc(DP1, "nobody"));
+        let daemon = rig.start(&["--i2c", i2c]);
+        store_edid(&rig, &alpha());
+        daemon.settled_signals();
+        daemon.rescan();
+        assert_eq!(daemon.get("", "Manager.Monitors"), json!([]));
+        assert_eq!(daemon.stop(), [""; 0]);
+    }
 }

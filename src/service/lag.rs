@@ -1,0 +1,42 @@
+//! A status that has not caught up. amdgpu and virtio_gpu store a monitor's EDID at the hotplug
+//! event, but change `status` only when something probes.
+
+use std::time::Duration;
+
+use crate::drm::{Habits, Status};
+
+/// The time that a compositor gets to probe, after which the wire is asked.
+pub(super) const PATIENCE: Duration = Duration::from_secs(1);
+
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub(super) enum Lag {
+    #[default]
+    None,
+    /// `disconnected`, but `edid` has got these bytes. On an empty head, virtio_gpu has some too.
+    Arrived(Vec<u8>),
+    /// `connected`, but `edid` has lost these. The wire may still give them, since a monitor that
+    /// drops its hotplug pin can keep its EEPROM powered.
+    Left(Vec<u8>),
+}
+
+impl Lag {
+    /// The lag after a look that found `status`, and `edid` changed from `was`.
+    pub fn next(&self, habits: Habits, status: Status, was: &[u8], edid: &[u8]) -> Self {
+        match (status, self) {
+            _ if !habits.status_lags || habits.edid_lags => Self::None,
+            (Status::Disconnected, Self::Arrived(_)) | (Status::Connected, Self::Left(_))
+                if edid == was =>
+            {
+                self.clone()
+            }
+            _ if edid == was => Self::None,
+            (Status::Disconnected, _) if !edid.is_empty() => Self::Arrived(edid.to_vec()),
+            (Status::Connected, _) if edid.is_empty() => Self::Left(was.to_vec()),
+            _ => Self::None,
+        }
+    }
+
+    pub fn has_arrived(&self) -> bool {
+        matches!(self, Self::Arrived(_))
+    }
+}

@@ -12,7 +12,7 @@ use sd_notify::NotifyState;
 use zbus::Message;
 
 use crate::bus::{self, Answer, Bus, Incoming, Link, Server, resume};
-use crate::drm::{Events, Heard, Scope};
+use crate::drm::{Events, Heard, Scope, StatusWrites};
 use crate::service::{Finished, Options, Service, Ticket};
 
 const MAX_WAITING_RESCANS: usize = 64;
@@ -29,6 +29,8 @@ pub enum Error {
 
 struct Daemon {
     events: Events,
+    /// Absent if the system is out of inotify instances.
+    writes: Option<StatusWrites>,
     service: Service,
     server: Server,
     /// A second connection, to hear of resume while serving on the session bus.
@@ -44,8 +46,17 @@ pub async fn run(bus: Bus, options: Options) -> Result<std::convert::Infallible,
     if let Some(system) = &system {
         resume::subscribe(system).await?;
     }
-    let mut daemon =
-        Daemon { events, service: Service::new(options), server, system, rescans: VecDeque::new() };
+    let writes = StatusWrites::open()
+        .inspect_err(|error| tracing::warn!("probes by hand will go unnoticed: inotify: {error}"))
+        .ok();
+    let mut daemon = Daemon {
+        events,
+        writes,
+        service: Service::new(options),
+        server,
+        system,
+        rescans: VecDeque::new(),
+    };
     tokio::time::timeout(FIRST_SCAN, daemon.first_scan()).await.ok();
     daemon.server.request_name().await?;
     loop {
@@ -75,8 +86,10 @@ impl Daemon {
     /// Takes one thing that is ready, chosen at random, so that no flood starves the rest.
     async fn step(&mut self) -> Result<(), Error> {
         let system = async { self.system.as_mut()?.receive().await.ok() };
+        let written = async { self.writes.as_mut()?.next().await.ok() };
         tokio::select! {
             heard = self.events.next() => self.hear(heard?),
+            Some(scope) = written => self.service.hotplug(&scope),
             finished = self.service.wait() => self.wake(finished),
             incoming = self.server.receive() => match incoming? {
                 Incoming::NameOwned => self.notify(&[NotifyState::Ready]),
@@ -97,6 +110,9 @@ impl Daemon {
     }
 
     fn hear(&mut self, mut heard: Heard) {
+        if let Some(writes) = self.writes.as_mut().filter(|_| heard.reshaped || heard.overflow) {
+            writes.watch_connectors();
+        }
         let scope = heard.scope();
         self.service.hotplug(&scope);
         heard.echoes.retain(|card| !scope.covers(card));

@@ -40,6 +40,8 @@ pub struct Heard {
     pub cards: BTreeSet<String>,
     /// Those of which an event came for the second time, from the other source.
     pub echoes: BTreeSet<String>,
+    /// A card or a connector came or went.
+    pub reshaped: bool,
     /// A bus that could not be opened may open now.
     pub new_bus: bool,
     /// Events were lost.
@@ -58,6 +60,7 @@ impl Heard {
         let name = event.sysname().to_string_lossy();
         match event.subsystem().and_then(|name| name.to_str()) {
             Some("drm") if name.starts_with("card") => {
+                self.reshaped |= event.event_type() != udev::EventType::Change;
                 let cards = if is_echo { &mut self.echoes } else { &mut self.cards };
                 // A connector's name starts with its card's.
                 cards.extend(name.split('-').next().map(str::to_owned));

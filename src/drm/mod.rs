@@ -10,6 +10,7 @@ mod driver;
 mod events;
 mod firmware;
 mod sysfs;
+mod writes;
 
 pub use adapter::Adapter;
 pub use device::Device;
@@ -17,3 +18,4 @@ pub use driver::Habits;
 pub use events::{Events, Heard, Scope};
 pub use firmware::EdidFirmware;
 pub use sysfs::{ConnectorName, Status, connectors};
+pub use writes::StatusWrites;

@@ -254,3 +254,19 @@ fn new_bytes_that_the_wire_cannot_confirm_publish_nothing() {
         assert_eq!(daemon.stop(), [""; 0]);
     }
 }
+
+#[test]
+fn a_write_to_status_starts_the_looks_again() {
+    let rig = rig();
+    let daemon = rig.start(&[]);
+    rig.add_card(1, &["DP-3"]);
+    rig.announce("card1");
+    daemon.wait_until_idle();
+    for (name, edid) in [(DP1, alpha()), ("card1-DP-3", beta())] {
+        std::fs::write(rig.folder(name).join("status"), "connected\n").unwrap();
+        daemon.wait_for(&format!("{} Connector: Error", name.replace('-', "_")));
+        // Only a follow-up look can find this.
+        rig.write(name, "edid", edid);
+        daemon.wait_for("connected");
+    }
+}

@@ -7,8 +7,8 @@
 pub mod client;
 mod interfaces;
 mod introspect;
+pub mod logind;
 mod monitor;
-pub mod resume;
 mod serve;
 mod server;
 mod signals;

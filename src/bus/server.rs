@@ -13,7 +13,7 @@ use zbus::message::{Flags, Type};
 
 use super::interfaces::PEER;
 use super::{
-    Bus, DRIVER, Error, Link, NAME, ROOT, driver_call, error_text, is_from, is_reply, resume,
+    Bus, DRIVER, Error, Link, NAME, ROOT, driver_call, error_text, is_from, is_reply, logind,
 };
 
 /// Until this much has been sent, the bus has no cause to stop reading.
@@ -45,7 +45,7 @@ impl Server {
     pub async fn open(bus: Bus) -> Result<Self, Error> {
         let link = Link::open(bus).await?;
         if bus == Bus::System {
-            resume::subscribe(&link).await?;
+            logind::subscribe(&link).await?;
         }
         let (unconfirmed, last_heard) = (Vec::new(), Instant::now());
         Ok(Self {

@@ -11,7 +11,7 @@ use std::time::Duration;
 use sd_notify::NotifyState;
 use zbus::Message;
 
-use crate::bus::{self, Answer, Bus, Incoming, Link, Server, resume};
+use crate::bus::{self, Answer, Bus, Incoming, Link, Server, logind};
 use crate::drm::{Events, Heard, Scope, StatusWrites};
 use crate::service::{Finished, Options, Service, Ticket};
 
@@ -33,7 +33,7 @@ struct Daemon {
     writes: Option<StatusWrites>,
     service: Service,
     server: Server,
-    /// A second connection, to hear of resume while serving on the session bus.
+    /// A second connection, to hear logind while serving on the session bus.
     system: Option<Link>,
     /// Each waiting `Rescan`, with its reply if its caller wants one.
     rescans: VecDeque<(Ticket, Option<Message>)>,
@@ -44,7 +44,7 @@ pub async fn run(bus: Bus, options: Options) -> Result<std::convert::Infallible,
     let (events, server) = (Events::open()?, Server::open(bus).await?);
     let system = if bus == Bus::Session { Link::open(Bus::System).await.ok() } else { None };
     if let Some(system) = &system {
-        resume::subscribe(system).await?;
+        logind::subscribe(system).await?;
     }
     let writes = StatusWrites::open()
         .inspect_err(|error| tracing::warn!("probes by hand will go unnoticed: inotify: {error}"))
@@ -93,7 +93,7 @@ impl Daemon {
             finished = self.service.wait() => self.wake(finished),
             incoming = self.server.receive() => match incoming? {
                 Incoming::NameOwned => self.notify(&[NotifyState::Ready]),
-                Incoming::Message(message) if resume::is_resume(&message) => self.service.hotplug(&Scope::Everything),
+                Incoming::Message(message) if logind::News::of(&message).is_some() => self.service.hotplug(&Scope::Everything),
                 Incoming::Message(message) => {
                     if let ControlFlow::Break(reply) = self.take(&message) {
                         return Ok(self.server.send(reply.into_iter().collect()).await?);
@@ -101,7 +101,7 @@ impl Daemon {
                 }
             },
             Some(message) = system => {
-                if resume::is_resume(&message) {
+                if logind::News::of(&message).is_some() {
                     self.service.hotplug(&Scope::Everything);
                 }
             }

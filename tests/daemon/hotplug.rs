@@ -334,31 +334,36 @@ fn the_events_of_udevd_alone_and_of_the_kernel_alone_are_enough() {
     }
 }
 
-#[test]
-fn resume_reads_everything() {
-    after_quiet_plug(|rig| {
-        let logind = edidd_rig::Client::connect(&rig.bus);
-        logind.driver("RequestName", &("org.freedesktop.login1", 4_u32));
-        logind.send(&prepare_for_sleep().build(&false).unwrap());
-        logind.driver("GetId", &());
-    });
-}
-
-fn prepare_for_sleep() -> zbus::message::Builder<'static> {
-    zbus::Message::signal(
-        "/org/freedesktop/login1",
-        "org.freedesktop.login1.Manager",
-        "PrepareForSleep",
-    )
+fn seat_changed(property: &str) -> zbus::Message {
+    let (path, interface) =
+        ("/org/freedesktop/login1/seat/seat0", "org.freedesktop.DBus.Properties");
+    let changed = std::collections::HashMap::from([(property, zbus::Variant::from("2"))]);
+    let body = ("org.freedesktop.login1.Seat", changed, Vec::<&str>::new());
+    zbus::Message::signal(path, interface, "PropertiesChanged").build(&body).unwrap()
 }
 
 #[test]
-fn a_forged_resume_and_the_events_of_other_subsystems_read_nothing() {
+fn resume_a_new_session_and_another_active_one_read_everything() {
+    let session = ("2", zbus::ObjectPath::try_from("/org/freedesktop/login1/session/_32").unwrap());
+    for signal in [
+        prepare_for_sleep().build(&false).unwrap(),
+        logind_signal("SessionNew").build(&session).unwrap(),
+        seat_changed("ActiveSession"),
+    ] {
+        after_quiet_plug(|rig| from_logind(rig, &signal));
+    }
+}
+
+#[test]
+fn forged_or_other_signals_and_the_events_of_other_subsystems_read_nothing() {
     let rig = bare_rig();
     let daemon = rig.start(&[]);
     rig.add_card(0, &["DP-1"]);
     daemon.send(&prepare_for_sleep().destination(edidd_rig::NAME).build(&false).unwrap());
     daemon.send(&prepare_for_sleep().build(&false).unwrap());
+    daemon.send(&seat_changed("ActiveSession"));
+    from_logind(&rig, &seat_changed("IdleHint"));
+    from_logind(&rig, &prepare_for_sleep().build(&true).unwrap());
     rig.source.set(Source::Kernel);
     rig.event("change", &rig.device("LNXSYSTM:00/BAT0", "class/power_supply"), "power_supply");
     daemon.expect(&[]);

@@ -66,3 +66,18 @@ const ALPHA_BECAME_BETA: [&str; 4] = [
     "disconnected card0_DP_1 DEL-ALPHA-A7",
     "connected card0_DP_1 DEL-BETA-B8",
 ];
+
+fn from_logind(rig: &Rig, signal: &zbus::Message) {
+    let logind = edidd_rig::Client::connect(&rig.bus);
+    logind.driver("RequestName", &("org.freedesktop.login1", 4_u32));
+    logind.send(signal);
+    logind.driver("ReleaseName", &"org.freedesktop.login1");
+}
+
+fn logind_signal(member: &'static str) -> zbus::message::Builder<'static> {
+    zbus::Message::signal("/org/freedesktop/login1", "org.freedesktop.login1.Manager", member)
+}
+
+fn prepare_for_sleep() -> zbus::message::Builder<'static> {
+    logind_signal("PrepareForSleep")
+}

@@ -1,0 +1,61 @@
+//! What logind tells of moments when sysfs, or the truth behind it, changes with no event.
+
+use std::collections::BTreeMap;
+
+use zbus::{Message, Variant};
+
+use super::{Error, Link, broadcast};
+
+const MANAGER: &str = "interface='org.freedesktop.login1.Manager'";
+const SEAT: &str =
+    "path_namespace='/org/freedesktop/login1/seat',arg0='org.freedesktop.login1.Seat'";
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum News {
+    /// The end of a suspend, during which monitors are swapped.
+    Resume,
+    /// A new session, or another active one. Its compositor is about to probe.
+    Session,
+}
+
+impl News {
+    /// `link` must be to the system bus, and have no subscription but to such news.
+    pub async fn subscribe(self, link: &Link) -> Result<(), Error> {
+        let signals: &[_] = match self {
+            Self::Resume => &[(MANAGER, "PrepareForSleep")],
+            Self::Session => &[(MANAGER, "SessionNew"), (SEAT, "PropertiesChanged")],
+        };
+        for (place, member) in signals {
+            let rule =
+                format!("type='signal',sender='org.freedesktop.login1',{place},member='{member}'");
+            link.subscribe(&rule).await?;
+        }
+        Ok(())
+    }
+
+    pub fn of(message: &Message) -> Option<Self> {
+        let body = message.body();
+        match broadcast(message)?.as_str() {
+            "PrepareForSleep" => {
+                let is_going_to_sleep: bool = body.deserialize().ok()?;
+                (!is_going_to_sleep).then_some(Self::Resume)
+            }
+            "SessionNew" => Some(Self::Session),
+            "PropertiesChanged" => {
+                let (_, changed, invalidated): (&str, BTreeMap<&str, Variant>, Vec<&str>) =
+                    body.deserialize().ok()?;
+                let mut names = changed.into_keys().chain(invalidated);
+                names.any(|name| name == "ActiveSession").then_some(Self::Session)
+            }
+            _ => None,
+        }
+    }
+}
+
+/// Subscribes to all the news.
+pub async fn subscribe(link: &Link) -> Result<(), Error> {
+    for news in [News::Resume, News::Session] {
+        news.subscribe(link).await?;
+    }
+    Ok(())
+}

@@ -81,10 +81,14 @@ pub struct Events {
 impl Events {
     pub fn open() -> io::Result<Self> {
         let udev = MonitorBuilder::new()?.match_subsystem("drm")?.match_subsystem("i2c-dev")?;
+        let udev = udev.listen()?;
         // libudev would filter the kernel's events only after waking us, and then they would look
         // like lost ones.
-        let kernel = MonitorBuilder::new_kernel()?;
-        let sockets = [register(udev.listen()?)?, register(kernel.listen()?)?];
+        let kernel = MonitorBuilder::new_kernel()?.listen()?;
+        if let Err(error) = super::filter::attach(&kernel) {
+            tracing::warn!("the events of all devices will wake us: no socket filter: {error}");
+        }
+        let sockets = [register(udev)?, register(kernel)?];
         Ok(Self { sockets, recent: VecDeque::new() })
     }
 

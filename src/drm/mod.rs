@@ -8,6 +8,7 @@ pub mod ddc;
 mod device;
 mod driver;
 mod events;
+mod filter;
 mod firmware;
 mod sysfs;
 mod writes;

@@ -368,3 +368,20 @@ fn forged_or_other_signals_and_the_events_of_other_subsystems_read_nothing() {
     rig.event("change", &rig.device("LNXSYSTM:00/BAT0", "class/power_supply"), "power_supply");
     daemon.expect(&[]);
 }
+
+#[test]
+fn the_kernels_events_of_other_devices_never_reach_the_daemon() {
+    let rig = rig();
+    let daemon = rig.start(&[]);
+    rig.source.set(Source::Kernel);
+    // It reads nothing now, so the socket is empty only if nothing is let in.
+    daemon.process.signal(edidd_rig::SIGSTOP);
+    for depth in [1, 10, 30] {
+        let device = rig.device("0000:00:14.0/".repeat(depth) + "usb1", "bus/usb");
+        rig.event("add", &device, "usb");
+    }
+    rig.wait_until_heard();
+    daemon.process.signal(edidd_rig::SIGCONT);
+    rig.plug(DP1, &alpha());
+    daemon.expect(&ALPHA_CAME);
+}

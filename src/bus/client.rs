@@ -56,6 +56,11 @@ impl Client {
         self.call(MANAGER, "Rescan", Flags::empty()).await.map(drop)
     }
 
+    /// Fails with [`Error::NoDaemon`] where [`Client::rescan`] would start one.
+    pub async fn rescan_running(&mut self) -> Result<(), Error> {
+        self.call(MANAGER, "Rescan", Flags::NO_AUTO_START).await.map(drop)
+    }
+
     /// Makes [`Client::next`] work. Call it before [`Client::state`], so that nothing is missed.
     pub async fn subscribe(&self) -> Result<(), Error> {
         self.link.subscribe(&format!("type='signal',sender='{NAME}'")).await?;

@@ -88,7 +88,7 @@ impl ConnectorName {
         matches!(self.kind(), "eDP" | "LVDS" | "DSI" | "DPI")
     }
 
-    pub(super) fn path(&self, attribute: &str) -> PathBuf {
+    pub fn path(&self, attribute: &str) -> PathBuf {
         [CLASS, &self.0, attribute].iter().collect()
     }
 

@@ -1,7 +1,7 @@
 //! EDIDs from the wire. The rig fails each of these if a transfer is anything but an E-DDC read.
 
 use std::fs::{self, File, Permissions};
-use std::os::unix::fs::{MetadataExt, PermissionsExt};
+use std::os::unix::fs::PermissionsExt;
 use std::time::Duration;
 
 use edidd_rig::edid::{Builder, sealed};
@@ -215,11 +215,7 @@ fn a_missing_module_is_named() {
 fn missing_permission_is_named() {
     let (rig, eeprom) = only_on_the_wire(&alpha());
     fs::set_permissions(rig.node(&eeprom), Permissions::from_mode(0o000)).unwrap();
-    let mut command = rig.command("setpriv");
-    if fs::metadata(rig.root()).unwrap().uid() == 0 {
-        command.args(["--bounding-set=-dac_override,-dac_read_search", "--inh-caps=-all"]);
-    }
-    command.arg("--no-new-privs").arg(rig.program("edidd"));
+    let mut command = rig.unprivileged("edidd");
     assert_error(&rig, rig.start_with(&mut command), &["permission denied", "udev rule"]);
 }
 

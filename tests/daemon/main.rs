@@ -9,6 +9,7 @@ mod hotplug;
 mod i2c;
 mod lifecycle;
 mod model;
+mod probe;
 mod tools;
 
 use edidd_rig::Rig;

@@ -127,6 +127,17 @@ pub enum Command {
     /// Have the daemon read every connector again
     #[command(after_help = "Example:\n  edidctl rescan && edidctl list")]
     Rescan,
+
+    /// Have the kernel probe, as root
+    ///
+    /// With no desktop, some drivers notice a monitor only then. A probe can blink a screen. A
+    /// connector that is forced on or off is left alone.
+    #[command(after_help = "Examples:\n  sudo edidctl probe\n  sudo edidctl probe HDMI-A-1")]
+    Probe {
+        /// By default, every connector
+        #[arg(value_name = "CONNECTOR")]
+        connectors: Vec<String>,
+    },
 }
 
 #[derive(Debug, clap::Args)]

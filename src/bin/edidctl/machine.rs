@@ -47,6 +47,14 @@ impl Machine {
     pub fn rescan(&self) -> Result<(), Failure> {
         Ok(block_on(async { Client::connect(self.bus).await?.rescan().await })??)
     }
+
+    /// Returns once the daemon has read everything again, and starts none for that.
+    pub fn rescan_if_running(&self) -> Result<(), Failure> {
+        match block_on(async { Client::connect(self.bus).await?.rescan_running().await })? {
+            Err(bus::Error::NoBus(..) | bus::Error::NoDaemon(_)) => Ok(()),
+            result => Ok(result?),
+        }
+    }
 }
 
 pub fn block_on<T>(future: impl Future<Output = T>) -> Result<T, Failure> {

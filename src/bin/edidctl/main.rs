@@ -5,6 +5,7 @@ mod command;
 mod failure;
 mod file;
 mod gamut;
+mod kernel;
 mod machine;
 mod output;
 mod progress;
@@ -55,6 +56,7 @@ fn run(args: Args, out: &mut Output) -> Result<Outcome, Failure> {
         Command::Diff { targets: names } => command::diff::run(out, &targets, &names),
         Command::Edit(args) => command::edit::run(out, &targets, *args),
         Command::Doctor { targets: names } => command::doctor::run(out, &targets, &names),
+        Command::Probe { connectors } => command::probe::run(out, &targets, &connectors),
         Command::Rescan => targets.machine.rescan().map(|()| Outcome::Success),
     }
 }

@@ -45,6 +45,8 @@ impl Hardware {
             source: Cell::new(Source::Both),
             eeproms: RefCell::default(),
         };
+        // umockdev lets a path that the testbed lacks through to the real `/proc`.
+        hardware.put("proc/cmdline", "quiet\n");
         let controller = hardware.device("pci0000:00/0000:00:1f.4", "bus/pci");
         hardware.adapter(&controller, "SMBus I801 adapter at efa0").0.state().forbidden = true;
         hardware

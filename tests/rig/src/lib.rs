@@ -12,6 +12,7 @@ mod process;
 mod umockdev;
 
 use std::ops::Deref;
+use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::{Duration, Instant};
@@ -54,6 +55,16 @@ impl Rig {
         let mut command = Command::new("umockdev-wrapper");
         command.arg(program.as_ref()).env("UMOCKDEV_DIR", self.hardware.root());
         self.bus.attach(&mut command);
+        command
+    }
+
+    /// One of our programs, for which the modes of files hold even if the test runs as root.
+    pub fn unprivileged(&self, name: &str) -> Command {
+        let mut command = self.command("setpriv");
+        if std::fs::metadata(self.root()).unwrap().uid() == 0 {
+            command.args(["--bounding-set=-dac_override,-dac_read_search", "--inh-caps=-all"]);
+        }
+        command.arg("--no-new-privs").arg(self.program(name));
         command
     }
 

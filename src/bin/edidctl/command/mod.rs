@@ -7,5 +7,6 @@ pub mod dump;
 pub mod edit;
 pub mod list;
 pub mod modes;
+pub mod probe;
 pub mod show;
 pub mod watch;

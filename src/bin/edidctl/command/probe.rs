@@ -1,0 +1,66 @@
+//! `edidctl probe`: has the kernel look at the connectors.
+
+use edidd::drm::{self, ConnectorName};
+
+use crate::failure::{Failure, Outcome};
+use crate::kernel::probe::{Probed, probe};
+use crate::output::{KEY, Output, PLAIN};
+use crate::target::Targets;
+
+pub fn run(out: &mut Output, targets: &Targets, selectors: &[String]) -> Result<Outcome, Failure> {
+    let mut outcome = Outcome::Success;
+    let mut results = Vec::new();
+    for name in named(out, targets, selectors, &mut outcome)? {
+        match probe(&name) {
+            Ok(probed) => results.push((name, probed)),
+            // An MST hub takes its connectors along when it goes.
+            Err(_) if name.read_status().is_err() => {}
+            Err(failure) => return Err(failure),
+        }
+    }
+    targets.machine.rescan_if_running()?;
+    results.iter().try_for_each(|(name, probed)| print(out, name, *probed))?;
+    Ok(outcome)
+}
+
+fn named(
+    out: &mut Output,
+    targets: &Targets,
+    selectors: &[String],
+    outcome: &mut Outcome,
+) -> Result<Vec<ConnectorName>, Failure> {
+    let mut names = Vec::new();
+    if selectors.is_empty() {
+        names = drm::connectors().map_err(|error| Failure::of("/sys/class/drm", error))?;
+        names.sort_by(|a, b| a.natural_key().cmp(&b.natural_key()));
+        if names.is_empty() {
+            out.message(&"this machine has no DRM connectors")?;
+        }
+    }
+    for selector in selectors {
+        match targets.connector(selector) {
+            Ok(connector) => names.push(connector.name().clone()),
+            Err(failure) => *outcome = out.message(&failure).map(|()| Outcome::Failed)?,
+        }
+    }
+    Ok(names)
+}
+
+fn print(out: &mut Output, name: &ConnectorName, probed: Probed) -> std::io::Result<()> {
+    let status = name.read_status().map_or("gone", drm::Status::as_str);
+    let force = match probed {
+        Probed::No(force) => Some(force.word()),
+        Probed::Yes | Probed::UnlessForced => None,
+    };
+    if out.json {
+        return out.json_line(&serde_json::json!({
+            "source": name.as_str(), "label": name.short(), "status": status, "force": force,
+        }));
+    }
+    let remark = force.map(|force| format!(", forced {force}, so it was left alone"));
+    out.line(&[
+        (KEY, &format!("{name:16} ")),
+        (PLAIN, status),
+        (PLAIN, &remark.unwrap_or_default()),
+    ])
+}

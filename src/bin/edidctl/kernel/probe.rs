@@ -1,0 +1,32 @@
+//! Has the kernel probe a connector, and never erases a force: that can blank a headless host.
+
+use std::io;
+
+use edidd::drm::ConnectorName;
+
+use super::force::Force;
+use crate::failure::Failure;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Probed {
+    Yes,
+    /// Unless it has a force that nothing shows. The write fails, so inotify does not tell of it.
+    UnlessForced,
+    No(Force),
+}
+
+pub fn probe(connector: &ConnectorName) -> Result<Probed, Failure> {
+    // `status_store` refuses a word that it does not know, yet probes if there is no force.
+    let (word, probed) = match Force::of(connector) {
+        Some(Force::None) => (Force::None.word(), Probed::Yes),
+        Some(force) => return Ok(Probed::No(force)),
+        None => ("reprobe", Probed::UnlessForced),
+    };
+    let path = connector.path("status");
+    match super::store(&path, word.as_bytes()) {
+        Err(error) if error.kind() != io::ErrorKind::InvalidInput => {
+            Err(super::cannot_write(&path, error))
+        }
+        _ => Ok(probed),
+    }
+}

@@ -1,0 +1,61 @@
+//! `edidctl probe` and its service. Here `status` is a plain file, which keeps the word written.
+
+use std::fs::{self, Permissions};
+use std::os::unix::fs::PermissionsExt;
+
+use edidd_rig::finish;
+use serde_json::json;
+
+use super::*;
+
+fn written(rig: &Rig, connector: &str) -> String {
+    fs::read_to_string(rig.folder(connector).join("status")).unwrap()
+}
+
+const UNTOUCHED: &str = "disconnected\n";
+
+#[test]
+fn probe_detects_where_debugfs_shows_no_force_and_says_what_it_left_alone() {
+    let rig = rig();
+    for (name, force) in [("DP-1", "unspecified"), ("DP-2", "digital"), ("HDMI-A-1", "off")] {
+        rig.put(&format!("sys/kernel/debug/dri/0/{name}/force"), format!("{force}\n"));
+    }
+    let run = rig.edidctl(&["probe"]).ok();
+    assert!(run.stdout.contains("forced off, so it was left alone"), "{}", run.stdout);
+    assert_eq!([DP1, DP2, HDMI].map(|name| written(&rig, name)), ["detect", UNTOUCHED, UNTOUCHED]);
+    assert_eq!(
+        rig.edidctl(&["probe", "--json", "DP-2"]).ok().json(),
+        [json!({"source": DP2, "label": "DP-2", "status": "disconnected", "force": "on-digital"})]
+    );
+}
+
+#[test]
+fn without_debugfs_probe_heeds_the_command_line_and_never_writes_detect() {
+    let rig = rig();
+    rig.put("proc/cmdline", "quiet video=DP-2:1920x1080@60e\n");
+    assert!(rig.edidctl(&["probe", "DP-1", "DP-2"]).ok().stdout.contains("forced on"));
+    assert_eq!([DP1, DP2, HDMI].map(|name| written(&rig, name)), ["reprobe", UNTOUCHED, UNTOUCHED]);
+}
+
+#[test]
+fn probe_returns_once_the_daemon_has_the_result_even_from_the_wire() {
+    let rig = rig();
+    let eeprom = rig.add_ddc(DP1, "wire");
+    eeprom.load(&alpha());
+    let daemon = rig.start(&[]);
+    rig.edidctl(&["probe", "DP-1"]).ok();
+    assert_eq!(daemon.get("", "Manager.Monitors"), json!(["card0_DP_1"]));
+}
+
+#[test]
+fn probe_says_that_it_needs_root_and_names_an_unknown_connector() {
+    let rig = rig();
+    fs::set_permissions(rig.folder(DP1).join("status"), Permissions::from_mode(0o444)).unwrap();
+    let refused = finish(rig.unprivileged("edidctl").arg("probe"), b"");
+    assert_eq!((refused.status, refused.stderr.lines().count()), (Some(2), 1));
+    assert!(refused.stderr.contains("needs root"), "{}", refused.stderr);
+
+    let unknown = rig.edidctl(&["probe", "DP-9", "DP-2"]);
+    assert!(unknown.status == Some(2) && unknown.stderr.contains("DP-9"));
+    assert_eq!(written(&rig, DP2), "reprobe");
+}

@@ -12,6 +12,6 @@ if [ -d /run/systemd/system ]; then
     if [ "$1" -eq 1 ]; then
         systemctl start edidd.service || true
     else
-        systemctl try-restart edidd.service || true
+        systemctl try-restart edidd.service edidd-probe.service || true
     fi
 fi

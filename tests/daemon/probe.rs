@@ -2,8 +2,9 @@
 
 use std::fs::{self, Permissions};
 use std::os::unix::fs::PermissionsExt;
+use std::os::unix::net::UnixDatagram;
 
-use edidd_rig::finish;
+use edidd_rig::{Process, finish};
 use serde_json::json;
 
 use super::*;
@@ -58,4 +59,42 @@ fn probe_says_that_it_needs_root_and_names_an_unknown_connector() {
     let unknown = rig.edidctl(&["probe", "DP-9", "DP-2"]);
     assert!(unknown.status == Some(2) && unknown.stderr.contains("DP-9"));
     assert_eq!(written(&rig, DP2), "reprobe");
+}
+
+fn start_service(rig: &Rig) -> Process {
+    let path = rig.root().join("notify");
+    let systemd = UnixDatagram::bind(&path).unwrap();
+    systemd.set_read_timeout(Some(edidd_rig::PATIENCE)).unwrap();
+    let mut command = rig.command(rig.program("edidctl"));
+    let service = Process::start(command.args(["probe", "--watch"]).env("NOTIFY_SOCKET", path));
+    systemd.recv(&mut [0; 64]).unwrap();
+    service
+}
+
+/// Waits for a probe, and puts the status back as the kernel would.
+#[track_caller]
+fn expect_probe(rig: &Rig, connector: &str) {
+    edidd_rig::until("it is probed", || written(rig, connector) == "reprobe");
+    rig.write(connector, "status", UNTOUCHED);
+}
+
+#[test]
+fn the_service_probes_at_start_and_on_resume_and_wakes_a_card_only_for_its_own_event() {
+    const ASLEEP: &str = "card0-DP-1";
+    const AWAKE: &str = "card1-DP-2";
+    let rig = bare_rig();
+    rig.add_card(0, &["DP-1"]);
+    rig.add_card(1, &["DP-2"]);
+    rig.write("card0", "device/power/runtime_status", "suspended\n");
+    let _service = start_service(&rig);
+    expect_probe(&rig, AWAKE);
+    from_logind(&rig, &prepare_for_sleep().build(&false).unwrap());
+    expect_probe(&rig, AWAKE);
+    rig.hotplug(AWAKE);
+    expect_probe(&rig, AWAKE);
+    assert_eq!(written(&rig, ASLEEP), UNTOUCHED);
+
+    rig.hotplug(ASLEEP);
+    expect_probe(&rig, ASLEEP);
+    assert_eq!(written(&rig, AWAKE), UNTOUCHED);
 }

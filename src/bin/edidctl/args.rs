@@ -137,6 +137,9 @@ pub enum Command {
         /// By default, every connector
         #[arg(value_name = "CONNECTOR")]
         connectors: Vec<String>,
+        /// Go on, and probe at each hotplug event and on resume, as edidd-probe.service does
+        #[arg(long, conflicts_with = "connectors")]
+        watch: bool,
     },
 }
 

@@ -8,6 +8,7 @@ mod gamut;
 mod kernel;
 mod machine;
 mod output;
+mod prober;
 mod progress;
 mod target;
 mod tree;
@@ -56,7 +57,8 @@ fn run(args: Args, out: &mut Output) -> Result<Outcome, Failure> {
         Command::Diff { targets: names } => command::diff::run(out, &targets, &names),
         Command::Edit(args) => command::edit::run(out, &targets, *args),
         Command::Doctor { targets: names } => command::doctor::run(out, &targets, &names),
-        Command::Probe { connectors } => command::probe::run(out, &targets, &connectors),
+        Command::Probe { watch: true, .. } => machine::block_on(prober::run(out))?,
+        Command::Probe { connectors, .. } => command::probe::run(out, &targets, &connectors),
         Command::Rescan => targets.machine.rescan().map(|()| Outcome::Success),
     }
 }

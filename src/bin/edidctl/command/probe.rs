@@ -11,12 +11,7 @@ pub fn run(out: &mut Output, targets: &Targets, selectors: &[String]) -> Result<
     let mut outcome = Outcome::Success;
     let mut results = Vec::new();
     for name in named(out, targets, selectors, &mut outcome)? {
-        match probe(&name) {
-            Ok(probed) => results.push((name, probed)),
-            // An MST hub takes its connectors along when it goes.
-            Err(_) if name.read_status().is_err() => {}
-            Err(failure) => return Err(failure),
-        }
+        results.extend(probe(&name)?.map(|probed| (name, probed)));
     }
     targets.machine.rescan_if_running()?;
     results.iter().try_for_each(|(name, probed)| print(out, name, *probed))?;

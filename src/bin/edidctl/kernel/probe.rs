@@ -15,18 +15,20 @@ pub enum Probed {
     No(Force),
 }
 
-pub fn probe(connector: &ConnectorName) -> Result<Probed, Failure> {
+/// `None` if the connector has gone, as those of an MST hub do.
+pub fn probe(connector: &ConnectorName) -> Result<Option<Probed>, Failure> {
     // `status_store` refuses a word that it does not know, yet probes if there is no force.
     let (word, probed) = match Force::of(connector) {
         Some(Force::None) => (Force::None.word(), Probed::Yes),
-        Some(force) => return Ok(Probed::No(force)),
+        Some(force) => return Ok(Some(Probed::No(force))),
         None => ("reprobe", Probed::UnlessForced),
     };
     let path = connector.path("status");
     match super::store(&path, word.as_bytes()) {
+        Err(_) if connector.read_status().is_err() => Ok(None),
         Err(error) if error.kind() != io::ErrorKind::InvalidInput => {
             Err(super::cannot_write(&path, error))
         }
-        _ => Ok(probed),
+        _ => Ok(Some(probed)),
     }
 }

@@ -1,0 +1,109 @@
+//! `edidctl probe --watch`, which `edidd-probe.service` runs: it probes as a compositor would.
+
+mod pace;
+
+use std::collections::BTreeMap;
+use std::time::Instant;
+
+use edidd::bus::logind::News;
+use edidd::bus::{Bus, Link, client};
+use edidd::drm::{self, ConnectorName, Events};
+use sd_notify::NotifyState;
+
+use crate::failure::{Failure, Outcome};
+use crate::kernel::probe::{Probed, probe};
+use crate::output::Output;
+use pace::Pace;
+
+#[derive(Default)]
+struct Card {
+    pace: Pace,
+    /// Whether it sent an event since its last probe. Only then is it woken for the next.
+    has_called: bool,
+}
+
+struct Prober {
+    cards: BTreeMap<String, Card>,
+    /// The system bus, if there is one.
+    link: Option<Link>,
+}
+
+pub async fn run(out: &mut Output) -> Result<Outcome, Failure> {
+    let no_events = |error| Failure::of("cannot listen to udev", error);
+    let mut events = Events::open().map_err(no_events)?;
+    let link = match Link::open(Bus::System).await {
+        Ok(link) => Some(News::Resume.subscribe(&link).await.map(|()| link)?),
+        Err(error) => {
+            out.message(&format_args!("{error}; a resume will be missed")).map(|()| None)?
+        }
+    };
+    let mut prober = Prober { cards: BTreeMap::new(), link };
+    prober.ask_all();
+    prober.probe_due().await?;
+    sd_notify::notify(&[NotifyState::Ready]).ok();
+    loop {
+        let due = prober.cards.values().filter_map(|card| card.pace.due()).min();
+        let timer = async { Some(tokio::time::sleep_until(due?.into()).await) };
+        let message = async { Some(prober.link.as_mut()?.receive().await) };
+        tokio::select! {
+            heard = events.next() => {
+                let heard = heard.map_err(no_events)?;
+                heard.cards.into_iter().for_each(|card| prober.event(card));
+                if heard.overflow {
+                    prober.ask_all();
+                }
+            }
+            Some(message) = message => {
+                if News::of(&message?) == Some(News::Resume) {
+                    prober.ask_all();
+                }
+            }
+            Some(()) = timer => {}
+        }
+        if let Err(failure) = prober.probe_due().await {
+            out.message(&failure)?;
+        }
+    }
+}
+
+impl Prober {
+    fn event(&mut self, card: String) {
+        let card = self.cards.entry(card).or_default();
+        card.pace.event(Instant::now());
+        card.has_called = card.pace.due().is_some();
+    }
+
+    fn ask_all(&mut self) {
+        for name in connectors() {
+            self.cards.entry(name.card().to_owned()).or_default().pace.ask(Instant::now());
+        }
+    }
+
+    /// One connector's failure does not keep the others from their probes.
+    async fn probe_due(&mut self) -> Result<(), Failure> {
+        let (mut is_unnoticed, mut result) = (false, Ok(()));
+        for (number, card) in &mut self.cards {
+            if card.pace.due().is_none_or(|due| due > Instant::now()) {
+                continue;
+            }
+            let mut names = connectors();
+            let may_wake = std::mem::take(&mut card.has_called);
+            names.retain(|name| name.card() == number && (may_wake || !name.is_gpu_asleep()));
+            for name in names {
+                match probe(&name) {
+                    Ok(probed) => is_unnoticed |= probed == Some(Probed::UnlessForced),
+                    Err(failure) => result = Err(failure),
+                }
+            }
+            card.pace.probed(Instant::now());
+        }
+        if let Some(link) = self.link.as_ref().filter(|_| is_unnoticed) {
+            client::nudge(link).await?;
+        }
+        result
+    }
+}
+
+fn connectors() -> Vec<ConnectorName> {
+    drm::connectors().unwrap_or_default()
+}

@@ -1,6 +1,8 @@
 //! What differs by driver while nothing probes. It is read from the source of Linux 6.12, NVIDIA
 //! 595 and evdi 1.14.
 
+use super::ConnectorName;
+
 /// How far a connector's files in sysfs can be believed.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Habits {
@@ -48,17 +50,14 @@ const DRIVERS: &[(&str, Option<&str>, Habits)] = &[
     ("simple-framebuffer", ANY, FRESH.or_bare()),
 ];
 
-/// Panels that are wired in and television outputs, which need no EDID under any driver.
-const BARE_KINDS: [&str; 9] =
-    ["DSI", "DPI", "LVDS", "SPI", "Composite", "SVIDEO", "Component", "DIN", "TV"];
-
 impl Habits {
-    pub fn of(driver: &str, kind: &str) -> Self {
-        let row = DRIVERS
-            .iter()
-            .find(|(name, only, _)| *name == driver && only.is_none_or(|only| only == kind));
-        // Those are never swapped for another with an EDID either.
-        if BARE_KINDS.contains(&kind) { FRESH.or_bare() } else { row.map_or(FRESH, |row| row.2) }
+    pub fn of(driver: &str, connector: &ConnectorName) -> Self {
+        if connector.needs_no_edid() {
+            return FRESH.or_bare();
+        }
+        let fits = |only: Option<&str>| only.is_none_or(|kind| kind == connector.kind());
+        let row = DRIVERS.iter().find(|&&(name, only, _)| name == driver && fits(only));
+        row.map_or(FRESH, |&(.., habits)| habits)
     }
 
     const fn or_bare(self) -> Self {

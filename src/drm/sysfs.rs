@@ -88,6 +88,12 @@ impl ConnectorName {
         matches!(self.kind(), "eDP" | "LVDS" | "DSI" | "DPI")
     }
 
+    /// A panel that is wired in, or a television output.
+    pub fn needs_no_edid(&self) -> bool {
+        let kinds = ["DSI", "DPI", "LVDS", "SPI", "Composite", "SVIDEO", "Component", "DIN", "TV"];
+        kinds.contains(&self.kind())
+    }
+
     pub fn path(&self, attribute: &str) -> PathBuf {
         [CLASS, &self.0, attribute].iter().collect()
     }

@@ -19,7 +19,7 @@ pub struct Socket {
 
 impl Socket {
     pub fn habits(&self) -> Habits {
-        Habits::of(&self.driver, self.name.kind())
+        Habits::of(&self.driver, &self.name)
     }
 }
 

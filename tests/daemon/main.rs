@@ -2,6 +2,7 @@
 
 mod api;
 mod clients;
+mod doctor;
 mod drivers;
 mod examples;
 mod grace;

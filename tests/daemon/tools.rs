@@ -2,7 +2,7 @@
 
 use std::process::Command;
 
-use edidd_rig::edid::{Builder, SONY_TV};
+use edidd_rig::edid::SONY_TV;
 use edidd_rig::{Process, SIGKILL, finish};
 use serde_json::{Value, json};
 
@@ -150,44 +150,4 @@ fn dump_gives_the_kernels_bytes_or_those_of_the_wire() {
     assert_eq!(rig.edidctl(&["dump", "--i2c", "a7"]).ok().bytes, beta());
     let empty = rig.edidctl(&["dump", "DP-2"]);
     assert_eq!((empty.status, &*empty.stderr), (Some(2), "edidctl: card0-DP-2 has no monitor\n"));
-}
-
-#[test]
-fn doctor_gives_a_healthy_machine_one_line() {
-    let rig = rig();
-    rig.set(DP1, "connected", &alpha());
-    rig.add_ddc(DP1, "wire").load(&alpha());
-    let _daemon = rig.start(&[]);
-    assert_eq!(rig.edidctl(&["doctor"]).ok().stdout, "Nothing is wrong: 1 monitor checked.\n");
-}
-
-#[test]
-fn doctor_finds_each_fault_of_a_machine_worst_first() {
-    let rig = rig();
-    rig.add_card(1, &["DP-3", "DP-4"]);
-    let twin = Builder::new().build();
-    rig.set(DP1, "connected", &twin);
-    rig.set(DP2, "connected", &twin);
-    rig.set(HDMI, "connected", &[]);
-    rig.set("card1-DP-3", "connected", &SONY_TV[..128]);
-    rig.set("card1-DP-4", "connected", &alpha());
-    rig.add_ddc("card1-DP-4", "wire").load(&beta());
-    std::fs::remove_file(rig.node(&rig.add_ddc(DP1, "no node"))).unwrap();
-
-    let run = rig.edidctl(&["doctor", "--json"]);
-    let codes: Vec<_> = run.json().iter().map(|finding| finding["code"].clone()).collect();
-    assert_eq!(
-        codes,
-        [
-            "no-edid",
-            "missing-blocks",
-            "no-daemon",
-            "twins",
-            "twins",
-            "sysfs-i2c-mismatch",
-            "no-i2c"
-        ]
-    );
-    assert_eq!((run.status, &run.json()[6]["command"]), (Some(1), &json!("sudo modprobe i2c-dev")));
-    assert!(rig.edidctl(&["doctor"]).stdout.lines().all(|line| line.chars().count() <= 80));
 }

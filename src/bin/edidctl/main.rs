@@ -2,6 +2,7 @@
 
 mod args;
 mod command;
+mod diagnosis;
 mod failure;
 mod file;
 mod gamut;

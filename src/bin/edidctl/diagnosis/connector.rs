@@ -1,0 +1,122 @@
+//! One connector: why it has no monitor, or what is amiss with the one that it has.
+
+use std::fs;
+
+use edidd::drm::Status;
+use edidd::edid::Severity;
+use edidd::service::Connector;
+
+use super::{Diagnosis, Finding};
+use crate::kernel::{self, force::Force};
+use crate::machine::{self, View};
+use crate::target::Item;
+
+impl Diagnosis {
+    /// One that the user asks about, and so expects a monitor on.
+    pub fn named_connector(&mut self, connector: &Connector, view: &View) {
+        if connector.decoded.is_none() && connector.error.is_empty() && !is_bare(connector) {
+            self.add(why_empty(connector).on(connector.name()));
+        }
+        self.staleness(&[connector]);
+        self.connector(connector, view);
+    }
+
+    pub(super) fn connector(&mut self, connector: &Connector, view: &View) {
+        let name = connector.name();
+        // The error of a bare port can only be about its bus, which is looked at below.
+        if !connector.error.is_empty() && !is_bare(connector) {
+            self.add(no_edid(connector).on(name));
+        }
+        let is_overridden = is_overridden(connector);
+        if connector.ambiguous {
+            let twins = twins(connector).on(name);
+            self.add(if is_overridden { twins.excused() } else { twins });
+        }
+        if let Some(item) = Item::of_connector(connector) {
+            self.edid(&item);
+            self.dropped_modes(connector);
+        }
+        if connector.status != Status::Disconnected && !name.is_gpu_asleep() && !is_overridden {
+            self.wire(connector, view);
+        }
+    }
+}
+
+/// Whether it has no EDID, and needs none.
+pub(super) fn is_bare(connector: &Connector) -> bool {
+    connector.socket.habits().may_be_bare
+        && connector.status != Status::Disconnected
+        && connector.decoded.is_none()
+        && connector.name().read_edid().is_ok_and(|bytes| bytes.is_empty())
+}
+
+/// The daemon cannot see an override that was made through debugfs, but root can.
+fn is_overridden(connector: &Connector) -> bool {
+    let in_debugfs = || fs::read(kernel::debug_file(connector.name(), "edid_override"));
+    connector.decoded.is_some()
+        && (connector.overridden || in_debugfs().is_ok_and(|bytes| !bytes.is_empty()))
+}
+
+/// Asks the wire, since the kernel also says `disconnected` of monitors that are there.
+fn why_empty(connector: &Connector) -> Finding {
+    let (name, status) = (connector.name(), connector.status.as_str());
+    let finding = |why: &str| {
+        let message = format!("the kernel sees no monitor here: the status is {status}{why}");
+        Finding::new(Severity::Error, "no-monitor", message)
+    };
+    if Force::of(name) == Some(Force::Off) {
+        return finding(", since it is forced off")
+            .advise("Remove its video= option, if it has one. To lift the force now:")
+            .run(format!("echo detect | sudo tee {}", name.path("status").display()));
+    }
+    let wire = (connector.status == Status::Disconnected).then(|| machine::read_wire(connector));
+    match wire {
+        Some(Ok(bytes)) if has_bad_base_sum(&bytes) => finding(
+            ". A monitor does answer, but the driver refuses it for the bad checksum of its EDID",
+        )
+        .advise("Save a repaired copy, and have the kernel use that:")
+        .run(format!(
+            "sudo edidctl dump --i2c {name} -o monitor.bin && edidctl edit monitor.bin -o fixed.bin"
+        )),
+        Some(Ok(_)) => finding(&format!(
+            ". A monitor does answer, so nothing has probed yet, or the hotplug pin is missing. \
+             For a missing pin, boot with video={}:e",
+            name.short()
+        ))
+        .advise("Have the kernel probe first:")
+        .run(format!("sudo edidctl probe {name}")),
+        Some(Err(edidd::drm::ddc::Error::Permission(_))) => finding("")
+            .advise("Check the cable, the monitor's power and its choice of input. Root can also ask the wire:")
+            .run(format!("sudo edidctl doctor {name}")),
+        _ => finding("").advise("Check the cable, the monitor's power and its choice of input."),
+    }
+}
+
+fn has_bad_base_sum(bytes: &[u8]) -> bool {
+    bytes.iter().take(128).fold(0, |sum: u8, &byte| sum.wrapping_add(byte)) != 0
+}
+
+fn no_edid(connector: &Connector) -> Finding {
+    let message = format!("{}, but {}", connector.status.as_str(), connector.error);
+    let finding = Finding::new(Severity::Error, "no-edid", message);
+    match connector.i2c_bus.is_empty() {
+        true => {
+            finding.advise("Replug it. If that fails, load a saved EDID with drm.edid_firmware.")
+        }
+        false => finding
+            .advise("Replug it, or ask the monitor directly:")
+            .run(format!("sudo edidctl dump --i2c {}", connector.name())),
+    }
+}
+
+fn twins(connector: &Connector) -> Finding {
+    let (name, id) = (connector.name(), connector.id().unwrap_or_default());
+    let message =
+        format!("another monitor has the same id, {id}, so their settings may be mixed up");
+    Finding::new(Severity::Warning, "twins", message)
+        .advise("Tell them apart by port, or give one a serial:")
+        .run(format!(
+            "edidctl edit {name} -o unique.bin --serial {}",
+            name.short().replace('-', "")
+        ))
+}

@@ -1,0 +1,72 @@
+//! The daemon, the cards, and whether anything keeps their sysfs up to date.
+
+use std::path::Path;
+
+use edidd::drm::Status;
+use edidd::edid::Severity;
+use edidd::service::Connector;
+
+use super::{Diagnosis, Finding};
+use crate::machine::{View, in_order};
+
+/// The `RuntimeDirectory=` of the probe service.
+const PROBE_SERVICE: &str = "/run/edidd-probe";
+
+impl Diagnosis {
+    pub fn machine(&mut self, view: &View) {
+        if let Some(error) = &view.no_daemon {
+            self.add(
+                Finding::new(Severity::Warning, "no-daemon", error.to_string())
+                    .advise("Start it, so that programs hear of monitors:")
+                    .run("sudo systemctl start edidd"),
+            );
+        }
+        if view.state.is_empty() {
+            self.add(
+                Finding::new(Severity::Note, "no-drm", "this machine has no DRM connectors")
+                    .advise("If it has a display, see whether its driver loaded:")
+                    .run("sudo dmesg | grep -i drm"),
+            );
+        }
+        for card in in_order(&view.state).chunk_by(|a, b| a.name().card() == b.name().card()) {
+            self.staleness(card);
+            card.iter().for_each(|connector| self.connector(connector, view));
+        }
+    }
+
+    /// Of some connectors of one card.
+    pub(super) fn staleness(&mut self, connectors: &[&Connector]) {
+        let is_unprobed = |connector: &&Connector| connector.status == Status::Unknown;
+        let may_lag_unseen = |connector: &&Connector| {
+            let habits = connector.socket.habits();
+            (habits.status_lags || habits.edid_lags) && connector.i2c_bus.is_empty()
+        };
+        let why = match connectors.iter().copied().find(|connector| may_lag_unseen(connector)) {
+            _ if Path::new(PROBE_SERVICE).exists() => return,
+            Some(connector) => format!(
+                "{} updates sysfs only at a probe, and links no I²C bus to ask instead",
+                connector.socket.driver
+            ),
+            None if connectors.iter().all(is_unprobed)
+                && connectors.iter().any(can_be_detected) =>
+            {
+                "nothing seems to have probed this card".to_owned()
+            }
+            None => return,
+        };
+        self.add(
+            Finding::remark("may-be-stale", format!("{why}, so what is shown may be out of date"))
+                .on(connectors[0].name().card())
+                .advise(
+                    "A desktop probes by itself. With none, probe now, and for every later plug \
+                     run `sudo systemctl enable --now edidd-probe`:",
+                )
+                .run("sudo edidctl probe"),
+        );
+    }
+}
+
+/// A television output stays `unknown` however often it is probed.
+fn can_be_detected(connector: &&Connector) -> bool {
+    !connector.name().needs_no_edid()
+}

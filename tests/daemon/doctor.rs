@@ -1,0 +1,169 @@
+//! `edidctl doctor` on a machine.
+
+use edidd_rig::edid::{Builder, INVECAS, SONY_TV};
+use serde_json::{Value, json};
+
+use super::*;
+
+/// The status, and the codes of the findings.
+fn doctor(rig: &Rig, targets: &[&str]) -> (i32, Vec<String>) {
+    let run = rig.edidctl(&[&["doctor", "--json"], targets].concat());
+    let code = |finding: &Value| finding["code"].as_str().unwrap().to_owned();
+    (run.status.unwrap(), run.json().iter().map(code).collect())
+}
+
+/// What it says, on one line.
+fn words(rig: &Rig, targets: &[&str]) -> String {
+    let text = rig.edidctl(&[&["doctor"], targets].concat()).stdout;
+    text.split_whitespace().collect::<Vec<_>>().join(" ")
+}
+
+#[test]
+fn doctor_gives_a_healthy_machine_one_line() {
+    let rig = rig();
+    rig.set(DP1, "connected", &alpha());
+    rig.add_ddc(DP1, "wire").load(&alpha());
+    let _daemon = rig.start(&[]);
+    assert_eq!(rig.edidctl(&["doctor"]).ok().stdout, "Nothing is wrong: 1 monitor checked.\n");
+}
+
+#[test]
+fn doctor_finds_each_fault_of_a_machine_worst_first() {
+    let rig = rig();
+    rig.add_card(1, &["DP-3", "DP-4"]);
+    let twin = Builder::new().build();
+    rig.set(DP1, "connected", &twin);
+    rig.set(DP2, "connected", &twin);
+    rig.set(HDMI, "connected", &[]);
+    rig.set("card1-DP-3", "connected", &SONY_TV[..128]);
+    rig.set("card1-DP-4", "connected", &alpha());
+    rig.add_ddc("card1-DP-4", "wire").load(&beta());
+    std::fs::remove_file(rig.node(&rig.add_ddc(DP1, "no node"))).unwrap();
+
+    let run = rig.edidctl(&["doctor", "--json"]);
+    let codes: Vec<_> = run.json().iter().map(|finding| finding["code"].clone()).collect();
+    assert_eq!(
+        codes,
+        [
+            "no-edid",
+            "missing-blocks",
+            "no-daemon",
+            "twins",
+            "twins",
+            "sysfs-i2c-mismatch",
+            "no-i2c"
+        ]
+    );
+    assert_eq!((run.status, &run.json()[6]["command"]), (Some(1), &json!("sudo modprobe i2c-dev")));
+    assert!(rig.edidctl(&["doctor"]).stdout.lines().all(|line| line.chars().count() <= 80));
+}
+
+#[test]
+fn a_port_that_needs_no_edid_is_healthy_even_when_named() {
+    for (driver, short, status) in BARE {
+        let (rig, name) = (bare_rig(), format!("card0-{short}"));
+        rig.add_card_of(driver, 0, &[short]);
+        rig.set(&name, status, &[]);
+        let bus = (short == "VGA-1").then(|| rig.add_ddc(&name, "nobody"));
+        let daemon = rig.start(&[]);
+        assert_eq!(
+            [doctor(&rig, &[]), doctor(&rig, &[short])],
+            [(0, vec![]), (0, vec![])],
+            "{name}"
+        );
+
+        if let Some(bus) = bus {
+            std::fs::remove_file(rig.node(&bus)).unwrap();
+            daemon.rescan();
+            assert_eq!(doctor(&rig, &[]), (0, vec!["no-i2c".into()]));
+        }
+    }
+}
+
+#[test]
+fn an_override_that_someone_meant_is_healthy() {
+    let rig = rig();
+    for (name, edid) in [(DP1, SONY_TV), (DP2, &SONY_TV[..128]), (HDMI, &beta())] {
+        rig.set(name, "connected", edid);
+        rig.add_ddc(name, "wire").load(&alpha());
+    }
+    rig.set_edid_firmware("DP-:edid/tv.bin");
+    rig.put("sys/kernel/debug/dri/0/HDMI-A-1/edid_override", beta());
+    let _daemon = rig.start(&[]);
+    assert_eq!(doctor(&rig, &[]).0, 0, "{}", words(&rig, &[]));
+}
+
+#[test]
+fn a_named_connector_that_is_disconnected_has_its_wire_asked_once() {
+    let rig = rig();
+    let eeprom = rig.add_ddc(HDMI, "wire");
+    let _daemon = rig.start(&[]);
+    assert_eq!((doctor(&rig, &[]), eeprom.blocks_read()), ((0, vec![]), vec![]));
+    assert!(words(&rig, &["HDMI-A-1"]).contains("Check the cable"));
+
+    eeprom.load(&alpha());
+    let said = words(&rig, &["HDMI-A-1"]);
+    let wanted = ["hotplug pin", "video=HDMI-A-1:e", "sudo edidctl probe card0-HDMI-A-1"];
+    assert!(wanted.iter().all(|words| said.contains(words)), "{said}");
+    assert_eq!(eeprom.blocks_read(), [0, 0]);
+    assert_eq!(doctor(&rig, &["HDMI-A-1"]), (1, vec!["no-monitor".into()]));
+
+    rig.put("proc/cmdline", "video=HDMI-A-1:d");
+    assert!(words(&rig, &["HDMI-A-1"]).contains("forced off"));
+}
+
+#[test]
+fn a_monitor_that_the_driver_refuses_for_its_checksum_gets_a_repair_that_runs() {
+    let rig = rig();
+    let mut refused = alpha();
+    refused[127] ^= 1;
+    rig.add_ddc(HDMI, "wire").load(&refused);
+    let finding = &rig.edidctl(&["doctor", "--json", "HDMI-A-1"]).json()[0];
+    assert!(finding["message"].as_str().unwrap().contains("refuses it for the bad checksum"));
+
+    let folder = tempfile::tempdir().unwrap();
+    for step in finding["command"].as_str().unwrap().split(" && ") {
+        let args = step.split(' ').skip_while(|word| *word != "edidctl").skip(1);
+        let mut command = rig.command(rig.program("edidctl"));
+        edidd_rig::finish(command.args(args).current_dir(&folder), b"").ok();
+    }
+    assert_eq!(std::fs::read(folder.path().join("fixed.bin")).unwrap(), alpha());
+}
+
+#[test]
+fn a_card_whose_sysfs_may_be_stale_gets_advice_and_stays_healthy() {
+    for (driver, status, is_advised) in [
+        ("nvidia", "disconnected", true),
+        ("virtio_gpu", "disconnected", true),
+        ("radeon", "unknown", true),
+        ("i915", "disconnected", false),
+    ] {
+        let rig = bare_rig();
+        rig.add_card_of(driver, 0, &["HDMI-A-1"]);
+        rig.set(HDMI, status, &[]);
+        let _daemon = rig.start(&[]);
+        let said = words(&rig, &[]);
+        let advice = ["sudo edidctl probe", "enable --now edidd-probe"];
+        assert_eq!(advice.map(|words| said.contains(words)), [is_advised; 2], "{said}");
+        assert_eq!(doctor(&rig, &[]).0, 0);
+    }
+}
+
+#[test]
+fn sizes_that_the_driver_has_dropped_are_noted() {
+    let rig = rig();
+    rig.set(HDMI, "connected", INVECAS);
+    let _daemon = rig.start(&[]);
+    let modes = rig.edidctl(&["show", "--json"]).json()[0]["monitor"]["modes"].clone();
+    let kept = modes.as_array().unwrap().iter().filter(|mode| mode["height"] != 2160).map(|mode| {
+        let scan = if mode["interlaced"] == true { "i" } else { "" };
+        format!("{}x{}{scan}\n", mode["width"], mode["height"]).replace("1440x480i", "720x480i")
+    });
+    rig.write(HDMI, "modes", kept.collect::<String>());
+    assert_eq!(doctor(&rig, &[]), (0, vec!["dropped-modes".into()]));
+    assert!(
+        words(&rig, &[]).contains("offers 5120x2160, 4096x2160, 3840x2160, which"),
+        "{}",
+        words(&rig, &[])
+    );
+}

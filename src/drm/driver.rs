@@ -12,9 +12,12 @@ pub struct Habits {
     pub edid_lags: bool,
     /// `connected` with no EDID is normal, even after a probe.
     pub may_be_bare: bool,
+    /// Every head has an EDID, though only the first is on from the start.
+    pub fills_empty_heads: bool,
 }
 
-const FRESH: Habits = Habits { status_lags: false, edid_lags: false, may_be_bare: false };
+const FRESH: Habits =
+    Habits { status_lags: false, edid_lags: false, may_be_bare: false, fills_empty_heads: false };
 const STATUS_LAGS: Habits = Habits { status_lags: true, ..FRESH };
 const EDID_LAGS: Habits = Habits { edid_lags: true, ..FRESH };
 const BOTH_LAG: Habits = Habits { status_lags: true, ..EDID_LAGS };
@@ -43,7 +46,7 @@ const DRIVERS: &[(&str, Option<&str>, Habits)] = &[
     ("evdi", ANY, EDID_LAGS),
     ("udl", ANY, EDID_LAGS),
     // Virtual machines, and the firmware's frame buffer.
-    ("virtio_gpu", ANY, STATUS_LAGS.or_bare()),
+    ("virtio_gpu", ANY, Habits { fills_empty_heads: true, ..STATUS_LAGS.or_bare() }),
     ("vmwgfx", ANY, STATUS_LAGS.or_bare()),
     ("qxl", ANY, FRESH.or_bare()),
     ("bochs-drm", ANY, FRESH.or_bare()),

@@ -1,7 +1,7 @@
 //! The kernel's side: connectors in sysfs, hotplug events, and the DDC bus.
 //!
-//! Nothing here writes to sysfs or opens `/dev/dri`. A write to `status` would erase a state that
-//! an administrator forced, and the first to open a card becomes its master.
+//! Nothing here writes to sysfs, which is left to `edidctl`. Nothing at all opens `/dev/dri`, since
+//! the first to open a card becomes its master.
 
 mod adapter;
 pub mod ddc;

@@ -52,6 +52,11 @@ impl Slot {
         let sysfs = match status {
             // i915 keeps the old EDID after an unplug.
             Status::Disconnected if !self.habits.status_lags => Ok(Vec::new()),
+            Status::Unknown
+                if self.habits.fills_empty_heads && !self.socket.is_first_of_its_kind() =>
+            {
+                Ok(Vec::new())
+            }
             _ => name.read_edid().map_err(|error| error.to_string()),
         };
         let is_first = self.i2c_bus.is_none();

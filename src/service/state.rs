@@ -21,6 +21,11 @@ impl Socket {
     pub fn habits(&self) -> Habits {
         Habits::of(&self.driver, &self.name)
     }
+
+    /// On its card. The number in its name runs across all cards.
+    pub(super) fn is_first_of_its_kind(&self) -> bool {
+        self.port.ends_with("-1")
+    }
 }
 
 #[derive(Debug, Clone, PartialEq)]

@@ -270,3 +270,12 @@ fn a_write_to_status_starts_the_looks_again() {
         daemon.wait_for("connected");
     }
 }
+
+#[test]
+fn virtio_that_nothing_has_probed_shows_no_monitor_on_a_later_head() {
+    let rig = bare_rig();
+    rig.add_card_of("virtio_gpu", 0, &["Virtual-2", "Virtual-3"]);
+    rig.set("card0-Virtual-2", "unknown", &alpha());
+    rig.set("card0-Virtual-3", "unknown", &alpha());
+    assert_eq!(rig.start(&[]).get("", "Manager.Monitors"), json!(["card0_Virtual_2"]));
+}

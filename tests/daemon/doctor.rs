@@ -139,7 +139,7 @@ fn a_card_whose_sysfs_may_be_stale_gets_advice_and_stays_healthy() {
         ("i915", "disconnected", false),
     ] {
         let rig = bare_rig();
-        rig.add_card_of(driver, 0, &["HDMI-A-1"]);
+        rig.add_card_of(driver, 0, &["HDMI-A-1", "VGA-1"]);
         rig.set(HDMI, status, &[]);
         let _daemon = rig.start(&[]);
         let said = words(&rig, &[]);

@@ -36,7 +36,6 @@ impl Diagnosis {
 
     /// Of some connectors of one card.
     pub(super) fn staleness(&mut self, connectors: &[&Connector]) {
-        let is_unprobed = |connector: &&Connector| connector.status == Status::Unknown;
         let may_lag_unseen = |connector: &&Connector| {
             let habits = connector.socket.habits();
             (habits.status_lags || habits.edid_lags) && connector.i2c_bus.is_empty()
@@ -47,9 +46,7 @@ impl Diagnosis {
                 "{} updates sysfs only at a probe, and links no I²C bus to ask instead",
                 connector.socket.driver
             ),
-            None if connectors.iter().all(is_unprobed)
-                && connectors.iter().any(can_be_detected) =>
-            {
+            None if seems_unprobed(connectors) => {
                 "nothing seems to have probed this card".to_owned()
             }
             None => return,
@@ -66,7 +63,11 @@ impl Diagnosis {
     }
 }
 
-/// A television output stays `unknown` however often it is probed.
-fn can_be_detected(connector: &&Connector) -> bool {
-    !connector.name().needs_no_edid()
+/// A television output stays `unknown` however often it is probed, and VGA may. The kernel polls
+/// some ports by itself, so one that is known says nothing of the others.
+fn seems_unprobed(card: &[&Connector]) -> bool {
+    let is_unknown = |connector: &&Connector| connector.status == Status::Unknown;
+    let mut ports =
+        card.iter().copied().filter(|port| is_unknown(port) && !port.name().needs_no_edid());
+    ports.any(|port| port.name().kind() != "VGA" || card.iter().all(is_unknown))
 }

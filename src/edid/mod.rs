@@ -20,7 +20,7 @@ pub(crate) mod text;
 pub mod timing;
 mod value;
 mod walk;
-mod warning;
+pub(crate) mod warning;
 
 pub use color::{Chromaticity, Primaries};
 pub use framing::{Error, MAX_LEN};

@@ -5,7 +5,6 @@ use crate::edid::bytes::Bytes;
 use crate::edid::timing::{Blanking, DetailedTiming, Timing};
 
 pub(super) type Slot = [u8; DESCRIPTOR_LEN];
-pub(super) const DISPLAYID_RECORD_LEN: usize = 20;
 
 /// A descriptor that is no timing. `data` has up to 13 bytes.
 pub(super) fn descriptor(tag: u8, data: &[u8]) -> Slot {
@@ -80,4 +79,20 @@ pub(super) fn displayid(timing: &Timing, clock_step_khz: u32, preferred: bool) -
     axis(timing.width, timing.horizontal, 1)?;
     axis(timing.height, timing.vertical, if timing.interlaced() { 2 } else { 1 })?;
     Some(record)
+}
+
+/// Whether readers count this descriptor as a detailed timing, sound or not.
+pub(super) fn is_timing(slot: &Slot) -> bool {
+    slot[..2] != [0, 0]
+}
+
+/// The timing in a descriptor, if it holds a mode.
+pub(super) fn timing_in(slot: &Slot) -> Option<Timing> {
+    let detailed = DetailedTiming::read(Bytes::new(slot));
+    detailed.is_mode().then_some(detailed.timing)
+}
+
+/// The tag of a descriptor that is no timing.
+pub(super) fn tag_of(slot: &Slot) -> Option<u8> {
+    (!is_timing(slot)).then_some(slot[3])
 }

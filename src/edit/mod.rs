@@ -14,17 +14,21 @@
 #![forbid(unsafe_code)]
 
 mod capabilities;
+mod draft;
+mod editor;
 mod encode;
 mod fields;
-mod image;
+mod hdmi;
+mod limits;
 mod modes;
 mod repair;
+mod room;
 mod spec;
 
 pub use spec::{ModePattern, NewMode};
 
-use crate::edid;
-use image::Image;
+use crate::edid::{self, Edid};
+use editor::Editor;
 
 /// One change to an EDID.
 #[derive(Debug, Clone, PartialEq)]
@@ -92,42 +96,48 @@ pub enum Error {
 ///
 /// If the bytes are no EDID, or any one change cannot be made.
 pub fn apply(bytes: &[u8], changes: &[Change]) -> Result<Edited, Error> {
-    let mut image = repair::repair(bytes)?;
-    let was_preferred = modes::preferred(&image);
-    let mut added = Vec::new();
-    for change in changes {
-        match change {
-            Change::AddMode(mode) => {
-                modes::add(&mut image, mode.timing())?;
-                added.push(mode.timing());
-            }
-            Change::RemoveMode(pattern) => modes::remove(&mut image, pattern)?,
-            Change::PreferMode(pattern) => modes::prefer(&mut image, pattern, &added)?,
-            Change::ClearStandardTimings => modes::clear_standard(&mut image),
-            Change::Name(name) => fields::name(&mut image, name)?,
-            Change::Serial(serial) => fields::serial(&mut image, serial)?,
-            Change::Size(size_mm) => fields::size(&mut image, *size_mm)?,
-            Change::RefreshRange(range_hz) => fields::refresh_range(&mut image, *range_hz)?,
-            Change::CecAddress(digits) => fields::cec_address(&mut image, *digits)?,
-            Change::NoAudio => capabilities::drop_audio(&mut image),
-            Change::NoHdr => capabilities::drop_hdr(&mut image),
-            Change::NoYcbcr => capabilities::drop_ycbcr(&mut image),
-        }
+    let repaired = repair::repair(bytes)?;
+    let original = Edid::parse(&repaired.bytes)?;
+    let mut editor = Editor::new(repaired.clone());
+    changes.iter().try_for_each(|change| change.make(&mut editor))?;
+
+    let has = |is_it: fn(&Change) -> bool| changes.iter().any(is_it);
+    if has(|change| matches!(change, Change::RemoveMode(_))) {
+        modes::fill_first_slot(&mut editor)?;
     }
-    if changes.iter().any(|change| matches!(change, Change::RemoveMode(_))) {
-        modes::fill_first_slot(&mut image)?;
-    }
-    let newly_preferred = modes::preferred(&image).filter(|&now| Some(now) != was_preferred);
+    modes::mark_in_displayid(&mut editor, &original)?;
+    let newly_preferred =
+        modes::preferred(&editor.edid()).filter(|&now| Some(now) != modes::preferred(&original));
     if let Some(preferred) = newly_preferred
-        && !changes.iter().any(|change| matches!(change, Change::PreferMode(_)))
+        && !has(|change| matches!(change, Change::PreferMode(_)))
     {
-        image.cautions.push(format!("the preferred mode is now {preferred}"));
+        editor.cautions.push(format!("the preferred mode is now {preferred}"));
     }
     // The limits may have been changed after a mode was added.
-    let preferred =
-        newly_preferred.filter(|now| !added.iter().any(|timing| modes::is_stored_as(timing, now)));
-    added.iter().chain(&preferred).for_each(|timing| modes::check_limits(&mut image, timing));
-    image.seal();
-    let Image { bytes, done, cautions } = image;
-    Ok(Edited { bytes, done, cautions })
+    let mut new = editor.added.clone();
+    new.extend(
+        newly_preferred
+            .filter(|now| !editor.added.iter().any(|timing| modes::is_stored_as(timing, now))),
+    );
+    new.iter().for_each(|timing| limits::caution_if_outside(&mut editor, timing));
+    Ok(editor.finish())
+}
+
+impl Change {
+    fn make(&self, editor: &mut Editor) -> Result<(), Error> {
+        match self {
+            Self::AddMode(mode) => modes::add(editor, mode.timing()),
+            Self::RemoveMode(pattern) => modes::remove(editor, pattern),
+            Self::PreferMode(pattern) => modes::prefer(editor, pattern),
+            Self::ClearStandardTimings => modes::clear_standard(editor),
+            Self::Name(name) => fields::name(editor, name),
+            Self::Serial(serial) => fields::serial(editor, serial),
+            Self::Size(size_mm) => fields::size(editor, *size_mm),
+            Self::RefreshRange(range_hz) => limits::refresh_range(editor, *range_hz),
+            Self::CecAddress(digits) => hdmi::cec_address(editor, *digits),
+            Self::NoAudio => capabilities::drop(editor, &capabilities::AUDIO),
+            Self::NoHdr => capabilities::drop(editor, &capabilities::HDR),
+            Self::NoYcbcr => capabilities::drop(editor, &capabilities::YCBCR),
+        }
+    }
 }

@@ -1,51 +1,51 @@
 //! Puts the header, the block count and the checksums right.
 
-use super::{Error, Image};
+use super::draft::{recount, seal};
+use super::{Edited, Error};
 use crate::edid::framing::{self, BLOCK_LEN, HEADER, tag};
 
-pub(super) fn repair(bytes: &[u8]) -> Result<Image, Error> {
+pub(super) fn repair(bytes: &[u8]) -> Result<Edited, Error> {
     framing::check(bytes)?;
-    let mut image =
-        Image { bytes: framing::blocks(bytes).concat(), done: Vec::new(), cautions: Vec::new() };
+    let mut copy =
+        Edited { bytes: framing::blocks(bytes).concat(), done: Vec::new(), cautions: Vec::new() };
     if !bytes.starts_with(&HEADER) {
-        image.write(0, &HEADER);
-        image.done.push("repaired the header".into());
+        copy.bytes[..HEADER.len()].copy_from_slice(&HEADER);
+        copy.done.push("repaired the header".into());
     }
 
     // Most bytes after the announced blocks are an echo of them. A new, sound block was miscounted.
-    for block in bytes[image.bytes.len()..].chunks_exact(BLOCK_LEN) {
-        let is_new = !image.bytes.chunks_exact(BLOCK_LEN).any(|known| known == block);
+    for block in bytes[copy.bytes.len()..].chunks_exact(BLOCK_LEN) {
+        let is_new = !copy.bytes.chunks_exact(BLOCK_LEN).any(|known| known == block);
         if !(is_new && matches!(block[0], tag::CTA | tag::DISPLAYID) && framing::sum(block) == 0) {
             break;
         }
-        image.bytes.extend(block);
+        copy.bytes.extend(block);
     }
-    if bytes.len() > image.bytes.len() {
-        image.done.push(format!(
-            "dropped {} bytes after the last block",
-            bytes.len() - image.bytes.len()
-        ));
+    if bytes.len() > copy.bytes.len() {
+        copy.done
+            .push(format!("dropped {} bytes after the last block", bytes.len() - copy.bytes.len()));
     }
 
     // Only the sums that were wrong before the count changes are worth a mention.
-    let corrected = image.seal();
+    let corrected = seal(&mut copy.bytes);
     if !corrected.is_empty() {
-        image.cautions.push(
+        copy.cautions.push(
             "a wrong checksum can mean damaged bytes: check the copy with `edidctl show`".into(),
         );
     }
-    image.done.extend(corrected.into_iter().map(|checksum| format!("corrected {checksum}")));
-    let (announced, present) = (framing::announced_blocks(bytes), image.bytes.len() / BLOCK_LEN);
+    copy.done.extend(corrected.into_iter().map(|checksum| format!("corrected {checksum}")));
+    let (announced, present) = (framing::announced_blocks(bytes), copy.bytes.len() / BLOCK_LEN);
     if announced != present {
-        image.recount();
-        image.done.push(format!("corrected the count of blocks from {announced} to {present}"));
+        recount(&mut copy.bytes);
+        seal(&mut copy.bytes);
+        copy.done.push(format!("corrected the count of blocks from {announced} to {present}"));
     }
     if announced > present {
-        image.cautions.push(
+        copy.cautions.push(
             "blocks are missing, and with them perhaps modes and audio: dump the EDID again in \
              full, or read the monitor with `edidctl dump --i2c`"
                 .into(),
         );
     }
-    Ok(image)
+    Ok(copy)
 }

@@ -77,7 +77,7 @@ impl Base<'_> {
 }
 
 /// What the base block says about how descriptors are read, in any block.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct Context {
     pub version: Version,
     pub standard: StandardRules,

@@ -73,7 +73,7 @@ fn delays(b: Bytes) -> [Option<u32>; 2] {
 
 /// SPWG has no tag of its own: it is two timings and two "texts", the last of which holds a
 /// channel count and a flag where a text would have letters.
-pub(super) fn reread_as_spwg(descriptors: &mut [Part<Descriptor>]) {
+pub(crate) fn reread_as_spwg(descriptors: &mut [Part<Descriptor>]) {
     use Descriptor::{DetailedTiming, Text};
     let [first, second, part, panel] = descriptors else { return };
     let contents = (&first.content, &second.content, &part.content, &panel.content);

@@ -71,11 +71,19 @@ layout! {
         /// The tag.
         tag[0]: u32 = b.bits(7, 5),
         /// The extended tag, if the tag is 7.
-        extended_tag[1]: Option<u32> = b.present().filter(|_| all.bits(7, 5) == EXTENDED).map(Bytes::num),
+        extended_tag[1]: Option<u32> = b.present().filter(|_| all.u8() >> 5 == tag::EXTENDED).map(Bytes::num),
     }
 }
 
-const EXTENDED: u32 = 7;
+/// The top three bits of a data block.
+pub(crate) mod tag {
+    pub const AUDIO: u8 = 1;
+    pub const VIDEO: u8 = 2;
+    pub const VENDOR: u8 = 3;
+    pub const SPEAKERS: u8 = 4;
+    pub const EXTENDED: u8 = 7;
+}
+
 const DOLBY: u32 = 0x00_d046;
 
 /// Reads the data blocks that fill `rest`. Of one that is cut off, what is there is kept.
@@ -104,15 +112,15 @@ impl<'a> DataBlock<'a> {
     /// The length of the header, and the meaning of what follows it.
     fn read(block: Bytes<'a>) -> (u8, Self) {
         let b = block.at(1..);
-        let content = match block.bits(7, 5) {
+        let content = match block.u8() >> 5 {
             0 if block.u8() == 0 => Self::Padding,
-            1 => Self::Audio(Audio::read(b)),
-            2 => Self::Video(Video::read(b, Ycbcr420::No)),
-            3 => return Self::vendor(b),
-            4 => Self::SpeakerAllocation(SpeakerAllocation::read(b)),
+            tag::AUDIO => Self::Audio(Audio::read(b)),
+            tag::VIDEO => Self::Video(Video::read(b, Ycbcr420::No)),
+            tag::VENDOR => return Self::vendor(b),
+            tag::SPEAKERS => Self::SpeakerAllocation(SpeakerAllocation::read(b)),
             5 => Self::TransferCharacteristic(TransferCharacteristic::read(b)),
             6 => Self::VideoFormat(VideoFormat::read(b)),
-            EXTENDED if b.len() > 0 => return Self::extended(block),
+            tag::EXTENDED if b.len() > 0 => return Self::extended(block),
             _ => return (0, Self::Unknown(UnknownData::read(block))),
         };
         (1, content)

@@ -105,7 +105,7 @@ pub enum VideoReference {
 }
 
 impl VideoReference {
-    fn read(b: Bytes) -> Self {
+    pub(crate) fn read(b: Bytes) -> Self {
         match b.u8() {
             vic @ (1..=127 | 193..=253) => Self::Vic(vic),
             code @ 129..=144 => Self::DetailedTiming(code - 128),

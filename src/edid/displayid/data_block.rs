@@ -81,11 +81,14 @@ codes! {
 }
 
 pub(crate) mod tag {
+    pub const PRODUCT: u8 = 0x00;
+    pub const PARAMETERS: u8 = 0x01;
+    pub const INTERFACE: u8 = 0x0f;
     pub const TYPE_1: u8 = 0x03;
     pub const TYPE_7: u8 = 0x22;
 }
 
-pub(super) fn read_all<'a>(
+pub(crate) fn read_all<'a>(
     mut rest: Bytes<'a>,
     warnings: &mut Warnings,
 ) -> Vec<Part<'a, DataBlock<'a>>> {
@@ -110,8 +113,8 @@ impl<'a> DataBlock<'a> {
         let timings = |format| Self::Timings(TimingBlock::read(b, format));
         let records = |r#type| timings(Format::DisplayId { r#type, flags: b.get(1) });
         match b.u8() {
-            0x00 | 0x20 => Self::Product(Product::read(b)),
-            0x01 => Self::Parameters(Parameters::read(b)),
+            tag::PRODUCT | 0x20 => Self::Product(Product::read(b)),
+            tag::PARAMETERS => Self::Parameters(Parameters::read(b)),
             0x02 => Self::Color(ColorCharacteristics::read(b)),
             tag::TYPE_1 => records(1),
             0x04 => records(2),
@@ -125,7 +128,7 @@ impl<'a> DataBlock<'a> {
             0x0c => Self::Device(Device::read(b).into()),
             0x0d => Self::PowerSequence(PowerSequence::read(b)),
             0x0e => Self::Transfer(TransferCurves::read(b)),
-            0x0f => Self::Interface(DisplayInterface::read(b).into()),
+            tag::INTERFACE => Self::Interface(DisplayInterface::read(b).into()),
             0x10 | 0x27 => Self::Stereo(StereoInterface::read(b)),
             0x11 => records(5),
             0x12 | 0x28 => Self::Tile(TiledTopology::read(b).into()),

@@ -112,7 +112,7 @@ pub(crate) enum Storage {
     Bit(u8),
     /// Two bytes that `01 01` leaves unused.
     Standard,
-    /// So many bytes, which zero leaves unused.
+    /// So many bytes.
     Code(u8),
     Descriptor,
     /// A DisplayID record of `len` bytes. The top bit of `preferred_at` marks it preferred.
@@ -120,8 +120,8 @@ pub(crate) enum Storage {
         len: u8,
         preferred_at: Option<u8>,
     },
-    /// Bits that list other timings too.
-    Shared,
+    /// So many bytes, which list other timings too.
+    Shared(u8),
 }
 
 impl ListedTiming {

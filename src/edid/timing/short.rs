@@ -84,7 +84,12 @@ pub(super) fn video_format(b: Bytes) -> impl Iterator<Item = ListedTiming> {
     let id = b.bits(5, 0);
     (0..ovt::RATES_HZ.len()).filter(move |&rate| has(ovt::RATES_HZ[rate])).filter_map(move |rate| {
         let timing = *ovt::by_id(id, rate)?;
-        let listed = ListedTiming::new(timing, Source::VideoFormat, b.offset, Storage::Shared);
+        let listed = ListedTiming::new(
+            timing,
+            Source::VideoFormat,
+            b.offset,
+            Storage::Shared(b.len() as u8),
+        );
         Some(ListedTiming { code: Some(id), ..listed })
     })
 }

@@ -1,0 +1,63 @@
+//! An EDID on its way through the changes, and what to tell of them.
+
+use super::draft::Draft;
+use super::{Edited, Error};
+use crate::edid::Edid;
+use crate::edid::timing::Timing;
+use crate::monitor::Monitor;
+
+pub(super) struct Editor {
+    /// Whole blocks, as many as they announce, with right sums.
+    bytes: Vec<u8>,
+    /// The modes that the changes so far have added.
+    pub added: Vec<Timing>,
+    pub done: Vec<String>,
+    pub cautions: Vec<String>,
+}
+
+impl Editor {
+    pub fn new(Edited { bytes, done, cautions }: Edited) -> Self {
+        Self { bytes, added: Vec::new(), done, cautions }
+    }
+
+    pub fn edid(&self) -> Edid<'_> {
+        Edid::parse(&self.bytes).expect("edits keep the header and the size of an EDID")
+    }
+
+    pub fn monitor(&self) -> Monitor {
+        Monitor::from(&self.edid())
+    }
+
+    /// Lifts the EDID, has `change` work on it, and lays it out again. `change` also sees the EDID
+    /// as it was. Says whether anything changed.
+    pub fn try_revise(
+        &mut self,
+        change: impl FnOnce(&mut Draft, &Edid) -> Result<(), Error>,
+    ) -> Result<bool, Error> {
+        let edid = self.edid();
+        let before = Draft::lift(&edid);
+        let mut draft = before.clone();
+        change(&mut draft, &edid)?;
+        if draft == before {
+            return Ok(false);
+        }
+        let had_map = draft.has_map;
+        self.bytes = draft.lay_out(&before)?;
+        if !had_map && Draft::lift(&self.edid()).has_map {
+            self.done.push("added the block map that EDID 1.3 asks for, as block 1".into());
+        }
+        Ok(true)
+    }
+
+    /// For a change that can fail only by not fitting.
+    pub fn revise(&mut self, change: impl FnOnce(&mut Draft, &Edid)) -> Result<bool, Error> {
+        self.try_revise(|draft, edid| {
+            change(draft, edid);
+            Ok(())
+        })
+    }
+
+    pub fn finish(self) -> Edited {
+        Edited { bytes: self.bytes, done: self.done, cautions: self.cautions }
+    }
+}

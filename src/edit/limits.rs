@@ -1,0 +1,122 @@
+//! The range limits, and whether modes lie within them.
+
+use super::draft::Draft;
+use super::encode::{self, Slot};
+use super::{Editor, Error, room};
+use crate::edid::base::{Formula, tag};
+use crate::edid::timing::Timing;
+use crate::edid::{Edid, Version};
+use crate::monitor::VrrSource;
+
+// Bytes of the descriptor.
+const OFFSETS: usize = 4;
+const CLOCK: usize = 9;
+const FORMULA: usize = 10;
+
+#[derive(Clone, Copy)]
+pub(super) enum Rate {
+    VerticalHz,
+    HorizontalKhz,
+}
+
+/// From EDID 1.4 on, a flag adds 255 to a rate.
+fn most(version: Version) -> u32 {
+    if version >= Version::EDID_1_4 { 510 } else { 255 }
+}
+
+pub(super) fn check_range(version: Version, [min, max]: [u32; 2]) -> Result<(), Error> {
+    let most = most(version);
+    if min == 0 || min > max || max > most {
+        return Err(Error::Invalid(format!(
+            "in EDID {version}, a refresh range runs upward from 1 to {most} Hz"
+        )));
+    }
+    Ok(())
+}
+
+pub(super) fn set_rates(slot: &mut Slot, version: Version, rate: Rate, range: [u32; 2]) {
+    let range = range.map(|value| value.min(most(version)));
+    let shift = 2 * rate as usize;
+    if version >= Version::EDID_1_4 {
+        let offsets = u8::from(range[1] > 255) << 1 | u8::from(range[0] > 255);
+        slot[OFFSETS] = slot[OFFSETS] & !(0b11 << shift) | offsets << shift;
+    }
+    slot[5 + shift..][..2]
+        .copy_from_slice(&range.map(|value| if value > 255 { value - 255 } else { value } as u8));
+}
+
+pub(super) fn refresh_range(editor: &mut Editor, range_hz: [u32; 2]) -> Result<(), Error> {
+    editor.try_revise(|draft, edid| {
+        let version = draft.version();
+        check_range(version, range_hz)?;
+        set_rates(descriptor(draft, edid)?, version, Rate::VerticalHz, range_hz);
+        Ok(())
+    })?;
+    editor.done.push(format!("set the refresh range to {}-{} Hz", range_hz[0], range_hz[1]));
+    for vrr in editor.monitor().vrr {
+        if vrr.source != VrrSource::RANGE_LIMITS && [vrr.min_hz, vrr.max_hz] != range_hz {
+            editor.cautions.push(format!(
+                "the {} block still claims {}-{} Hz (--vrr-range sets every claim)",
+                vrr.source, vrr.min_hz, vrr.max_hz
+            ));
+        }
+    }
+    Ok(())
+}
+
+/// The range limits. If there are none, they are made to span the listed modes.
+pub(super) fn descriptor<'d>(draft: &'d mut Draft, edid: &Edid) -> Result<&'d mut Slot, Error> {
+    let known =
+        draft.descriptors.iter().position(|slot| encode::tag_of(slot) == Some(tag::RANGE_LIMITS));
+    if let Some(index) = known {
+        return Ok(&mut draft.descriptors[index]);
+    }
+    let timings: Vec<_> = edid.timings().iter().map(|listed| listed.timing).collect();
+    let index = room::free_base_slot(draft, edid)?;
+    draft.descriptors[index] = spanning(&timings, draft.version());
+    Ok(&mut draft.descriptors[index])
+}
+
+pub(super) fn spanning(timings: &[Timing], version: Version) -> Slot {
+    // "Range limits only" exists from EDID 1.4 on.
+    let formula = if version >= Version::EDID_1_4 { Formula::NONE } else { Formula::GTF };
+    let clock = timings.iter().map(clock_code).max().unwrap_or(u8::MAX);
+    let mut slot =
+        encode::padded_descriptor(tag::RANGE_LIMITS, &[0, 0, 0, 0, clock, formula.code() as u8]);
+    set_rates(&mut slot, version, Rate::VerticalHz, span(timings, Timing::refresh_hz));
+    set_rates(&mut slot, version, Rate::HorizontalKhz, span(timings, Timing::line_rate_khz));
+    slot
+}
+
+/// In whole numbers. A rate may pass one by a twentieth, as 59.95 Hz does 60.
+fn span(timings: &[Timing], rate: fn(&Timing) -> f64) -> [u32; 2] {
+    let min = timings.iter().map(|timing| ((rate(timing) + 0.05) as u32).max(1)).min().unwrap_or(1);
+    let max = timings.iter().map(|timing| (rate(timing) - 0.05).ceil() as u32).max().unwrap_or(255);
+    [min, max.max(min)]
+}
+
+fn clock_code(timing: &Timing) -> u8 {
+    timing.pixel_clock_khz.div_ceil(10_000).min(255) as u8
+}
+
+pub(super) fn caution_if_outside(editor: &mut Editor, timing: &Timing) {
+    let edid = editor.edid();
+    let Some((_, limits)) = edid.base().range_limits() else { return };
+    let Some(rate) = limits.excess(timing) else { return };
+    let ([min_hz, max_hz], [min_khz, max_khz]) = (limits.vertical_hz, limits.horizontal_khz);
+    let clock =
+        limits.max_pixel_clock_mhz.map_or_else(String::new, |mhz| format!(", up to {mhz} MHz"));
+    let (line_khz, clock_mhz) =
+        (timing.line_rate_khz(), f64::from(timing.pixel_clock_khz) / 1000.0);
+    let is_reduced = timing.horizontal.total() <= 160;
+    let way_out = match limits.max_pixel_clock_mhz {
+        Some(mhz) if clock_mhz > f64::from(mhz) && !is_reduced => {
+            "; a mode added with :rb after its rate needs a lower clock"
+        }
+        _ => "",
+    };
+    editor.cautions.push(format!(
+        "the {rate} of {timing} ({line_khz:.1} kHz, {clock_mhz:.2} MHz) is outside the monitor's limits \
+         ({min_hz}-{max_hz} Hz, {min_khz}-{max_khz} kHz{clock}), so it may show no picture{way_out}"
+    ));
+}

@@ -1,0 +1,80 @@
+//! Adds, removes and prefers modes.
+
+mod prefer;
+mod remove;
+
+pub(super) use prefer::{mark_in_displayid, prefer, preferred};
+pub(super) use remove::{clear_standard, fill_first_slot, remove};
+
+use super::encode::{self, Slot};
+use super::{Editor, Error, ModePattern, room};
+use crate::edid::Edid;
+use crate::edid::base::Descriptor;
+use crate::edid::framing::BLOCK_LEN;
+use crate::edid::timing::{ListedTiming, Source, Timing};
+use crate::monitor::Mode;
+
+pub(super) fn add(editor: &mut Editor, timing: Timing) -> Result<(), Error> {
+    editor.added.push(timing);
+    if spelled_out(&editor.edid(), &timing).is_some() {
+        editor.cautions.push(format!("{timing} is there already"));
+        return Ok(());
+    }
+    editor.try_revise(|draft, edid| match detailed(edid, &timing) {
+        Some(slot) => {
+            room::add_timing(draft, edid, &slot);
+            Ok(())
+        }
+        None => room::add_record(draft, edid, &timing, false),
+    })?;
+    let stored = spelled_out(&editor.edid(), &timing);
+    editor.done.push(stored.map_or_else(
+        || format!("added {timing}"),
+        |stored| {
+            let form = if stored.source == Source::Detailed { "detailed" } else { "DisplayID" };
+            format!(
+                "added {} as a {form} timing in block {}",
+                stored.timing,
+                stored.offset / BLOCK_LEN
+            )
+        },
+    ));
+    Ok(())
+}
+
+fn spelled_out(edid: &Edid, timing: &Timing) -> Option<ListedTiming> {
+    edid.timings().into_iter().find(|listed| {
+        is_stored_as(timing, &listed.timing)
+            && matches!(listed.source, Source::Detailed | Source::DisplayidDetailed)
+    })
+}
+
+/// A descriptor rounds the clock to 10 kHz.
+pub(super) fn is_stored_as(timing: &Timing, stored: &Timing) -> bool {
+    timing.pixel_clock_khz.abs_diff(stored.pixel_clock_khz) <= 5
+        && Timing { pixel_clock_khz: stored.pixel_clock_khz, ..*timing } == *stored
+}
+
+/// A descriptor for this EDID, with the size that its others state.
+fn detailed(edid: &Edid, timing: &Timing) -> Option<Slot> {
+    let first = edid.descriptors().find_map(|part| match &part.content {
+        Descriptor::DetailedTiming(detailed) if detailed.is_mode() => detailed.size_mm,
+        _ => None,
+    });
+    encode::detailed(timing, first.or(edid.base().size_mm()).unwrap_or_default())
+}
+
+fn matching(edid: &Edid, pattern: &ModePattern) -> Result<Vec<ListedTiming>, Error> {
+    let mut found = edid.timings();
+    found.retain(|listed| pattern.matches(&listed.timing));
+    if found.is_empty() {
+        return Err(Error::NotFound(format!(
+            "there is no mode {pattern} (see `edidctl modes`, and --add-mode)"
+        )));
+    }
+    Ok(found)
+}
+
+fn rank(listed: &ListedTiming) -> u128 {
+    Mode::of(listed).rank()
+}

@@ -1,0 +1,119 @@
+//! The preferred mode is the largest, then fastest, of the first detailed timing and those that
+//! DisplayID marks.
+
+use super::{detailed, is_stored_as, matching, rank};
+use crate::edid::base::Descriptor;
+use crate::edid::timing::{ListedTiming, Source, Storage, Timing};
+use crate::edid::{Edid, Version};
+use crate::edit::draft::{Draft, at};
+use crate::edit::encode::{self, Slot};
+use crate::edit::{Editor, Error, ModePattern, room};
+
+/// In a DisplayID record's byte of options.
+const MARK: u8 = 0x80;
+/// Before EDID 1.4, this feature says that the first detailed timing is preferred.
+const FIRST_IS_PREFERRED: u8 = 0x02;
+
+pub(crate) fn preferred(edid: &Edid) -> Option<Timing> {
+    let marked = edid.timings().into_iter().filter(|listed| listed.preferred);
+    marked.max_by_key(rank).map(|listed| listed.timing)
+}
+
+pub(crate) fn prefer(editor: &mut Editor, pattern: &ModePattern) -> Result<(), Error> {
+    let mut found = matching(&editor.edid(), pattern)?;
+    let is_new = |listed: &ListedTiming| {
+        editor.added.iter().any(|timing| is_stored_as(timing, &listed.timing))
+    };
+    if found.iter().any(is_new) {
+        found.retain(is_new);
+    }
+    let timings = found.into_iter().map(|listed| listed.timing);
+    let nearest = timings.min_by(|a, b| pattern.distance(a).total_cmp(&pattern.distance(b)));
+    nearest.map_or(Ok(()), |chosen| prefer_timing(editor, &chosen))
+}
+
+pub(crate) fn prefer_timing(editor: &mut Editor, chosen: &Timing) -> Result<(), Error> {
+    editor.try_revise(|draft, edid| {
+        let is_marked = mark_only(draft, chosen);
+        let own = draft.slots().find(|slot| encode::timing_in(slot) == Some(*chosen)).copied();
+        match own.or_else(|| detailed(edid, chosen)) {
+            Some(slot) => put_first(draft, edid, slot),
+            None if is_marked => Ok(()),
+            None => room::add_record(draft, edid, chosen, true),
+        }
+    })?;
+    let has_taken = preferred(&editor.edid()).is_some_and(|mode| {
+        (mode.width, mode.height) == (chosen.width, chosen.height)
+            // A descriptor rounds the clock.
+            && (mode.refresh_hz() / chosen.refresh_hz() - 1.0).abs() < 0.0005
+    });
+    if !has_taken {
+        let why = "a detailed timing cannot hold it, and the first one is larger or faster \
+                   (remove that one)";
+        return Err(Error::DoesNotFit(format!("cannot prefer {chosen}: {why}")));
+    }
+    editor.done.push(format!("made {chosen} the preferred mode"));
+    Ok(())
+}
+
+/// Leaves one DisplayID record of this timing marked, and no other. Says whether there is one.
+fn mark_only(draft: &mut Draft, chosen: &Timing) -> bool {
+    let mut is_marked = false;
+    draft.edit_data(|block| {
+        for listed in block.timings() {
+            if let Storage::Record { preferred_at: Some(at), .. } = listed.storage {
+                let is_it = !is_marked && is_stored_as(chosen, &listed.timing);
+                let options = &mut block[listed.offset + usize::from(at)];
+                *options = if is_it { *options | MARK } else { *options & !MARK };
+                is_marked |= is_it;
+            }
+        }
+    });
+    is_marked
+}
+
+/// What was in the first slot takes the chosen timing's place, or a free one.
+fn put_first(draft: &mut Draft, edid: &Edid, slot: Slot) -> Result<(), Error> {
+    let displaced = draft.descriptors[0];
+    let own_place = draft.slots().position(|other| *other == slot);
+    match (draft.read(&displaced), own_place) {
+        (Descriptor::DetailedTiming(_), Some(place)) => {
+            draft.slots_mut().nth(place).into_iter().for_each(|own| *own = displaced);
+        }
+        (Descriptor::DetailedTiming(_), None) => room::add_timing(draft, edid, &displaced),
+        (Descriptor::Unused, _) => {}
+        _ => {
+            let free = room::free_base_slot(draft, edid)?;
+            draft.descriptors[free] = displaced;
+        }
+    }
+    draft.descriptors[0] = slot;
+    if draft.version() < Version::EDID_1_4 {
+        draft.head[at::FEATURES] |= FIRST_IS_PREFERRED;
+    }
+    Ok(())
+}
+
+/// DisplayID requires a timing of its own that is marked as preferred. Where the changes have left
+/// it without, it repeats the first detailed timing, which changes nothing.
+pub(crate) fn mark_in_displayid(editor: &mut Editor, original: &Edid) -> Result<(), Error> {
+    let has_section = |edid: &Edid| edid.displayid_data_blocks().next().is_some();
+    let has_record = |edid: &Edid| {
+        edid.timings().iter().any(|listed| listed.source == Source::DisplayidDetailed)
+    };
+    let has_mark = |edid: &Edid| {
+        edid.timings().iter().any(|listed| listed.preferred && listed.source != Source::Detailed)
+    };
+    let now = editor.edid();
+    let has_lost =
+        has_mark(original) || has_record(original) && !has_record(&now) || !has_section(original);
+    if has_section(&now) && !has_mark(&now) && has_lost {
+        editor.revise(|draft, edid| {
+            if let Some(first) = draft.first_timing().filter(|first| !mark_only(draft, first)) {
+                // A timing with no front porch has no form in DisplayID, and stays unmarked.
+                room::add_record(draft, edid, &first, true).ok();
+            }
+        })?;
+    }
+    Ok(())
+}

@@ -1,0 +1,241 @@
+//! Finds room for something new, and opens a block with what its standard requires where there is
+//! none.
+
+use super::Error;
+use super::draft::{Cta, DataBlock, Draft, Extension, Section, at, cta_flag};
+use super::encode::{self, Slot};
+use crate::edid::base::{DESCRIPTOR_LEN, Descriptor, Input, Interface, reread_as_spwg};
+use crate::edid::bytes::Bytes;
+use crate::edid::displayid::{self, DATA_HEADER_LEN};
+use crate::edid::framing::tag;
+use crate::edid::timing::{Source, Timing};
+use crate::edid::{Edid, Part, cta};
+use crate::monitor::Monitor;
+
+/// CTA-861 requires 640x480 at 60 Hz of every display, as this VIC or as an established timing.
+pub(super) fn has_fallback_mode(edid: &Edid) -> bool {
+    const DMT_ID: u32 = 4;
+    let is_it = |source, code| {
+        matches!((source, code), (Source::Vic, Some(1)) | (Source::Established, Some(DMT_ID)))
+    };
+    edid.timings().iter().any(|listed| is_it(listed.source, listed.code))
+}
+
+/// The first CTA block. All are raised to the revision that has data blocks.
+pub(super) fn first_cta<'d>(draft: &'d mut Draft, edid: &Edid) -> &'d mut Cta {
+    for cta in draft.ctas_mut().filter(|cta| cta.revision < 3) {
+        cta.flags = if cta.revision < 2 { 0 } else { cta.flags };
+        cta.revision = 3;
+    }
+    if draft.ctas().next().is_none() {
+        let cta = new_cta(draft, edid);
+        draft.extensions.push(Extension::Cta(cta));
+    }
+    draft.ctas_mut().next().expect("there is one by now")
+}
+
+fn new_cta(draft: &Draft, edid: &Edid) -> Cta {
+    /// The source chooses the range of RGB, and no format is overscanned.
+    const CAPABILITY: [u8; 2] = [0, 0x4a];
+    // One that is too broken to take apart still sets the flags.
+    if let Some(broken) = edid.blocks()[1..].iter().find(|block| block.bytes[0] == tag::CTA) {
+        return Cta::new(broken.bytes[3]);
+    }
+    // With no native timing, sources may prefer the first video descriptor.
+    let is_native = |first: Timing| !first.interlaced() && states_no_other_size(edid, &first);
+    let native_count = u8::from(draft.first_timing().is_some_and(is_native));
+    let ycbcr = edid.base().features.ycbcr.bits() as u8;
+    let mut cta = Cta::new(cta_flag::UNDERSCAN | ycbcr.reverse_bits() >> 2 | native_count);
+    if !has_fallback_mode(edid) {
+        cta.push(DataBlock::cta(cta::tag::VIDEO, &[1]));
+    }
+    cta.push(DataBlock::cta(cta::tag::EXTENDED, &CAPABILITY));
+    cta
+}
+
+fn states_no_other_size(edid: &Edid, timing: &Timing) -> bool {
+    edid.displayid_data_blocks().all(|part| {
+        let native = match &part.content {
+            displayid::DataBlock::Parameters(panel) => panel.native_pixels,
+            displayid::DataBlock::Parameters2(panel) => panel.native_pixels,
+            _ => return true,
+        };
+        native == [0, 0] || native == [timing.width, timing.height]
+    })
+}
+
+pub(super) fn add_data(draft: &mut Draft, edid: &Edid, block: DataBlock) {
+    first_cta(draft, edid).push(block);
+}
+
+/// Puts a detailed timing where the least has to move. Says whether any block had room.
+pub(super) fn fit_timing(draft: &mut Draft, slot: &Slot) -> bool {
+    let base = base_with(draft, slot);
+    let moves_nothing = |base: &[Slot; 4]| {
+        base.iter().zip(&draft.descriptors).filter(|(new, old)| new != old).count() == 1
+    };
+    if !base.as_ref().is_some_and(moves_nothing)
+        && let Some(cta) = draft.ctas_mut().find(|cta| cta.has_room(DESCRIPTOR_LEN))
+    {
+        // Sources stop at the first descriptor that is no timing.
+        let end = cta.descriptors.iter().take_while(|slot| encode::is_timing(slot)).count();
+        cta.descriptors.insert(end, *slot);
+        return true;
+    }
+    base.map(|base| draft.descriptors = base).is_some()
+}
+
+/// The base block's descriptors with a timing after the others, in place of an unused one.
+fn base_with(draft: &Draft, slot: &Slot) -> Option<[Slot; 4]> {
+    let mut base = draft.descriptors;
+    let end = base.iter().take_while(|slot| encode::is_timing(slot)).count();
+    let unused =
+        end + base[end..].iter().position(|slot| draft.read(slot) == Descriptor::Unused)?;
+    base[unused] = *slot;
+    base[end..=unused].rotate_right(1);
+    // It must not outrank the preferred timing, nor complete the pattern that makes two texts a
+    // panel's SPWG data.
+    let outranks = base[..end].iter().all(|slot| encode::timing_in(slot).is_none())
+        && draft.first_timing().is_some();
+    let mut parts = base.each_ref().map(|slot| Part::new(Bytes::new(slot), draft.read(slot)));
+    reread_as_spwg(&mut parts);
+    (!outranks && !matches!(parts[2].content, Descriptor::SpwgPart(_))).then_some(base)
+}
+
+/// A timing or any other descriptor, after those of the last CTA block.
+pub(super) fn append_descriptor(draft: &mut Draft, edid: &Edid, slot: Slot) {
+    first_cta(draft, edid);
+    if let Some(last) = draft.ctas_mut().last() {
+        let is_before = |other: &&Slot| {
+            encode::is_timing(other) || !encode::is_timing(&slot) && **other != Slot::default()
+        };
+        last.descriptors.insert(last.descriptors.iter().take_while(is_before).count(), slot);
+    }
+}
+
+/// A timing that is there already and has to move, or a new one. A display that has no CTA block
+/// gets one only if that brings no mode along.
+pub(super) fn add_timing(draft: &mut Draft, edid: &Edid, slot: &Slot) {
+    let is_cta_due = draft.ctas().next().is_some() || has_fallback_mode(edid);
+    let in_displayid = |draft: &mut Draft| {
+        encode::timing_in(slot)
+            .is_some_and(|timing| add_record(draft, edid, &timing, false).is_ok())
+    };
+    if !fit_timing(draft, slot)
+        && (is_cta_due || draft.first_timing().is_none() || !in_displayid(draft))
+    {
+        append_descriptor(draft, edid, *slot);
+    }
+}
+
+/// The index of a descriptor of the base block, but the first, that may be overwritten. If all are
+/// taken, the last timing, or else a free text, moves to an extension block.
+pub(super) fn free_base_slot(draft: &mut Draft, edid: &Edid) -> Result<usize, Error> {
+    let last = |is_it: fn(&Descriptor) -> bool| {
+        (1..4).rfind(|&index| is_it(&draft.read(&draft.descriptors[index])))
+    };
+    if let Some(unused) = last(|content| *content == Descriptor::Unused) {
+        return Ok(unused);
+    }
+    let timing = last(|content| matches!(content, Descriptor::DetailedTiming(_)));
+    let minor = last(|content| matches!(content, Descriptor::Text(_) | Descriptor::Vendor(_)));
+    let index = timing.or(minor).ok_or_else(|| {
+        Error::DoesNotFit(
+            "the four descriptors of the base block are all in use, and none can move".into(),
+        )
+    })?;
+    let slot = draft.descriptors[index];
+    match (timing.is_some(), draft.ctas().count()) {
+        (true, 0) => add_timing(draft, edid, &slot),
+        // There it keeps its place among the timings.
+        (true, _) => draft.ctas_mut().take(1).for_each(|first| first.descriptors.insert(0, slot)),
+        (false, _) => append_descriptor(draft, edid, slot),
+    }
+    Ok(index)
+}
+
+/// Adds a timing to DisplayID.
+pub(super) fn add_record(
+    draft: &mut Draft,
+    edid: &Edid,
+    timing: &Timing,
+    preferred: bool,
+) -> Result<(), Error> {
+    const VERSION_1_3: u8 = 0x13;
+    let version = draft.sections().next().map_or(VERSION_1_3, |first| first.version);
+    let (tag, step_khz) =
+        if version >= 0x20 { (displayid::tag::TYPE_7, 1) } else { (displayid::tag::TYPE_1, 10) };
+    let record = encode::displayid(timing, step_khz, preferred).ok_or_else(|| {
+        Error::DoesNotFit(format!(
+            "neither a detailed timing nor DisplayID can hold the clock or porches of {timing}"
+        ))
+    })?;
+    if draft.sections().next().is_none() {
+        let first = first_section(draft, edid, version);
+        draft.extensions.push(Extension::DisplayId(first));
+    }
+    // Later revisions of these data blocks have longer records, or no mark for the preferred one.
+    let is_list = |block: &&mut DataBlock| {
+        block[0] == tag
+            && block[1] < 2
+            && (block.len() - DATA_HEADER_LEN).is_multiple_of(record.len())
+    };
+    for section in draft.sections_mut().filter(|section| section.has_room(record.len())) {
+        if let Some(list) = section.data.iter_mut().rfind(is_list) {
+            list.append(&record);
+            return Ok(());
+        }
+        if section.has_room(DATA_HEADER_LEN + record.len()) {
+            section.data.push(DataBlock::displayid(tag, &record));
+            return Ok(());
+        }
+    }
+    let mut next = Section::new(version, 0);
+    next.data.push(DataBlock::displayid(tag, &record));
+    draft.extensions.push(Extension::DisplayId(next));
+    Ok(())
+}
+
+/// DisplayID 1.3 requires three data blocks of a display. They repeat what the EDID says already.
+fn first_section(draft: &Draft, edid: &Edid, version: u8) -> Section {
+    const MONITOR: u8 = 3;
+    let (base, monitor) = (edid.base(), Monitor::from(edid));
+    let product = [
+        base.pnp_id.as_str().as_bytes(),
+        &draft.head[at::PRODUCT_CODE],
+        &draft.head[at::SERIAL_NUMBER],
+        &[draft.head[at::WEEK], base.year.saturating_sub(2000) as u8, 0],
+    ];
+
+    // Zeros say that there is no fixed size, and no one native format.
+    let is_near = |size: &[u32; 2]| {
+        base.size_mm()
+            .is_some_and(|coarse| (0..2).all(|axis| size[axis].abs_diff(coarse[axis]) < 10))
+    };
+    let size_mm = monitor.size_mm.filter(is_near).unwrap_or_default();
+    let shape = draft.first_timing().map_or([16, 9], |timing| [timing.width, timing.height]);
+    let ratio = (100 * shape[0].max(shape[1]) / shape[0].min(shape[1]) - 100).min(255) as u8;
+    let bits = monitor.bits_per_color.unwrap_or(8) as u8;
+    let parameters = [
+        size_mm.map(|mm| (mm as u16 * 10).to_le_bytes()).as_flattened(),
+        &[0; 5],
+        &[draft.head[at::GAMMA], ratio, (bits - 1) * 0x11],
+    ]
+    .concat();
+
+    let link: u8 = match (&base.input, monitor.input) {
+        _ if monitor.hdmi.is_some() => 0x71,
+        (Input::Analog(_), _) => 0x00,
+        (_, Interface::DISPLAYPORT) => 0xa1,
+        _ => 0x21,
+    };
+    // A bit for each even depth from 6, of which 6 counts only where it is the most.
+    let depths = ((1 << (bits / 2 - 2)) - 1) & if bits > 6 { !1 } else { 1 };
+    let mut section = Section::new(version, MONITOR);
+    section.data = vec![
+        DataBlock::displayid(displayid::tag::PRODUCT, &product.concat()),
+        DataBlock::displayid(displayid::tag::PARAMETERS, &parameters),
+        DataBlock::displayid(displayid::tag::INTERFACE, &[link, 0, depths, 0, 0, 0, 0, 0, 0, 0]),
+    ];
+    section
+}

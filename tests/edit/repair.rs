@@ -1,0 +1,42 @@
+//! What is put right with no change asked for.
+
+use super::*;
+
+#[test]
+fn with_no_change_a_sound_edid_comes_back_byte_for_byte() {
+    for bytes in samples() {
+        let edited = edit::apply(&bytes, &[]).unwrap();
+        assert_eq!((edited.bytes, edited.done), (bytes, Vec::new()));
+    }
+}
+
+#[test]
+fn the_header_the_count_and_the_checksums_are_repaired() {
+    let damaged =
+        |at: usize, bytes: &[u8]| [&bytes[..at], &[bytes[at] ^ 0x10], &bytes[at + 1..]].concat();
+    let tiled = Builder::new().tile(0, 7).build();
+    let mut uncounted = SONY_TV.to_vec();
+    uncounted[126] = 0;
+    for (broken, whole, note) in [
+        (damaged(3, SONY_TV), SONY_TV, "repaired the header"),
+        (damaged(255, SONY_TV), SONY_TV, "corrected the checksum of block 1"),
+        (sealed(damaged(158, &tiled)), &tiled, "corrected the DisplayID checksum in block 1"),
+        (sealed(damaged(126, SONY_TV)), SONY_TV, "corrected the count of blocks from 18 to 2"),
+        (sealed(uncounted), SONY_TV, "corrected the count of blocks from 1 to 2"),
+        (SONY_TV.repeat(2), SONY_TV, "dropped 256 bytes after the last block"),
+    ] {
+        let edited = edit::apply(&broken, &[]).unwrap();
+        assert_eq!((&edited.bytes[..], &*edited.done[0]), (whole, note));
+    }
+}
+
+#[test]
+fn a_cta_offset_does_not_point_into_a_new_block() {
+    let mut bytes = SONY_TV.to_vec();
+    bytes[130] = 247;
+    bytes[157..255].fill(0);
+    let bytes = edidd_rig::edid::sealed(bytes);
+    let edited = apply(&bytes, add("1366x768@60"));
+    assert_eq!((edited.len(), edited[258]), (512, 0));
+    assert_eq!(answers(&edited).audio, answers(&bytes).audio);
+}

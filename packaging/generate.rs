@@ -1,7 +1,7 @@
 //! Writes the man pages and the shell completions into a folder, from the argument definitions.
 
 #[allow(dead_code, reason = "only the definitions are needed")]
-#[path = "../src/bin/edidctl/args.rs"]
+#[path = "../src/bin/edidctl/args/mod.rs"]
 mod edidctl;
 
 use std::fs::{self, File};

@@ -1,6 +1,7 @@
 //! The command line: lists, reads, compares and repairs the EDIDs of monitors.
 
 mod args;
+mod changes;
 mod command;
 mod diagnosis;
 mod failure;

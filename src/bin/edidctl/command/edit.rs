@@ -3,17 +3,17 @@
 use std::path::Path;
 use std::{io, slice};
 
-use edidd::edit::{self, Change};
+use edidd::edit;
 
 use crate::args::Edit;
 use crate::failure::{Failure, Outcome};
-use crate::file;
 use crate::output::{DIM, GOOD, Output, PLAIN};
 use crate::target::{Item, Targets};
+use crate::{changes, file};
 
 pub fn run(out: &mut Output, targets: &Targets, args: Edit) -> Result<Outcome, Failure> {
     let item = targets.one(slice::from_ref(&args.target), 0)?;
-    let edited = edit::apply(&item.decoded.bytes, &changes(&args));
+    let edited = edit::apply(&item.decoded.bytes, &changes::in_order(&args.changes));
     let edited = edited.map_err(|error| {
         Failure::of(&item.origin(), format_args!("{error}; nothing was written"))
     })?;
@@ -41,27 +41,6 @@ pub fn run(out: &mut Output, targets: &Targets, args: Edit) -> Result<Outcome, F
         how_to_load(out, &item, &args.output, edited.bytes.len())?;
     }
     Ok(Outcome::Success)
-}
-
-/// What frees room comes before what needs it.
-fn changes(args: &Edit) -> Vec<Change> {
-    let flags = [
-        (args.no_audio, Change::NoAudio),
-        (args.no_hdr, Change::NoHdr),
-        (args.no_ycbcr, Change::NoYcbcr),
-        (args.clear_standard_timings, Change::ClearStandardTimings),
-    ];
-    let mut changes: Vec<_> =
-        flags.into_iter().filter_map(|(is_set, change)| is_set.then_some(change)).collect();
-    changes.extend(args.remove_mode.iter().copied().map(Change::RemoveMode));
-    changes.extend(args.add_mode.iter().copied().map(Change::AddMode));
-    changes.extend(args.prefer_mode.map(Change::PreferMode));
-    changes.extend(args.name.clone().map(Change::Name));
-    changes.extend(args.serial.clone().map(Change::Serial));
-    changes.extend(args.size.map(Change::Size));
-    changes.extend(args.refresh_range.map(Change::RefreshRange));
-    changes.extend(args.cec_address.map(Change::CecAddress));
-    changes
 }
 
 fn how_to_load(out: &mut Output, item: &Item, path: &Path, len: usize) -> io::Result<()> {

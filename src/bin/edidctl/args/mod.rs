@@ -1,10 +1,13 @@
 //! The command line. The man pages and the completions are made from it.
 
+mod changes;
+
 use std::ffi::OsString;
 use std::path::PathBuf;
 
 use clap::{Parser, Subcommand, ValueEnum, ValueHint};
-use edidd::edit::{ModePattern, NewMode};
+
+pub use changes::Changes;
 
 /// List, read, compare and repair the EDIDs of monitors
 ///
@@ -178,63 +181,6 @@ pub struct Edit {
     #[arg(long)]
     pub force: bool,
 
-    /// Add a mode: WxH@HZ by CVT; with :rb, :rb2 or :rb3 for reduced blanking, or :gtf; or an X11
-    /// modeline in quotes
-    #[arg(long, value_name = "MODE", help_heading = "Changes")]
-    pub add_mode: Vec<NewMode>,
-    /// Remove the modes that match WxH, WxH@HZ or WxHi@HZ
-    #[arg(long, value_name = "MODE", help_heading = "Changes")]
-    pub remove_mode: Vec<ModePattern>,
-    /// Make a listed or added mode the preferred one
-    #[arg(long, value_name = "MODE", help_heading = "Changes")]
-    pub prefer_mode: Option<ModePattern>,
-    /// Remove the two-byte standard timings
-    #[arg(long, help_heading = "Changes")]
-    pub clear_standard_timings: bool,
-    /// Set the name, up to 13 characters
-    #[arg(long, value_name = "TEXT", help_heading = "Changes")]
-    pub name: Option<String>,
-    /// Set the serial, up to 13 characters
-    #[arg(long, value_name = "TEXT", help_heading = "Changes")]
-    pub serial: Option<String>,
-    /// Set the size of the picture in millimetres, such as 597x336
-    #[arg(long, value_name = "WxH", value_parser = size, help_heading = "Changes")]
-    pub size: Option<[u32; 2]>,
-    /// Set the range of refresh rates in hertz, such as 48-144
-    #[arg(long, value_name = "MIN-MAX", value_parser = range, help_heading = "Changes")]
-    pub refresh_range: Option<[u32; 2]>,
-    /// Set the HDMI physical address, such as 2.0.0.0
-    #[arg(long, value_name = "A.B.C.D", value_parser = cec_address, help_heading = "Changes")]
-    pub cec_address: Option<[u8; 4]>,
-    /// Drop all audio
-    #[arg(long, help_heading = "Changes")]
-    pub no_audio: bool,
-    /// Drop all HDR
-    #[arg(long, help_heading = "Changes")]
-    pub no_hdr: bool,
-    /// Drop all YCbCr, so that the source sends RGB
-    #[arg(long, help_heading = "Changes")]
-    pub no_ycbcr: bool,
-}
-
-fn pair(text: &str, unit: &str, separators: &[char]) -> Option<[u32; 2]> {
-    let text = text.to_lowercase();
-    let (first, second) = text.trim_end_matches(unit).split_once(separators)?;
-    Some([first.trim().parse().ok()?, second.trim().parse().ok()?])
-}
-
-fn size(text: &str) -> Result<[u32; 2], &'static str> {
-    pair(text, "mm", &['x', '×']).ok_or("a size is written in millimetres, as 597x336")
-}
-
-fn range(text: &str) -> Result<[u32; 2], &'static str> {
-    pair(text, "hz", &['-', '–']).ok_or("a range is written in whole hertz, as 48-144")
-}
-
-fn cec_address(text: &str) -> Result<[u8; 4], &'static str> {
-    let digits: Option<Vec<u8>> =
-        text.split('.').map(|digit| u8::from_str_radix(digit, 16).ok()).collect();
-    digits
-        .and_then(|digits| digits.try_into().ok())
-        .ok_or("an address is four hex digits, as 2.0.0.0")
+    #[command(flatten)]
+    pub changes: Changes,
 }

@@ -1,0 +1,26 @@
+//! From flags to the library's changes.
+
+use edidd::edit::Change;
+
+use crate::args::Changes;
+
+/// What frees room comes before what needs it.
+pub fn in_order(flags: &Changes) -> Vec<Change> {
+    let switches = [
+        (flags.no_audio, Change::NoAudio),
+        (flags.no_hdr, Change::NoHdr),
+        (flags.no_ycbcr, Change::NoYcbcr),
+        (flags.clear_standard_timings, Change::ClearStandardTimings),
+    ];
+    let mut changes: Vec<_> =
+        switches.into_iter().filter_map(|(is_set, change)| is_set.then_some(change)).collect();
+    changes.extend(flags.remove_mode.iter().copied().map(Change::RemoveMode));
+    changes.extend(flags.add_mode.iter().copied().map(Change::AddMode));
+    changes.extend(flags.prefer_mode.map(Change::PreferMode));
+    changes.extend(flags.name.clone().map(Change::Name));
+    changes.extend(flags.serial.clone().map(Change::Serial));
+    changes.extend(flags.size.map(Change::Size));
+    changes.extend(flags.refresh_range.map(Change::RefreshRange));
+    changes.extend(flags.cec_address.map(Change::CecAddress));
+    changes
+}

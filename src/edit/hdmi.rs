@@ -1,7 +1,13 @@
 //! The HDMI block and the HDMI Forum's.
 
+use super::draft::{DataBlock, Draft};
 use super::{Editor, Error};
-use crate::edid::CecAddress;
+use crate::edid::{CecAddress, cta};
+
+pub(super) const FORUM: &[&str] = &["hdmi-forum", "hdmi-forum-sink-capability"];
+/// The most that the HDMI block can state. Above it, the link is scrambled.
+const HDMI_1_MHZ: u32 = 340;
+pub(super) const MAX_TMDS_MHZ: u32 = 600;
 
 pub(super) fn cec_address(editor: &mut Editor, digits: [u8; 4]) -> Result<(), Error> {
     if digits.iter().any(|&digit| digit > 0xf) {
@@ -20,5 +26,59 @@ pub(super) fn cec_address(editor: &mut Editor, digits: [u8; 4]) -> Result<(), Er
         Ok(())
     })?;
     editor.done.push(format!("set the CEC address to {address}"));
+    Ok(())
+}
+
+/// Adds an HDMI Forum block that promises nothing, if there is none. It has to follow the HDMI one.
+pub(super) fn ensure_forum(draft: &mut Draft) -> Result<(), Error> {
+    const OUI_AND_VERSION: [u8; 7] = [0xd8, 0x5d, 0xc4, 1, 0, 0, 0];
+    if FORUM.iter().any(|kind| draft.has(kind)) {
+        return Ok(());
+    }
+    for cta in draft.ctas_mut() {
+        if let Some(place) =
+            cta.data.iter().position(|block| block.kind() == "hdmi" && block.is_whole())
+        {
+            cta.data.insert(place + 1, DataBlock::cta(cta::tag::VENDOR, &OUI_AND_VERSION));
+            return Ok(());
+        }
+    }
+    Err(Error::DoesNotFit(
+        "no CTA block has a whole HDMI data block for the HDMI Forum's to follow".into(),
+    ))
+}
+
+/// The limit is stored in steps of 5 MHz, and is rounded up.
+pub(super) fn max_tmds(editor: &mut Editor, mhz: u32) -> Result<(), Error> {
+    const SCDC: u8 = 0x80;
+    if !(25..=MAX_TMDS_MHZ).contains(&mhz) {
+        return Err(Error::Invalid("a TMDS limit is from 25 to 600 MHz".into()));
+    }
+    let mhz = mhz.next_multiple_of(5);
+    editor.try_revise(|draft, _| {
+        if !draft.has("hdmi") {
+            return Err(Error::NotFound("there is no HDMI data block to hold a TMDS limit".into()));
+        }
+        draft.edit_kind(&["hdmi"], |block| {
+            block.payload_mut(4)[3] = (mhz.min(HDMI_1_MHZ) / 5) as u8
+        });
+        let is_scrambled = mhz > HDMI_1_MHZ;
+        if is_scrambled {
+            ensure_forum(draft)?;
+        }
+        draft.edit_kind(FORUM, |block| {
+            block.field_mut("max_tmds_mhz").fill(if is_scrambled { (mhz / 5) as u8 } else { 0 });
+            block.field_mut("link")[0] |= if is_scrambled { SCDC } else { 0 };
+        });
+        Ok(())
+    })?;
+    editor.done.push(format!("set the TMDS limit to {mhz} MHz"));
+    if let Some(gbps) =
+        editor.monitor().hdmi.and_then(|hdmi| hdmi.max_frl_gbps).filter(|_| mhz < MAX_TMDS_MHZ)
+    {
+        editor.cautions.push(format!(
+            "a source can still send faster modes on the {gbps} Gbit/s fixed-rate link"
+        ));
+    }
     Ok(())
 }

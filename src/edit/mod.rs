@@ -58,6 +58,8 @@ pub enum Change {
     NoHdr,
     /// Drops all YCbCr encodings, and the modes that need one.
     NoYcbcr,
+    /// Sets the highest TMDS clock in MHz, with an HDMI Forum block if it is above 340.
+    MaxTmds(u32),
 }
 
 /// A changed EDID.
@@ -138,6 +140,7 @@ impl Change {
             Self::NoAudio => capabilities::drop(editor, &capabilities::AUDIO),
             Self::NoHdr => capabilities::drop(editor, &capabilities::HDR),
             Self::NoYcbcr => capabilities::drop(editor, &capabilities::YCBCR),
+            Self::MaxTmds(mhz) => hdmi::max_tmds(editor, *mhz),
         }
     }
 }

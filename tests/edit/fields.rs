@@ -78,3 +78,15 @@ fn audio_hdr_and_ycbcr_are_dropped_from_every_block() {
         );
     }
 }
+
+#[test]
+fn a_tmds_limit_above_340_brings_the_forum_block_and_a_lower_one_clears_it() {
+    let fast = apply(SONY_TV, Change::MaxTmds(594));
+    assert_eq!(answers(&fast).hdmi.unwrap().max_tmds_mhz, Some(595));
+    assert!(
+        data(&fast)
+            .windows(2)
+            .any(|pair| pair[0].get(7) == Some(&68) && pair[1] == hex("67 d85dc4 01 77 80 00"))
+    );
+    assert_eq!(answers(&apply(&fast, Change::MaxTmds(300))).hdmi.unwrap().max_tmds_mhz, Some(300));
+}

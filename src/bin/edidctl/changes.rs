@@ -22,5 +22,6 @@ pub fn in_order(flags: &Changes) -> Vec<Change> {
     changes.extend(flags.size.map(Change::Size));
     changes.extend(flags.refresh_range.map(Change::RefreshRange));
     changes.extend(flags.cec_address.map(Change::CecAddress));
+    changes.extend(flags.max_tmds.map(Change::MaxTmds));
     changes
 }

@@ -42,6 +42,9 @@ pub struct Changes {
     /// Drop all YCbCr, so that the source sends RGB
     #[arg(long)]
     pub no_ycbcr: bool,
+    /// Set the highest TMDS clock of HDMI, up to 600
+    #[arg(long, value_name = "MHZ")]
+    pub max_tmds: Option<u32>,
 }
 
 fn pair(text: &str, unit: &str, separators: &[char]) -> Option<[u32; 2]> {

@@ -45,6 +45,12 @@ pub(super) fn set_rates(slot: &mut Slot, version: Version, rate: Rate, range: [u
         .copy_from_slice(&range.map(|value| if value > 255 { value - 255 } else { value } as u8));
 }
 
+/// For a formula with no parameters.
+pub(super) fn set_formula(slot: &mut Slot, formula: Formula) {
+    slot[FORMULA] = formula.code() as u8;
+    slot[FORMULA + 1..].copy_from_slice(b"\n      ");
+}
+
 pub(super) fn refresh_range(editor: &mut Editor, range_hz: [u32; 2]) -> Result<(), Error> {
     editor.try_revise(|draft, edid| {
         let version = draft.version();

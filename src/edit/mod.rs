@@ -24,6 +24,7 @@ mod modes;
 mod repair;
 mod room;
 mod spec;
+mod vrr;
 
 pub use spec::{ModePattern, NewMode};
 
@@ -60,6 +61,11 @@ pub enum Change {
     NoYcbcr,
     /// Sets the highest TMDS clock in MHz, with an HDMI Forum block if it is above 340.
     MaxTmds(u32),
+    /// Sets every claim of a variable refresh rate to this range, in hertz. With no claim, it adds
+    /// the one that suits the input.
+    VrrRange([u32; 2]),
+    /// Drops every claim of a variable refresh rate.
+    NoVrr,
 }
 
 /// A changed EDID.
@@ -141,6 +147,8 @@ impl Change {
             Self::NoHdr => capabilities::drop(editor, &capabilities::HDR),
             Self::NoYcbcr => capabilities::drop(editor, &capabilities::YCBCR),
             Self::MaxTmds(mhz) => hdmi::max_tmds(editor, *mhz),
+            Self::VrrRange(range_hz) => vrr::set_range(editor, *range_hz),
+            Self::NoVrr => vrr::drop(editor),
         }
     }
 }

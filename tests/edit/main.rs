@@ -4,6 +4,7 @@ mod fields;
 mod layout;
 mod modes;
 mod repair;
+mod vrr;
 
 use edidd::edit::{self, Change};
 use edidd::{Edid, Monitor};

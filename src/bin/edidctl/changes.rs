@@ -23,5 +23,7 @@ pub fn in_order(flags: &Changes) -> Vec<Change> {
     changes.extend(flags.refresh_range.map(Change::RefreshRange));
     changes.extend(flags.cec_address.map(Change::CecAddress));
     changes.extend(flags.max_tmds.map(Change::MaxTmds));
+    changes.extend(flags.vrr_range.map(Change::VrrRange));
+    changes.extend(flags.no_vrr.then_some(Change::NoVrr));
     changes
 }

@@ -45,6 +45,12 @@ pub struct Changes {
     /// Set the highest TMDS clock of HDMI, up to 600
     #[arg(long, value_name = "MHZ")]
     pub max_tmds: Option<u32>,
+    /// Set every claim of a variable refresh rate, or add one, such as 48-144
+    #[arg(long, value_name = "MIN-MAX", value_parser = range)]
+    pub vrr_range: Option<[u32; 2]>,
+    /// Drop every claim of a variable refresh rate
+    #[arg(long, conflicts_with = "vrr_range")]
+    pub no_vrr: bool,
 }
 
 fn pair(text: &str, unit: &str, separators: &[char]) -> Option<[u32; 2]> {

@@ -19,6 +19,7 @@ mod editor;
 mod encode;
 mod fields;
 mod hdmi;
+mod hdr;
 mod limits;
 mod modes;
 mod repair;
@@ -66,6 +67,10 @@ pub enum Change {
     VrrRange([u32; 2]),
     /// Drops every claim of a variable refresh rate.
     NoVrr,
+    /// Announces HDR10 with BT.2020, and 10 bits wherever the EDID has a place to say so.
+    AddHdr,
+    /// Sets the peak, the brightest whole frame and black, in nits.
+    Luminance([f64; 3]),
 }
 
 /// A changed EDID.
@@ -149,6 +154,8 @@ impl Change {
             Self::MaxTmds(mhz) => hdmi::max_tmds(editor, *mhz),
             Self::VrrRange(range_hz) => vrr::set_range(editor, *range_hz),
             Self::NoVrr => vrr::drop(editor),
+            Self::AddHdr => hdr::add(editor),
+            Self::Luminance(nits) => hdr::luminance(editor, *nits),
         }
     }
 }

@@ -90,3 +90,33 @@ fn a_tmds_limit_above_340_brings_the_forum_block_and_a_lower_one_clears_it() {
     );
     assert_eq!(answers(&apply(&fast, Change::MaxTmds(300))).hdmi.unwrap().max_tmds_mhz, Some(300));
 }
+
+#[test]
+fn hdr_comes_with_bt2020_and_ten_bits_wherever_they_can_be_said() {
+    let [tv, panel] =
+        [SONY_TV, &monitor("A", "B")].map(|bytes| answers(&apply(bytes, Change::AddHdr)));
+    assert_eq!((tv.hdr_formats.names(), panel.hdr_formats.names()), (vec!["hdr10"], vec!["hdr10"]));
+    assert_eq!(tv.colorimetry.names(), ["bt2020-ycc", "bt2020-rgb"]);
+    assert_eq!((panel.colorimetry.names(), panel.bits_per_color), (vec!["bt2020-rgb"], Some(10)));
+    assert_eq!(tv.hdmi.unwrap().deep_color_bits.iter().collect::<Vec<_>>(), [30]);
+}
+
+#[test]
+fn a_first_cta_block_brings_its_capability_block_and_640x480() {
+    let wanted = ["41 01", "e2 00 4a", "e3 06 05 01", "e3 05 80 00"].map(hex);
+    assert_eq!(data(&apply(&monitor("A", "B"), Change::AddHdr)), wanted);
+    assert_eq!(data(&apply(&Builder::new().set(35, "20").build(), Change::AddHdr)), wanted[1..]);
+}
+
+#[test]
+fn luminance_is_rounded_to_the_nearest_step_and_never_past_the_curve() {
+    let stored = |nits| {
+        let nits = answers(&apply(SONY_TV, Change::Luminance(nits))).luminance.unwrap();
+        format!("{:.0?} {:.0?} {:.3?}", nits.max_nits, nits.max_average_nits, nits.min_nits)
+    };
+    assert_eq!(stored([1000.0, 400.0, 0.05]), "Some(993) Some(400) Some(0.050)");
+    assert_eq!(stored([10_000.0, 51.0, 0.0]), "Some(9870) Some(51) None");
+    for nits in [[400.0, 1000.0, 0.05], [f64::NAN, 400.0, 0.0], [400.0, 400.0, 5.0]] {
+        assert!(edit::apply(SONY_TV, &[Change::Luminance(nits)]).is_err());
+    }
+}

@@ -25,5 +25,7 @@ pub fn in_order(flags: &Changes) -> Vec<Change> {
     changes.extend(flags.max_tmds.map(Change::MaxTmds));
     changes.extend(flags.vrr_range.map(Change::VrrRange));
     changes.extend(flags.no_vrr.then_some(Change::NoVrr));
+    changes.extend(flags.add_hdr.then_some(Change::AddHdr));
+    changes.extend(flags.luminance.map(Change::Luminance));
     changes
 }

@@ -51,6 +51,12 @@ pub struct Changes {
     /// Drop every claim of a variable refresh rate
     #[arg(long, conflicts_with = "vrr_range")]
     pub no_vrr: bool,
+    /// Announce HDR10 with BT.2020 and 10 bits
+    #[arg(long)]
+    pub add_hdr: bool,
+    /// Set the peak, the average and black in nits, such as 1000,400,0.05
+    #[arg(long, value_name = "PEAK,AVERAGE,BLACK", value_parser = luminance)]
+    pub luminance: Option<[f64; 3]>,
 }
 
 fn pair(text: &str, unit: &str, separators: &[char]) -> Option<[u32; 2]> {
@@ -73,4 +79,10 @@ fn cec_address(text: &str) -> Result<[u8; 4], &'static str> {
     digits
         .and_then(|digits| digits.try_into().ok())
         .ok_or("an address is four hex digits, as 2.0.0.0")
+}
+
+fn luminance(text: &str) -> Result<[f64; 3], &'static str> {
+    let nits: Option<Vec<f64>> = text.split(',').map(|nits| nits.trim().parse().ok()).collect();
+    nits.and_then(|nits| nits.try_into().ok())
+        .ok_or("a luminance is three numbers in nits, as 1000,400,0.05")
 }

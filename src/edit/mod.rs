@@ -13,6 +13,7 @@
 
 #![forbid(unsafe_code)]
 
+mod audio;
 mod capabilities;
 mod draft;
 mod editor;
@@ -27,6 +28,7 @@ mod room;
 mod spec;
 mod vrr;
 
+pub use audio::NewAudio;
 pub use spec::{ModePattern, NewMode};
 
 use crate::edid::{self, Edid};
@@ -71,6 +73,10 @@ pub enum Change {
     AddHdr,
     /// Sets the peak, the brightest whole frame and black, in nits.
     Luminance([f64; 3]),
+    /// Adds a format of audio.
+    AddAudio(NewAudio),
+    /// Puts all the formats and speakers of the EDID with these bytes in place of its own.
+    CopyAudio(Vec<u8>),
 }
 
 /// A changed EDID.
@@ -156,6 +162,8 @@ impl Change {
             Self::NoVrr => vrr::drop(editor),
             Self::AddHdr => hdr::add(editor),
             Self::Luminance(nits) => hdr::luminance(editor, *nits),
+            Self::AddAudio(format) => audio::add(editor, *format),
+            Self::CopyAudio(source) => audio::copy(editor, source),
         }
     }
 }

@@ -1,5 +1,6 @@
 //! Changed copies.
 
+mod audio;
 mod fields;
 mod layout;
 mod modes;

@@ -4,8 +4,8 @@ use edidd::edit::Change;
 
 use crate::args::Changes;
 
-/// What frees room comes before what needs it.
-pub fn in_order(flags: &Changes) -> Vec<Change> {
+/// What frees room comes before what needs it. `audio` is the EDID that `--copy-audio` names.
+pub fn in_order(flags: &Changes, audio: Option<Vec<u8>>) -> Vec<Change> {
     let switches = [
         (flags.no_audio, Change::NoAudio),
         (flags.no_hdr, Change::NoHdr),
@@ -27,5 +27,7 @@ pub fn in_order(flags: &Changes) -> Vec<Change> {
     changes.extend(flags.no_vrr.then_some(Change::NoVrr));
     changes.extend(flags.add_hdr.then_some(Change::AddHdr));
     changes.extend(flags.luminance.map(Change::Luminance));
+    changes.extend(audio.map(Change::CopyAudio));
+    changes.extend(flags.add_audio.iter().copied().map(Change::AddAudio));
     changes
 }

@@ -1,6 +1,9 @@
 //! The flags that change an EDID.
 
-use edidd::edit::{ModePattern, NewMode};
+use std::ffi::OsString;
+
+use clap::ValueHint;
+use edidd::edit::{ModePattern, NewAudio, NewMode};
 
 #[derive(Debug, clap::Args)]
 #[command(next_help_heading = "Changes")]
@@ -57,6 +60,12 @@ pub struct Changes {
     /// Set the peak, the average and black in nits, such as 1000,400,0.05
     #[arg(long, value_name = "PEAK,AVERAGE,BLACK", value_parser = luminance)]
     pub luminance: Option<[f64; 3]>,
+    /// Add a format of audio with its channels, such as ac-3:6 or lpcm:8
+    #[arg(long, value_name = "FORMAT:CHANNELS")]
+    pub add_audio: Vec<NewAudio>,
+    /// Take all formats and speakers from this file or monitor
+    #[arg(long, value_name = "TARGET", value_hint = ValueHint::FilePath)]
+    pub copy_audio: Option<OsString>,
 }
 
 fn pair(text: &str, unit: &str, separators: &[char]) -> Option<[u32; 2]> {

@@ -1,7 +1,7 @@
 //! `edidctl edit`: a changed or repaired copy.
 
+use std::io;
 use std::path::Path;
-use std::{io, slice};
 
 use edidd::edit;
 
@@ -12,8 +12,12 @@ use crate::target::{Item, Targets};
 use crate::{changes, file};
 
 pub fn run(out: &mut Output, targets: &Targets, args: Edit) -> Result<Outcome, Failure> {
-    let item = targets.one(slice::from_ref(&args.target), 0)?;
-    let edited = edit::apply(&item.decoded.bytes, &changes::in_order(&args.changes));
+    let names: Vec<_> =
+        [&args.target].into_iter().chain(&args.changes.copy_audio).cloned().collect();
+    let item = targets.one(&names, 0)?;
+    let audio = (names.len() > 1).then(|| targets.one(&names, 1)).transpose()?;
+    let audio = audio.map(|source| source.decoded.bytes.clone());
+    let edited = edit::apply(&item.decoded.bytes, &changes::in_order(&args.changes, audio));
     let edited = edited.map_err(|error| {
         Failure::of(&item.origin(), format_args!("{error}; nothing was written"))
     })?;

@@ -2,7 +2,9 @@
 
 use super::draft::{DataBlock, Draft};
 use super::{Editor, Error};
+use crate::edid::timing::Timing;
 use crate::edid::{CecAddress, cta};
+use crate::monitor::HdmiSupport;
 
 pub(super) const FORUM: &[&str] = &["hdmi-forum", "hdmi-forum-sink-capability"];
 /// The most that the HDMI block can state. Above it, the link is scrambled.
@@ -81,4 +83,22 @@ pub(super) fn max_tmds(editor: &mut Editor, mhz: u32) -> Result<(), Error> {
         ));
     }
     Ok(())
+}
+
+/// A display that states none takes what a single DVI link does.
+pub(super) fn tmds_limit(hdmi: &HdmiSupport) -> u32 {
+    hdmi.max_tmds_mhz.unwrap_or(165)
+}
+
+pub(super) fn caution_if_too_fast(editor: &mut Editor, timing: &Timing) {
+    let Some(hdmi) = editor.monitor().hdmi.filter(|hdmi| hdmi.max_frl_gbps.is_none()) else {
+        return;
+    };
+    let (limit, needed) = (tmds_limit(&hdmi), timing.pixel_clock_khz.div_ceil(1000));
+    if needed > limit {
+        let way_out = if needed <= MAX_TMDS_MHZ { " (see --fit-limits)" } else { "" };
+        editor.cautions.push(format!(
+            "the pixel clock of {timing} is {needed} MHz, and HDMI goes up to {limit} MHz here, so the driver may drop it{way_out}"
+        ));
+    }
 }

@@ -1,8 +1,8 @@
 //! The range limits, and whether modes lie within them.
 
-use super::draft::Draft;
+use super::draft::{Draft, at};
 use super::encode::{self, Slot};
-use super::{Editor, Error, room};
+use super::{Editor, Error, hdmi, room, vrr};
 use crate::edid::base::{Formula, tag};
 use crate::edid::timing::Timing;
 use crate::edid::{Edid, Version};
@@ -105,7 +105,83 @@ fn clock_code(timing: &Timing) -> u8 {
     timing.pixel_clock_khz.div_ceil(10_000).min(255) as u8
 }
 
+/// Widens the range limits and the TMDS limit until they hold these timings.
+pub(super) fn fit(editor: &mut Editor, timings: &[Timing]) -> Result<(), Error> {
+    let before = editor.monitor();
+    let is_claim = vrr::has_claim_in_limits(&before);
+    if editor.try_revise(|draft, edid| widen(draft, edid, timings, is_claim))? {
+        // Limits that were too narrow for a claim of VRR must not become one.
+        if !is_claim && vrr::has_claim_in_limits(&editor.monitor()) {
+            editor.revise(|draft, _| draft.head[at::FEATURES] &= !vrr::CONTINUOUS_FREQUENCY)?;
+        }
+        editor.done.push("widened the range limits".into());
+    }
+    let needed_mhz = timings.iter().map(|timing| timing.pixel_clock_khz.div_ceil(1000)).max();
+    if let Some(mhz) = needed_mhz.map(|mhz| mhz.min(hdmi::MAX_TMDS_MHZ))
+        && before
+            .hdmi
+            .is_some_and(|hdmi| hdmi.cec_address.is_some() && mhz > hdmi::tmds_limit(&hdmi))
+    {
+        hdmi::max_tmds(editor, mhz)?;
+    }
+    Ok(())
+}
+
+fn widen(
+    draft: &mut Draft,
+    edid: &Edid,
+    timings: &[Timing],
+    keeps_floor: bool,
+) -> Result<(), Error> {
+    let Some((_, limits)) = edid.base().range_limits().filter(|_| !timings.is_empty()) else {
+        return Ok(());
+    };
+    let version = draft.version();
+    let slot = descriptor(draft, edid)?;
+    let wider = |[min, max]: [u32; 2], [low, high]: [u32; 2]| [min.min(low), max.max(high)];
+    let mut vertical = wider(limits.vertical_hz, span(timings, Timing::refresh_hz));
+    if keeps_floor {
+        vertical[0] = limits.vertical_hz[0];
+    }
+    let horizontal = wider(limits.horizontal_khz, span(timings, Timing::line_rate_khz));
+    for (rate, was, range) in [
+        (Rate::VerticalHz, limits.vertical_hz, vertical),
+        (Rate::HorizontalKhz, limits.horizontal_khz, horizontal),
+    ] {
+        // A maximum of zero sets no limit.
+        if range != was && was[1] != 0 {
+            set_rates(slot, version, rate, range);
+        }
+    }
+    let clock = timings.iter().map(clock_code).max().unwrap_or(0);
+    if slot[CLOCK] != 0 && clock >= slot[CLOCK] {
+        slot[CLOCK] = clock;
+        // CVT's parameters take quarters of a MHz off that.
+        if limits.formula == Formula::CVT {
+            slot[FORMULA + 2] &= 0b11;
+        }
+    }
+    Ok(())
+}
+
+pub(super) fn fit_added(editor: &mut Editor) -> Result<(), Error> {
+    let (added, steps) = (editor.added.clone(), editor.done.len());
+    fit(editor, &added)?;
+    editor.cautions.push(match editor.done.len() > steps {
+        true => {
+            "the limits now promise more than the monitor's maker did, so it may show no picture"
+                .into()
+        }
+        false if added.is_empty() => {
+            "no mode was added, so there is nothing to fit the limits to".into()
+        }
+        false => return Ok(()),
+    });
+    Ok(())
+}
+
 pub(super) fn caution_if_outside(editor: &mut Editor, timing: &Timing) {
+    hdmi::caution_if_too_fast(editor, timing);
     let edid = editor.edid();
     let Some((_, limits)) = edid.base().range_limits() else { return };
     let Some(rate) = limits.excess(timing) else { return };

@@ -77,6 +77,9 @@ pub enum Change {
     AddAudio(NewAudio),
     /// Puts all the formats and speakers of the EDID with these bytes in place of its own.
     CopyAudio(Vec<u8>),
+    /// Widens the range limits and the TMDS limit to hold the modes that the changes before it
+    /// added. It never lowers the floor of a claim of VRR.
+    FitLimits,
 }
 
 /// A changed EDID.
@@ -164,6 +167,7 @@ impl Change {
             Self::Luminance(nits) => hdr::luminance(editor, *nits),
             Self::AddAudio(format) => audio::add(editor, *format),
             Self::CopyAudio(source) => audio::copy(editor, source),
+            Self::FitLimits => limits::fit_added(editor),
         }
     }
 }

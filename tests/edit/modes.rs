@@ -107,10 +107,8 @@ fn modes_that_make_no_sense_are_refused_with_the_reason() {
 #[test]
 fn a_mode_outside_the_limits_is_added_with_a_caution() {
     let cautions = |mode| edit::apply(SONY_TV, &[add(mode)]).unwrap().cautions;
-    assert!(
-        cautions("1366x768@60")[0].contains("pixel clock")
-            && cautions("1366x768@60")[0].contains("up to 80 MHz")
-    );
+    let [tmds, range] = &cautions("1366x768@60")[..] else { panic!("two cautions are due") };
+    assert!(tmds.contains("HDMI goes up to 80 MHz") && range.contains("70 kHz, up to 80 MHz"));
     assert_eq!(cautions("1366x768@60:rb"), [""; 0]);
 }
 
@@ -181,7 +179,7 @@ fn any_mode_of_any_sample_can_be_preferred_and_none_is_lost() {
 fn a_mode_just_added_is_the_one_to_prefer() {
     let prefer = || Change::PreferMode("1366x768".parse().unwrap());
     let too_fast = apply(SONY_TV, add("1366x768@60"));
-    assert!(edit::apply(&too_fast, &[prefer()]).unwrap().cautions[0].contains(":rb"));
+    assert!(edit::apply(&too_fast, &[prefer()]).unwrap().cautions.concat().contains(":rb"));
     let edited = edit::apply(&too_fast, &[add("1366x768@60:rb"), prefer()]).unwrap();
     assert_eq!(Edid::parse(&edited.bytes).unwrap().timings()[0].timing.pixel_clock_khz, 72_250);
     assert_eq!(edited.cautions, [""; 0]);
@@ -207,5 +205,42 @@ fn an_added_mode_takes_no_slot_in_which_it_would_change_the_meaning_of_others() 
         let (before, after) = (answers(&bytes), answers(&apply(&bytes, add("1366x768@60"))));
         assert_eq!(after.modes.len(), before.modes.len() + 1);
         assert_eq!((after.preferred_mode, after.model), (before.preferred_mode, before.model));
+    }
+}
+
+#[test]
+fn the_limits_are_widened_to_hold_the_added_modes_with_a_caution() {
+    let edited = edit::apply(
+        SONY_TV,
+        &[add("2560x1440@120:rb2"), add("1920x1080@24:rb2"), Change::FitLimits],
+    )
+    .unwrap();
+    let after = answers(&edited.bytes);
+    let limits = after.range_limits.unwrap();
+    assert_eq!(
+        [
+            limits.min_vertical_hz,
+            limits.max_vertical_hz,
+            limits.min_horizontal_khz,
+            limits.max_horizontal_khz
+        ],
+        [24, 120, 14, 183]
+    );
+    assert_eq!(
+        (limits.max_pixel_clock_mhz, after.hdmi.unwrap().max_tmds_mhz),
+        (Some(490), Some(485))
+    );
+    assert!(edited.cautions.len() == 1 && edited.cautions[0].contains("promise more"));
+}
+
+#[test]
+fn fitting_the_limits_neither_lowers_the_floor_of_a_vrr_claim_nor_makes_a_claim() {
+    for (range, vrr) in [("30 90", vec![[48, 165]]), ("3c 3c", vec![])] {
+        let limits = format!("0000 00 fd 00 {range} 1e ff 64 01 0a 202020202020");
+        let bytes = Builder::new().set(24, "07").descriptor(3, &limits).build();
+        let changes = [add("1920x1080@24:rb2"), add("1920x1080@165:rb2"), Change::FitLimits];
+        let after = answers(&edit::apply(&bytes, &changes).unwrap().bytes);
+        assert_eq!(after.vrr.iter().map(|vrr| [vrr.min_hz, vrr.max_hz]).collect::<Vec<_>>(), vrr);
+        assert_eq!(after.range_limits.unwrap().max_vertical_hz, 165);
     }
 }

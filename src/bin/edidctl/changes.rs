@@ -29,5 +29,6 @@ pub fn in_order(flags: &Changes, audio: Option<Vec<u8>>) -> Vec<Change> {
     changes.extend(flags.luminance.map(Change::Luminance));
     changes.extend(audio.map(Change::CopyAudio));
     changes.extend(flags.add_audio.iter().copied().map(Change::AddAudio));
+    changes.extend(flags.fit_limits.then_some(Change::FitLimits));
     changes
 }

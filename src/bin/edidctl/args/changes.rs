@@ -66,6 +66,9 @@ pub struct Changes {
     /// Take all formats and speakers from this file or monitor
     #[arg(long, value_name = "TARGET", value_hint = ValueHint::FilePath)]
     pub copy_audio: Option<OsString>,
+    /// Widen the range limits and the TMDS limit to hold the added modes
+    #[arg(long)]
+    pub fit_limits: bool,
 }
 
 fn pair(text: &str, unit: &str, separators: &[char]) -> Option<[u32; 2]> {

@@ -14,6 +14,7 @@
 #![forbid(unsafe_code)]
 
 mod audio;
+mod blocks;
 mod capabilities;
 mod draft;
 mod editor;
@@ -80,6 +81,8 @@ pub enum Change {
     /// Widens the range limits and the TMDS limit to hold the modes that the changes before it
     /// added. It never lowers the floor of a claim of VRR.
     FitLimits,
+    /// Removes every block, descriptor and data block that has this `kind` in the JSON.
+    RemoveBlock(String),
 }
 
 /// A changed EDID.
@@ -124,10 +127,12 @@ pub fn apply(bytes: &[u8], changes: &[Change]) -> Result<Edited, Error> {
     changes.iter().try_for_each(|change| change.make(&mut editor))?;
 
     let has = |is_it: fn(&Change) -> bool| changes.iter().any(is_it);
-    if has(|change| matches!(change, Change::RemoveMode(_))) {
+    if has(|change| matches!(change, Change::RemoveMode(_) | Change::RemoveBlock(_))) {
         modes::fill_first_slot(&mut editor)?;
     }
-    modes::mark_in_displayid(&mut editor, &original)?;
+    if !has(|change| matches!(change, Change::RemoveBlock(kind) if kind == "timings")) {
+        modes::mark_in_displayid(&mut editor, &original)?;
+    }
     let newly_preferred =
         modes::preferred(&editor.edid()).filter(|&now| Some(now) != modes::preferred(&original));
     if let Some(preferred) = newly_preferred
@@ -168,6 +173,7 @@ impl Change {
             Self::AddAudio(format) => audio::add(editor, *format),
             Self::CopyAudio(source) => audio::copy(editor, source),
             Self::FitLimits => limits::fit_added(editor),
+            Self::RemoveBlock(kind) => blocks::remove(editor, kind),
         }
     }
 }

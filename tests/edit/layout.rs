@@ -77,3 +77,27 @@ fn unknown_parts_keep_their_bytes_when_their_neighbours_move() {
     let edited = apply(&bytes, remove("1280x720"));
     assert_eq!((&data(&edited)[1..], &edited[256..]), (&unknown.map(hex)[..], &bytes[256..]));
 }
+
+#[test]
+fn any_kind_of_any_sample_can_be_removed() {
+    let kinds = |bytes: &[u8]| {
+        let text = serde_json::to_string(Edid::parse(bytes).unwrap().blocks()).unwrap();
+        let kinds = text
+            .split("\"kind\":\"")
+            .skip(1)
+            .map(|rest| rest.split('"').next().unwrap().to_owned());
+        kinds
+            .filter(|kind| !["base", "unused", "detailed-timing"].contains(&kind.as_str()))
+            .collect::<Vec<_>>()
+    };
+    for bytes in samples() {
+        for kind in kinds(&bytes) {
+            assert!(
+                !kinds(&apply(&bytes, Change::RemoveBlock(kind.clone()))).contains(&kind),
+                "{kind}"
+            );
+        }
+    }
+    let error = edit::apply(SONY_TV, &[Change::RemoveBlock("base".into())]).unwrap_err();
+    assert!(error.to_string().contains("this EDID has audio, cta,"), "{error}");
+}

@@ -14,6 +14,7 @@ pub fn in_order(flags: &Changes, audio: Option<Vec<u8>>) -> Vec<Change> {
     ];
     let mut changes: Vec<_> =
         switches.into_iter().filter_map(|(is_set, change)| is_set.then_some(change)).collect();
+    changes.extend(flags.remove_block.iter().map(|kind| Change::RemoveBlock(kind.to_lowercase())));
     changes.extend(flags.remove_mode.iter().copied().map(Change::RemoveMode));
     changes.extend(flags.add_mode.iter().copied().map(Change::AddMode));
     changes.extend(flags.prefer_mode.map(Change::PreferMode));

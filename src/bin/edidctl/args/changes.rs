@@ -69,6 +69,9 @@ pub struct Changes {
     /// Widen the range limits and the TMDS limit to hold the added modes
     #[arg(long)]
     pub fit_limits: bool,
+    /// Remove the blocks, descriptors or data blocks of a kind, as `decode` names it
+    #[arg(long, value_name = "KIND")]
+    pub remove_block: Vec<String>,
 }
 
 fn pair(text: &str, unit: &str, separators: &[char]) -> Option<[u32; 2]> {

@@ -24,6 +24,7 @@ mod hdmi;
 mod hdr;
 mod limits;
 mod modes;
+mod privacy;
 mod repair;
 mod room;
 mod spec;
@@ -83,6 +84,8 @@ pub enum Change {
     FitLimits,
     /// Removes every block, descriptor and data block that has this `kind` in the JSON.
     RemoveBlock(String),
+    /// Takes out the serials and other ids of the unit in every block, and the week. The year stays.
+    HideSerial,
 }
 
 /// A changed EDID.
@@ -174,6 +177,7 @@ impl Change {
             Self::CopyAudio(source) => audio::copy(editor, source),
             Self::FitLimits => limits::fit_added(editor),
             Self::RemoveBlock(kind) => blocks::remove(editor, kind),
+            Self::HideSerial => privacy::hide_serial(editor),
         }
     }
 }

@@ -120,3 +120,33 @@ fn luminance_is_rounded_to_the_nearest_step_and_never_past_the_curve() {
         assert!(edit::apply(SONY_TV, &[Change::Luminance(nits)]).is_err());
     }
 }
+
+#[test]
+fn no_block_keeps_a_serial_or_the_week_and_the_year_stays() {
+    let (text, number) = ("534543524554", "efbeadde");
+    let serial_descriptor = edidd_rig::edid::text_descriptor(0xff, b"SECRET");
+    let uuid = number.repeat(4);
+    let bytes = Builder::new()
+        .serial_number(0xdead_beef)
+        .text(1, 0xff, b"SECRET")
+        .text(2, 0xfe, b"SN SECRET")
+        .text(3, 0xfc, b"NAME")
+        .cta(
+            &[&format!("75 5c12ca 03 42 {uuid}"), &format!("69 123456 {text}")],
+            &[&serial_descriptor],
+        )
+        .displayid(
+            0x20,
+            &[&format!("20 00 0c 000000 2143 {number} 0c 14 00 0a 00 06 {text} 29 00 10 {uuid}")],
+        )
+        .tile(0, 0xdead_beef)
+        .block("50 0100 0000 0f 00 0000 0000 00 00 06 48494444454e")
+        .build();
+    let edited = apply(&bytes, Change::HideSerial);
+    for secret in [hex(text), hex(number), b"HIDDEN".to_vec()] {
+        assert!(!edited.windows(secret.len()).any(|window| window == secret), "{secret:?}");
+    }
+    let after = answers(&edited);
+    assert_eq!((after.serial, after.week, after.year, edited[256 + 17]), (None, None, 2020, 0));
+    assert_eq!((after.model.unwrap(), after.modes), ("NAME".into(), answers(&bytes).modes));
+}

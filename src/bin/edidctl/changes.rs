@@ -10,6 +10,7 @@ pub fn in_order(flags: &Changes, audio: Option<Vec<u8>>) -> Vec<Change> {
         (flags.no_audio, Change::NoAudio),
         (flags.no_hdr, Change::NoHdr),
         (flags.no_ycbcr, Change::NoYcbcr),
+        (flags.hide_serial, Change::HideSerial),
         (flags.clear_standard_timings, Change::ClearStandardTimings),
     ];
     let mut changes: Vec<_> =

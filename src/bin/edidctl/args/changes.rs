@@ -72,6 +72,9 @@ pub struct Changes {
     /// Remove the blocks, descriptors or data blocks of a kind, as `decode` names it
     #[arg(long, value_name = "KIND")]
     pub remove_block: Vec<String>,
+    /// Take out serials, other ids of the unit and the week, as for a bug report
+    #[arg(long)]
+    pub hide_serial: bool,
 }
 
 fn pair(text: &str, unit: &str, separators: &[char]) -> Option<[u32; 2]> {

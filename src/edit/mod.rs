@@ -24,6 +24,7 @@ mod hdmi;
 mod hdr;
 mod limits;
 mod modes;
+mod offset;
 mod privacy;
 mod repair;
 mod room;

@@ -1,7 +1,7 @@
-//! Puts the header, the block count and the checksums right.
+//! Puts the header, the block count, the checksums and CTA offsets right.
 
 use super::draft::{recount, seal};
-use super::{Edited, Error};
+use super::{Edited, Error, offset};
 use crate::edid::framing::{self, BLOCK_LEN, HEADER, tag};
 
 pub(super) fn repair(bytes: &[u8]) -> Result<Edited, Error> {
@@ -37,7 +37,6 @@ pub(super) fn repair(bytes: &[u8]) -> Result<Edited, Error> {
     let (announced, present) = (framing::announced_blocks(bytes), copy.bytes.len() / BLOCK_LEN);
     if announced != present {
         recount(&mut copy.bytes);
-        seal(&mut copy.bytes);
         copy.done.push(format!("corrected the count of blocks from {announced} to {present}"));
     }
     if announced > present {
@@ -47,5 +46,15 @@ pub(super) fn repair(bytes: &[u8]) -> Result<Edited, Error> {
                 .into(),
         );
     }
+    for (index, block) in copy.bytes.as_chunks_mut().0.iter_mut().enumerate().skip(1) {
+        if let Some(right) = offset::corrected(block) {
+            copy.done.push(format!(
+                "corrected the offset in block {index} from {} to {right}",
+                block[2]
+            ));
+            block[2] = right;
+        }
+    }
+    seal(&mut copy.bytes);
     Ok(copy)
 }

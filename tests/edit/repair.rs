@@ -40,3 +40,16 @@ fn a_cta_offset_does_not_point_into_a_new_block() {
     assert_eq!((edited.len(), edited[258]), (512, 0));
     assert_eq!(answers(&edited).audio, answers(&bytes).audio);
 }
+
+#[test]
+fn a_cta_offset_that_cuts_a_data_block_short_is_repaired_where_there_is_one_reading() {
+    let whole = Builder::new().cta(&["42 10 04", "67 030c00 1000 80 1e"], &[FULL_HD]);
+    for offset in ["09", "0d", "11"] {
+        let edited = edit::apply(&whole.clone().set(130, offset).build(), &[]).unwrap();
+        assert_eq!(edited.bytes, whole.clone().build(), "{offset}");
+        assert!(edited.done[0].starts_with("corrected the offset in block 1"));
+    }
+    // A timing starts at the offset, so it is the data block that claims too much.
+    let overlong = whole.set(135, "69").build();
+    assert_eq!(edit::apply(&overlong, &[]).unwrap().bytes, overlong);
+}

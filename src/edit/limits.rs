@@ -94,6 +94,20 @@ pub(super) fn spanning(timings: &[Timing], version: Version) -> Slot {
     slot
 }
 
+/// EDID 1.3 cannot state a rate above 255, nor any EDID a clock above 2,550 MHz. Zeros set no limit.
+pub(super) fn open_where_too_narrow(slot: &mut Slot, timings: &[Timing]) {
+    let version = Version::EDID_1_3;
+    let spans = [span(timings, Timing::refresh_hz), span(timings, Timing::line_rate_khz)];
+    for (rate, [_, max]) in [Rate::VerticalHz, Rate::HorizontalKhz].into_iter().zip(spans) {
+        if max > most(version) {
+            set_rates(slot, version, rate, [0, 0]);
+        }
+    }
+    if timings.iter().any(|timing| timing.pixel_clock_khz > 2_550_000) {
+        slot[CLOCK] = 0;
+    }
+}
+
 /// In whole numbers. A rate may pass one by a twentieth, as 59.95 Hz does 60.
 fn span(timings: &[Timing], rate: fn(&Timing) -> f64) -> [u32; 2] {
     let min = timings.iter().map(|timing| ((rate(timing) + 0.05) as u32).max(1)).min().unwrap_or(1);

@@ -1,4 +1,4 @@
-//! Makes changed copies of an EDID. Bytes that a change does not concern stay as they were.
+//! Makes changed copies of an EDID, and new ones. What a change does not concern keeps its bytes.
 //!
 //! ```
 //! use edidd::edit::{self, Change};
@@ -16,6 +16,7 @@
 mod audio;
 mod blocks;
 mod capabilities;
+mod create;
 mod draft;
 mod editor;
 mod encode;
@@ -32,6 +33,7 @@ mod spec;
 mod vrr;
 
 pub use audio::NewAudio;
+pub use create::{Link, create};
 pub use spec::{ModePattern, NewMode};
 
 use crate::edid::{self, Edid};
@@ -119,7 +121,7 @@ pub enum Error {
     DoesNotFit(String),
 }
 
-/// Repairs the header, the block count and the checksums, then makes the changes in order.
+/// Repairs the header, the block count, the checksums and CTA offsets, then makes the changes in order.
 ///
 /// # Errors
 ///
@@ -129,18 +131,12 @@ pub fn apply(bytes: &[u8], changes: &[Change]) -> Result<Edited, Error> {
     let original = Edid::parse(&repaired.bytes)?;
     let mut editor = Editor::new(repaired.clone());
     changes.iter().try_for_each(|change| change.make(&mut editor))?;
+    complete(&mut editor, &original, changes)?;
 
-    let has = |is_it: fn(&Change) -> bool| changes.iter().any(is_it);
-    if has(|change| matches!(change, Change::RemoveMode(_) | Change::RemoveBlock(_))) {
-        modes::fill_first_slot(&mut editor)?;
-    }
-    if !has(|change| matches!(change, Change::RemoveBlock(kind) if kind == "timings")) {
-        modes::mark_in_displayid(&mut editor, &original)?;
-    }
     let newly_preferred =
         modes::preferred(&editor.edid()).filter(|&now| Some(now) != modes::preferred(&original));
     if let Some(preferred) = newly_preferred
-        && !has(|change| matches!(change, Change::PreferMode(_)))
+        && !changes.iter().any(|change| matches!(change, Change::PreferMode(_)))
     {
         editor.cautions.push(format!("the preferred mode is now {preferred}"));
     }
@@ -152,6 +148,18 @@ pub fn apply(bytes: &[u8], changes: &[Change]) -> Result<Edited, Error> {
     );
     new.iter().for_each(|timing| limits::caution_if_outside(&mut editor, timing));
     Ok(editor.finish())
+}
+
+/// Makes up for what the changes have taken away. It comes after all, since a later one may do so.
+fn complete(editor: &mut Editor, original: &Edid, changes: &[Change]) -> Result<(), Error> {
+    if changes.iter().any(|change| matches!(change, Change::RemoveMode(_) | Change::RemoveBlock(_)))
+    {
+        modes::fill_first_slot(editor)?;
+    }
+    if !changes.contains(&Change::RemoveBlock("timings".into())) {
+        modes::mark_in_displayid(editor, original)?;
+    }
+    Ok(())
 }
 
 impl Change {

@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use super::Error;
 use crate::edid::timing::cvt::{self, Variant};
-use crate::edid::timing::{Blanking, Scan, Timing, gtf};
+use crate::edid::timing::{Blanking, Scan, Timing, dmt, gtf, vic};
 
 const SIZES: std::ops::RangeInclusive<u32> = 64..=65_535;
 const RATES_HZ: std::ops::RangeInclusive<f64> = 1.0..=1000.0;
@@ -35,6 +35,30 @@ fn invalid(message: impl Into<String>) -> Error {
 }
 
 impl NewMode {
+    /// Parses the same forms, but where no formula is named it takes the standard timing of CTA-861
+    /// or VESA's DMT if there is one, and else reduced blanking.
+    ///
+    /// # Errors
+    ///
+    /// If the text is no mode.
+    pub fn standard(text: &str) -> Result<Self, Error> {
+        let Some(pattern) = text
+            .parse::<ModePattern>()
+            .ok()
+            .filter(|pattern| pattern.rate_hz.is_some() && !text.contains(':'))
+        else {
+            return text.parse();
+        };
+        let mut by_cta = (1..=255).filter_map(vic::by_code);
+        let by_vesa = (1..=255).filter_map(dmt::by_id);
+        let matches = |timing: &&Timing| pattern.matches(timing);
+        // Of DMT's two blankings, the reduced one has the lower clock.
+        let known = by_cta
+            .find(matches)
+            .or_else(|| by_vesa.filter(matches).min_by_key(|timing| timing.pixel_clock_khz));
+        known.map_or_else(|| format!("{text}:rb2").parse(), |timing| Ok(Self(*timing)))
+    }
+
     /// The timing.
     pub fn timing(&self) -> Timing {
         self.0

@@ -1,6 +1,9 @@
 //! Changed copies.
 
 mod audio;
+#[path = "../common/conformance.rs"]
+mod conformance;
+mod create;
 mod fields;
 mod layout;
 mod modes;

@@ -22,7 +22,6 @@ use crate::edid::{cta, displayid};
 pub(super) mod at {
     use std::ops::Range;
 
-    pub const VENDOR: Range<usize> = 8..10;
     pub const PRODUCT_CODE: Range<usize> = 10..12;
     pub const SERIAL_NUMBER: Range<usize> = 12..16;
     pub const WEEK: usize = 16;

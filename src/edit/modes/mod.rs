@@ -3,7 +3,7 @@
 mod prefer;
 mod remove;
 
-pub(super) use prefer::{mark_in_displayid, prefer, preferred};
+pub(super) use prefer::{mark_in_displayid, prefer, prefer_timing, preferred};
 pub(super) use remove::{clear_standard, fill_first_slot, remove};
 
 use super::encode::{self, Slot};

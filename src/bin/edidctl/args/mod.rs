@@ -7,6 +7,8 @@ use std::path::PathBuf;
 
 use clap::{Parser, Subcommand, ValueEnum, ValueHint};
 
+use edidd::edit::NewMode;
+
 pub use changes::Changes;
 
 /// List, read, compare and repair the EDIDs of monitors
@@ -119,6 +121,14 @@ pub enum Command {
   edidctl edit DP-1 -o fast.bin --add-mode 2560x1440@144:rb2 --no-audio")]
     Edit(Box<Edit>),
 
+    /// Make an EDID from nothing
+    ///
+    /// For a port with no monitor, or one whose EDID is lost. The limits are made to fit the modes.
+    #[command(after_help = "Examples:
+  edidctl new -o stream.bin --mode 3840x2160@120 --mode 2732x2048@60 --name Stream
+  edidctl new -o tv.bin --input hdmi --mode 3840x2160@60 --add-hdr --add-audio lpcm:8")]
+    New(Box<New>),
+
     /// Say what is wrong, worst first, and what to do about it
     #[command(after_help = "Examples:\n  edidctl doctor\n  edidctl doctor monitor.bin")]
     Doctor {
@@ -183,4 +193,31 @@ pub struct Edit {
 
     #[command(flatten)]
     pub changes: Changes,
+}
+
+#[derive(Debug, clap::Args)]
+pub struct New {
+    /// Write it to this file
+    #[arg(long, short, value_name = "FILE")]
+    pub output: PathBuf,
+    /// Overwrite that file if it exists
+    #[arg(long)]
+    pub force: bool,
+    /// A mode, written as for --add-mode; the first is preferred. With no formula it is the
+    /// standard timing, or else has reduced blanking
+    #[arg(long, required = true, value_parser = NewMode::standard)]
+    pub mode: Vec<NewMode>,
+    /// The kind of port; by default DisplayPort, unless a change needs HDMI
+    #[arg(long, value_enum)]
+    pub input: Option<Input>,
+
+    #[command(flatten)]
+    pub changes: Changes,
+}
+
+#[derive(Debug, Clone, Copy, ValueEnum)]
+pub enum Input {
+    #[value(alias = "dp")]
+    Displayport,
+    Hdmi,
 }

@@ -7,6 +7,7 @@ pub mod dump;
 pub mod edit;
 pub mod list;
 pub mod modes;
+pub mod new;
 pub mod probe;
 pub mod show;
 pub mod watch;

@@ -1,9 +1,11 @@
 //! Sets the name, the serial and the size.
 
-use super::draft::at;
+use super::draft::{Draft, at};
+use super::encode::Slot;
 use super::{Editor, Error, encode, room};
 use crate::edid::base::tag;
-use crate::edid::placeholder;
+use crate::edid::{Edid, placeholder};
+use crate::monitor::Monitor;
 
 /// In a detailed timing.
 const PICTURE_SIZE: std::ops::Range<usize> = 12..15;
@@ -64,6 +66,22 @@ pub(super) fn size(editor: &mut Editor, size_mm: [u32; 2]) -> Result<(), Error> 
         editor.cautions.push(format!(
             "{width}x{height} mm counts as a placeholder, so programs may ignore it"
         ));
+    }
+    Ok(())
+}
+
+/// The exact size is read from the first detailed timing, so one that takes its place takes that
+/// over. The others are often copied from another model.
+pub(super) fn keep_size(editor: &mut Editor, original: &Edid) -> Result<(), Error> {
+    let is_mode = |slot: &Slot| encode::timing_in(slot).is_some();
+    if editor.monitor().size_mm != Monitor::from(original).size_mm
+        && let Some(was) = Draft::lift(original).slots().find(|slot| is_mode(slot))
+    {
+        editor.revise(|draft, _| {
+            if let Some(first) = draft.slots_mut().find(|slot| is_mode(slot)) {
+                first[PICTURE_SIZE].copy_from_slice(&was[PICTURE_SIZE]);
+            }
+        })?;
     }
     Ok(())
 }

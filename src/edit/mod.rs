@@ -156,6 +156,9 @@ fn complete(editor: &mut Editor, original: &Edid, changes: &[Change]) -> Result<
     {
         modes::fill_first_slot(editor)?;
     }
+    if !changes.iter().any(|change| matches!(change, Change::Size(_) | Change::RemoveBlock(_))) {
+        fields::keep_size(editor, original)?;
+    }
     if !changes.contains(&Change::RemoveBlock("timings".into())) {
         modes::mark_in_displayid(editor, original)?;
     }

@@ -29,7 +29,8 @@ pub(super) fn first_cta<'d>(draft: &'d mut Draft, edid: &Edid) -> &'d mut Cta {
     }
     if draft.ctas().next().is_none() {
         let cta = new_cta(draft, edid);
-        draft.extensions.push(Extension::Cta(cta));
+        // Sources that read one extension read the first.
+        draft.extensions.insert(0, Extension::Cta(cta));
     }
     draft.ctas_mut().next().expect("there is one by now")
 }
@@ -129,17 +130,23 @@ pub(super) fn add_timing(draft: &mut Draft, edid: &Edid, slot: &Slot) {
 }
 
 /// The index of a descriptor of the base block, but the first, that may be overwritten. If all are
-/// taken, the last timing, or else a free text, moves to an extension block.
+/// taken, the last timing, or else a lesser descriptor, moves to an extension block.
 pub(super) fn free_base_slot(draft: &mut Draft, edid: &Edid) -> Result<usize, Error> {
-    let last = |is_it: fn(&Descriptor) -> bool| {
-        (1..4).rfind(|&index| is_it(&draft.read(&draft.descriptors[index])))
+    let last = |is_it: &dyn Fn(usize, Descriptor) -> bool| {
+        (1..4).rfind(|&index| is_it(index, draft.read(&draft.descriptors[index])))
     };
-    if let Some(unused) = last(|content| *content == Descriptor::Unused) {
+    if let Some(unused) = last(&|_, content| content == Descriptor::Unused) {
         return Ok(unused);
     }
-    let timing = last(|content| matches!(content, Descriptor::DetailedTiming(_)));
-    let minor = last(|content| matches!(content, Descriptor::Text(_) | Descriptor::Vendor(_)));
-    let index = timing.or(minor).ok_or_else(|| {
+    // The first name, serial and range limits count only in the base block.
+    let can_move = |index: usize, content: Descriptor| {
+        let tag = encode::tag_of(&draft.descriptors[index]);
+        !matches!(content, Descriptor::Name(_) | Descriptor::Serial(_) | Descriptor::RangeLimits(_))
+            || draft.descriptors[..index].iter().any(|earlier| encode::tag_of(earlier) == tag)
+    };
+    let timing = last(&|_, content| matches!(content, Descriptor::DetailedTiming(_)));
+    let minor = last(&|_, content| matches!(content, Descriptor::Text(_) | Descriptor::Vendor(_)));
+    let index = timing.or(minor).or(last(&can_move)).ok_or_else(|| {
         Error::DoesNotFit(
             "the four descriptors of the base block are all in use, and none can move".into(),
         )

@@ -101,3 +101,11 @@ fn any_kind_of_any_sample_can_be_removed() {
     let error = edit::apply(SONY_TV, &[Change::RemoveBlock("base".into())]).unwrap_err();
     assert!(error.to_string().contains("this EDID has audio, cta,"), "{error}");
 }
+
+#[test]
+fn the_timing_that_comes_first_takes_over_the_size() {
+    let bytes = Builder::new().descriptor(1, &HD.replace("55 50 21", "a0 5a 00")).build();
+    for change in [remove("1920x1080"), Change::PreferMode("1280x720".parse().unwrap())] {
+        assert_eq!(answers(&apply(&bytes, change)).size_mm, Some([597, 336]));
+    }
+}

@@ -37,7 +37,7 @@ fn a_cta_offset_does_not_point_into_a_new_block() {
     bytes[157..255].fill(0);
     let bytes = edidd_rig::edid::sealed(bytes);
     let edited = apply(&bytes, add("1366x768@60"));
-    assert_eq!((edited.len(), edited[258]), (512, 0));
+    assert_eq!((edited.len(), edited[386]), (512, 0));
     assert_eq!(answers(&edited).audio, answers(&bytes).audio);
 }
 

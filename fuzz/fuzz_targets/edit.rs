@@ -6,7 +6,7 @@
 mod invariants;
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    if let Some(&[low, high]) = bytes.get(12..14) {
-        invariants::editing(bytes, u16::from_le_bytes([low, high]));
+    if let Some(&serial) = bytes.get(12..).and_then(<[u8]>::first_chunk) {
+        invariants::editing(bytes, u32::from_le_bytes(serial));
     }
 });

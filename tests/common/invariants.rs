@@ -63,24 +63,40 @@ pub fn finding(input: &[u8]) {
 }
 
 /// Whatever changes the bits of `choice` pick, the result is refused or is sound.
-pub fn editing(bytes: &[u8], choice: u16) {
+pub fn editing(bytes: &[u8], choice: u32) {
     let Ok(before) = Edid::parse(bytes) else { return };
     let timings = before.timings();
     let listed =
         |index: usize| timings.get(index % timings.len().max(1))?.timing.to_string().parse().ok();
+    let mut kinds: Vec<_> = before.blocks().iter().map(|part| part.content.kind()).collect();
+    kinds.extend(before.descriptors().map(|part| part.content.kind()));
+    kinds.extend(before.cta_data_blocks().map(|part| part.content.kind()));
+    kinds.extend(before.displayid_data_blocks().map(|part| part.content.kind()));
+    let kind = kinds.get((choice as usize >> 23) % kinds.len()).copied();
     let changes = [
         Some(Change::NoAudio),
         Some(Change::NoHdr),
         Some(Change::NoYcbcr),
         Some(Change::ClearStandardTimings),
-        listed(usize::from(choice >> 12)).map(Change::RemoveMode),
+        listed(choice as usize >> 24).map(Change::RemoveMode),
         "1366x768@60".parse().ok().map(Change::AddMode),
         "5120x2880@60:rb2".parse().ok().map(Change::AddMode),
-        listed(usize::from(choice >> 10)).map(Change::PreferMode),
+        listed(choice as usize >> 28).map(Change::PreferMode),
         Some(Change::Name("NAME".into())),
         Some(Change::Size([600, 340])),
         Some(Change::RefreshRange([48, 144])),
         Some(Change::CecAddress([1, 2, 3, 4])),
+        Some(Change::VrrRange([40, 300])),
+        Some(Change::NoVrr),
+        Some(Change::AddHdr),
+        Some(Change::Luminance([1000.0, 400.0, 0.05])),
+        "lpcm:8".parse().ok().map(Change::AddAudio),
+        Some(Change::CopyAudio(bytes.to_vec())),
+        Some(Change::MaxTmds(600)),
+        Some(Change::FitLimits),
+        kind.map(|kind| Change::RemoveBlock(kind.into())),
+        Some(Change::HideSerial),
+        Some(Change::Serial("SERIAL".into())),
     ];
     let chosen = changes.into_iter().enumerate().filter(|(bit, _)| choice >> bit & 1 == 1);
     let Ok(edited) =
@@ -97,5 +113,11 @@ pub fn editing(bytes: &[u8], choice: u16) {
         );
     }
     assert_eq!(after.blocks().len() * 128, edited.bytes.len());
-    assert_eq!(edit::apply(&edited.bytes, &[]).unwrap().bytes, edited.bytes);
+    // A change can leave one reading of a CTA offset that had two.
+    let again = edit::apply(&edited.bytes, &[]).unwrap();
+    assert!(
+        again.bytes == edited.bytes || again.done.iter().all(|done| done.contains("offset")),
+        "{:?}",
+        again.done
+    );
 }

@@ -50,8 +50,8 @@ proptest! {
     }
 
     #[test]
-    fn any_edit_is_refused_or_gives_a_sound_edid(bytes in prop_oneof![mutated(samples()), noise()], choice: u16, mask: u16) {
-        invariants::editing(&bytes, choice & (mask | 0xf000));
+    fn any_edit_is_refused_or_gives_a_sound_edid(bytes in prop_oneof![mutated(samples()), noise()], choice: u32, mask: u32) {
+        invariants::editing(&bytes, choice & (mask | 0xff80_0000));
     }
 
     #[test]

@@ -7,7 +7,10 @@ mod create;
 mod fields;
 mod layout;
 mod modes;
+mod properties;
 mod repair;
+#[path = "../common/trials.rs"]
+mod trials;
 mod vrr;
 
 use edidd::edit::{self, Change};

@@ -4,7 +4,7 @@
 use super::{detailed, is_stored_as, matching, rank};
 use crate::edid::base::Descriptor;
 use crate::edid::timing::{ListedTiming, Source, Storage, Timing};
-use crate::edid::{Edid, Version};
+use crate::edid::{Block, Edid, Version};
 use crate::edit::draft::{Draft, at};
 use crate::edit::encode::{self, Slot};
 use crate::edit::{Editor, Error, ModePattern, room};
@@ -97,7 +97,9 @@ fn put_first(draft: &mut Draft, edid: &Edid, slot: Slot) -> Result<(), Error> {
 /// DisplayID requires a timing of its own that is marked as preferred. Where the changes have left
 /// it without, it repeats the first detailed timing, which changes nothing.
 pub(crate) fn mark_in_displayid(editor: &mut Editor, original: &Edid) -> Result<(), Error> {
-    let has_section = |edid: &Edid| edid.displayid_data_blocks().next().is_some();
+    let has_section = |edid: &Edid| {
+        edid.blocks().iter().any(|block| matches!(block.content, Block::DisplayId(_)))
+    };
     let has_record = |edid: &Edid| {
         edid.timings().iter().any(|listed| listed.source == Source::DisplayidDetailed)
     };

@@ -1,10 +1,12 @@
 //! `drm.edid_firmware`: the files that the kernel takes in place of monitors' EDIDs.
 
+use std::collections::BTreeMap;
 use std::fs;
 
 use super::ConnectorName;
+use crate::edid::framing::{self, BLOCK_LEN, HEADER};
 
-const PARAMETER: &str = "/sys/module/drm/parameters/edid_firmware";
+pub const PARAMETER: &str = "/sys/module/drm/parameters/edid_firmware";
 
 /// The parameter's value: a comma list of `NAME:file` and `file`.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
@@ -16,16 +18,83 @@ impl EdidFirmware {
         Self(fs::read_to_string(PARAMETER).unwrap_or_default().trim_end_matches('\n').to_owned())
     }
 
+    pub fn as_str(&self) -> &str {
+        &self.0
+    }
+
     /// As in `drm_edid_load_firmware`: the first name that is a prefix of the connector's wins, so
     /// `DP-1` also hits `DP-10`. With none, the last file that has no name applies.
     pub fn file_for(&self, connector: &ConnectorName) -> Option<&str> {
-        let mut named = self.0.split(',').filter_map(|entry| entry.split_once(':'));
+        self.file_for_name(connector.short())
+    }
+
+    fn file_for_name(&self, short: &str) -> Option<&str> {
         let fallback =
             || self.0.rsplit(',').find(|entry| !entry.is_empty() && !entry.contains(':'));
-        let file =
-            named.find(|(name, _)| connector.short().starts_with(name)).map(|(_, file)| file);
+        let file = self.named().find(|(name, _)| short.starts_with(name)).map(|(_, file)| file);
         file.or_else(fallback).filter(|file| !file.is_empty())
     }
+
+    fn named(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.0.split(',').filter_map(|entry| entry.split_once(':'))
+    }
+
+    /// The entries to put in front of this list, so that these connectors get these files and all
+    /// others what they get now. Those with longer names may come later, behind an MST hub. The
+    /// kernel cannot load an empty name, and then reads the monitor.
+    pub fn entries_for(&self, files: &[(&str, &str)]) -> Vec<String> {
+        let mut entries = BTreeMap::new();
+        for &(short, _) in files {
+            let numbered = (0..10).map(|digit| format!("{short}{digit}"));
+            let listed = self
+                .named()
+                .map(|(name, _)| name.to_owned())
+                .filter(|name| name.starts_with(short));
+            for longer in numbered.chain(listed) {
+                entries.insert(longer.clone(), self.file_for_name(&longer).unwrap_or_default());
+            }
+        }
+        entries.extend(files.iter().map(|&(short, file)| (short.to_owned(), file)));
+        // Backward, a name comes before its prefixes.
+        entries.iter().rev().map(|(name, file)| format!("{name}:{file}")).collect()
+    }
+
+    /// The list with these entries taken out, once each.
+    pub fn without(&self, entries: &[&str]) -> Self {
+        let mut rest: Vec<_> = self.0.split(',').collect();
+        for entry in entries {
+            rest.iter().position(|other| other == entry).map(|index| rest.remove(index));
+        }
+        Self(rest.join(","))
+    }
+}
+
+/// Why the kernel would refuse these bytes as a file (`drm_edid_valid`).
+pub fn refusal(bytes: &[u8]) -> Option<String> {
+    const VERSION_AT: usize = 18;
+    let len = framing::announced_blocks(bytes) * BLOCK_LEN;
+    let is_bad = |block: &[u8]| {
+        framing::sum(block) != 0 && block[0] != framing::tag::CTA || block == [0; BLOCK_LEN]
+    };
+    Some(if bytes.len() != len {
+        format!("it has {} bytes, and announces {len}", bytes.len())
+    } else if !bytes.starts_with(&HEADER) {
+        "its header is damaged".to_owned()
+    } else if bytes[VERSION_AT] != 1 {
+        format!("its major version is {}, and not 1", bytes[VERSION_AT])
+    } else {
+        format!(
+            "block {} is blank or has a wrong checksum",
+            bytes.chunks(BLOCK_LEN).position(is_bad)?
+        )
+    })
+}
+
+/// What is left of an EDID for a reader that does not know HDMI's override of the count. The
+/// loader of Linux 6.1 refuses anything longer, and amdgpu and nouveau cut it off.
+pub fn by_base_count(bytes: &[u8]) -> &[u8] {
+    let blocks = 1 + usize::from(bytes.get(framing::EXTENSION_COUNT_AT).copied().unwrap_or(0));
+    &bytes[..bytes.len().min(blocks * BLOCK_LEN)]
 }
 
 #[cfg(test)]
@@ -44,6 +113,47 @@ mod tests {
             ("a,DP-10:", None),
         ] {
             assert_eq!(EdidFirmware(list.into()).file_for(&connector), file, "{list}");
+        }
+    }
+
+    #[test]
+    fn our_entries_change_no_other_connector_and_can_be_taken_out_again() {
+        let ours = [("DP-1", "one"), ("DP-12", "twelve")];
+        for theirs in
+            ["", "all", "DP-1:a", "DP-10:a,DP-105:b,c", "DP-105:b,DP-:d", "DP-2:a,,DP-11:"]
+        {
+            let theirs = EdidFirmware(theirs.into());
+            let entries = theirs.entries_for(&ours);
+            let both = EdidFirmware(format!("{},{}", entries.join(","), theirs.0));
+            for name in (1..200).map(|number| format!("DP-{number}")).chain(["eDP-1".into()]) {
+                let own = ours.iter().find(|(short, _)| *short == name).map(|&(_, file)| file);
+                assert_eq!(
+                    both.file_for_name(&name),
+                    own.or(theirs.file_for_name(&name)),
+                    "{name} in {both:?}"
+                );
+            }
+            assert_eq!(
+                both.without(&entries.iter().map(String::as_str).collect::<Vec<_>>()),
+                theirs
+            );
+        }
+    }
+
+    #[test]
+    fn a_file_is_refused_for_its_size_header_version_or_a_sum_outside_cta() {
+        let sound = include_bytes!("../../tests/data/sony-tv.bin");
+        let flipped = |at: usize| [&sound[..at], &[sound[at] ^ 2], &sound[at + 1..]].concat();
+        assert_eq!([refusal(sound), refusal(&flipped(200))], [None, None]);
+        for (bytes, why) in [
+            (sound[..128].to_vec(), "announces 256"),
+            (sound.repeat(2), "512 bytes"),
+            (flipped(3), "header"),
+            (flipped(18), "version"),
+            (flipped(50), "block 0"),
+            (flipped(128), "block 1"),
+        ] {
+            assert!(refusal(&bytes).unwrap().contains(why), "{why}");
         }
     }
 }

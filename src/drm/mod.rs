@@ -9,7 +9,7 @@ mod device;
 mod driver;
 mod events;
 mod filter;
-mod firmware;
+pub mod firmware;
 mod sysfs;
 mod writes;
 

@@ -10,6 +10,7 @@ mod gamut;
 mod kernel;
 mod machine;
 mod output;
+mod overrides;
 mod prober;
 mod progress;
 mod target;

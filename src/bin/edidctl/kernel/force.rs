@@ -4,6 +4,8 @@ use std::fs;
 
 use edidd::drm::ConnectorName;
 
+use crate::overrides::store;
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Force {
     None,
@@ -15,7 +17,10 @@ pub enum Force {
 impl Force {
     /// `None` where nothing shows it: a write to `status` may have set one.
     pub fn of(connector: &ConnectorName) -> Option<Self> {
+        let by_override =
+            || store::active_on(connector)?.force.filter(|&force| force != Self::None);
         Self::in_debugfs(connector)
+            .or_else(by_override)
             .or_else(|| Self::at_boot(&super::boot_options("video="), connector.short()))
     }
 
@@ -27,6 +32,12 @@ impl Force {
             Self::OnDigital => "on-digital",
             Self::Off => "off",
         }
+    }
+
+    pub fn of_word(word: &str) -> Option<Self> {
+        [Self::None, Self::On, Self::OnDigital, Self::Off]
+            .into_iter()
+            .find(|force| force.word() == word)
     }
 
     fn in_debugfs(connector: &ConnectorName) -> Option<Self> {

@@ -22,10 +22,10 @@ pub fn debug_file(connector: &ConnectorName, file: &str) -> PathBuf {
     ["/sys/kernel/debug/dri", minor, connector.short(), file].iter().collect()
 }
 
-fn cannot_write(path: &Path, error: io::Error) -> Failure {
+pub fn cannot_write(path: &Path, error: io::Error) -> Failure {
     let way_out = match error.kind() {
         io::ErrorKind::PermissionDenied => " (this needs root: run it with sudo)",
-        io::ErrorKind::ReadOnlyFilesystem => {
+        io::ErrorKind::ReadOnlyFilesystem if path.starts_with("/sys") => {
             " (this needs a writable /sys, which a container lacks)"
         }
         _ => "",

@@ -1,0 +1,122 @@
+//! Where overrides are written down: the active ones until the next boot, the kept ones for good.
+
+use std::fs::{self, DirBuilder, File, OpenOptions, Permissions};
+use std::io::{self, Read, Write};
+use std::os::unix::fs::{DirBuilderExt, OpenOptionsExt, PermissionsExt};
+use std::path::{Path, PathBuf};
+
+use edidd::drm::ConnectorName;
+
+use super::record::{Active, Override};
+use crate::failure::Failure;
+use crate::kernel::cannot_write;
+
+const KEPT: &str = "/etc/edidd/overrides";
+pub const RUNTIME: &str = "/run/edidd";
+/// The largest EDID takes half of this.
+const MAX_FILE_LEN: u64 = 128 << 10;
+
+/// Whoever holds it may change overrides. It waits for one that is on trial.
+pub fn lock() -> Result<File, Failure> {
+    let path = Path::new(RUNTIME).join("lock");
+    let open = || {
+        make_folder(Path::new(RUNTIME))?;
+        // Anyone who could open it could hold it.
+        let file = OpenOptions::new().create(true).append(true).mode(0o600).open(&path)?;
+        file.lock().map(|()| file)
+    };
+    open().map_err(|error| cannot_write(&path, error))
+}
+
+pub fn active() -> Vec<Active> {
+    read_all(RUNTIME).filter_map(|(_, text)| Active::parse(&text.ok()?).ok()).collect()
+}
+
+pub fn active_on(connector: &ConnectorName) -> Option<Active> {
+    active().into_iter().find(|active| active.connector == *connector)
+}
+
+pub fn note_active(active: &Active) -> Result<(), Failure> {
+    write(&path_of(RUNTIME, active.connector.as_str()), active.to_text().as_bytes())
+}
+
+pub fn forget_active(connector: &ConnectorName) -> Result<bool, Failure> {
+    delete(&path_of(RUNTIME, connector.as_str()))
+}
+
+/// Each kept override, or what is wrong with its file.
+pub fn kept() -> Vec<Result<Override, Failure>> {
+    let parse = |(path, text): (PathBuf, io::Result<String>)| {
+        let wish = text.map_err(|error| error.to_string()).and_then(|text| Override::parse(&text));
+        wish.map_err(|why| {
+            Failure::of(&path.to_string_lossy(), format_args!("skipped as damaged: {why}"))
+        })
+    };
+    read_all(KEPT).map(parse).collect()
+}
+
+pub fn keep(wish: &Override) -> Result<PathBuf, Failure> {
+    let path = path_of(KEPT, &wish.port);
+    write(&path, wish.to_text().as_bytes())?;
+    delete_others(&wish.port, &path)?;
+    Ok(path)
+}
+
+/// Says whether there was one.
+pub fn discard(port: &str) -> Result<bool, Failure> {
+    let path = path_of(KEPT, port);
+    Ok(delete(&path)? | delete_others(port, &path)?)
+}
+
+/// A file that was copied from another machine may have any name.
+fn delete_others(port: &str, own: &Path) -> Result<bool, Failure> {
+    let is_for_port = |text: &str| Override::parse(text).is_ok_and(|wish| wish.port == port);
+    let mut others =
+        read_all(KEPT).filter(|(path, text)| path != own && text.as_deref().is_ok_and(is_for_port));
+    others.try_fold(false, |any, (path, _)| Ok(delete(&path)? | any))
+}
+
+fn path_of(folder: &str, name: &str) -> PathBuf {
+    let is_plain = |c: char| c.is_ascii_alphanumeric() || ".-".contains(c);
+    Path::new(folder).join(name.replace(|c| !is_plain(c), "_") + ".conf")
+}
+
+fn read_all(folder: &str) -> impl Iterator<Item = (PathBuf, io::Result<String>)> {
+    let mut paths: Vec<_> =
+        fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path()).collect();
+    paths.retain(|path| {
+        path.extension().is_some_and(|extension| extension == "conf") && path.is_file()
+    });
+    paths.sort();
+    paths.into_iter().map(|path| {
+        let text = File::open(&path).and_then(|file| io::read_to_string(file.take(MAX_FILE_LEN)));
+        (path, text)
+    })
+}
+
+/// Whole or not at all, even if the power fails. Anyone may read it, as anyone may read sysfs.
+pub fn write(path: &Path, bytes: &[u8]) -> Result<(), Failure> {
+    let folder = path.parent().unwrap_or(path);
+    let replace = || {
+        make_folder(folder)?;
+        let mut file = tempfile::NamedTempFile::new_in(folder)?;
+        file.write_all(bytes)?;
+        file.as_file().set_permissions(Permissions::from_mode(0o644))?;
+        file.as_file().sync_all()?;
+        file.persist(path)?;
+        File::open(folder)?.sync_all()
+    };
+    replace().map_err(|error| cannot_write(path, error))
+}
+
+fn make_folder(folder: &Path) -> io::Result<()> {
+    DirBuilder::new().recursive(true).mode(0o755).create(folder)
+}
+
+/// Says whether it was there.
+pub fn delete(path: &Path) -> Result<bool, Failure> {
+    match path.exists() {
+        true => fs::remove_file(path).map(|()| true).map_err(|error| cannot_write(path, error)),
+        false => Ok(false),
+    }
+}

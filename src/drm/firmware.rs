@@ -15,7 +15,12 @@ pub struct EdidFirmware(String);
 impl EdidFirmware {
     /// It is empty in a kernel that lacks the parameter.
     pub fn read() -> Self {
-        Self(fs::read_to_string(PARAMETER).unwrap_or_default().trim_end_matches('\n').to_owned())
+        Self(
+            fs::read_to_string(PARAMETER)
+                .unwrap_or_default()
+                .trim_end_matches(['\n', '\0'])
+                .to_owned(),
+        )
     }
 
     pub fn as_str(&self) -> &str {

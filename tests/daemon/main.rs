@@ -10,6 +10,7 @@ mod hotplug;
 mod i2c;
 mod lifecycle;
 mod model;
+mod overrides;
 mod probe;
 mod tools;
 

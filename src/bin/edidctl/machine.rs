@@ -13,7 +13,7 @@ use crate::failure::Failure;
 
 /// It is looked at only when a command asks, so that reading a file costs no connection.
 pub struct Machine {
-    bus: Bus,
+    pub bus: Bus,
     view: OnceCell<View>,
 }
 

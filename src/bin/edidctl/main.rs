@@ -60,6 +60,7 @@ fn run(args: Args, out: &mut Output) -> Result<Outcome, Failure> {
         Command::Diff { targets: names } => command::diff::run(out, &targets, &names),
         Command::Edit(args) => command::edit::run(out, &targets, *args),
         Command::New(args) => command::new::run(out, &targets, &args),
+        Command::Override(command) => command::overrides::run(out, &targets, &command),
         Command::Doctor { targets: names } => command::doctor::run(out, &targets, &names),
         Command::Probe { watch: true, .. } => machine::block_on(prober::run(out))?,
         Command::Probe { connectors, .. } => command::probe::run(out, &targets, &connectors),

@@ -9,6 +9,7 @@ pub mod edid;
 mod eeprom;
 mod hardware;
 mod process;
+mod terminal;
 mod umockdev;
 
 use std::ops::Deref;
@@ -22,6 +23,7 @@ pub use client::{Client, NAME, ROOT, Refusal, interface, path};
 pub use eeprom::{Eeprom, Segments};
 pub use hardware::{Hardware, Source};
 pub use process::{Finished, Process, finish};
+pub use terminal::Terminal;
 
 /// Only a failing test waits this long.
 pub const PATIENCE: Duration = Duration::from_secs(30);
@@ -65,6 +67,22 @@ impl Rig {
             command.args(["--bounding-set=-dac_override,-dac_read_search", "--inh-caps=-all"]);
         }
         command.arg("--no-new-privs").arg(self.program(name));
+        command
+    }
+
+    /// `edidctl` as root of a machine whose `/etc` and `/run` are those of the simulated hardware,
+    /// which umockdev leaves alone.
+    pub fn administrator(&self) -> Command {
+        let mounts = r#"for folder in etc run; do mkdir -p "$0/$folder"; mount --no-mtab --bind "$0/$folder" "/$folder" || exit; done; exec "$@""#;
+        let mut command = Command::new("unshare");
+        command
+            .args(["--map-root-user", "--mount", "sh", "-c", mounts])
+            .arg(self.root().join("system"));
+        command
+            .arg("umockdev-wrapper")
+            .arg(self.program("edidctl"))
+            .env("UMOCKDEV_DIR", self.root());
+        self.bus.attach(&mut command);
         command
     }
 
@@ -158,4 +176,6 @@ impl Deref for Daemon<'_> {
     }
 }
 
-pub use libc::{EIO, ENXIO, EREMOTEIO, ETIMEDOUT, SIGCONT, SIGKILL, SIGSTOP, SIGTERM};
+pub use libc::{
+    EIO, ENXIO, EREMOTEIO, ETIMEDOUT, SIGCONT, SIGHUP, SIGINT, SIGKILL, SIGSTOP, SIGTERM,
+};

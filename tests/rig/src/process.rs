@@ -74,7 +74,11 @@ fn lines(pipe: impl Read + Send + 'static) -> Receiver<String> {
 
 impl Process {
     pub fn start(command: &mut Command) -> Self {
-        let mut child = spawn(command.stdin(Stdio::null()));
+        Self::start_reading(command, Stdio::null())
+    }
+
+    pub fn start_reading(command: &mut Command, input: impl Into<Stdio>) -> Self {
+        let mut child = spawn(command.stdin(input));
         let (stdout, stderr) =
             (lines(child.stdout.take().unwrap()), lines(child.stderr.take().unwrap()));
         Self { child, stdout, stderr }

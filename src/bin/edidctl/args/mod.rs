@@ -1,6 +1,7 @@
 //! The command line. The man pages and the completions are made from it.
 
 mod changes;
+mod overrides;
 
 use std::ffi::OsString;
 use std::path::PathBuf;
@@ -10,6 +11,7 @@ use clap::{Parser, Subcommand, ValueEnum, ValueHint};
 use edidd::edit::NewMode;
 
 pub use changes::Changes;
+pub use overrides::*;
 
 /// List, read, compare and repair the EDIDs of monitors
 ///
@@ -128,6 +130,14 @@ pub enum Command {
   edidctl new -o stream.bin --mode 3840x2160@120 --mode 2732x2048@60 --name Stream
   edidctl new -o tv.bin --input hdmi --mode 3840x2160@60 --add-hdr --add-audio lpcm:8")]
     New(Box<New>),
+
+    /// Have the kernel use an EDID of yours, with no reboot
+    #[command(subcommand)]
+    #[command(after_help = "Examples:
+  sudo edidctl override apply HDMI-A-1 tv.bin --persist
+  sudo edidctl override apply DP-1 stream.bin --enable --yes --persist
+  sudo edidctl override remove HDMI-A-1")]
+    Override(OverrideCommand),
 
     /// Say what is wrong, worst first, and what to do about it
     #[command(after_help = "Examples:\n  edidctl doctor\n  edidctl doctor monitor.bin")]

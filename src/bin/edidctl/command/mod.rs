@@ -8,6 +8,7 @@ pub mod edit;
 pub mod list;
 pub mod modes;
 pub mod new;
+pub mod overrides;
 pub mod probe;
 pub mod show;
 pub mod watch;

@@ -9,6 +9,8 @@ mod wire;
 use edidd::edid::Severity;
 use serde::Serialize;
 
+pub use modes::dropped_sizes;
+
 #[derive(Debug, Serialize, PartialEq)]
 pub struct Finding {
     pub severity: Severity,

@@ -2,8 +2,8 @@
 
 use std::fs;
 
-use edidd::drm::Status;
-use edidd::monitor::Mode;
+use edidd::drm::{ConnectorName, Status};
+use edidd::monitor::{Mode, Monitor};
 use edidd::service::{Connector, EdidSource};
 
 use super::{Diagnosis, Finding};
@@ -18,9 +18,8 @@ impl Diagnosis {
         let is_probed =
             connector.source == EdidSource::Sysfs && connector.status == Status::Connected;
         let Some(monitor) = connector.monitor().filter(|_| is_probed) else { return };
-        let listed = fs::read_to_string(connector.name().path("modes")).unwrap_or_default();
-        let dropped = missing(&monitor.modes, &listed);
-        if !dropped.is_empty() && (1..FULL_PAGE).contains(&listed.len()) {
+        let dropped = dropped_sizes(connector.name(), monitor);
+        if !dropped.is_empty() {
             let message =
                 format!("the EDID offers {}, which the driver does not list", dropped.join(", "));
             self.add(
@@ -30,6 +29,15 @@ impl Diagnosis {
                     .run(format!("edidctl modes {}", connector.name())),
             );
         }
+    }
+}
+
+pub fn dropped_sizes(connector: &ConnectorName, monitor: &Monitor) -> Vec<String> {
+    let listed = fs::read_to_string(connector.path("modes")).unwrap_or_default();
+    if (1..FULL_PAGE).contains(&listed.len()) {
+        missing(&monitor.modes, &listed)
+    } else {
+        Vec::new()
     }
 }
 

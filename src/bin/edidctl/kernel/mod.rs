@@ -1,7 +1,8 @@
-//! What takes root: having the kernel probe. The daemon does none of it.
+//! What takes root: having the kernel probe, force and announce. The daemon does none of it.
 
 pub mod force;
 pub mod probe;
+pub mod reread;
 
 use std::fs::OpenOptions;
 use std::io::{self, Write};
@@ -12,7 +13,7 @@ use edidd::drm::ConnectorName;
 use crate::failure::Failure;
 
 /// Sysfs takes a value in one write, and makes no new file.
-fn store(path: &Path, value: &[u8]) -> io::Result<()> {
+pub fn store(path: &Path, value: &[u8]) -> io::Result<()> {
     OpenOptions::new().write(true).truncate(true).open(path)?.write_all(value)
 }
 
@@ -20,6 +21,22 @@ fn store(path: &Path, value: &[u8]) -> io::Result<()> {
 pub fn debug_file(connector: &ConnectorName, file: &str) -> PathBuf {
     let minor = connector.card().trim_start_matches("card");
     ["/sys/kernel/debug/dri", minor, connector.short(), file].iter().collect()
+}
+
+/// Tells compositors to look at the connector's card. Userspace cannot send `HOTPLUG=1`, which most
+/// of them wait for, so our udev rule adds it on seeing this key. The kernel wants some UUID.
+pub fn announce(connector: &ConnectorName) -> Result<(), Failure> {
+    let path = Path::new("/sys/class/drm").join(connector.card()).join("uevent");
+    store(&path, b"change 6d0e1d0d-0000-4000-8000-000000000001 EDIDD=1")
+        .map_err(|error| cannot_write(&path, error))
+}
+
+/// Whether the kernel is older than this major and minor version.
+pub fn is_before(version: [u32; 2]) -> bool {
+    let release = std::fs::read_to_string("/proc/sys/kernel/osrelease").unwrap_or_default();
+    let numbers: Vec<u32> =
+        release.split(['.', '-']).take(2).map_while(|number| number.parse().ok()).collect();
+    numbers.len() == 2 && numbers[..] < version[..]
 }
 
 pub fn cannot_write(path: &Path, error: io::Error) -> Failure {

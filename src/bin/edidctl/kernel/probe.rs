@@ -17,18 +17,25 @@ pub enum Probed {
 
 /// `None` if the connector has gone, as those of an MST hub do.
 pub fn probe(connector: &ConnectorName) -> Result<Option<Probed>, Failure> {
-    // `status_store` refuses a word that it does not know, yet probes if there is no force.
-    let (word, probed) = match Force::of(connector) {
-        Some(Force::None) => (Force::None.word(), Probed::Yes),
-        Some(force) => return Ok(Some(Probed::No(force))),
-        None => ("reprobe", Probed::UnlessForced),
+    let probed = match Force::of(connector) {
+        Some(Force::None) => write(connector, Force::None.word()).map(|()| Probed::Yes),
+        Some(force) => Ok(Probed::No(force)),
+        None => unless_forced(connector).map(|()| Probed::UnlessForced),
     };
+    if connector.read_status().is_err() { Ok(None) } else { probed.map(Some) }
+}
+
+/// `status_store` refuses a word that it does not know, yet probes if there is no force.
+pub(super) fn unless_forced(connector: &ConnectorName) -> Result<(), Failure> {
+    write(connector, "reprobe")
+}
+
+fn write(connector: &ConnectorName, word: &str) -> Result<(), Failure> {
     let path = connector.path("status");
     match super::store(&path, word.as_bytes()) {
-        Err(_) if connector.read_status().is_err() => Ok(None),
         Err(error) if error.kind() != io::ErrorKind::InvalidInput => {
             Err(super::cannot_write(&path, error))
         }
-        _ => Ok(Some(probed)),
+        _ => Ok(()),
     }
 }

@@ -1,0 +1,38 @@
+//! The arguments of `edidctl override`.
+
+use std::ffi::OsString;
+
+use clap::{Subcommand, ValueHint};
+
+#[derive(Debug, Subcommand)]
+pub enum OverrideCommand {
+    /// Load an EDID, as root, and ask whether to keep it
+    ///
+    /// It goes back after 20 seconds of silence, and on Ctrl-C, SIGTERM or a closed terminal. The
+    /// status is then 1.
+    Apply(Apply),
+
+    /// List the overrides of this boot, and the kept ones
+    List,
+
+    /// Bring back the monitor's own EDID, as root, and delete a kept override
+    Remove {
+        /// A connector, or the port of a kept override
+        connector: String,
+    },
+}
+
+#[derive(Debug, clap::Args)]
+pub struct Apply {
+    /// Such as HDMI-A-1; see `edidctl list --all`
+    pub connector: String,
+    /// The EDID, in any form that edidctl reads
+    #[arg(value_hint = ValueHint::FilePath)]
+    pub file: OsString,
+    /// Also force the connector on, for a port with nothing plugged in
+    #[arg(long)]
+    pub enable: bool,
+    /// Keep it without asking
+    #[arg(long, short)]
+    pub yes: bool,
+}

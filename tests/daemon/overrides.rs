@@ -1,0 +1,177 @@
+//! `edidctl override`. No kernel reads the parameters here: where it is to take an EDID, sysfs has
+//! that from the start. `make test-vm` does the same on a real one.
+
+use std::fs;
+use std::path::PathBuf;
+
+use edidd_rig::edid::SONY_TV;
+use edidd_rig::{Finished, Process, Terminal, finish};
+use serde_json::json;
+
+use super::*;
+
+const LIST: &str = "sys/module/drm/parameters/edid_firmware";
+const SEARCH_PATH: &str = "sys/module/firmware_class/parameters/path";
+const THEIRS: &str = "DP-10:edid/ten.bin,HDMI-A-1:edid/tv.bin";
+
+/// DP-1 shows alpha, which is also in the file.
+fn machine() -> (Rig, String) {
+    let rig = rig();
+    rig.set(DP1, "connected", &alpha());
+    rig.set_edid_firmware(THEIRS);
+    rig.put(SEARCH_PATH, "\n");
+    rig.put("alpha.bin", alpha());
+    let file = rig.root().join("alpha.bin").display().to_string();
+    (rig, file)
+}
+
+fn run(rig: &Rig, args: &[&str]) -> Finished {
+    finish(rig.administrator().arg("override").args(args), b"")
+}
+
+fn read(rig: &Rig, path: &str) -> String {
+    fs::read_to_string(rig.root().join(path)).unwrap().trim_end_matches(['\n', '\0']).to_owned()
+}
+
+fn status(rig: &Rig, connector: &str) -> String {
+    fs::read_to_string(rig.folder(connector).join("status")).unwrap()
+}
+
+fn system(rig: &Rig, path: &str) -> PathBuf {
+    rig.root().join("system").join(path)
+}
+
+#[track_caller]
+fn assert_as_it_was(rig: &Rig) {
+    assert_eq!([read(rig, LIST), read(rig, SEARCH_PATH)], [THEIRS, ""]);
+    assert!(!system(rig, "run/edidd/firmware/edidd").exists());
+}
+
+#[test]
+fn apply_loads_from_run_beside_the_others_and_remove_leaves_no_trace() {
+    let (rig, file) = machine();
+    let daemon = rig.start(&[]);
+    run(&rig, &["apply", "DP-1", &file, "--yes"]).ok();
+    let list = read(&rig, LIST);
+    let ours = list.split(',').find_map(|entry| entry.strip_prefix("DP-1:")).unwrap();
+    assert_eq!(fs::read(system(&rig, "run/edidd/firmware").join(ours)).unwrap(), alpha());
+    assert!(list.contains("DP-11:,DP-10:edid/ten.bin,DP-1:") && list.ends_with(THEIRS), "{list}");
+    assert_eq!(read(&rig, SEARCH_PATH), "/run/edidd/firmware");
+    assert!(fs::read_to_string(rig.folder("card0").join("uevent")).unwrap().ends_with(" EDIDD=1"));
+    assert_eq!(daemon.get(DP1, "Connector.Overridden"), true);
+
+    let listed = run(&rig, &["list", "--json"]).ok().json();
+    let keys = |index: usize| {
+        json!([listed[index]["source"], listed[index]["monitor_id"], listed[index]["foreign"]])
+    };
+    assert_eq!(
+        [keys(0), keys(1)],
+        [json!([DP1, "DEL-ALPHA-A7", null]), json!([HDMI, null, "edid/tv.bin"])]
+    );
+
+    run(&rig, &["remove", "DP-1"]).ok();
+    assert_as_it_was(&rig);
+    assert_eq!(daemon.get(DP1, "Connector.Overridden"), false);
+    assert!(run(&rig, &["remove", "HDMI-A-1"]).stderr.contains("is not edidctl's"));
+}
+
+#[test]
+fn a_search_path_that_is_taken_stays_and_gets_the_file() {
+    let (rig, file) = machine();
+    rig.put(SEARCH_PATH, "/run/vendor\n");
+    run(&rig, &["apply", "DP-1", &file, "--yes"]).ok();
+    assert_eq!(fs::read_dir(system(&rig, "run/vendor/edidd")).unwrap().count(), 1);
+    run(&rig, &["remove", "DP-1"]).ok();
+    assert_eq!(read(&rig, SEARCH_PATH), "/run/vendor");
+    assert!(!system(&rig, "run/vendor/edidd").exists());
+}
+
+#[test]
+fn enable_forces_the_port_on_probe_spares_that_and_remove_brings_the_former_force_back() {
+    let (rig, file) = machine();
+    rig.put("proc/cmdline", "video=DP-1:d");
+    assert!(run(&rig, &["apply", "DP-1", &file, "--yes"]).stderr.contains("forced off"));
+    run(&rig, &["apply", "DP-1", &file, "--yes", "--enable"]).ok();
+    assert!(
+        finish(rig.administrator().args(["probe", "DP-1"]), b"").ok().stdout.contains("forced on")
+    );
+    assert_eq!(status(&rig, DP1), "on");
+    run(&rig, &["remove", "DP-1"]).ok();
+    assert_eq!(status(&rig, DP1), "off");
+}
+
+#[test]
+fn an_edid_that_the_kernel_does_not_take_is_undone_with_the_reason() {
+    let (rig, _) = machine();
+    rig.put("sys/kernel/debug/dri/0/DP-1/force", "unspecified\n");
+    let refused = run(&rig, &["apply", "DP-1", "tests/data/sony-tv.bin", "--yes", "--enable"]);
+    assert!(refused.status == Some(2) && refused.stderr.contains("did not take"), "{refused:?}");
+    assert_as_it_was(&rig);
+    assert_eq!(status(&rig, DP1), "detect");
+}
+
+#[test]
+fn with_no_terminal_a_bad_file_or_an_override_in_debugfs_nothing_changes() {
+    let (rig, file) = machine();
+    rig.put("short.bin", &SONY_TV[..128]);
+    rig.put(
+        "counted.bin",
+        edidd_rig::edid::Builder::new().cta(&["e2 78 02"], &[]).block("ff").set(126, "01").build(),
+    );
+    rig.put("proc/sys/kernel/osrelease", "6.1.0-9-amd64\n");
+    rig.put("sys/kernel/debug/dri/0/DP-2/edid_override", beta());
+    let [short, counted] =
+        ["short.bin", "counted.bin"].map(|name| rig.root().join(name).display().to_string());
+    for (args, why) in [
+        (&["DP-1", &file][..], "no terminal"),
+        (&["DP-1", &short, "--yes"], "announces 256"),
+        (&["DP-1", &counted, "--yes"], "before Linux 6.2"),
+        (&["DP-2", &file, "--yes"], "debugfs"),
+    ] {
+        let refused = run(&rig, &[&["apply"], args].concat());
+        assert!(refused.status == Some(2) && refused.stderr.contains(why), "{refused:?}");
+        assert_as_it_was(&rig);
+    }
+}
+
+/// Applies on a terminal, and lets `answer` react to the question.
+fn ask(answer: impl Fn(&Process, Terminal) -> Option<Terminal>) -> (Rig, Option<i32>) {
+    let (rig, file) = machine();
+    let (terminal, input) = Terminal::open();
+    let process = Process::start_reading(
+        rig.administrator().args(["override", "apply", "DP-1", &file]),
+        input,
+    );
+    edidd_rig::until("it is loaded", || read(&rig, LIST).contains("DP-1:"));
+    let _still_open = answer(&process, terminal);
+    let status = process.wait().status;
+    (rig, status)
+}
+
+#[test]
+fn yes_keeps_it() {
+    let (rig, status) = ask(|_, terminal| Some(terminal.typing("y\n")));
+    assert!(status == Some(0) && read(&rig, LIST).contains("DP-1:"));
+}
+
+#[test]
+fn no_a_signal_and_a_closed_terminal_each_go_back() {
+    let mut results = vec![ask(|_, terminal| Some(terminal.typing("\n"))), ask(|_, _closed| None)];
+    for signal in [edidd_rig::SIGINT, edidd_rig::SIGTERM, edidd_rig::SIGHUP] {
+        results.push(ask(|process, terminal| {
+            process.signal(signal);
+            Some(terminal)
+        }));
+    }
+    for (rig, status) in results {
+        assert_eq!(status, Some(1));
+        assert_as_it_was(&rig);
+    }
+}
+
+#[test]
+fn silence_goes_back() {
+    let (rig, status) = ask(|_, terminal| Some(terminal));
+    assert_eq!(status, Some(1));
+    assert_as_it_was(&rig);
+}

@@ -2,7 +2,7 @@
 # $1 is the number of versions that are installed once this is done.
 systemd-sysusers edidd.conf || true
 if [ "$1" -eq 1 ]; then
-    systemctl enable edidd.service || true
+    systemctl enable edidd.service edidd-override.service || true
 fi
 if [ -d /run/systemd/system ]; then
     systemctl daemon-reload || true
@@ -14,6 +14,6 @@ if [ -d /run/systemd/system ]; then
     if [ "$1" -eq 1 ]; then
         systemctl start edidd.service || true
     else
-        systemctl try-restart edidd.service edidd-probe.service || true
+        systemctl try-restart edidd.service edidd-probe.service edidd-override.service || true
     fi
 fi

@@ -175,3 +175,84 @@ fn silence_goes_back() {
     assert_eq!(status, Some(1));
     assert_as_it_was(&rig);
 }
+
+/// Keeps alpha's EDID for DP-1, and boots again.
+fn after_a_boot_with_a_kept_override(more: &[&str]) -> Rig {
+    let (rig, file) = machine();
+    let applied = run(&rig, &[&["apply", "DP-1", &file, "--yes", "--persist"], more].concat()).ok();
+    assert!(
+        applied.stdout.contains("/etc/edidd/overrides/pci-0000_00_02.0_DP-1.conf"),
+        "{applied:?}"
+    );
+    fs::remove_dir_all(system(&rig, "run")).unwrap();
+    rig.set_edid_firmware(THEIRS);
+    rig.put(SEARCH_PATH, "\n");
+    rig.remove(DP1);
+    rig
+}
+
+#[test]
+fn a_kept_override_follows_its_port_to_another_name_past_a_damaged_file() {
+    let rig = after_a_boot_with_a_kept_override(&[]);
+    rig.remove(DP2);
+    rig.add_connector("card0-DP-5");
+    rig.set("card0-DP-5", "connected", &alpha());
+    fs::write(system(&rig, "etc/edidd/overrides/a.conf"), "format=1\nenable=no\nedid=00f").unwrap();
+    let restored = run(&rig, &["restore"]).ok();
+    assert!(restored.stderr.contains("a.conf: skipped as damaged"), "{restored:?}");
+    assert!(read(&rig, LIST).contains("DP-5:edidd/"));
+
+    run(&rig, &["remove", "DP-5"]).ok();
+    assert_as_it_was(&rig);
+    assert_eq!(fs::read_dir(system(&rig, "etc/edidd/overrides")).unwrap().count(), 1);
+}
+
+#[test]
+fn a_kept_override_is_skipped_for_another_monitor_and_by_the_kernels_command_line() {
+    let rig = after_a_boot_with_a_kept_override(&[]);
+    rig.add_connector(DP1);
+    rig.set(DP1, "connected", &beta());
+    assert!(
+        run(&rig, &["restore"])
+            .ok()
+            .stderr
+            .contains("it is for DEL-ALPHA-A7, and this monitor is DEL-BETA-B8")
+    );
+    rig.set(DP1, "connected", &alpha());
+    rig.put("proc/cmdline", "quiet edidd.override=0\n");
+    assert!(run(&rig, &["restore"]).ok().stderr.contains("edidd.override=0"));
+    assert_as_it_was(&rig);
+}
+
+#[test]
+fn a_kept_override_that_forces_its_port_on_is_for_any_monitor() {
+    let rig = after_a_boot_with_a_kept_override(&["--enable"]);
+    rig.add_connector(DP1);
+    rig.set(DP1, "connected", &alpha());
+    let kept = system(&rig, "etc/edidd/overrides/pci-0000_00_02.0_DP-1.conf");
+    fs::write(&kept, fs::read_to_string(&kept).unwrap().replace("DEL-ALPHA-A7", "DEL-BETA-B8"))
+        .unwrap();
+    run(&rig, &["restore"]).ok();
+    assert_eq!(status(&rig, DP1), "on");
+}
+
+#[test]
+fn the_service_loads_for_a_port_that_comes_later_and_unloads_at_a_swap() {
+    let rig = after_a_boot_with_a_kept_override(&[]);
+    rig.remove(DP2);
+    fs::write(system(&rig, "etc/edidd/overrides/a.conf"), "").unwrap();
+    let service = Process::start(rig.administrator().args(["override", "restore", "--watch"]));
+    assert!(service.error_line().contains("damaged"));
+    service.signal(edidd_rig::SIGSTOP);
+    rig.add_connector(DP1);
+    let eeprom = rig.add_ddc(DP1, "wire");
+    eeprom.load(&alpha());
+    rig.plug(DP1, &alpha());
+    service.signal(edidd_rig::SIGCONT);
+    assert!(service.error_line().ends_with("card0-DP-1: loaded the kept override"));
+
+    eeprom.load(&beta());
+    rig.plug(DP1, &alpha());
+    assert!(service.error_line().contains("this monitor is DEL-BETA-B8"));
+    assert_as_it_was(&rig);
+}

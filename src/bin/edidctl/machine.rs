@@ -8,6 +8,7 @@ use edidd::bus::client::Client;
 use edidd::bus::{self, Bus};
 use edidd::drm::ddc;
 use edidd::service::{Connector, I2cMode, Service, State};
+use tokio::runtime::Runtime;
 
 use crate::failure::Failure;
 
@@ -57,9 +58,13 @@ impl Machine {
     }
 }
 
-pub fn block_on<T>(future: impl Future<Output = T>) -> Result<T, Failure> {
+pub fn runtime() -> Result<Runtime, Failure> {
     let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build();
-    Ok(runtime.map_err(|error| Failure::of("cannot start", error))?.block_on(future))
+    runtime.map_err(|error| Failure::of("cannot start", error))
+}
+
+pub fn block_on<T>(future: impl Future<Output = T>) -> Result<T, Failure> {
+    Ok(runtime()?.block_on(future))
 }
 
 /// Connectors in the order in which people count them.

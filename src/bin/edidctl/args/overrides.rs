@@ -20,6 +20,13 @@ pub enum OverrideCommand {
         /// A connector, or the port of a kept override
         connector: String,
     },
+
+    /// Load the kept overrides, as root
+    Restore {
+        /// Go on, and follow cards and monitors that come later, as edidd-override.service does
+        #[arg(long)]
+        watch: bool,
+    },
 }
 
 #[derive(Debug, clap::Args)]
@@ -35,4 +42,7 @@ pub struct Apply {
     /// Keep it without asking
     #[arg(long, short)]
     pub yes: bool,
+    /// Once it is confirmed, load it at every boot too
+    #[arg(long)]
+    pub persist: bool,
 }

@@ -51,7 +51,7 @@ pub fn cannot_write(path: &Path, error: io::Error) -> Failure {
 }
 
 /// The values of an option on the kernel's command line, such as `video=`.
-fn boot_options(key: &str) -> Vec<String> {
+pub fn boot_options(key: &str) -> Vec<String> {
     let line = std::fs::read_to_string("/proc/cmdline").unwrap_or_default().replace('"', "");
     line.split_whitespace().filter_map(|word| Some(word.strip_prefix(key)?.to_owned())).collect()
 }

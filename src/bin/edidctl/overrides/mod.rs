@@ -1,5 +1,6 @@
 //! EDIDs that the kernel takes in place of monitors' own.
 
+pub mod keeper;
 mod parameters;
 pub mod question;
 pub mod record;

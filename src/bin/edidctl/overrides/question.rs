@@ -8,6 +8,9 @@ use tokio::runtime::Runtime;
 use tokio::signal::unix::{Signal, SignalKind, signal};
 use tokio::sync::oneshot;
 
+use crate::failure::Failure;
+use crate::machine;
+
 const PATIENCE: Duration = Duration::from_secs(20);
 
 /// From its making on, no signal but SIGKILL ends or stops the program. Each means "no".
@@ -17,13 +20,16 @@ pub struct Question {
 }
 
 impl Question {
-    pub fn prepare() -> io::Result<Self> {
-        let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
+    pub fn prepare() -> Result<Self, Failure> {
+        let runtime = machine::runtime()?;
         let numbers = [Number::INT, Number::TERM, Number::HUP, Number::QUIT, Number::TSTP];
         let listen = |number: Number| signal(SignalKind::from_raw(number.as_raw()));
-        let signals = runtime
-            .block_on(async { numbers.into_iter().map(listen).collect::<io::Result<_>>() })?;
-        Ok(Self { signals, runtime })
+        let signals =
+            runtime.block_on(async { numbers.into_iter().map(listen).collect::<io::Result<_>>() });
+        Ok(Self {
+            signals: signals.map_err(|error| Failure::of("cannot catch signals", error))?,
+            runtime,
+        })
     }
 
     /// A terminal that is gone is no reason to stay, so nothing here fails.

@@ -1,6 +1,7 @@
 //! `edidctl override apply`: load, ask, and keep or go back.
 
 use std::io::{self, IsTerminal};
+use std::process::{Command, Stdio};
 use std::{fs, slice};
 
 use edidd::drm::{Status, firmware};
@@ -29,7 +30,7 @@ pub fn run(out: &mut Output, targets: &Targets, args: &Apply) -> Result<Outcome,
     let name = targets.connector(&args.connector)?.name();
     overrides::check_access()?;
 
-    let _lock = store::lock()?;
+    let lock = store::lock()?;
     probe(name)?;
     let connector =
         overrides::look()?.remove(name).ok_or_else(|| Failure::of(name.as_str(), "it has gone"))?;
@@ -41,7 +42,7 @@ pub fn run(out: &mut Output, targets: &Targets, args: &Apply) -> Result<Outcome,
         enable: args.enable,
         edid: item.decoded.bytes.clone(),
     };
-    let mut question = Question::prepare().map_err(|error| Failure::of("cannot start", error))?;
+    let mut question = Question::prepare()?;
     let loaded = overrides::load(&connector, &wish);
     // From here on, nothing that fails or waits may stand in the way back.
     let bus = targets.machine.bus;
@@ -59,11 +60,34 @@ pub fn run(out: &mut Output, targets: &Targets, args: &Apply) -> Result<Outcome,
     }
     rescan();
     warnings.iter().filter(|_| args.yes).try_for_each(|warning| out.message(warning))?;
-    tell(
-        out,
-        name.as_str(),
-        &[format!("{name} has the EDID of {} until the next boot", item.source)],
-    )
+    let mut done = vec![format!("{name} has the EDID of {}", item.source)];
+    if args.persist {
+        let path = store::keep(&wish).map_err(|why| {
+            Failure::Message(format!("{why}; the override lasts until the next boot"))
+        })?;
+        done.push(format!("kept it in {}", path.display()));
+        drop(lock);
+        start_service(out)?;
+    } else {
+        done.push("it lasts until the next boot (--persist keeps it)".into());
+    }
+    tell(out, name.as_str(), &done)
+}
+
+fn start_service(out: &mut Output) -> io::Result<()> {
+    const SERVICE: &str = "edidd-override.service";
+    let systemctl =
+        Command::new("systemctl").args(["enable", "--now", SERVICE]).stdin(Stdio::null()).output();
+    let why = match systemctl {
+        Ok(ended) if ended.status.success() => return Ok(()),
+        Ok(ended) => {
+            String::from_utf8_lossy(&ended.stderr).lines().next().unwrap_or_default().to_owned()
+        }
+        Err(error) => format!("systemctl: {error}"),
+    };
+    out.message(&format_args!(
+        "warning: cannot turn on {SERVICE} ({why}), so have `edidctl override restore --watch` run at boot"
+    ))
 }
 
 fn check_file(item: &Item) -> Result<(), Failure> {

@@ -16,6 +16,7 @@ pub fn run(
 ) -> Result<Outcome, Failure> {
     match command {
         OverrideCommand::Apply(args) => apply::run(out, targets, args),
+        OverrideCommand::Restore { watch } => overrides::keeper::run(out, *watch),
         OverrideCommand::List => list::run(out, &targets.machine),
         OverrideCommand::Remove { connector } => remove(out, targets, connector),
     }

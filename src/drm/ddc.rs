@@ -34,11 +34,11 @@ type Block = [u8; BLOCK_LEN];
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 pub enum Error {
     #[error(
-        "no I²C bus is linked to this connector, as with MST docks and NVIDIA's driver (let a compositor probe it, or supply an EDID with drm.edid_firmware)"
+        "no I²C bus is linked to this connector, as with MST docks and NVIDIA's driver (let a compositor probe it, or supply an EDID with `edidctl override`)"
     )]
     NoBus,
     #[error(
-        "refusing to use {0}: the adapter \"{1}\" is on the deny list, since it is no display's bus (supply an EDID with drm.edid_firmware)"
+        "refusing to use {0}: the adapter \"{1}\" is on the deny list, since it is no display's bus (supply an EDID with `edidctl override`)"
     )]
     Denied(String, String),
     #[error("the GPU is suspended, and is not woken for an I²C read (rescan while it is in use)")]
@@ -59,7 +59,7 @@ pub enum Error {
     Timeout(String),
     #[error("cannot read {0}: {1} (check the cable)")]
     Io(String, String),
-    #[error("on {0}, {1} (try another cable, or supply an EDID with drm.edid_firmware)")]
+    #[error("on {0}, {1} (try another cable, or supply an EDID with `edidctl override`)")]
     NoEdid(String, crate::edid::Error),
 }
 

@@ -55,7 +55,12 @@ fn doctor_finds_each_fault_of_a_machine_worst_first() {
         ]
     );
     assert_eq!((run.status, &run.json()[6]["command"]), (Some(1), &json!("sudo modprobe i2c-dev")));
-    assert!(rig.edidctl(&["doctor"]).stdout.lines().all(|line| line.chars().count() <= 80));
+    assert!(
+        rig.edidctl(&["doctor"])
+            .stdout
+            .lines()
+            .all(|line| line.chars().count() <= 80 || line.contains("edidctl "))
+    );
 }
 
 #[test]
@@ -122,7 +127,9 @@ fn a_monitor_that_the_driver_refuses_for_its_checksum_gets_a_repair_that_runs() 
     assert!(finding["message"].as_str().unwrap().contains("refuses it for the bad checksum"));
 
     let folder = tempfile::tempdir().unwrap();
-    for step in finding["command"].as_str().unwrap().split(" && ") {
+    let (repair, load) = finding["command"].as_str().unwrap().rsplit_once(" && ").unwrap();
+    assert_eq!(load, "sudo edidctl override apply card0-HDMI-A-1 fixed.bin --enable --persist");
+    for step in repair.split(" && ") {
         let args = step.split(' ').skip_while(|word| *word != "edidctl").skip(1);
         let mut command = rig.command(rig.program("edidctl"));
         edidd_rig::finish(command.args(args).current_dir(&folder), b"").ok();

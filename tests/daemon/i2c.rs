@@ -201,7 +201,7 @@ fn with_no_linked_bus_none_is_guessed() {
     let rig = rig();
     rig.add_ddc(DP2, "the neighbour's").state().forbidden = true;
     rig.set(DP1, "connected", &[]);
-    assert_error(&rig, rig.start(&[]), &["no I²C bus is linked", "drm.edid_firmware"]);
+    assert_error(&rig, rig.start(&[]), &["no I²C bus is linked", "edidctl override"]);
 }
 
 #[test]

@@ -53,8 +53,10 @@ fn print(out: &mut Output, finding: &Finding) -> io::Result<()> {
         &format!("{source}{}", finding.message),
     )?;
     out.hanging((PLAIN, &indent), finding.advice)?;
-    finding
-        .command
-        .iter()
-        .try_for_each(|command| out.line(&[(PLAIN, &indent), (KEY, &format!("  {command}"))]))
+    // Each step of a command has a line of its own, and the whole can still be pasted.
+    let command = finding.command.as_deref().unwrap_or_default();
+    let mut steps = command.split_inclusive(" && ");
+    steps.try_for_each(|step| {
+        out.line(&[(PLAIN, &indent), (KEY, &format!("  {}", step.trim_end()))])
+    })
 }

@@ -8,9 +8,16 @@ use edidd::service::Connector;
 
 use crate::args::Edit;
 use crate::failure::{Failure, Outcome};
-use crate::output::{DIM, GOOD, Output, PLAIN};
+use crate::output::{GOOD, KEY, Output, PLAIN};
 use crate::target::Targets;
 use crate::{changes, file};
+
+/// Where an EDID is likely to be loaded.
+pub enum Destination<'a> {
+    Connector(&'a Connector),
+    EmptyPort,
+    Unknown,
+}
 
 pub fn run(out: &mut Output, targets: &Targets, args: Edit) -> Result<Outcome, Failure> {
     let names: Vec<_> =
@@ -22,7 +29,8 @@ pub fn run(out: &mut Output, targets: &Targets, args: Edit) -> Result<Outcome, F
     let edited = edited.map_err(|error| {
         Failure::of(&item.origin(), format_args!("{error}; nothing was written"))
     })?;
-    deliver(out, &edited, &args.output, args.force, item.connector.as_ref())
+    let destination = item.connector.as_ref().map_or(Destination::Unknown, Destination::Connector);
+    deliver(out, &edited, &args.output, args.force, destination)
 }
 
 /// Writes the file, and tells what is in it and how to load it.
@@ -31,7 +39,7 @@ pub fn deliver(
     edited: &Edited,
     path: &Path,
     overwrite: bool,
-    connector: Option<&Connector>,
+    destination: Destination,
 ) -> Result<Outcome, Failure> {
     file::write(out, path, &edited.bytes, overwrite)?;
 
@@ -48,47 +56,43 @@ pub fn deliver(
             out.line(&[(PLAIN, "Nothing needed changing.")])?;
         }
     }
-    // Whoever is about to reboot reads these first.
+    // Whoever is about to load it reads these first.
     for caution in &edited.cautions {
         out.message(&format_args!("warning: {caution}"))?;
     }
     if !out.json && !file::is_stdout(path) {
-        how_to_load(out, connector, path, edited.bytes.len())?;
+        how_to_load(out, destination, path, edited.bytes.len())?;
     }
     Ok(Outcome::Success)
 }
 
 fn how_to_load(
     out: &mut Output,
-    connector: Option<&Connector>,
+    destination: Destination,
     path: &Path,
     len: usize,
 ) -> io::Result<()> {
-    // The kernel's command line has no quoting.
-    let name =
-        path.file_name().unwrap_or_default().to_string_lossy().replace(|c| !is_plain(c), "_");
     let path = quoted(&path.to_string_lossy());
-    let short = connector.map_or("CONNECTOR", |connector| connector.name().short());
+    let (connector, flags) = match destination {
+        Destination::Connector(connector) => (connector.name().as_str(), ""),
+        Destination::Unknown => ("CONNECTOR", ""),
+        Destination::EmptyPort => ("CONNECTOR", " --enable"),
+    };
+    let hint =
+        if connector == "CONNECTOR" { ", with a name from `edidctl list --all`" } else { "" };
     out.hanging(
         (PLAIN, ""),
-        &format!("Wrote {len} bytes to {path}. To have the kernel use them, run"),
+        &format!("Wrote {len} bytes to {path}. To load them now and at each boot{hint}:"),
     )?;
-    out.line(&[(PLAIN, &format!("  sudo install -D -m 644 {path} /lib/firmware/edid/{name}"))])?;
-    out.line(&[(PLAIN, "and reboot with this on the kernel's command line:")])?;
-    out.line(&[(PLAIN, &format!("  drm.edid_firmware={short}:edid/{name}"))])?;
-    if connector.is_none() {
-        out.line(&[(DIM, "CONNECTOR is a name from `edidctl list --all`, such as HDMI-A-1.")])?;
-    }
-    out.line(&[(DIM, "If the graphics driver loads from the initramfs, put the file there too.")])
-}
-
-fn is_plain(c: char) -> bool {
-    c.is_ascii_alphanumeric() || "._-".contains(c)
+    out.line(&[(
+        KEY,
+        &format!("  sudo edidctl override apply {connector} {path}{flags} --persist"),
+    )])
 }
 
 /// A word of a command that people will paste into a shell.
 pub fn quoted(word: &str) -> String {
-    match word.chars().all(|c| is_plain(c) || "/:@+".contains(c)) {
+    match word.chars().all(|c| c.is_ascii_alphanumeric() || "._-/:@+".contains(c)) {
         true => word.to_owned(),
         false => format!("'{}'", word.replace('\'', r"'\''")),
     }

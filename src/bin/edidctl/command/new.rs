@@ -4,7 +4,7 @@ use std::slice;
 
 use edidd::edit::{self, Link};
 
-use super::edit::deliver;
+use super::edit::{Destination, deliver};
 use crate::args::{Input, New};
 use crate::changes;
 use crate::failure::{Failure, Outcome};
@@ -27,5 +27,5 @@ pub fn run(out: &mut Output, targets: &Targets, args: &New) -> Result<Outcome, F
     let mut created =
         created.map_err(|error| Failure::Message(format!("{error}; nothing was written")))?;
     created.done.insert(0, format!("made an EDID for {made}"));
-    deliver(out, &created, &args.output, args.force, None)
+    deliver(out, &created, &args.output, args.force, Destination::EmptyPort)
 }

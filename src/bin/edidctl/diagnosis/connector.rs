@@ -76,7 +76,8 @@ fn why_empty(connector: &Connector) -> Finding {
         )
         .advise("Save a repaired copy, and have the kernel use that:")
         .run(format!(
-            "sudo edidctl dump --i2c {name} -o monitor.bin && edidctl edit monitor.bin -o fixed.bin"
+            "sudo edidctl dump --i2c {name} -o monitor.bin && edidctl edit monitor.bin -o fixed.bin \
+             && sudo edidctl override apply {name} fixed.bin --enable --persist"
         )),
         Some(Ok(_)) => finding(&format!(
             ". A monitor does answer, so nothing has probed yet, or the hotplug pin is missing. \
@@ -97,15 +98,17 @@ fn has_bad_base_sum(bytes: &[u8]) -> bool {
 }
 
 fn no_edid(connector: &Connector) -> Finding {
+    let name = connector.name();
     let message = format!("{}, but {}", connector.status.as_str(), connector.error);
     let finding = Finding::new(Severity::Error, "no-edid", message);
     match connector.i2c_bus.is_empty() {
-        true => {
-            finding.advise("Replug it. If that fails, load a saved EDID with drm.edid_firmware.")
-        }
+        true => finding.advise("Replug it. If that fails, make an EDID with its size, and load that:").run(format!(
+            "edidctl new -o new.bin --mode 1920x1080@60{} && sudo edidctl override apply {name} new.bin --persist",
+            if name.kind().starts_with("HDMI") { " --input hdmi" } else { "" }
+        )),
         false => finding
             .advise("Replug it, or ask the monitor directly:")
-            .run(format!("sudo edidctl dump --i2c {}", connector.name())),
+            .run(format!("sudo edidctl dump --i2c {name}")),
     }
 }
 

@@ -70,7 +70,8 @@ fn mismatch(connector: &Connector, wire: &[u8]) -> Option<Finding> {
             .advise("This driver reads an EDID only at a probe:")
             .run(format!("sudo edidctl probe {name}")),
         false => finding
-            .advise("Save the monitor's own, and load it with drm.edid_firmware:")
-            .run(format!("sudo edidctl dump --i2c {name} -o monitor.bin")),
+            .advise("To have the kernel use the monitor's own:")
+            .run(format!("sudo edidctl dump --i2c {name} -o monitor.bin && edidctl edit monitor.bin -o fixed.bin \
+                 && sudo edidctl override apply {name} fixed.bin --persist")),
     })
 }

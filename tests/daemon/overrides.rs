@@ -237,7 +237,7 @@ fn a_kept_override_that_forces_its_port_on_is_for_any_monitor() {
 }
 
 #[test]
-fn the_service_loads_for_a_port_that_comes_later_and_unloads_at_a_swap() {
+fn the_service_loads_for_a_port_that_comes_later_and_unloads_after_a_swap_during_sleep() {
     let rig = after_a_boot_with_a_kept_override(&[]);
     rig.remove(DP2);
     fs::write(system(&rig, "etc/edidd/overrides/a.conf"), "").unwrap();
@@ -252,7 +252,8 @@ fn the_service_loads_for_a_port_that_comes_later_and_unloads_at_a_swap() {
     assert!(service.error_line().ends_with("card0-DP-1: loaded the kept override"));
 
     eeprom.load(&beta());
-    rig.plug(DP1, &alpha());
+    rig.set(DP1, "connected", &alpha());
+    from_logind(&rig, &prepare_for_sleep().build(&false).unwrap());
     assert!(service.error_line().contains("this monitor is DEL-BETA-B8"));
     assert_as_it_was(&rig);
 }

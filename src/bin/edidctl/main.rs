@@ -13,6 +13,7 @@ mod output;
 mod overrides;
 mod prober;
 mod progress;
+mod resumes;
 mod target;
 mod tree;
 

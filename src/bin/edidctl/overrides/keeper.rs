@@ -14,6 +14,7 @@ use crate::failure::{Failure, Outcome};
 use crate::kernel::{self, probe::probe};
 use crate::machine;
 use crate::output::Output;
+use crate::resumes::Resumes;
 
 /// How long the display manager waits for a card whose driver is still loading.
 const BOOT_PATIENCE: Duration = Duration::from_secs(5);
@@ -43,24 +44,22 @@ pub fn run(out: &mut Output, watch: bool) -> Result<Outcome, Failure> {
     let no_events = |error| Failure::of("cannot listen to udev", error);
     let runtime = machine::runtime()?;
     let mut events = runtime.block_on(async { Events::open() }).map_err(no_events)?;
+    let mut resumes = runtime.block_on(Resumes::open(out))?;
     let mut ready_by = Some(Instant::now() + BOOT_PATIENCE);
     loop {
         let has_all_ports = keeper.round(out)?;
         if ready_by.take_if(|by| has_all_ports || *by <= Instant::now()).is_some() {
             sd_notify::notify(&[NotifyState::Ready]).ok();
         }
-        let next_event = async {
+        runtime.block_on(async {
             tokio::time::sleep(GAP).await;
-            match ready_by {
-                Some(by) => tokio::time::timeout_at(by.into(), events.next())
-                    .await
-                    .ok()
-                    .transpose()
-                    .map(drop),
-                None => events.next().await.map(drop),
+            let timer = tokio::time::sleep_until(ready_by.unwrap_or_else(Instant::now).into());
+            tokio::select! {
+                heard = events.next() => heard.map(drop).map_err(no_events),
+                resumed = resumes.next() => resumed,
+                () = timer, if ready_by.is_some() => Ok(()),
             }
-        };
-        runtime.block_on(next_event).map_err(no_events)?;
+        })?;
     }
 }
 

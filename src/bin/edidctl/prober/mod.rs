@@ -5,14 +5,14 @@ mod pace;
 use std::collections::BTreeMap;
 use std::time::Instant;
 
-use edidd::bus::logind::News;
-use edidd::bus::{Bus, Link, client};
+use edidd::bus::client;
 use edidd::drm::{self, ConnectorName, Events};
 use sd_notify::NotifyState;
 
 use crate::failure::{Failure, Outcome};
 use crate::kernel::probe::{Probed, probe};
 use crate::output::Output;
+use crate::resumes::Resumes;
 use pace::Pace;
 
 #[derive(Default)]
@@ -24,27 +24,19 @@ struct Card {
 
 struct Prober {
     cards: BTreeMap<String, Card>,
-    /// The system bus, if there is one.
-    link: Option<Link>,
+    resumes: Resumes,
 }
 
 pub async fn run(out: &mut Output) -> Result<Outcome, Failure> {
     let no_events = |error| Failure::of("cannot listen to udev", error);
     let mut events = Events::open().map_err(no_events)?;
-    let link = match Link::open(Bus::System).await {
-        Ok(link) => Some(News::Resume.subscribe(&link).await.map(|()| link)?),
-        Err(error) => {
-            out.message(&format_args!("{error}; a resume will be missed")).map(|()| None)?
-        }
-    };
-    let mut prober = Prober { cards: BTreeMap::new(), link };
+    let mut prober = Prober { cards: BTreeMap::new(), resumes: Resumes::open(out).await? };
     prober.ask_all();
     prober.probe_due().await?;
     sd_notify::notify(&[NotifyState::Ready]).ok();
     loop {
         let due = prober.cards.values().filter_map(|card| card.pace.due()).min();
-        let timer = async { Some(tokio::time::sleep_until(due?.into()).await) };
-        let message = async { Some(prober.link.as_mut()?.receive().await) };
+        let timer = tokio::time::sleep_until(due.unwrap_or_else(Instant::now).into());
         tokio::select! {
             heard = events.next() => {
                 let heard = heard.map_err(no_events)?;
@@ -53,12 +45,11 @@ pub async fn run(out: &mut Output) -> Result<Outcome, Failure> {
                     prober.ask_all();
                 }
             }
-            Some(message) = message => {
-                if News::of(&message?) == Some(News::Resume) {
-                    prober.ask_all();
-                }
+            resumed = prober.resumes.next() => {
+                resumed?;
+                prober.ask_all();
             }
-            Some(()) = timer => {}
+            () = timer, if due.is_some() => {}
         }
         if let Err(failure) = prober.probe_due().await {
             out.message(&failure)?;
@@ -97,7 +88,7 @@ impl Prober {
             }
             card.pace.probed(Instant::now());
         }
-        if let Some(link) = self.link.as_ref().filter(|_| is_unnoticed) {
+        if let Some(link) = self.resumes.link.as_ref().filter(|_| is_unnoticed) {
             client::nudge(link).await?;
         }
         result

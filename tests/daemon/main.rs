@@ -12,6 +12,7 @@ mod lifecycle;
 mod model;
 mod overrides;
 mod probe;
+mod stories;
 mod tools;
 
 use edidd_rig::Rig;
@@ -83,4 +84,15 @@ fn logind_signal(member: &'static str) -> zbus::message::Builder<'static> {
 
 fn prepare_for_sleep() -> zbus::message::Builder<'static> {
     logind_signal("PrepareForSleep")
+}
+
+/// The console sessions of a page of the manual: each command, with the output that it shows.
+fn sessions(page: &str) -> Vec<Vec<(String, String)>> {
+    let text = std::fs::read_to_string(page).unwrap().replace(" \\\n", " ");
+    let step = |step: &str| {
+        let (command, output) = step.split_once('\n').unwrap_or((step, ""));
+        (command.to_owned(), output.trim().to_owned())
+    };
+    let blocks = text.split("```").filter(|block| block.starts_with("console"));
+    blocks.map(|block| block.split("\n$ ").skip(1).map(step).collect()).collect()
 }

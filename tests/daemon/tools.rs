@@ -14,23 +14,16 @@ fn shell(rig: &Rig, script: &str) -> Command {
     command
 }
 
-/// The README's commands that start with `start`, each with the output that it shows.
-fn from_readme(start: &str) -> Vec<(String, String)> {
-    let readme = std::fs::read_to_string("README.md").unwrap().replace(" \\\n", " ");
-    let sessions = readme.split("```").flat_map(|block| block.split("\n$ ").skip(1));
-    let commands = sessions
-        .filter(|session| session.starts_with(start))
-        .map(|session| session.split_once('\n').unwrap_or((session, "")));
-    commands.map(|(command, output)| (command.into(), output.trim().into())).collect()
-}
-
 #[test]
 fn the_busctl_commands_of_the_readme_give_what_it_shows() {
     let rig = rig();
     rig.set(HDMI, "connected", SONY_TV);
     let _daemon = rig.start(&[]);
-    let (monitors, calls): (Vec<_>, Vec<_>) =
-        from_readme("busctl").into_iter().partition(|(command, _)| command.contains(" monitor "));
+    let (monitors, calls): (Vec<_>, Vec<_>) = sessions("README.md")
+        .concat()
+        .into_iter()
+        .filter(|(command, _)| command.starts_with("busctl"))
+        .partition(|(command, _)| command.contains(" monitor "));
     assert_eq!((monitors.len(), calls.len()), (1, 2));
     for (command, shown) in calls {
         assert_eq!(finish(&mut shell(&rig, &command), b"").ok().stdout.trim(), shown);

@@ -1,0 +1,58 @@
+//! The manual's stories of an override, run as written.
+
+use edidd_rig::edid::{Builder, INVECAS, SONY_TV};
+use edidd_rig::{Process, Terminal, finish};
+
+use super::*;
+
+fn machine() -> Rig {
+    let rig = bare_rig();
+    rig.add_card(0, &["DP-1", "DP-2", "HDMI-A-1", "HDMI-A-2"]);
+    let limits = "0000 00 fd 00 30 90 1e a0 3c 01 0a 202020202020";
+    let gaming =
+        Builder::new().set(24, "07").set(35, "20").text(2, 0xfc, b"GAMING").descriptor(3, limits);
+    rig.set(DP1, "connected", &gaming.build());
+    rig.set(HDMI, "connected", SONY_TV);
+    rig.set("card0-HDMI-A-2", "connected", INVECAS);
+    rig.set_edid_firmware("");
+    rig.put("sys/module/firmware_class/parameters/path", "\n");
+    rig
+}
+
+#[test]
+fn the_five_stories_run_as_written_and_print_what_they_show() {
+    let mut stories = [sessions("README.md"), sessions("docs/overrides.md")].concat();
+    stories.retain(|story| {
+        story.iter().any(|(command, _)| command.starts_with("sudo edidctl override"))
+    });
+    assert_eq!(stories.len(), 5);
+    for story in stories {
+        let (rig, folder) = (machine(), tempfile::tempdir().unwrap());
+        for (command, shown) in story {
+            let words: Vec<_> = command.split_whitespace().collect();
+            if let ["sudo", "edidctl", "override", "apply", connector, file, ..] = words[..] {
+                // No kernel loads the file here.
+                rig.write(
+                    &format!("card0-{connector}"),
+                    "edid",
+                    std::fs::read(folder.path().join(file)).unwrap(),
+                );
+                let (terminal, input) = Terminal::open();
+                let _terminal = terminal.typing("y\n");
+                Process::start_reading(
+                    rig.administrator().args(&words[2..]).current_dir(&folder),
+                    input,
+                )
+                .wait()
+                .ok();
+            } else {
+                let run = finish(
+                    rig.command(rig.program("edidctl")).args(&words[1..]).current_dir(&folder),
+                    b"",
+                )
+                .ok();
+                assert_eq!((run.stdout.trim(), &*run.stderr), (&*shown, ""));
+            }
+        }
+    }
+}

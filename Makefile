@@ -1,13 +1,15 @@
 PREFIX ?= /usr/local
 DESTDIR ?=
-# EDID files for `make run`, and a folder of them for `make bench`.
+# EDID files for `make run`, and a folder of them for `make bench` and `make survey`.
 EDIDS ?=
 FUZZ_SECONDS ?= 400
+# Stories and kernels for `make test-vm`, such as "kiosk 6.12". By default, all.
+VM ?=
 
 export PREFIX DESTDIR
 BUILT := $(or $(CARGO_TARGET_DIR),target)
 
-.PHONY: build deps run test check lint bench soak fuzz install uninstall stage deb rpm test-vm
+.PHONY: build deps run test check lint bench survey soak fuzz install uninstall stage deb rpm test-vm
 
 build:
 	cargo build --locked --release
@@ -40,6 +42,10 @@ bench:
 	cargo build --locked --release --example floor --example bench-decode --example bench-daemon
 	$(BUILT)/release/examples/bench-decode $(EDIDS)
 	$(BUILT)/release/examples/bench-daemon
+
+survey:
+	@scripts/deps bench
+	cargo run --locked --release --example survey -- $(EDIDS)
 
 soak:
 	@scripts/deps run
@@ -80,4 +86,4 @@ rpm:
 test-vm: deb
 	@scripts/deps vm
 	tests/vm/build-guest $(BUILT)/vm $(BUILT)/debian/edidd_*.deb
-	python3 tests/vm/checks.py $(BUILT)/vm
+	python3 tests/vm/checks.py $(BUILT)/vm $(VM)

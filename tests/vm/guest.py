@@ -14,37 +14,37 @@ from typing import Any
 # Only a failing check waits this long, in seconds.
 PATIENCE = 180
 
-DEVICES = [
-    # Two heads, of which VNC plugs and unplugs the second.
-    "virtio-gpu-pci,id=gpu,max_outputs=2,addr=3",
-    # Its connector has no EDID in sysfs, and a bus that answers at 0x50.
-    "ati-vga,model=rv100,addr=4,romfile=",
-    "virtio-blk-pci,drive=root,addr=5",
-]
+# Two heads, of which VNC plugs and unplugs the second.
+VIRTIO_GPU = "virtio-gpu-pci,id=gpu,max_outputs=2,addr=3"
+# Until it is probed, its connector has no EDID in sysfs, and a bus that answers at 0x50.
+RADEON_GPU = "ati-vga,model=rv100,addr=4,romfile="
 
 
 class Guest:
-    def __init__(self, folder: Path) -> None:
+    """One boot of `disk`, which keeps what is written to it."""
+
+    def __init__(self, folder: Path, disk: Path, kernel: str, kernel_options: str, gpus: list[str]) -> None:
         self.sockets = tempfile.TemporaryDirectory()
+        self.commands = 0
         qemu = folder / "qemu"
         libraries = [*qemu.glob("usr/lib/*-linux-gnu"), *qemu.glob("lib/*-linux-gnu")]
         environment = os.environ | {
             "LD_LIBRARY_PATH": ":".join(map(str, libraries)),
             "QEMU_MODULE_DIR": str(libraries[0] / "qemu"),
         }
-        kernel_options = "root=/dev/vda rw console=ttyS0 drm_kms_helper.fbdev_emulation=0"
         options = f"""
             -accel tcg -m 1024 -smp 2
             -nodefaults -nic none -no-reboot
             -L qemu/usr/share/qemu -L qemu/usr/share/seabios
-            -kernel vmlinuz -initrd initrd.img -append "{kernel_options}"
-            -drive file=disk.img,format=raw,if=none,id=root,snapshot=on
-            -serial file:console.log -serial unix:{self.sockets.name}/shell,server=on
+            -kernel boot/vmlinuz-{kernel} -initrd boot/initrd.img-{kernel}
+            -append "root=/dev/vda rw console=ttyS0 {kernel_options}"
+            -drive file={disk},format=raw,if=none,id=root,cache=unsafe
+            -serial file:console-{kernel}.log -serial unix:{self.sockets.name}/shell,server=on
             -qmp unix:{self.sockets.name}/qmp,server=on,wait=off
             -vnc unix:{self.sockets.name}/vnc,display=gpu,head=1
         """
         command = ["qemu/usr/bin/qemu-system-x86_64", *shlex.split(options)]
-        for device in DEVICES:
+        for device in [*gpus, "virtio-blk-pci,drive=root,addr=5"]:
             command += ["-device", device]
         self.process = subprocess.Popen(command, cwd=folder, env=environment)
 
@@ -77,11 +77,14 @@ class Guest:
 
     def attempt(self, script: str) -> tuple[int, str]:
         """Runs a script as root, and gives its status and all its output."""
-        line = f"bash -ec {shlex.quote(script)} </dev/null; printf '\\nstatus=%d\\n' $?\n"
-        self.shell.write(line.encode())
+        # Each has a file of its own, so that nothing that it leaves running writes into the next one's output.
+        self.commands += 1
+        log = f"/run/command-{self.commands}"
+        line = f"timeout {PATIENCE - 30} bash -ec {shlex.quote(script)} </dev/null >{log} 2>&1"
+        self.shell.write(f"{line}; status=$?; cat {log}; printf '\\nstatus=%d\\n' $status\n".encode())
         self.shell.flush()
         output = ""
-        while not (text := self.shell.readline().decode()).startswith("status="):
+        while not (text := self.shell.readline().decode(errors="replace")).startswith("status="):
             assert text, "the guest has ended"
             output += text
         return int(text.removeprefix("status=")), output.strip()

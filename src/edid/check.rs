@@ -2,7 +2,8 @@
 
 use super::base::Descriptor;
 use super::framing::{self, BLOCK_LEN, HEADER};
-use super::timing::{Source, Timing, vic};
+use super::implausible::{self, Nits};
+use super::timing::{Source, Timing, Timings, vic};
 use super::warning::{Problem, Warnings};
 use super::{Block, Edid, Version, cta, displayid, placeholder};
 
@@ -12,6 +13,8 @@ pub(super) fn all(edid: &Edid, warnings: &mut Warnings) {
     range(edid, preferred, warnings);
     data_blocks(edid, warnings);
     placeholders(edid, warnings);
+    implausible_values(edid, warnings);
+    short_timings(edid, warnings);
 }
 
 fn structure(edid: &Edid, warnings: &mut Warnings) {
@@ -55,6 +58,7 @@ fn timings(edid: &Edid, warnings: &mut Warnings) -> Option<(usize, Timing)> {
         match &part.content {
             Descriptor::DetailedTiming(detailed) if detailed.is_mode() => {
                 blanking(part.offset, &detailed.timing, warnings);
+                mode(part.offset, &detailed.timing, warnings);
                 preferred.get_or_insert((part.offset, detailed.timing));
             }
             Descriptor::DetailedTiming(_) => warnings.add(part.offset, Problem::NoTiming),
@@ -67,6 +71,7 @@ fn timings(edid: &Edid, warnings: &mut Warnings) -> Option<(usize, Timing)> {
             if listed.source == Source::DisplayidDetailed {
                 blanking(listed.offset, &listed.timing, warnings);
             }
+            mode(listed.offset, &listed.timing, warnings);
             if listed.preferred {
                 preferred.get_or_insert((listed.offset, listed.timing));
             }
@@ -82,6 +87,42 @@ fn blanking(offset: usize, timing: &Timing, warnings: &mut Warnings) {
     if [timing.horizontal, timing.vertical].iter().any(|axis| axis.back < 0 || axis.sync == 0) {
         warnings.add(offset, Problem::BadBlanking { width: timing.width, height: timing.height });
     }
+}
+
+fn mode(offset: usize, timing: &Timing, warnings: &mut Warnings) {
+    if implausible::is_mode(timing) {
+        let (width, height, refresh_hz) =
+            (timing.width, timing.height, timing.refresh_hz().round() as u32);
+        warnings.add(offset, Problem::ImplausibleMode { width, height, refresh_hz });
+    }
+}
+
+/// The other lists that can hold any size or rate. Those of codes from a table cannot.
+fn short_timings(edid: &Edid, warnings: &mut Warnings) {
+    let mut check =
+        |list: Timings| list.for_each(&mut |listed| mode(listed.offset, &listed.timing, warnings));
+    // Nearly every EDID has these, and only those under 288 pixels wide can be too small.
+    let standard = edid.base().standard_timings;
+    if standard.bytes().records(2).any(|code| (2..=4).contains(&code.u8())) {
+        check(standard);
+    }
+    for block in &edid.blocks {
+        if let Block::VideoTimings(block) = &block.content {
+            [block.cvt_codes, block.standard_timings].into_iter().for_each(&mut check);
+        }
+    }
+    for part in edid.descriptors() {
+        if let Descriptor::StandardTimings(list) | Descriptor::CvtCodes(list) = &part.content {
+            check(list.timings);
+        }
+    }
+    edid.cta_data_blocks().for_each(|part| {
+        if let cta::DataBlock::Type7Timing(list) | cta::DataBlock::Type10Timings(list) =
+            &part.content
+        {
+            check(list.timings);
+        }
+    });
 }
 
 fn range(edid: &Edid, preferred: Option<(usize, Timing)>, warnings: &mut Warnings) {
@@ -122,5 +163,33 @@ fn placeholders(edid: &Edid, warnings: &mut Warnings) {
     }
     if let Some(size) = base.size_mm().filter(|&size| placeholder::is_size(size)) {
         warnings.add(21, Problem::PlaceholderSize(size));
+    }
+}
+
+fn implausible_values(edid: &Edid, warnings: &mut Warnings) {
+    let base = edid.base();
+    if implausible::is_serial_number(base) {
+        warnings.add(12, Problem::SharedSerial);
+    }
+    if base.gamma.is_some_and(implausible::is_gamma) {
+        warnings.add(23, Problem::ImplausibleGamma);
+    }
+    if base.primaries.as_ref().is_some_and(implausible::is_gamut) {
+        warnings.add(25, Problem::ImplausiblePrimaries);
+    }
+    let mut luminance = |offset, nits: Nits| {
+        if nits.plausible() != nits {
+            warnings.add(offset, Problem::ImplausibleLuminance);
+        }
+    };
+    edid.cta_data_blocks().for_each(|part| {
+        if let cta::DataBlock::HdrStatic(hdr) = &part.content {
+            luminance(part.offset, Nits::of_cta(hdr));
+        }
+    });
+    for part in edid.displayid_data_blocks() {
+        if let displayid::DataBlock::Parameters2(panel) = &part.content {
+            luminance(part.offset, Nits::of_displayid(panel));
+        }
     }
 }

@@ -13,6 +13,7 @@ pub mod device;
 pub mod displayid;
 pub mod extension;
 pub(crate) mod framing;
+pub(crate) mod implausible;
 pub(crate) mod layout;
 mod part;
 pub(crate) mod placeholder;

@@ -24,9 +24,10 @@ pub(crate) fn is_serial_text(text: &str) -> bool {
         || TEXTS.iter().any(|known| known.eq_ignore_ascii_case(text))
 }
 
-/// Too small for a display, or an aspect ratio that poses as a size.
+/// Too small for a display, an aspect ratio that poses as a size, or a chip's default that even
+/// projectors report.
 pub(crate) fn is_size([width_mm, height_mm]: [u32; 2]) -> bool {
     width_mm <= 50
         || height_mm <= 40
-        || matches!((width_mm, height_mm), (160, 90 | 100) | (1600, 900 | 1000))
+        || matches!((width_mm, height_mm), (160, 90 | 100) | (1600, 900 | 1000) | (1150, 650))
 }

@@ -51,6 +51,11 @@ pub(crate) enum Problem {
     PreferredOutOfRange(&'static str),
     PlaceholderSerial,
     PlaceholderSize([u32; 2]),
+    SharedSerial,
+    ImplausiblePrimaries,
+    ImplausibleGamma,
+    ImplausibleLuminance,
+    ImplausibleMode { width: u32, height: u32, refresh_hz: u32 },
 }
 
 impl Warning {
@@ -91,6 +96,11 @@ impl Warning {
             Problem::UnknownBlock(_) => ("unknown-block", Severity::Note),
             Problem::PlaceholderSerial => ("placeholder-serial", Severity::Note),
             Problem::PlaceholderSize(_) => ("placeholder-size", Severity::Note),
+            Problem::SharedSerial => ("shared-serial", Severity::Note),
+            Problem::ImplausiblePrimaries => ("implausible-primaries", Severity::Note),
+            Problem::ImplausibleGamma => ("implausible-gamma", Severity::Note),
+            Problem::ImplausibleLuminance => ("implausible-luminance", Severity::Note),
+            Problem::ImplausibleMode { .. } => ("implausible-mode", Severity::Note),
         }
     }
 }
@@ -172,6 +182,22 @@ impl fmt::Display for Warning {
             Problem::PlaceholderSize([width, height]) => write!(
                 f,
                 "the size, {width}x{height} mm, is a placeholder, so the pixel density is unknown"
+            ),
+            Problem::SharedSerial => write!(
+                f,
+                "the serial number is a code that many units share, so it is not shown as a serial"
+            ),
+            Problem::ImplausiblePrimaries => {
+                write!(f, "the primaries span no real gamut, so they are left out")
+            }
+            Problem::ImplausibleGamma => write!(f, "the gamma was left at zero, so it is left out"),
+            Problem::ImplausibleLuminance => write!(
+                f,
+                "a luminance is over 10,000 nits or an average above the peak, so that value is left out"
+            ),
+            Problem::ImplausibleMode { width, height, refresh_hz } => write!(
+                f,
+                "no display shows {width}x{height} at {refresh_hz} Hz, so that mode is left out"
             ),
         }
     }

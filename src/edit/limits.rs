@@ -5,7 +5,7 @@ use super::encode::{self, Slot};
 use super::{Editor, Error, hdmi, room, vrr};
 use crate::edid::base::{Formula, tag};
 use crate::edid::timing::Timing;
-use crate::edid::{Edid, Version};
+use crate::edid::{Edid, Version, implausible};
 use crate::monitor::VrrSource;
 
 // Bytes of the descriptor.
@@ -195,6 +195,11 @@ pub(super) fn fit_added(editor: &mut Editor) -> Result<(), Error> {
 }
 
 pub(super) fn caution_if_outside(editor: &mut Editor, timing: &Timing) {
+    if implausible::is_mode(timing) {
+        editor
+            .cautions
+            .push(format!("{timing} is too small, slow or fast to count among the modes"));
+    }
     hdmi::caution_if_too_fast(editor, timing);
     let edid = editor.edid();
     let Some((_, limits)) = edid.base().range_limits() else { return };

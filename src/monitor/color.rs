@@ -5,6 +5,7 @@ use serde::Serialize;
 use super::DataBlocks;
 use crate::edid::cta::{self, Colorimetry, Eotfs};
 use crate::edid::displayid;
+use crate::edid::implausible::Nits;
 use crate::edid::layout::flags;
 
 flags! {
@@ -50,17 +51,14 @@ pub(super) fn colorimetry(blocks: &DataBlocks) -> Colorimetry {
 
 pub(super) fn luminance(blocks: &DataBlocks) -> Option<Luminance> {
     let from_cta = blocks.cta.iter().filter_map(|block| match block {
-        cta::DataBlock::HdrStatic(hdr) => Some([hdr.max_nits, hdr.max_average_nits, hdr.min_nits]),
+        cta::DataBlock::HdrStatic(hdr) => Some(Nits::of_cta(hdr)),
         _ => None,
     });
     let from_displayid = blocks.displayid.iter().filter_map(|block| match block {
-        displayid::DataBlock::Parameters2(panel) => {
-            let values = [panel.max_nits, panel.max_full_frame_nits, panel.min_nits];
-            Some(values.map(|nits| nits.filter(|&nits| nits > 0.0)))
-        }
+        displayid::DataBlock::Parameters2(panel) => Some(Nits::of_displayid(panel)),
         _ => None,
     });
-    let [max_nits, max_average_nits, min_nits] =
-        from_cta.chain(from_displayid).find(|values| values.iter().any(Option::is_some))?;
+    let Nits([max_nits, max_average_nits, min_nits]) =
+        from_cta.chain(from_displayid).map(Nits::plausible).find(|nits| nits.0 != [None; 3])?;
     Some(Luminance { max_nits, max_average_nits, min_nits })
 }

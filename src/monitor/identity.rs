@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use super::DataBlocks;
 use crate::edid::base::{Base, Descriptor};
-use crate::edid::{Edid, Part, displayid, placeholder};
+use crate::edid::{Edid, Part, displayid, implausible, placeholder};
 
 /// The brands of the Acer group.
 const SHARED_SERIAL_TEXT: [&str; 4] = ["ACR", "PKB", "GWY", "EMA"];
@@ -51,7 +51,15 @@ pub(super) fn base_serial<'e>(base: &'e Base) -> Option<Cow<'e, str>> {
     serial(base, serial_text(&base.descriptors))
 }
 
-pub(super) fn serial<'e>(base: &Base, text: Option<&'e str>) -> Option<Cow<'e, str>> {
+/// Unlike the id, which cannot change, this leaves out a number that many units share.
+pub(super) fn shown_serial<'e>(base: &Base, text: Option<&'e str>) -> Option<Cow<'e, str>> {
+    match implausible::is_serial_number(base) {
+        true => text.filter(|text| !placeholder::is_serial_text(text)).map(Into::into),
+        false => serial(base, text),
+    }
+}
+
+fn serial<'e>(base: &Base, text: Option<&'e str>) -> Option<Cow<'e, str>> {
     let number = Some(base.serial_number).filter(|&number| !placeholder::is_serial_number(number));
     match (text.filter(|text| !placeholder::is_serial_text(text)), number) {
         // Units share the text and differ in the number. The label joins them like this.

@@ -27,7 +27,7 @@ pub use tile::Tile;
 
 use crate::edid::base::{Input, Interface};
 use crate::edid::cta::{Colorimetry, Speakers};
-use crate::edid::{Edid, PnpId, Primaries, Version, cta, displayid};
+use crate::edid::{Edid, PnpId, Primaries, Version, cta, displayid, implausible};
 
 /// The answers about one monitor. All its text is free of control characters.
 #[derive(Debug, Clone, PartialEq, Serialize)]
@@ -129,14 +129,14 @@ impl From<&Edid<'_>> for Monitor {
             product_code: base.product_code,
             serial_number: base.serial_number,
             serial_text: serial_text.map(str::to_owned),
-            serial: identity::serial(base, serial_text).map(Into::into),
+            serial: identity::shown_serial(base, serial_text).map(Into::into),
             year: base.year,
             week: base.week,
             edid_version: base.version,
-            gamma: base.gamma,
+            gamma: base.gamma.filter(|&gamma| !implausible::is_gamma(gamma)),
             input,
             bits_per_color,
-            primaries: base.primaries,
+            primaries: base.primaries.filter(|primaries| !implausible::is_gamut(primaries)),
             size_mm,
             modes,
             preferred_mode,

@@ -2,8 +2,8 @@
 
 use serde::Serialize;
 
-use crate::edid::Edid;
 use crate::edid::timing::{ListedTiming, Ycbcr420};
+use crate::edid::{Edid, implausible};
 
 /// A size and a rate that the monitor can show.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize)]
@@ -50,6 +50,9 @@ pub(super) fn all_and_preferred(edid: &Edid) -> (Vec<Mode>, Option<Mode>) {
     let mut preferred_rank = None;
     edid.for_each_timing(&mut |listed| {
         let mode = Mode::of(&listed);
+        if implausible::is_size_and_rate(mode.width, mode.height, mode.refresh_hz) {
+            return;
+        }
         let rank = mode.rank();
         keys.push(!rank << INDEX_BITS | listed_modes.len() as u128);
         listed_modes.push(mode);

@@ -24,8 +24,13 @@ impl Connector {
     }
 
     fn holds(&self, selector: &str) -> bool {
-        self.monitor().is_some_and(|monitor| {
-            let names = [Some(&monitor.id), monitor.serial.as_ref()];
+        self.decoded.as_ref().is_some_and(|decoded| {
+            let monitor = &decoded.monitor;
+            // A number that many units share is no serial, but scripts may go by it.
+            let is_shared =
+                decoded.warnings.iter().any(|warning| warning.code() == "shared-serial");
+            let shared = is_shared.then(|| monitor.serial_number.to_string());
+            let names = [Some(&monitor.id), monitor.serial.as_ref().or(shared.as_ref())];
             names.into_iter().flatten().any(|name| is_same_but_for_case(name, selector))
         })
     }

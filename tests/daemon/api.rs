@@ -200,3 +200,12 @@ fn wrong_calls_get_the_standard_errors() {
         Message::method_call(edidd_rig::ROOT, "Rescan").destination(NAME).build(&()).unwrap();
     daemon.exchange(&unnamed).unwrap();
 }
+
+#[test]
+fn a_number_that_many_units_share_still_selects() {
+    let rig = rig();
+    rig.set(DP1, "connected", &Builder::new().vendor("SAM", 1).serial_number(0x4b49_3234).build());
+    let daemon = rig.start(&[]);
+    assert_eq!(daemon.get(DP1, "Monitor.Serial"), "");
+    assert_eq!(daemon.get_monitor("1263088180").unwrap(), "card0_DP_1");
+}

@@ -233,3 +233,38 @@ fn headsets_are_known_in_three_ways() {
         assert_eq!(answer(edid, "non_desktop"), is_headset);
     }
 }
+
+#[test]
+fn what_cannot_be_true_is_null_and_the_blocks_keep_it() {
+    let swapped = Builder::new().set(27, "4c99 a354");
+    assert_eq!(answer(swapped.clone(), "primaries"), Value::Null);
+    assert!(blocks(swapped)[0]["primaries"].is_object());
+    assert_eq!(answer(Builder::new().set(23, "00"), "gamma"), Value::Null);
+    assert_eq!(answer(Builder::new().set(21, "73 41"), "size_mm"), Value::Null);
+    let nits = |codes: &str| {
+        answer(Builder::new().cta(&[&format!("e5 06 05 01 {codes}")], &[]), "luminance")
+    };
+    assert_holds(&nits("ff 60"), json!({ "max_nits": null, "max_average_nits": 400.0 }));
+    assert_holds(&nits("60 80"), json!({ "max_nits": 400.0, "max_average_nits": null }));
+    assert_eq!(nits("ff ff"), Value::Null);
+}
+
+#[test]
+fn modes_too_small_slow_or_fast_are_left_out() {
+    // 160x1080, 1920x1080 at 4 Hz, and 256x256 at 1,239 Hz.
+    for timing in ["023a a0 18 01 38 2d 40", "e803 80 18 71 38 2d 40", "204e 00 18 11 00 2d 10"] {
+        let edid = Builder::new().descriptor(1, &format!("{timing} 58 2c 45 00 55 50 21 00 00 1e"));
+        assert_eq!(names(&answer(edid, "modes")), ["1920x1080@60"], "{timing}");
+    }
+}
+
+#[test]
+fn samsungs_batch_code_is_no_serial_and_stays_in_the_id() {
+    let unit = |vendor| named(vendor, b"SyncMaster").serial_number(0x4b49_3234);
+    assert_holds(
+        &answers(&unit("SAM").build()),
+        json!({ "serial": null, "id": "SAM-SyncMaster-1263088180" }),
+    );
+    assert_eq!(answer(unit("SAM").text(2, 0xff, b"H9XS1"), "serial"), "H9XS1");
+    assert_eq!(answer(unit("DEL"), "serial"), "1263088180");
+}

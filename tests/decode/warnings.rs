@@ -71,6 +71,11 @@ fn each_fault_has_its_code_severity_and_offset_and_the_docs_list_it() {
         (sound().block("33").build(), "note unknown-block 128"),
         (Builder::new().build(), "note placeholder-serial 12"),
         (sound().set(21, "10 09").build(), "note placeholder-size 21"),
+        (sound().vendor("SAM", 1).serial_number(0x4b49_3234).build(), "note shared-serial 12"),
+        (sound().set(23, "00").build(), "note implausible-gamma 23"),
+        (sound().set(30, "10").build(), "note implausible-primaries 25"),
+        (sound().cta(&["e5 06 05 01 60 70"], &[]).build(), "note implausible-luminance 132"),
+        (sound().set(38, "02c0").build(), "note implausible-mode 38"),
     ];
     let docs = std::fs::read_to_string("docs/warnings.md").unwrap();
     for (bytes, wanted) in cases {

@@ -1,0 +1,57 @@
+//! Values that no display can have. The blocks keep them, and the answers leave them out.
+
+use super::base::Base;
+use super::timing::Timing;
+use super::{Primaries, cta, displayid};
+
+/// The end of the perceptual quantizer's curve.
+const MAX_NITS: f64 = 10_000.0;
+
+/// The triangle of sRGB has an area of 0.112. A negative one has its corners mixed up.
+pub(crate) fn is_gamut(&Primaries { red, green, blue, .. }: &Primaries) -> bool {
+    let area =
+        ((green[0] - red[0]) * (blue[1] - red[1]) - (blue[0] - red[0]) * (green[1] - red[1])) / 2.0;
+    area < 0.03
+}
+
+/// This is what a byte gives that was left at zero.
+pub(crate) fn is_gamma(gamma: f64) -> bool {
+    gamma == 1.0
+}
+
+pub(crate) fn is_mode(timing: &Timing) -> bool {
+    is_size_and_rate(timing.width, timing.height, timing.refresh_hz())
+}
+
+pub(crate) fn is_size_and_rate(width: u32, height: u32, refresh_hz: f64) -> bool {
+    width < 200 || height < 160 || !(12.0..=1000.0).contains(&refresh_hz)
+}
+
+/// Samsung stores a code of the model or the batch there, as text, which hundreds of units share.
+pub(crate) fn is_serial_number(base: &Base) -> bool {
+    let is_text = |byte: &u8| byte.is_ascii_uppercase() || byte.is_ascii_digit();
+    base.serial_number.to_le_bytes().iter().all(is_text) && base.pnp_id.as_str() == "SAM"
+}
+
+/// The peak, the brightest whole frame and black, as a data block states them.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) struct Nits(pub [Option<f64>; 3]);
+
+impl Nits {
+    pub fn of_cta(hdr: &cta::HdrStatic) -> Self {
+        Self([hdr.max_nits, hdr.max_average_nits, hdr.min_nits])
+    }
+
+    pub fn of_displayid(panel: &displayid::Parameters2) -> Self {
+        Self(
+            [panel.max_nits, panel.max_full_frame_nits, panel.min_nits]
+                .map(|nits| nits.filter(|&nits| nits > 0.0)),
+        )
+    }
+
+    /// Without the values at fault.
+    pub fn plausible(self) -> Self {
+        let [peak, average, black] = self.0.map(|nits| nits.filter(|&nits| nits <= MAX_NITS));
+        Self([peak, average.filter(|&average| peak.is_none_or(|peak| average <= peak)), black])
+    }
+}

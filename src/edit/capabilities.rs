@@ -3,6 +3,7 @@
 use super::draft::{DataBlock, Draft, at, cta_flag};
 use super::{Editor, Error};
 use crate::edid::base::Input;
+use crate::edid::displayid::{ColorSpaces, Eotf};
 use crate::edid::{Edid, Version};
 
 /// Where one capability is announced.
@@ -15,6 +16,8 @@ pub(super) struct Places {
     encodings: u8,
     /// Bits in a data block: its kind, the field, and a mask for the field's first byte.
     bits: &'static [(&'static str, &'static str, u8)],
+    /// What else there is to do in DisplayID's interface features.
+    interface: fn(&mut DataBlock),
 }
 
 pub(super) const AUDIO: Places = Places {
@@ -34,6 +37,7 @@ pub(super) const AUDIO: Places = Places {
         ("interface-features", "audio_rates_hz", 0xe0),
         ("display-parameters", "features", 0x80),
     ],
+    interface: |_| {},
 };
 
 pub(super) const HDR: Places = Places {
@@ -47,7 +51,8 @@ pub(super) const HDR: Places = Places {
     ],
     cta_flags: 0,
     encodings: 0,
-    bits: &[("interface-features", "color_spaces", 0x40), ("amd-freesync", "features", 0x02)],
+    bits: &[("amd-freesync", "features", 0x02)],
+    interface: to_sdr,
 };
 
 pub(super) const YCBCR: Places = Places {
@@ -67,6 +72,7 @@ pub(super) const YCBCR: Places = Places {
         ("display-interface", "ycbcr444_bits", 0xff),
         ("display-interface", "ycbcr422_bits", 0xff),
     ],
+    interface: |_| {},
 };
 
 pub(super) fn drop(editor: &mut Editor, places: &Places) -> Result<(), Error> {
@@ -85,10 +91,25 @@ impl Places {
         }
         draft.ctas_mut().for_each(|cta| cta.flags &= !self.cta_flags);
         draft.edit_kind(self.kinds, DataBlock::remove);
+        draft.edit_kind(&["interface-features"], self.interface);
         for &(kind, field, mask) in self.bits {
             draft.edit_kind(&[kind], |block| {
                 block.field_mut(field).iter_mut().take(1).for_each(|byte| *byte &= !mask)
             });
+        }
+    }
+}
+
+/// Each colour space that came with an HDR curve stays, with the curve of its own standard.
+fn to_sdr(features: &mut DataBlock) {
+    let [sdr, hdr] = [ColorSpaces::BT2020, ColorSpaces::BT2020_PQ].map(|space| space.bits() as u8);
+    let usual = &mut features.field_mut("color_spaces")[0];
+    if *usual & hdr != 0 {
+        *usual = *usual & !hdr | sdr;
+    }
+    for pair in features.field_mut("more_color_spaces").iter_mut().skip(1) {
+        if [Eotf::PQ, Eotf::HLG].contains(&Eotf((*pair & 0xf).into())) {
+            *pair = *pair & 0xf0 | *pair >> 4;
         }
     }
 }

@@ -3,8 +3,9 @@
 use serde::Serialize;
 
 use super::DataBlocks;
+use crate::edid::Numbers;
 use crate::edid::cta::{self, Colorimetry, Eotfs};
-use crate::edid::displayid;
+use crate::edid::displayid::{self, ColorSpace, ColorSpaces, Eotf, InterfaceFeatures};
 use crate::edid::implausible::Nits;
 use crate::edid::layout::flags;
 
@@ -27,26 +28,61 @@ pub struct Luminance {
     pub min_nits: Option<f64>,
 }
 
+fn when(present: bool, bits: u32) -> u32 {
+    if present { bits } else { 0 }
+}
+
+fn interfaces<'e>(blocks: &DataBlocks<'e>) -> impl Iterator<Item = &'e InterfaceFeatures> {
+    blocks.displayid.iter().filter_map(|block| match block {
+        displayid::DataBlock::InterfaceFeatures(features) => Some(&**features),
+        _ => None,
+    })
+}
+
 pub(super) fn hdr_formats(blocks: &DataBlocks) -> HdrFormats {
-    let when = |present: bool, format: HdrFormats| if present { format.0 } else { 0 };
-    let formats = blocks.cta.iter().map(|block| match block {
+    let curves = |pq, hlg| when(pq, HdrFormats::HDR10.0) | when(hlg, HdrFormats::HLG.0);
+    let from_cta = blocks.cta.iter().map(|block| match block {
         cta::DataBlock::HdrStatic(hdr) => {
-            when(hdr.eotfs.contains(Eotfs::PQ), HdrFormats::HDR10)
-                | when(hdr.eotfs.contains(Eotfs::HLG), HdrFormats::HLG)
+            curves(hdr.eotfs.contains(Eotfs::PQ), hdr.eotfs.contains(Eotfs::HLG))
         }
         cta::DataBlock::Hdr10Plus(_) => HdrFormats::HDR10_PLUS.0,
         cta::DataBlock::DolbyVision(_) => HdrFormats::DOLBY_VISION.0,
         _ => 0,
     });
-    HdrFormats(formats.fold(0, |all, formats| all | formats))
+    let from_displayid = interfaces(blocks).map(|features| {
+        let has = |eotf| features.more_color_spaces.iter().any(|pair| pair.eotf == eotf);
+        curves(
+            features.color_spaces.contains(ColorSpaces::BT2020_PQ) || has(Eotf::PQ),
+            has(Eotf::HLG),
+        )
+    });
+    HdrFormats(from_cta.chain(from_displayid).fold(0, |all, formats| all | formats))
 }
 
 pub(super) fn colorimetry(blocks: &DataBlocks) -> Colorimetry {
-    let spaces = blocks.cta.iter().map(|block| match block {
+    let from_cta = blocks.cta.iter().map(|block| match block {
         cta::DataBlock::Colorimetry(support) => support.colorimetry.0,
         _ => 0,
     });
-    Colorimetry(spaces.fold(0, |all, spaces| all | spaces))
+    Colorimetry(
+        from_cta.chain(interfaces(blocks).map(colorimetry_of)).fold(0, |all, spaces| all | spaces),
+    )
+}
+
+/// DisplayID names a colour space apart from its encodings. RGB is always one of them.
+fn colorimetry_of(features: &InterfaceFeatures) -> u32 {
+    let has = |usual, space| {
+        features.color_spaces.contains(usual)
+            || features.more_color_spaces.iter().any(|pair| pair.color_space == space)
+    };
+    let bt2020 = has(ColorSpaces::BT2020, ColorSpace::BT2020)
+        || features.color_spaces.contains(ColorSpaces::BT2020_PQ);
+    let depths = [features.ycbcr444_bits, features.ycbcr422_bits, features.ycbcr420_bits];
+    when(has(ColorSpaces::SRGB, ColorSpace::SRGB), Colorimetry::SRGB.0)
+        | when(has(ColorSpaces::ADOBE_RGB, ColorSpace::ADOBE_RGB), Colorimetry::OPRGB.0)
+        | when(has(ColorSpaces::DCI_P3, ColorSpace::DCI_P3), Colorimetry::DCI_P3.0)
+        | when(bt2020, Colorimetry::BT2020_RGB.0)
+        | when(bt2020 && depths != [Numbers::NONE; 3], Colorimetry::BT2020_YCC.0)
 }
 
 pub(super) fn luminance(blocks: &DataBlocks) -> Option<Luminance> {

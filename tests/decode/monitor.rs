@@ -268,3 +268,16 @@ fn samsungs_batch_code_is_no_serial_and_stays_in_the_id() {
     assert_eq!(answer(unit("SAM").text(2, 0xff, b"H9XS1"), "serial"), "H9XS1");
     assert_eq!(answer(unit("DEL"), "serial"), "1263088180");
 }
+
+#[test]
+fn displayids_interface_features_count_toward_hdr_and_colorimetry() {
+    let features = |bytes: &str| answers(&Builder::new().displayid(0x20, &[bytes]).build());
+    assert_holds(
+        &features("26 00 09 06 00 00 00 00 00 50 00 00"),
+        json!({ "hdr_formats": ["hdr10"], "colorimetry": ["bt2020-rgb", "dci-p3"] }),
+    );
+    assert_holds(
+        &features("26 00 0a 06 02 00 00 00 00 00 00 01 69"),
+        json!({ "hdr_formats": ["hlg"], "colorimetry": ["bt2020-ycc", "bt2020-rgb"] }),
+    );
+}

@@ -150,3 +150,10 @@ fn no_block_keeps_a_serial_or_the_week_and_the_year_stays() {
     assert_eq!((after.serial, after.week, after.year, edited[256 + 17]), (None, None, 2020, 0));
     assert_eq!((after.model.unwrap(), after.modes), ("NAME".into(), answers(&bytes).modes));
 }
+
+#[test]
+fn hdr_is_dropped_from_displayid_and_the_colour_spaces_stay() {
+    let bytes = Builder::new().displayid(0x20, &["26 00 0a 06 00 00 00 00 00 40 00 01 59"]).build();
+    let after = answers(&apply(&bytes, Change::NoHdr));
+    assert_eq!((after.hdr_formats.bits(), after.colorimetry), (0, answers(&bytes).colorimetry));
+}

@@ -96,7 +96,8 @@ codes! {
 
     /// A colour space.
     pub struct ColorSpace {
-        0: "not-given", 1: "srgb", 2: "bt601", 3: "bt709", 4: "adobe-rgb", 5: "dci-p3", 6: "bt2020", 7: "custom",
+        0: "not-given", 1 SRGB: "srgb", 2: "bt601", 3: "bt709", 4 ADOBE_RGB: "adobe-rgb",
+        5 DCI_P3: "dci-p3", 6 BT2020: "bt2020", 7: "custom",
     }
 
     /// A transfer function.

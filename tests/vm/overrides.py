@@ -24,7 +24,9 @@ def assert_as_it_was(m: Machine) -> None:
 
 
 def on_a_terminal(typing: str, command: str) -> str:
-    return f"script -qec {shlex.quote(command)} /dev/null < <({typing}; sleep 60)"
+    """The keyboard is a pipe that stays open, so that silence is not the end of input."""
+    keyboard = "rm -f /run/keyboard; mkfifo /run/keyboard; exec 3<>/run/keyboard"
+    return f"{keyboard}; {typing} >&3; script -qec {shlex.quote(command)} /dev/null <&3"
 
 
 def an_edited_edid_is_applied_announced_and_removed(m: Machine) -> None:

@@ -97,6 +97,27 @@
     <!-- True for a headset. -->
     <property name="NonDesktop" type="b" access="read"/>
 
+    <!-- The fastest of Modes with the size and interlacing of PreferredMode. -->
+    <property name="FastestMode" type="(uudu)" access="read"/>
+
+    <!-- The diagonal of SizeMm. -->
+    <property name="DiagonalInches" type="d" access="read"/>
+
+    <!-- Pixels per inch of PreferredMode, or of all the tiles of a panel. -->
+    <property name="Ppi" type="d" access="read"/>
+
+    <!-- min_hz and max_hz (u) of the claim with the highest maximum, then the lowest minimum. -->
+    <property name="VrrRange" type="a{sv}" access="read"/>
+
+    <!-- It has hdr10 and bt2020-rgb, which is what compositors require. -->
+    <property name="HdrReady" type="b" access="read"/>
+
+    <!-- The greatest depth that the base block, HDMI or DisplayID states. -->
+    <property name="MaxBitsPerColor" type="u" access="read"/>
+
+    <!-- sRGB is its default colour space. -->
+    <property name="SrgbDefault" type="b" access="read"/>
+
     <!-- The bytes as read. -->
     <property name="Edid" type="ay" access="read"/>
 

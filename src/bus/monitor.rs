@@ -45,6 +45,13 @@ pub(super) static PROPERTIES: &[Property<Decoded>] = &[
     ("Hdmi", |d| dictionary(&d.monitor.hdmi).into()),
     ("Tile", |d| dictionary(&d.monitor.tile).into()),
     ("NonDesktop", |d| d.monitor.non_desktop.into()),
+    ("FastestMode", |d| d.monitor.fastest_mode.as_ref().map(mode).unwrap_or_default().into()),
+    ("DiagonalInches", |d| d.monitor.diagonal_inches.unwrap_or_default().into()),
+    ("Ppi", |d| d.monitor.ppi.unwrap_or_default().into()),
+    ("VrrRange", |d| dictionary(&d.monitor.vrr_range).into()),
+    ("HdrReady", |d| d.monitor.hdr_ready.into()),
+    ("MaxBitsPerColor", |d| d.monitor.max_bits_per_color.unwrap_or_default().into()),
+    ("SrgbDefault", |d| d.monitor.srgb_default.into()),
     ("Edid", |d| d.bytes.as_slice().into()),
     ("EdidHash", |d| d.sha256.as_str().into()),
     ("Warnings", |d| {

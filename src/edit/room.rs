@@ -222,11 +222,11 @@ fn first_section(draft: &Draft, edid: &Edid, version: u8) -> Section {
     let size_mm = monitor.size_mm.filter(is_near).unwrap_or_default();
     let shape = draft.first_timing().map_or([16, 9], |timing| [timing.width, timing.height]);
     let ratio = (100 * shape[0].max(shape[1]) / shape[0].min(shape[1]) - 100).min(255) as u8;
-    let bits = monitor.bits_per_color.unwrap_or(8) as u8;
+    let bits = monitor.max_bits_per_color.map(|bits| bits as u8);
     let parameters = [
         size_mm.map(|mm| (mm as u16 * 10).to_le_bytes()).as_flattened(),
         &[0; 5],
-        &[draft.head[at::GAMMA], ratio, (bits - 1) * 0x11],
+        &[draft.head[at::GAMMA], ratio, bits.map_or(0, |bits| (bits - 1) * 0x11)],
     ]
     .concat();
 
@@ -237,7 +237,7 @@ fn first_section(draft: &Draft, edid: &Edid, version: u8) -> Section {
         _ => 0x21,
     };
     // A bit for each even depth from 6, of which 6 counts only where it is the most.
-    let depths = ((1 << (bits / 2 - 2)) - 1) & if bits > 6 { !1 } else { 1 };
+    let depths = bits.map_or(0, |bits| ((1 << (bits / 2 - 2)) - 1) & if bits > 6 { !1 } else { 1 });
     let mut section = Section::new(version, MONITOR);
     section.data = vec![
         DataBlock::displayid(displayid::tag::PRODUCT, &product.concat()),

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::DataBlocks;
+use super::{DataBlocks, HdmiSupport};
 use crate::edid::Numbers;
 use crate::edid::cta::{self, Colorimetry, Eotfs};
 use crate::edid::displayid::{self, ColorSpace, ColorSpaces, Eotf, InterfaceFeatures};
@@ -97,4 +97,30 @@ pub(super) fn luminance(blocks: &DataBlocks) -> Option<Luminance> {
     let Nits([max_nits, max_average_nits, min_nits]) =
         from_cta.chain(from_displayid).map(Nits::plausible).find(|nits| nits.0 != [None; 3])?;
     Some(Luminance { max_nits, max_average_nits, min_nits })
+}
+
+pub(super) fn max_bits(
+    in_base: Option<u32>,
+    hdmi: Option<&HdmiSupport>,
+    blocks: &DataBlocks,
+) -> Option<u32> {
+    let by_hdmi =
+        hdmi.map(|hdmi| hdmi.deep_color_bits.iter().max().map_or(8, |per_pixel| per_pixel / 3));
+    let most = |depths: &[Numbers]| depths.iter().flat_map(|depths| depths.iter()).max();
+    let by_displayid = blocks.displayid.iter().filter_map(|block| match block {
+        // A field that was left at zero reads as one bit.
+        displayid::DataBlock::Parameters(panel) => {
+            Some(panel.overall_bits_per_color.max(panel.native_bits_per_color))
+                .filter(|&bits| bits >= 6)
+        }
+        displayid::DataBlock::Parameters2(panel) => panel.native_bits_per_color,
+        displayid::DataBlock::Interface(link) => {
+            most(&[link.rgb_bits, link.ycbcr444_bits, link.ycbcr422_bits])
+        }
+        displayid::DataBlock::InterfaceFeatures(link) => {
+            most(&[link.rgb_bits, link.ycbcr444_bits, link.ycbcr422_bits, link.ycbcr420_bits])
+        }
+        _ => None,
+    });
+    in_base.max(by_hdmi).max(by_displayid.max())
 }

@@ -22,7 +22,7 @@ pub use audio::AudioSupport;
 pub use color::{HdrFormats, Luminance};
 pub use hdmi::HdmiSupport;
 pub use modes::Mode;
-pub use refresh::{RateLimits, Vrr, VrrSource};
+pub use refresh::{RateLimits, Vrr, VrrRange, VrrSource};
 pub use tile::Tile;
 
 use crate::edid::base::{Input, Interface};
@@ -91,6 +91,20 @@ pub struct Monitor {
     pub tile: Option<Tile>,
     /// Whether it is a headset, onto which the desktop should not extend.
     pub non_desktop: bool,
+    /// The fastest mode with the size and interlacing of `preferred_mode`.
+    pub fastest_mode: Option<Mode>,
+    /// The diagonal of `size_mm`.
+    pub diagonal_inches: Option<f64>,
+    /// Pixels per inch of the preferred mode, or of all the tiles of a panel.
+    pub ppi: Option<f64>,
+    /// The claim in `vrr` with the highest maximum, then the lowest minimum.
+    pub vrr_range: Option<VrrRange>,
+    /// Whether it has HDR10 and BT.2020 RGB, which is what compositors require.
+    pub hdr_ready: bool,
+    /// The greatest depth that the base block, HDMI or DisplayID states.
+    pub max_bits_per_color: Option<u32>,
+    /// Whether sRGB is its default colour space.
+    pub srgb_default: bool,
 }
 
 /// The data blocks of an EDID, gathered once for all the rules.
@@ -120,9 +134,22 @@ impl From<&Edid<'_>> for Monitor {
         let serial_text = identity::serial_text(edid.descriptors());
         let size_mm = size::size_mm(edid, &blocks);
         let (modes, preferred_mode) = modes::all_and_preferred(edid);
+        let (vrr, hdmi, tile) =
+            (refresh::vrr(base, &blocks), hdmi::support(&blocks), tile::tile(base, &blocks));
+        let (hdr_formats, colorimetry) = (color::hdr_formats(&blocks), color::colorimetry(&blocks));
+        let diagonal_inches = size_mm.map(size::diagonal_inches);
         Self {
+            fastest_mode: preferred_mode.and_then(|preferred| modes::fastest(&modes, &preferred)),
+            diagonal_inches,
+            ppi: diagonal_inches
+                .and_then(|inches| size::ppi(inches, tile.as_ref(), preferred_mode)),
+            vrr_range: refresh::widest(&vrr),
+            hdr_ready: hdr_formats.contains(HdrFormats::HDR10)
+                && colorimetry.contains(Colorimetry::BT2020_RGB),
+            max_bits_per_color: color::max_bits(bits_per_color, hdmi.as_ref(), &blocks),
+            srgb_default: base.features.srgb,
             id: identity::id(base),
-            display_name: name::display_name(base, vendor, model, size_mm),
+            display_name: name::display_name(base, vendor, model, diagonal_inches),
             vendor,
             pnp_id: base.pnp_id,
             model: model.map(str::to_owned),
@@ -141,14 +168,14 @@ impl From<&Edid<'_>> for Monitor {
             modes,
             preferred_mode,
             range_limits: refresh::limits(base),
-            vrr: refresh::vrr(base, &blocks),
-            hdr_formats: color::hdr_formats(&blocks),
+            vrr,
+            hdr_formats,
             luminance: color::luminance(&blocks),
-            colorimetry: color::colorimetry(&blocks),
+            colorimetry,
             audio: audio::formats(&blocks),
             speakers: audio::speakers(&blocks),
-            hdmi: hdmi::support(&blocks),
-            tile: tile::tile(base, &blocks),
+            hdmi,
+            tile,
             non_desktop: headset::is_headset(edid, &blocks),
         }
     }

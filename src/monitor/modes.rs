@@ -76,3 +76,9 @@ pub(super) fn all_and_preferred(edid: &Edid) -> (Vec<Mode>, Option<Mode>) {
     }
     (modes, preferred)
 }
+
+/// `modes` has the fastest of each size first.
+pub(super) fn fastest(modes: &[Mode], like: &Mode) -> Option<Mode> {
+    let shape = |mode: &Mode| (mode.width, mode.height, mode.interlaced);
+    modes.iter().find(|mode| shape(mode) == shape(like)).copied()
+}

@@ -25,7 +25,7 @@ pub(super) fn display_name(
     base: &Base,
     vendor: Option<&str>,
     model: Option<&str>,
-    size_mm: Option<[u32; 2]>,
+    diagonal_inches: Option<f64>,
 ) -> String {
     let pnp_id = base.pnp_id.as_str();
     // Dell has its panels start their text with a part number of its own and a byte of revision.
@@ -52,9 +52,8 @@ pub(super) fn display_name(
     }
     name.push_str(vendor.unwrap_or("Display"));
     name.push(' ');
-    match size_mm {
-        Some([width, height]) => {
-            let inches = (f64::from(width).powi(2) + f64::from(height).powi(2)).sqrt() / 25.4;
+    match diagonal_inches {
+        Some(inches) => {
             name.push_str(&(inches.round() as u32).to_string());
             name.push('"');
         }

@@ -35,6 +35,16 @@ pub struct Vrr {
     pub max_hz: u32,
 }
 
+/// The rates between which the refresh may vary.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct VrrRange {
+    /// The lowest rate.
+    pub min_hz: u32,
+    /// The highest rate.
+    pub max_hz: u32,
+}
+
 codes! {
     /// A place that claims a variable refresh rate.
     pub struct VrrSource {
@@ -100,4 +110,10 @@ pub(super) fn vrr(base: &Base, blocks: &DataBlocks) -> Vec<Vrr> {
     claims.sort_unstable_by_key(|claim| (claim.source.code(), claim.min_hz, claim.max_hz));
     claims.dedup();
     claims
+}
+
+pub(super) fn widest(claims: &[Vrr]) -> Option<VrrRange> {
+    let claim =
+        claims.iter().max_by_key(|claim| (claim.max_hz, std::cmp::Reverse(claim.min_hz)))?;
+    Some(VrrRange { min_hz: claim.min_hz, max_hz: claim.max_hz })
 }

@@ -1,6 +1,6 @@
 //! How large the picture is.
 
-use super::DataBlocks;
+use super::{DataBlocks, Mode, Tile};
 use crate::edid::base::Descriptor;
 use crate::edid::{Edid, displayid, placeholder};
 
@@ -22,4 +22,19 @@ pub(super) fn size_mm(edid: &Edid, blocks: &DataBlocks) -> Option<[u32; 2]> {
         let agrees = |fine: &[u32; 2]| (0..2).all(|axis| fine[axis].abs_diff(coarse[axis]) <= 10);
         Some(fine.flatten().filter(agrees).unwrap_or(coarse))
     })
+}
+
+pub(super) fn diagonal_inches(size_mm: [u32; 2]) -> f64 {
+    diagonal(size_mm) / 25.4
+}
+
+/// The size in the EDID of a tile is that of the whole panel.
+pub(super) fn ppi(inches: f64, tile: Option<&Tile>, preferred: Option<Mode>) -> Option<f64> {
+    let pixels = tile.map(Tile::panel_pixels).or(preferred.map(|mode| [mode.width, mode.height]));
+    Some(diagonal(pixels?) / inches)
+}
+
+fn diagonal(sides: [u32; 2]) -> f64 {
+    let [across, down] = sides.map(f64::from);
+    (across * across + down * down).sqrt()
 }

@@ -26,6 +26,13 @@ pub struct Tile {
     pub group: String,
 }
 
+impl Tile {
+    /// The width and height of the whole panel.
+    pub fn panel_pixels(&self) -> [u32; 2] {
+        [self.width * self.columns, self.height * self.rows]
+    }
+}
+
 pub(super) fn tile(base: &Base, blocks: &DataBlocks) -> Option<Tile> {
     let tile = blocks.displayid.iter().find_map(|block| match block {
         DataBlock::Tile(tile) => Some(tile),

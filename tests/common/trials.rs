@@ -241,8 +241,24 @@ impl Trial {
             }
             related => old
                 .into_iter()
-                .find(|(key, value)| !related.contains(&key.as_str()) && new[key] != *value)
+                .find(|(key, value)| {
+                    !related.iter().any(|answer| answer == key || follows(key, answer))
+                        && new[key] != *value
+                })
                 .map(|(key, _)| key),
         }
     }
+}
+
+/// Whether an answer is worked out from another.
+fn follows(key: &str, from: &str) -> bool {
+    matches!(
+        (key, from),
+        ("fastest_mode", "modes")
+            | ("ppi", "preferred_mode" | "size_mm")
+            | ("diagonal_inches", "size_mm")
+            | ("vrr_range", "vrr")
+            | ("hdr_ready", "hdr_formats")
+            | ("max_bits_per_color", "bits_per_color")
+    )
 }

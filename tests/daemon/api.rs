@@ -86,9 +86,12 @@ fn every_key_of_the_json_is_a_property_with_the_same_value() {
             let property = properties.get(&name).unwrap_or_else(|| panic!("no property {name}"));
             match value {
                 Value::Null => {
-                    assert!([json!(""), json!(0), json!({})].contains(property), "{name}")
+                    assert!(
+                        [json!(""), json!(0), json!(0.0), json!({})].contains(property),
+                        "{name}"
+                    )
                 }
-                _ if matches!(&**key, "modes" | "preferred_mode" | "vrr") => {}
+                _ if matches!(&**key, "modes" | "preferred_mode" | "fastest_mode" | "vrr") => {}
                 _ => assert_eq!(*property, without_nulls(value), "{name}"),
             }
         }

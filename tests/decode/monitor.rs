@@ -281,3 +281,64 @@ fn displayids_interface_features_count_toward_hdr_and_colorimetry() {
         json!({ "hdr_formats": ["hlg"], "colorimetry": ["bt2020-ycc", "bt2020-rgb"] }),
     );
 }
+
+#[test]
+fn the_fastest_mode_has_the_size_and_the_interlacing_of_the_preferred_one() {
+    let gaming = Builder::new().cta(&["43 3f 2e 61"], &[]);
+    assert_eq!(names(&json!([answer(gaming, "fastest_mode")])), ["1920x1080@120"]);
+    let television = Builder::new().cta(&["41 2e"], &[]);
+    assert_eq!(names(&json!([answer(television, "fastest_mode")])), ["1920x1080@60"]);
+}
+
+#[test]
+fn the_density_is_of_the_whole_panel_and_needs_a_size() {
+    assert_holds(
+        &answers(&Builder::new().build()),
+        json!({ "diagonal_inches": 26.97, "ppi": 81.68 }),
+    );
+    assert_holds(&answer(Builder::new().tile(1, 7), "ppi"), json!(217.8));
+    assert_holds(
+        &answers(&Builder::new().set(21, "0000").build()),
+        json!({ "diagonal_inches": null, "ppi": null }),
+    );
+}
+
+#[test]
+fn the_vrr_range_has_the_highest_maximum_then_the_lowest_minimum() {
+    let claims =
+        ["68 1a0000 01 01 18 4b 00", "68 1a0000 01 01 30 90 00", "6a d85dc4 01 78 80 00 00 28 90"];
+    assert_eq!(
+        answer(Builder::new().cta(&claims, &[]), "vrr_range"),
+        json!({ "min_hz": 40, "max_hz": 144 })
+    );
+    assert_eq!(answer(Builder::new(), "vrr_range"), Value::Null);
+}
+
+#[test]
+fn hdr_is_ready_only_with_hdr10_and_bt2020_rgb() {
+    for (blocks, is_ready) in [
+        (["e3 06 05 01", "e3 05 80 00"], true),
+        (["e3 06 05 01", "e3 05 40 00"], false),
+        (["e3 06 09 01", "e3 05 80 00"], false),
+    ] {
+        assert_eq!(answer(Builder::new().cta(&blocks, &[]), "hdr_ready"), is_ready);
+    }
+}
+
+#[test]
+fn the_greatest_depth_comes_from_any_block_and_the_srgb_flag_from_the_base() {
+    let old = || Builder::new().set(19, "03 80");
+    for (edid, bits) in [
+        (old(), Value::Null),
+        (Builder::new(), json!(8)),
+        (old().cta(&["65 030c00 1000"], &[]), json!(8)),
+        (old().cta(&["66 030c00 1000 30"], &[]), json!(12)),
+        (Builder::new().displayid(0x20, &["26 00 09 06 00 00 00 00 00 00 00 00"]), json!(10)),
+    ] {
+        assert_eq!(answer(edid, "max_bits_per_color"), bits);
+    }
+    assert_eq!(
+        [Builder::new(), Builder::new().set(24, "02")].map(|edid| answer(edid, "srgb_default")),
+        [true, false]
+    );
+}

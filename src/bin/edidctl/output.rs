@@ -182,10 +182,6 @@ pub fn mode_name(mode: &Mode) -> String {
     format!("{}@{}", resolution(mode), rounded(mode.refresh_hz, 2))
 }
 
-pub fn diagonal_inches([width_mm, height_mm]: [u32; 2]) -> f64 {
-    f64::from(width_mm).hypot(height_mm.into()) / 25.4
-}
-
 /// `00 ff ff`
 pub fn spaced_hex(bytes: &[u8]) -> String {
     bytes.iter().map(|byte| format!("{byte:02x}")).collect::<Vec<_>>().join(" ")

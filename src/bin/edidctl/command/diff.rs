@@ -84,6 +84,12 @@ impl Facts {
         let mut facts = Self::default();
         for (key, value) in tree::to_value(&decoded.monitor).as_object().into_iter().flatten() {
             match (&**key, value) {
+                // These follow from others, which are told.
+                (
+                    "fastest_mode" | "diagonal_inches" | "ppi" | "vrr_range" | "hdr_ready"
+                    | "max_bits_per_color" | "srgb_default",
+                    _,
+                ) => {}
                 // These have no parts worth telling apart.
                 ("preferred_mode" | "size_mm", _) => facts.add(key, value),
                 _ => facts.add_all(key, value),

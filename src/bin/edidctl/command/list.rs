@@ -47,7 +47,7 @@ fn row(state: &State, connector: &Connector) -> Vec<Cell> {
         };
         return [vec![name, status], vec![Cell::default(); 3]].concat();
     };
-    let inches = monitor.size_mm.map(|size| format!("{:.1}\"", output::diagonal_inches(size)));
+    let inches = monitor.diagonal_inches.map(|inches| format!("{inches:.1}\""));
     let serial = match connector.ambiguous {
         true => (CAUTION, format!("{} (twin)", monitor.serial.as_deref().unwrap_or("none"))),
         false => (PLAIN, monitor.serial.clone().unwrap_or_default()),
@@ -56,7 +56,7 @@ fn row(state: &State, connector: &Connector) -> Vec<Cell> {
         name,
         (PLAIN, monitor.display_name.clone()),
         (PLAIN, inches.unwrap_or_default()),
-        (PLAIN, monitor.preferred_mode.as_ref().map(output::mode_name).unwrap_or_default()),
+        (PLAIN, monitor.fastest_mode.as_ref().map(output::mode_name).unwrap_or_default()),
         serial,
     ]
 }

@@ -119,19 +119,15 @@ fn port(connector: &Connector) -> Vec<String> {
 }
 
 fn size(monitor: &Monitor) -> Vec<String> {
-    let Some(size @ [width, height]) = monitor.size_mm else { return Vec::new() };
-    let inches = output::diagonal_inches(size);
-    let pixels = match &monitor.tile {
-        Some(tile) => Some([tile.width * tile.columns, tile.height * tile.rows]),
-        None => monitor.preferred_mode.map(|mode| [mode.width, mode.height]),
-    };
-    let density = pixels
-        .map(|[across, down]| format!("{:.0} ppi", f64::from(across).hypot(down.into()) / inches));
-    vec![joined([Some(format!("{width} x {height} mm")), Some(format!("{inches:.1}\"")), density])]
+    vec![joined([
+        monitor.size_mm.map(|[width, height]| format!("{width} x {height} mm")),
+        monitor.diagonal_inches.map(|inches| format!("{inches:.1}\"")),
+        monitor.ppi.map(|ppi| format!("{ppi:.0} ppi")),
+    ])]
 }
 
 fn input(monitor: &Monitor) -> String {
-    let depth = monitor.bits_per_color.map(|bits| format!("{bits} bits per color"));
+    let depth = monitor.max_bits_per_color.map(|bits| format!("{bits} bits per color"));
     joined([Some(monitor.input.to_string()), depth, Some(format!("EDID {}", monitor.edid_version))])
 }
 

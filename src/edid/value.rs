@@ -41,6 +41,7 @@ pub struct Version {
 }
 
 impl Version {
+    pub(crate) const EDID_1_2: Self = Self { major: 1, minor: 2 };
     pub(crate) const EDID_1_3: Self = Self { major: 1, minor: 3 };
     pub(crate) const EDID_1_4: Self = Self { major: 1, minor: 4 };
 

@@ -4,12 +4,11 @@
 use super::Error;
 use super::draft::{Cta, DataBlock, Draft, Extension, Section, at, cta_flag};
 use super::encode::{self, Slot};
-use crate::edid::base::{DESCRIPTOR_LEN, Descriptor, Input, Interface, reread_as_spwg};
-use crate::edid::bytes::Bytes;
+use crate::edid::base::{DESCRIPTOR_LEN, Descriptor, Input, Interface};
 use crate::edid::displayid::{self, DATA_HEADER_LEN};
 use crate::edid::framing::tag;
 use crate::edid::timing::{Source, Timing};
-use crate::edid::{Edid, Part, cta};
+use crate::edid::{Edid, cta};
 use crate::monitor::Monitor;
 
 /// CTA-861 requires 640x480 at 60 Hz of every display, as this VIC or as an established timing.
@@ -98,9 +97,7 @@ fn base_with(draft: &Draft, slot: &Slot) -> Option<[Slot; 4]> {
     // panel's SPWG data.
     let outranks = base[..end].iter().all(|slot| encode::timing_in(slot).is_none())
         && draft.first_timing().is_some();
-    let mut parts = base.each_ref().map(|slot| Part::new(Bytes::new(slot), draft.read(slot)));
-    reread_as_spwg(&mut parts);
-    (!outranks && !matches!(parts[2].content, Descriptor::SpwgPart(_))).then_some(base)
+    (!outranks && !draft.is_spwg(&base)).then_some(base)
 }
 
 /// A timing or any other descriptor, after those of the last CTA block.

@@ -67,7 +67,6 @@ fn standard_timings_come_from_the_dmt_or_a_formula() {
         standard(Builder::new(), "8100 d1fc 0000 8bc0 8cc0"),
         ["1280x800@59.81", "1920x1080@120", "1366x768@59.79", "1366x768@59.79"]
     );
-    assert_eq!(standard(Builder::new().set(19, "02"), "8100"), ["1280x1280@60"]);
     let with_cvt =
         Builder::new().descriptor(1, "0000 00 fd 00 30 78 1e a0 3c 04 11 00 00 f8 18 00 3c");
     assert_eq!(standard(with_cvt, "d1fc"), ["1920x1080@119.93"]);
@@ -167,5 +166,36 @@ fn panels_of_laptops_and_embedded_boards() {
             "bits_per_pixel": 24, "pixels_per_clock": 2, "interface": "tmds", "data_enable_low": true, "clock_inverted": true,
             "flipped_horizontally": true, "power_delays_ms": [20, 30], "backlight_steps": 8, "contrast_steps": null, "version": "1.0",
         }),
+    );
+}
+
+#[test]
+fn an_spwg_panels_second_timing_has_the_first_ones_flags_and_a_module_revision() {
+    let second = "5c2c 80 18 71 38 2d 40 58 2c 45 00 55 50 21 00 00 81";
+    let panel = Builder::new().descriptor(1, second).text(2, 0xfe, b"PART").text(
+        3,
+        0xfe,
+        b"ABCDEFGH\x01\x01",
+    );
+    let timing = json!({ "height": 1080, "interlaced": false, "horizontal": { "positive": true } });
+    assert_holds(
+        &blocks(panel.clone())[0]["descriptors"][1],
+        json!({ "module_revision": 129, "sync": "digital-separate", "timing": timing }),
+    );
+    // It takes the flags along when it comes first.
+    let remove = edidd::edit::Change::RemoveMode("1920x1080@60".parse().unwrap());
+    assert_eq!(edidd::edit::apply(&panel.build(), &[remove]).unwrap().bytes[71], 0x1e);
+}
+
+#[test]
+fn old_versions_have_no_dfp_bit_and_their_dmt_codes_are_not_square() {
+    let old = |version| Builder::new().set(19, &format!("{version} 81")).set(38, "9500 6100");
+    assert_eq!(
+        ["01", "02"].map(|version| blocks(old(version))[0]["input"]["dfp_compatible"].clone()),
+        [false, true]
+    );
+    assert_eq!(
+        names(&blocks(old("02"))[0]["standard_timings"]),
+        ["1440x900@59.89", "1024x1024@60"]
     );
 }

@@ -339,3 +339,28 @@ fn what_is_unknown_is_kept_with_its_tag() {
     check("e2 3b 07", json!({ "kind": "unknown", "tag": 7, "extended_tag": 0x3b }));
     check("000000", json!({ "kind": "padding", "length": 3 }));
 }
+
+#[test]
+fn a_kind_of_format_with_no_scan_code_is_not_supported() {
+    let found = &blocks(Builder::new().cta(&["e2 00 00"], &[]))[1]["data_blocks"][0];
+    assert_holds(
+        found,
+        json!({ "preferred_scan": "not-given", "it_scan": "not-supported", "ce_scan": "not-supported" }),
+    );
+}
+
+#[test]
+fn amds_secondary_luminance_needs_local_dimming_a_global_backlight_or_oled() {
+    for (features, panel, nits) in [
+        ("03", "04", Value::Null),
+        ("0b", "04", json!(400.0)),
+        ("07", "04", json!(400.0)),
+        ("03", "44", json!(400.0)),
+    ] {
+        let amd = format!("6d 1a0000 02 {features} 30 90 00 {panel} 80 20 60 20");
+        assert_eq!(
+            blocks(Builder::new().cta(&[&amd], &[]))[1]["data_blocks"][0]["hdr"]["secondary_max_nits"],
+            nits
+        );
+    }
+}

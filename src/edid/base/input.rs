@@ -20,7 +20,11 @@ pub enum Input {
 impl Input {
     pub(crate) fn read(b: Bytes, version: Version) -> Self {
         match b.bit(7) {
-            true => Self::Digital(DigitalInput::read(b, version >= Version::EDID_1_4)),
+            true => Self::Digital(DigitalInput::read(
+                b,
+                version >= Version::EDID_1_2,
+                version >= Version::EDID_1_4,
+            )),
             false => Self::Analog(AnalogInput::read(b)),
         }
     }
@@ -38,13 +42,13 @@ layout! {
     }
 
     /// A digital input.
-    pub struct DigitalInput from b with (is_1_4: bool) {
+    pub struct DigitalInput from b with (is_1_2: bool, is_1_4: bool) {
         /// The interface, from EDID 1.4 on.
         interface[0]: Interface = Interface(if is_1_4 && b.bits(3, 0) <= 5 { b.bits(3, 0) } else { 0 }),
         /// The depth, from EDID 1.4 on.
         bits_per_color[0]: Option<u32> = (is_1_4 && (1..=6).contains(&b.bits(6, 4))).then(|| 4 + 2 * b.bits(6, 4)),
-        /// Whether it takes VESA DFP 1.x signals, before EDID 1.4.
-        dfp_compatible[0]: bool = !is_1_4 && b.bit(0),
+        /// Whether it takes VESA DFP 1.x signals, in EDID 1.2 and 1.3.
+        dfp_compatible[0]: bool = is_1_2 && !is_1_4 && b.bit(0),
     }
 
     /// What the display can do, and how its timings are meant.

@@ -4,7 +4,10 @@
 use super::Descriptor;
 use crate::edid::bytes::{Bytes, nonzero};
 use crate::edid::layout::{codes, layout};
-use crate::edid::{Part, Version, text};
+use crate::edid::{Part, Version, text, timing};
+
+/// In a detailed timing.
+pub(crate) const FLAGS_AT: usize = 17;
 
 layout! {
     /// The part numbers of a laptop's panel.
@@ -81,6 +84,14 @@ pub(crate) fn reread_as_spwg(descriptors: &mut [Part<Descriptor>]) {
     if matches!(contents, (DetailedTiming(_), DetailedTiming(_), Text(_), Text(_)))
         && matches!((panel_bytes.get(13), panel_bytes.get(14)), (1 | 2, 0 | 1))
     {
+        // It has the first one's flags.
+        let mut bytes = second.bytes.to_vec();
+        let revision = std::mem::replace(&mut bytes[FLAGS_AT], first.bytes[FLAGS_AT]);
+        let timing = timing::DetailedTiming::read(Bytes::new(&bytes));
+        second.content = DetailedTiming(timing::DetailedTiming {
+            module_revision: Some(revision.into()),
+            ..timing
+        });
         part.content = Descriptor::SpwgPart(SpwgPart::read(part_bytes));
         panel.content = Descriptor::SpwgPanel(SpwgPanel::read(panel_bytes));
     }

@@ -1,6 +1,6 @@
 //! The vendor data blocks of AMD, NVIDIA, Microsoft and the UHD Alliance.
 
-use crate::edid::bytes::nonzero;
+use crate::edid::bytes::{Bytes, nonzero};
 use crate::edid::color;
 use crate::edid::displayid::UseCase;
 use crate::edid::layout::{flags, layout};
@@ -20,11 +20,11 @@ layout! {
         /// The MCCS code that switches FreeSync, if one does.
         mccs_code[4]: Option<u32> = nonzero(b.num()),
         /// FreeSync's own HDR.
-        hdr[5..10]: Option<AmdHdr> = (all.u8() >= 2 && all.bit(9) && b.len() >= 3).then(|| AmdHdr::read(b)),
+        hdr[5..10]: Option<AmdHdr> = (all.u8() >= 2 && all.bit(9) && b.len() >= 3).then(|| AmdHdr::read(b, has_second_state(all))),
     }
 
     /// The luminance that FreeSync's HDR is mapped to.
-    pub struct AmdHdr from b in all {
+    pub struct AmdHdr from b in all with (has_second_state: bool) {
         /// Whether it takes the perceptual quantizer, and with that linear light and BT.2020.
         pq[0]: bool = b.u8() & 0x34 != 0,
         /// Whether it takes a gamma of 2.2.
@@ -37,10 +37,10 @@ layout! {
         max_nits[1]: Option<f64> = color::max_nits(b.u8()),
         /// Its darkest black.
         min_nits[2]: Option<f64> = color::min_nits(b.u8(), all.get(1)),
-        /// Its white without local dimming, or else at the lowest backlight.
-        secondary_max_nits[3]: Option<f64> = color::max_nits(b.u8()),
+        /// Its white without local dimming, or else at the lowest backlight or brightness.
+        secondary_max_nits[3]: Option<f64> = color::max_nits(b.u8()).filter(|_| has_second_state),
         /// Its black in that state.
-        secondary_min_nits[4]: Option<f64> = b.present().and_then(|b| color::min_nits(b.u8(), all.get(3))),
+        secondary_min_nits[4]: Option<f64> = color::min_nits(b.u8(), all.get(3)).filter(|_| has_second_state),
     }
 
     /// The mark of a G-SYNC module. NVIDIA publishes no layout.
@@ -77,4 +77,9 @@ layout! {
 flags! {
     /// Abilities of a FreeSync display.
     pub struct AmdFeatures { 1: "hdr", 2: "global-backlight", 3: "local-dimming", 6: "panel-replay" }
+}
+
+/// It takes local dimming, a global backlight or OLED.
+fn has_second_state(amd: Bytes) -> bool {
+    amd.at(1).bits(3, 2) != 0 || amd.at(5).bits(7, 5) == 2
 }

@@ -47,9 +47,9 @@ layout! {
         /// How the preferred format is shown.
         preferred_scan[0]: Overscan = Overscan(b.bits(5, 4)),
         /// How computer formats are shown.
-        it_scan[0]: Overscan = Overscan(b.bits(3, 2)),
+        it_scan[0]: Overscan = scan_of_kind(b.bits(3, 2)),
         /// How television formats are shown.
-        ce_scan[0]: Overscan = Overscan(b.bits(1, 0)),
+        ce_scan[0]: Overscan = scan_of_kind(b.bits(1, 0)),
     }
 
     /// The colour spaces that may be signalled.
@@ -118,8 +118,8 @@ impl VideoReference {
 }
 
 codes! {
-    /// Whether the edges of a picture are cut off.
-    pub struct Overscan { 0: "not-given", 1: "overscan", 2: "underscan", 3: "selectable" }
+    /// Whether the edges of a picture are cut off. Of a kind of format, a stored 0 is `not-supported`.
+    pub struct Overscan { 0: "not-given", 1: "overscan", 2: "underscan", 3: "selectable", 4: "not-supported" }
 
     /// A colour channel.
     pub struct Channel { 0: "white", 1: "red", 2: "green", 3: "blue" }
@@ -133,6 +133,10 @@ flags! {
         6 BT2020_YCC: "bt2020-ycc", 7 BT2020_RGB: "bt2020-rgb", 15 DCI_P3: "dci-p3",
         14 ICTCP: "ictcp", 13 SRGB: "srgb",
     }
+}
+
+fn scan_of_kind(code: u32) -> Overscan {
+    Overscan(if code == 0 { 4 } else { code })
 }
 
 fn bit_indexes(b: Bytes) -> Vec<u32> {

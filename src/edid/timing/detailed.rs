@@ -21,6 +21,8 @@ layout! {
         sync_on_green[17]: bool = !b.bit(4) && !b.bit(1),
         /// How the two eyes' pictures are sent.
         stereo[17]: Option<Stereo> = nonzero(b.bits(6, 5)).map(|high| Stereo(high << 1 | b.bits(0, 0))),
+        /// The revision of the module, which an SPWG panel's second timing has in place of flags.
+        module_revision[17]: Option<u32> = b.present().and(None),
     }
 }
 

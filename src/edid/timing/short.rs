@@ -31,7 +31,7 @@ pub(super) fn standard(b: Bytes, rules: StandardRules) -> Option<ListedTiming> {
     let code = match (width, height, rate) {
         // 1366 is no multiple of 8, so these panels name a neighbour.
         (1360, 765, 60) | (1368, 769, 60) => Some(DMT_1366X768),
-        _ if width == height => None,
+        // This holds before EDID 1.3 too: no monitor that says so is square.
         _ => dmt::id_of_standard_code(u16::from_be_bytes([b.get(0), b.get(1)])),
     };
     let timing = match code.and_then(dmt::by_id) {

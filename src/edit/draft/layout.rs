@@ -2,6 +2,7 @@
 
 use super::data_block::joined;
 use super::{Cta, DataBlock, Draft, Extension, Ground, Section, len_of, references};
+use crate::edid::base::FLAGS_AT;
 use crate::edid::framing::{self, BLOCK_LEN, tag};
 use crate::edid::{MAX_LEN, Version, cta, displayid};
 use crate::edit::Error;
@@ -43,6 +44,9 @@ impl Draft {
             return Err(Error::DoesNotFit("there is no room: the block map is full".into()));
         }
 
+        if let Some(revision) = self.module_revision.filter(|_| self.is_spwg(&self.descriptors)) {
+            self.descriptors[1][FLAGS_AT] = revision;
+        }
         let mut bytes =
             [&self.head[..], self.descriptors.as_flattened(), &[self.base_count, 0]].concat();
         if self.has_map {

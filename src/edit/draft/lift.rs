@@ -1,7 +1,7 @@
 //! From a decoded EDID to a draft.
 
 use super::{Cta, DataBlock, Draft, Extension, Ground, Section, at, len_of};
-use crate::edid::base::Context;
+use crate::edid::base::{Context, FLAGS_AT};
 use crate::edid::bytes::Bytes;
 use crate::edid::framing::{EXTENSION_COUNT_AT, tag};
 use crate::edid::{Block, Edid, Part, cta};
@@ -12,14 +12,21 @@ impl Draft {
         let base = edid.blocks()[0].bytes;
         let slots: &[Slot] = base[at::DESCRIPTORS..].as_chunks().0;
         let has_map = edid.blocks().get(1).is_some_and(|block| block.bytes[0] == tag::BLOCK_MAP);
-        Self {
+        let mut draft = Self {
+            module_revision: None,
             head: std::array::from_fn(|index| base[index]),
             descriptors: std::array::from_fn(|index| slots[index]),
             has_map,
             base_count: base[EXTENSION_COUNT_AT],
             extensions: edid.blocks()[1 + usize::from(has_map)..].iter().map(extension).collect(),
             context: Context::of(Bytes::new(base)),
+        };
+        if draft.is_spwg(&draft.descriptors) {
+            let flags = draft.descriptors[0][FLAGS_AT];
+            draft.module_revision =
+                Some(std::mem::replace(&mut draft.descriptors[1][FLAGS_AT], flags));
         }
+        draft
     }
 }
 

@@ -12,11 +12,13 @@ pub(super) use references::remove_hdmi_vic;
 
 use super::encode::{self, Slot};
 use crate::edid::Version;
-use crate::edid::base::{Context, DESCRIPTOR_LEN, Descriptor, tag as descriptor_tag};
+use crate::edid::base::{
+    Context, DESCRIPTOR_LEN, Descriptor, reread_as_spwg, tag as descriptor_tag,
+};
 use crate::edid::bytes::Bytes;
 use crate::edid::framing::{BLOCK_LEN, tag};
 use crate::edid::timing::Timing;
-use crate::edid::{cta, displayid};
+use crate::edid::{Part, cta, displayid};
 
 /// Bytes of the base block, before its descriptors.
 pub(super) mod at {
@@ -51,6 +53,8 @@ pub(super) struct Draft {
     pub context: Context,
     /// The count of extensions that the base block had.
     base_count: u8,
+    /// What an SPWG panel's second timing has in place of the flags that it has here.
+    module_revision: Option<u8>,
 }
 
 #[derive(Clone, PartialEq)]
@@ -223,6 +227,13 @@ impl Draft {
             _ => &mut [],
         });
         self.descriptors.iter_mut().chain(in_extensions)
+    }
+
+    /// Whether these descriptors of a base block have the pattern of an SPWG panel.
+    pub fn is_spwg(&self, base: &[Slot; 4]) -> bool {
+        let mut parts = base.each_ref().map(|slot| Part::new(Bytes::new(slot), self.read(slot)));
+        reread_as_spwg(&mut parts);
+        matches!(parts[2].content, Descriptor::SpwgPart(_))
     }
 
     pub fn first_timing(&self) -> Option<Timing> {

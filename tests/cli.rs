@@ -340,3 +340,24 @@ fn doctor_on_a_file_gives_the_command_that_repairs_it() {
         "Nothing is wrong: 1 monitor checked.\n"
     );
 }
+
+fn printed(command: &str, edid: edidd_rig::edid::Builder) -> String {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, edid.build()).unwrap();
+    run(&[command, text(file.path())]).ok().stdout
+}
+
+#[test]
+fn decode_tells_a_420_map_of_all_from_one_of_none_and_prints_a_size_as_one() {
+    let [all, none] = ["e1 0f", "e2 0f 00"]
+        .map(|map| printed("decode", edidd_rig::edid::Builder::new().cta(&["41 61", map], &[])));
+    assert!(all.contains("all formats: yes") && none.contains("all formats: no"));
+    assert!(all.contains("size: 60 x 34 cm"), "{all}");
+}
+
+#[test]
+fn show_prints_rates_that_round_alike_once() {
+    let nearly_60 = "013a 80 18 71 38 2d 40 58 2c 45 00 55 50 21 00 00 1e";
+    let shown = printed("show", edidd_rig::edid::Builder::new().descriptor(1, nearly_60));
+    assert!(shown.contains("1920x1080  60*\n"), "{shown}");
+}

@@ -3,7 +3,7 @@
 use super::base::Descriptor;
 use super::framing::{self, BLOCK_LEN, HEADER};
 use super::implausible::{self, Nits};
-use super::timing::{Source, Timing, Timings, vic};
+use super::timing::{Source, Timing, Timings, ovt, vic};
 use super::warning::{Problem, Warnings};
 use super::{Block, Edid, Version, cta, displayid, placeholder};
 
@@ -141,7 +141,23 @@ fn data_blocks(edid: &Edid, warnings: &mut Warnings) {
         cta::DataBlock::Video(video) | cta::DataBlock::Ycbcr420Video(video) => {
             for b in video.timings.bytes().records(1) {
                 if b.u8() > 192 && vic::by_code(b.num()).is_none() {
-                    warnings.add(b.offset, Problem::UnknownVic(b.u8()));
+                    warnings.add(b.offset, Problem::UnknownCode("video code", b.u8()));
+                }
+            }
+        }
+        cta::DataBlock::Hdmi(hdmi) => {
+            // Zero is filler.
+            for b in hdmi.video.iter().flat_map(|video| video.timings.bytes().records(1)) {
+                if b.u8() != 0 && vic::by_hdmi_code(b.num()).is_none() {
+                    warnings.add(b.offset, Problem::UnknownCode("HDMI video code", b.u8()));
+                }
+            }
+        }
+        cta::DataBlock::VideoFormat(formats) => {
+            let size = 1 + usize::from(part.bytes[1] & 0b11);
+            for b in formats.timings.bytes().records(size) {
+                if b.bits(5, 0) != 0 && !ovt::has_id(b.bits(5, 0)) {
+                    warnings.add(b.offset, Problem::UnknownCode("resolution id", b.u8() & 0x3f));
                 }
             }
         }

@@ -185,6 +185,11 @@ macro_rules! flags {
     )*};
 }
 
+/// The value of a field that other parts decide, until they are read.
+pub(crate) fn later<T: Default>(_: super::bytes::Bytes) -> T {
+    T::default()
+}
+
 pub(crate) fn names(bits: u32, table: &[(u32, &'static str)]) -> Vec<&'static str> {
     table.iter().filter(|(bit, _)| bits >> bit & 1 == 1).map(|&(_, name)| name).collect()
 }

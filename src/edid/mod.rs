@@ -79,7 +79,8 @@ impl<'a> Edid<'a> {
         let context = Context::of(whole);
         let mut warnings = Warnings::default();
         let read = |b| Part::new(b, Block::read(b, context, &mut warnings));
-        let blocks = whole.records(BLOCK_LEN).map(read).collect();
+        let mut blocks: Vec<_> = whole.records(BLOCK_LEN).map(read).collect();
+        cta::places::resolve(&mut blocks[1..]);
         let mut edid = Self { bytes, blocks, warnings: Vec::new() };
         check::all(&edid, &mut warnings);
         edid.warnings = warnings.worst_first();

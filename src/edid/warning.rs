@@ -43,7 +43,7 @@ pub(crate) enum Problem {
     ShortDataBlock(&'static str),
     BadSectionLength(u8),
     BadSectionChecksum,
-    UnknownVic(u8),
+    UnknownCode(&'static str, u8),
     NoTiming,
     BadBlanking { width: u32, height: u32 },
     NoPreferredMode,
@@ -86,7 +86,7 @@ impl Warning {
             Problem::BadSectionChecksum => ("bad-displayid-checksum", Severity::Error),
             Problem::BadHeader => ("bad-header", Severity::Warning),
             Problem::UnknownVersion => ("unknown-version", Severity::Warning),
-            Problem::UnknownVic(_) => ("unknown-video-code", Severity::Warning),
+            Problem::UnknownCode(..) => ("unknown-video-code", Severity::Warning),
             Problem::NoTiming => ("invalid-timing", Severity::Warning),
             Problem::BadBlanking { .. } => ("impossible-timing", Severity::Warning),
             Problem::NoPreferredMode => ("no-preferred-mode", Severity::Warning),
@@ -153,8 +153,8 @@ impl fmt::Display for Warning {
                 f,
                 "the DisplayID section's own checksum is wrong, so the kernel ignores its modes"
             ),
-            Problem::UnknownVic(vic) => {
-                write!(f, "video code {vic} is in no known table, so that mode is left out")
+            Problem::UnknownCode(kind, code) => {
+                write!(f, "{kind} {code} is in no known table, so that mode is left out")
             }
             Problem::NoTiming => write!(
                 f,

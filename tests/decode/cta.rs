@@ -364,3 +364,26 @@ fn amds_secondary_luminance_needs_local_dimming_a_global_backlight_or_oled() {
         );
     }
 }
+
+#[test]
+fn the_420_map_and_the_3d_fields_give_the_vics_that_they_point_to() {
+    let hdmi = "6f 030c00 1000 00 3c 20 c0 05 0041 0006 20";
+    let found = |map| {
+        blocks(Builder::new().cta(&["42 61 90", hdmi, map], &[]).cta(&["41 04"], &[]))[1]["data_blocks"].take()
+    };
+    assert_holds(&found("e2 0f 05")[2], json!({ "vics": [97, 4], "all_formats": false }));
+    assert_holds(&found("e1 0f")[2], json!({ "vics": [97, 16, 4], "all_formats": true }));
+    assert_holds(
+        &found("e1 0f")[1]["video"]["stereo"],
+        json!({ "vics": [16, 4], "formats": [{ "vic": 4 }] }),
+    );
+}
+
+#[test]
+fn an_audio_format_keeps_a_last_byte_that_has_no_name() {
+    let found = &blocks(Builder::new().cta(&["26 4d 02 2a 15 07 50"], &[]))[1]["data_blocks"][0];
+    assert_holds(
+        &found["formats"],
+        json!([{ "format": "dsd", "codec_value": 42 }, { "codec_value": null }]),
+    );
+}

@@ -263,3 +263,14 @@ fn vendors_cta_blocks_and_unknown_tags() {
     );
     check("55 00", "abcd", json!({ "kind": "unknown", "tag": 0x55, "hex": "550002abcd" }));
 }
+
+#[test]
+fn a_timing_has_its_aspect_ratio_if_it_states_one() {
+    for (options, ratio) in [("04", json!("16:9")), ("86", json!("64:27")), ("08", Value::Null)] {
+        let timing = format!("03 00 14 0b8200 {options} 7f07 1701 5780 2b00 3704 2c00 0380 0400");
+        assert_eq!(
+            blocks(Builder::new().displayid(0x13, &[&timing]))[1]["data_blocks"][0]["timings"][0]["aspect_ratio"],
+            ratio
+        );
+    }
+}

@@ -61,6 +61,11 @@ fn each_fault_has_its_code_severity_and_offset_and_the_docs_list_it() {
         (sound().set(0, "01 fe").build(), "warning bad-header 0"),
         (sound().set(18, "02 00").build(), "warning unknown-version 18"),
         (sound().cta(&["42 10 fa"], &[]).build(), "warning unknown-video-code 134"),
+        (
+            sound().cta(&["6b 030c00 1000 00 3c 20 00 20 09"], &[]).build(),
+            "warning unknown-video-code 143",
+        ),
+        (sound().cta(&["c2 00 3f"], &[]).build(), "warning unknown-video-code 134"),
         (sound().descriptor(1, &"01".repeat(18)).build(), "warning invalid-timing 72"),
         (sound().set(62, "ff ff").build(), "warning impossible-timing 54"),
         (sound().descriptor(0, DUMMY).build(), "warning no-preferred-mode 54"),

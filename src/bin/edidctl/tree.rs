@@ -27,10 +27,23 @@ pub fn is_blank(value: &Value) -> bool {
 pub fn field(key: &str, value: &Value) -> (String, String) {
     let unit = UNITS.iter().find_map(|(ending, unit)| Some((key.strip_suffix(ending)?, unit)));
     let (name, text) = match unit {
-        Some((name, unit)) if !is_blank(value) => (name, format!("{} {unit}", inline(value))),
-        _ => (key, inline(value)),
+        Some((name, unit)) if !is_blank(value) => (name, format!("{} {unit}", under(key, value))),
+        _ => (key, under(key, value)),
     };
     (name.replace('_', " "), text)
+}
+
+/// Two numbers may be a size or a range, which only their key tells.
+fn under(key: &str, value: &Value) -> String {
+    let joint = match key {
+        "size_cm" | "size_mm" | "native_pixels" => " x ",
+        "vertical_hz" | "horizontal_khz" | "pixel_clock_khz" => "-",
+        _ => ", ",
+    };
+    match value.as_array().map(Vec::as_slice) {
+        Some([first, second]) if first.is_number() => [inline(first), inline(second)].join(joint),
+        _ => inline(value),
+    }
 }
 
 /// Any value on one line.
@@ -82,7 +95,13 @@ pub fn listing(listed: &Value) -> String {
         Some("only") => Some("only 4:2:0"),
         _ => None,
     };
-    [&*source].into_iter().chain(marks).chain(chroma).collect::<Vec<_>>().join(", ")
+    [&*source]
+        .into_iter()
+        .chain(listed["aspect_ratio"].as_str())
+        .chain(marks)
+        .chain(chroma)
+        .collect::<Vec<_>>()
+        .join(", ")
 }
 
 /// A mode or a timing: `1920x1080i@59.94`.

@@ -35,6 +35,8 @@ layout! {
         },
         /// What else the last byte says.
         features[2]: AudioFeatures = features(b, format),
+        /// The last byte, of a coding that leaves its meaning to the codec's owner.
+        codec_value[2]: Option<u32> = codec_value(b, format),
     }
 
     /// Multi-stream and 3D audio, from HDMI 2.0.
@@ -136,4 +138,13 @@ fn features(b: Bytes, format: AudioFormat) -> AudioFeatures {
         AudioFormat::MPEG_H => b.bits(1, 0) << 9,
         _ => 0,
     })
+}
+
+/// An extended coding has only three bits of it.
+fn codec_value(b: Bytes, format: AudioFormat) -> Option<u32> {
+    match format.0 {
+        9 | 11..=13 => Some(b.num()),
+        17..=19 | 23 | 25 | 28 | 30.. => Some(b.bits(2, 0)),
+        _ => None,
+    }
 }

@@ -1,7 +1,7 @@
 //! The HDMI Vendor-Specific Data Block (HDMI 1.4b, section 8.3.2).
 
 use crate::edid::bytes::{Bytes, nonzero, set_bits};
-use crate::edid::layout::{codes, flags, layout};
+use crate::edid::layout::{codes, flags, later, layout};
 use crate::edid::timing::{Format, Source, Timings, Ycbcr420};
 use crate::edid::{CecAddress, Numbers};
 
@@ -68,6 +68,8 @@ layout! {
         structures[0..2]: Structures3d = Structures3d(if shared_len(shared) >= 2 { be16(b) } else { 0 }),
         /// The formats that share them. Absent when the first 16 all do.
         indexes[2..4]: Option<Vec<u32>> = (shared_len(shared) == 4).then(|| set_bits(be16(b)).collect()),
+        /// Their VICs.
+        vics[2..4]: Vec<u32> = later(b),
         /// Structures of single formats.
         formats[0..]: Vec<Format3d> = b.at(shared_len(shared)..)
             .sized_records(|b| if b.bit(3) { 2 } else { 1 })
@@ -79,6 +81,8 @@ layout! {
     pub struct Format3d from b {
         /// The format's place.
         index[0]: u32 = b.bits(7, 4),
+        /// Its VIC, if there is a format at that place.
+        vic[0]: Option<u32> = later(b),
         /// The structure.
         structure[0]: Structure3d = Structure3d(b.bits(3, 0)),
         /// How a half-width picture is sampled.

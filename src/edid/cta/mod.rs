@@ -7,6 +7,7 @@ mod hdmi;
 mod hdmi_forum;
 mod hdr;
 mod info;
+pub(crate) mod places;
 mod speaker;
 mod vendor;
 mod video;

@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use crate::edid::bytes::{Bytes, set_bits};
-use crate::edid::layout::{codes, flags, layout};
+use crate::edid::layout::{codes, flags, later, layout};
 use crate::edid::timing::{Format, Timings, Ycbcr420};
 
 layout! {
@@ -36,6 +36,10 @@ layout! {
     pub struct Ycbcr420Map from b {
         /// Their places in those blocks, from 0. Absent when all may.
         indexes[0..]: Option<Vec<u32>> = b.present().map(bit_indexes),
+        /// Whether all may.
+        all_formats[0..]: bool = b.present().is_none(),
+        /// Their VICs.
+        vics[0..]: Vec<u32> = later(b),
     }
 
     /// Overscan and the range of pixel values.

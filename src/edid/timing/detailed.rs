@@ -2,7 +2,7 @@
 
 use super::{Blanking, Scan, Timing, vic};
 use crate::edid::bytes::{Bytes, nonzero};
-use crate::edid::layout::{codes, layout};
+use crate::edid::layout::{codes, later, layout};
 
 layout! {
     /// A timing that is spelled out, with the size of its picture.
@@ -22,7 +22,7 @@ layout! {
         /// How the two eyes' pictures are sent.
         stereo[17]: Option<Stereo> = nonzero(b.bits(6, 5)).map(|high| Stereo(high << 1 | b.bits(0, 0))),
         /// The revision of the module, which an SPWG panel's second timing has in place of flags.
-        module_revision[17]: Option<u32> = b.present().and(None),
+        module_revision[17]: Option<u32> = later(b),
     }
 }
 

@@ -2,7 +2,7 @@
 //! them is stored as one less than its value.
 
 use super::cvt::{self, Variant};
-use super::{Blanking, ListedTiming, Scan, Source, Storage, Timing, Ycbcr420};
+use super::{Blanking, ListedTiming, PictureShape, Scan, Source, Storage, Timing, Ycbcr420};
 use crate::edid::bytes::Bytes;
 
 /// The records of one type. `flags` is the byte that holds their data block's revision.
@@ -43,6 +43,11 @@ fn is_stereo(options: Bytes) -> bool {
     matches!(options.bits(6, 5), 1 | 2)
 }
 
+/// Code 8 leaves it to the pixels.
+fn shape(options: Bytes) -> Option<PictureShape> {
+    (!options.bit(3)).then_some(PictureShape(options.bits(2, 0)))
+}
+
 /// An interlaced record counts the blank lines of both fields.
 fn spelled_out(size: [u32; 2], khz: u32, [h, v]: [Blanking; 2], interlaced: bool) -> Timing {
     let (scan, vertical) = match interlaced {
@@ -67,6 +72,7 @@ fn type_1_or_7(b: Bytes, clock_unit_khz: u32, can_prefer: bool) -> ListedTiming 
     let timing = spelled_out([width, height], khz, [horizontal, vertical], options.bit(4));
     ListedTiming {
         stereo: is_stereo(options),
+        aspect_ratio: shape(options),
         ycbcr420: Ycbcr420::also_if(!can_prefer && options.bit(7)),
         ..listed(b, timing, Source::DisplayidDetailed, can_prefer.then_some(3))
     }
@@ -91,7 +97,10 @@ fn type_3(b: Bytes) -> Option<ListedTiming> {
     let width = (b.bits(15, 8) + 1) * 8;
     let variant = if b.bits(6, 4) == 1 { Variant::Reduced1 } else { Variant::Standard };
     let timing = cvt::timing(width, width * down / across, (b.bits(22, 16) + 1).into(), variant);
-    Some(listed(b, timing, Source::DisplayidFormula, Some(0)))
+    Some(ListedTiming {
+        aspect_ratio: shape(b),
+        ..listed(b, timing, Source::DisplayidFormula, Some(0))
+    })
 }
 
 fn type_5(b: Bytes) -> ListedTiming {

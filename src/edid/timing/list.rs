@@ -4,6 +4,7 @@ use serde::{Serialize, Serializer};
 
 use super::{StandardRules, Timing, displayid, dmt, established, short, vic};
 use crate::edid::bytes::{Bytes, set_bits};
+use crate::edid::layout::codes;
 
 /// The timings that a field lists. They are worked out when they are asked for.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -30,10 +31,19 @@ pub struct ListedTiming {
     pub stereo: bool,
     /// Whether it is marked for YCbCr 4:2:0.
     pub ycbcr420: Ycbcr420,
+    /// The shape of the picture, where a DisplayID timing states it.
+    pub aspect_ratio: Option<PictureShape>,
     /// The timing.
     pub timing: Timing,
     #[serde(skip)]
     pub(crate) storage: Storage,
+}
+
+codes! {
+    /// The shape of a picture.
+    pub struct PictureShape {
+        0: "1:1", 1: "5:4", 2: "4:3", 3: "15:9", 4: "16:9", 5: "16:10", 6: "64:27", 7: "256:135",
+    }
 }
 
 /// The kinds of list, in the order of priority that E-EDID 1.4 gives them (section 5).
@@ -127,7 +137,18 @@ pub(crate) enum Storage {
 impl ListedTiming {
     pub(crate) fn new(timing: Timing, source: Source, offset: usize, storage: Storage) -> Self {
         let (preferred, native, stereo, ycbcr420) = (false, false, false, Ycbcr420::No);
-        Self { offset, source, code: None, preferred, native, stereo, ycbcr420, timing, storage }
+        Self {
+            offset,
+            source,
+            code: None,
+            preferred,
+            native,
+            stereo,
+            ycbcr420,
+            aspect_ratio: None,
+            timing,
+            storage,
+        }
     }
 
     fn from_table(source: Source, code: u32, offset: usize, storage: Storage) -> Option<Self> {
@@ -197,8 +218,7 @@ impl<'a> Timings<'a> {
             Format::CvtCodes => b.records(3).flat_map(short::cvt_code).for_each(emit),
             Format::VideoDescriptors(ycbcr420) => {
                 let listed = b.records(1).filter_map(|b| {
-                    let native = (129..=192).contains(&b.u8());
-                    let code = if native { b.bits(6, 0) } else { b.num() };
+                    let (code, native) = vic::of_descriptor(b.u8());
                     let vic =
                         ListedTiming::from_table(Source::Vic, code, b.offset, Storage::Code(1));
                     Some(ListedTiming { native, ycbcr420, ..vic? })

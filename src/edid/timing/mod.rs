@@ -7,7 +7,7 @@ pub(crate) mod dmt;
 mod established;
 pub(crate) mod gtf;
 mod list;
-mod ovt;
+pub(crate) mod ovt;
 mod short;
 pub(crate) mod vic;
 
@@ -17,7 +17,7 @@ use serde::ser::{Serialize, SerializeStruct, Serializer};
 
 pub use detailed::{DetailedTiming, Stereo, SyncSignal};
 pub(crate) use list::{Format, Storage};
-pub use list::{ListedTiming, Source, Timings, Ycbcr420};
+pub use list::{ListedTiming, PictureShape, Source, Timings, Ycbcr420};
 pub(crate) use short::StandardRules;
 
 /// A complete video timing. Each axis runs: active, border, front porch, sync, back porch, border.

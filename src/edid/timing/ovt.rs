@@ -87,3 +87,7 @@ fn timing(width: u32, height: u32, rate_hz: u32) -> Timing {
 fn is_allowed(line_pixels: u64, clock_hz: u64) -> bool {
     clock_hz.is_multiple_of(1000) && clock_hz >> line_pixels.trailing_zeros() <= MAX_CHUNK_RATE_HZ
 }
+
+pub(crate) fn has_id(id: u32) -> bool {
+    (0..RATES_HZ.len()).any(|rate| by_id(id, rate).is_some())
+}

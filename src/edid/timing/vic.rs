@@ -13,6 +13,12 @@ pub(crate) fn by_code(vic: u32) -> Option<&'static Timing> {
     }
 }
 
+/// The VIC in a short video descriptor, and whether it is marked as native.
+pub(crate) fn of_descriptor(byte: u8) -> (u32, bool) {
+    let is_native = (129..=192).contains(&byte);
+    (u32::from(if is_native { byte & 0x7f } else { byte }), is_native)
+}
+
 /// HDMI 1.4 numbered four 4K timings before CTA-861 did.
 pub(crate) fn by_hdmi_code(hdmi_vic: u32) -> Option<&'static Timing> {
     by_code(*[95, 94, 93, 98].get(hdmi_vic.checked_sub(1)? as usize)?)

@@ -16,7 +16,7 @@ const PLACES_3D: usize = 16;
 #[derive(PartialEq)]
 struct Lists {
     /// The video descriptors, without their native marks.
-    video: Vec<u8>,
+    video: Vec<u32>,
     /// Those, and the ones that are 4:2:0 only.
     vics: Vec<u32>,
     /// An entry is `None` for a descriptor that counts as a timing, but is no mode.
@@ -29,11 +29,10 @@ impl Lists {
         let of_kind =
             |kinds: &'static [&str]| draft.data().filter(|block| kinds.contains(&block.kind()));
         let listed = |kinds| of_kind(kinds).flat_map(|block| block.timings());
-        let unmarked = |code: u8| if (129..=192).contains(&code) { code & !NATIVE } else { code };
         Self {
             video: of_kind(&["video"])
                 .flat_map(|block| block[1..].to_vec())
-                .map(unmarked)
+                .map(|byte| vic::of_descriptor(byte).0)
                 .collect(),
             vics: listed(&["video", "ycbcr420-video"]).filter_map(|listed| listed.code).collect(),
             detailed: draft
@@ -134,7 +133,7 @@ pub(crate) fn remove_hdmi_vic(block: &mut DataBlock, offset: usize) {
 /// An HDMI VIC needs its equal among the video descriptors.
 fn hdmi_vics(block: &mut DataBlock, old: &Lists, new: &Lists) {
     let has = |lists: &Lists, timing: &Timing| {
-        lists.video.iter().any(|&code| vic::by_code(code.into()) == Some(timing))
+        lists.video.iter().any(|&code| vic::by_code(code) == Some(timing))
     };
     for listed in block.timings().iter().rev() {
         if has(old, &listed.timing) && !has(new, &listed.timing) {

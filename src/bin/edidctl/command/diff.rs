@@ -16,10 +16,10 @@ use crate::tree;
 
 /// Keys of parts that tell of layout, or that list timings.
 #[rustfmt::skip]
-const LAYOUT_KEYS: [&str; 17] = [
+const LAYOUT_KEYS: [&str; 18] = [
     "offset", "length", "hex", "kind", "checksum", "extension_count", "descriptors_offset", "payload_length",
     "section_sum_valid", "revision", "encoding", "tags", "timings", "established_timings", "standard_timings",
-    "cvt_codes", "indexes",
+    "cvt_codes", "indexes", "vics",
 ];
 
 /// Whether the answers hold this field of a part, so that it would be told twice.

@@ -205,18 +205,21 @@ fn role(monitor: &Monitor) -> Vec<String> {
 /// The rates of each resolution, in two columns where they fit.
 fn modes(monitor: &Monitor) -> Vec<String> {
     const COLUMN: usize = (output::WIDTH - KEY_WIDTH) / 2;
-    let rate = |mode: &Mode| {
-        let preferred = if Some(*mode) == monitor.preferred_mode { "*" } else { "" };
-        let chroma = if mode.ycbcr420 == Ycbcr420::Only { "y" } else { "" };
-        format!("{}{preferred}{chroma}", rounded(mode.refresh_hz, 2))
+    // Rates that round alike are shown as one.
+    let is_alike = |a: &&Mode, b: &&Mode| rounded(a.refresh_hz, 2) == rounded(b.refresh_hz, 2);
+    let rate = |alike: &[&Mode]| {
+        let preferred =
+            if alike.iter().any(|mode| Some(**mode) == monitor.preferred_mode) { "*" } else { "" };
+        let chroma =
+            if alike.iter().all(|mode| mode.ycbcr420 == Ycbcr420::Only) { "y" } else { "" };
+        format!("{}{preferred}{chroma}", rounded(alike[0].refresh_hz, 2))
     };
     let mut groups = Vec::new();
     for size in monitor.modes.chunk_by(|a, b| (a.width, a.height) == (b.width, b.height)) {
         for interlaced in [false, true] {
             let modes: Vec<&Mode> =
                 size.iter().filter(|mode| mode.interlaced == interlaced).collect();
-            let mut rates: Vec<String> = modes.iter().map(|mode| rate(mode)).collect();
-            rates.dedup();
+            let rates: Vec<String> = modes.chunk_by(is_alike).map(rate).collect();
             groups.extend(
                 modes
                     .first()

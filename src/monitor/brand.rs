@@ -1,11 +1,19 @@
 //! The brand behind three letters.
 
+use super::filed_brand;
 use crate::edid::PnpId;
+
+/// What firmware ships with, besides one letter three times.
+const FILLERS: [&[u8; 3]; 7] = [b"ABC", b"DEF", b"NON", b"NUL", b"OEM", b"UNK", b"XYZ"];
 
 /// The brand that people know, else the name in the PNP registry.
 pub(super) fn of(pnp_id: PnpId) -> Option<&'static str> {
     let key: &[u8; 3] = pnp_id.as_str().as_bytes().try_into().ok()?;
-    known(key).or_else(|| {
+    // Some of these are registered, but they are used by whoever has no letters.
+    if FILLERS.contains(&key) || key.iter().all(|letter| *letter == key[0]) {
+        return None;
+    }
+    known(key).or_else(|| filed_brand::of(key)).or_else(|| {
         // The registry marks letters that it has withdrawn.
         pnpid::company_from_pnp_id(pnp_id.as_str()).filter(|name| !name.starts_with("DO NOT USE"))
     })

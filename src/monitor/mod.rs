@@ -7,6 +7,7 @@
 mod audio;
 mod brand;
 mod color;
+mod filed_brand;
 mod hdmi;
 mod headset;
 mod identity;

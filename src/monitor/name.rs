@@ -35,9 +35,7 @@ pub(super) fn display_name(
         .next()
         .unwrap_or_default()
         .trim_ascii();
-    // `AAA` and `ZZZ` are registered, but are used by whoever has no letters.
-    let is_filler = pnp_id.as_bytes().windows(2).all(|pair| pair[0] == pair[1]);
-    let vendor = brand_in(model).or(vendor.filter(|_| !is_filler).map(short_company));
+    let vendor = brand_in(model).or(vendor.map(short_company));
     let model = without_word(without_word(model, vendor.unwrap_or(pnp_id)), pnp_id);
 
     let mut name = String::with_capacity(32);

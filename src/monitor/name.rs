@@ -10,6 +10,15 @@ const GENERIC_WORDS: [&str; 19] = [
     "led", "model", "monitor", "name", "panel", "pnp", "tft", "vga",
 ];
 
+/// Words of which a vendor names a whole range of products.
+#[rustfmt::skip]
+const FAMILY_WORDS: [&str; 38] = [
+    "2k", "3d", "4k", "5k", "8k", "aio", "all", "cinema", "dqhd", "fhd", "full", "fullhd", "hd", "hdr",
+    "imac", "in", "ips", "odyssey", "one", "plus", "qhd", "sdqhd", "series", "signage", "syncmaster",
+    "thunderbolt", "uhd", "ultra", "ultrafine", "ultragear", "ultrawide", "wfhd", "wide", "wqhd",
+    "wsxga", "wuxga", "wxga", "xga",
+];
+
 /// Where the name of a company in the registry stops being what people call it.
 #[rustfmt::skip]
 const COMPANY_WORDS: [&str; 34] = [
@@ -20,7 +29,7 @@ const COMPANY_WORDS: [&str; 34] = [
 ];
 
 /// The vendor and the model, without the vendor twice. With no useful model, the vendor and the
-/// diagonal, or else the product code.
+/// diagonal, or else the product code. The name of a family gets the diagonal too.
 pub(super) fn display_name(
     base: &Base,
     vendor: Option<&str>,
@@ -29,41 +38,44 @@ pub(super) fn display_name(
 ) -> String {
     let pnp_id = base.pnp_id.as_str();
     // Dell has its panels start their text with a part number of its own and a byte of revision.
-    let model = model
-        .unwrap_or_default()
-        .rsplit(|c: char| !c.is_ascii())
-        .next()
-        .unwrap_or_default()
-        .trim_ascii();
-    let vendor = brand_in(model).or(vendor.map(short_company));
-    let model = without_word(without_word(model, vendor.unwrap_or(pnp_id)), pnp_id);
+    let model =
+        plain(model.unwrap_or_default().rsplit(|c: char| !c.is_ascii()).next().unwrap_or_default());
+    // Letters that no one has registered mean nothing to the owner.
+    let vendor = brand_in(&model).or(vendor.map(short_company)).map(plain);
+    let model = without_word(without_word(&model, vendor.as_deref().unwrap_or(pnp_id)), pnp_id);
+    let diagonal = diagonal_inches.map(|inches| format!("{}\"", inches.round()));
 
-    let mut name = String::with_capacity(32);
-    if is_useful(model) {
-        // Letters that no one has registered mean nothing to the owner.
-        let vendor = vendor.filter(|vendor| !model.starts_with(vendor));
-        for word in vendor.into_iter().chain(model.split_ascii_whitespace()) {
-            name.extend((!name.is_empty()).then_some(' '));
-            name.push_str(word);
-        }
-        return name;
+    if has_only(model, &[&GENERIC_WORDS]) {
+        let code =
+            || (base.product_code != 0).then(|| String::from_iter(hex_digits(base.product_code)));
+        return match (vendor, diagonal.or_else(code)) {
+            (Some(vendor), Some(mark)) => format!("{vendor} {mark}"),
+            (Some(vendor), None) => format!("{vendor} display"),
+            (None, Some(mark)) => format!("Display {mark}"),
+            (None, None) => "Display".to_owned(),
+        };
     }
-    name.push_str(vendor.unwrap_or("Display"));
-    name.push(' ');
-    match diagonal_inches {
-        Some(inches) => {
-            name.push_str(&(inches.round() as u32).to_string());
-            name.push('"');
-        }
-        None => name.extend(hex_digits(base.product_code)),
-    }
-    name
+    let vendor = vendor.as_deref().filter(|vendor| !model.starts_with(vendor));
+    let diagonal = diagonal.filter(|_| has_only(model, &[&GENERIC_WORDS, &FAMILY_WORDS]));
+    Vec::from_iter([vendor, Some(model), diagonal.as_deref()].into_iter().flatten()).join(" ")
+}
+
+/// ASCII words with single spaces, and without the marks that only firmware cares about.
+fn plain(text: &str) -> String {
+    // Sony ends a name with the number of the input, as in `*00`.
+    let words = text.split([' ', '_']).filter(|word| !word.starts_with('*')).map(|word| {
+        let is_size = word.split('*').all(|side| side.parse::<u32>().is_ok());
+        let word = word.replace(|c: char| !c.is_ascii_graphic(), "").replace("''", "\"");
+        word.replace('*', if is_size { "x" } else { "" })
+    });
+    Vec::from_iter(words.filter(|word| !word.is_empty() && !word.contains("0000"))).join(" ")
 }
 
 /// Brands whose products are seen with another company's letters. Epson's are also Samsung's.
 fn brand_in(model: &str) -> Option<&'static str> {
     let brand = match &model.as_bytes().first_chunk()?.map(|byte| byte.to_ascii_lowercase()) {
         b"ace" => "Acer",
+        b"arz" => "Arzopa",
         b"eps" => "Epson",
         b"evg" => "EVGA",
         b"han" => "Hanns.G",
@@ -96,7 +108,7 @@ fn short_company(name: &str) -> &str {
 
 /// `text` without `word` at its start or its end, in any letter case.
 fn without_word<'t>(text: &'t str, word: &str) -> &'t str {
-    const SEPARATORS: [char; 3] = [' ', '-', '_'];
+    const SEPARATORS: [char; 2] = [' ', '-'];
     if let Some((head, rest)) = text.split_at_checked(word.len())
         && head.eq_ignore_ascii_case(word)
         // A short brand may be the start of a part number, as in `HSD101PFW2`.
@@ -112,10 +124,9 @@ fn without_word<'t>(text: &'t str, word: &str) -> &'t str {
     }
 }
 
-fn is_useful(model: &str) -> bool {
-    let is_generic =
-        |word: &str| GENERIC_WORDS.iter().any(|known| known.eq_ignore_ascii_case(word));
-    model
-        .split(|c: char| !c.is_ascii_alphanumeric())
-        .any(|word| word.len() > 1 && !is_generic(word))
+/// Whether each word of `model` is on one of the lists, or a single character.
+fn has_only(model: &str, lists: &[&[&str]]) -> bool {
+    let is_listed =
+        |word: &str| lists.iter().copied().flatten().any(|known| known.eq_ignore_ascii_case(word));
+    model.split(|c: char| !c.is_ascii_alphanumeric()).all(|word| word.len() <= 1 || is_listed(word))
 }

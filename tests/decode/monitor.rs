@@ -75,11 +75,16 @@ fn the_model_is_the_name_else_displayids_else_the_last_text() {
 fn display_names_are_what_owners_would_say() {
     for (vendor, model, name) in [
         ("DEL", &b"DELL U2720Q"[..], "Dell U2720Q"),
-        ("GSM", b"LG ULTRAWIDE", "LG ULTRAWIDE"),
+        ("GSM", b"LG ULTRAWIDE", "LG ULTRAWIDE 27\""),
+        ("GSM", b"LG FULL HD", "LG FULL HD 27\""),
+        ("SAM", b"SyncMaster", "Samsung SyncMaster 27\""),
+        ("VES", b"43UHD_LCD_TV", "Vestel 43UHD LCD TV"),
+        ("PHL", b"0000", "Philips 27\""),
+        ("QQX", b"1440*900  A*", "1440x900 A"),
         ("PHL", b"PHL 243V7", "Philips 243V7"),
         ("ACI", b"VG248", "ASUS VG248"),
         ("TSB", b"TOSHIBA-TV", "Toshiba TV"),
-        ("SNY", b"SONY TV  *00", "Sony TV *00"),
+        ("SNY", b"SONY TV  *00", "Sony TV"),
         ("HSD", b"HSD101PFW2", "HannStar HSD101PFW2"),
         ("BOE", b"BOE083B", "BOE083B"),
         ("SHP", b"FNVDR\x80LQ156D1", "Sharp LQ156D1"),
@@ -93,6 +98,10 @@ fn display_names_are_what_owners_would_say() {
         assert_eq!(answer(named(vendor, model), "display_name"), name);
     }
     assert_eq!(answer(named("AUO", b"").set(21, "0000"), "display_name"), "AUO 703E");
+    assert_eq!(
+        answer(Builder::new().vendor("PHL", 0).set(21, "0000"), "display_name"),
+        "Philips display"
+    );
     assert_eq!(
         [("CSO"), ("ADR"), ("QQX")].map(|id| answer(named(id, b""), "vendor")),
         [json!("CSOT"), json!("Nasa Ames Research Center"), Value::Null]

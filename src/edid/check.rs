@@ -34,6 +34,10 @@ fn structure(edid: &Edid, warnings: &mut Warnings) {
         warnings.add(end, Problem::TrailingBytes(bytes.len() - end));
     }
     for block in &edid.blocks {
+        if framing::is_blank(block.bytes) {
+            warnings.add(block.offset, Problem::BlankBlock);
+            continue;
+        }
         let sum = framing::sum(block.bytes);
         if sum != 0 {
             let right = block.bytes[BLOCK_LEN - 1].wrapping_sub(sum);

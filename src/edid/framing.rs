@@ -70,6 +70,11 @@ pub(crate) fn has_header(bytes: &[u8]) -> bool {
     right >= 6 && bytes.iter().take(BLOCK_LEN).any(|&byte| byte != 0xff)
 }
 
+/// Whether a block is what an idle bus reads as.
+pub(crate) fn is_blank(block: &[u8]) -> bool {
+    block.iter().all(|&byte| byte == 0xff)
+}
+
 /// A good block sums to zero.
 pub(crate) fn sum(bytes: &[u8]) -> u8 {
     bytes.iter().fold(0, |sum, &byte| sum.wrapping_add(byte))

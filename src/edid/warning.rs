@@ -36,6 +36,7 @@ pub(crate) enum Problem {
     MissingBlocks { announced: usize, found: usize },
     TrailingBytes(usize),
     UnknownVersion,
+    BlankBlock,
     RepeatedBlock,
     UnknownBlock(u8),
     BadCtaOffset(u8),
@@ -77,7 +78,9 @@ impl Warning {
     fn class(&self) -> (&'static str, Severity) {
         match self.problem {
             Problem::BadChecksum { .. } => ("bad-checksum", Severity::Error),
-            Problem::MissingBlocks { .. } => ("missing-blocks", Severity::Error),
+            Problem::MissingBlocks { .. } | Problem::BlankBlock => {
+                ("missing-blocks", Severity::Error)
+            }
             Problem::RepeatedBlock => ("repeated-block", Severity::Error),
             Problem::BadCtaOffset(_) => ("bad-cta-offset", Severity::Error),
             Problem::CutDataBlock(_) => ("truncated-data-block", Severity::Error),
@@ -126,9 +129,13 @@ impl fmt::Display for Warning {
             Problem::UnknownVersion => {
                 write!(f, "the version is not one of 1.0 to 1.4, so some fields may be misread")
             }
+            Problem::BlankBlock => write!(
+                f,
+                "block {block} is all FF, as when nothing answers the read, so modes, audio or HDR may be missing"
+            ),
             Problem::RepeatedBlock => write!(
                 f,
-                "block {block} is the base block again, so what belongs there is missing (the reader did not get past the first 256 bytes)"
+                "block {block} is the base block again, so what belongs there is missing (the reader or an adapter went back to the start)"
             ),
             Problem::UnknownBlock(tag) => {
                 write!(f, "block {block} has the unknown tag 0x{tag:02x}, so it is kept as hex")
@@ -270,7 +277,9 @@ impl Warnings {
     pub fn worst_first(mut self) -> Vec<Warning> {
         self.0.sort_by_key(|warning| {
             let rank = match warning.problem {
-                Problem::MissingBlocks { .. } | Problem::TrailingBytes(_) => 0,
+                Problem::MissingBlocks { .. } | Problem::BlankBlock | Problem::TrailingBytes(_) => {
+                    0
+                }
                 Problem::BadChecksum { .. } => 1,
                 _ => 2,
             };

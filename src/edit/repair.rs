@@ -26,6 +26,8 @@ pub(super) fn repair(bytes: &[u8]) -> Result<Edited, Error> {
             .push(format!("dropped {} bytes after the last block", bytes.len() - copy.bytes.len()));
     }
 
+    drop_stand_ins(&mut copy);
+
     // Only the sums that were wrong before the count changes are worth a mention.
     let corrected = seal(&mut copy.bytes);
     if !corrected.is_empty() {
@@ -57,4 +59,28 @@ pub(super) fn repair(bytes: &[u8]) -> Result<Edited, Error> {
     }
     seal(&mut copy.bytes);
     Ok(copy)
+}
+
+/// Drops the blocks that a failed read has left in place of real ones.
+fn drop_stand_ins(copy: &mut Edited) {
+    let (mut kept, mut any) = (Vec::new(), false);
+    for (index, block) in copy.bytes.chunks_exact(BLOCK_LEN).enumerate() {
+        let what = match index {
+            1.. if framing::is_blank(block) => "all FF",
+            1.. if block.starts_with(&HEADER) => "the base block again",
+            _ => {
+                kept.extend(block);
+                continue;
+            }
+        };
+        copy.done.push(format!("dropped block {index}, which is {what}"));
+        any = true;
+    }
+    copy.bytes = kept;
+    if any && copy.bytes.get(BLOCK_LEN) == Some(&tag::BLOCK_MAP) {
+        let (map, rest) = copy.bytes[BLOCK_LEN..].split_at_mut(BLOCK_LEN);
+        let mut tags = rest.iter().step_by(BLOCK_LEN).copied();
+        map[1..BLOCK_LEN - 1].fill_with(|| tags.next().unwrap_or(0));
+        map[BLOCK_LEN - 1] = framing::sum(&map[..BLOCK_LEN - 1]).wrapping_neg();
+    }
 }

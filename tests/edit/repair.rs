@@ -53,3 +53,15 @@ fn a_cta_offset_that_cuts_a_data_block_short_is_repaired_where_there_is_one_read
     let overlong = whole.set(135, "69").build();
     assert_eq!(edit::apply(&overlong, &[]).unwrap().bytes, overlong);
 }
+
+#[test]
+fn a_blank_or_repeated_block_is_missing_and_gets_no_checksum() {
+    let (base, whole) = (&SONY_TV[..128], edit::apply(&SONY_TV[..128], &[]).unwrap().bytes);
+    for (block, code) in [(&[0xff; 128][..], "missing-blocks"), (base, "repeated-block")] {
+        let broken = [base, block].concat();
+        assert_eq!(Edid::parse(&broken).unwrap().warnings()[0].code(), code);
+        let repaired = edit::apply(&broken, &[]).unwrap();
+        assert_eq!(repaired.bytes, whole);
+        assert!(repaired.cautions[0].starts_with("blocks are missing"));
+    }
+}

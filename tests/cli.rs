@@ -361,3 +361,33 @@ fn show_prints_rates_that_round_alike_once() {
     let shown = printed("show", edidd_rig::edid::Builder::new().descriptor(1, nearly_60));
     assert!(shown.contains("1920x1080  60*\n"), "{shown}");
 }
+
+#[test]
+fn each_cure_runs_as_printed_beside_the_others_and_beside_an_earlier_copy() {
+    let folder = tempfile::tempdir().unwrap();
+    let unpreferred = Builder::new().descriptor(0, edidd_rig::edid::DUMMY).cta(&["42 10 04"], &[]);
+    let files = [
+        ("unpreferred.bin", unpreferred.build()),
+        ("repeated.bin", SONY_TV[..128].repeat(2)),
+        ("blank.bin", [&SONY_TV[..128], &[0xff; 128]].concat()),
+        ("fixed.bin", SONY_TV.to_vec()),
+    ];
+    files.iter().for_each(|(name, bytes)| fs::write(folder.path().join(name), bytes).unwrap());
+    let in_folder = |command: &mut Command| finish(command.current_dir(&folder), b"");
+    let found = in_folder(command(&["doctor", "--json"]).args(files.map(|(name, _)| name))).json();
+    assert_eq!(found.len(), 3);
+    assert!(found[2]["command"].as_str().unwrap().ends_with("--prefer-mode 1920x1080@60"));
+    for finding in found {
+        let words: Vec<_> = finding["command"].as_str().unwrap().split(' ').skip(1).collect();
+        in_folder(&mut command(&words)).ok();
+        in_folder(&mut command(&["doctor", words[3]])).ok();
+    }
+}
+
+#[test]
+fn a_headset_and_a_secondary_tile_need_no_preferred_mode() {
+    let unpreferred = || Builder::new().descriptor(0, edidd_rig::edid::DUMMY);
+    let edids =
+        [unpreferred().vendor("VLV", 0x91b7), unpreferred().tile(1, 7), unpreferred().tile(0, 7)];
+    assert_eq!(edids.map(|edid| piped(&["doctor", "-"], &edid.build()).status.unwrap()), [0, 0, 1]);
+}

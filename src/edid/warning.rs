@@ -94,7 +94,7 @@ impl Warning {
             Problem::BadBlanking { .. } => ("impossible-timing", Severity::Warning),
             Problem::NoPreferredMode => ("no-preferred-mode", Severity::Warning),
             Problem::BadRange => ("bad-range-limits", Severity::Warning),
-            Problem::PreferredOutOfRange(_) => ("preferred-mode-out-of-range", Severity::Warning),
+            Problem::PreferredOutOfRange(_) => ("preferred-mode-out-of-range", Severity::Note),
             Problem::TrailingBytes(_) => ("trailing-bytes", Severity::Note),
             Problem::UnknownBlock(_) => ("unknown-block", Severity::Note),
             Problem::PlaceholderSerial => ("placeholder-serial", Severity::Note),

@@ -6,7 +6,7 @@ use edidd::drm::Status;
 use edidd::edid::Severity;
 use edidd::service::Connector;
 
-use super::{Diagnosis, Finding};
+use super::{Diagnosis, FileNames, Finding};
 use crate::kernel::{self, force::Force};
 use crate::machine::{self, View};
 use crate::target::Item;
@@ -15,7 +15,7 @@ impl Diagnosis {
     /// One that the user asks about, and so expects a monitor on.
     pub fn named_connector(&mut self, connector: &Connector, view: &View) {
         if connector.decoded.is_none() && connector.error.is_empty() && !is_bare(connector) {
-            self.add(why_empty(connector).on(connector.name()));
+            self.add(why_empty(connector, &self.files).on(connector.name()));
         }
         self.staleness(&[connector]);
         self.connector(connector, view);
@@ -58,7 +58,7 @@ fn is_overridden(connector: &Connector) -> bool {
 }
 
 /// Asks the wire, since the kernel also says `disconnected` of monitors that are there.
-fn why_empty(connector: &Connector) -> Finding {
+fn why_empty(connector: &Connector, files: &FileNames) -> Finding {
     let (name, status) = (connector.name(), connector.status.as_str());
     let finding = |why: &str| {
         let message = format!("the kernel sees no monitor here: the status is {status}{why}");
@@ -75,10 +75,7 @@ fn why_empty(connector: &Connector) -> Finding {
             ". A monitor does answer, but the driver refuses it for the bad checksum of its EDID",
         )
         .advise("Save a repaired copy, and have the kernel use that:")
-        .run(format!(
-            "sudo edidctl dump --i2c {name} -o monitor.bin && edidctl edit monitor.bin -o fixed.bin \
-             && sudo edidctl override apply {name} fixed.bin --enable --persist"
-        )),
+        .run(files.load_from_wire(name, "--enable --persist")),
         Some(Ok(_)) => finding(&format!(
             ". A monitor does answer, so nothing has probed yet, or the hotplug pin is missing. \
              For a missing pin, boot with video={}:e",

@@ -1,51 +1,88 @@
 //! The faults in an EDID's bytes, each with its cure.
 
+use edidd::Edid;
+use edidd::edid::timing::Ycbcr420;
 use edidd::edid::{Severity, Warning};
+use edidd::edit::{self, Change};
+use edidd::monitor::Monitor;
 
-use super::{Diagnosis, Finding};
+use super::{Diagnosis, FileNames, Finding};
 use crate::command::edit::quoted;
+use crate::output;
 use crate::target::Item;
 
 impl Diagnosis {
     pub fn edid(&mut self, item: &Item) {
         self.monitors += 1;
-        let warnings = item.decoded.warnings.iter();
-        for warning in warnings.filter(|warning| warning.severity() != Severity::Note) {
-            self.add(finding(item, warning).on(item.origin()));
+        let matters = |warning: &&Warning| match warning.code() {
+            "no-preferred-mode" => needs_preferred_mode(&item.decoded.monitor),
+            _ => warning.severity() != Severity::Note,
+        };
+        for warning in item.decoded.warnings.iter().filter(matters) {
+            self.add(finding(item, warning, &self.files).on(item.origin()));
         }
     }
 }
 
-fn finding(item: &Item, warning: &Warning) -> Finding {
+/// A headset's runtime chooses its mode, and a panel's first tile speaks for the others.
+fn needs_preferred_mode(monitor: &Monitor) -> bool {
+    !monitor.non_desktop && monitor.tile.iter().all(|tile| (tile.column, tile.row) == (0, 0))
+}
+
+fn finding(item: &Item, warning: &Warning, files: &FileNames) -> Finding {
     let pick = item.number.map_or_else(String::new, |number| format!(" --pick {number}"));
     let target = quoted(&item.source) + &pick;
-    let edit = |change: &str| format!("edidctl edit {target} -o fixed.bin{change}");
     let finding = Finding::new(warning.severity(), warning.code(), warning.to_string());
     let is_overridden = item.connector.as_ref().is_some_and(|connector| connector.overridden);
-    match warning.code() {
-        "missing-blocks" if is_overridden => finding.excused().advise(
+    let is_unread = matches!(warning.code(), "missing-blocks" | "repeated-block");
+    if warning.code() == "missing-blocks" && is_overridden {
+        return finding.excused().advise(
             "The driver has cut the override short. Put what matters in its first two blocks.",
-        ),
-        "missing-blocks" | "repeated-block" if item.connector.is_some() => finding
+        );
+    }
+    if is_unread && item.connector.is_some() {
+        let [dump, _] = files.next();
+        return finding
             .advise("Try without a dock, switch or adapter, or ask the monitor directly:")
-            .run(format!("sudo edidctl dump --i2c {target} -o monitor.bin")),
-        "missing-blocks" => finding
-            .advise("Dump it again in full. To make do with the blocks that are there:")
-            .run(edit("")),
-        "bad-checksum" | "bad-header" | "bad-displayid-checksum" => {
-            finding.advise("If the contents look right, write a repaired copy:").run(edit(""))
+            .run(format!("sudo edidctl dump --i2c {target} -o {dump}"));
+    }
+    if let Some(flags) = cure(item, warning.code()) {
+        let [_, fixed] = files.next();
+        let advice = match warning.code() {
+            _ if is_unread => {
+                "Dump it again in full, with no adapter. To make do with the blocks that are there:"
+            }
+            "no-preferred-mode" => "Choose one, such as its largest:",
+            _ => "If the contents look right, write a repaired copy:",
+        };
+        return finding.advise(advice).run(format!("edidctl edit {target} -o {fixed}{flags}"));
+    }
+    match warning.code() {
+        _ if is_unread => finding.advise("Dump it again in full, with no adapter."),
+        "bad-range-limits" | "impossible-timing" | "invalid-timing" | "no-preferred-mode" => {
+            finding
+                .advise("If a mode is missing or shows no picture, compare the timings:")
+                .run(format!("edidctl modes {target}"))
         }
-        "no-preferred-mode" => finding
-            .advise("Choose one, with its size in place of WxH:")
-            .run(edit(" --prefer-mode WxH")),
-        "bad-range-limits"
-        | "preferred-mode-out-of-range"
-        | "impossible-timing"
-        | "invalid-timing" => finding
-            .advise("If a mode is missing or shows no picture, compare the timings:")
-            .run(format!("edidctl modes {target}")),
         _ => finding
             .advise("Only the vendor can put this right. To see the bytes at fault:")
             .run(format!("edidctl decode --bytes {target}")),
     }
+}
+
+/// The flags of an `edit` that has been tried, and left no warning with this code.
+fn cure(item: &Item, code: &str) -> Option<String> {
+    let cures = |changes: &[Change]| {
+        edit::apply(&item.decoded.bytes, changes).is_ok_and(|edited| {
+            Edid::parse(&edited.bytes)
+                .is_ok_and(|edid| edid.warnings().iter().all(|warning| warning.code() != code))
+        })
+    };
+    if code != "no-preferred-mode" {
+        return cures(&[]).then(String::new);
+    }
+    let mut modes = item.decoded.monitor.modes.iter();
+    let largest = modes.find(|mode| !mode.interlaced && mode.ycbcr420 != Ycbcr420::Only)?;
+    let name = output::mode_name(largest);
+    cures(&[Change::PreferMode(name.parse().ok()?)]).then(|| format!(" --prefer-mode {name}"))
 }

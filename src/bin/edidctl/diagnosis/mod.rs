@@ -2,6 +2,7 @@
 
 mod connector;
 mod edid;
+mod file_names;
 mod machine;
 mod modes;
 mod wire;
@@ -9,6 +10,7 @@ mod wire;
 use edidd::edid::Severity;
 use serde::Serialize;
 
+use file_names::FileNames;
 pub use modes::dropped_sizes;
 
 #[derive(Debug, Serialize, PartialEq)]
@@ -54,6 +56,7 @@ impl Finding {
 #[derive(Default)]
 pub struct Diagnosis {
     findings: Vec<Finding>,
+    files: FileNames,
     pub monitors: usize,
     /// Whether a bus was closed to us while the daemon runs, which is as it should be.
     pub lacks_root: bool,

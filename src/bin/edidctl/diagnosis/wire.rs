@@ -5,7 +5,7 @@ use edidd::edid::Severity;
 use edidd::service::{Connector, EdidSource};
 
 use super::connector::is_bare;
-use super::{Diagnosis, Finding};
+use super::{Diagnosis, FileNames, Finding};
 use crate::machine::{self, View};
 
 impl Diagnosis {
@@ -14,7 +14,7 @@ impl Diagnosis {
         let wire = published
             .map_or_else(|| machine::read_wire(connector), |decoded| Ok(decoded.bytes.clone()));
         let finding = match wire {
-            Ok(wire) => mismatch(connector, &wire),
+            Ok(wire) => mismatch(connector, &wire, &self.files),
             Err(ddc::Error::Permission(_)) if view.no_daemon.is_none() => {
                 return self.lacks_root = true;
             }
@@ -53,7 +53,7 @@ fn trouble(connector: &Connector, error: &ddc::Error) -> Option<Finding> {
     })
 }
 
-fn mismatch(connector: &Connector, wire: &[u8]) -> Option<Finding> {
+fn mismatch(connector: &Connector, wire: &[u8], files: &FileNames) -> Option<Finding> {
     let name = connector.name();
     let sysfs = name.read_edid().unwrap_or_default();
     if sysfs == wire || connector.status != Status::Connected && sysfs.is_empty() {
@@ -71,7 +71,6 @@ fn mismatch(connector: &Connector, wire: &[u8]) -> Option<Finding> {
             .run(format!("sudo edidctl probe {name}")),
         false => finding
             .advise("To have the kernel use the monitor's own:")
-            .run(format!("sudo edidctl dump --i2c {name} -o monitor.bin && edidctl edit monitor.bin -o fixed.bin \
-                 && sudo edidctl override apply {name} fixed.bin --persist")),
+            .run(files.load_from_wire(name, "--persist")),
     })
 }

@@ -175,7 +175,15 @@ impl<'a> Object<'a> {
                 let interfaces = self.named(body.deserialize()?)?.into_iter();
                 returning(call, &map_of(interfaces.flat_map(Interface::all_values)))
             }
-            ("Set", _) => Err(standard("PropertyReadOnly", "every property is read-only")),
+            ("Set", _) => {
+                let (interface, property, _): (&str, &str, zbus::Variant) = body.deserialize()?;
+                let interfaces = self.named(interface)?.into_iter();
+                let mut values = interfaces.flat_map(|own| own.values(&|name| name == property));
+                Err(match values.next() {
+                    Some(_) => standard("PropertyReadOnly", "every property is read-only"),
+                    None => standard("UnknownProperty", "no such property"),
+                })
+            }
             ("GetMachineId", _) => returning(
                 call,
                 &zbus::fdo::machine_id().map_err(|error| standard("Failed", error.to_string()))?,

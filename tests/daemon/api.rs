@@ -193,6 +193,10 @@ fn wrong_calls_get_the_standard_errors() {
             Client::message("", "Properties.Set", &(manager, "Version", zbus::Variant::from("9"))),
             "PropertyReadOnly",
         ),
+        (
+            Client::message("", "Properties.Set", &(manager, "Colour", zbus::Variant::from("9"))),
+            "UnknownProperty",
+        ),
     ] {
         assert_eq!(
             daemon.exchange(&call).unwrap_err().0,

@@ -144,3 +144,13 @@ fn dump_gives_the_kernels_bytes_or_those_of_the_wire() {
     let empty = rig.edidctl(&["dump", "DP-2"]);
     assert_eq!((empty.status, &*empty.stderr), (Some(2), "edidctl: card0-DP-2 has no monitor\n"));
 }
+
+#[test]
+fn only_a_bus_that_cannot_be_used_is_worth_a_message() {
+    let rig = rig();
+    rig.set(DP1, "connected", &alpha());
+    let [no_daemon, no_bus] =
+        [&["list"][..], &["list", "--session"]].map(|args| rig.edidctl(args).ok());
+    assert_eq!((&no_bus.stdout, &*no_daemon.stderr), (&no_daemon.stdout, ""));
+    assert!(no_bus.stderr.starts_with("edidctl: cannot reach the session bus: "), "{no_bus:?}");
+}

@@ -11,6 +11,7 @@ use edidd::service::{Connector, I2cMode, Service, State};
 use tokio::runtime::Runtime;
 
 use crate::failure::Failure;
+use crate::output;
 
 /// It is looked at only when a command asks, so that reading a file costs no connection.
 pub struct Machine {
@@ -36,10 +37,15 @@ impl Machine {
         let view = block_on(async {
             match async { Client::connect(self.bus).await?.state().await }.await {
                 Ok(state) => View { state, no_daemon: None },
-                Err(error) => View {
-                    state: Service::snapshot(I2cMode::Fallback).await,
-                    no_daemon: Some(error),
-                },
+                Err(error) => {
+                    if !matches!(error, bus::Error::NoDaemon(_)) {
+                        output::complain(&format_args!("{error}; reading the connectors directly"));
+                    }
+                    View {
+                        state: Service::snapshot(I2cMode::Fallback).await,
+                        no_daemon: Some(error),
+                    }
+                }
             }
         })?;
         Ok(self.view.get_or_init(|| view))

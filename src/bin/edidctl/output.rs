@@ -108,7 +108,7 @@ impl Output {
     /// A line on standard error, after the results so far.
     pub fn message(&mut self, message: &dyn Display) -> io::Result<()> {
         let flushed = self.stdout.flush();
-        writeln!(io::stderr(), "edidctl: {}", printable(&message.to_string())).ok();
+        complain(message);
         flushed
     }
 }
@@ -126,6 +126,11 @@ impl Write for Output {
     fn flush(&mut self) -> io::Result<()> {
         self.stdout.flush()
     }
+}
+
+/// A line on standard error.
+pub fn complain(message: &dyn Display) {
+    writeln!(io::stderr(), "edidctl: {}", printable(&message.to_string())).ok();
 }
 
 pub fn width(text: &str) -> usize {

@@ -12,6 +12,7 @@ mod lifecycle;
 mod model;
 mod overrides;
 mod probe;
+mod scripts;
 mod stories;
 mod tools;
 

@@ -7,6 +7,7 @@ mod diagnosis;
 mod failure;
 mod file;
 mod gamut;
+mod hook;
 mod kernel;
 mod machine;
 mod output;
@@ -50,7 +51,7 @@ fn run(args: Args, out: &mut Output) -> Result<Outcome, Failure> {
     match args.command.unwrap_or(Command::List { all: false }) {
         Command::List { all } => command::list::run(out, &targets.machine, all),
         Command::Show { targets: names } => command::show::run(out, &targets, &names),
-        Command::Watch => command::watch::run(out, bus),
+        Command::Watch { exec } => command::watch::run(out, bus, exec.as_deref()),
         Command::Decode { bytes, targets: names } => {
             command::decode::run(out, &targets, &names, bytes)
         }

@@ -7,6 +7,7 @@ use anstyle::{AnsiColor, Style};
 use edidd::edid::Severity;
 use edidd::monitor::Mode;
 use edidd::report::printable;
+use rustix::event::{PollFd, PollFlags, poll};
 
 pub const WIDTH: usize = 80;
 
@@ -125,6 +126,20 @@ impl Write for Output {
 
     fn flush(&mut self) -> io::Result<()> {
         self.stdout.flush()
+    }
+}
+
+/// Returns once nobody reads standard output any more, with no need to write to it.
+pub async fn closed() {
+    let (sender, receiver) = tokio::sync::oneshot::channel();
+    // On a thread, since a file cannot be given to the runtime.
+    std::thread::spawn(move || {
+        let stdout = io::stdout();
+        let mut hang_up = [PollFd::new(&stdout, PollFlags::empty())];
+        rustix::io::retry_on_intr(|| poll(&mut hang_up, None)).map(|_| sender.send(()))
+    });
+    if receiver.await.is_err() {
+        std::future::pending().await
     }
 }
 

@@ -66,9 +66,14 @@ pub enum Command {
 
     /// Print the monitors, then a line for each change
     #[command(
-        after_help = "Examples:\n  edidctl watch\n  edidctl watch --json | jq -r '.event + \" \" + .monitor.id'"
+        after_help = "Examples:\n  edidctl watch\n  edidctl watch --json | jq -r '.event + \" \" + .monitor.id'\n  edidctl watch --exec 'logger \"$EDIDD_EVENT $EDIDD_NAME\"'"
     )]
-    Watch,
+    Watch {
+        /// Run a shell command for each event, one at a time, with EDIDD_EVENT, EDIDD_CONNECTOR,
+        /// EDIDD_ID and EDIDD_NAME in its environment and the JSON line on its input
+        #[arg(long, value_name = "COMMAND")]
+        exec: Option<String>,
+    },
 
     /// Print everything that an EDID says, block by block
     #[command(

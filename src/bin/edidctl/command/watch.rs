@@ -2,38 +2,66 @@
 
 use std::io::{self, Write};
 
+use edidd::Monitor;
 use edidd::bus::Bus;
 use edidd::bus::client::{Client, Update};
 use edidd::drm::Status;
 use edidd::service::{self, Connector, EdidSource, Event, State};
 
 use crate::failure::{Failure, Outcome};
+use crate::hook;
 use crate::machine::{block_on, in_order};
-use crate::output::{BAD, CAUTION, DIM, GOOD, KEY, Output, PLAIN};
+use crate::output::{self, BAD, CAUTION, DIM, GOOD, KEY, Output, PLAIN};
 use crate::target::Line;
 
-pub fn run(out: &mut Output, bus: Bus) -> Result<Outcome, Failure> {
+pub fn run(out: &mut Output, bus: Bus, exec: Option<&str>) -> Result<Outcome, Failure> {
     block_on(async {
-        let mut client = Client::connect(bus).await?;
-        client.subscribe().await?;
-        let mut told = client.state().await?;
-        in_order(&told).into_iter().try_for_each(|connector| print(out, None, connector))?;
-        loop {
-            out.flush()?;
-            match client.next().await? {
-                // After a restart too, so that what happened meanwhile is told.
-                Update::Monitors(state) => {
-                    for (event, connector) in service::events(&service::compare(&told, &state)) {
-                        print(out, Some(event), &as_it_is(connector, &state))?;
-                    }
-                    told = state;
-                }
-                Update::DaemonLeft => {
-                    out.message(&"the daemon has left the bus; waiting for it to return")?
-                }
-            }
+        tokio::select! {
+            failure = follow(out, bus, exec) => failure,
+            () = output::closed() => Err(Failure::ClosedPipe),
         }
     })?
+}
+
+async fn follow(out: &mut Output, bus: Bus, exec: Option<&str>) -> Result<Outcome, Failure> {
+    let mut client = Client::connect(bus).await?;
+    client.subscribe().await?;
+    let mut told = client.state().await?;
+    in_order(&told).into_iter().try_for_each(|connector| tell(out, None, connector, exec))?;
+    loop {
+        match client.next().await? {
+            // After a restart too, so that what happened meanwhile is told.
+            Update::Monitors(state) => {
+                for (event, connector) in service::events(&service::compare(&told, &state)) {
+                    tell(out, Some(event), &as_it_is(connector, &state), exec)?;
+                }
+                told = state;
+            }
+            Update::DaemonLeft => {
+                out.message(&"the daemon has left the bus; waiting for it to return")?
+            }
+        }
+    }
+}
+
+fn tell(
+    out: &mut Output,
+    event: Option<Event>,
+    connector: &Connector,
+    exec: Option<&str>,
+) -> io::Result<()> {
+    let Some(monitor) = connector.monitor() else { return Ok(()) };
+    let word = event.map_or("present", Event::as_str);
+    match out.json {
+        true => out.json_line(&Line::of(connector, Some(word)))?,
+        false => print(out, event, word, connector, monitor)?,
+    }
+    out.flush()?;
+    match exec.map(|command| hook::run(command, word, connector, monitor)) {
+        Some(Err(why)) => out
+            .message(&format_args!("the command failed for {word} on {}: {why}", connector.name())),
+        _ => Ok(()),
+    }
 }
 
 /// The connector as it is now, with the monitor that the event is about, even if that has left.
@@ -46,12 +74,13 @@ fn as_it_is(then: &Connector, state: &State) -> Connector {
     }
 }
 
-fn print(out: &mut Output, event: Option<Event>, connector: &Connector) -> io::Result<()> {
-    let Some(monitor) = connector.monitor() else { return Ok(()) };
-    let word = event.map_or("present", Event::as_str);
-    if out.json {
-        return out.json_line(&Line::of(connector, Some(word)));
-    }
+fn print(
+    out: &mut Output,
+    event: Option<Event>,
+    word: &str,
+    connector: &Connector,
+    monitor: &Monitor,
+) -> io::Result<()> {
     let style = match event {
         None => PLAIN,
         Some(Event::Connected) => GOOD,

@@ -1,0 +1,39 @@
+//! What scripts and kiosks need of `edidctl`.
+
+use edidd_rig::Process;
+use edidd_rig::edid::monitor;
+
+use super::*;
+
+fn start(rig: &Rig, args: &[&str]) -> Process {
+    Process::start(rig.command(rig.program("edidctl")).args(args))
+}
+
+#[test]
+fn watch_ends_with_its_reader_though_nothing_happens() {
+    let rig = rig();
+    rig.set(DP1, "connected", &alpha());
+    let _daemon = rig.start(&[]);
+    let mut shell = rig.command("bash");
+    shell.args(["-o", "pipefail", "-c", r#""$0" watch | head -n 1"#]).arg(rig.program("edidctl"));
+    assert!(Process::start(&mut shell).wait().ok().stdout.starts_with("present"));
+}
+
+#[test]
+fn a_command_gets_each_event_in_order_and_as_data_and_may_fail() {
+    let rig = rig();
+    rig.set(DP1, "connected", &monitor("$(echo X);'", "7"));
+    let _daemon = rig.start(&[]);
+    let command = r#"echo "$EDIDD_EVENT $EDIDD_CONNECTOR $EDIDD_ID $EDIDD_NAME"; cat; exit 3"#;
+    let watch = start(&rig, &["watch", "--json", "--exec", command]);
+    let next = || {
+        let [printed, words, input] = [(); 3].map(|()| watch.line());
+        assert_eq!(printed, input);
+        assert!(watch.error_line().ends_with("on card0-DP-1: exit status: 3"));
+        words
+    };
+    assert_eq!(next(), "present DP-1 DEL-echo_X-7 Dell $(echo X);'");
+    rig.plug(DP1, &beta());
+    assert_eq!(next(), "disconnected DP-1 DEL-echo_X-7 Dell $(echo X);'");
+    assert_eq!(next(), "connected DP-1 DEL-BETA-B8 Dell BETA");
+}

@@ -37,3 +37,32 @@ fn a_command_gets_each_event_in_order_and_as_data_and_may_fail() {
     assert_eq!(next(), "disconnected DP-1 DEL-echo_X-7 Dell $(echo X);'");
     assert_eq!(next(), "connected DP-1 DEL-BETA-B8 Dell BETA");
 }
+
+#[test]
+fn wait_answers_at_once_or_at_the_timeout_with_the_daemon_and_without() {
+    let rig = rig();
+    rig.set(DP1, "connected", &alpha());
+    let statuses = || {
+        [&[][..], &["a7"], &["DP-2", "--gone"], &["DP-2"], &["--gone"]]
+            .map(|args| rig.edidctl(&[&["wait", "--timeout", "0s"], args].concat()).status.unwrap())
+    };
+    assert_eq!(statuses(), [0, 0, 0, 1, 1]);
+    let _daemon = rig.start(&[]);
+    assert_eq!(statuses(), [0, 0, 0, 1, 1]);
+}
+
+#[test]
+fn wait_ends_when_the_monitor_comes_or_goes() {
+    for has_daemon in [true, false] {
+        let rig = rig();
+        rig.set(DP1, "connected", &alpha());
+        let _daemon = has_daemon.then(|| rig.start(&[]));
+        for (args, next) in [(&["wait", "B8"][..], beta()), (&["wait", "B8", "--gone"], alpha())] {
+            let wait = start(&rig, args);
+            // Nothing tells that it listens, but a whole run of a second one leaves it the time.
+            assert_eq!(rig.edidctl(&[args, &["--timeout", "100ms"]].concat()).status, Some(1));
+            rig.plug(DP1, &next);
+            wait.wait().ok();
+        }
+    }
+}

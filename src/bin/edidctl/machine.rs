@@ -38,9 +38,7 @@ impl Machine {
             match async { Client::connect(self.bus).await?.state().await }.await {
                 Ok(state) => View { state, no_daemon: None },
                 Err(error) => {
-                    if !matches!(error, bus::Error::NoDaemon(_)) {
-                        output::complain(&format_args!("{error}; reading the connectors directly"));
-                    }
+                    explain_direct_read(&error);
                     View {
                         state: Service::snapshot(I2cMode::Fallback).await,
                         no_daemon: Some(error),
@@ -61,6 +59,13 @@ impl Machine {
             Err(bus::Error::NoBus(..) | bus::Error::NoDaemon(_)) => Ok(()),
             result => Ok(result?),
         }
+    }
+}
+
+/// An absent daemon is no surprise. Anything else is.
+pub fn explain_direct_read(error: &bus::Error) {
+    if !matches!(error, bus::Error::NoDaemon(_)) {
+        output::complain(&format_args!("{error}; reading the connectors directly"));
     }
 }
 

@@ -52,6 +52,7 @@ fn run(args: Args, out: &mut Output) -> Result<Outcome, Failure> {
         Command::List { all } => command::list::run(out, &targets.machine, all),
         Command::Show { targets: names } => command::show::run(out, &targets, &names),
         Command::Watch { exec } => command::watch::run(out, bus, exec.as_deref()),
+        Command::Wait(args) => command::wait::run(out, bus, &args),
         Command::Decode { bytes, targets: names } => {
             command::decode::run(out, &targets, &names, bytes)
         }

@@ -5,6 +5,7 @@ mod overrides;
 
 use std::ffi::OsString;
 use std::path::PathBuf;
+use std::time::Duration;
 
 use clap::{Parser, Subcommand, ValueEnum, ValueHint};
 
@@ -19,7 +20,7 @@ pub use overrides::*;
 /// serial. A file may be binary, or any text that holds a dump: xrandr --verbose, an Xorg or kernel
 /// log, hexdump, a C array, a registry export, and so on.
 ///
-/// The status is 0 on success, 1 for a difference (diff) or a finding (doctor), and 2 on failure.
+/// The status is 0 on success, 1 for a difference (diff), a finding (doctor) or a timeout (wait), and 2 on failure.
 #[derive(Debug, Parser)]
 #[command(name = "edidctl", version, max_term_width = 80)]
 #[command(after_help = "Examples:
@@ -74,6 +75,14 @@ pub enum Command {
         #[arg(long, value_name = "COMMAND")]
         exec: Option<String>,
     },
+
+    /// Wait until a monitor is there, or gone
+    ///
+    /// The status is 0 as soon as that is so, and 1 at the timeout.
+    #[command(
+        after_help = "Examples:\n  edidctl wait HDMI-A-1 --timeout 30s\n  edidctl wait --gone"
+    )]
+    Wait(Wait),
 
     /// Print everything that an EDID says, block by block
     #[command(
@@ -169,6 +178,23 @@ pub enum Command {
         #[arg(long, conflicts_with = "connectors")]
         watch: bool,
     },
+}
+
+#[derive(Debug, clap::Args)]
+pub struct Wait {
+    /// A connector, an id, a port or a serial; by default, any monitor
+    pub selector: Option<String>,
+    /// Wait until there is no such monitor
+    #[arg(long)]
+    pub gone: bool,
+    /// Give up after this time, such as 30s; by default, never
+    #[arg(long, value_name = "TIME", value_parser = time)]
+    pub timeout: Option<Duration>,
+}
+
+/// A bare number is seconds.
+fn time(text: &str) -> Result<Duration, humantime::DurationError> {
+    text.parse().map(Duration::from_secs).or_else(|_| humantime::parse_duration(text))
 }
 
 #[derive(Debug, clap::Args)]

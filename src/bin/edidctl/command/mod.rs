@@ -11,4 +11,5 @@ pub mod new;
 pub mod overrides;
 pub mod probe;
 pub mod show;
+pub mod wait;
 pub mod watch;

@@ -81,7 +81,7 @@ impl Connector {
         Some(&self.monitor()?.id)
     }
 
-    pub(super) fn tile(&self) -> Option<&Tile> {
+    pub fn tile(&self) -> Option<&Tile> {
         self.monitor()?.tile.as_ref()
     }
 

@@ -154,3 +154,33 @@ fn only_a_bus_that_cannot_be_used_is_worth_a_message() {
     assert_eq!((&no_bus.stdout, &*no_daemon.stderr), (&no_daemon.stdout, ""));
     assert!(no_bus.stderr.starts_with("edidctl: cannot reach the session bus: "), "{no_bus:?}");
 }
+
+#[test]
+fn a_tiled_panel_is_one_monitor_for_people_and_a_line_per_connector_in_json() {
+    let tile = |column| {
+        let half = edidd::edit::Change::AddMode("2560x2880@60:rb2".parse().unwrap());
+        let edid = edidd_rig::edid::Builder::new().serial_number(77).tile(column, 77).build();
+        edidd::edit::apply(&edid, &[half]).unwrap().bytes
+    };
+    let rig = rig();
+    rig.set(DP2, "connected", &tile(0));
+    let rows = || {
+        rig.edidctl(&["list"]).ok().stdout.lines().skip(1).map(str::to_owned).collect::<Vec<_>>()
+    };
+    assert!(rows()[0].contains("1920x1080@60"));
+
+    rig.set(DP1, "connected", &tile(1));
+    assert_eq!(rows(), ["DP-2+DP-1  Dell 27\"  27.0\"  5120x2880@60  77"]);
+    for args in [&["show"][..], &["show", "DP-1"]] {
+        let shown = rig.edidctl(args).ok().stdout;
+        assert_eq!(
+            shown.matches("one panel of 5120x2880@60, tiled over DP-2 and DP-1").count(),
+            1,
+            "{shown}"
+        );
+    }
+    assert_eq!(
+        ["list", "show"].map(|command| rig.edidctl(&[command, "--json"]).json().len()),
+        [2, 2]
+    );
+}

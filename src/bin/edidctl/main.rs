@@ -12,6 +12,7 @@ mod kernel;
 mod machine;
 mod output;
 mod overrides;
+mod panel;
 mod prober;
 mod progress;
 mod resumes;

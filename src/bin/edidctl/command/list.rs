@@ -5,6 +5,7 @@ use edidd::service::{Connector, State};
 use crate::failure::{Failure, Outcome};
 use crate::machine::{Machine, in_order};
 use crate::output::{self, CAUTION, Cell, DIM, KEY, Output, PLAIN};
+use crate::panel::Panel;
 use crate::target::Line;
 
 pub fn run(out: &mut Output, machine: &Machine, all: bool) -> Result<Outcome, Failure> {
@@ -15,6 +16,7 @@ pub fn run(out: &mut Output, machine: &Machine, all: bool) -> Result<Outcome, Fa
         listed.iter().try_for_each(|connector| out.json_line(&Line::of(connector, None)))?;
         return Ok(Outcome::Success);
     }
+    listed.retain(|connector| !Panel::covers(state, connector));
     if !listed.is_empty() {
         let rows: Vec<_> = listed.iter().map(|connector| row(state, connector)).collect();
         out.table(&["CONNECTOR", "MONITOR", "SIZE", "MODE", "SERIAL"], &rows, &[2])?;
@@ -37,9 +39,13 @@ pub fn explain_absences(out: &mut Output, state: &State) -> std::io::Result<()> 
 }
 
 fn row(state: &State, connector: &Connector) -> Vec<Cell> {
-    let name = connector.name();
-    let has_other_cards = state.keys().any(|other| other.card() != name.card());
-    let name = (KEY, if has_other_cards { name.as_str() } else { name.short() }.to_owned());
+    let has_other_cards = state.keys().any(|other| other.card() != connector.name().card());
+    let panel = Panel::of(state, connector);
+    let names = panel.as_ref().map_or(vec![connector], |panel| panel.tiles.clone()).into_iter();
+    let names = names
+        .map(Connector::name)
+        .map(|name| if has_other_cards { name.as_str() } else { name.short() });
+    let name = (KEY, names.collect::<Vec<_>>().join("+"));
     let Some(monitor) = connector.monitor() else {
         let status = match connector.error.is_empty() {
             true => (DIM, connector.status.as_str().to_owned()),
@@ -52,11 +58,12 @@ fn row(state: &State, connector: &Connector) -> Vec<Cell> {
         true => (CAUTION, format!("{} (twin)", monitor.serial.as_deref().unwrap_or("none"))),
         false => (PLAIN, monitor.serial.clone().unwrap_or_default()),
     };
+    let mode = panel.and_then(|panel| panel.mode_name());
     vec![
         name,
         (PLAIN, monitor.display_name.clone()),
         (PLAIN, inches.unwrap_or_default()),
-        (PLAIN, monitor.fastest_mode.as_ref().map(output::mode_name).unwrap_or_default()),
+        (PLAIN, mode.or(monitor.fastest_mode.as_ref().map(output::mode_name)).unwrap_or_default()),
         serial,
     ]
 }

@@ -13,19 +13,29 @@ use crate::failure::{Failure, Outcome};
 use crate::gamut;
 use crate::machine::in_order;
 use crate::output::{self, DIM, HEADING, KEY, Output, rounded};
+use crate::panel::Panel;
 use crate::target::{Item, Targets};
 
 const KEY_WIDTH: usize = 13;
 
 pub fn run(out: &mut Output, targets: &Targets, names: &[OsString]) -> Result<Outcome, Failure> {
     if !names.is_empty() {
-        return targets.each(out, names, |out, item| Ok(show(out, &item)?));
+        return targets.each(out, names, |out, item| {
+            let panel = match &item.connector {
+                Some(connector) => Panel::of(&targets.machine.view()?.state, connector),
+                None => None,
+            };
+            Ok(show(out, &item, panel)?)
+        });
     }
     let state = &targets.machine.view()?.state;
-    in_order(state)
-        .into_iter()
-        .filter_map(Item::of_connector)
-        .try_for_each(|item| show(out, &item))?;
+    for connector in in_order(state) {
+        if let Some(item) =
+            Item::of_connector(connector).filter(|_| out.json || !Panel::covers(state, connector))
+        {
+            show(out, &item, Panel::of(state, connector))?;
+        }
+    }
     explain_absences(out, state)?;
     Ok(Outcome::Success)
 }
@@ -48,16 +58,18 @@ pub fn warnings(out: &mut Output, warnings: &[Warning]) -> io::Result<()> {
     })
 }
 
-fn show(out: &mut Output, item: &Item) -> io::Result<()> {
+fn show(out: &mut Output, item: &Item, panel: Option<Panel>) -> io::Result<()> {
     if out.json {
         return out.json_line(&item.line());
     }
     title(out, item)?;
     let monitor = &item.decoded.monitor;
+    let connectors =
+        panel.as_ref().map_or(item.connector.iter().collect(), |panel| panel.tiles.clone());
     let rows = [
         ("Id", vec![monitor.id.clone()]),
         ("Product", product(monitor)),
-        ("Port", item.connector.iter().flat_map(port).collect()),
+        ("Port", connectors.into_iter().flat_map(port).collect()),
         ("Size", size(monitor)),
         ("Input", vec![input(monitor)]),
         ("Color", color(monitor)),
@@ -66,7 +78,7 @@ fn show(out: &mut Output, item: &Item) -> io::Result<()> {
         ("HDMI", monitor.hdmi.iter().map(hdmi).collect()),
         ("Audio", monitor.audio.iter().map(audio).collect()),
         ("Speakers", vec![monitor.speakers.names().join(", ")]),
-        ("Role", role(monitor)),
+        ("Role", panel.as_ref().map_or_else(|| role(monitor), tiling)),
         ("Modes", modes(monitor)),
     ];
     for (key, lines) in rows {
@@ -191,13 +203,26 @@ fn audio(audio: &AudioSupport) -> String {
     ])
 }
 
+fn tiling(panel: &Panel) -> Vec<String> {
+    let names: Vec<_> = panel.tiles.iter().map(|tile| tile.name().short()).collect();
+    let mode = panel.mode_name().unwrap_or_default();
+    vec![
+        format!("one panel of {mode}, tiled over {}", names.join(" and ")),
+        "the modes below are those of one tile".to_owned(),
+    ]
+}
+
 fn role(monitor: &Monitor) -> Vec<String> {
     let tile = monitor.tile.iter().flat_map(|tile| {
         let place = format!(
             "tile at column {}, row {} of {}x{}",
             tile.column, tile.row, tile.columns, tile.rows
         );
-        [format!("{place}, {}x{} pixels", tile.width, tile.height), format!("group {}", tile.group)]
+        let [width, height] = tile.panel_pixels();
+        [
+            format!("{place}, {}x{} of {width}x{height} pixels", tile.width, tile.height),
+            format!("group {}", tile.group),
+        ]
     });
     tile.chain(when(monitor.non_desktop, "a headset, not part of the desktop")).collect()
 }

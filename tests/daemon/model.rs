@@ -96,7 +96,7 @@ fn after_any_history_the_bus_and_a_mirror_of_its_signals_equal_the_hardware() {
                 rig.hotplug(CONNECTORS[index]);
             }
             if lost_event {
-                rig.send(b"overflow");
+                rig.overflow();
             }
             signals.extend(daemon.settled_signals());
             stale.into_iter().for_each(|index| show(&rig, &eeprom, index, &truth[index]));

@@ -175,6 +175,12 @@ impl Hardware {
         self.send(format!("{action}@{path}\0{fields}").as_bytes());
     }
 
+    /// libudev shows an overflow as it shows a message that it cannot read. This one is long enough
+    /// to pass its socket filter.
+    pub fn overflow(&self) {
+        self.send(b"events have been lost");
+    }
+
     /// Sends any bytes to the listeners. Unlike umockdev's own sender, it waits for room.
     pub fn send(&self, datagram: &[u8]) {
         for (index, socket) in self.listeners().iter().enumerate() {

@@ -321,7 +321,7 @@ fn after_quiet_plug(stimulus: impl Fn(&Rig)) {
 
 #[test]
 fn a_wake_up_with_no_event_reads_everything() {
-    after_quiet_plug(|rig| rig.send(b"this is how an overflow looks from above"));
+    after_quiet_plug(|rig| rig.overflow());
 }
 
 #[test]

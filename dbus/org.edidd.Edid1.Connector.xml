@@ -1,42 +1,89 @@
 <!DOCTYPE node PUBLIC "-//freedesktop//DTD D-BUS Object Introspection 1.0//EN"
  "http://www.freedesktop.org/standards/dbus/1.0/introspect.dtd">
 <node>
-  <!-- At /org/edidd/Edid1/card0_DP_1: the name in sysfs, with each dash as an underscore. -->
+  <!--
+    org.edidd.Edid1.Connector:
+
+    At /org/edidd/Edid1/card0_DP_1: the name in sysfs, with each dash as an underscore.
+  -->
   <interface name="org.edidd.Edid1.Connector">
-    <!-- HDMI-A-1 -->
+    <!--
+      Name:
+
+      HDMI-A-1
+    -->
     <property name="Name" type="s" access="read"/>
 
-    <!-- card0 -->
+    <!--
+      Card:
+
+      card0
+    -->
     <property name="Card" type="s" access="read"/>
 
-    <!-- HDMI-A -->
+    <!--
+      Type:
+
+      HDMI-A
+    -->
     <property name="Type" type="s" access="read"/>
 
-    <!-- i915 -->
+    <!--
+      Driver:
+
+      i915
+    -->
     <property name="Driver" type="s" access="read"/>
 
-    <!-- connected, disconnected or unknown, as the kernel says. -->
+    <!--
+      Status:
+
+      connected, disconnected or unknown, as the kernel says.
+    -->
     <property name="Status" type="s" access="read"/>
 
-    <!-- True for eDP, LVDS, DSI and DPI. -->
+    <!--
+      Builtin:
+
+      True for eDP, LVDS, DSI and DPI.
+    -->
     <property name="Builtin" type="b" access="read"/>
 
-    <!-- pci-0000:00:02.0/HDMI-A-1: where the card is, the type, and the rank among the
-         card's connectors of that type. Unique, and the same at the next boot. Behind an
-         MST hub it may differ at the next docking. -->
+    <!--
+      Port:
+
+      pci-0000:00:02.0/HDMI-A-1: where the card is, the type, and the rank among the card's
+      connectors of that type. Unique, and the same at the next boot. Behind an MST hub it may
+      differ at the next docking.
+    -->
     <property name="Port" type="s" access="read"/>
 
-    <!-- sysfs, i2c, or empty. -->
+    <!--
+      EdidSource:
+
+      sysfs, i2c, or empty.
+    -->
     <property name="EdidSource" type="s" access="read"/>
 
-    <!-- /dev/i2c-4, or empty. -->
+    <!--
+      I2cBus:
+
+      /dev/i2c-4, or empty.
+    -->
     <property name="I2cBus" type="s" access="read"/>
 
-    <!-- Why a connected connector has no EDID, or empty. For people: the wording may
-         change. -->
+    <!--
+      Error:
+
+      Why a connected connector has no EDID, or empty. For people: the wording may change.
+    -->
     <property name="Error" type="s" access="read"/>
 
-    <!-- True while drm.edid_firmware names a file for this connector. -->
+    <!--
+      Overridden:
+
+      True while drm.edid_firmware names a file for this connector.
+    -->
     <property name="Overridden" type="b" access="read"/>
   </interface>
 </node>

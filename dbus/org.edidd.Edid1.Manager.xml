@@ -1,39 +1,73 @@
 <!DOCTYPE node PUBLIC "-//freedesktop//DTD D-BUS Object Introspection 1.0//EN"
  "http://www.freedesktop.org/standards/dbus/1.0/introspect.dtd">
 <node>
-  <!-- At /org/edidd/Edid1, beside org.freedesktop.DBus.ObjectManager. Errors are
-       org.edidd.Edid1.Error. and NotFound, Ambiguous, InvalidEdid or TooLarge. -->
+  <!--
+    org.edidd.Edid1.Manager:
+
+    At /org/edidd/Edid1, beside org.freedesktop.DBus.ObjectManager. Errors are
+    org.edidd.Edid1.Error. and NotFound, Ambiguous, InvalidEdid or TooLarge.
+  -->
   <interface name="org.edidd.Edid1.Manager">
-    <!-- The daemon's version. -->
+    <!--
+      Version:
+
+      The daemon's version.
+    -->
     <property name="Version" type="s" access="read"/>
 
-    <!-- All connectors, sorted. -->
+    <!--
+      Connectors:
+
+      All connectors, sorted.
+    -->
     <property name="Connectors" type="ao" access="read"/>
 
-    <!-- The connectors that hold an EDID, sorted. -->
+    <!--
+      Monitors:
+
+      The connectors that hold an EDID, sorted.
+    -->
     <property name="Monitors" type="ao" access="read"/>
 
-    <!-- Finds a monitor by DP-1, card0-DP-1, an Id, a Port or a Serial, in any letter case.
-         For a tiled panel it gives the first tile. Fails with NotFound, or with Ambiguous
-         and the candidates. -->
+    <!--
+      GetMonitor:
+
+      Finds a monitor by DP-1, card0-DP-1, an Id, a Port or a Serial, in any letter case. For a
+      tiled panel it gives the first tile. Fails with NotFound, or with Ambiguous and the
+      candidates.
+    -->
     <method name="GetMonitor">
       <arg name="selector" type="s" direction="in"/>
       <arg name="monitor" type="o" direction="out"/>
     </method>
 
-    <!-- Gives the whole JSON for the caller's own bytes, which are not kept. Fails with
-         InvalidEdid, or with TooLarge past 32,768 bytes of EDID or 16 MiB of JSON. -->
+    <!--
+      Decode:
+
+      Gives the whole JSON for the caller's own bytes, which are not kept. Fails with
+      InvalidEdid, or with TooLarge past 32,768 bytes of EDID or 16 MiB of JSON.
+    -->
     <method name="Decode">
-      <arg name="edid" type="ay" direction="in"/>
+      <arg name="edid" type="ay" direction="in">
+        <annotation name="org.gtk.GDBus.C.ForceGVariant" value="true"/>
+      </arg>
       <arg name="json" type="s" direction="out"/>
     </method>
 
-    <!-- Reads every connector again, and returns when that is done. With 64 calls waiting
-         it fails with org.freedesktop.DBus.Error.LimitsExceeded. -->
+    <!--
+      Rescan:
+
+      Reads every connector again, and returns when that is done. With 64 calls waiting it fails
+      with org.freedesktop.DBus.Error.LimitsExceeded.
+    -->
     <method name="Rescan"/>
 
-    <!-- The event is connected, disconnected or changed. It comes after all other signals
-         of the change, so the properties already hold the new state. -->
+    <!--
+      MonitorChanged:
+
+      The event is connected, disconnected or changed. It comes after all other signals of the
+      change, so the properties already hold the new state.
+    -->
     <signal name="MonitorChanged">
       <arg name="connector" type="o"/>
       <arg name="event" type="s"/>

@@ -5,6 +5,7 @@ mod clients;
 mod doctor;
 mod drivers;
 mod examples;
+mod generated;
 mod grace;
 mod hotplug;
 mod i2c;

@@ -2,7 +2,7 @@
 """A settings panel that uses nothing but the D-Bus API. It prints its list at each change."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import gi
@@ -20,6 +20,13 @@ SPECTRUM = [
     (0.230, 0.754), (0.302, 0.692), (0.373, 0.624), (0.513, 0.487), (0.692, 0.308), (0.735, 0.265),
 ]  # fmt: skip
 
+WORDS = {
+    "hdr10": "HDR10", "hlg": "HLG", "hdr10-plus": "HDR10+", "dolby-vision": "Dolby Vision",
+    "lpcm": "PCM", "ac-3": "Dolby Digital", "e-ac-3": "Dolby Digital Plus", "mat": "Dolby TrueHD",
+    "ac-4": "Dolby AC-4", "wma-pro": "WMA Pro", "mpeg-h-3d": "MPEG-H 3D Audio", "lpcm-3d": "3D PCM",
+}  # fmt: skip
+INTERLACED = 1
+
 Properties = dict[str, Any]
 
 
@@ -32,16 +39,33 @@ def properties(connector: Gio.DBusObject) -> Properties:
     }
 
 
+def words(tokens: Iterable[str]) -> str:
+    """The names that are not in the table are acronyms, such as DTS-HD."""
+    return ", ".join(dict.fromkeys(WORDS.get(token, token.upper()) for token in tokens))
+
+
 def details(monitor: Properties) -> Iterator[tuple[str, str]]:
-    width, height, refresh, _flags = monitor["PreferredMode"]
+    width, height, refresh, _flags = monitor["FastestMode"]
+    inches, vrr = monitor["DiagonalInches"], monitor["VrrRange"]
     yield "Connector", monitor["Name"]
     yield "Serial", monitor["Serial"]
-    yield "Size", "{} × {} mm".format(*monitor["SizeMm"]) if monitor["SizeMm"][0] else ""
+    yield "Size", f"{inches:.1f} inches" if inches else ""
     yield "Best mode", f"{width} × {height} at {refresh:.4g} Hz" if width else ""
-    yield "Variable refresh", ", ".join({f"{low}–{high} Hz" for _, low, high in monitor["Vrr"]})
-    yield "HDR", ", ".join(monitor["HdrFormats"])
-    yield "Audio", ", ".join(dict.fromkeys(audio["format"] for audio in monitor["Audio"]))
-    yield "Id", monitor["Id"]
+    yield "Variable refresh", "{min_hz}–{max_hz} Hz".format_map(vrr) if vrr else ""
+    yield "HDR", words(monitor["HdrFormats"])
+    yield "Audio", words(audio["format"] for audio in monitor["Audio"])
+    for severity, _code, message in monitor["Warnings"]:
+        yield severity.capitalize(), message[0].upper() + message[1:]
+
+
+def modes(monitor: Properties) -> Gtk.Widget:
+    rates: dict[str, list[str]] = {}
+    for width, height, refresh, flags in monitor["Modes"]:
+        size = f"{width} × {height}" + (" interlaced" if flags & INTERLACED else "")
+        rates.setdefault(size, []).append(f"{refresh:.4g}")
+    lines = (f"{size} at {', '.join(dict.fromkeys(each))} Hz" for size, each in rates.items())
+    label = Gtk.Label(label="\n".join(lines), xalign=0, yalign=0, wrap=True)
+    return Gtk.ScrolledWindow(child=label, hexpand=True, vexpand=True)
 
 
 def gamut(primaries: Properties) -> Gtk.Widget:
@@ -80,16 +104,19 @@ def page(monitor: Properties) -> Gtk.Widget:
     grid.attach(Gtk.Label(label=monitor["DisplayName"], xalign=0, css_classes=["title-2"]), 0, 0, 2, 1)
     rows = [(name, value) for name, value in details(monitor) if value]
     for row, (name, value) in enumerate(rows, 1):
-        grid.attach(Gtk.Label(label=name, xalign=0, css_classes=["dim-label"]), 0, row, 1, 1)
+        grid.attach(Gtk.Label(label=name, xalign=0, yalign=0, css_classes=["dim-label"]), 0, row, 1, 1)
         grid.attach(Gtk.Label(label=value, xalign=0, hexpand=True, wrap=True), 1, row, 1, 1)
+    below = Gtk.Box(spacing=18, margin_top=12)
+    below.append(modes(monitor))
     if monitor["Primaries"]:
-        grid.attach(gamut(monitor["Primaries"]), 0, len(rows) + 1, 2, 1)
+        below.append(gamut(monitor["Primaries"]))
+    grid.attach(below, 0, len(rows) + 1, 2, 1)
     return grid
 
 
 class Panel(Gtk.ApplicationWindow):
     def __init__(self, application: Gtk.Application) -> None:
-        super().__init__(application=application, title="Displays", default_width=680, default_height=500)
+        super().__init__(application=application, title="Displays", default_width=900, default_height=560)
         self.pages = Gtk.Notebook(tab_pos=Gtk.PositionType.LEFT, show_border=False)
         self.ports: list[str] = []
         self.notice = Gtk.Label(hexpand=True)

@@ -82,6 +82,7 @@ fn known(pnp_id: &[u8; 3]) -> Option<&'static str> {
         b"LCD" | b"TSB" => "Toshiba",
         b"LEN" => "Lenovo",
         b"LGD" | b"LGP" | b"LPL" => "LG Display",
+        b"LHC" => "Century Joint",
         b"LNX" => "Linux",
         b"LTM" => "Lontium",
         b"MAX" => "Belinea",

@@ -12,11 +12,11 @@ const GENERIC_WORDS: [&str; 19] = [
 
 /// Words of which a vendor names a whole range of products.
 #[rustfmt::skip]
-const FAMILY_WORDS: [&str; 38] = [
-    "2k", "3d", "4k", "5k", "8k", "aio", "all", "cinema", "dqhd", "fhd", "full", "fullhd", "hd", "hdr",
-    "imac", "in", "ips", "odyssey", "one", "plus", "qhd", "sdqhd", "series", "signage", "syncmaster",
-    "thunderbolt", "uhd", "ultra", "ultrafine", "ultragear", "ultrawide", "wfhd", "wide", "wqhd",
-    "wsxga", "wuxga", "wxga", "xga",
+const FAMILY_WORDS: [&str; 41] = [
+    "2k", "3d", "4k", "5k", "8k", "aio", "all", "cinema", "dis", "displa", "dqhd", "fhd", "full",
+    "fullhd", "hd", "hdr", "imac", "in", "ips", "odyssey", "one", "pc", "plus", "qhd", "sdqhd", "series",
+    "signage", "syncmaster", "thunderbolt", "uhd", "ultra", "ultrafine", "ultragear", "ultrawide",
+    "wfhd", "wide", "wqhd", "wsxga", "wuxga", "wxga", "xga",
 ];
 
 /// Where the name of a company in the registry stops being what people call it.

@@ -78,6 +78,7 @@ fn display_names_are_what_owners_would_say() {
         ("GSM", b"LG ULTRAWIDE", "LG ULTRAWIDE 27\""),
         ("GSM", b"LG FULL HD", "LG FULL HD 27\""),
         ("SAM", b"SyncMaster", "Samsung SyncMaster 27\""),
+        ("APP", b"Cinema Displa", "Apple Cinema Displa 27\""),
         ("VES", b"43UHD_LCD_TV", "Vestel 43UHD LCD TV"),
         ("PHL", b"0000", "Philips 27\""),
         ("QQX", b"1440*900  A*", "1440x900 A"),

@@ -400,5 +400,8 @@ fn the_manuals_line_turns_a_fleets_json_into_csv() {
     let manual = fs::read_to_string("docs/json.md").unwrap();
     let line = manual.lines().find(|line| line.starts_with("jq -r '[")).unwrap();
     let csv = finish(Command::new("sh").args(["-c", line]).current_dir(&folder), b"").ok().stdout;
-    assert_eq!(csv, format!("\"kiosk\",,\"Dell A,B\",\"'=1+2\",{}\n", listed.json()[0]["monitor"]["year"]));
+    assert_eq!(
+        csv,
+        format!("\"kiosk\",,\"Dell A,B\",\"'=1+2\",{}\n", listed.json()[0]["monitor"]["year"])
+    );
 }

@@ -77,12 +77,12 @@ def gamut(primaries: Properties) -> Gtk.Widget:
         ("This monitor", own, (0.2, 0.5, 0.9), 0.3),
     ]
 
-    def draw(_area: Gtk.DrawingArea, canvas: Any, _width: int, height: int) -> None:
-        scale = height / 0.86
+    def draw(_area: Gtk.DrawingArea, canvas: Any, width: int, height: int) -> None:
+        scale = min(width / 0.9, height / 0.86)
         canvas.set_font_size(13)
         for row, (name, corners, colour, fill) in enumerate(shapes):
             for x, y in corners:
-                canvas.line_to(2 + x * scale, height - y * scale)
+                canvas.line_to(2 + x * scale, (0.86 - y) * scale)
             canvas.close_path()
             canvas.set_source_rgba(*colour, fill)
             canvas.fill_preserve()

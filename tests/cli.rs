@@ -395,13 +395,13 @@ fn a_headset_and_a_secondary_tile_need_no_preferred_mode() {
 #[test]
 fn the_manuals_line_turns_a_fleets_json_into_csv() {
     let folder = tempfile::tempdir().unwrap();
-    let listed = piped(&["show", "--json", "-"], &edidd_rig::edid::monitor("A,B", "=1+2")).ok();
+    let listed = piped(&["show", "--json", "-"], &edidd_rig::edid::monitor("AB,CD", "=1+2")).ok();
     fs::write(folder.path().join("kiosk.json"), &listed.stdout).unwrap();
     let manual = fs::read_to_string("docs/json.md").unwrap();
     let line = manual.lines().find(|line| line.starts_with("jq -r '[")).unwrap();
     let csv = finish(Command::new("sh").args(["-c", line]).current_dir(&folder), b"").ok().stdout;
     assert_eq!(
         csv,
-        format!("\"kiosk\",,\"Dell A,B\",\"'=1+2\",{}\n", listed.json()[0]["monitor"]["year"])
+        format!("\"kiosk\",,\"Dell AB,CD\",\"'=1+2\",{}\n", listed.json()[0]["monitor"]["year"])
     );
 }

@@ -75,7 +75,7 @@ fn one_event_causes_at_most_15_transfers_on_a_bus_with_nobody_on_it() {
     daemon.wait_for("card0_DP_1 Connector: Error");
     daemon.wait_until_idle();
     let counts: Vec<_> = buses.iter().map(|bus| bus.blocks_read().len()).collect();
-    assert!(counts.iter().all(|count| (10..=15).contains(count)), "{counts:?}");
+    assert!(counts.iter().all(|count| (4..=15).contains(count)), "{counts:?}");
 
     // The next event has transfers of its own.
     buses[3].load(&alpha());

@@ -1,0 +1,52 @@
+//! Keeps time and memory in proportion to the input, however it is crafted.
+
+use super::MAX_LEN;
+
+/// How often each character may be looked at, on average.
+const LOOKS: usize = 12;
+/// What any input may take beyond that.
+const BASE: usize = 16 << 20;
+
+pub(super) struct Budget {
+    looks: usize,
+    unpacked: usize,
+}
+
+impl Budget {
+    pub fn for_input(len: usize) -> Self {
+        Self { looks: BASE + LOOKS * len, unpacked: 0 }
+    }
+
+    pub fn look_at(&mut self, characters: usize) {
+        self.looks = self.looks.saturating_sub(characters);
+    }
+
+    /// Reading takes some times as long as a search for headers does.
+    pub fn read(&mut self, characters: usize) {
+        self.look_at(3 * characters);
+    }
+
+    /// Working out a dump's margin and syntax takes about as long as reading a few of its lines.
+    pub fn start_reading(&mut self) {
+        self.read(256);
+    }
+
+    /// Bytes that the text stands for but does not spell out cost as much as text of their size.
+    pub fn make_up(&mut self, bytes: usize) {
+        self.look_at(LOOKS * bytes);
+    }
+
+    pub fn is_spent(&self) -> bool {
+        self.looks == 0
+    }
+
+    /// How many more bytes may be unpacked, in all layers together.
+    pub fn room(&self) -> usize {
+        MAX_LEN.saturating_sub(self.unpacked)
+    }
+
+    pub fn add_unpacked(&mut self, len: usize) {
+        self.unpacked += len;
+        self.looks += LOOKS * len;
+    }
+}

@@ -1,0 +1,99 @@
+//! Why there is no EDID to be had.
+
+use crate::edid::{self, Lines};
+
+/// Why an input, or one EDID in it, could not be read. Lines count from 1.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// More than 64 MiB, as it is or unpacked.
+    #[error("too large: the limit for a dump is 64 MiB")]
+    TooLarge,
+    /// More than 8 layers of compression, base64 and escapes.
+    #[error("wrapped too deeply: the limit is 8 layers of gzip, base64 and escapes")]
+    TooDeep,
+    /// It is compressed, and damaged or in a format other than gzip.
+    #[error("cannot unpack this {format} file: {cause}")]
+    #[non_exhaustive]
+    Packed {
+        /// The name of the format.
+        format: &'static str,
+        /// What stands in the way.
+        cause: String,
+    },
+    /// It is not text, and no EDID either.
+    #[error(transparent)]
+    Binary(edid::Error),
+    /// It is text, with no EDID in it.
+    #[error(
+        "no EDID found up to line {lines}: the header 00 FF FF FF FF FF FF 00 is not there in hex, octal, decimal, binary or base64 (xrandr prints it only with --verbose)"
+    )]
+    #[non_exhaustive]
+    NotFound {
+        /// The number of lines.
+        lines: usize,
+    },
+    /// A dump of a block that is all `00` or all `FF`, as the kernel logs after a failed read.
+    #[error(
+        "line {line}: no EDID: the block there is all {}, as from a blank EEPROM or a monitor that did not answer",
+        if *byte == 0 { "zeroes" } else { "FF" }
+    )]
+    #[non_exhaustive]
+    Blank {
+        /// The line of its first byte.
+        line: usize,
+        /// What it is filled with.
+        byte: u8,
+    },
+    /// A dump of a base block with more than two wrong bytes in its header.
+    #[error(
+        "line {line}: the block there has a broken header: {wrong} of its first 8 bytes differ from 00 FF FF FF FF FF FF 00"
+    )]
+    #[non_exhaustive]
+    BrokenHeader {
+        /// The line of its first byte.
+        line: usize,
+        /// How many bytes of the header are wrong.
+        wrong: usize,
+    },
+    /// Bytes were replaced with `xx`.
+    #[error(
+        "line {line}: bytes are masked with xx, so the EDID is not whole (`edidctl edit --hide-serial` makes a copy that is safe to post)"
+    )]
+    #[non_exhaustive]
+    Masked {
+        /// The line of the first of them.
+        line: usize,
+    },
+    /// An EDID ends in the middle of a block.
+    #[error(
+        "line {last_line}: the EDID that starts on line {first_line} is cut off after {len} bytes, in the middle of a block of 128: the paste is damaged or a line is missing, so copy it again in full"
+    )]
+    #[non_exhaustive]
+    CutOff {
+        /// The line of its header.
+        first_line: usize,
+        /// The line of its last byte.
+        last_line: usize,
+        /// The bytes that are there.
+        len: usize,
+    },
+    /// Something was lost, gained or changed in the middle of a dump.
+    #[error("the paste is damaged {}: {cause}, so copy it again", Lines(*first_line, *last_line))]
+    #[non_exhaustive]
+    Damaged {
+        /// The first line where the damage may be.
+        first_line: usize,
+        /// The last such line.
+        last_line: usize,
+        /// What shows it.
+        cause: &'static str,
+    },
+    /// The text would take far more work than its size warrants.
+    #[error("line {line}: giving up, since the dumps up to here overlap or repeat beyond reason")]
+    #[non_exhaustive]
+    Tangled {
+        /// Where reading stopped.
+        line: usize,
+    },
+}

@@ -1,0 +1,78 @@
+//! The source of a web page or of an HTML mail.
+
+use super::escapes::by_line;
+use super::lines::Joiner;
+use crate::dump::text::SOFT_BREAK;
+
+const MAX_TAG: usize = 256;
+
+/// The tags that lay text out, and what each stands for. Others may hold a dump in an attribute.
+#[rustfmt::skip]
+const TAGS: [(&[&str], &[u8]); 3] = [
+    (&["br", "div", "li", "p", "pre", "tr"], &[SOFT_BREAK]),
+    (&["td", "th"], b" "),
+    (&["a", "b", "code", "em", "font", "i", "span", "strong", "tt", "u", "wbr"], b""),
+];
+
+/// The text without its tags, or if it has none, without its entities.
+pub(super) fn html(text: &[u8]) -> Option<Vec<u8>> {
+    without_tags(text).or_else(|| without_entities(text))
+}
+
+fn without_tags(text: &[u8]) -> Option<Vec<u8>> {
+    memchr::memchr_iter(b'<', text).find_map(|at| Tag::at(&text[at..]))?;
+    let (mut plain, mut rest) = (Joiner::with_capacity(text.len()), text);
+    // The cells of a table's row are one line, however its source is laid out.
+    let mut is_in_row = false;
+    while let [byte, after @ ..] = rest {
+        if let Some(tag) = Tag::at(rest) {
+            plain.extend(tag.meaning);
+            is_in_row = match tag.name {
+                "tr" => !tag.closes,
+                "pre" => false,
+                _ => is_in_row,
+            };
+            rest = &rest[tag.len..];
+            continue;
+        }
+        if *byte == b'\n' && is_in_row {
+            plain.skip_break()
+        } else {
+            plain.push(*byte)
+        }
+        rest = after;
+    }
+    Some(plain.finish())
+}
+
+fn without_entities(text: &[u8]) -> Option<Vec<u8>> {
+    let decode = |line: &[u8]| {
+        html_escape::decode_html_entities(&String::from_utf8_lossy(line)).as_bytes().to_vec()
+    };
+    memchr::memchr(b'&', text)?;
+    let mut lines = text.split(|&byte| byte == b'\n');
+    lines.any(|line| line.contains(&b'&') && decode(line) != line).then(|| by_line(text, decode))
+}
+
+struct Tag {
+    name: &'static str,
+    meaning: &'static [u8],
+    closes: bool,
+    len: usize,
+}
+
+impl Tag {
+    fn at(text: &[u8]) -> Option<Self> {
+        let inside = text.strip_prefix(b"<")?;
+        let end = inside.iter().take(MAX_TAG).position(|byte| b"<>\n".contains(byte))?;
+        let closes = inside.starts_with(b"/");
+        let written = inside[usize::from(closes)..end].split(|byte| b" /".contains(byte)).next()?;
+        let (name, meaning) = TAGS.iter().find_map(|(names, meaning)| {
+            Some((
+                names.iter().find(|name| name.as_bytes().eq_ignore_ascii_case(written))?,
+                meaning,
+            ))
+        })?;
+        (inside[end] == b'>').then_some(Self { name, meaning, closes, len: end + 2 })
+    }
+}

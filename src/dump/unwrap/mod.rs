@@ -1,0 +1,142 @@
+//! The first layer: takes off whatever holds the text, and searches at each step.
+
+mod attachment;
+mod encoding;
+mod escapes;
+mod gzip;
+mod lines;
+mod markup;
+
+use std::borrow::Cow;
+use std::collections::HashSet;
+
+use super::budget::Budget;
+use super::confirm::{binary, headless};
+use super::text::{LineCounter, contains};
+use super::{Error, Findings, search};
+use crate::edid;
+use crate::edid::framing::{self, BLOCK_LEN};
+
+const MAX_DEPTH: usize = 8;
+
+/// Takes one wrapping off a text, if the text has it.
+type Undo = fn(&[u8]) -> Option<Vec<u8>>;
+
+/// Backslashes come last, since in a byte string they are the data.
+const WRAPPINGS: [Undo; 4] =
+    [escapes::quoted_printable, markup::html, escapes::percent, escapes::backslashes];
+
+/// Line breaks that are escaped, or are none. They may hide a label, or one more dump.
+const ODD_BREAKS: [&[u8]; 5] = [br"\n", b"%0A", b"<br", b"&#10;", b"=\n"];
+
+/// What is in `input`, which lay under `depth` wrappings. The list is never empty.
+pub(super) fn find(input: &[u8], depth: usize, budget: &mut Budget) -> Result<Findings, Error> {
+    if depth > MAX_DEPTH {
+        return Err(Error::TooDeep);
+    }
+    if let Some(unpacked) = gzip::unpack(input, budget)? {
+        return find(&unpacked, depth + 1, budget);
+    }
+    let found = binary::find(input);
+    if !found.is_empty() {
+        return Ok(found);
+    }
+    if input.iter().all(|&byte| byte == 0 || byte == 0xff) {
+        return Err(no_edid_in_binary(input));
+    }
+    let text = encoding::to_ascii(input);
+    if !encoding::is_text(&text) {
+        // An archive holds its texts as they are.
+        let found = search::all(&text, budget);
+        return Ok(if found.is_empty() { vec![Err(no_edid_in_binary(input))] } else { found });
+    }
+    let (mut found, innermost) = peel(&text, depth, budget)?;
+    if !is_flawless(&found)
+        && let Some(joined) = lines::rejoined(&text)
+    {
+        let (again, _) = peel(&joined, depth, budget)?;
+        // Joined rows hide their offsets, so that fewer doubts are no gain.
+        if merit(&again).1 > merit(&found).1 {
+            found = again;
+        }
+    }
+    if found.is_empty() {
+        found = attached(&innermost, depth, budget)?;
+    }
+    if found.is_empty() {
+        let cause = headless::find(&innermost, budget);
+        let lines = || LineCounter::new(&text).line_of(text.trim_ascii_end().len());
+        found.push(cause.unwrap_or_else(|| Err(Error::NotFound { lines: lines() })));
+    }
+    Ok(found)
+}
+
+/// The best findings of the text as it is and with one wrapping after another taken off, and the
+/// text that was left.
+fn peel<'t>(
+    text: &'t [u8],
+    mut depth: usize,
+    budget: &mut Budget,
+) -> Result<(Findings, Cow<'t, [u8]>), Error> {
+    let mut best = search::all(text, budget);
+    let mut text = Cow::Borrowed(text);
+    let has_hidden_lines = ODD_BREAKS.iter().any(|escape| contains(&text, escape));
+    while !budget.is_spent() && (has_hidden_lines || !is_flawless(&best)) {
+        let Some(inner) = WRAPPINGS.iter().find_map(|undo| undo(&text)) else { break };
+        depth += 1;
+        if depth > MAX_DEPTH && merit(&best) == (0, 0) {
+            return Err(Error::TooDeep);
+        } else if depth > MAX_DEPTH {
+            break;
+        }
+        text = encoding::normalized(inner).into();
+        let found = search::all(&text, budget);
+        if !found.is_empty() && merit(&found) >= merit(&best) {
+            best = found;
+        }
+    }
+    Ok((best, text))
+}
+
+/// What the text's base64 holds, or else why one of them holds no whole EDID.
+fn attached(text: &[u8], depth: usize, budget: &mut Budget) -> Result<Findings, Error> {
+    let (mut all, mut seen, mut cause) = (Findings::new(), HashSet::new(), None);
+    for content in attachment::all(text) {
+        for found in find(&content, depth + 1, budget).unwrap_or_else(|error| vec![Err(error)]) {
+            match found {
+                // Damage to the base64 of a binary file shows in nothing but the sums.
+                Ok(found) if found.warning.is_none() && !has_right_sums(&found.bytes) => {}
+                Ok(found) => all.extend(seen.insert(found.bytes.clone()).then_some(Ok(found))),
+                Err(limit @ (Error::TooLarge | Error::TooDeep | Error::Tangled { .. })) => {
+                    return Err(limit);
+                }
+                Err(Error::NotFound { .. } | Error::Binary(_)) => {}
+                Err(error) => cause = cause.or(Some(error)),
+            }
+        }
+    }
+    Ok(if all.is_empty() { cause.into_iter().map(Err).collect() } else { all })
+}
+
+fn has_right_sums(edid: &[u8]) -> bool {
+    edid.len() == BLOCK_LEN * framing::good_blocks(edid)
+}
+
+fn is_flawless(found: &Findings) -> bool {
+    !found.is_empty() && merit(found).0 == found.len()
+}
+
+/// The EDIDs that nothing speaks against, then the blocks that sum right.
+fn merit(found: &Findings) -> (usize, usize) {
+    let edids = || found.iter().flatten();
+    (
+        edids().filter(|found| found.warning.is_none()).count(),
+        edids().map(|found| framing::good_blocks(&found.bytes)).sum(),
+    )
+}
+
+fn no_edid_in_binary(input: &[u8]) -> Error {
+    let start = &input[..input.len().min(edid::MAX_LEN)];
+    gzip::other_format(input)
+        .unwrap_or(Error::Binary(framing::check(start).err().unwrap_or(edid::Error::NoHeader)))
+}

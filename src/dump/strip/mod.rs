@@ -1,0 +1,17 @@
+//! The second layer: leaves out what is not data. What that is differs from dump to dump, so it is
+//! learned from what stands around the header.
+
+mod comment;
+mod margin;
+mod words;
+
+pub(super) use comment::is_commented_out;
+pub(super) use margin::Margin;
+pub(super) use words::{Syntax, Words};
+
+/// Whether values count up from the start, as the ruler above a table's columns does.
+pub(super) fn is_ruler(values: impl Iterator<Item = u8>) -> bool {
+    let values: Vec<u8> = values.take(7).collect();
+    // Its first column may have been taken for an offset.
+    values == [0, 1, 2, 3, 4, 5, 6] || values == [1, 2, 3, 4, 5, 6, 7]
+}

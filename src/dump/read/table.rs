@@ -1,0 +1,115 @@
+//! What a reading gives: rows of values, each with its place in the text.
+
+use crate::dump::text::Span;
+use crate::edid::framing::HEADER;
+
+/// A byte, or the bits that one hex digit or base64 character stands for.
+#[derive(Clone, Copy)]
+pub(in crate::dump) struct Symbol {
+    pub value: u8,
+    /// Whether it was written as `xx`.
+    pub is_masked: bool,
+    pub at: usize,
+}
+
+impl Symbol {
+    pub fn new(value: u8, at: usize) -> Self {
+        Self { value, is_masked: false, at }
+    }
+}
+
+#[derive(Clone, Default)]
+pub(in crate::dump) struct Row {
+    pub symbols: Vec<Symbol>,
+    /// Where it starts in the text.
+    pub at: usize,
+    /// The words of its margin, one of which may be its offset.
+    pub margin: Vec<Span>,
+    /// Where the text starts that came between it and the row before.
+    pub text_above: Option<usize>,
+    /// Whether a `*` stands above it whose repeats of the row before are not accounted for.
+    pub follows_star: bool,
+    /// Whether more words follow it on its line.
+    pub has_remark: bool,
+    /// How many more times it counts, for a `*` below it.
+    pub repeats: usize,
+}
+
+impl Row {
+    /// The number of symbols that it stands for.
+    pub fn len(&self) -> usize {
+        self.symbols.len() * (1 + self.repeats)
+    }
+}
+
+#[derive(Clone)]
+pub(in crate::dump) struct Table {
+    pub rows: Vec<Row>,
+    /// The size of each symbol.
+    pub bits: usize,
+    /// How many characters of other data the first row has before the header.
+    pub data_before: usize,
+    /// Whether reading stopped only because no EDID is longer.
+    pub is_endless: bool,
+}
+
+impl Table {
+    pub fn new(bits: usize) -> Self {
+        Self { rows: Vec::new(), bits, data_before: 0, is_endless: false }
+    }
+
+    pub fn bytes(&self) -> impl Iterator<Item = Symbol> {
+        bytes(
+            self.rows.iter().flat_map(|row| row.symbols.iter().cycle().take(row.len())),
+            self.bits,
+        )
+    }
+
+    /// The number of symbols that two thirds of the rows have. The last row has no say.
+    pub fn width(&self) -> Option<usize> {
+        let voters = &self.rows[..self.rows.len().saturating_sub(1).max(1).min(self.rows.len())];
+        let mut widths: Vec<usize> = voters.iter().map(|row| row.symbols.len()).collect();
+        widths.sort_unstable();
+        let median = *widths.get(widths.len() / 2)?;
+        let votes = widths.iter().filter(|&&width| width == median).count();
+        (median > 0 && 3 * votes >= 2 * widths.len()).then_some(median)
+    }
+
+    /// The same table as records of an unknown format: rows of one length, with `lead` symbols
+    /// before their data and a sum after it. The first row has lost its lead already.
+    pub fn as_records(&self, lead: usize) -> Option<Self> {
+        let [first, middle @ .., _] = &self.rows[..] else { return None };
+        let len = first.symbols.len();
+        let data = 1 << len.checked_ilog2()?;
+        let is_even = middle.iter().all(|row| row.symbols.len() == lead + len);
+        if middle.is_empty() || !is_even || lead == 0 && data == len {
+            return None;
+        }
+        let mut records = Self { data_before: 0, ..self.clone() };
+        for (index, row) in records.rows.iter_mut().enumerate() {
+            row.symbols.drain(..if index == 0 { 0 } else { lead.min(row.symbols.len()) });
+            row.symbols.truncate(data);
+        }
+        Some(records)
+    }
+}
+
+/// Packs symbols into bytes. A byte has the place of the symbol that completes it.
+pub(super) fn bytes<'s>(
+    symbols: impl IntoIterator<Item = &'s Symbol>,
+    bits: usize,
+) -> impl Iterator<Item = Symbol> {
+    let (mut held, mut count, mut is_masked) = (0_u16, 0, false);
+    symbols.into_iter().filter_map(move |symbol| {
+        held = held << bits | u16::from(symbol.value);
+        count += bits;
+        is_masked |= symbol.is_masked;
+        count = count.checked_sub(8)?;
+        let value = (held >> count) as u8;
+        Some(Symbol { value, is_masked: std::mem::take(&mut is_masked), at: symbol.at })
+    })
+}
+
+pub(super) fn starts_with_header(bytes: impl Iterator<Item = Symbol>) -> bool {
+    bytes.take(HEADER.len()).map(|byte| byte.value).eq(HEADER)
+}

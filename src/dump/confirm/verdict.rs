@@ -1,0 +1,79 @@
+//! What one reading of one EDID comes to.
+
+use super::table::OUT_OF_SEQUENCE;
+use crate::dump::text::{LineCounter, Span};
+use crate::dump::{Error, Found};
+use crate::edid::framing::{self, HEADER};
+use crate::edid::{Lines, Warning};
+
+pub(in crate::dump) struct Verdict {
+    pub bytes: Vec<u8>,
+    /// From its first byte in the text to its last.
+    pub span: Span,
+    /// Where the last byte of its header lies.
+    pub header_end: usize,
+    /// Whether most of its rows have offsets that fit, so that their margin is the right one.
+    pub has_offsets: bool,
+    pub flaw: Option<Flaw>,
+}
+
+pub(in crate::dump) enum Flaw {
+    /// The bytes may be wrong from `byte` on.
+    Doubt {
+        place: Span,
+        byte: usize,
+        cause: &'static str,
+    },
+    /// The bytes are wrong.
+    Damage {
+        place: Span,
+        cause: &'static str,
+    },
+    CutOff,
+    Masked {
+        at: usize,
+    },
+}
+
+impl Verdict {
+    /// Orders the readings of one dump, the likeliest last.
+    pub fn merit(&self) -> impl Ord + use<> {
+        let is_masked = matches!(self.flaw, Some(Flaw::Masked { .. }));
+        (self.flaw.is_none(), framing::good_blocks(&self.bytes), is_masked, self.has_edid())
+    }
+
+    /// Whether no other reading can do better. One that overlooks the offsets only seems to.
+    pub fn is_final(&self) -> bool {
+        matches!(self.flaw, None | Some(Flaw::Doubt { cause: OUT_OF_SEQUENCE, .. }))
+    }
+
+    pub fn has_edid(&self) -> bool {
+        matches!(self.flaw, None | Some(Flaw::Doubt { .. }))
+    }
+
+    /// Whether it is no more than a header in a sentence, or in a program that looks for one.
+    pub fn is_mention(&self) -> bool {
+        self.bytes.len() <= 2 * HEADER.len()
+    }
+
+    pub fn report(self, label: Option<String>, lines: &mut LineCounter) -> Result<Found, Error> {
+        let mut lines_of =
+            |place: Span| Lines(lines.line_of(place.start), lines.line_of(place.end));
+        let warning = match self.flaw {
+            None => None,
+            Some(Flaw::Doubt { place, byte, cause }) => {
+                Some(Warning::damaged_paste(byte, lines_of(place), cause))
+            }
+            Some(Flaw::Damage { place, cause }) => {
+                let Lines(first_line, last_line) = lines_of(place);
+                return Err(Error::Damaged { first_line, last_line, cause });
+            }
+            Some(Flaw::CutOff) => {
+                let Lines(first_line, last_line) = lines_of(self.span);
+                return Err(Error::CutOff { first_line, last_line, len: self.bytes.len() });
+            }
+            Some(Flaw::Masked { at }) => return Err(Error::Masked { line: lines.line_of(at) }),
+        };
+        Ok(Found { bytes: self.bytes, label, warning })
+    }
+}

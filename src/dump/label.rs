@@ -1,4 +1,6 @@
-//! The name of the output that a dump belongs to.
+//! The name of the output that a dump belongs to. A wrong name is worse than none.
+
+use super::text::{Span, is_break};
 
 /// How the kernel, X11 and NVIDIA's driver start the names of outputs.
 #[rustfmt::skip]
@@ -8,18 +10,125 @@ const OUTPUTS: [&str; 17] = [
 ];
 const MAX_LEN: usize = 40;
 
-/// The last name of an output in `text`, or of a monitor in a path of the Windows registry. It has
-/// only letters, digits and dashes.
-pub(super) fn last_in(text: &[u8]) -> Option<String> {
-    let words = text.rsplit(|&byte| !byte.is_ascii_alphanumeric() && !b"-\\".contains(&byte));
-    let name = words.filter_map(|word| str::from_utf8(word).ok()).find_map(|word| {
-        let mut keys = word.split('\\');
+/// In `Key: DP-1`, only these keys give the output's own name. `Clones:` gives another's.
+#[rustfmt::skip]
+const OWN_KEYS: [&str; 13] = [
+    "connector", "device", "display", "id", "log", "message", "monitor", "name", "output", "port",
+    "screen", "stdout", "text",
+];
+
+/// A name further from its dump than this is not looked for,
+const MAX_CHARACTERS: usize = 32 << 10;
+/// nor one that is only mentioned, this many lines away.
+const MAX_MENTION_LINES: usize = 48;
+
+/// Labels the dumps of one text, in order.
+#[derive(Default)]
+pub(super) struct Labels {
+    /// The end of the dump before, and its label.
+    last: Option<(usize, Option<String>)>,
+}
+
+/// What a line says about the dump below it.
+enum Clue<'t> {
+    /// It introduces the dump, with this name or with none that is certain.
+    Heading(Option<&'t str>),
+    /// It names an output, which may be that of the dump before.
+    Mention(&'t str),
+}
+
+impl Labels {
+    /// The label of the next dump. It has only letters, digits and dashes.
+    pub fn next(&mut self, text: &[u8], dump: Span) -> Option<String> {
+        let last_end = self.last.as_ref().map_or(0, |&(end, _)| end);
+        let from = last_end.max(dump.start.saturating_sub(MAX_CHARACTERS)).min(dump.start);
+        let above = &text[from..dump.start];
+        // The rest of the last dump's line may name either of the two.
+        let shared = above.iter().position(|&byte| is_break(byte)).unwrap_or(above.len());
+        let (shared, own) = above.split_at(if self.last.is_some() { shared } else { 0 });
+        let own = own.rsplit(|&byte| is_break(byte)).map(clue);
+        let shared =
+            names(shared).last().filter(|_| above.len() == shared.len()).map(Clue::Mention);
+        let nearest = own.chain([shared]).enumerate().find_map(|(line, clue)| Some((line, clue?)));
+        let label = nearest.and_then(|(lines_away, clue)| match clue {
+            Clue::Heading(name) => name,
+            Clue::Mention(name) => {
+                // After a dump with no name above it, names may well follow their dumps.
+                let is_free = self
+                    .last
+                    .as_ref()
+                    .is_none_or(|(_, last)| last.as_deref().is_some_and(|last| last != name));
+                (is_free && lines_away <= MAX_MENTION_LINES).then_some(name)
+            }
+        });
+        let label = label.map(str::to_owned);
+        self.last = Some((dump.end, label.clone()));
+        label
+    }
+}
+
+fn clue(line: &[u8]) -> Option<Clue<'_>> {
+    let (mut says_edid, mut says_output, mut status) = (false, false, None);
+    for word in line.split(|byte| !byte.is_ascii_alphabetic()) {
+        let is = |wanted: &str| word.eq_ignore_ascii_case(wanted.as_bytes());
+        says_edid |= is("edid");
+        says_output |= is("output");
+        status = status.or((is("connected") || is("disconnected")).then(|| is("connected")));
+    }
+    let mut names = names(line);
+    let first = names.next();
+    // `card0-DP-1` and `DP-1` are one output.
+    let is_same = |a: &str, b: &str| a.ends_with(b) || b.ends_with(a);
+    let only = first.filter(|first| names.all(|name| is_same(name, first)));
+    match (first, status) {
+        (_, Some(false)) => Some(Clue::Heading(None)),
+        (Some(_), Some(true)) => Some(Clue::Heading(only)),
+        // An output with a name of an unknown kind.
+        (None, Some(true)) if key_of(line, "connected").is_none() => Some(Clue::Heading(None)),
+        (None, _) => (says_edid && says_output || is_command(line)).then_some(Clue::Heading(None)),
+        (Some(name), _) if is_anothers(line, name, says_edid) => None,
+        (Some(_), _) if says_edid => Some(Clue::Heading(only)),
+        (Some(_), _) => Some(only.map_or(Clue::Heading(None), Clue::Mention)),
+    }
+}
+
+/// Whether a name is the value of a key that is not about the output itself. A log's prefix ends
+/// with a colon too, so in a line about an EDID only a key in quotes counts.
+fn is_anothers(line: &[u8], name: &str, says_edid: bool) -> bool {
+    key_of(line, name).is_some_and(|(key, is_quoted)| {
+        !OWN_KEYS.iter().any(|own| own.as_bytes().eq_ignore_ascii_case(key))
+            && (is_quoted || !says_edid)
+    })
+}
+
+/// Whether a line is a shell's prompt, after which the output of another command starts.
+fn is_command(line: &[u8]) -> bool {
+    let mut words = line.split(|&byte| byte == b' ').filter(|word| !matches!(word, [] | [b'>']));
+    words.next().is_some_and(|first| {
+        first.ends_with(b"$") || first.contains(&b'@') && first.ends_with(b"#")
+    })
+}
+
+/// The `Key` of a line that has `Key: value`, and whether it is in quotes.
+fn key_of<'t>(line: &'t [u8], value: &str) -> Option<(&'t [u8], bool)> {
+    let before = &line[..memchr::memmem::find(line, value.as_bytes())?];
+    let (key, gap) = before.split_at(before.iter().rposition(u8::is_ascii_alphanumeric)? + 1);
+    let key =
+        key.rsplit(|byte| !byte.is_ascii_alphabetic()).next().filter(|key| !key.is_empty())?;
+    gap.iter().any(|byte| b":=".contains(byte)).then(|| (key, gap.starts_with(b"\"")))
+}
+
+/// The names of outputs in a line, and of monitors in paths of the Windows registry.
+fn names(line: &[u8]) -> impl Iterator<Item = &str> {
+    let words = line.split(|&byte| !byte.is_ascii_alphanumeric() && !b"-\\".contains(&byte));
+    words.filter(|word| word.len() > 2).filter_map(|word| {
+        let word = str::from_utf8(word).ok()?;
+        let mut keys = word.split('\\').filter(|key| !key.is_empty());
         let monitor = keys.find(|key| key.eq_ignore_ascii_case("DISPLAY")).and(keys.next());
         monitor
             .or(word.rsplit('\\').find(|name| is_output(name)))
-            .filter(|name| (1..=MAX_LEN).contains(&name.len()))
-    });
-    name.map(str::to_owned)
+            .filter(|name| name.len() <= MAX_LEN)
+    })
 }
 
 /// `DP-1`, `HDMI1`, `DVI-I-2`, `DP-1-3`, `card0-eDP-1`

@@ -29,6 +29,7 @@ pub use part::Part;
 pub use value::{CecAddress, Hex, Numbers, Oui, PnpId, Uuid, Version};
 #[doc(hidden)]
 pub use walk::ByteMap;
+pub(crate) use warning::Lines;
 pub use warning::{Severity, Warning};
 
 use base::{Base, Context};

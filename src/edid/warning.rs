@@ -57,9 +57,28 @@ pub(crate) enum Problem {
     ImplausibleGamma,
     ImplausibleLuminance,
     ImplausibleMode { width: u32, height: u32, refresh_hz: u32 },
+    DamagedPaste { lines: [u32; 2], cause: &'static str },
+}
+
+/// The first and the last of some lines of a text. It displays as a place in a message.
+pub(crate) struct Lines(pub usize, pub usize);
+
+impl fmt::Display for Lines {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self(first, last) if first == last => write!(f, "at line {first}"),
+            Self(first, last) => write!(f, "between line {first} and line {last}"),
+        }
+    }
 }
 
 impl Warning {
+    /// The one warning that is not about an EDID's bytes, but about the text they were read from.
+    pub(crate) fn damaged_paste(offset: usize, lines: Lines, cause: &'static str) -> Self {
+        let lines = [lines.0, lines.1].map(|line| u32::try_from(line).unwrap_or(u32::MAX));
+        Self { offset, problem: Problem::DamagedPaste { lines, cause } }
+    }
+
     /// A name for this kind of problem that never changes, such as `bad-checksum`.
     pub fn code(&self) -> &'static str {
         self.class().0
@@ -81,6 +100,7 @@ impl Warning {
             Problem::MissingBlocks { .. } | Problem::BlankBlock => {
                 ("missing-blocks", Severity::Error)
             }
+            Problem::DamagedPaste { .. } => ("damaged-paste", Severity::Error),
             Problem::RepeatedBlock => ("repeated-block", Severity::Error),
             Problem::BadCtaOffset(_) => ("bad-cta-offset", Severity::Error),
             Problem::CutDataBlock(_) => ("truncated-data-block", Severity::Error),
@@ -205,6 +225,11 @@ impl fmt::Display for Warning {
             Problem::ImplausibleMode { width, height, refresh_hz } => write!(
                 f,
                 "no display shows {width}x{height} at {refresh_hz} Hz, so that mode is left out"
+            ),
+            Problem::DamagedPaste { lines: [first, last], cause } => write!(
+                f,
+                "the paste is damaged {}, or was made from a damaged EDID: {cause}",
+                Lines(first as usize, last as usize)
             ),
         }
     }

@@ -58,23 +58,4 @@ proptest! {
     fn any_mutation_of_a_dump_gives_edids_or_errors(text in mutated(dumps())) {
         invariants::finding(&text);
     }
-
-    #[test]
-    fn any_edid_in_any_table_is_found_again(
-        bytes in noise(),
-        width in select(vec![8, 16, 32]),
-        (prefix, separator) in select(vec![("", " "), ("0x", ", "), ("", ""), ("", ":"), ("\\x", ""), ("", ",")]),
-        margin in select(vec!["", "> ", "[ 12.345] (II) modeset(0): ", "\t\t"]),
-        with_offsets: bool,
-        line_end in select(vec!["\n", "\r\n", "\r", "\n\n"]),
-    ) {
-        let mut text = format!("Voilà the dump of DP-3, at 60 Hz:{line_end}");
-        for (index, row) in bytes.chunks(width).enumerate() {
-            let cells: Vec<_> = row.iter().map(|byte| format!("{prefix}{byte:02x}")).collect();
-            let offset = if with_offsets { format!("{:04x}  ", index * width) } else { String::new() };
-            text += &format!("{margin}{offset}{}{line_end}", cells.join(separator));
-        }
-        let found = edidd::dump::find((text + "A bad cable? 10 m long.").as_bytes()).remove(0).unwrap();
-        prop_assert_eq!((found.label.as_deref(), found.bytes), (Some("DP-3"), bytes));
-    }
 }

@@ -1,0 +1,157 @@
+//! Walks through a text from header to header, and keeps the best reading of each dump.
+
+use std::collections::HashSet;
+
+use super::budget::Budget;
+use super::confirm::{self, Verdict};
+use super::label::Labels;
+use super::read::header::{self, Candidate, Start};
+use super::read::{Notation, records, rows, string};
+use super::strip::{self, Margin};
+use super::text::LineCounter;
+use super::{Error, Findings};
+
+/// More broken dumps than this in one text are a sign of crafted input.
+const MAX_ERRORS: usize = 4096;
+
+/// Each EDID in the text once, and an error for each that cannot be read.
+pub(super) fn all(text: &[u8], budget: &mut Budget) -> Findings {
+    budget.look_at(text.len());
+    let mut results = Results::new(text);
+    // The dump read last stays open, since a header may show in several notations at once.
+    let mut open: Option<Verdict> = None;
+    let (mut from, mut floor) = (0, 0);
+    while let Some((at, candidate)) = header::next(text, from, floor) {
+        if budget.is_spent() || results.errors >= MAX_ERRORS {
+            open.into_iter().for_each(|verdict| results.add(verdict));
+            results.give_up(at);
+            return results.finish();
+        }
+        from = at + 1;
+        let verdicts = match candidate {
+            Candidate::Rows(starts) => best_rows(text, &starts, budget),
+            Candidate::String(radix) => {
+                confirm::table::judge(text, string::read(text, at, radix, budget), budget)
+            }
+            Candidate::Records => {
+                let image = records::read(text, at);
+                from = from.max(image.end);
+                confirm::rom::judge(&image)
+            }
+        };
+        for verdict in verdicts {
+            // What is in doubt may hide the start of another dump.
+            if verdict.is_final() {
+                floor = floor.max(verdict.span.end + 1);
+                from = from.max(floor);
+            }
+            match open.take() {
+                Some(other) if other.flaw.is_some() && verdict.span.start <= other.header_end => {
+                    open = Some(if verdict.merit() > other.merit() { verdict } else { other });
+                }
+                // The start of a dump that is then given in full.
+                Some(other) if other.flaw.is_some() && verdict.bytes.starts_with(&other.bytes) => {
+                    open = Some(verdict)
+                }
+                other => {
+                    other.into_iter().for_each(|other| results.add(other));
+                    open = Some(verdict);
+                }
+            }
+        }
+    }
+    open.into_iter().for_each(|verdict| results.add(verdict));
+    results.finish()
+}
+
+/// Tries each start with each margin, until nothing speaks against one.
+fn best_rows(text: &[u8], starts: &[Start], budget: &mut Budget) -> Vec<Verdict> {
+    let mut best: Vec<Verdict> = Vec::new();
+    let is_final = |verdicts: &[Verdict]| verdicts.first().is_some_and(Verdict::is_final);
+    for start in starts {
+        let is_data = |word| start.notation.can_read(text, word);
+        let mut needs_offsets = false;
+        for margin in Margin::guesses(text, start.at, &start.syntax, is_data) {
+            budget.start_reading();
+            let Some(table) = rows::read(text, start, &margin, true, budget) else { continue };
+            let records = table.as_records(digits_before(text, start));
+            let verdicts = confirm::table::judge(text, table, budget);
+            // Once offsets have shown, a reading that overlooks them is right only by chance.
+            let has_offsets = verdicts.iter().any(|verdict| verdict.has_offsets);
+            if needs_offsets && !has_offsets {
+                continue;
+            }
+            needs_offsets = has_offsets;
+            if is_final(&verdicts) {
+                return verdicts;
+            }
+            let as_records = records.map(|records| confirm::table::judge(text, records, budget));
+            if let Some(verdicts) = as_records.filter(|verdicts| is_final(verdicts)) {
+                return verdicts;
+            }
+            if verdicts.first().map(Verdict::merit) > best.first().map(Verdict::merit) {
+                best = verdicts;
+            }
+        }
+    }
+    best
+}
+
+/// The digits that come before the header in its word, as a record's length and address do.
+fn digits_before(text: &[u8], start: &Start) -> usize {
+    let digits = text[..start.at].iter().rev().take(16).take_while(|byte| byte.is_ascii_hexdigit());
+    if matches!(start.notation, Notation::Digits) { digits.count() } else { 0 }
+}
+
+/// How far a dump stands for what its writer meant to give. Only the highest rank is reported.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Rank {
+    Mention,
+    CommentedOut,
+    Meant,
+}
+
+struct Results<'t> {
+    text: &'t [u8],
+    found: Vec<(Rank, Result<super::Found, Error>)>,
+    seen: HashSet<(bool, Vec<u8>)>,
+    errors: usize,
+    labels: Labels,
+    lines: LineCounter<'t>,
+}
+
+impl<'t> Results<'t> {
+    fn new(text: &'t [u8]) -> Self {
+        let (labels, lines) = (Labels::default(), LineCounter::new(text));
+        Self { text, found: Vec::new(), seen: HashSet::new(), errors: 0, labels, lines }
+    }
+
+    fn add(&mut self, verdict: Verdict) {
+        if verdict.is_mention() {
+            if self.found.is_empty() {
+                self.found.push((Rank::Mention, verdict.report(None, &mut self.lines)));
+            }
+            return;
+        }
+        let label = self.labels.next(self.text, verdict.span.clone());
+        let is_commented_out = strip::is_commented_out(self.text, verdict.span.start);
+        if self.seen.insert((is_commented_out, verdict.bytes.clone())) {
+            self.errors += usize::from(!verdict.has_edid());
+            let rank = if is_commented_out { Rank::CommentedOut } else { Rank::Meant };
+            self.found.push((rank, verdict.report(label, &mut self.lines)));
+        }
+    }
+
+    fn give_up(&mut self, at: usize) {
+        self.found.push((Rank::Meant, Err(Error::Tangled { line: self.lines.line_of(at) })));
+    }
+
+    fn finish(self) -> Findings {
+        let highest = self.found.iter().map(|&(rank, _)| rank).max();
+        self.found
+            .into_iter()
+            .filter(|&(rank, _)| Some(rank) == highest)
+            .map(|(_, found)| found)
+            .collect()
+    }
+}

@@ -209,6 +209,41 @@ fn a_command_that_needs_one_edid_lists_them_and_takes_pick() {
 }
 
 #[test]
+fn a_command_that_needs_one_edid_takes_the_first_of_a_binary_file_and_says_so() {
+    let two = "tests/data/dumps/two-binaries.bin";
+    let first = run(&["dump", two]).ok();
+    assert_eq!(first.bytes, SONY_TV);
+    assert!(first.stderr.contains("note: ") && first.stderr.contains("this is the first"));
+    let second = run(&["dump", two, "--pick", "2"]).ok();
+    assert_eq!((&second.bytes[..], &second.stderr[..]), (INVECAS, ""));
+    assert_eq!(run(&["decode", "--json", two]).ok().stdout.lines().count(), 2);
+}
+
+#[test]
+fn every_command_tells_of_a_damaged_paste_and_its_lines() {
+    let paste = fs::read_to_string("tests/data/dumps/xxd.txt").unwrap().replacen("8059", "8058", 1);
+    let folder = tempfile::tempdir().unwrap();
+    let copy = folder.path().join("copy.bin");
+    for args in [
+        &["show", "-"][..],
+        &["decode", "-"],
+        &["decode", "-", "--json"],
+        &["modes", "-"],
+        &["dump", "-"],
+        &["diff", "-", SONY],
+        &["doctor", "-"],
+        &["edit", "-", "-o", text(&copy)],
+    ] {
+        let run = piped(args, paste.as_bytes());
+        let said = (run.stdout + &run.stderr).split_whitespace().collect::<Vec<_>>().join(" ");
+        assert!(
+            said.contains("the paste is damaged between line 1 and line 8"),
+            "{args:?}: {said}"
+        );
+    }
+}
+
+#[test]
 fn each_format_of_dump_reads_back() {
     for format in ["raw", "hex", "c"] {
         assert_eq!(

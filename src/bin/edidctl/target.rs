@@ -5,6 +5,7 @@ use std::io;
 use std::sync::Arc;
 
 use edidd::dump::{self, Found};
+use edidd::edid::Warning;
 use edidd::report::{Decoded, Summary};
 use edidd::service::{self, Connector, SelectError};
 use serde::Serialize;
@@ -12,7 +13,7 @@ use serde::Serialize;
 use crate::failure::{Failure, Outcome};
 use crate::file;
 use crate::machine::Machine;
-use crate::output::Output;
+use crate::output::{self, Output};
 use crate::progress::Progress;
 
 /// A message lists no more of a file's EDIDs than this.
@@ -29,6 +30,8 @@ pub struct Item {
     pub label: Option<String>,
     /// Its number in a file that holds several, from 1.
     pub number: Option<usize>,
+    /// Whether its file is binary, and starts with it.
+    pub starts_file: bool,
     pub decoded: Arc<Decoded>,
     pub connector: Option<Connector>,
 }
@@ -39,6 +42,7 @@ impl Item {
             source: connector.name().to_string(),
             label: Some(connector.name().short().to_owned()),
             number: None,
+            starts_file: false,
             decoded: connector.decoded.clone()?,
             connector: Some(connector.clone()),
         })
@@ -52,6 +56,11 @@ impl Item {
             (None, None, Some(number)) => format!("{}, EDID {number}", self.source),
             (None, None, None) => self.source.clone(),
         }
+    }
+
+    /// What speaks against the text that it was read from.
+    pub fn paste_warning(&self) -> Option<&Warning> {
+        self.decoded.warnings.first().filter(|warning| warning.code() == "damaged-paste")
     }
 
     pub fn line(&self) -> Line<'_> {
@@ -152,11 +161,21 @@ impl Targets {
         Ok(outcome)
     }
 
-    /// The one EDID of the target at `index`.
+    /// The one EDID of the target at `index`. Says on standard error what is doubtful about it.
     pub fn one(&self, names: &[OsString], index: usize) -> Result<Item, Failure> {
         let mut items: Vec<_> = self.items(names, index).take(MAX_LISTED + 1).collect();
-        if items.len() == 1 || items.iter().all(Result::is_err) {
-            return items.remove(0);
+        let has_default =
+            items.first().is_some_and(|first| first.as_ref().is_ok_and(|item| item.starts_file));
+        if items.len() == 1 || has_default || items.iter().all(Result::is_err) {
+            let item = items.remove(0)?;
+            if !items.is_empty() {
+                let note = "holds several EDIDs, and this is the first; choose another with --pick";
+                output::complain(&format_args!("note: {}: {note}", item.source));
+            }
+            if let Some(warning) = item.paste_warning() {
+                output::complain(&format_args!("warning: {}: {warning}", item.origin()));
+            }
+            return Ok(item);
         }
         let describe = |(item, number): (&Result<Item, Failure>, usize)| match item {
             Ok(item) => {
@@ -189,21 +208,26 @@ impl Targets {
             if let Some(pick) = pick.filter(|_| is_several || names.len() == 1) {
                 keep_picked(&mut found, pick)?;
             }
-            Ok((found, is_several))
+            let starts_file =
+                matches!(&found[0], (1, Ok(first)) if bytes.starts_with(&first.bytes));
+            Ok((found, is_several, starts_file))
         });
-        let (found, is_several) = match found {
+        let (found, is_several, starts_file) = match found {
             Ok(found) => found,
             Err(why) => return Box::new([Err(Failure::of(&source, why))].into_iter()),
         };
         Box::new(found.into_iter().map(move |(number, found)| {
-            let Found { bytes, label, .. } = found.map_err(|error| Failure::of(&source, error))?;
-            let decoded =
-                Decoded::new(&bytes, false).map_err(|error| Failure::of(&source, error))?.into();
+            let Found { bytes, label, warning, .. } =
+                found.map_err(|error| Failure::of(&source, error))?;
+            let mut decoded =
+                Decoded::new(&bytes, false).map_err(|error| Failure::of(&source, error))?;
+            decoded.warnings.splice(..0, warning);
             Ok(Item {
                 source: source.clone(),
                 label,
                 number: is_several.then_some(number),
-                decoded,
+                starts_file: starts_file && number == 1,
+                decoded: decoded.into(),
                 connector: None,
             })
         }))

@@ -48,11 +48,11 @@ fn text(out: &mut Output, item: &Item, with_bytes: bool) -> io::Result<()> {
         printer.out.line(&[])?;
         printer.part(0, &format!("Block {index}: "), &tree::to_value(block))?;
     }
-    if !edid.warnings().is_empty() {
+    if !item.decoded.warnings.is_empty() {
         out.line(&[])?;
         out.line(&[(HEADING, "Warnings")])?;
     }
-    show::warnings(out, edid.warnings())
+    show::warnings(out, &item.decoded.warnings)
 }
 
 struct Printer<'a> {

@@ -29,7 +29,7 @@ pub fn run(out: &mut Output, targets: &Targets, args: &Dump) -> Result<Outcome, 
         let (sha256, hex) = (&item.decoded.sha256, Hex::new(bytes));
         out.json_line(&serde_json::json!({ "source": item.source, "label": item.label, "sha256": sha256, "hex": hex }))?;
     }
-    // Text that was damaged on its way here shows in nothing else.
+    // The bytes alone do not show that they are wrong.
     for warning in item
         .decoded
         .warnings
@@ -55,6 +55,7 @@ fn from_wire(targets: &Targets, args: &Dump) -> Result<Item, Failure> {
         source,
         label: Some(name.short().to_owned()),
         number: None,
+        starts_file: false,
         decoded,
         connector: None,
     })

@@ -18,7 +18,16 @@ impl Diagnosis {
             "no-preferred-mode" => needs_preferred_mode(&item.decoded.monitor),
             _ => warning.severity() != Severity::Note,
         };
-        for warning in item.decoded.warnings.iter().filter(matters) {
+        if let Some(warning) = item.paste_warning() {
+            let finding = Finding::new(warning.severity(), warning.code(), warning.to_string());
+            self.add(
+                finding
+                    .advise("Copy it again, or save the EDID as a binary file.")
+                    .on(item.origin()),
+            );
+        }
+        let own = item.decoded.warnings.iter().skip(item.paste_warning().iter().len());
+        for warning in own.filter(matters) {
             self.add(finding(item, warning, &self.files).on(item.origin()));
         }
     }

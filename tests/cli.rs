@@ -420,6 +420,24 @@ fn each_cure_runs_as_printed_beside_the_others_and_beside_an_earlier_copy() {
 }
 
 #[test]
+fn a_fault_that_the_kernel_mends_or_passes_over_leaves_doctor_at_0() {
+    for (edid, code, status) in [
+        (Builder::new().descriptor(1, &"01".repeat(18)), "invalid-timing", 0),
+        (Builder::new().cta(&["42 10 fa"], &[]), "unknown-video-code", 0),
+        (Builder::new().set(63, "ff"), "impossible-timing", 0),
+        (
+            Builder::new().descriptor(1, edidd_rig::edid::FULL_HD).set(81, "00"),
+            "impossible-timing",
+            0,
+        ),
+        (Builder::new().set(63, "00"), "impossible-timing", 1),
+    ] {
+        let run = piped(&["doctor", "--json", "-"], &edid.build());
+        assert_eq!((run.status, run.stdout.contains(code)), (Some(status), true), "{code}");
+    }
+}
+
+#[test]
 fn a_headset_and_a_secondary_tile_need_no_preferred_mode() {
     let unpreferred = || Builder::new().descriptor(0, edidd_rig::edid::DUMMY);
     let edids =

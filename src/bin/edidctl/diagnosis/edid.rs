@@ -1,7 +1,7 @@
 //! The faults in an EDID's bytes, each with its cure.
 
 use edidd::Edid;
-use edidd::edid::timing::Ycbcr420;
+use edidd::edid::timing::{ListedTiming, Source, Ycbcr420};
 use edidd::edid::{Severity, Warning};
 use edidd::edit::{self, Change};
 use edidd::monitor::Monitor;
@@ -28,9 +28,32 @@ impl Diagnosis {
         }
         let own = item.decoded.warnings.iter().skip(item.paste_warning().iter().len());
         for warning in own.filter(matters) {
-            self.add(finding(item, warning, &self.files).on(item.origin()));
+            let finding = finding(item, warning, &self.files).on(item.origin());
+            self.add(if costs_no_picture(item, warning) { finding.excused() } else { finding });
         }
     }
+}
+
+/// Faults that monitors work with. The kernel passes over a descriptor that is no mode and a code
+/// that it does not know, and a broken timing costs at most its own mode.
+fn costs_no_picture(item: &Item, warning: &Warning) -> bool {
+    match warning.code() {
+        "invalid-timing" | "unknown-video-code" => true,
+        "impossible-timing" => {
+            let timings = item.decoded.edid().timings();
+            !timings.iter().any(|listed| {
+                listed.preferred && listed.offset == warning.offset() && !is_mended(listed)
+            })
+        }
+        _ => false,
+    }
+}
+
+/// The kernel shortens a descriptor's sync pulse that ends too late, but drops a mode that has none.
+fn is_mended(listed: &ListedTiming) -> bool {
+    let axes = [listed.timing.horizontal, listed.timing.vertical];
+    listed.source == Source::Detailed
+        && axes.iter().all(|axis| axis.sync > 0 && axis.sync + axis.back > 0)
 }
 
 /// A headset's runtime chooses its mode, and a panel's first tile speaks for the others.

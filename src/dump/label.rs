@@ -1,5 +1,7 @@
 //! The name of the output that a dump belongs to. A wrong name is worse than none.
 
+use memchr::memmem;
+
 use super::text::{Span, is_break};
 
 /// How the kernel, X11 and NVIDIA's driver start the names of outputs.
@@ -61,10 +63,28 @@ impl Labels {
                 (is_free && lines_away <= MAX_MENTION_LINES).then_some(name)
             }
         });
-        let label = label.map(str::to_owned);
+        let label = label.filter(|name| !is_cut_off_from_dump(above, name)).map(str::to_owned);
         self.last = Some((dump.end, label.clone()));
         label
     }
+}
+
+/// Whether a name goes on in a way that a label cannot, as `DP-1-2.8` does, or whether its sentence
+/// or its record of JSON or YAML ends before the dump.
+fn is_cut_off_from_dump(above: &[u8], name: &str) -> bool {
+    let after = &above[memmem::rfind(above, name.as_bytes()).map_or(0, |at| at + name.len())..];
+    let mut lines = after.split(|&byte| is_break(byte));
+    let rest_of_line = lines.next().unwrap_or_default();
+    let mut depths = after.iter().scan(0, |depth, byte| {
+        *depth += i32::from(*byte == b'{') - i32::from(*byte == b'}');
+        Some(*depth)
+    });
+    let starts_record =
+        |line: &[u8]| line.trim_ascii_start().starts_with(b"- ") && line.contains(&b':');
+    matches!(after, [b'.', b'0'..=b'9', ..])
+        || rest_of_line.windows(3).any(|three| matches!(three, [b'.', b' ', b'A'..=b'Z']))
+        || depths.any(|depth| depth < 0)
+        || lines.any(starts_record)
 }
 
 fn clue(line: &[u8]) -> Option<Clue<'_>> {
@@ -111,7 +131,7 @@ fn is_command(line: &[u8]) -> bool {
 
 /// The `Key` of a line that has `Key: value`, and whether it is in quotes.
 fn key_of<'t>(line: &'t [u8], value: &str) -> Option<(&'t [u8], bool)> {
-    let before = &line[..memchr::memmem::find(line, value.as_bytes())?];
+    let before = &line[..memmem::find(line, value.as_bytes())?];
     let (key, gap) = before.split_at(before.iter().rposition(u8::is_ascii_alphanumeric)? + 1);
     let key =
         key.rsplit(|byte| !byte.is_ascii_alphabetic()).next().filter(|key| !key.is_empty())?;

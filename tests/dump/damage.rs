@@ -127,6 +127,13 @@ fn damage_is_named_with_its_line() {
             with_line("intel-hex.txt", 13, lost),
             "at line 12: the record that should follow is missing",
         ),
+        (
+            sample("od-x1.txt")
+                .lines()
+                .map(|line| line.get(7..).unwrap_or(line).to_owned() + "\n")
+                .collect(),
+            "at line 14: it is not clear which rows the * stands for",
+        ),
         (with_line("dmesg.txt", 14, twice), "between line 10 and line 17: there are more bytes"),
         (
             with_line("dmesg.txt", 3, with("59", "58")),

@@ -117,6 +117,9 @@ const STRINGS: &[Notation] = &[
     ("octal escapes", |b| format!("edid: \"{}\"\n", escaped(b, |x| format!("\\{x:03o}")))),
     ("Lua", |b| format!("edid = \"{}\"\n", escaped(b, |x| format!("\\{x:03}")))),
     ("JavaScript", |b| format!("\"{}\"\n", escaped(b, |x| format!("\\u{x:04x}")))),
+    ("Qt's log", |b| format!("\"{}\"\n", escaped(b, |x| format!("\\x{x:02X}\"\"")).replace("\"\"\\", "\\"))),
+    ("Qt's settings", |b| format!("edid=@ByteArray({})\n", escaped(b, |x| format!("\\x{x:02x}")))),
+    ("base64 in Java", |b| rows(b, 57, |_, row| format!("    \"{}\" +", STANDARD.encode(row)))),
     ("a URL", |b| format!("/decode?edid={}&lang=en\n", escaped(b, |x| format!("%{x:02X}")))),
 ];
 

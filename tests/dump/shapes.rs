@@ -34,6 +34,16 @@ fn what_follows_a_row_is_no_part_of_it() {
         hex(row, " ") + if at == 0 { " 57 is odd" } else { "" }
     }));
     assert_is_the_tv(STANDARD_NO_PAD.encode(SONY_TV) + "\n\nThanks\n");
+    assert_is_the_tv(hex(SONY_TV, "") + "me@pc:~$ ");
+}
+
+#[test]
+fn of_a_patch_the_new_side_is_read() {
+    let row = |at, row: &[u8]| match at {
+        32 => format!("-{},\n+{},", c(&[7; 16]), c(row)),
+        _ => format!(" {},", c(row)),
+    };
+    assert_is_the_tv(format!("--- a\n+++ b\n@@ -1,16 +1,16 @@\n{}", rows(SONY_TV, 16, row)));
 }
 
 #[test]

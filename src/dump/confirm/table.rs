@@ -16,7 +16,8 @@ const MIN_PARTIAL_BLOCK: usize = 8;
 /// Fewer characters than this before a header may be an offset, and not data around the EDID.
 const MIN_DATA_BEFORE: usize = 16;
 
-const STAR: &str = "it is not clear which rows the * stands for";
+const STAR: &str =
+    "it is not clear which rows the * stands for (od and hexdump print every row with -v)";
 const UNEVEN: &str = "a row is longer or shorter than the others";
 const UNREADABLE: &str = "a row cannot be read";
 pub(super) const OUT_OF_SEQUENCE: &str = "the offsets do not run in sequence";
@@ -202,6 +203,7 @@ impl<'t> Dump<'t> {
             });
             match row.text_above {
                 Some(at) if !starts_block && !has_text_between_rows => Some((at, UNREADABLE)),
+                _ if row.follows_star && self.breaks.is_none() => Some((row.at, STAR)),
                 _ if self.is_break(index) => Some((row.at, OUT_OF_SEQUENCE)),
                 _ => is_uneven.then_some((row.at, UNEVEN)),
             }

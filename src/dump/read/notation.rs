@@ -93,6 +93,11 @@ fn digits(text: &[u8], mut word: Span, out: &mut Vec<Symbol>) -> bool {
     if !has_mask && starts_with_any_case(&text[word.clone()], b"0x") {
         word.start += 2;
     }
+    // After output with no line end comes the shell's prompt, `user@host`.
+    if text.get(word.end) == Some(&b'@') {
+        word.end = word.start
+            + text[word.clone()].iter().take_while(|byte| byte.is_ascii_hexdigit()).count() / 2 * 2;
+    }
     let is_mask = |byte: u8| has_mask && byte.eq_ignore_ascii_case(&b'x');
     let is_hex = text[word.clone()].iter().all(|&byte| byte.is_ascii_hexdigit() || is_mask(byte));
     if is_hex {

@@ -74,7 +74,9 @@ pub(in crate::dump) fn read(text: &[u8], start: usize, radix: u32, budget: &mut 
         radix,
         is_quoted_mail: line.starts_with(b">"),
     };
-    let mut quote = opening_quote(line);
+    // As in Qt's `@ByteArray(…)`.
+    let is_in_brackets = line.ends_with(b"(");
+    let mut quote = opening_quote(line).filter(|_| !is_in_brackets);
     let mut table = Table::new(8);
     table.data_before = line.iter().rev().position(|&byte| Some(byte) == quote).unwrap_or(0);
     let (mut room, mut text_above) = (MAX_LEN + BLOCK_LEN, None);
@@ -83,12 +85,12 @@ pub(in crate::dump) fn read(text: &[u8], start: usize, radix: u32, budget: &mut 
         let symbols: Vec<Symbol> = std::iter::from_fn(|| reader.byte(quote)).take(room).collect();
         room = room.saturating_sub(symbols.len().max(1));
         let is_another = !table.rows.is_empty() && radix_of_header(&text[at..]).is_some();
-        table.rows.extend((!is_another).then_some(Row {
-            symbols,
-            at,
-            text_above,
-            ..Row::default()
-        }));
+        match table.rows.last_mut() {
+            _ if is_another => {}
+            // Qt parts a string wherever a hex digit follows an escape.
+            Some(row) if text[..at].ends_with(b"\"\"") => row.symbols.extend(symbols),
+            _ => table.rows.push(Row { symbols, at, text_above, ..Row::default() }),
+        }
         let end = reader.at;
         quote =
             quote.filter(|&quote| text.get(end) == Some(&quote)).and_then(|_| reader.next_part());
@@ -97,6 +99,9 @@ pub(in crate::dump) fn read(text: &[u8], start: usize, radix: u32, budget: &mut 
         }
         // A comma or a colon may start another value.
         text_above = text[end..reader.at].iter().any(|byte| b",:".contains(byte)).then_some(end);
+    }
+    if let Some(row) = table.rows.last_mut().filter(|_| is_in_brackets) {
+        row.symbols.pop_if(|last| text[last.at] == b')');
     }
     table.is_endless = room == 0;
     budget.start_reading();

@@ -36,9 +36,10 @@ pub(super) fn at(text: &[u8], at: usize, taken: &[u8]) -> Option<Comment> {
     let starts =
         |markers: &[&[u8]]| markers.iter().any(|marker| starts_with_any_case(rest, marker));
     let follows_blank = before(text, at) <= b' ';
-    // A hex dump's column of characters has these too, mostly after a dot.
+    // A hex dump's column of characters has these too, mostly beside a dot.
     (!taken.contains(&rest[0])
         && before(text, at) != b'.'
+        && rest.get(1) != Some(&b'.')
         && (starts(&TO_LINE_END) || follows_blank && starts(&AFTER_A_BLANK)))
     .then_some(Comment::Line { searched: 0 })
 }

@@ -62,7 +62,8 @@ impl<'t> Syntax<'t> {
     }
 
     fn is_filler(&self, word: &[u8]) -> bool {
-        word.eq_ignore_ascii_case(CAST) || self.fillers.contains(&word)
+        // A `+` on its own joins strings, even those of base64.
+        word.eq_ignore_ascii_case(CAST) || word == b"+" || self.fillers.contains(&word)
     }
 }
 

@@ -2,7 +2,7 @@
 
 use quoted_printable::ParseMode;
 
-use super::lines::{Joiner, unquoted};
+use super::lines::{Joiner, by_line, unquoted};
 use crate::dump::text::{SOFT_BREAK, contains, number};
 
 /// The escapes of JSON and of most languages, line continuations, and syslog's `#012`.
@@ -57,17 +57,6 @@ pub(super) fn percent(text: &[u8]) -> Option<Vec<u8>> {
         COMMON.iter().any(|common| common.eq_ignore_ascii_case(code))
     })?;
     Some(by_line(text, |line| percent_encoding::percent_decode(line).collect()))
-}
-
-/// Decodes each line. The line breaks that come out of it are soft.
-pub(super) fn by_line(text: &[u8], decode: impl Fn(&[u8]) -> Vec<u8>) -> Vec<u8> {
-    let mut plain = Vec::with_capacity(text.len());
-    for line in text.split(|&byte| byte == b'\n') {
-        let soft = |byte| if byte == b'\n' || byte == b'\r' { SOFT_BREAK } else { byte };
-        plain.extend(decode(line).into_iter().map(soft).chain([b'\n']));
-    }
-    plain.pop();
-    plain
 }
 
 /// A saved mail breaks long lines with `=`, even inside a number.

@@ -1,6 +1,6 @@
-//! Joins lines without changing the numbers of the lines that follow.
+//! Joins, drops and decodes lines without changing the numbers of the lines that follow.
 
-use crate::dump::text::{SOFT_BREAK, is_in_word};
+use crate::dump::text::{SOFT_BREAK, contains, is_in_word};
 
 /// Text in the making. The break of a line that is joined to the next is put back after that one.
 pub(super) struct Joiner {
@@ -61,4 +61,24 @@ pub(super) fn rejoined(text: &[u8]) -> Option<Vec<u8>> {
         if goes_on { joined.skip_break() } else { joined.push(b'\n') }
     }
     Some(joined.finish())
+}
+
+/// The new side of a patch.
+pub(super) fn patched(text: &[u8]) -> Option<Vec<u8>> {
+    contains(text, b"\n@@ -").then_some(())?;
+    Some(by_line(text, |line| match line {
+        [b'-', ..] | [b'@', b'@', ..] => Vec::new(),
+        [b'+', rest @ ..] | rest => rest.to_vec(),
+    }))
+}
+
+/// Decodes each line. The line breaks that come out of it are soft.
+pub(super) fn by_line(text: &[u8], decode: impl Fn(&[u8]) -> Vec<u8>) -> Vec<u8> {
+    let mut plain = Vec::with_capacity(text.len());
+    for line in text.split(|&byte| byte == b'\n') {
+        let soft = |byte| if byte == b'\n' || byte == b'\r' { SOFT_BREAK } else { byte };
+        plain.extend(decode(line).into_iter().map(soft).chain([b'\n']));
+    }
+    plain.pop();
+    plain
 }

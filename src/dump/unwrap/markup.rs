@@ -1,7 +1,6 @@
 //! The source of a web page or of an HTML mail.
 
-use super::escapes::by_line;
-use super::lines::Joiner;
+use super::lines::{Joiner, by_line};
 use crate::dump::text::SOFT_BREAK;
 
 const MAX_TAG: usize = 256;

@@ -23,8 +23,13 @@ const MAX_DEPTH: usize = 8;
 type Undo = fn(&[u8]) -> Option<Vec<u8>>;
 
 /// Backslashes come last, since in a byte string they are the data.
-const WRAPPINGS: [Undo; 4] =
-    [escapes::quoted_printable, markup::html, escapes::percent, escapes::backslashes];
+const WRAPPINGS: [Undo; 5] = [
+    escapes::quoted_printable,
+    markup::html,
+    lines::patched,
+    escapes::percent,
+    escapes::backslashes,
+];
 
 /// Line breaks that are escaped, or are none. They may hide a label, or one more dump.
 const ODD_BREAKS: [&[u8]; 5] = [br"\n", b"%0A", b"<br", b"&#10;", b"=\n"];

@@ -120,13 +120,6 @@ fn short_timings(edid: &Edid, warnings: &mut Warnings) {
             check(list.timings);
         }
     }
-    edid.cta_data_blocks().for_each(|part| {
-        if let cta::DataBlock::Type7Timing(list) | cta::DataBlock::Type10Timings(list) =
-            &part.content
-        {
-            check(list.timings);
-        }
-    });
 }
 
 fn range(edid: &Edid, preferred: Option<(usize, Timing)>, warnings: &mut Warnings) {
@@ -165,6 +158,10 @@ fn data_blocks(edid: &Edid, warnings: &mut Warnings) {
                 }
             }
         }
+        cta::DataBlock::Type7Timing(list) | cta::DataBlock::Type10Timings(list) => {
+            list.timings.for_each(&mut |listed| mode(listed.offset, &listed.timing, warnings));
+        }
+        cta::DataBlock::HdrStatic(hdr) => luminance(part.offset, Nits::of_cta(hdr), warnings),
         // Its last descriptor is incomplete.
         cta::DataBlock::Audio(_) if !(part.bytes[0] & 0x1f).is_multiple_of(3) => {
             warnings.add(part.offset, Problem::ShortDataBlock(part.content.kind()));
@@ -197,19 +194,15 @@ fn implausible_values(edid: &Edid, warnings: &mut Warnings) {
     if base.primaries.as_ref().is_some_and(implausible::is_gamut) {
         warnings.add(25, Problem::ImplausiblePrimaries);
     }
-    let mut luminance = |offset, nits: Nits| {
-        if nits.plausible() != nits {
-            warnings.add(offset, Problem::ImplausibleLuminance);
-        }
-    };
-    edid.cta_data_blocks().for_each(|part| {
-        if let cta::DataBlock::HdrStatic(hdr) = &part.content {
-            luminance(part.offset, Nits::of_cta(hdr));
-        }
-    });
     for part in edid.displayid_data_blocks() {
         if let displayid::DataBlock::Parameters2(panel) = &part.content {
-            luminance(part.offset, Nits::of_displayid(panel));
+            luminance(part.offset, Nits::of_displayid(panel), warnings);
         }
+    }
+}
+
+fn luminance(offset: usize, nits: Nits, warnings: &mut Warnings) {
+    if nits.plausible() != nits {
+        warnings.add(offset, Problem::ImplausibleLuminance);
     }
 }

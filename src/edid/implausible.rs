@@ -30,7 +30,7 @@ pub(crate) fn is_size_and_rate(width: u32, height: u32, refresh_hz: f64) -> bool
 /// Samsung stores a code of the model or the batch there, as text, which hundreds of units share.
 pub(crate) fn is_serial_number(base: &Base) -> bool {
     let is_text = |byte: &u8| byte.is_ascii_uppercase() || byte.is_ascii_digit();
-    base.serial_number.to_le_bytes().iter().all(is_text) && base.pnp_id.as_str() == "SAM"
+    base.pnp_id.letters() == b"SAM" && base.serial_number.to_le_bytes().iter().all(is_text)
 }
 
 /// The peak, the brightest whole frame and black, as a data block states them.

@@ -19,6 +19,10 @@ pub(crate) fn latin1(b: Bytes) -> String {
 fn terminated(b: Bytes, high: impl Fn(u8) -> char) -> String {
     let end = b.data.iter().position(|&byte| byte == b'\n' || byte == 0);
     let text = &b.data[..end.unwrap_or(b.len())];
+    // Nearly every text is printable ASCII, and needs no look at each character.
+    if text.iter().all(|byte| matches!(byte, b' '..=b'~')) {
+        return String::from_utf8(text.trim_ascii().to_vec()).unwrap_or_default();
+    }
     clean(text.iter().map(|&byte| if byte.is_ascii() { byte.into() } else { high(byte) }))
 }
 

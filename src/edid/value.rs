@@ -72,6 +72,10 @@ impl PnpId {
         Self([10, 5, 0].map(|shift| b'@' + (packed >> shift & 0x1f) as u8))
     }
 
+    pub(crate) fn letters(&self) -> &[u8; 3] {
+        &self.0
+    }
+
     /// The letters.
     pub fn as_str(&self) -> &str {
         str::from_utf8(&self.0).unwrap_or_default()

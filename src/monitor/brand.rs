@@ -8,7 +8,7 @@ const FILLERS: [&[u8; 3]; 7] = [b"ABC", b"DEF", b"NON", b"NUL", b"OEM", b"UNK", 
 
 /// The brand that people know, else the name in the PNP registry.
 pub(super) fn of(pnp_id: PnpId) -> Option<&'static str> {
-    let key: &[u8; 3] = pnp_id.as_str().as_bytes().try_into().ok()?;
+    let key = pnp_id.letters();
     // Some of these are registered, but they are used by whoever has no letters.
     if FILLERS.contains(&key) || key.iter().all(|letter| *letter == key[0]) {
         return None;

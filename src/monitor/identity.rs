@@ -7,7 +7,7 @@ use crate::edid::base::{Base, Descriptor};
 use crate::edid::{Edid, Part, displayid, implausible, placeholder};
 
 /// The brands of the Acer group.
-const SHARED_SERIAL_TEXT: [&str; 4] = ["ACR", "PKB", "GWY", "EMA"];
+const SHARED_SERIAL_TEXT: [&[u8; 3]; 4] = [b"ACR", b"PKB", b"GWY", b"EMA"];
 
 /// People store this: its rule never changes.
 ///
@@ -64,7 +64,8 @@ fn serial<'e>(base: &Base, text: Option<&'e str>) -> Option<Cow<'e, str>> {
     match (text.filter(|text| !placeholder::is_serial_text(text)), number) {
         // Units share the text and differ in the number. The label joins them like this.
         (Some(text), Some(number))
-            if SHARED_SERIAL_TEXT.contains(&base.pnp_id.as_str()) && text.chars().count() == 12 =>
+            if SHARED_SERIAL_TEXT.contains(&base.pnp_id.letters())
+                && text.chars().count() == 12 =>
         {
             let (head, tail) = text.split_at(text.char_indices().nth(8)?.0);
             Some(format!("{head}{number:08X}{tail}").into())

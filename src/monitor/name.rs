@@ -1,32 +1,44 @@
 //! What a monitor's owner would call it.
 
+use std::borrow::Cow;
+
 use super::identity::hex_digits;
 use crate::edid::base::Base;
 
 /// Names that say nothing about the product: what firmware ships with.
 #[rustfmt::skip]
-const GENERIC_WORDS: [&str; 19] = [
-    "aaa", "analog", "color", "default", "digital", "display", "dp", "dvi", "generic", "hdmi", "lcd",
-    "led", "model", "monitor", "name", "panel", "pnp", "tft", "vga",
-];
+fn is_generic(word: &[u8]) -> bool {
+    matches!(word,
+          b"aaa" | b"analog" | b"color" | b"default" | b"digital" | b"display" | b"dp" | b"dvi"
+        | b"generic" | b"hdmi" | b"lcd" | b"led" | b"model" | b"monitor" | b"name" | b"panel"
+        | b"pnp" | b"tft" | b"vga"
+    )
+}
 
 /// Words of which a vendor names a whole range of products.
 #[rustfmt::skip]
-const FAMILY_WORDS: [&str; 41] = [
-    "2k", "3d", "4k", "5k", "8k", "aio", "all", "cinema", "dis", "displa", "dqhd", "fhd", "full",
-    "fullhd", "hd", "hdr", "imac", "in", "ips", "odyssey", "one", "pc", "plus", "qhd", "sdqhd", "series",
-    "signage", "syncmaster", "thunderbolt", "uhd", "ultra", "ultrafine", "ultragear", "ultrawide",
-    "wfhd", "wide", "wqhd", "wsxga", "wuxga", "wxga", "xga",
-];
+fn is_family(word: &[u8]) -> bool {
+    matches!(word,
+          b"2k" | b"3d" | b"4k" | b"5k" | b"8k" | b"aio" | b"all" | b"cinema" | b"dis" | b"displa"
+        | b"dqhd" | b"fhd" | b"full" | b"fullhd" | b"hd" | b"hdr" | b"imac" | b"in" | b"ips"
+        | b"odyssey" | b"one" | b"pc" | b"plus" | b"qhd" | b"sdqhd" | b"series" | b"signage"
+        | b"syncmaster" | b"thunderbolt" | b"uhd" | b"ultra" | b"ultrafine" | b"ultragear"
+        | b"ultrawide" | b"wfhd" | b"wide" | b"wqhd" | b"wsxga" | b"wuxga" | b"wxga" | b"xga"
+    )
+}
 
 /// Where the name of a company in the registry stops being what people call it.
 #[rustfmt::skip]
-const COMPANY_WORDS: [&str; 34] = [
-    "ab", "ag", "as", "industry", "kg", "pty", "bv", "co", "communications", "company", "computer", "computers", "corp", "corporation",
-    "electric", "electronic", "electronics", "gmbh", "group", "inc", "industrial", "industries",
-    "information", "international", "limited", "llc", "ltd", "optoelectronics", "sa", "spa",
-    "systems", "tech", "technologies", "technology",
-];
+fn is_company_word(word: &[u8]) -> bool {
+    matches!(word,
+          b"ab" | b"ag" | b"as" | b"bv" | b"co" | b"communications" | b"company" | b"computer"
+        | b"computers" | b"corp" | b"corporation" | b"electric" | b"electronic" | b"electronics"
+        | b"gmbh" | b"group" | b"inc" | b"industrial" | b"industries" | b"industry"
+        | b"information" | b"international" | b"kg" | b"limited" | b"llc" | b"ltd"
+        | b"optoelectronics" | b"pty" | b"sa" | b"spa" | b"systems" | b"tech" | b"technologies"
+        | b"technology"
+    )
+}
 
 /// The vendor and the model, without the vendor twice. With no useful model, the vendor and the
 /// diagonal, or else the product code. The name of a family gets the diagonal too.
@@ -38,37 +50,60 @@ pub(super) fn display_name(
 ) -> String {
     let pnp_id = base.pnp_id.as_str();
     // Dell has its panels start their text with a part number of its own and a byte of revision.
+    let model = model.unwrap_or_default();
     let model =
-        plain(model.unwrap_or_default().rsplit(|c: char| !c.is_ascii()).next().unwrap_or_default());
+        plain(&model[model.bytes().rposition(|byte| !byte.is_ascii()).map_or(0, |at| at + 1)..]);
     // Letters that no one has registered mean nothing to the owner.
-    let vendor = brand_in(&model).or(vendor.map(short_company)).map(plain);
-    let model = without_word(without_word(&model, vendor.as_deref().unwrap_or(pnp_id)), pnp_id);
-    let diagonal = diagonal_inches.map(|inches| format!("{}\"", inches.round()));
+    let vendor = brand_in(&model).or_else(|| vendor.map(short_company)).map(plain);
+    let vendor = vendor.as_deref();
+    let model = without_word(without_word(&model, vendor.unwrap_or(pnp_id)), pnp_id);
+    let diagonal = || diagonal_inches.map(|inches| format!("{}\"", inches.round() as u32));
 
-    if has_only(model, &[&GENERIC_WORDS]) {
+    if has_only(model, is_generic) {
         let code =
             || (base.product_code != 0).then(|| String::from_iter(hex_digits(base.product_code)));
-        return match (vendor, diagonal.or_else(code)) {
-            (Some(vendor), Some(mark)) => format!("{vendor} {mark}"),
-            (Some(vendor), None) => format!("{vendor} display"),
-            (None, Some(mark)) => format!("Display {mark}"),
-            (None, None) => "Display".to_owned(),
-        };
+        let mark = diagonal().or_else(code);
+        let mark = mark.as_deref().or(vendor.and(Some("display")));
+        return with_spaces([vendor.or(Some("Display")), mark, None]);
     }
-    let vendor = vendor.as_deref().filter(|vendor| !model.starts_with(vendor));
-    let diagonal = diagonal.filter(|_| has_only(model, &[&GENERIC_WORDS, &FAMILY_WORDS]));
-    Vec::from_iter([vendor, Some(model), diagonal.as_deref()].into_iter().flatten()).join(" ")
+    let is_range = has_only(model, |word| is_generic(word) || is_family(word));
+    let diagonal = is_range.then(diagonal).flatten();
+    with_spaces([
+        vendor.filter(|vendor| !model.starts_with(vendor)),
+        Some(model),
+        diagonal.as_deref(),
+    ])
+}
+
+fn with_spaces(parts: [Option<&str>; 3]) -> String {
+    let mut text = String::with_capacity(32);
+    for part in parts.into_iter().flatten() {
+        text.push_str(part);
+        text.push(' ');
+    }
+    text.pop();
+    text
 }
 
 /// ASCII words with single spaces, and without the marks that only firmware cares about.
-fn plain(text: &str) -> String {
+fn plain(text: &str) -> Cow<'_, str> {
+    let bytes = text.as_bytes();
+    let is_plain = bytes
+        .iter()
+        .all(|byte| matches!(byte, b' '..=b'~') && !matches!(byte, b'_' | b'*' | b'\''))
+        && bytes.trim_ascii().len() == bytes.len()
+        && !bytes.windows(2).any(|two| two == b"  ")
+        && !bytes.windows(4).any(|four| four == b"0000");
+    if is_plain {
+        return text.into();
+    }
     // Sony ends a name with the number of the input, as in `*00`.
     let words = text.split([' ', '_']).filter(|word| !word.starts_with('*')).map(|word| {
         let is_size = word.split('*').all(|side| side.parse::<u32>().is_ok());
         let word = word.replace(|c: char| !c.is_ascii_graphic(), "").replace("''", "\"");
         word.replace('*', if is_size { "x" } else { "" })
     });
-    Vec::from_iter(words.filter(|word| !word.is_empty() && !word.contains("0000"))).join(" ")
+    Vec::from_iter(words.filter(|word| !word.is_empty() && !word.contains("0000"))).join(" ").into()
 }
 
 /// Brands whose products are seen with another company's letters. Epson's are also Samsung's.
@@ -94,14 +129,14 @@ fn brand_in(model: &str) -> Option<&'static str> {
 
 /// `Acme` for `Acme Electronics Co., Ltd.`
 fn short_company(name: &str) -> &str {
-    let is_company_word = |word: &str| {
-        let letters =
-            || word.bytes().filter(u8::is_ascii_alphabetic).map(|b| b.to_ascii_lowercase());
-        word.starts_with('(') || COMPANY_WORDS.iter().any(|known| letters().eq(known.bytes()))
+    let ends_name = |word: &[u8]| {
+        word.starts_with(b"(")
+            || is_listed(word.iter().filter(|byte| byte.is_ascii_alphabetic()), is_company_word)
     };
-    let end = name.match_indices([' ', ',']).map(|(at, _)| at).find(|&at| {
-        name[at..].starts_with(',')
-            || name[at + 1..].split([' ', ',']).next().is_some_and(is_company_word)
+    let (bytes, is_gap) = (name.as_bytes(), |byte: &u8| matches!(byte, b' ' | b','));
+    let mut gaps = (0..bytes.len()).filter(|&at| is_gap(&bytes[at]));
+    let end = gaps.find(|&at| {
+        bytes[at] == b',' || bytes[at + 1..].split(is_gap).next().is_some_and(ends_name)
     });
     &name[..end.unwrap_or(name.len())]
 }
@@ -124,9 +159,17 @@ fn without_word<'t>(text: &'t str, word: &str) -> &'t str {
     }
 }
 
-/// Whether each word of `model` is on one of the lists, or a single character.
-fn has_only(model: &str, lists: &[&[&str]]) -> bool {
-    let is_listed =
-        |word: &str| lists.iter().copied().flatten().any(|known| known.eq_ignore_ascii_case(word));
-    model.split(|c: char| !c.is_ascii_alphanumeric()).all(|word| word.len() <= 1 || is_listed(word))
+/// Whether each word of `model` is on a list, or a single character.
+fn has_only(model: &str, list: impl Fn(&[u8]) -> bool) -> bool {
+    let mut words = model.as_bytes().split(|byte| !byte.is_ascii_alphanumeric());
+    words.all(|word| word.len() <= 1 || is_listed(word.iter(), &list))
+}
+
+/// Whether a word is on a list in lower case.
+fn is_listed<'w>(word: impl Iterator<Item = &'w u8>, list: impl Fn(&[u8]) -> bool) -> bool {
+    // Longer than any word on a list.
+    let mut lower = [0; 16];
+    let len =
+        lower.iter_mut().zip(word).map(|(lower, byte)| *lower = byte.to_ascii_lowercase()).count();
+    list(&lower[..len])
 }

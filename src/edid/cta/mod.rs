@@ -83,5 +83,8 @@ fn data_blocks<'a>(
 
 fn descriptors(block: Bytes<'_>, context: Context) -> Vec<Part<'_, Descriptor<'_>>> {
     let slots = block.at(descriptors_start(block).unwrap_or(END)..).records(DESCRIPTOR_LEN);
-    slots.filter(|b| !b.is_zero()).map(|b| Part::new(b, Descriptor::read(b, context))).collect()
+    let mut descriptors = Vec::with_capacity(slots.size_hint().0);
+    descriptors
+        .extend(slots.filter(|b| !b.is_zero()).map(|b| Part::new(b, Descriptor::read(b, context))));
+    descriptors
 }

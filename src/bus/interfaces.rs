@@ -31,13 +31,6 @@ static CONNECTOR_PROPERTIES: [Property<Connector>; 11] = [
     ("Overridden", |c| c.overridden.into()),
 ];
 
-/// `collect` would add 7 kB of sorting code to the daemon for each kind of iterator.
-pub(super) fn map_of<K: Ord, V>(entries: impl Iterator<Item = (K, V)>) -> BTreeMap<K, V> {
-    let mut map = BTreeMap::new();
-    map.extend(entries);
-    map
-}
-
 fn paths<'a>(connectors: impl Iterator<Item = &'a Connector>) -> Vec<ObjectPath<'static>> {
     let mut paths: Vec<_> = connectors.map(|connector| path(connector.name())).collect();
     paths.sort_unstable();
@@ -77,7 +70,7 @@ impl<'a> Interface<'a> {
             wanted: &dyn Fn(&str) -> bool,
         ) -> Values<'a> {
             let picked = table.iter().filter(|(name, _)| wanted(name));
-            map_of(picked.map(|(name, get)| (*name, get(object))))
+            picked.map(|(name, get)| (*name, get(object))).collect()
         }
         match self {
             Self::Manager(state) => pick(&MANAGER_PROPERTIES, state, wanted),
@@ -99,7 +92,7 @@ impl<'a> Interface<'a> {
 pub(super) fn with_values<'a>(
     interfaces: impl IntoIterator<Item = Interface<'a>>,
 ) -> BTreeMap<&'static str, Values<'a>> {
-    map_of(interfaces.into_iter().map(|interface| (interface.name(), interface.all_values())))
+    interfaces.into_iter().map(|interface| (interface.name(), interface.all_values())).collect()
 }
 
 /// A connector in the reply to `GetManagedObjects`. Its values are made only while it is written,

@@ -7,7 +7,7 @@ use serde::Serialize;
 use serde_json::{Map, Value};
 use zbus::Variant;
 
-use super::interfaces::{Property, map_of};
+use super::interfaces::Property;
 use crate::edid::timing::Ycbcr420;
 use crate::monitor::Mode;
 use crate::report::Decoded;
@@ -86,7 +86,7 @@ fn dictionary(object: &impl Serialize) -> BTreeMap<String, Variant<'static>> {
 }
 
 fn variants(entries: Map<String, Value>) -> BTreeMap<String, Variant<'static>> {
-    map_of(entries.into_iter().filter_map(|(key, value)| Some((key, variant(value)?))))
+    entries.into_iter().filter_map(|(key, value)| Some((key, variant(value)?))).collect()
 }
 
 fn variant(value: Value) -> Option<Variant<'static>> {

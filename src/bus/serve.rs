@@ -1,11 +1,12 @@
 //! Answers method calls.
 
+use std::collections::BTreeMap;
 use std::io;
 
 use zbus::message::{Flags, Header, Type};
 use zbus::{DynamicType, Message};
 
-use super::interfaces::{self, INTROSPECTABLE, Interface, METHODS, Member, PEER, map_of};
+use super::interfaces::{self, INTROSPECTABLE, Interface, METHODS, Member, PEER};
 use super::{OBJECT_MANAGER, PROPERTIES, ROOT, element, introspect, path};
 use crate::edid;
 use crate::report::{self, Decoded};
@@ -173,7 +174,7 @@ impl<'a> Object<'a> {
             }
             ("GetAll", _) => {
                 let interfaces = self.named(body.deserialize()?)?.into_iter();
-                returning(call, &map_of(interfaces.flat_map(Interface::all_values)))
+                returning(call, &BTreeMap::from_iter(interfaces.flat_map(Interface::all_values)))
             }
             ("Set", _) => {
                 let (interface, property, _): (&str, &str, zbus::Variant) = body.deserialize()?;
@@ -195,7 +196,7 @@ impl<'a> Object<'a> {
             }
             ("GetManagedObjects", Self::Root(state)) => {
                 let object = |c: &'a Connector| (path(c.name()), interfaces::Managed(c));
-                returning(call, &map_of(state.values().map(object)))
+                returning(call, &BTreeMap::from_iter(state.values().map(object)))
             }
             ("GetMonitor", Self::Root(state)) => match select(state, body.deserialize()?) {
                 Ok(connector) => returning(call, &path(connector.name())),

@@ -1,15 +1,12 @@
-//! The members of each interface, as tables that answer calls, signals and introspection alike.
+//! Our interfaces on each object, with the properties that calls, signals and introspection share.
 
 use std::collections::BTreeMap;
 
-use zbus::{ObjectPath, Variant};
+use zbus::ObjectPath;
 
-use super::{CONNECTOR, MANAGER, MONITOR, OBJECT_MANAGER, PROPERTIES, monitor, path};
+use super::property::{Property, Values, pick};
+use super::{CONNECTOR, MANAGER, MONITOR, monitor, path};
 use crate::service::{Connector, State};
-
-/// A property's name, and how to get its value from a `T`.
-pub(super) type Property<T> = (&'static str, for<'a> fn(&'a T) -> Variant<'a>);
-pub(super) type Values<'a> = BTreeMap<&'static str, Variant<'a>>;
 
 static MANAGER_PROPERTIES: [Property<State>; 3] = [
     ("Version", |_| env!("CARGO_PKG_VERSION").into()),
@@ -64,14 +61,6 @@ impl<'a> Interface<'a> {
 
     /// The properties whose names are wanted.
     pub fn values(self, wanted: &dyn Fn(&str) -> bool) -> Values<'a> {
-        fn pick<'a, T>(
-            table: &[Property<T>],
-            object: &'a T,
-            wanted: &dyn Fn(&str) -> bool,
-        ) -> Values<'a> {
-            let picked = table.iter().filter(|(name, _)| wanted(name));
-            picked.map(|(name, get)| (*name, get(object))).collect()
-        }
         match self {
             Self::Manager(state) => pick(&MANAGER_PROPERTIES, state, wanted),
             Self::Connector(connector) => pick(&CONNECTOR_PROPERTIES, connector, wanted),
@@ -108,48 +97,3 @@ impl serde::Serialize for Managed<'_> {
         with_values(Interface::all_of(self.0)).serialize(serializer)
     }
 }
-
-/// The name and the type of each argument.
-type Arguments = &'static [(&'static str, &'static str)];
-
-pub(super) struct Member {
-    pub interface: &'static str,
-    pub name: &'static str,
-    pub inputs: Arguments,
-    pub outputs: Arguments,
-}
-
-const fn member(
-    interface: &'static str,
-    name: &'static str,
-    inputs: Arguments,
-    outputs: Arguments,
-) -> Member {
-    Member { interface, name, inputs, outputs }
-}
-
-pub(super) const PEER: &str = "org.freedesktop.DBus.Peer";
-pub(super) const INTROSPECTABLE: &str = "org.freedesktop.DBus.Introspectable";
-
-#[rustfmt::skip]
-pub(super) static METHODS: [Member; 11] = [
-    member(PROPERTIES, "Get", &[("interface", "s"), ("property", "s")], &[("value", "v")]),
-    member(PROPERTIES, "GetAll", &[("interface", "s")], &[("properties", "a{sv}")]),
-    member(PROPERTIES, "Set", &[("interface", "s"), ("property", "s"), ("value", "v")], &[]),
-    member(PEER, "Ping", &[], &[]),
-    member(PEER, "GetMachineId", &[], &[("id", "s")]),
-    member(INTROSPECTABLE, "Introspect", &[], &[("xml", "s")]),
-    member(OBJECT_MANAGER, "GetManagedObjects", &[], &[("objects", "a{oa{sa{sv}}}")]),
-    member(MANAGER, "GetMonitor", &[("selector", "s")], &[("monitor", "o")]),
-    member(MANAGER, "Decode", &[("edid", "ay")], &[("json", "s")]),
-    member(MANAGER, "Rescan", &[], &[]),
-    member(MONITOR, "GetDecoded", &[], &[("json", "s")]),
-];
-
-#[rustfmt::skip]
-pub(super) static SIGNALS: [Member; 4] = [
-    member(PROPERTIES, "PropertiesChanged", &[], &[("interface", "s"), ("changed", "a{sv}"), ("invalidated", "as")]),
-    member(OBJECT_MANAGER, "InterfacesAdded", &[], &[("object", "o"), ("interfaces", "a{sa{sv}}")]),
-    member(OBJECT_MANAGER, "InterfacesRemoved", &[], &[("object", "o"), ("interfaces", "as")]),
-    member(MANAGER, "MonitorChanged", &[], &[("connector", "o"), ("event", "s"), ("id", "s")]),
-];

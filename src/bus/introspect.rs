@@ -2,7 +2,8 @@
 
 use std::fmt::Write;
 
-use super::interfaces::{Interface, METHODS, SIGNALS};
+use super::interfaces::Interface;
+use super::members::{METHODS, SIGNALS};
 
 /// The XML of an object with these interfaces, of which `own` have properties.
 pub(super) fn xml(

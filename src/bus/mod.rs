@@ -2,15 +2,18 @@
 //!
 //! zbus gives the connection and the messages. Its object server is not used: that starts a task
 //! for each call, so that a flood piles up, and it sends one signal for each property. Here the
-//! task that owns the state answers one call at a time, from the tables in [`interfaces`].
+//! task that owns the state answers one call at a time, from the tables in `members` and
+//! `interfaces`.
 
+mod calls;
 pub mod client;
+mod connection;
 mod interfaces;
 mod introspect;
 pub mod logind;
+mod members;
 mod monitor;
-mod serve;
-mod server;
+mod property;
 mod signals;
 mod socket;
 
@@ -19,8 +22,8 @@ use std::num::NonZeroUsize;
 use zbus::message::{Flags, Type};
 use zbus::{Address, Message, MessageStream, ObjectPath};
 
-pub use serve::{Answer, answer, refuse_rescan, reply};
-pub use server::{Incoming, Server};
+pub use calls::{Answer, answer, refuse_rescan, reply};
+pub use connection::{Connection, Incoming};
 pub use signals::signals;
 
 use crate::drm::ConnectorName;

@@ -7,7 +7,7 @@ use serde::Serialize;
 use serde_json::{Map, Value};
 use zbus::Variant;
 
-use super::interfaces::Property;
+use super::property::Property;
 use crate::edid::timing::Ycbcr420;
 use crate::monitor::Mode;
 use crate::report::Decoded;

@@ -2,7 +2,8 @@
 
 use zbus::{Message, ObjectPath, Result};
 
-use super::interfaces::{Interface, Values, with_values};
+use super::interfaces::{Interface, with_values};
+use super::property::Values;
 use super::{MANAGER, MONITOR, OBJECT_MANAGER, PROPERTIES, ROOT, path};
 use crate::service::{self, Change, Connector, State};
 

@@ -11,7 +11,7 @@ use std::time::Duration;
 use sd_notify::NotifyState;
 use zbus::Message;
 
-use crate::bus::{self, Answer, Bus, Incoming, Link, Server, logind};
+use crate::bus::{self, Answer, Bus, Connection, Incoming, Link, logind};
 use crate::drm::{Events, Heard, Scope, StatusWrites};
 use crate::service::{Finished, Options, Service, Ticket};
 
@@ -32,7 +32,7 @@ struct Daemon {
     /// Absent if the system is out of inotify instances.
     writes: Option<StatusWrites>,
     service: Service,
-    server: Server,
+    connection: Connection,
     /// A second connection, to hear logind while serving on the session bus.
     system: Option<Link>,
     /// Each waiting `Rescan`, with its reply if its caller wants one.
@@ -41,7 +41,7 @@ struct Daemon {
 
 /// Serves until something fails.
 pub async fn run(bus: Bus, options: Options) -> Result<std::convert::Infallible, Error> {
-    let (events, server) = (Events::open()?, Server::open(bus).await?);
+    let (events, connection) = (Events::open()?, Connection::open(bus).await?);
     let system = if bus == Bus::Session { Link::open(Bus::System).await.ok() } else { None };
     if let Some(system) = &system {
         logind::subscribe(system).await?;
@@ -53,18 +53,18 @@ pub async fn run(bus: Bus, options: Options) -> Result<std::convert::Infallible,
         events,
         writes,
         service: Service::new(options),
-        server,
+        connection,
         system,
         rescans: VecDeque::new(),
     };
     tokio::time::timeout(FIRST_SCAN, daemon.first_scan()).await.ok();
-    daemon.server.request_name().await?;
+    daemon.connection.request_name().await?;
     loop {
         match daemon.step().await {
             Err(Error::Bus(stalled @ bus::Error::Stalled)) => {
                 tracing::warn!("{stalled}; connecting again");
                 daemon.rescans.clear();
-                daemon.server.reconnect().await?;
+                daemon.connection.reconnect().await?;
             }
             result => result?,
         }
@@ -91,12 +91,12 @@ impl Daemon {
             heard = self.events.next() => self.hear(heard?),
             Some(scope) = written => self.service.hotplug(&scope),
             finished = self.service.wait() => self.wake(finished),
-            incoming = self.server.receive() => match incoming? {
+            incoming = self.connection.receive() => match incoming? {
                 Incoming::NameOwned => self.notify(&[NotifyState::Ready]),
                 Incoming::Message(message) if logind::News::of(&message).is_some() => self.service.hotplug(&Scope::Everything),
                 Incoming::Message(message) => {
                     if let ControlFlow::Break(reply) = self.take(&message) {
-                        return Ok(self.server.send(reply.into_iter().collect()).await?);
+                        return Ok(self.connection.send(reply.into_iter().collect()).await?);
                     }
                 }
             },
@@ -148,7 +148,7 @@ impl Daemon {
         let done = self.rescans.partition_point(|&(ticket, _)| self.service.is_done(ticket));
         messages.extend(self.rescans.drain(..done).filter_map(|(_, reply)| reply));
         // Clients hear first, and the log follows even if they cannot.
-        let sent = self.server.send(messages).await;
+        let sent = self.connection.send(messages).await;
         if !changes.is_empty() {
             log::changes(&changes);
             self.notify(&[]);

@@ -6,7 +6,8 @@ use std::io;
 use zbus::message::{Flags, Header, Type};
 use zbus::{DynamicType, Message};
 
-use super::interfaces::{self, INTROSPECTABLE, Interface, METHODS, Member, PEER};
+use super::interfaces::{self, Interface};
+use super::members::{INTROSPECTABLE, METHODS, Member, PEER};
 use super::{OBJECT_MANAGER, PROPERTIES, ROOT, element, introspect, path};
 use crate::edid;
 use crate::report::{self, Decoded};

@@ -11,7 +11,7 @@ use zbus::Message;
 use zbus::fdo::{RequestNameFlags, RequestNameReply};
 use zbus::message::{Flags, Type};
 
-use super::interfaces::PEER;
+use super::members::PEER;
 use super::{
     Bus, DRIVER, Error, Link, NAME, ROOT, driver_call, error_text, is_from, is_reply, logind,
 };
@@ -21,7 +21,7 @@ const SAFE_BYTES: usize = 32 << 20;
 const PATIENCE: Duration = Duration::from_secs(2);
 const HANDOVER: Duration = Duration::from_secs(25);
 
-pub struct Server {
+pub struct Connection {
     link: Link,
     /// The request for the name, until the bus has answered it.
     name_request: Option<Message>,
@@ -41,7 +41,7 @@ pub enum Incoming {
     Message(Message),
 }
 
-impl Server {
+impl Connection {
     pub async fn open(bus: Bus) -> Result<Self, Error> {
         let link = Link::open(bus).await?;
         if bus == Bus::System {
@@ -65,7 +65,7 @@ impl Server {
         self.link.send(std::slice::from_ref(self.name_request.insert(call))).await
     }
 
-    /// Safe to cancel. Call [`Server::send`] after it, even with nothing to send.
+    /// Safe to cancel. Call [`Connection::send`] after it, even with nothing to send.
     pub async fn receive(&mut self) -> Result<Incoming, Error> {
         let message = match self.probe {
             Some(_) => timeout_at(self.last_heard + PATIENCE, self.link.receive())

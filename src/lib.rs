@@ -45,3 +45,6 @@ pub mod report;
 #[cfg(feature = "programs")]
 #[doc(hidden)]
 pub mod service;
+#[cfg(feature = "programs")]
+#[doc(hidden)]
+pub mod text;

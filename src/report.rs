@@ -3,7 +3,7 @@
 use serde::Serialize;
 use sha2::{Digest, Sha256};
 
-use crate::edid::{Block, Edid, Error, Hex, Part, Warning, text};
+use crate::edid::{Block, Edid, Error, Hex, Part, Warning};
 use crate::monitor::Monitor;
 
 /// An EDID with its answers, holding on to nothing else.
@@ -88,14 +88,4 @@ pub fn write_full(
     }
     let summary = Summary::new(source, label, Some(decoded));
     Ok(serde_json::to_writer(out, &Full { summary, blocks: decoded.edid().blocks() })?)
-}
-
-/// Text from outside, such as a file name or a selector, with whatever would act on a terminal
-/// written as an escape.
-pub fn printable(text: &str) -> String {
-    let mut safe = String::with_capacity(text.len());
-    for c in text.chars() {
-        if text::is_active(c) { safe.extend(c.escape_default()) } else { safe.push(c) }
-    }
-    safe
 }

@@ -12,8 +12,9 @@ use super::{
     error_text, is_from, is_reply,
 };
 use crate::drm::{ConnectorName, Status};
-use crate::report::{Decoded, printable};
+use crate::report::Decoded;
 use crate::service::{Connector, EdidSource, Socket, State};
+use crate::text::printable;
 
 /// As in libdbus.
 const CALL_TIMEOUT: Duration = Duration::from_secs(25);

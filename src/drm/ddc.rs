@@ -14,7 +14,7 @@ use rustix::io::Errno;
 
 use super::{Adapter, ConnectorName};
 use crate::edid::framing::{self, BLOCK_LEN};
-use crate::report::printable;
+use crate::text::printable;
 
 /// Enough for 256 blocks at 100 kHz.
 pub const DEADLINE: Duration = Duration::from_secs(5);

@@ -1,7 +1,7 @@
 //! Finds a monitor by what a person or a script calls it.
 
 use super::{Connector, State};
-use crate::report::printable;
+use crate::text::printable;
 
 /// A selector is echoed in an error, and a caller may send megabytes.
 const MAX_ECHO: usize = 100;

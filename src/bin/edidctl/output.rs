@@ -6,7 +6,7 @@ use std::io::{self, BufWriter, IsTerminal, StdoutLock, Write};
 use anstyle::{AnsiColor, Style};
 use edidd::edid::Severity;
 use edidd::monitor::Mode;
-use edidd::report::printable;
+use edidd::text::printable;
 use rustix::event::{PollFd, PollFlags, poll};
 
 pub const WIDTH: usize = 80;

@@ -1,0 +1,13 @@
+//! Text that is safe in a terminal and in a log.
+
+use crate::edid::text;
+
+/// Text from outside, such as a file name or a selector, with whatever would act on a terminal
+/// written as an escape.
+pub fn printable(text: &str) -> String {
+    let mut safe = String::with_capacity(text.len());
+    for c in text.chars() {
+        if text::is_active(c) { safe.extend(c.escape_default()) } else { safe.push(c) }
+    }
+    safe
+}

@@ -9,8 +9,11 @@ pub const SRGB: Triangle = [[0.64, 0.33], [0.30, 0.60], [0.15, 0.06]];
 pub const DCI_P3: Triangle = [[0.68, 0.32], [0.265, 0.69], [0.15, 0.06]];
 
 pub fn coverage_percent(primaries: &Primaries, space: Triangle) -> f64 {
-    let gamut = vec![primaries.red, primaries.green, primaries.blue];
-    let shared = edges(&space).fold(gamut, |polygon, edge| clip(&polygon, edge));
+    shared_percent([primaries.red, primaries.green, primaries.blue], space)
+}
+
+fn shared_percent(gamut: Triangle, space: Triangle) -> f64 {
+    let shared = edges(&space).fold(gamut.to_vec(), |polygon, edge| clip(&polygon, edge));
     100.0 * area(&shared) / area(&space)
 }
 
@@ -39,4 +42,19 @@ fn clip(polygon: &[Chromaticity], [from, to]: [Chromaticity; 2]) -> Vec<Chromati
         }
     }
     inside
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_what_lies_inside_the_space_counts() {
+        let apart = SRGB.map(|[x, y]| [x + 1.0, y]);
+        let shares = [(SRGB, SRGB), (DCI_P3, SRGB), (SRGB, DCI_P3), (apart, SRGB)];
+        assert_eq!(
+            shares.map(|(gamut, space)| shared_percent(gamut, space).round()),
+            [100.0, 100.0, 74.0, 0.0]
+        );
+    }
 }

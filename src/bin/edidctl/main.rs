@@ -4,8 +4,10 @@ mod args;
 mod changes;
 mod command;
 mod diagnosis;
+mod difference;
 mod failure;
 mod file;
+mod format;
 mod gamut;
 mod hook;
 mod kernel;
@@ -16,6 +18,7 @@ mod panel;
 mod prober;
 mod progress;
 mod resumes;
+mod shell;
 mod target;
 mod tree;
 

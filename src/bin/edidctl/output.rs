@@ -5,7 +5,6 @@ use std::io::{self, BufWriter, IsTerminal, StdoutLock, Write};
 
 use anstyle::{AnsiColor, Style};
 use edidd::edid::Severity;
-use edidd::monitor::Mode;
 use edidd::text::printable;
 use rustix::event::{PollFd, PollFlags, poll};
 
@@ -185,24 +184,4 @@ pub fn severity_style(severity: Severity) -> Style {
         Severity::Warning => CAUTION,
         _ => DIM,
     }
-}
-
-/// A number with at most so many decimals, and no zeros at the end.
-pub fn rounded(number: f64, decimals: i32) -> f64 {
-    (number * 10f64.powi(decimals)).round() / 10f64.powi(decimals)
-}
-
-/// `1920x1080i`
-pub fn resolution(mode: &Mode) -> String {
-    format!("{}x{}{}", mode.width, mode.height, if mode.interlaced { "i" } else { "" })
-}
-
-/// `1920x1080i@59.94`
-pub fn mode_name(mode: &Mode) -> String {
-    format!("{}@{}", resolution(mode), rounded(mode.refresh_hz, 2))
-}
-
-/// `00 ff ff`
-pub fn spaced_hex(bytes: &[u8]) -> String {
-    bytes.iter().map(|byte| format!("{byte:02x}")).collect::<Vec<_>>().join(" ")
 }

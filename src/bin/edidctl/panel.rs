@@ -2,7 +2,7 @@
 
 use edidd::service::{Connector, State};
 
-use crate::output::rounded;
+use crate::format::rounded;
 
 pub struct Panel<'a> {
     /// From the top left, row by row.

@@ -3,7 +3,7 @@
 
 use serde_json::Value;
 
-use crate::output::rounded;
+use crate::format::rounded;
 
 /// The endings of keys that are units.
 #[rustfmt::skip]

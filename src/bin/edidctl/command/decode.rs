@@ -11,6 +11,7 @@ use serde_json::{Map, Value};
 
 use super::show;
 use crate::failure::{Failure, Outcome};
+use crate::format::spaced_hex;
 use crate::output::{self, DIM, HEADING, KEY, Output, PLAIN};
 use crate::target::{Item, Targets};
 use crate::tree;
@@ -89,7 +90,7 @@ impl Printer<'_> {
             let hex = if self.map.is_some() {
                 "not decoded".into()
             } else {
-                output::spaced_hex(&self.bytes[range.clone()])
+                spaced_hex(&self.bytes[range.clone()])
             };
             self.line(depth + 1, range, (KEY, "bytes: "), &hex)?;
         }
@@ -215,9 +216,9 @@ impl Printer<'_> {
         let hanging = " ".repeat(lead.1.len());
         for index in 0..rows.len().max(lines.len()) {
             let offset = range.start + index * BYTES_PER_LINE;
-            let margin = rows.get(index).map_or_else(String::new, |row| {
-                format!("{offset:04x}  {}", output::spaced_hex(row))
-            });
+            let margin = rows
+                .get(index)
+                .map_or_else(String::new, |row| format!("{offset:04x}  {}", spaced_hex(row)));
             self.out.put(DIM, &margin)?;
             if let Some(line) = lines.get(index) {
                 self.out

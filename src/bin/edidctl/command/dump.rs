@@ -8,7 +8,8 @@ use edidd::report::Decoded;
 
 use crate::args::{Dump, Format};
 use crate::failure::{Failure, Outcome};
-use crate::output::{Output, spaced_hex};
+use crate::format::spaced_hex;
+use crate::output::Output;
 use crate::target::{Item, Targets};
 use crate::{file, machine};
 

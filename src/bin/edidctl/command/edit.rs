@@ -9,6 +9,7 @@ use edidd::service::Connector;
 use crate::args::Edit;
 use crate::failure::{Failure, Outcome};
 use crate::output::{GOOD, KEY, Output, PLAIN};
+use crate::shell::quoted;
 use crate::target::Targets;
 use crate::{changes, file};
 
@@ -88,12 +89,4 @@ fn how_to_load(
         KEY,
         &format!("  sudo edidctl override apply {connector} {path}{flags} --persist"),
     )])
-}
-
-/// A word of a command that people will paste into a shell.
-pub fn quoted(word: &str) -> String {
-    match word.chars().all(|c| c.is_ascii_alphanumeric() || "._-/:@+".contains(c)) {
-        true => word.to_owned(),
-        false => format!("'{}'", word.replace('\'', r"'\''")),
-    }
 }

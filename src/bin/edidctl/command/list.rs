@@ -3,8 +3,9 @@
 use edidd::service::{Connector, State};
 
 use crate::failure::{Failure, Outcome};
+use crate::format::mode_name;
 use crate::machine::{Machine, in_order};
-use crate::output::{self, CAUTION, Cell, DIM, KEY, Output, PLAIN};
+use crate::output::{CAUTION, Cell, DIM, KEY, Output, PLAIN};
 use crate::panel::Panel;
 use crate::target::Line;
 
@@ -63,7 +64,7 @@ fn row(state: &State, connector: &Connector) -> Vec<Cell> {
         name,
         (PLAIN, monitor.display_name.clone()),
         (PLAIN, inches.unwrap_or_default()),
-        (PLAIN, mode.or(monitor.fastest_mode.as_ref().map(output::mode_name)).unwrap_or_default()),
+        (PLAIN, mode.or(monitor.fastest_mode.as_ref().map(mode_name)).unwrap_or_default()),
         serial,
     ]
 }

@@ -8,7 +8,8 @@ use edidd::edid::timing::{Blanking, ListedTiming, Scan, Timing, Ycbcr420};
 use serde_json::Value;
 
 use crate::failure::{Failure, Outcome};
-use crate::output::{Cell, DIM, GOOD, Output, PLAIN, rounded};
+use crate::format::{porches, rounded};
+use crate::output::{Cell, DIM, GOOD, Output, PLAIN};
 use crate::target::Targets;
 use crate::tree;
 
@@ -77,12 +78,6 @@ fn table(out: &mut Output, timings: &[ListedTiming]) -> io::Result<()> {
     let rows: Vec<_> = timings.iter().map(row).collect();
     out.table(&["MODE", "Hz", "MHz", "HORIZONTAL", "VERTICAL", "SOURCE", "AT"], &rows, &[1, 2])?;
     out.line(&[(DIM, "front/sync/back and polarity; * preferred, n native, y YCbCr 4:2:0")])
-}
-
-/// Borders count with the porches, as in a modeline.
-pub fn porches(axis: Blanking) -> String {
-    let polarity = if axis.positive { '+' } else { '-' };
-    format!("{}/{}/{}{polarity}", axis.front + axis.border, axis.sync, axis.back + axis.border)
 }
 
 /// X11 counts the lines of a whole frame, also when it is interlaced.

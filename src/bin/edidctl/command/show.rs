@@ -10,9 +10,10 @@ use edidd::service::Connector;
 
 use super::list::explain_absences;
 use crate::failure::{Failure, Outcome};
+use crate::format::{resolution, rounded};
 use crate::gamut;
 use crate::machine::in_order;
-use crate::output::{self, DIM, HEADING, KEY, Output, rounded};
+use crate::output::{self, DIM, HEADING, KEY, Output};
 use crate::panel::Panel;
 use crate::target::{Item, Targets};
 
@@ -246,9 +247,7 @@ fn modes(monitor: &Monitor) -> Vec<String> {
                 size.iter().filter(|mode| mode.interlaced == interlaced).collect();
             let rates: Vec<String> = modes.chunk_by(is_alike).map(rate).collect();
             groups.extend(
-                modes
-                    .first()
-                    .map(|mode| format!("{:11}{}", output::resolution(mode), rates.join(" "))),
+                modes.first().map(|mode| format!("{:11}{}", resolution(mode), rates.join(" "))),
             );
         }
     }

@@ -7,8 +7,8 @@ use edidd::edit::{self, Change};
 use edidd::monitor::Monitor;
 
 use super::{Diagnosis, FileNames, Finding};
-use crate::command::edit::quoted;
-use crate::output;
+use crate::format::mode_name;
+use crate::shell::quoted;
 use crate::target::Item;
 
 impl Diagnosis {
@@ -115,6 +115,6 @@ fn cure(item: &Item, code: &str) -> Option<String> {
     }
     let mut modes = item.decoded.monitor.modes.iter();
     let largest = modes.find(|mode| !mode.interlaced && mode.ycbcr420 != Ycbcr420::Only)?;
-    let name = output::mode_name(largest);
+    let name = mode_name(largest);
     cures(&[Change::PreferMode(name.parse().ok()?)]).then(|| format!(" --prefer-mode {name}"))
 }

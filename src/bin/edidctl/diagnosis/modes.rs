@@ -7,7 +7,8 @@ use edidd::monitor::{Mode, Monitor};
 use edidd::service::{Connector, EdidSource};
 
 use super::{Diagnosis, Finding};
-use crate::output::resolution;
+
+use crate::format::resolution;
 
 /// Sysfs cuts the list at a page.
 const FULL_PAGE: usize = 4080;

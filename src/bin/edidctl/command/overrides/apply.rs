@@ -9,7 +9,6 @@ use edidd::service::Connector;
 
 use super::tell;
 use crate::args::Apply;
-use crate::command::edit::quoted;
 use crate::diagnosis;
 use crate::failure::{Failure, Outcome};
 use crate::kernel::{self, force::Force, probe::probe};
@@ -18,6 +17,7 @@ use crate::output::Output;
 use crate::overrides::question::Question;
 use crate::overrides::record::{Active, Override};
 use crate::overrides::{self, store};
+use crate::shell::quoted;
 use crate::target::{Item, Targets};
 
 pub fn run(out: &mut Output, targets: &Targets, args: &Apply) -> Result<Outcome, Failure> {

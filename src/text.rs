@@ -5,6 +5,9 @@ use crate::edid::text;
 /// Text from outside, such as a file name or a selector, with whatever would act on a terminal
 /// written as an escape.
 pub fn printable(text: &str) -> String {
+    if !text.contains(text::is_active) {
+        return text.to_owned();
+    }
     let mut safe = String::with_capacity(text.len());
     for c in text.chars() {
         if text::is_active(c) { safe.extend(c.escape_default()) } else { safe.push(c) }

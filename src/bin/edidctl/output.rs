@@ -45,8 +45,12 @@ impl Output {
 
     /// The one way from text to the terminal, so that no escape in it gets there.
     pub fn put(&mut self, style: Style, text: &str) -> io::Result<()> {
-        let style = if self.colored && !text.is_empty() { style } else { PLAIN };
-        write!(self.stdout, "{style}{}{style:#}", printable(text))
+        match printable(text) {
+            text if self.colored && !text.is_empty() => {
+                write!(self.stdout, "{style}{text}{style:#}")
+            }
+            text => self.stdout.write_all(text.as_bytes()),
+        }
     }
 
     pub fn line(&mut self, cells: &[(Style, &str)]) -> io::Result<()> {

@@ -45,7 +45,9 @@ pub struct Args {
     pub pick: Vec<String>,
 }
 
+// Only the arguments of the command that runs are built.
 #[derive(Debug, Subcommand)]
+#[command(defer = true)]
 pub enum Command {
     /// List the monitors (the default)
     #[command(

@@ -7,7 +7,7 @@ use std::ops::Range;
 use anstyle::Style;
 use edidd::edid::ByteMap;
 use edidd::report;
-use serde_json::{Map, Value};
+use serde_json::Value;
 
 use super::show;
 use crate::failure::{Failure, Outcome};
@@ -71,8 +71,9 @@ impl Printer<'_> {
         let range = offset..offset + number("length");
         let ranges =
             self.map.as_ref().and_then(|map| map.get(&(offset, kind))).cloned().unwrap_or_default();
-        let mut fields = part.as_object().cloned().unwrap_or_default();
-        fields.retain(|key, _| !matches!(&**key, "offset" | "length" | "hex" | "kind"));
+        let fields = part.as_object().into_iter().flatten();
+        let fields =
+            fields.filter(|(key, _)| !matches!(key.as_str(), "offset" | "length" | "hex" | "kind"));
 
         let is_raw = tree::is_raw(kind);
         let header_end =
@@ -85,7 +86,7 @@ impl Printer<'_> {
             header_end.unwrap_or(range.end)
         };
         self.line(depth, header, (HEADING, &format!("{prefix}{kind}")), "")?;
-        self.fields(depth + 1, &fields, &ranges)?;
+        self.fields(depth + 1, &Vec::from_iter(fields), &ranges)?;
         if is_raw {
             let hex = if self.map.is_some() {
                 "not decoded".into()
@@ -100,25 +101,25 @@ impl Printer<'_> {
     fn fields(
         &mut self,
         depth: usize,
-        fields: &Map<String, Value>,
+        fields: &[(&String, &Value)],
         ranges: &[(&str, Range<usize>)],
     ) -> io::Result<()> {
-        for (key, value) in fields.iter().filter(|(_, value)| !tree::is_blank(value)) {
+        for &(key, value) in fields.iter().filter(|(_, value)| !tree::is_blank(value)) {
             let range = ranges
                 .iter()
                 .find(|(name, _)| name == key)
                 .map_or(0..0, |(_, range)| range.clone());
-            let heading = format!("{}:", key.replace('_', " "));
+            let heading = || format!("{}:", key.replace('_', " "));
             match value {
                 Value::Array(parts) if parts[0].get("kind").is_some() => {
                     parts.iter().try_for_each(|part| self.part(depth, "", part))?;
                 }
                 Value::Array(timings) if timings[0].get("timing").is_some() => {
-                    self.line(depth, 0..0, (KEY, &heading), "")?;
+                    self.line(depth, 0..0, (KEY, &heading()), "")?;
                     self.timings(depth + 1, timings, range.end)?;
                 }
                 Value::Array(items) if items[0].is_object() => {
-                    self.line(depth, range, (KEY, &heading), "")?;
+                    self.line(depth, range, (KEY, &heading()), "")?;
                     items.iter().try_for_each(|item| {
                         self.line(depth + 1, 0..0, (DIM, "- "), &tree::inline(item))
                     })?;
@@ -128,8 +129,8 @@ impl Printer<'_> {
                 }
                 Value::Object(inner) if inner.values().all(tree::is_blank) => {}
                 Value::Object(inner) => {
-                    self.line(depth, range, (KEY, &heading), "")?;
-                    self.fields(depth + 1, inner, &[])?;
+                    self.line(depth, range, (KEY, &heading()), "")?;
+                    self.fields(depth + 1, &Vec::from_iter(inner), &[])?;
                 }
                 _ => {
                     let (name, text) = tree::field(key, value);

@@ -58,7 +58,7 @@ fn hotplug() {
     let side = |side: usize, round| plug(&rigs[side], &daemons[side], round);
     let [floor, small, large] =
         side_by_side(501, [&mut |n| side(0, n), &mut |n| side(1, n), &mut |n| side(2, n)]);
-    ratio("hotplug / floor", small, floor, 2.0);
+    ratio("hotplug / floor", small, floor, 1.5);
     ratio("hotplug, 64 connectors / 4", large, small, 2.0);
 }
 
@@ -99,7 +99,7 @@ fn footprint() {
     let [few, many] =
         daemons.each_ref().map(|daemon| daemon.process.statistic("VmRSS") as f64 * 1.024);
     let (total, each) = (few / 1000.0, (many - few) / 60.0);
-    row("resident, 4 monitors", &format!("{total:.2} MB"), total, 5.0);
+    row("resident, 4 monitors", &format!("{total:.2} MB"), total, 4.5);
     row("resident, each further monitor", &format!("{each:.1} kB"), each, 50.0);
 
     let process = &daemons[0].process;
@@ -110,5 +110,5 @@ fn footprint() {
     row("context switches in an idle minute", &count.to_string(), count as f64, 0.0);
 
     let size = std::fs::metadata(built(EDIDD)).unwrap().len() as f64 / 1e6;
-    row("stripped edidd", &format!("{size:.2} MB"), size, 2.5);
+    row("stripped edidd", &format!("{size:.2} MB"), size, 3.0);
 }

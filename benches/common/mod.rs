@@ -20,16 +20,25 @@ pub fn time(work: impl FnOnce()) -> Duration {
     start.elapsed()
 }
 
-/// The median time of each side. They take turns, so that a busy machine slows all alike.
-pub fn side_by_side<const N: usize>(
+/// The times of each side, shortest first. They take turns, so that a busy machine slows all alike.
+pub fn in_turns<const N: usize>(
     rounds: usize,
     mut sides: [&mut dyn FnMut(usize) -> Duration; N],
-) -> [Duration; N] {
+) -> [Vec<Duration>; N] {
     let mut times = [const { Vec::new() }; N];
     for round in 0..rounds {
         times.iter_mut().zip(&mut sides).for_each(|(times, side)| times.push(side(round)));
     }
-    times.map(|mut times| *times.select_nth_unstable(rounds / 2).1)
+    times.iter_mut().for_each(|times| times.sort_unstable());
+    times
+}
+
+/// The median time of each side.
+pub fn side_by_side<const N: usize>(
+    rounds: usize,
+    sides: [&mut dyn FnMut(usize) -> Duration; N],
+) -> [Duration; N] {
+    in_turns(rounds, sides).map(|times| times[rounds / 2])
 }
 
 pub fn ratio(what: &str, ours: Duration, other: Duration, target: f64) {

@@ -98,7 +98,8 @@ fn clue(line: &[u8]) -> Option<Clue<'_>> {
     let mut names = names(line);
     let first = names.next();
     // `card0-DP-1` and `DP-1` are one output.
-    let is_same = |a: &str, b: &str| a.ends_with(b) || b.ends_with(a);
+    let is_on_card = |a: &str, b: &str| a.strip_suffix(b).is_some_and(|card| card.ends_with('-'));
+    let is_same = |a: &str, b: &str| a == b || is_on_card(a, b) || is_on_card(b, a);
     let only = first.filter(|first| names.all(|name| is_same(name, first)));
     match (first, status) {
         (_, Some(false)) => Some(Clue::Heading(None)),

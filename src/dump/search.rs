@@ -20,13 +20,8 @@ pub(super) fn all(text: &[u8], budget: &mut Budget) -> Findings {
     let mut results = Results::new(text);
     // The dump read last stays open, since a header may show in several notations at once.
     let mut open: Option<Verdict> = None;
-    let (mut from, mut floor) = (0, 0);
+    let (mut from, mut floor, mut given_up) = (0, 0, None);
     while let Some((at, candidate)) = header::next(text, from, floor) {
-        if budget.is_spent() || results.errors >= MAX_ERRORS {
-            open.into_iter().for_each(|verdict| results.add(verdict));
-            results.give_up(at);
-            return results.finish();
-        }
         from = at + 1;
         let verdicts = match candidate {
             Candidate::Rows(starts) => best_rows(text, &starts, budget),
@@ -40,6 +35,11 @@ pub(super) fn all(text: &[u8], budget: &mut Budget) -> Findings {
             }
         };
         for verdict in verdicts {
+            // Finding its lines costs this much, and a ROM file's EDIDs can each span all of it.
+            budget.look_at(verdict.span.len() / 4);
+            if budget.is_spent() {
+                break;
+            }
             // What is in doubt may hide the start of another dump.
             if verdict.is_final() {
                 floor = floor.max(verdict.span.end + 1);
@@ -59,8 +59,13 @@ pub(super) fn all(text: &[u8], budget: &mut Budget) -> Findings {
                 }
             }
         }
+        if budget.is_spent() || results.errors >= MAX_ERRORS {
+            given_up = Some(at);
+            break;
+        }
     }
     open.into_iter().for_each(|verdict| results.add(verdict));
+    given_up.into_iter().for_each(|at| results.give_up(at));
     results.finish()
 }
 

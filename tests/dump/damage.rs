@@ -150,6 +150,15 @@ fn damage_is_named_with_its_line() {
 }
 
 #[test]
+fn an_edid_that_is_cut_off_in_a_rom_file_is_told_of_in_any_order_of_records() {
+    let [cut, whole] = [(0, &SONY_TV[..64]), (4096, SONY_TV)]
+        .map(|(base, bytes)| rows(bytes, 32, |at, row| notations::intel(base + at, 0, row)));
+    for text in [cut.clone() + &whole, whole + &cut] {
+        assert_says(text, "the record that should follow is missing");
+    }
+}
+
+#[test]
 fn rows_that_changed_places_are_noticed_though_every_sum_is_right() {
     let text = sample("xxd.txt");
     let mut lines: Vec<&str> = text.lines().collect();

@@ -61,6 +61,7 @@ fn another_outputs_name_is_never_a_label() {
         ("DP-1 connected\nDP-2 connected\n$ xxd -p tv.bin\nONE", "-"),
         ("EDID for output DP-1\nONE\nPrinting probed modes for output DP-1\nTWO", "DP-1 -"),
         ("My eDP-1 works. The TV does not:\nONE", "-"),
+        ("EDID of eDP-1 and DP-1:\nONE", "-"),
         ("DP-1-2.8 connected\nONE", "-"),
         ("- edid: null\n  name: eDP-1\n- edid: ONE\n  name: DP-1", "-"),
         (r#"[{"edid":null,"name":"eDP-1"},{"edid":"ONE","name":"DP-1"}]"#, "-"),

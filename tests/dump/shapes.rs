@@ -34,7 +34,7 @@ fn what_follows_a_row_is_no_part_of_it() {
         hex(row, " ") + if at == 0 { " 57 is odd" } else { "" }
     }));
     assert_is_the_tv(STANDARD_NO_PAD.encode(SONY_TV) + "\n\nThanks\n");
-    assert_is_the_tv(hex(SONY_TV, "") + "me@pc:~$ ");
+    assert_is_the_tv(hex(SONY_TV, "") + "\x1b[?2004hme@pc:~$ ");
 }
 
 #[test]
@@ -87,6 +87,8 @@ fn a_comment_is_no_data_unless_it_holds_the_only_dump() {
     assert_is_the_tv(format!("{live}/*\n{old}*/\n"));
     assert_is_the_tv(format!("#if 0\n{old}#else\n{live}#endif\n"));
     assert_is_the_tv(format!("// {},\n{live}", c(&INVECAS[..24])));
+    assert_is_the_tv(commented(&hex(INVECAS, "")) + &live);
+    assert_is_the_tv(format!("REM {}\n{live}", hex(INVECAS, " ")));
     assert_is_the_tv(commented(&live));
     assert_is_the_tv(each_line(&table(SONY_TV), |line| format!("# {line}")));
 }

@@ -30,6 +30,8 @@ pub(in crate::dump) fn judge(image: &Image) -> Vec<Verdict> {
             verdicts.push(verdict);
         }
     }
+    // Records may come in any order, and the search goes by place in the text.
+    verdicts.sort_by_key(|verdict| verdict.span.start);
     verdicts
 }
 
@@ -38,7 +40,7 @@ fn whole(segment: &Segment, start: usize, len: usize) -> Verdict {
     let bytes = segment.bytes[start..start + len].to_vec();
     Verdict {
         bytes,
-        span: first.min(last)..first.max(last),
+        span: first..last.max(first),
         header_end: first,
         has_offsets: true,
         flaw: None,

@@ -2,7 +2,7 @@
 
 use memchr::memmem;
 
-use crate::dump::text::{before, line_start, starts_with_any_case};
+use crate::dump::text::{before, is_in_word, line_start, starts_with_any_case};
 
 /// A comment that is not closed within this many characters is taken to end with its line.
 const MAX_BLOCK: usize = 4096;
@@ -47,9 +47,14 @@ pub(super) fn at(text: &[u8], at: usize, taken: &[u8]) -> Option<Comment> {
 /// Whether the dump that starts at `start` lies in a comment.
 pub(in crate::dump) fn is_commented_out(text: &[u8], start: usize) -> bool {
     let Some(line) = line_start(text, start) else { return false };
+    // In a run of digits, the first byte lies at the digit that completes it.
+    let start =
+        start - text[line..start].iter().rev().take_while(|&&byte| is_in_word(byte)).count();
     let lead = text[line..start].trim_ascii();
-    let is_marker =
-        |marker: &[u8]| lead == marker && (marker.len() > 1 || before(text, start) <= b' ');
+    let is_marker = |marker: &[u8]| {
+        lead.eq_ignore_ascii_case(marker.trim_ascii_end())
+            && (marker.len() > 1 || before(text, start) <= b' ')
+    };
     let above = &text[start.saturating_sub(MAX_BLOCK)..start];
     let is_open = |(open, close): &(&[u8], &[u8])| {
         memmem::rfind(above, open).is_some_and(|at| {

@@ -56,7 +56,7 @@ fn drop_color_codes(text: &mut Vec<u8>) {
     text.retain(|&byte| {
         let starts = std::mem::replace(&mut previous, byte) == ESCAPE && byte == b'[';
         let is_code = byte == ESCAPE || starts || inside && byte != b'\n';
-        inside = starts || inside && (byte.is_ascii_digit() || byte == b';');
+        inside = starts || inside && (b'0'..=b'?').contains(&byte);
         !is_code
     });
 }

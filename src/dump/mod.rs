@@ -29,6 +29,7 @@ mod confirm;
 
 mod budget;
 mod error;
+mod headless;
 mod label;
 mod search;
 mod text;

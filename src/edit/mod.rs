@@ -29,6 +29,7 @@ mod offset;
 mod privacy;
 mod repair;
 mod room;
+mod section;
 mod spec;
 mod vrr;
 

@@ -2,7 +2,6 @@
 //! its block count and its sums.
 
 pub(super) mod binary;
-pub(super) mod headless;
 mod offsets;
 pub(super) mod rom;
 pub(super) mod table;
@@ -31,7 +30,7 @@ fn is_sound(block: &[u8]) -> bool {
 }
 
 /// Whether a base block gives a version from 1.0 to 1.4.
-fn has_known_version(block: &[u8]) -> bool {
+pub(super) fn has_known_version(block: &[u8]) -> bool {
     const VERSION: std::ops::Range<usize> = 18..20;
     matches!(block.get(VERSION), Some([1, 0..=4]))
 }

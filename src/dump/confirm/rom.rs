@@ -1,7 +1,7 @@
 //! Judges the EDIDs in a ROM file. The records' own sums vouch for their bytes, so what can be
 //! wrong with the paste is that records are missing.
 
-use super::table::INCOMPLETE;
+use super::verdict::INCOMPLETE;
 use super::{Flaw, Verdict};
 use crate::dump::read::records::{Image, Segment};
 use crate::edid::framing::{self, BLOCK_LEN, HEADER};

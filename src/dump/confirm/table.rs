@@ -4,6 +4,7 @@
 //! also end where the EDID does, or have offsets that vouch for them.
 
 use super::offsets::Offsets;
+use super::verdict::{INCOMPLETE, OUT_OF_SEQUENCE};
 use super::{Flaw, Verdict, has_extension_tag, has_known_version, is_sound};
 use crate::dump::budget::Budget;
 use crate::dump::read::{Row, Table};
@@ -20,11 +21,9 @@ const STAR: &str =
     "it is not clear which rows the * stands for (od and hexdump print every row with -v)";
 const UNEVEN: &str = "a row is longer or shorter than the others";
 const UNREADABLE: &str = "a row cannot be read";
-pub(super) const OUT_OF_SEQUENCE: &str = "the offsets do not run in sequence";
 const SURPLUS: &str = "there are more bytes than the EDID's blocks hold";
 const REPEATED: &str = "a block is there twice";
 const WRONG_SUM: &str = "the checksum of the block there is wrong";
-pub(super) const INCOMPLETE: &str = "it ends before the last block that it announces";
 
 /// A verdict for each EDID in a table, which starts with a header.
 pub(in crate::dump) fn judge(text: &[u8], mut table: Table, budget: &mut Budget) -> Vec<Verdict> {

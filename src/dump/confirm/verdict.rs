@@ -1,10 +1,12 @@
 //! What one reading of one EDID comes to.
 
-use super::table::OUT_OF_SEQUENCE;
 use crate::dump::text::{LineCounter, Span};
 use crate::dump::{Error, Found};
 use crate::edid::framing::{self, HEADER};
 use crate::edid::{Lines, Warning};
+
+pub(super) const OUT_OF_SEQUENCE: &str = "the offsets do not run in sequence";
+pub(super) const INCOMPLETE: &str = "it ends before the last block that it announces";
 
 pub(in crate::dump) struct Verdict {
     pub bytes: Vec<u8>,

@@ -11,9 +11,9 @@ use std::borrow::Cow;
 use std::collections::HashSet;
 
 use super::budget::Budget;
-use super::confirm::{binary, headless};
+use super::confirm::binary;
 use super::text::{LineCounter, contains};
-use super::{Error, Findings, search};
+use super::{Error, Findings, headless, search};
 use crate::edid;
 use crate::edid::framing::{self, BLOCK_LEN};
 

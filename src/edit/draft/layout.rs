@@ -10,9 +10,11 @@ use crate::edit::encode::Slot;
 
 /// One block map lists this many blocks.
 const MAP_LEN: usize = 126;
+const COUNT_OVERRIDE: &str = "hdmi-forum-extension-override";
+
 /// These stay in their CTA block when it overflows: the standards tie them to their places.
 const PINNED: [&str; 6] = [
-    "hdmi-forum-extension-override",
+    COUNT_OVERRIDE,
     "hdmi",
     "hdmi-forum",
     "hdmi-forum-sink-capability",
@@ -76,7 +78,9 @@ impl Draft {
 
     /// EDID 1.3 asks for one, but HDMI's override of the count takes its place in block 1.
     fn needs_map(&self) -> bool {
-        self.version() == Version::EDID_1_3 && self.extensions.len() > 1 && !self.has(PINNED[0])
+        self.version() == Version::EDID_1_3
+            && self.extensions.len() > 1
+            && !self.has(COUNT_OVERRIDE)
     }
 
     /// The first CTA block says something by its flags alone, and the first section by its header.

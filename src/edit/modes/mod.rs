@@ -7,7 +7,7 @@ pub(super) use prefer::{mark_in_displayid, prefer, prefer_timing, preferred};
 pub(super) use remove::{clear_standard, fill_first_slot, remove};
 
 use super::encode::{self, Slot};
-use super::{Editor, Error, ModePattern, room};
+use super::{Editor, Error, ModePattern, room, section};
 use crate::edid::Edid;
 use crate::edid::base::Descriptor;
 use crate::edid::framing::BLOCK_LEN;
@@ -25,7 +25,7 @@ pub(super) fn add(editor: &mut Editor, timing: Timing) -> Result<(), Error> {
             room::add_timing(draft, edid, &slot);
             Ok(())
         }
-        None => room::add_record(draft, edid, &timing, false),
+        None => section::add_record(draft, edid, &timing, false),
     })?;
     let stored = spelled_out(&editor.edid(), &timing);
     editor.done.push(stored.map_or_else(

@@ -7,7 +7,7 @@ use crate::edid::timing::{ListedTiming, Source, Storage, Timing};
 use crate::edid::{Block, Edid, Version};
 use crate::edit::draft::{Draft, at};
 use crate::edit::encode::{self, Slot};
-use crate::edit::{Editor, Error, ModePattern, room};
+use crate::edit::{Editor, Error, ModePattern, room, section};
 
 /// In a DisplayID record's byte of options.
 const MARK: u8 = 0x80;
@@ -39,7 +39,7 @@ pub(crate) fn prefer_timing(editor: &mut Editor, chosen: &Timing) -> Result<(), 
         match own.or_else(|| detailed(edid, chosen)) {
             Some(slot) => put_first(draft, edid, slot),
             None if is_marked => Ok(()),
-            None => room::add_record(draft, edid, chosen, true),
+            None => section::add_record(draft, edid, chosen, true),
         }
     })?;
     let has_taken = preferred(&editor.edid()).is_some_and(|mode| {
@@ -113,7 +113,7 @@ pub(crate) fn mark_in_displayid(editor: &mut Editor, original: &Edid) -> Result<
         editor.revise(|draft, edid| {
             if let Some(first) = draft.first_timing().filter(|first| !mark_only(draft, first)) {
                 // A timing with no front porch has no form in DisplayID, and stays unmarked.
-                room::add_record(draft, edid, &first, true).ok();
+                section::add_record(draft, edid, &first, true).ok();
             }
         })?;
     }

@@ -1,13 +1,13 @@
 //! Dumps with no whole header. The kernel logs a block just when something is wrong with it, so
 //! these are worth a word on what that is.
 
-use super::{Verdict, has_known_version, table};
-use crate::dump::budget::Budget;
-use crate::dump::read::header::Start;
-use crate::dump::read::{Notation, Spelling, rows};
-use crate::dump::strip::Margin;
-use crate::dump::text::{self, LineCounter, SOFT_BREAK, Span, starts_with_any_case};
-use crate::dump::{Error, Found, label};
+use super::budget::Budget;
+use super::confirm::{Verdict, has_known_version, table};
+use super::read::header::Start;
+use super::read::{Notation, Spelling, rows};
+use super::strip::Margin;
+use super::text::{self, LineCounter, SOFT_BREAK, Span, starts_with_any_case};
+use super::{Error, Found, label};
 use crate::edid::framing::{self, BLOCK_LEN, HEADER};
 
 /// No more rows than this are tried as the first of a block.
@@ -16,7 +16,7 @@ const MAX_TRIES: usize = 256;
 const MAX_LINE: usize = 512;
 
 /// An EDID whose header is nearly right, or else what is wrong with a block that is there.
-pub(in crate::dump) fn find(text: &[u8], budget: &mut Budget) -> Option<Result<Found, Error>> {
+pub(super) fn find(text: &[u8], budget: &mut Budget) -> Option<Result<Found, Error>> {
     let (mut lines, mut blank, mut table_end) = (LineCounter::new(text), None, 0);
     let line_starts =
         [0].into_iter().chain(memchr::memchr2_iter(b'\n', SOFT_BREAK, text).map(|at| at + 1));

@@ -7,6 +7,13 @@ use super::timing::{Source, Timing, Timings, ovt, vic};
 use super::warning::{Problem, Warnings};
 use super::{Block, Edid, Version, cta, displayid, placeholder};
 
+// Where the fields of the base block lie that a warning can point to.
+const SERIAL_NUMBER_AT: usize = 12;
+const VERSION_AT: usize = 18;
+const SIZE_AT: usize = 21;
+const GAMMA_AT: usize = 23;
+const PRIMARIES_AT: usize = 25;
+
 pub(super) fn all(edid: &Edid, warnings: &mut Warnings) {
     structure(edid, warnings);
     let preferred = timings(edid, warnings);
@@ -24,7 +31,7 @@ fn structure(edid: &Edid, warnings: &mut Warnings) {
     }
     let version = edid.base().version;
     if version.major != 1 || version > Version::EDID_1_4 {
-        warnings.add(18, Problem::UnknownVersion);
+        warnings.add(VERSION_AT, Problem::UnknownVersion);
     }
     let (announced, found) = (framing::announced_blocks(bytes), edid.blocks.len());
     let end = found * BLOCK_LEN;
@@ -94,7 +101,7 @@ fn blanking(offset: usize, timing: &Timing, warnings: &mut Warnings) {
 }
 
 fn mode(offset: usize, timing: &Timing, warnings: &mut Warnings) {
-    if implausible::is_mode(timing) {
+    if implausible::is_bad_mode(timing) {
         let (width, height, refresh_hz) =
             (timing.width, timing.height, timing.refresh_hz().round() as u32);
         warnings.add(offset, Problem::ImplausibleMode { width, height, refresh_hz });
@@ -176,23 +183,23 @@ fn placeholders(edid: &Edid, warnings: &mut Warnings) {
     if placeholder::is_serial_number(base.serial_number)
         && !edid.descriptors().any(|part| real_text(&part.content))
     {
-        warnings.add(12, Problem::PlaceholderSerial);
+        warnings.add(SERIAL_NUMBER_AT, Problem::PlaceholderSerial);
     }
     if let Some(size) = base.size_mm().filter(|&size| placeholder::is_size(size)) {
-        warnings.add(21, Problem::PlaceholderSize(size));
+        warnings.add(SIZE_AT, Problem::PlaceholderSize(size));
     }
 }
 
 fn implausible_values(edid: &Edid, warnings: &mut Warnings) {
     let base = edid.base();
-    if implausible::is_serial_number(base) {
-        warnings.add(12, Problem::SharedSerial);
+    if implausible::is_shared_serial(base) {
+        warnings.add(SERIAL_NUMBER_AT, Problem::SharedSerial);
     }
-    if base.gamma.is_some_and(implausible::is_gamma) {
-        warnings.add(23, Problem::ImplausibleGamma);
+    if base.gamma.is_some_and(implausible::is_unset_gamma) {
+        warnings.add(GAMMA_AT, Problem::ImplausibleGamma);
     }
-    if base.primaries.as_ref().is_some_and(implausible::is_gamut) {
-        warnings.add(25, Problem::ImplausiblePrimaries);
+    if base.primaries.as_ref().is_some_and(implausible::is_bad_gamut) {
+        warnings.add(PRIMARIES_AT, Problem::ImplausiblePrimaries);
     }
     for part in edid.displayid_data_blocks() {
         if let displayid::DataBlock::Parameters2(panel) = &part.content {

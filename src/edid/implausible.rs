@@ -8,27 +8,27 @@ use super::{Primaries, cta, displayid};
 const MAX_NITS: f64 = 10_000.0;
 
 /// The triangle of sRGB has an area of 0.112. A negative one has its corners mixed up.
-pub(crate) fn is_gamut(&Primaries { red, green, blue, .. }: &Primaries) -> bool {
+pub(crate) fn is_bad_gamut(&Primaries { red, green, blue, .. }: &Primaries) -> bool {
     let area =
         ((green[0] - red[0]) * (blue[1] - red[1]) - (blue[0] - red[0]) * (green[1] - red[1])) / 2.0;
     area < 0.03
 }
 
 /// This is what a byte gives that was left at zero.
-pub(crate) fn is_gamma(gamma: f64) -> bool {
+pub(crate) fn is_unset_gamma(gamma: f64) -> bool {
     gamma == 1.0
 }
 
-pub(crate) fn is_mode(timing: &Timing) -> bool {
-    is_size_and_rate(timing.width, timing.height, timing.refresh_hz())
+pub(crate) fn is_bad_mode(timing: &Timing) -> bool {
+    is_bad_size_or_rate(timing.width, timing.height, timing.refresh_hz())
 }
 
-pub(crate) fn is_size_and_rate(width: u32, height: u32, refresh_hz: f64) -> bool {
+pub(crate) fn is_bad_size_or_rate(width: u32, height: u32, refresh_hz: f64) -> bool {
     width < 200 || height < 160 || !(12.0..=1000.0).contains(&refresh_hz)
 }
 
 /// Samsung stores a code of the model or the batch there, as text, which hundreds of units share.
-pub(crate) fn is_serial_number(base: &Base) -> bool {
+pub(crate) fn is_shared_serial(base: &Base) -> bool {
     let is_text = |byte: &u8| byte.is_ascii_uppercase() || byte.is_ascii_digit();
     base.pnp_id.letters() == b"SAM" && base.serial_number.to_le_bytes().iter().all(is_text)
 }

@@ -208,7 +208,7 @@ impl fmt::Display for Warning {
             ),
             Problem::PlaceholderSize([width, height]) => write!(
                 f,
-                "the size, {width}x{height} mm, is a placeholder, so the pixel density is unknown"
+                "the base block's size, {width}x{height} mm, is a placeholder, so it is left out"
             ),
             Problem::SharedSerial => write!(
                 f,

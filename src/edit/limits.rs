@@ -195,7 +195,7 @@ pub(super) fn fit_added(editor: &mut Editor) -> Result<(), Error> {
 }
 
 pub(super) fn caution_if_outside(editor: &mut Editor, timing: &Timing) {
-    if implausible::is_mode(timing) {
+    if implausible::is_bad_mode(timing) {
         editor
             .cautions
             .push(format!("{timing} is too small, slow or fast to count among the modes"));

@@ -53,7 +53,7 @@ pub(super) fn base_serial<'e>(base: &'e Base) -> Option<Cow<'e, str>> {
 
 /// Unlike the id, which cannot change, this leaves out a number that many units share.
 pub(super) fn shown_serial<'e>(base: &Base, text: Option<&'e str>) -> Option<Cow<'e, str>> {
-    match implausible::is_serial_number(base) {
+    match implausible::is_shared_serial(base) {
         true => text.filter(|text| !placeholder::is_serial_text(text)).map(Into::into),
         false => serial(base, text),
     }

@@ -50,7 +50,7 @@ pub(super) fn all_and_preferred(edid: &Edid) -> (Vec<Mode>, Option<Mode>) {
     let mut preferred_rank = None;
     edid.for_each_timing(&mut |listed| {
         let mode = Mode::of(&listed);
-        if implausible::is_size_and_rate(mode.width, mode.height, mode.refresh_hz) {
+        if implausible::is_bad_size_or_rate(mode.width, mode.height, mode.refresh_hz) {
             return;
         }
         let rank = mode.rank();

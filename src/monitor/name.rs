@@ -103,6 +103,7 @@ fn plain(text: &str) -> Cow<'_, str> {
         let word = word.replace(|c: char| !c.is_ascii_graphic(), "").replace("''", "\"");
         word.replace('*', if is_size { "x" } else { "" })
     });
+    // A run of zeros is a field that firmware left unfilled.
     Vec::from_iter(words.filter(|word| !word.is_empty() && !word.contains("0000"))).join(" ").into()
 }
 

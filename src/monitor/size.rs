@@ -5,7 +5,8 @@ use crate::edid::base::Descriptor;
 use crate::edid::{Edid, displayid, placeholder};
 
 /// The most precise size that can be trusted. Detailed timings are often copied from another
-/// model, so theirs counts only where it agrees with the base block's centimetres.
+/// model, so theirs counts only where it agrees with the base block's centimetres. DisplayID's
+/// is taken however small, as a headset's is.
 pub(super) fn size_mm(edid: &Edid, blocks: &DataBlocks) -> Option<[u32; 2]> {
     let stated = blocks.displayid.iter().filter_map(|block| match block {
         displayid::DataBlock::Parameters(parameters) => Some(parameters.size_mm),

@@ -89,5 +89,5 @@ fn is_allowed(line_pixels: u64, clock_hz: u64) -> bool {
 }
 
 pub(crate) fn has_id(id: u32) -> bool {
-    (0..RATES_HZ.len()).any(|rate| by_id(id, rate).is_some())
+    (1..=RESOLUTIONS.len()).contains(&(id as usize))
 }

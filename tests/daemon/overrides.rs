@@ -111,6 +111,16 @@ fn an_edid_that_the_kernel_does_not_take_is_undone_with_the_reason() {
 }
 
 #[test]
+fn an_override_that_cannot_be_announced_does_not_stay() {
+    let (rig, file) = machine();
+    fs::remove_file(rig.folder("card0").join("uevent")).unwrap();
+    fs::create_dir(rig.folder("card0").join("uevent")).unwrap();
+    let failed = run(&rig, &["apply", "DP-1", &file, "--yes"]);
+    assert!(failed.status == Some(2) && failed.stderr.contains("uevent"), "{failed:?}");
+    assert_as_it_was(&rig);
+}
+
+#[test]
 fn with_no_terminal_a_bad_file_or_an_override_in_debugfs_nothing_changes() {
     let (rig, file) = machine();
     rig.put("short.bin", &SONY_TV[..128]);

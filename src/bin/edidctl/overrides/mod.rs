@@ -45,10 +45,10 @@ pub fn own_id(connector: &Connector) -> Option<String> {
 pub fn load(connector: &Connector, wish: &Override) -> Result<Active, Failure> {
     let (name, before) = (connector.name(), store::active_on(connector.name()));
     let why = match try_load(connector, wish) {
-        Ok(Some(active)) => {
-            kernel::announce(name)?;
-            return Ok(active);
-        }
+        Ok(Some(active)) => match kernel::announce(name) {
+            Ok(()) => return Ok(active),
+            Err(failure) => failure,
+        },
         Ok(None) => Failure::of(
             name.as_str(),
             format_args!("the kernel did not take the EDID: {}", why_not(connector)),

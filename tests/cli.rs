@@ -79,6 +79,14 @@ fn decode_prints_a_line_for_each_edid_and_a_bad_target_does_not_stop_the_others(
 }
 
 #[test]
+fn in_a_directory_that_is_closed_a_name_is_a_monitors() {
+    let folder = tempfile::tempdir().unwrap();
+    let script = "chmod 0 . && unshare --user $E show SVIDEO-99; chmod 700 $PWD";
+    let shown = on_terminal(&format!("cd {} && {script}", text(folder.path())));
+    assert!(shown.contains("no such file or monitor"), "{shown}");
+}
+
+#[test]
 fn endless_input_is_refused() {
     let run = run(&["decode", "/dev/zero"]);
     assert_eq!(

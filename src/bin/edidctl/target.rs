@@ -1,8 +1,9 @@
 //! From a TARGET on the command line to the EDIDs that it names.
 
 use std::ffi::{OsStr, OsString};
-use std::io;
+use std::path::Path;
 use std::sync::Arc;
+use std::{fs, io};
 
 use edidd::dump::{self, Found};
 use edidd::edid::Warning;
@@ -128,9 +129,10 @@ impl<'a> ConnectorKeys<'a> {
 }
 
 pub fn is_file(name: &OsStr) -> bool {
-    name == "-"
-        || !std::fs::symlink_metadata(name)
-            .is_err_and(|error| error.kind() == io::ErrorKind::NotFound)
+    // A working directory that is closed to us refuses every name, as after `sudo -u`.
+    let is_in_reach = || Path::new(name).is_absolute() || fs::metadata(".").is_ok();
+    let may_exist = |error: io::Error| error.kind() != io::ErrorKind::NotFound && is_in_reach();
+    name == "-" || fs::symlink_metadata(name).map_or_else(may_exist, |_| true)
 }
 
 impl Targets {

@@ -78,7 +78,7 @@ impl Client {
             if std::mem::take(&mut self.restarted) {
                 match self.fetch(Flags::NO_AUTO_START).await {
                     Ok(state) => return Ok(Update::Monitors(state)),
-                    // It has left again already.
+                    // It has left again already, or is slow. Its next signal brings another try.
                     Err(Error::NoDaemon(_) | Error::Call(_)) => continue,
                     Err(error) => return Err(error),
                 }
@@ -86,6 +86,8 @@ impl Client {
             let message = self.link.receive().await?;
             let was_running = self.owner.is_some();
             self.note_owner(&message);
+            self.restarted |=
+                self.owner.is_none() && broadcast(&message).as_deref() == Some("MonitorChanged");
             if was_running && self.owner.is_none() {
                 return Ok(Update::DaemonLeft);
             }

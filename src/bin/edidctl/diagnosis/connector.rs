@@ -25,11 +25,11 @@ impl Diagnosis {
         let name = connector.name();
         // The error of a bare port can only be about its bus, which is looked at below.
         if !connector.error.is_empty() && !is_bare(connector) {
-            self.add(no_edid(connector).on(name));
+            self.add(no_edid(connector, &self.files).on(name));
         }
         let is_overridden = is_overridden(connector);
         if connector.ambiguous {
-            let twins = twins(connector).on(name);
+            let twins = twins(connector, &self.files).on(name);
             self.add(if is_overridden { twins.excused() } else { twins });
         }
         if let Some(item) = Item::of_connector(connector) {
@@ -94,29 +94,31 @@ fn has_bad_base_sum(bytes: &[u8]) -> bool {
     bytes.iter().take(128).fold(0, |sum: u8, &byte| sum.wrapping_add(byte)) != 0
 }
 
-fn no_edid(connector: &Connector) -> Finding {
+fn no_edid(connector: &Connector, files: &FileNames) -> Finding {
     let name = connector.name();
     let message = format!("{}, but {}", connector.status.as_str(), connector.error);
     let finding = Finding::new(Severity::Error, "no-edid", message);
-    match connector.i2c_bus.is_empty() {
-        true => finding.advise("Replug it. If that fails, make an EDID with its size, and load that:").run(format!(
-            "edidctl new -o new.bin --mode 1920x1080@60{} && sudo edidctl override apply {name} new.bin --persist",
-            if name.kind().starts_with("HDMI") { " --input hdmi" } else { "" }
-        )),
-        false => finding
+    if !connector.i2c_bus.is_empty() {
+        return finding
             .advise("Replug it, or ask the monitor directly:")
-            .run(format!("sudo edidctl dump --i2c {name}")),
+            .run(format!("sudo edidctl dump --i2c {name}"));
     }
+    let ([file, _], input) =
+        (files.next(), if name.kind().starts_with("HDMI") { " --input hdmi" } else { "" });
+    finding.advise("Replug it. If that fails, make an EDID with its size, and load that:").run(
+        format!(
+            "edidctl new -o {file} --mode 1920x1080@60{input} \
+         && sudo edidctl override apply {name} {file} --persist"
+        ),
+    )
 }
 
-fn twins(connector: &Connector) -> Finding {
+fn twins(connector: &Connector, files: &FileNames) -> Finding {
+    let [_, fixed] = files.next();
     let (name, id) = (connector.name(), connector.id().unwrap_or_default());
     let message =
         format!("another monitor has the same id, {id}, so their settings may be mixed up");
     Finding::new(Severity::Warning, "twins", message)
         .advise("Tell them apart by port, or give one a serial:")
-        .run(format!(
-            "edidctl edit {name} -o unique.bin --serial {}",
-            name.short().replace('-', "")
-        ))
+        .run(format!("edidctl edit {name} -o {fixed} --serial {}", name.short().replace('-', "")))
 }

@@ -5,13 +5,14 @@ use edidd::drm::{self, ConnectorName};
 use crate::failure::{Failure, Outcome};
 use crate::kernel::probe::{Probed, probe};
 use crate::output::{KEY, Output, PLAIN};
+use crate::overrides;
 use crate::target::Targets;
 
 pub fn run(out: &mut Output, targets: &Targets, selectors: &[String]) -> Result<Outcome, Failure> {
     let mut outcome = Outcome::Success;
     let mut results = Vec::new();
     for name in named(out, targets, selectors, &mut outcome)? {
-        results.extend(probe(&name)?.map(|probed| (name, probed)));
+        results.extend(probe(&name, overrides::force_of(&name))?.map(|probed| (name, probed)));
     }
     targets.machine.rescan_if_running()?;
     results.iter().try_for_each(|(name, probed)| print(out, name, *probed))?;

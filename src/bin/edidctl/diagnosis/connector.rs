@@ -9,6 +9,7 @@ use edidd::service::Connector;
 use super::{Diagnosis, FileNames, Finding};
 use crate::kernel::{self, force::Force};
 use crate::machine::{self, View};
+use crate::overrides;
 use crate::target::Item;
 
 impl Diagnosis {
@@ -64,7 +65,7 @@ fn why_empty(connector: &Connector, files: &FileNames) -> Finding {
         let message = format!("the kernel sees no monitor here: the status is {status}{why}");
         Finding::new(Severity::Error, "no-monitor", message)
     };
-    if Force::of(name) == Some(Force::Off) {
+    if overrides::force_of(name) == Some(Force::Off) {
         return finding(", since it is forced off")
             .advise("Remove its video= option, if it has one. To lift the force now:")
             .run(format!("echo detect | sudo tee {}", name.path("status").display()));

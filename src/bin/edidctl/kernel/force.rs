@@ -4,8 +4,6 @@ use std::fs;
 
 use edidd::drm::ConnectorName;
 
-use crate::overrides::store;
-
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Force {
     None,
@@ -16,11 +14,9 @@ pub enum Force {
 
 impl Force {
     /// `None` where nothing shows it: a write to `status` may have set one.
-    pub fn of(connector: &ConnectorName) -> Option<Self> {
-        let by_override =
-            || store::active_on(connector)?.force.filter(|&force| force != Self::None);
+    pub fn of(connector: &ConnectorName, by_override: Option<Self>) -> Option<Self> {
         Self::in_debugfs(connector)
-            .or_else(by_override)
+            .or(by_override.filter(|&force| force != Self::None))
             .or_else(|| Self::at_boot(&super::boot_options("video="), connector.short()))
     }
 

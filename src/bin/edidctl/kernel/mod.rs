@@ -13,7 +13,7 @@ use edidd::drm::ConnectorName;
 use crate::failure::Failure;
 
 /// Sysfs takes a value in one write, and makes no new file.
-pub fn store(path: &Path, value: &[u8]) -> io::Result<()> {
+pub fn write_sysfs(path: &Path, value: &[u8]) -> io::Result<()> {
     OpenOptions::new().write(true).truncate(true).open(path)?.write_all(value)
 }
 
@@ -27,7 +27,7 @@ pub fn debug_file(connector: &ConnectorName, file: &str) -> PathBuf {
 /// of them wait for, so our udev rule adds it on seeing this key. The kernel wants some UUID.
 pub fn announce(connector: &ConnectorName) -> Result<(), Failure> {
     let path = Path::new("/sys/class/drm").join(connector.card()).join("uevent");
-    store(&path, b"change 6d0e1d0d-0000-4000-8000-000000000001 EDIDD=1")
+    write_sysfs(&path, b"change 6d0e1d0d-0000-4000-8000-000000000001 EDIDD=1")
         .map_err(|error| cannot_write(&path, error))
 }
 

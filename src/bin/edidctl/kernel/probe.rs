@@ -16,8 +16,8 @@ pub enum Probed {
 }
 
 /// `None` if the connector has gone, as those of an MST hub do.
-pub fn probe(connector: &ConnectorName) -> Result<Option<Probed>, Failure> {
-    let probed = match Force::of(connector) {
+pub fn probe(connector: &ConnectorName, force: Option<Force>) -> Result<Option<Probed>, Failure> {
+    let probed = match force {
         Some(Force::None) => write(connector, Force::None.word()).map(|()| Probed::Yes),
         Some(force) => Ok(Probed::No(force)),
         None => unless_forced(connector).map(|()| Probed::UnlessForced),
@@ -32,7 +32,7 @@ pub(super) fn unless_forced(connector: &ConnectorName) -> Result<(), Failure> {
 
 fn write(connector: &ConnectorName, word: &str) -> Result<(), Failure> {
     let path = connector.path("status");
-    match super::store(&path, word.as_bytes()) {
+    match super::write_sysfs(&path, word.as_bytes()) {
         Err(error) if error.kind() != io::ErrorKind::InvalidInput => {
             Err(super::cannot_write(&path, error))
         }

@@ -3,7 +3,7 @@
 use edidd::drm::{ConnectorName, Status};
 
 use super::force::Force;
-use super::{cannot_write, debug_file, probe, store};
+use super::{cannot_write, debug_file, probe, write_sysfs};
 use crate::failure::Failure;
 
 /// amdgpu answers a probe from memory. It reads at a hotplug, and when it is forced on.
@@ -23,7 +23,7 @@ pub fn until(
         force.map_or_else(|| probe::unless_forced(connector), |force| probe_under(connector, force))
     };
     settle()?;
-    if !is_done() && store(&debug_file(connector, "trigger_hotplug"), b"1").is_ok() {
+    if !is_done() && write_sysfs(&debug_file(connector, "trigger_hotplug"), b"1").is_ok() {
         settle()?;
     }
     let detour = match force {
@@ -65,7 +65,7 @@ fn probe_under(connector: &ConnectorName, force: Force) -> Result<(), Failure> {
 
 fn set(connector: &ConnectorName, force: Force) -> Result<(), Failure> {
     let path = connector.path("status");
-    store(&path, force.word().as_bytes()).map_err(|error| cannot_write(&path, error))
+    write_sysfs(&path, force.word().as_bytes()).map_err(|error| cannot_write(&path, error))
 }
 
 fn is_connected(connector: &ConnectorName) -> bool {

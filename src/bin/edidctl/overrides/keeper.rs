@@ -151,6 +151,6 @@ fn up_to_date(connector: &Connector) -> Result<Connector, Failure> {
     if !may_lag || name.is_gpu_asleep() {
         return Ok(connector.clone());
     }
-    probe(name)?;
+    probe(name, super::force_of(name))?;
     Ok(super::look()?.remove(name).unwrap_or_else(|| connector.clone()))
 }

@@ -26,6 +26,11 @@ pub fn look() -> Result<State, Failure> {
     block_on(Service::snapshot(I2cMode::Fallback))
 }
 
+/// A connector's force, which one of our overrides may have set.
+pub fn force_of(name: &ConnectorName) -> Option<Force> {
+    Force::of(name, store::active_on(name).and_then(|active| active.force))
+}
+
 /// The id of the monitor that is really there. Under an override only the wire can tell, and if
 /// that is silent, it is taken to be the one that was there before.
 pub fn own_id(connector: &Connector) -> Option<String> {
@@ -72,7 +77,7 @@ pub fn go_back(connector: &Connector, before: Option<&Active>) -> Result<(), Fai
 fn try_load(connector: &Connector, wish: &Override) -> Result<Option<Active>, Failure> {
     let (name, driver) = (connector.name(), &connector.socket.driver);
     let before = store::active_on(name);
-    let mut former = before.as_ref().map_or_else(|| Force::of(name), |before| before.former);
+    let mut former = before.as_ref().map_or_else(|| force_of(name), |before| before.former);
     if wish.enable && former.is_none() {
         former = Some(reread::find_force(name)?);
     }

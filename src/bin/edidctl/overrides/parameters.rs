@@ -10,7 +10,7 @@ use sha2::{Digest, Sha256};
 
 use super::store::{self, RUNTIME};
 use crate::failure::Failure;
-use crate::kernel::{cannot_write, store as write_sysfs};
+use crate::kernel::{cannot_write, write_sysfs};
 
 /// One folder for all drivers, which the kernel searches first.
 const SEARCH_PATH: &str = "/sys/module/firmware_class/parameters/path";

@@ -12,6 +12,7 @@ use sd_notify::NotifyState;
 use crate::failure::{Failure, Outcome};
 use crate::kernel::probe::{Probed, probe};
 use crate::output::Output;
+use crate::overrides;
 use crate::resumes::Resumes;
 use pace::Pace;
 
@@ -81,7 +82,7 @@ impl Prober {
             let may_wake = std::mem::take(&mut card.has_called);
             names.retain(|name| name.card() == number && (may_wake || !name.is_gpu_asleep()));
             for name in names {
-                match probe(&name) {
+                match probe(&name, overrides::force_of(&name)) {
                     Ok(probed) => is_unnoticed |= probed == Some(Probed::UnlessForced),
                     Err(failure) => result = Err(failure),
                 }

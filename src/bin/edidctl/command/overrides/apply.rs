@@ -31,7 +31,7 @@ pub fn run(out: &mut Output, targets: &Targets, args: &Apply) -> Result<Outcome,
     overrides::check_access()?;
 
     let lock = store::lock()?;
-    probe(name)?;
+    probe(name, overrides::force_of(name))?;
     let connector =
         overrides::look()?.remove(name).ok_or_else(|| Failure::of(name.as_str(), "it has gone"))?;
     let before = store::active_on(name);
@@ -120,7 +120,7 @@ fn check_connector(
         )
     } else if enable {
         return Ok(());
-    } else if Force::of(name) == Some(Force::Off) {
+    } else if overrides::force_of(name) == Some(Force::Off) {
         "it is forced off (--enable forces it on)".into()
     } else if connector.status == Status::Disconnected
         || before.is_some_and(|before| before.wish.enable && before.wish.monitor.is_none())

@@ -32,7 +32,7 @@ use wires::Wires;
 /// When to read over I²C.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum)]
 pub enum I2cMode {
-    /// When sysfs has no EDID, an invalid one, or too few blocks
+    /// When sysfs has no EDID, an invalid one or too few blocks, or the driver lets it lag
     #[default]
     Fallback,
     /// First; shows the monitor's own EDID under a kernel override

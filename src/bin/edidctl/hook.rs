@@ -8,7 +8,7 @@ use edidd::Monitor;
 use edidd::service::Connector;
 use rustix::fs::{MemfdFlags, memfd_create};
 
-use crate::target::Line;
+use crate::line::Line;
 
 /// Returns when the command has ended.
 pub fn run(command: &str, event: &str, connector: &Connector, monitor: &Monitor) -> io::Result<()> {

@@ -11,6 +11,7 @@ mod format;
 mod gamut;
 mod hook;
 mod kernel;
+mod line;
 mod machine;
 mod output;
 mod overrides;
@@ -18,9 +19,11 @@ mod panel;
 mod prober;
 mod progress;
 mod resumes;
+mod runtime;
 mod shell;
 mod target;
 mod tree;
+mod wire;
 
 use std::io::Write;
 use std::process::ExitCode;
@@ -69,7 +72,7 @@ fn run(args: Args, out: &mut Output) -> Result<Outcome, Failure> {
         Command::New(args) => command::new::run(out, &targets, &args),
         Command::Override(command) => command::overrides::run(out, &targets, &command),
         Command::Doctor { targets: names } => command::doctor::run(out, &targets, &names),
-        Command::Probe { watch: true, .. } => machine::block_on(prober::run(out))?,
+        Command::Probe { watch: true, .. } => runtime::block_on(prober::run(out))?,
         Command::Probe { connectors, .. } => command::probe::run(out, &targets, &connectors),
         Command::Rescan => targets.machine.rescan().map(|()| Outcome::Success),
     }

@@ -8,10 +8,11 @@ use edidd::report::Decoded;
 
 use crate::args::{Dump, Format};
 use crate::failure::{Failure, Outcome};
+use crate::file;
 use crate::format::spaced_hex;
 use crate::output::Output;
 use crate::target::{Item, Targets};
-use crate::{file, machine};
+use crate::wire;
 
 pub fn run(out: &mut Output, targets: &Targets, args: &Dump) -> Result<Outcome, Failure> {
     let item = if args.i2c {
@@ -49,7 +50,7 @@ fn from_wire(targets: &Targets, args: &Dump) -> Result<Item, Failure> {
     }
     let connector = targets.connector(&source)?;
     let name = connector.name();
-    let bytes = machine::read_wire(connector).map_err(|error| Failure::of(name.as_str(), error))?;
+    let bytes = wire::read_edid(connector).map_err(|error| Failure::of(name.as_str(), error))?;
     let decoded =
         Decoded::new(&bytes, false).map_err(|error| Failure::of(name.as_str(), error))?.into();
     Ok(Item {

@@ -4,10 +4,10 @@ use edidd::service::{Connector, State};
 
 use crate::failure::{Failure, Outcome};
 use crate::format::mode_name;
+use crate::line::Line;
 use crate::machine::{Machine, in_order};
 use crate::output::{CAUTION, Cell, DIM, KEY, Output, PLAIN};
 use crate::panel::Panel;
-use crate::target::Line;
 
 pub fn run(out: &mut Output, machine: &Machine, all: bool) -> Result<Outcome, Failure> {
     let state = &machine.view()?.state;

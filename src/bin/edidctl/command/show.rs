@@ -12,6 +12,7 @@ use super::list::explain_absences;
 use crate::failure::{Failure, Outcome};
 use crate::format::{resolution, rounded};
 use crate::gamut;
+use crate::line::Line;
 use crate::machine::in_order;
 use crate::output::{self, DIM, HEADING, KEY, Output};
 use crate::panel::Panel;
@@ -61,7 +62,7 @@ pub fn warnings(out: &mut Output, warnings: &[Warning]) -> io::Result<()> {
 
 fn show(out: &mut Output, item: &Item, panel: Option<Panel>) -> io::Result<()> {
     if out.json {
-        return out.json_line(&item.line());
+        return out.json_line(&Line::of_item(item));
     }
     title(out, item)?;
     let monitor = &item.decoded.monitor;

@@ -10,8 +10,9 @@ use tokio::time::Instant;
 
 use crate::args::Wait;
 use crate::failure::{Failure, Outcome};
-use crate::machine::{self, block_on};
+use crate::machine::{self};
 use crate::output::Output;
+use crate::runtime::block_on;
 
 pub fn run(out: &mut Output, bus: Bus, args: &Wait) -> Result<Outcome, Failure> {
     let has_come = block_on(async {

@@ -10,9 +10,10 @@ use edidd::service::{self, Connector, EdidSource, Event, State};
 
 use crate::failure::{Failure, Outcome};
 use crate::hook;
-use crate::machine::{block_on, in_order};
+use crate::line::Line;
+use crate::machine::in_order;
 use crate::output::{self, BAD, CAUTION, DIM, GOOD, KEY, Output, PLAIN};
-use crate::target::Line;
+use crate::runtime::block_on;
 
 pub fn run(out: &mut Output, bus: Bus, exec: Option<&str>) -> Result<Outcome, Failure> {
     block_on(async {

@@ -8,9 +8,10 @@ use edidd::service::Connector;
 
 use super::{Diagnosis, FileNames, Finding};
 use crate::kernel::{self, force::Force};
-use crate::machine::{self, View};
+use crate::machine::View;
 use crate::overrides;
 use crate::target::Item;
+use crate::wire;
 
 impl Diagnosis {
     /// One that the user asks about, and so expects a monitor on.
@@ -70,7 +71,7 @@ fn why_empty(connector: &Connector, files: &FileNames) -> Finding {
             .advise("Remove its video= option, if it has one. To lift the force now:")
             .run(format!("echo detect | sudo tee {}", name.path("status").display()));
     }
-    let wire = (connector.status == Status::Disconnected).then(|| machine::read_wire(connector));
+    let wire = (connector.status == Status::Disconnected).then(|| wire::read_edid(connector));
     match wire {
         Some(Ok(bytes)) if has_bad_base_sum(&bytes) => finding(
             ". A monitor does answer, but the driver refuses it for the bad checksum of its EDID",

@@ -6,13 +6,14 @@ use edidd::service::{Connector, EdidSource};
 
 use super::connector::is_bare;
 use super::{Diagnosis, FileNames, Finding};
-use crate::machine::{self, View};
+use crate::machine::View;
+use crate::wire;
 
 impl Diagnosis {
     pub(super) fn wire(&mut self, connector: &Connector, view: &View) {
         let published = connector.decoded.as_ref().filter(|_| connector.source == EdidSource::I2c);
         let wire = published
-            .map_or_else(|| machine::read_wire(connector), |decoded| Ok(decoded.bytes.clone()));
+            .map_or_else(|| wire::read_edid(connector), |decoded| Ok(decoded.bytes.clone()));
         let finding = match wire {
             Ok(wire) => mismatch(connector, &wire, &self.files),
             Err(ddc::Error::Permission(_)) if view.no_daemon.is_none() => {

@@ -12,9 +12,9 @@ use super::record::Override;
 use super::store;
 use crate::failure::{Failure, Outcome};
 use crate::kernel::{self, probe::probe};
-use crate::machine;
 use crate::output::Output;
 use crate::resumes::Resumes;
+use crate::runtime;
 
 /// How long the display manager waits for a card whose driver is still loading.
 const BOOT_PATIENCE: Duration = Duration::from_secs(5);
@@ -42,7 +42,7 @@ pub fn run(out: &mut Output, watch: bool) -> Result<Outcome, Failure> {
         return keeper.round(out).map(|_| Outcome::Success);
     }
     let no_events = |error| Failure::of("cannot listen to udev", error);
-    let runtime = machine::runtime()?;
+    let runtime = runtime::start()?;
     let mut events = runtime.block_on(async { Events::open() }).map_err(no_events)?;
     let mut resumes = runtime.block_on(Resumes::open(out))?;
     let mut ready_by = Some(Instant::now() + BOOT_PATIENCE);

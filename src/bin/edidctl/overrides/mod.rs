@@ -1,5 +1,6 @@
 //! EDIDs that the kernel takes in place of monitors' own.
 
+pub mod checks;
 pub mod keeper;
 mod parameters;
 pub mod question;
@@ -16,7 +17,8 @@ use edidd::service::{Connector, I2cMode, Service, State};
 use crate::failure::Failure;
 use crate::kernel::force::Force;
 use crate::kernel::{self, reread};
-use crate::machine::{self, block_on};
+use crate::runtime::block_on;
+use crate::wire;
 use record::{Active, Override};
 
 pub use parameters::{check_access, others};
@@ -34,8 +36,7 @@ pub fn force_of(name: &ConnectorName) -> Option<Force> {
 /// The id of the monitor that is really there. Under an override only the wire can tell, and if
 /// that is silent, it is taken to be the one that was there before.
 pub fn own_id(connector: &Connector) -> Option<String> {
-    let on_wire =
-        || Some(Decoded::new(&machine::read_wire(connector).ok()?, false).ok()?.monitor.id);
+    let on_wire = || Some(Decoded::new(&wire::read_edid(connector).ok()?, false).ok()?.monitor.id);
     let shown = || connector.id().map(str::to_owned);
     match connector.overridden && connector.status != Status::Disconnected {
         true => on_wire().or_else(|| {

@@ -9,7 +9,7 @@ use tokio::signal::unix::{Signal, SignalKind, signal};
 use tokio::sync::oneshot;
 
 use crate::failure::Failure;
-use crate::machine;
+use crate::runtime;
 
 const PATIENCE: Duration = Duration::from_secs(20);
 
@@ -21,7 +21,7 @@ pub struct Question {
 
 impl Question {
     pub fn prepare() -> Result<Self, Failure> {
-        let runtime = machine::runtime()?;
+        let runtime = runtime::start()?;
         let numbers = [Number::INT, Number::TERM, Number::HUP, Number::QUIT, Number::TSTP];
         let listen = |number: Number| signal(SignalKind::from_raw(number.as_raw()));
         let signals =

@@ -51,8 +51,8 @@ pub(super) fn display_name(
     let pnp_id = base.pnp_id.as_str();
     // Dell has its panels start their text with a part number of its own and a byte of revision.
     let model = model.unwrap_or_default();
-    let model =
-        plain(&model[model.bytes().rposition(|byte| !byte.is_ascii()).map_or(0, |at| at + 1)..]);
+    let revision = model.char_indices().take(6).skip(4).filter(|(_, c)| !c.is_ascii()).last();
+    let model = plain(revision.map_or(model, |(at, c)| &model[at + c.len_utf8()..]));
     // Letters that no one has registered mean nothing to the owner.
     let vendor = brand_in(&model).or_else(|| vendor.map(short_company)).map(plain);
     let vendor = vendor.as_deref();

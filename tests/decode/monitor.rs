@@ -89,6 +89,7 @@ fn display_names_are_what_owners_would_say() {
         ("HSD", b"HSD101PFW2", "HannStar HSD101PFW2"),
         ("BOE", b"BOE083B", "BOE083B"),
         ("SHP", b"FNVDR\x80LQ156D1", "Sharp LQ156D1"),
+        ("BNQ", b"BenQ FP731\xa0", "BenQ FP731"),
         ("SEC", b"EPSON PJ", "Epson PJ"),
         ("SAM", b"SAMSUNG", "Samsung 27\""),
         ("APP", b"Color LCD", "Apple 27\""),

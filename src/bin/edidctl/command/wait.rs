@@ -89,11 +89,7 @@ async fn directly(args: &Wait, deadline: Option<Instant>) -> Result<bool, Failur
             return Ok(true);
         }
         tokio::select! {
-            heard = events.next() => {
-                let heard = heard.map_err(unheard)?;
-                service.hotplug(&heard.scope());
-                service.echo(&Scope::Cards(heard.echoes));
-            }
+            heard = events.next() => service.hear(heard.map_err(unheard)?),
             finished = service.wait() => service.wake(finished),
             () = passing(deadline), if has_looked => return Ok(false),
         }

@@ -109,11 +109,14 @@ impl Daemon {
         self.publish().await
     }
 
-    fn hear(&mut self, heard: Heard) {
+    fn hear(&mut self, mut heard: Heard) {
         if let Some(writes) = self.writes.as_mut().filter(|_| heard.reshaped || heard.overflow) {
             writes.watch_connectors();
         }
-        self.service.hear(heard);
+        let scope = heard.scope();
+        self.service.hotplug(&scope);
+        heard.echoes.retain(|card| !scope.covers(card));
+        self.service.echo(&Scope::Cards(heard.echoes));
     }
 
     fn wake(&mut self, finished: Option<Finished>) {

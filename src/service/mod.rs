@@ -22,7 +22,7 @@ pub use select::{SelectError, select};
 pub use state::{Connector, EdidSource, Socket, State};
 pub use wires::Finished;
 
-use crate::drm::{self, ConnectorName, Device, EdidFirmware, Heard, Scope};
+use crate::drm::{self, ConnectorName, Device, EdidFirmware, Scope};
 use cache::Cache;
 use follow_up::FollowUps;
 use inquiry::Cause;
@@ -91,32 +91,16 @@ impl Service {
         &self.published
     }
 
-    /// The hardware may have changed. Sysfs often lags behind, so more looks follow.
+    /// The hardware may have changed. Sysfs often lags behind the event, so more looks follow.
     pub fn hotplug(&mut self, scope: &Scope) {
-        self.list(scope);
         self.wires.forget_silence(scope);
-        self.follow(scope);
+        self.echo(scope);
     }
 
-    /// Takes a batch of events. A connector that comes or goes sends one of its own, so a plug
-    /// needs no new list of them before it is told of.
-    pub fn hear(&mut self, mut heard: Heard) {
-        let scope = heard.scope();
-        heard.echoes.retain(|card| !scope.covers(card));
-        let echoes = Scope::Cards(heard.echoes);
-        if heard.reshaped || scope == Scope::Everything {
-            self.list(&scope);
-            self.list(&echoes);
-        }
-        self.wires.forget_silence(&scope);
-        self.follow(&scope);
-        // These were heard before. udevd's rules may have opened a bus to us meanwhile, but a
-        // silent bus is asked no more often for that.
-        self.follow(&echoes);
-    }
-
-    fn follow(&mut self, scope: &Scope) {
-        self.read(scope, Cause::Event);
+    /// An event is heard for the second time. udevd's rules may have opened a bus to us meanwhile,
+    /// but a silent bus is asked no more often for that.
+    pub fn echo(&mut self, scope: &Scope) {
+        self.look(scope, Cause::Event);
         let cards = self.slots.keys().map(ConnectorName::card).filter(|card| scope.covers(card));
         self.follow_ups.start(cards, Instant::now());
     }
@@ -208,12 +192,6 @@ impl Service {
     }
 
     fn look(&mut self, scope: &Scope, cause: Cause) {
-        self.list(scope);
-        self.read(scope, cause);
-    }
-
-    /// Finds the connectors that have come and gone.
-    fn list(&mut self, scope: &Scope) {
         if *scope == Scope::NOTHING {
             return;
         }
@@ -225,12 +203,6 @@ impl Service {
         self.slots.retain(|name, _| !scope.covers(name.card()) || names.contains(name));
         names.retain(|name| !self.slots.contains_key(name));
         self.add(names);
-    }
-
-    fn read(&mut self, scope: &Scope, cause: Cause) {
-        if *scope == Scope::NOTHING {
-            return;
-        }
         let (firmware, i2c, now) = (EdidFirmware::read(), self.options.i2c, Instant::now());
         self.slots.retain(|name, slot| {
             !scope.covers(name.card()) || slot.look(cause, &firmware, i2c, now).is_ok()

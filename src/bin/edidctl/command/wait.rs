@@ -89,7 +89,11 @@ async fn directly(args: &Wait, deadline: Option<Instant>) -> Result<bool, Failur
             return Ok(true);
         }
         tokio::select! {
-            heard = events.next() => service.hear(heard.map_err(unheard)?),
+            heard = events.next() => {
+                let heard = heard.map_err(unheard)?;
+                service.hotplug(&heard.scope());
+                service.echo(&Scope::Cards(heard.echoes));
+            }
             finished = service.wait() => service.wake(finished),
             () = passing(deadline), if has_looked => return Ok(false),
         }

@@ -1,7 +1,7 @@
 //! Pastes that lost, gained or changed something.
 
 use edidd::dump;
-use edidd_rig::edid::{SONY_TV, sealed};
+use edidd_rig::edid::{INVECAS, SONY_TV, sealed};
 use fastrand::Rng;
 
 use crate::{assert_says, hex, notations, rows, sample, table, wrappings};
@@ -151,7 +151,7 @@ fn damage_is_named_with_its_line() {
 
 #[test]
 fn an_edid_that_is_cut_off_in_a_rom_file_is_told_of_in_any_order_of_records() {
-    let [cut, whole] = [(0, &SONY_TV[..64]), (4096, SONY_TV)]
+    let [cut, whole] = [(0, &INVECAS[..64]), (4096, SONY_TV)]
         .map(|(base, bytes)| rows(bytes, 32, |at, row| notations::intel(base + at, 0, row)));
     for text in [cut.clone() + &whole, whole + &cut] {
         assert_says(text, "the record that should follow is missing");

@@ -38,6 +38,14 @@ fn what_follows_a_row_is_no_part_of_it() {
 }
 
 #[test]
+fn entities_are_read_by_name_and_number_beside_a_plain_ampersand() {
+    for space in ["&nbsp;", "&#32;", "&#x20;", "&comma;", "&amp;nbsp;"] {
+        let dump = rows(SONY_TV, 16, |_, row| hex(row, space));
+        assert_is_the_tv(format!("Q&A; R&D &#; &#99999999999; &\n{dump}&"));
+    }
+}
+
+#[test]
 fn of_a_patch_the_new_side_is_read() {
     let row = |at, row: &[u8]| match at {
         32 => format!("-{},\n+{},", c(&[7; 16]), c(row)),

@@ -1,5 +1,8 @@
 //! The source of a web page or of an HTML mail.
 
+use std::borrow::Cow;
+use std::ops::Range;
+
 use super::lines::{Joiner, by_line};
 use crate::dump::text::SOFT_BREAK;
 
@@ -46,11 +49,26 @@ fn without_tags(text: &[u8]) -> Option<Vec<u8>> {
 
 fn without_entities(text: &[u8]) -> Option<Vec<u8>> {
     let decode = |line: &[u8]| {
-        html_escape::decode_html_entities(&String::from_utf8_lossy(line)).as_bytes().to_vec()
+        let (mut plain, mut done) = (Vec::with_capacity(line.len()), 0);
+        for (place, meaning) in entities(line) {
+            plain.extend(&line[done..place.start]);
+            plain.extend(meaning.bytes());
+            done = place.end;
+        }
+        plain.extend(&line[done..]);
+        plain
     };
-    memchr::memchr(b'&', text)?;
-    let mut lines = text.split(|&byte| byte == b'\n');
-    lines.any(|line| line.contains(&b'&') && decode(line) != line).then(|| by_line(text, decode))
+    entities(text).next().map(|_| by_line(text, decode))
+}
+
+/// Where each `&name;` or `&#number;` lies, and what it stands for. Any other `&` is itself.
+fn entities(text: &[u8]) -> impl Iterator<Item = (Range<usize>, Cow<'_, str>)> {
+    memchr::memchr_iter(b'&', text).filter_map(|start| {
+        let is_in_name = |byte: &&u8| byte.is_ascii_alphanumeric() || **byte == b'#';
+        let place = start..start + 2 + text[start + 1..].iter().take_while(is_in_name).count();
+        let entity = text.get(place.clone()).filter(|entity| entity.ends_with(b";"))?;
+        Some((place, quick_xml::escape::unescape(str::from_utf8(entity).ok()?).ok()?))
+    })
 }
 
 struct Tag {

@@ -1,16 +1,18 @@
 //! Text that is safe in a terminal and in a log.
 
+use std::borrow::Cow;
+
 use crate::edid::text;
 
 /// Text from outside, such as a file name or a selector, with whatever would act on a terminal
 /// written as an escape.
-pub fn printable(text: &str) -> String {
+pub fn printable(text: &str) -> Cow<'_, str> {
     if !text.contains(text::is_active) {
-        return text.to_owned();
+        return text.into();
     }
     let mut safe = String::with_capacity(text.len());
     for c in text.chars() {
         if text::is_active(c) { safe.extend(c.escape_default()) } else { safe.push(c) }
     }
-    safe
+    safe.into()
 }

@@ -190,7 +190,7 @@ pub async fn nudge(link: &Link) -> Result<(), Error> {
 fn connector(interfaces: &Interfaces) -> Option<Connector> {
     let value = |interface: &str, name: &str| Some(&**interfaces.get(interface)?.get(name)?);
     let text = |name| match value(CONNECTOR, name) {
-        Some(Variant::Str(text)) => printable(text),
+        Some(Variant::Str(text)) => printable(text).into_owned(),
         _ => String::new(),
     };
     let name = ConnectorName::new(format!("{}-{}", text("Card"), text("Name")))?;

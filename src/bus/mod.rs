@@ -131,7 +131,7 @@ fn broadcast(message: &Message) -> Option<String> {
 }
 
 fn error_text(error: &Message) -> String {
-    crate::text::printable(error.body().deserialize().unwrap_or("no reason given"))
+    crate::text::printable(error.body().deserialize().unwrap_or("no reason given")).into_owned()
 }
 
 /// The last element of a connector's path.

@@ -92,8 +92,9 @@ pub fn nodes(connector: &ConnectorName) -> Result<Vec<String>, Error> {
     let (denied, allowed): (Vec<_>, Vec<_>) =
         Adapter::all_of(connector).into_iter().partition(Adapter::is_denied);
     if allowed.is_empty() {
-        let refusal =
-            |Adapter { node, name }| Error::Denied(node, printable(&name.unwrap_or_default()));
+        let refusal = |Adapter { node, name }| {
+            Error::Denied(node, printable(&name.unwrap_or_default()).into())
+        };
         return Err(denied.into_iter().next().map_or(Error::NoBus, refusal));
     }
     if connector.is_gpu_asleep() {

@@ -48,7 +48,7 @@ pub fn select<'a>(state: &'a State, selector: &str) -> Result<&'a Connector, Sel
         state.values().filter(matches).partition(|connector| connector.decoded.is_some());
     found.sort_by_key(|connector| connector.tile().map(|tile| (tile.row, tile.column)));
 
-    let echo = || printable(&selector.chars().take(MAX_ECHO).collect::<String>());
+    let echo = || printable(&selector.chars().take(MAX_ECHO).collect::<String>()).into_owned();
     let is_one_panel = |first: &Connector| {
         found[1..].iter().all(|other| other.is_other_tile_of(first) && !other.ambiguous)
     };

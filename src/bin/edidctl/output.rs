@@ -53,6 +53,10 @@ impl Output {
         }
     }
 
+    pub fn pad(&mut self, columns: usize) -> io::Result<()> {
+        (0..columns).try_for_each(|_| self.stdout.write_all(b" "))
+    }
+
     pub fn line(&mut self, cells: &[(Style, &str)]) -> io::Result<()> {
         cells.iter().try_for_each(|(style, text)| self.put(*style, text))?;
         writeln!(self.stdout)
@@ -94,7 +98,7 @@ impl Output {
                 let before = if right_aligned.contains(&column) { spare } else { 0 };
                 gap += before;
                 if !text.is_empty() {
-                    self.put(PLAIN, &" ".repeat(std::mem::take(&mut gap)))?;
+                    self.pad(std::mem::take(&mut gap))?;
                     self.put(*style, &text)?;
                 }
                 gap += spare - before + 2;

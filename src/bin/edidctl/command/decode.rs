@@ -173,8 +173,13 @@ impl Printer<'_> {
         note: &str,
         porches: bool,
     ) -> io::Result<()> {
-        let clock_mhz = timing["pixel_clock_khz"].as_f64().unwrap_or_default() / 1000.0;
-        let mut lines = vec![format!("{:18}{clock_mhz:8.3} MHz  {note}", tree::mode(timing))];
+        let khz = timing["pixel_clock_khz"].as_u64().unwrap_or_default();
+        let mut lines = vec![format!(
+            "{:18}{:4}.{:03} MHz  {note}",
+            tree::mode(timing),
+            khz / 1000,
+            khz % 1000
+        )];
         for axis in ["horizontal", "vertical"].into_iter().filter(|_| porches) {
             let [front, sync, back, border] =
                 ["front", "sync", "back", "border"].map(|key| &timing[axis][key]);
@@ -214,7 +219,6 @@ impl Printer<'_> {
         let shown =
             self.bytes.get(range.clone()).filter(|_| self.map.is_some()).unwrap_or_default();
         let rows: Vec<&[u8]> = shown.chunks(BYTES_PER_LINE).collect();
-        let hanging = " ".repeat(lead.1.len());
         for index in 0..rows.len().max(lines.len()) {
             let offset = range.start + index * BYTES_PER_LINE;
             let margin = rows
@@ -222,9 +226,8 @@ impl Printer<'_> {
                 .map_or_else(String::new, |row| format!("{offset:04x}  {}", spaced_hex(row)));
             self.out.put(DIM, &margin)?;
             if let Some(line) = lines.get(index) {
-                self.out
-                    .put(PLAIN, &" ".repeat(output::WIDTH - self.room(depth) - margin.len()))?;
-                self.out.put(lead.0, if index == 0 { lead.1 } else { &hanging })?;
+                self.out.pad(output::WIDTH - self.room(depth) - margin.len())?;
+                if index == 0 { self.out.put(lead.0, lead.1) } else { self.out.pad(lead.1.len()) }?;
                 self.out.put(PLAIN, line)?;
             }
             self.out.line(&[])?;

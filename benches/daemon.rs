@@ -15,7 +15,8 @@ fn main() {
     hotplug();
     start();
     property();
-    footprint();
+    memory();
+    idle();
 }
 
 fn full_machine(cards: usize, ports: usize) -> Rig {
@@ -90,25 +91,37 @@ fn property() {
     ratio("one property / Ping", get, ping, 1.3);
 }
 
-fn footprint() {
-    let rigs = [full_machine(1, 4), full_machine(8, 8)];
-    let daemons = rigs.each_ref().map(|rig| serve(rig, EDIDD));
-    daemons.iter().for_each(|daemon| drop(daemon.objects()));
-    // The follow-up reads of the start take about ten seconds.
-    sleep(Duration::from_secs(15));
-    let [few, many] =
-        daemons.each_ref().map(|daemon| daemon.process.statistic("VmRSS") as f64 * 1.024);
+/// In kB. Where the libraries happen to be mapped moves one start's figure by 150 kB either way.
+fn resident(cards: usize, ports: usize) -> f64 {
+    let rig = full_machine(cards, ports);
+    let start = |_| {
+        let daemon = serve(&rig, EDIDD);
+        drop(daemon.objects());
+        daemon.process.statistic("VmRSS")
+    };
+    let mut sizes: Vec<u64> = (0..51).map(start).collect();
+    sizes.sort_unstable();
+    sizes[sizes.len() / 2] as f64 * 1.024
+}
+
+fn memory() {
+    let (few, many) = (resident(1, 4), resident(8, 8));
     let (total, each) = (few / 1000.0, (many - few) / 60.0);
     row("resident, 4 monitors", &format!("{total:.2} MB"), total, 4.5);
     row("resident, each further monitor", &format!("{each:.1} kB"), each, 50.0);
+    let size = std::fs::metadata(built(EDIDD)).unwrap().len() as f64 / 1e6;
+    row("stripped edidd", &format!("{size:.2} MB"), size, 3.0);
+}
 
-    let process = &daemons[0].process;
+fn idle() {
+    let rig = full_machine(1, 4);
+    let daemon = serve(&rig, EDIDD);
+    // The follow-up reads of the start take about ten seconds.
+    sleep(Duration::from_secs(15));
+    let process = &daemon.process;
     assert_eq!(process.statistic("Threads"), 1, "other threads' switches would go uncounted");
     let before = process.wake_ups();
     sleep(Duration::from_secs(60));
     let count = process.wake_ups() - before;
     row("context switches in an idle minute", &count.to_string(), count as f64, 0.0);
-
-    let size = std::fs::metadata(built(EDIDD)).unwrap().len() as f64 / 1e6;
-    row("stripped edidd", &format!("{size:.2} MB"), size, 3.0);
 }

@@ -3,6 +3,9 @@
 use crate::dump::text::Span;
 use crate::edid::framing::HEADER;
 
+/// More than this after a record's data is data too.
+const MAX_SUM_BITS: usize = 32;
+
 /// A byte, or the bits that one hex digit or base64 character stands for.
 #[derive(Clone, Copy)]
 pub(in crate::dump) struct Symbol {
@@ -82,7 +85,8 @@ impl Table {
         let len = first.symbols.len();
         let data = 1 << len.checked_ilog2()?;
         let is_even = middle.iter().all(|row| row.symbols.len() == lead + len);
-        if middle.is_empty() || !is_even || lead == 0 && data == len {
+        let sum_bits = (len - data) * self.bits;
+        if middle.is_empty() || !is_even || lead == 0 && sum_bits == 0 || sum_bits > MAX_SUM_BITS {
             return None;
         }
         let mut records = Self { data_before: 0, ..self.clone() };

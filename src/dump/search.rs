@@ -72,7 +72,9 @@ pub(super) fn all(text: &[u8], budget: &mut Budget) -> Findings {
 /// Tries each start with each margin, until nothing speaks against one.
 fn best_rows(text: &[u8], starts: &[Start], budget: &mut Budget) -> Vec<Verdict> {
     let mut best: Vec<Verdict> = Vec::new();
-    let is_final = |verdicts: &[Verdict]| verdicts.first().is_some_and(Verdict::is_final);
+    let is_final = |verdicts: &[Verdict]| {
+        verdicts.first().is_some_and(|first| first.is_final() && first.has_known_version())
+    };
     for start in starts {
         let is_data = |word| start.notation.can_read(text, word);
         let mut needs_offsets = false;
@@ -91,11 +93,14 @@ fn best_rows(text: &[u8], starts: &[Start], budget: &mut Budget) -> Vec<Verdict>
                 return verdicts;
             }
             let as_records = records.map(|records| confirm::table::judge(text, records, budget));
-            if let Some(verdicts) = as_records.filter(|verdicts| is_final(verdicts)) {
-                return verdicts;
-            }
-            if verdicts.first().map(Verdict::merit) > best.first().map(Verdict::merit) {
-                best = verdicts;
+            let as_records = as_records.filter(|all| all.first().is_some_and(Verdict::is_final));
+            for verdicts in as_records.into_iter().chain([verdicts]) {
+                if is_final(&verdicts) {
+                    return verdicts;
+                }
+                if verdicts.first().map(Verdict::merit) > best.first().map(Verdict::merit) {
+                    best = verdicts;
+                }
             }
         }
     }

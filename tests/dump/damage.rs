@@ -60,12 +60,16 @@ fn damaged(text: &str, rng: &mut Rng) -> (String, String) {
     (text, format!("{what} at {}:{} {new:?}", line + 1, column + 1))
 }
 
+/// Seeds whose damage leaves a wrong reading that sums right.
+const LUCKY: [u64; 4] = [77080, 446530, 601422, 666702];
+
 /// Runs `check` on a number of seeded cases for each notation. `DUMP_CASES` sets that number.
 fn for_each_notation(check: impl Fn(&[u8], &str, &mut Rng) -> Option<String>) {
     let cases = std::env::var("DUMP_CASES").map_or(12, |cases| cases.parse().unwrap());
     let mut wrong = Vec::new();
     for (index, (notation, write)) in (0..).zip(notations::all()) {
-        for seed in (0..cases).map(|case: u64| case << 8 | index) {
+        let lucky = LUCKY.into_iter().filter(|seed| seed & 0xff == index);
+        for seed in (0..cases).map(|case: u64| case << 8 | index).chain(lucky) {
             let mut rng = Rng::with_seed(seed);
             let edid = random_edid(&mut rng);
             let fault = check(&edid, &write(&edid), &mut rng);
@@ -164,6 +168,23 @@ fn rows_that_changed_places_are_noticed_though_every_sum_is_right() {
     let mut lines: Vec<&str> = text.lines().collect();
     lines.swap(3, 4);
     assert_says(lines.join("\n"), "the paste is damaged at line 4");
+}
+
+#[test]
+fn an_edid_of_an_unknown_version_is_found_in_every_notation_whose_byte_order_is_plain() {
+    let mut edid = SONY_TV.to_vec();
+    edid[18..20].copy_from_slice(&[2, 1]);
+    let edid = sealed(edid);
+    for (notation, write) in notations::all().into_iter().filter(|(name, _)| *name != "od -tx8") {
+        assert_eq!(crate::edids(write(&edid)), Ok(vec![edid.clone()]), "{notation}");
+    }
+}
+
+#[test]
+fn long_rows_are_not_cut_down_to_records_whose_sum_fits() {
+    let edid = sealed([&SONY_TV[..126], &[0, 0]].concat());
+    let text = rows(&edid, 16, |_, row| hex(row, "") + &"5a".repeat(14));
+    assert_says(text, "the paste is damaged");
 }
 
 #[test]

@@ -38,10 +38,16 @@ pub(in crate::dump) enum Flaw {
 }
 
 impl Verdict {
-    /// Orders the readings of one dump, the likeliest last.
+    /// Orders the readings of one dump, the likeliest last. One wrong reading in 256 sums right, so
+    /// the version counts for more than the sum.
     pub fn merit(&self) -> impl Ord + use<> {
         let is_masked = matches!(self.flaw, Some(Flaw::Masked { .. }));
-        (self.flaw.is_none(), framing::good_blocks(&self.bytes), is_masked, self.has_edid())
+        let good_blocks = framing::good_blocks(&self.bytes);
+        (self.has_known_version(), self.flaw.is_none(), good_blocks, is_masked, self.has_edid())
+    }
+
+    pub fn has_known_version(&self) -> bool {
+        super::has_known_version(&self.bytes)
     }
 
     /// Whether no other reading can do better. One that overlooks the offsets only seems to.

@@ -11,7 +11,7 @@ use std::borrow::Cow;
 use std::collections::HashSet;
 
 use super::budget::Budget;
-use super::confirm::binary;
+use super::confirm::{binary, has_known_version};
 use super::text::{LineCounter, contains};
 use super::{Error, Findings, headless, search};
 use crate::edid;
@@ -60,8 +60,10 @@ pub(super) fn find(input: &[u8], depth: usize, budget: &mut Budget) -> Result<Fi
         && let Some(joined) = lines::rejoined(&text)
     {
         let (again, _) = peel(&joined, depth, budget)?;
-        // Joined rows hide their offsets, so that fewer doubts are no gain.
-        if merit(&again).1 > merit(&found).1 {
+        // Joined rows hide their offsets, so that fewer doubts are no gain. A sum alone may be
+        // right by chance.
+        let has_versions = again.iter().flatten().all(|edid| has_known_version(&edid.bytes));
+        if merit(&again).1 > merit(&found).1 && (has_versions || found.is_empty()) {
             found = again;
         }
     }

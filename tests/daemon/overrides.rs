@@ -111,6 +111,17 @@ fn an_edid_that_the_kernel_does_not_take_is_undone_with_the_reason() {
 }
 
 #[test]
+fn amdgpu_gets_all_the_42_bytes_that_it_reads_of_a_hotplug_request() {
+    const TRIGGER: &str = "sys/kernel/debug/dri/0/DP-1/trigger_hotplug";
+    let (rig, _) = machine();
+    rig.bind(&fs::canonicalize(rig.folder("card0").join("device")).unwrap(), "amdgpu");
+    rig.add_ddc(DP1, "AMDGPU DM i2c hw bus 0");
+    rig.put(TRIGGER, "");
+    run(&rig, &["apply", "DP-1", "tests/data/sony-tv.bin", "--yes"]);
+    assert_eq!(fs::read(rig.root().join(TRIGGER)).unwrap(), [&b"1\n"[..], &[0; 40]].concat());
+}
+
+#[test]
 fn an_override_that_cannot_be_announced_does_not_stay() {
     let (rig, file) = machine();
     fs::remove_file(rig.folder("card0").join("uevent")).unwrap();

@@ -23,7 +23,7 @@ pub fn until(
         force.map_or_else(|| probe::unless_forced(connector), |force| probe_under(connector, force))
     };
     settle()?;
-    if !is_done() && write_sysfs(&debug_file(connector, "trigger_hotplug"), b"1").is_ok() {
+    if !is_done() && trigger_hotplug(connector).is_ok() {
         settle()?;
     }
     let detour = match force {
@@ -51,6 +51,14 @@ pub fn find_force(connector: &ConnectorName) -> Result<Force, Failure> {
         _ => return Ok(Force::None),
     };
     set(connector, force).map(|()| force)
+}
+
+/// amdgpu copies 42 bytes whatever the length of the write. If they do not start with a number and
+/// its end, it takes them for 0, which unplugs the monitor.
+fn trigger_hotplug(connector: &ConnectorName) -> std::io::Result<()> {
+    let mut request = [0; 42];
+    request[..2].copy_from_slice(b"1\n");
+    write_sysfs(&debug_file(connector, "trigger_hotplug"), &request)
 }
 
 /// The kernel probes a forced connector only when its force changes.

@@ -1,5 +1,5 @@
 //! What differs by driver while nothing probes. It is read from the source of Linux 6.12, NVIDIA
-//! 595 and evdi 1.14.
+//! 595 and evdi 1.14, and for amdgpu also of Linux 7.3.
 
 use super::ConnectorName;
 
@@ -14,20 +14,29 @@ pub struct Habits {
     pub may_be_bare: bool,
     /// Every head has an EDID, though only the first is on from the start.
     pub fills_empty_heads: bool,
+    /// From this version of Linux on, an unplug changes neither `status` nor `edid`.
+    pub hides_unplug_since: Option<[u32; 2]>,
 }
 
-const FRESH: Habits =
-    Habits { status_lags: false, edid_lags: false, may_be_bare: false, fills_empty_heads: false };
+const FRESH: Habits = Habits {
+    status_lags: false,
+    edid_lags: false,
+    may_be_bare: false,
+    fills_empty_heads: false,
+    hides_unplug_since: None,
+};
 const STATUS_LAGS: Habits = Habits { status_lags: true, ..FRESH };
 const EDID_LAGS: Habits = Habits { edid_lags: true, ..FRESH };
 const BOTH_LAG: Habits = Habits { status_lags: true, ..EDID_LAGS };
+const AMDGPU: Habits = Habits { hides_unplug_since: Some([6, 13]), ..STATUS_LAGS };
 
 const ANY: Option<&str> = None;
 
 /// A driver, a type of connector, and their habits. The first row that fits counts, and what has
 /// no row, such as i915, xe and vc4-drm, is believed.
 const DRIVERS: &[(&str, Option<&str>, Habits)] = &[
-    ("amdgpu", ANY, STATUS_LAGS),
+    ("amdgpu", Some("VGA"), AMDGPU.or_bare()),
+    ("amdgpu", ANY, AMDGPU),
     ("radeon", Some("DP"), EDID_LAGS),
     ("radeon", Some("VGA"), FRESH.or_bare()),
     ("nouveau", Some("VGA"), FRESH.or_bare()),
@@ -51,6 +60,8 @@ const DRIVERS: &[(&str, Option<&str>, Habits)] = &[
     ("qxl", ANY, FRESH.or_bare()),
     ("bochs-drm", ANY, FRESH.or_bare()),
     ("simple-framebuffer", ANY, FRESH.or_bare()),
+    ("efi-framebuffer", ANY, FRESH.or_bare()),
+    ("vesa-framebuffer", ANY, FRESH.or_bare()),
 ];
 
 impl Habits {

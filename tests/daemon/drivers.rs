@@ -167,7 +167,7 @@ const ALPHA_CAME_UNPROBED: [&str; 4] =
 const ALPHA_LEFT_UNPROBED: [&str; 4] =
     [ALPHA_LEFT[0], ALPHA_CAME_UNPROBED[0], MONITORS, ALPHA_LEFT[3]];
 
-/// What amdgpu does at a plug or an unplug.
+/// What amdgpu does at a plug, and before Linux 6.13 at an unplug.
 fn store_edid(rig: &Rig, edid: &[u8]) {
     rig.write(DP1, "edid", edid);
     rig.hotplug(DP1);
@@ -195,6 +195,25 @@ fn amdgpu_with_nobody_probing_is_confirmed_on_the_wire_and_gone_when_its_edid_em
     daemon.expect(&[]);
     store_edid(&rig, &[]);
     daemon.expect(&ALPHA_LEFT_UNPROBED);
+}
+
+#[test]
+fn amdgpu_from_linux_6_13_shows_an_unplug_only_after_a_probe_which_doctor_advises() {
+    let (rig, eeprom) = amdgpu_with_alpha_on_the_wire();
+    rig.add_ddc(DP2, "AMDGPU DM i2c hw bus 1");
+    rig.add_ddc(HDMI, "AMDGPU DM i2c hw bus 2");
+    rig.set(DP1, "connected", &alpha());
+    let daemon = rig.start(&[]);
+    let advises_probes = || rig.edidctl(&["doctor"]).ok().stdout.contains("edidd-probe");
+    assert!(!advises_probes());
+    rig.put("proc/sys/kernel/osrelease", "6.13.0\n");
+    assert!(advises_probes());
+
+    eeprom.state().contents = None;
+    rig.hotplug(DP1);
+    daemon.expect(&[]);
+    rig.set(DP1, "disconnected", &[]);
+    daemon.expect(&ALPHA_LEFT);
 }
 
 #[test]

@@ -44,10 +44,13 @@ fn rig_of(driver: &str) -> Rig {
 }
 
 /// Connectors that are in order with no EDID: a driver, a name and a status.
-const BARE: [(&str, &str, &str); 7] = [
+const BARE: [(&str, &str, &str); 10] = [
     ("ast", "VGA-1", "connected"),
     ("mgag200", "VGA-1", "connected"),
     ("simple-framebuffer", "Unknown-1", "connected"),
+    ("efi-framebuffer", "Unknown-1", "connected"),
+    ("vesa-framebuffer", "Unknown-1", "connected"),
+    ("amdgpu", "VGA-1", "connected"),
     ("vc4-drm", "DSI-1", "connected"),
     ("vc4-drm", "DPI-1", "connected"),
     ("imx-drm", "LVDS-1", "connected"),

@@ -47,6 +47,7 @@ impl Hardware {
         };
         // umockdev lets a path that the testbed lacks through to the real `/proc`.
         hardware.put("proc/cmdline", "quiet\n");
+        hardware.put("proc/sys/kernel/osrelease", "6.12.0\n");
         let controller = hardware.device("pci0000:00/0000:00:1f.4", "bus/pci");
         hardware.adapter(&controller, "SMBus I801 adapter at efa0").0.state().forbidden = true;
         hardware

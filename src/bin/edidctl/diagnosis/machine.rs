@@ -7,6 +7,7 @@ use edidd::edid::Severity;
 use edidd::service::Connector;
 
 use super::{Diagnosis, Finding};
+use crate::kernel;
 use crate::machine::{View, in_order};
 
 /// The `RuntimeDirectory=` of the probe service.
@@ -40,6 +41,12 @@ impl Diagnosis {
             let habits = connector.socket.habits();
             (habits.status_lags || habits.edid_lags) && connector.i2c_bus.is_empty()
         };
+        let hides_unplug = |connector: &&Connector| {
+            let since = connector.socket.habits().hides_unplug_since;
+            since.is_some_and(|version| !kernel::is_before(version))
+                && !connector.name().is_builtin()
+                && connector.decoded.is_some()
+        };
         let why = match connectors.iter().copied().find(|connector| may_lag_unseen(connector)) {
             _ if Path::new(PROBE_SERVICE).exists() => return,
             Some(connector) => format!(
@@ -48,6 +55,9 @@ impl Diagnosis {
             ),
             None if seems_unprobed(connectors) => {
                 "nothing seems to have probed this card".to_owned()
+            }
+            None if connectors.iter().any(hides_unplug) => {
+                format!("{} shows an unplug only after a probe", connectors[0].socket.driver)
             }
             None => return,
         };

@@ -191,6 +191,20 @@ fn no_a_signal_and_a_closed_terminal_each_go_back() {
 }
 
 #[test]
+fn a_second_apply_says_that_it_waits_for_the_one_on_trial() {
+    let (rig, file) = machine();
+    let apply = ["override", "apply", "DP-1", &file];
+    let (terminal, input) = Terminal::open();
+    let first = Process::start_reading(rig.administrator().args(apply), input);
+    edidd_rig::until("it is loaded", || read(&rig, LIST).contains("DP-1:"));
+    let second = Process::start(rig.administrator().args(apply).arg("--yes"));
+    assert!(second.error_line().contains("waiting for another override"));
+    let _terminal = terminal.typing("n\n");
+    assert_eq!([first.wait().status, second.wait().status], [Some(1), Some(0)]);
+    assert!(read(&rig, LIST).contains("DP-1:"));
+}
+
+#[test]
 fn silence_goes_back() {
     let (rig, status) = ask(|_, terminal| Some(terminal));
     assert_eq!(status, Some(1));

@@ -66,7 +66,7 @@ pub fn run(out: &mut Output, watch: bool) -> Result<Outcome, Failure> {
 impl Keeper {
     /// Says whether the port of every kept override is there.
     fn round(&mut self, out: &mut Output) -> Result<bool, Failure> {
-        let _lock = store::lock()?;
+        let _lock = store::lock(|| ())?;
         let mut kept = Vec::new();
         for wish in store::kept() {
             match wish {

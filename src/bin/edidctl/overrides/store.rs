@@ -16,14 +16,18 @@ pub const RUNTIME: &str = "/run/edidd";
 /// The largest EDID takes half of this.
 const MAX_FILE_LEN: u64 = 128 << 10;
 
-/// Whoever holds it may change overrides. It waits for one that is on trial.
-pub fn lock() -> Result<File, Failure> {
+/// Whoever holds it may change overrides. `before_waiting` runs if another has it, as during a trial.
+pub fn lock(before_waiting: impl FnOnce()) -> Result<File, Failure> {
     let path = Path::new(RUNTIME).join("lock");
     let open = || {
         make_folder(Path::new(RUNTIME))?;
         // Anyone who could open it could hold it.
         let file = OpenOptions::new().create(true).append(true).mode(0o600).open(&path)?;
-        file.lock().map(|()| file)
+        if file.try_lock().is_err() {
+            before_waiting();
+            file.lock()?;
+        }
+        Ok(file)
     };
     open().map_err(|error| cannot_write(&path, error))
 }
@@ -113,10 +117,12 @@ fn make_folder(folder: &Path) -> io::Result<()> {
     DirBuilder::new().recursive(true).mode(0o755).create(folder)
 }
 
-/// Says whether it was there.
+/// Says whether it was there. It stays deleted, even if the power fails.
 pub fn delete(path: &Path) -> Result<bool, Failure> {
-    match path.exists() {
-        true => fs::remove_file(path).map(|()| true).map_err(|error| cannot_write(path, error)),
-        false => Ok(false),
+    if !path.exists() {
+        return Ok(false);
     }
+    let sync_folder = |()| File::open(path.parent().unwrap_or(path))?.sync_all();
+    fs::remove_file(path).and_then(sync_folder).map_err(|error| cannot_write(path, error))?;
+    Ok(true)
 }

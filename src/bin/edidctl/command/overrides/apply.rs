@@ -26,7 +26,7 @@ pub fn run(out: &mut Output, targets: &Targets, args: &Apply) -> Result<Outcome,
     let name = targets.connector(&args.connector)?.name();
     overrides::check_access()?;
 
-    let lock = store::lock()?;
+    let lock = super::lock()?;
     probe(name, overrides::force_of(name))?;
     let connector =
         overrides::look()?.remove(name).ok_or_else(|| Failure::of(name.as_str(), "it has gone"))?;

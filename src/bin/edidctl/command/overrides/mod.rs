@@ -3,9 +3,11 @@
 mod apply;
 mod list;
 
+use std::fs::File;
+
 use crate::args::OverrideCommand;
 use crate::failure::{Failure, Outcome};
-use crate::output::{GOOD, Output};
+use crate::output::{self, GOOD, Output};
 use crate::overrides::{self, store};
 use crate::target::Targets;
 
@@ -24,7 +26,7 @@ pub fn run(
 
 /// A kept override may be for a port that is not there now.
 fn remove(out: &mut Output, targets: &Targets, selector: &str) -> Result<Outcome, Failure> {
-    let _lock = store::lock()?;
+    let _lock = lock()?;
     let connector = match targets.connector(selector) {
         Ok(connector) => connector,
         Err(_) if store::discard(selector)? => {
@@ -51,6 +53,10 @@ fn remove(out: &mut Output, targets: &Targets, selector: &str) -> Result<Outcome
         )),
         None => Err(Failure::of(name.as_str(), "it has no override (see `edidctl override list`)")),
     }
+}
+
+fn lock() -> Result<File, Failure> {
+    store::lock(|| output::complain(&"waiting for another override, which is on trial or loading"))
 }
 
 fn tell(out: &mut Output, source: &str, done: &[String]) -> Result<Outcome, Failure> {

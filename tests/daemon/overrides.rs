@@ -76,6 +76,21 @@ fn apply_loads_from_run_beside_the_others_and_remove_leaves_no_trace() {
 }
 
 #[test]
+fn our_entries_are_known_if_the_program_died_on_either_side_of_writing_the_parameter() {
+    for was_written in [false, true] {
+        let (rig, file) = machine();
+        run(&rig, &["apply", "DP-1", &file, "--yes"]).ok();
+        let entries = system(&rig, "run/edidd/entries");
+        fs::write(&entries, format!("\n\n{}", fs::read_to_string(&entries).unwrap())).unwrap();
+        if !was_written {
+            rig.set_edid_firmware(THEIRS);
+        }
+        run(&rig, &["remove", "DP-1"]).ok();
+        assert_as_it_was(&rig);
+    }
+}
+
+#[test]
 fn a_search_path_that_is_taken_stays_and_gets_the_file() {
     let (rig, file) = machine();
     rig.put(SEARCH_PATH, "/run/vendor\n");

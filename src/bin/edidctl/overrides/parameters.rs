@@ -1,7 +1,7 @@
 //! The two module parameters that lead the kernel to our files. Both are shared with others.
 
 use std::fs::{self, OpenOptions};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use edidd::drm::firmware::PARAMETER;
 use edidd::drm::{ConnectorName, EdidFirmware};
@@ -54,8 +54,24 @@ fn search_path() -> Option<String> {
 
 /// What others have put into `drm.edid_firmware`.
 pub fn others() -> EdidFirmware {
-    let ours = fs::read_to_string(Path::new(RUNTIME).join("entries")).unwrap_or_default();
-    EdidFirmware::read().without(&ours.lines().collect::<Vec<_>>())
+    let list = EdidFirmware::read();
+    list.without(&own_entries(&list).iter().map(String::as_str).collect::<Vec<_>>())
+}
+
+/// Our entries are recorded one to a line. While the parameter is being written, an empty line and
+/// the entries to come follow, so that the record is right whenever the program is killed.
+fn own_entries(list: &EdidFirmware) -> Vec<String> {
+    let text = fs::read_to_string(entries_path()).unwrap_or_default();
+    let (before, after) = text.split_once("\n\n").unwrap_or((&text, &text));
+    let is_listed = |entries: &&str| {
+        entries.lines().all(|entry| list.as_str().split(',').any(|listed| listed == entry))
+    };
+    let listed = [before, after].into_iter().filter(is_listed).max_by_key(|entries| entries.len());
+    listed.unwrap_or(before).lines().map(str::to_owned).collect()
+}
+
+fn entries_path() -> PathBuf {
+    Path::new(RUNTIME).join("entries")
 }
 
 /// Makes both parameters fit the active overrides.
@@ -79,8 +95,10 @@ pub fn update() -> Result<(), Failure> {
         (Some(OWN_FOLDER), false) => set(SEARCH_PATH, "")?,
         _ => {}
     }
+    let [before, after] = [own_entries(&EdidFirmware::read()), ours].map(|lines| lines.join("\n"));
+    store::write(&entries_path(), format!("{before}\n\n{after}").as_bytes())?;
     set(PARAMETER, &list)?;
-    store::write(&Path::new(RUNTIME).join("entries"), ours.join("\n").as_bytes())
+    store::write(&entries_path(), after.as_bytes())
 }
 
 /// It takes a NUL to clear one, since a write of nothing never arrives and a newline is kept.

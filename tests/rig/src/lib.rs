@@ -12,8 +12,9 @@ mod process;
 mod terminal;
 mod umockdev;
 
+use std::fs;
 use std::ops::Deref;
-use std::os::unix::fs::MetadataExt;
+use std::os::unix::fs::{MetadataExt, symlink};
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::{Duration, Instant};
@@ -63,17 +64,21 @@ impl Rig {
     /// One of our programs, for which the modes of files hold even if the test runs as root.
     pub fn unprivileged(&self, name: &str) -> Command {
         let mut command = self.command("setpriv");
-        if std::fs::metadata(self.root()).unwrap().uid() == 0 {
+        if fs::metadata(self.root()).unwrap().uid() == 0 {
             command.args(["--bounding-set=-dac_override,-dac_read_search", "--inh-caps=-all"]);
         }
         command.arg("--no-new-privs").arg(self.program(name));
         command
     }
 
-    /// `edidctl` as root of a machine whose `/etc` and `/run` are those of the simulated hardware,
-    /// which umockdev leaves alone.
+    /// `edidctl` as root of a machine whose `/etc`, `/run` and `/lib/firmware` are those below
+    /// `system` in the simulated hardware. umockdev leaves these alone.
     pub fn administrator(&self) -> Command {
-        let mounts = r#"for folder in etc run; do mkdir -p "$0/$folder"; mount --no-mtab --bind "$0/$folder" "/$folder" || exit; done; exec "$@""#;
+        self.mirror_lib();
+        let mounts = r#"
+            for folder in etc run; do mkdir -p "$0/$folder"; mount --no-mtab --bind "$0/$folder" "/$folder" || exit; done
+            mkdir -p /run/host-lib; mount --no-mtab --rbind /lib/ /run/host-lib || exit
+            mount --no-mtab --bind "$0/lib" /lib/ && exec "$@""#;
         let mut command = Command::new("unshare");
         command
             .args(["--map-root-user", "--mount", "sh", "-c", mounts])
@@ -84,6 +89,19 @@ impl Rig {
             .env("UMOCKDEV_DIR", self.root());
         self.bus.attach(&mut command);
         command
+    }
+
+    /// A machine may have no `/lib/firmware` to mount over, so all of `/lib` is replaced, by links
+    /// to where the real one is mounted.
+    fn mirror_lib(&self) {
+        let lib = self.root().join("system/lib");
+        if !lib.exists() {
+            fs::create_dir_all(lib.join("firmware")).unwrap();
+            let names = fs::read_dir("/lib").unwrap().map(|entry| entry.unwrap().file_name());
+            for name in names.filter(|name| name != "firmware") {
+                symlink(Path::new("/run/host-lib").join(&name), lib.join(name)).unwrap();
+            }
+        }
     }
 
     pub fn program(&self, name: &str) -> PathBuf {

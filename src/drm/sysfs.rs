@@ -88,6 +88,19 @@ impl ConnectorName {
         matches!(self.kind(), "eDP" | "LVDS" | "DSI" | "DPI")
     }
 
+    /// Whether it is a port of an MST hub, as in most docks. Its AUX channel has a name that says so.
+    pub fn is_mst(&self) -> bool {
+        let children = fs::read_dir(self.path("")).into_iter().flatten().flatten();
+        children
+            .filter(|child| child.file_name().to_string_lossy().starts_with("drm_dp_aux"))
+            .any(|aux| fs::read(aux.path().join("name")).is_ok_and(|name| name == b"DPMST\n"))
+    }
+
+    /// Whether a program drives it. `None` if sysfs does not say.
+    pub fn is_enabled(&self) -> Option<bool> {
+        Some(fs::read(self.path("enabled")).ok()? == b"enabled\n")
+    }
+
     /// A panel that is wired in, or a television output.
     pub fn needs_no_edid(&self) -> bool {
         let kinds = ["DSI", "DPI", "LVDS", "SPI", "Composite", "SVIDEO", "Component", "DIN", "TV"];

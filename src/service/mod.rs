@@ -214,7 +214,10 @@ impl Service {
         names.sort_unstable_by(|a, b| a.natural_key().cmp(&b.natural_key()));
         for card in names.chunk_by(|a, b| a.card() == b.card()) {
             let Device { driver, location } = Device::of_card(card[0].card());
-            for name in card {
+            // A dock's port can get a lower number than one of the card's own, whose rank must hold.
+            let (docked, own): (Vec<_>, Vec<_>) =
+                card.iter().partition(|name| name.kind() == "DP" && name.is_mst());
+            for name in own.into_iter().chain(docked) {
                 let mut ports = (1..).map(|rank| format!("{location}/{}-{rank}", name.kind()));
                 let free =
                     ports.find(|port| self.slots.values().all(|slot| slot.socket.port != *port));

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use crate::drm::{ConnectorName, Habits, Status};
+use crate::drm::{Adapter, ConnectorName, Habits, Status};
 use crate::monitor::{Monitor, Tile};
 use crate::report::Decoded;
 
@@ -20,6 +20,13 @@ pub struct Socket {
 impl Socket {
     pub fn habits(&self) -> Habits {
         Habits::of(&self.driver, &self.name)
+    }
+
+    /// Whether it is a dock's, and so comes and goes. A kernel can be built with no sign of MST in
+    /// sysfs, but amdgpu gives each port of its own a bus.
+    pub fn is_on_dock(&self) -> bool {
+        let lacks_bus = || self.driver == "amdgpu" && Adapter::all_of(&self.name).is_empty();
+        self.name.kind() == "DP" && (self.name.is_mst() || lacks_bus())
     }
 
     /// On its card. The number in its name runs across all cards.

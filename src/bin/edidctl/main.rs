@@ -21,6 +21,7 @@ mod progress;
 mod resumes;
 mod runtime;
 mod shell;
+mod signals;
 mod target;
 mod tree;
 mod wire;

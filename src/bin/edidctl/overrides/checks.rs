@@ -2,8 +2,8 @@
 
 use std::fs;
 
-use edidd::drm::{Status, firmware};
-use edidd::service::Connector;
+use edidd::drm::{ConnectorName, Status, firmware};
+use edidd::service::{Connector, Socket};
 
 use super::record::Active;
 use crate::failure::Failure;
@@ -27,6 +27,22 @@ pub fn file(item: &Item) -> Result<(), Failure> {
     Err(Failure::of(&item.origin(), format_args!("the kernel would refuse it: {why}")))
 }
 
+/// What would harm amdgpu.
+pub fn driver(socket: &Socket, edid: &[u8], enable: bool) -> Result<(), Failure> {
+    const AMDGPU_BUFFER_LEN: usize = 2048;
+    let why = match socket.driver == "amdgpu" {
+        true if edid.len() > AMDGPU_BUFFER_LEN => format!(
+            "the EDID has {} bytes, and more than {AMDGPU_BUFFER_LEN} overrun a buffer in amdgpu",
+            edid.len()
+        ),
+        true if enable && socket.is_on_dock() => {
+            "forcing a dock's port on can crash amdgpu (use a port of the computer itself)".into()
+        }
+        _ => return Ok(()),
+    };
+    Err(Failure::of(socket.name.as_str(), why))
+}
+
 pub fn connector(
     connector: &Connector,
     before: Option<&Active>,
@@ -41,6 +57,8 @@ pub fn connector(
         )
     } else if enable {
         return Ok(());
+    } else if before.is_some_and(|before| before.changing_from.is_some()) {
+        format!("a change of its override was cut off (run `sudo edidctl override remove {name}`)")
     } else if super::force_of(name) == Some(Force::Off) {
         "it is forced off (--enable forces it on)".into()
     } else if connector.status == Status::Disconnected
@@ -54,19 +72,14 @@ pub fn connector(
 }
 
 /// `dropped` are the sizes that the driver does not list.
-pub fn warnings(item: &Item, active: &Active, dropped: &[String]) -> Vec<String> {
-    let (name, monitor) = (&active.connector, &item.decoded.monitor);
+pub fn warnings(item: &Item, name: &ConnectorName, dropped: &[String]) -> Vec<String> {
+    let monitor = &item.decoded.monitor;
     let dropped = dropped.join(", ");
     let is_taken_for_dvi = name.kind().starts_with("HDMI") && monitor.hdmi.is_none();
     let warnings = [
         (!dropped.is_empty(), format!("the driver does not offer {dropped} on this port")),
         (is_taken_for_dvi && (!dropped.is_empty() || !monitor.audio.is_empty()), "with no HDMI block the port runs as DVI, with no audio and a low clock (see `new --input hdmi`)".into()),
-        (name.read_edid().is_ok_and(|shown| shown != active.wish.edid), "the driver has cut the EDID short".into()),
-        (!active.wish.enable && active.force != active.former, "the port is forced on, since the driver took the EDID no other way".into()),
+        (name.read_edid().is_ok_and(|shown| shown != item.decoded.bytes), "the driver has cut the EDID short".into()),
     ];
-    warnings
-        .into_iter()
-        .filter(|(holds, _)| *holds)
-        .map(|(_, text)| format!("warning: {text}"))
-        .collect()
+    warnings.into_iter().filter(|(holds, _)| *holds).map(|(_, text)| text).collect()
 }

@@ -8,6 +8,7 @@ use edidd::drm::{Events, Status};
 use edidd::service::{Connector, State};
 use sd_notify::NotifyState;
 
+use super::desktop::Desktop;
 use super::record::Override;
 use super::store;
 use crate::failure::{Failure, Outcome};
@@ -119,7 +120,7 @@ impl Keeper {
             self.judged.remove(&wish.port);
             // With no wire to ask, the next monitor has to be seen bare.
             if active.is_some() && connector.i2c_bus.is_empty() {
-                super::unload(connector)?;
+                super::unload(connector, Desktop::Settled)?;
             }
             return Ok(None);
         }
@@ -129,11 +130,13 @@ impl Keeper {
             return Ok(None);
         }
         if wish.enable || own == wish.monitor {
-            let load =
-                || super::load(connector, &wish).map(|_| "loaded the kept override".to_owned());
+            let load = || {
+                super::load(connector, &wish, Desktop::Settled)
+                    .map(|_| "loaded the kept override".to_owned())
+            };
             return active.is_none().then(load).transpose();
         }
-        super::unload(connector)?;
+        super::unload(connector, Desktop::Settled)?;
         let [wanted, found] =
             [wish.monitor, own].map(|id| id.unwrap_or_else(|| "one with no EDID".into()));
         Ok(Some(format!(

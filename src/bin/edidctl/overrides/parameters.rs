@@ -3,10 +3,8 @@
 use std::fs::{self, OpenOptions};
 use std::path::{Path, PathBuf};
 
+use edidd::drm::EdidFirmware;
 use edidd::drm::firmware::PARAMETER;
-use edidd::drm::{ConnectorName, EdidFirmware};
-use edidd::edid::Hex;
-use sha2::{Digest, Sha256};
 
 use super::store::{self, RUNTIME};
 use crate::failure::Failure;
@@ -14,8 +12,7 @@ use crate::kernel::{cannot_write, write_sysfs};
 
 /// One folder for all drivers, which the kernel searches first.
 const SEARCH_PATH: &str = "/sys/module/firmware_class/parameters/path";
-const OWN_FOLDER: &str = "/run/edidd/firmware";
-const USUAL_FOLDER: &str = "/lib/firmware";
+pub const OWN_FOLDER: &str = "/run/edidd/firmware";
 /// Sysfs takes a page in one write.
 const MAX_LIST_LEN: usize = 4095;
 
@@ -29,26 +26,7 @@ pub fn check_access() -> Result<(), Failure> {
     OpenOptions::new().write(true).open(path).map(drop).map_err(|error| cannot_write(path, error))
 }
 
-/// Puts an EDID where the kernel will find it, and gives that folder and its name there. Our own
-/// folder needs no writable `/usr`, but only while nobody else has set the search path.
-pub fn put_file(connector: &ConnectorName, edid: &[u8]) -> Result<(String, String), Failure> {
-    let file = format!("edidd/{connector}-{}.bin", Hex::new(&Sha256::digest(edid)[..4]));
-    let put = |folder: &str| {
-        store::write(&Path::new(folder).join(&file), edid).map(|()| folder.to_owned())
-    };
-    let folder = match search_path().as_deref() {
-        Some("" | OWN_FOLDER) => put(OWN_FOLDER)?,
-        Some(theirs) => put(theirs).or_else(|_| put(USUAL_FOLDER)).map_err(|_| {
-            Failure::Message(format!(
-                "firmware_class.path is taken, and neither {theirs} nor {USUAL_FOLDER} is writable"
-            ))
-        })?,
-        None => put(USUAL_FOLDER)?,
-    };
-    Ok((folder, file))
-}
-
-fn search_path() -> Option<String> {
+pub fn search_path() -> Option<String> {
     Some(fs::read_to_string(SEARCH_PATH).ok()?.trim_end_matches(['\n', '\0']).to_owned())
 }
 
@@ -74,9 +52,10 @@ fn entries_path() -> PathBuf {
     Path::new(RUNTIME).join("entries")
 }
 
-/// Makes both parameters fit the active overrides.
+/// Makes both parameters fit the loaded overrides.
 pub fn update() -> Result<(), Failure> {
-    let (active, others) = (store::active(), others());
+    let (mut active, others) = (store::active(), others());
+    active.retain(|active| active.is_loaded);
     let files: Vec<_> =
         active.iter().map(|active| (active.connector.short(), active.file.as_str())).collect();
     let ours = others.entries_for(&files);

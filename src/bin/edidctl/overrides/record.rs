@@ -2,9 +2,11 @@
 //! every later release has to read.
 
 use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
 
-use edidd::drm::{ConnectorName, firmware};
+use edidd::drm::{ConnectorName, Status, firmware};
 use edidd::edid::Hex;
+use sha2::{Digest, Sha256};
 
 use crate::kernel::force::Force;
 
@@ -21,17 +23,68 @@ pub struct Override {
     pub edid: Vec<u8>,
 }
 
-/// One that the kernel has now, and what it takes to undo it.
+/// One of this boot, and what it takes to undo it. It is written before the kernel is changed, and
+/// deleted only once the connector is seen to be back.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Active {
     pub wish: Override,
     pub connector: ConnectorName,
+    /// The inode of the connector's folder. It tells a dock's port from a later one of that name.
+    pub inode: Option<u64>,
     /// The name by which the kernel loads it, and where that is.
     pub file: String,
     pub folder: String,
     /// The connector's force before and now, where it is known.
     pub former: Option<Force>,
     pub force: Option<Force>,
+    /// What the connector showed before any override of ours. Release 0.2.0 did not record it.
+    pub original: Option<Shown>,
+    /// Whether `drm.edid_firmware` is to name it. It is not while it is being removed.
+    pub is_loaded: bool,
+    /// Whether the driver reads an EDID only when the dock is plugged in.
+    pub reads_at_docking: bool,
+    /// Set while the connector is being changed, to whether it was connected before.
+    pub changing_from: Option<bool>,
+    /// Whether a desktop may still have the modes of another EDID.
+    pub needs_replug: bool,
+}
+
+/// A connector's status and EDID in sysfs.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Shown {
+    Disconnected,
+    NoEdid,
+    /// By its SHA-256.
+    Edid(String),
+}
+
+impl Shown {
+    pub fn on(connector: &ConnectorName) -> Self {
+        match (connector.read_status(), connector.read_edid()) {
+            (Err(_) | Ok(Status::Disconnected), _) => Self::Disconnected,
+            (_, Ok(bytes)) if !bytes.is_empty() => {
+                Self::Edid(Hex::new(&Sha256::digest(bytes)).to_string())
+            }
+            _ => Self::NoEdid,
+        }
+    }
+
+    pub fn is_connected(&self) -> bool {
+        *self != Self::Disconnected
+    }
+
+    fn word(&self) -> &str {
+        match self {
+            Self::Disconnected => "disconnected",
+            Self::NoEdid => "no-edid",
+            Self::Edid(sha256) => sha256,
+        }
+    }
+
+    fn of_word(word: &str) -> Self {
+        let named = [Self::Disconnected, Self::NoEdid].into_iter().find(|one| one.word() == word);
+        named.unwrap_or_else(|| Self::Edid(word.to_owned()))
+    }
 }
 
 struct Fields<'a>(BTreeMap<&'a str, &'a str>);
@@ -41,6 +94,10 @@ impl<'a> Fields<'a> {
         let pairs =
             text.trim_start_matches('\u{feff}').lines().filter_map(|line| line.split_once('='));
         Self(pairs.map(|(key, value)| (key.trim(), value.trim())).collect())
+    }
+
+    fn flag(&self, key: &str) -> Option<bool> {
+        self.get(key).ok()?.parse().ok()
     }
 
     fn get(&self, key: &str) -> Result<&'a str, String> {
@@ -77,13 +134,42 @@ impl Override {
 }
 
 impl Active {
+    pub fn path(&self) -> PathBuf {
+        Path::new(&self.folder).join(&self.file)
+    }
+
+    /// Whether a change was cut off or has failed, unless its program still holds the lock.
+    pub fn is_unfinished(&self) -> bool {
+        self.changing_from.is_some() || !self.is_loaded
+    }
+
+    /// One that could not be taken back is over once its monitor has been plugged in again.
+    pub fn is_over(&self) -> bool {
+        let is_back = || match Shown::on(&self.connector) {
+            now if self.original.as_ref() == Some(&now) => true,
+            Shown::Edid(_) => !super::shows(&self.connector, &self.wish.edid),
+            _ => self.connector.read_status().is_err(),
+        };
+        !self.is_loaded && self.changing_from.is_none() && is_back()
+    }
+
     pub fn to_text(&self) -> String {
-        let Self { wish, connector, file, folder, .. } = self;
-        let [former, force] = [self.former, self.force].map(|force| force.map_or("", Force::word));
-        format!(
-            "{}connector={connector}\nfile={file}\nfolder={folder}\nformer={former}\nforce={force}\n",
-            wish.to_text()
-        )
+        let fields = [
+            ("connector", Some(self.connector.to_string())),
+            ("inode", self.inode.map(|inode| inode.to_string())),
+            ("file", Some(self.file.clone())),
+            ("folder", Some(self.folder.clone())),
+            ("former", self.former.map(|force| force.word().into())),
+            ("force", self.force.map(|force| force.word().into())),
+            ("original", self.original.as_ref().map(|shown| shown.word().into())),
+            ("loaded", Some(self.is_loaded.to_string())),
+            ("reads_at_docking", Some(self.reads_at_docking.to_string())),
+            ("changing_from", self.changing_from.map(|connected| connected.to_string())),
+            ("needs_replug", Some(self.needs_replug.to_string())),
+        ];
+        let lines =
+            fields.into_iter().filter_map(|(key, value)| Some(format!("{key}={}\n", value?)));
+        self.wish.to_text() + &lines.collect::<String>()
     }
 
     pub fn parse(text: &str) -> Result<Self, String> {
@@ -94,8 +180,14 @@ impl Active {
                 .ok_or("it names no connector")?,
             file: fields.get("file")?.to_owned(),
             folder: fields.get("folder")?.to_owned(),
-            former: Force::of_word(fields.get("former")?),
-            force: Force::of_word(fields.get("force")?),
+            inode: fields.get("inode").ok().and_then(|inode| inode.parse().ok()),
+            former: fields.get("former").ok().and_then(Force::of_word),
+            force: fields.get("force").ok().and_then(Force::of_word),
+            original: fields.get("original").ok().map(Shown::of_word),
+            is_loaded: fields.flag("loaded").unwrap_or(true),
+            reads_at_docking: fields.flag("reads_at_docking").unwrap_or(false),
+            changing_from: fields.flag("changing_from"),
+            needs_replug: fields.flag("needs_replug").unwrap_or(false),
         })
     }
 }

@@ -4,16 +4,17 @@ use std::io::{self, IsTerminal};
 use std::process::{Command, Stdio};
 use std::slice;
 
-use super::tell;
+use super::{tell, warn};
 use crate::args::Apply;
 use crate::diagnosis;
 use crate::failure::{Failure, Outcome};
 use crate::kernel::probe::probe;
 use crate::machine::Machine;
 use crate::output::Output;
+use crate::overrides::desktop::Desktop;
 use crate::overrides::question::Question;
 use crate::overrides::record::Override;
-use crate::overrides::{self, checks, store};
+use crate::overrides::{self, Restored, checks, store};
 use crate::target::Targets;
 
 pub fn run(out: &mut Output, targets: &Targets, args: &Apply) -> Result<Outcome, Failure> {
@@ -28,36 +29,51 @@ pub fn run(out: &mut Output, targets: &Targets, args: &Apply) -> Result<Outcome,
 
     let lock = super::lock()?;
     probe(name, overrides::force_of(name))?;
-    let connector =
-        overrides::look()?.remove(name).ok_or_else(|| Failure::of(name.as_str(), "it has gone"))?;
+    let state = overrides::look()?;
+    let connector = state.get(name).ok_or_else(|| Failure::of(name.as_str(), "it has gone"))?;
     let before = store::active_on(name);
-    checks::connector(&connector, before.as_ref(), args.enable)?;
+    checks::connector(connector, before.as_ref(), args.enable)?;
     let wish = Override {
         port: connector.socket.port.clone(),
-        monitor: overrides::own_id(&connector),
+        monitor: overrides::own_id(connector),
         enable: args.enable,
         edid: item.decoded.bytes.clone(),
     };
     let mut question = Question::prepare()?;
-    let loaded = overrides::load(&connector, &wish);
+    let loaded = overrides::load(connector, &wish, Desktop::Settled);
     // From here on, nothing that fails or waits may stand in the way back.
     let bus = targets.machine.bus;
     let rescan = move || Machine::new(bus).rescan_if_running().ok();
-    let active = loaded.inspect_err(|_| _ = rescan())?;
-    let dropped = diagnosis::dropped_sizes(name, &item.decoded.monitor);
-    let warnings = checks::warnings(&item, &active, &dropped);
-    if !args.yes {
+    let loaded = loaded.inspect_err(|_| _ = rescan())?;
+    let mut warnings = loaded.warnings.clone();
+    if !loaded.awaits_docking {
+        let dropped = diagnosis::dropped_sizes(name, &item.decoded.monitor);
+        warnings.extend(checks::warnings(&item, name, &dropped));
+    }
+    // Nobody can judge an EDID that is not in force yet.
+    if !args.yes && !loaded.awaits_docking {
         std::thread::spawn(rescan);
         if !question.is_confirmed(&warnings) {
-            overrides::go_back(&connector, before.as_ref())?;
+            let restored = loaded.revert(connector);
             rescan();
-            out.message(&format_args!("not kept: {name} is as it was")).ok();
+            let Restored { description, warnings: mut later } = restored?;
+            later.retain(|warning| !warnings.contains(warning));
+            warn(out, &later).ok();
+            out.message(&format_args!("not kept: {description}")).ok();
             return Ok(Outcome::Found);
         }
+        warnings.clear();
     }
     rescan();
-    warnings.iter().filter(|_| args.yes).try_for_each(|warning| out.message(warning))?;
-    let mut done = vec![format!("{name} has the EDID of {}", item.source)];
+    warn(out, &warnings)?;
+    let mut done = vec![match loaded.awaits_docking {
+        true => format!(
+            "the EDID of {} is set for {name}, and takes effect at the next docking: plug it in \
+             again. If the picture is wrong then, run `sudo edidctl override remove {name}`",
+            item.source
+        ),
+        false => format!("{name} has the EDID of {}", item.source),
+    }];
     if args.persist {
         let path = store::keep(&wish).map_err(|why| {
             Failure::Message(format!("{why}; the override lasts until the next boot"))

@@ -8,7 +8,10 @@ use std::fs::File;
 use crate::args::OverrideCommand;
 use crate::failure::{Failure, Outcome};
 use crate::output::{self, GOOD, Output};
+use crate::overrides::desktop::Desktop;
 use crate::overrides::{self, store};
+use crate::runtime;
+use crate::signals::Signals;
 use crate::target::Targets;
 
 pub fn run(
@@ -39,9 +42,12 @@ fn remove(out: &mut Output, targets: &Targets, selector: &str) -> Result<Outcome
         done.push("deleted the kept override".into());
     }
     if store::active_on(name).is_some() {
-        overrides::unload(connector)?;
+        let _signals = Signals::catch(&runtime::start()?)?;
+        let restored = overrides::unload(connector, Desktop::Settled);
         targets.machine.rescan_if_running()?;
-        done.push(format!("{name} is as it was before the override"));
+        let restored = restored?;
+        warn(out, &restored.warnings)?;
+        done.push(restored.description);
     }
     match overrides::others().file_for(name) {
         _ if !done.is_empty() => tell(out, name.as_str(), &done),
@@ -57,6 +63,10 @@ fn remove(out: &mut Output, targets: &Targets, selector: &str) -> Result<Outcome
 
 fn lock() -> Result<File, Failure> {
     store::lock(|| output::complain(&"waiting for another override, which is on trial or loading"))
+}
+
+fn warn(out: &mut Output, warnings: &[String]) -> std::io::Result<()> {
+    warnings.iter().try_for_each(|warning| out.message(&format_args!("warning: {warning}")))
 }
 
 fn tell(out: &mut Output, source: &str, done: &[String]) -> Result<Outcome, Failure> {

@@ -286,6 +286,75 @@ fn a_kept_override_that_forces_its_port_on_is_for_any_monitor() {
     assert_eq!(status(&rig, DP1), "on");
 }
 
+fn kept_files(rig: &Rig) -> usize {
+    fs::read_dir(system(rig, "etc/edidd/overrides")).unwrap().count()
+}
+
+#[test]
+fn remove_deletes_a_docked_monitors_kept_override_after_a_sibling_has_gone() {
+    let (rig, file) = machine();
+    rig.dock("card0-DP-3", &beta());
+    rig.dock("card0-DP-4", &alpha());
+    let daemon = rig.start(&[]);
+    run(&rig, &["apply", "DP-4", &file, "--yes", "--persist"]).ok();
+    rig.remove("card0-DP-3");
+    daemon.wait_for("disconnected card0_DP_3");
+    run(&rig, &["remove", "DP-4"]).ok();
+    assert_eq!(kept_files(&rig), 0);
+    assert_as_it_was(&rig);
+}
+
+#[test]
+fn monitors_that_were_kept_on_one_dock_port_each_find_theirs_on_any_other() {
+    let (rig, _) = machine();
+    for edid in [alpha(), beta()] {
+        rig.dock("card0-DP-3", &edid);
+        run(&rig, &["apply", "DP-3", "DP-3", "--yes", "--persist"]).ok();
+        rig.remove("card0-DP-3");
+        run(&rig, &["restore"]).ok();
+    }
+    assert_eq!(kept_files(&rig), 2);
+    rig.dock("card0-DP-5", &beta());
+    rig.dock("card0-DP-6", SONY_TV);
+    rig.dock("card0-DP-7", &alpha());
+    run(&rig, &["restore"]).ok();
+    let listed = run(&rig, &["list", "--json"]).ok().json();
+    let mut ours: Vec<_> = listed.iter().filter(|line| line["kept"] == true).collect();
+    ours.sort_by_key(|line| line["source"].to_string());
+    assert_eq!(
+        json!(ours.iter().map(|line| [&line["source"], &line["monitor_id"]]).collect::<Vec<_>>()),
+        json!([["card0-DP-5", "DEL-BETA-B8"], ["card0-DP-7", "DEL-ALPHA-A7"]])
+    );
+    // DP-1 has alpha too, and is a port of the card itself.
+    assert!(!read(&rig, LIST).contains("DP-1:"));
+
+    rig.remove("card0-DP-5");
+    run(&rig, &["remove", "DEL-BETA-B8"]).ok();
+    assert!(kept_files(&rig) == 1 && !read(&rig, LIST).contains("DP-5:"));
+}
+
+#[test]
+fn the_files_of_format_1_load_whole() {
+    let rig = bare_rig();
+    let device = rig.device("platform/testcard", "bus/platform");
+    rig.add_card_on(&device, 0, &["DP-1", "DP-2", "HDMI-A-1"]);
+    rig.set(HDMI, "connected", SONY_TV);
+    for file in fs::read_dir("tests/data/overrides").unwrap().map(Result::unwrap) {
+        let name = file.file_name().into_string().unwrap();
+        rig.put(&format!("system/etc/edidd/overrides/{name}"), fs::read(file.path()).unwrap());
+    }
+    let sha256 = |file| rig.edidctl(&["show", "--json", file]).ok().json()[0]["sha256"].clone();
+    let keys = ["source", "enable", "monitor_id", "sha256"];
+    let listed = run(&rig, &["list", "--json"]).ok().json();
+    assert_eq!(
+        json!(listed.iter().map(|line| keys.map(|key| &line[key])).collect::<Vec<_>>()),
+        json!([
+            [DP2, true, null, sha256("tests/data/invecas.bin")],
+            [HDMI, false, "SNY-SONY_TV-2C02", sha256("tests/data/lontium.bin")],
+        ])
+    );
+}
+
 #[test]
 fn the_service_loads_for_a_port_that_comes_later_and_unloads_after_a_swap_during_sleep() {
     let rig = after_a_boot_with_a_kept_override(&[]);

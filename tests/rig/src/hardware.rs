@@ -112,6 +112,13 @@ impl Hardware {
         self.link(&self.root().join("sys/class/drm").join(name), &folder);
     }
 
+    /// A port of an MST hub, with a monitor on it. It sends no event.
+    pub fn dock(&self, name: &str, edid: &[u8]) {
+        self.add_connector(name);
+        self.write(name, "drm_dp_aux7/name", "DPMST\n");
+        self.set(name, "connected", edid);
+    }
+
     /// Removes a connector, or a card whose connectors are gone, and sends the event.
     pub fn remove(&self, name: &str) {
         let folder = self.folder(name);

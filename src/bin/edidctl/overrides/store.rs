@@ -59,25 +59,29 @@ pub fn kept() -> Vec<Result<Override, Failure>> {
     read_all(KEPT).map(parse).collect()
 }
 
-pub fn keep(wish: &Override) -> Result<PathBuf, Failure> {
-    let path = path_of(KEPT, &wish.port);
-    write(&path, wish.to_text().as_bytes())?;
-    delete_others(&wish.port, &path)?;
-    Ok(path)
+/// Writes it to a file of this name, and deletes those that it replaces.
+pub fn keep(
+    name: &str,
+    wish: &Override,
+    is_replaced: impl Fn(&Override) -> bool,
+) -> Result<PathBuf, Failure> {
+    let own = path_of(KEPT, name);
+    write(&own, wish.to_text().as_bytes())?;
+    delete_kept(|path, other| path != own && other.is_some_and(&is_replaced))?;
+    Ok(own)
 }
 
-/// Says whether there was one.
-pub fn discard(port: &str) -> Result<bool, Failure> {
-    let path = path_of(KEPT, port);
-    Ok(delete(&path)? | delete_others(port, &path)?)
+/// Deletes those that are meant, and a damaged file of this port. Says whether there was one.
+pub fn discard(port: &str, is_meant: impl Fn(&Override) -> bool) -> Result<bool, Failure> {
+    delete_kept(|path, wish| wish.map_or(path == path_of(KEPT, port), &is_meant))
 }
 
-/// A file that was copied from another machine may have any name.
-fn delete_others(port: &str, own: &Path) -> Result<bool, Failure> {
-    let is_for_port = |text: &str| Override::parse(text).is_ok_and(|wish| wish.port == port);
-    let mut others =
-        read_all(KEPT).filter(|(path, text)| path != own && text.as_deref().is_ok_and(is_for_port));
-    others.try_fold(false, |any, (path, _)| Ok(delete(&path)? | any))
+/// It goes by the contents, since a file that was copied from another machine may have any name.
+fn delete_kept(goes: impl Fn(&Path, Option<&Override>) -> bool) -> Result<bool, Failure> {
+    read_all(KEPT).try_fold(false, |any, (path, text)| {
+        let wish = text.ok().and_then(|text| Override::parse(&text).ok());
+        Ok(goes(&path, wish.as_ref()) && delete(&path)? || any)
+    })
 }
 
 fn path_of(folder: &str, name: &str) -> PathBuf {

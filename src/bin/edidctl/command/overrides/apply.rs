@@ -14,7 +14,7 @@ use crate::output::Output;
 use crate::overrides::desktop::Desktop;
 use crate::overrides::question::Question;
 use crate::overrides::record::Override;
-use crate::overrides::{self, Restored, checks, store};
+use crate::overrides::{self, Restored, checks, kept, store};
 use crate::target::Targets;
 
 pub fn run(out: &mut Output, targets: &Targets, args: &Apply) -> Result<Outcome, Failure> {
@@ -75,7 +75,7 @@ pub fn run(out: &mut Output, targets: &Targets, args: &Apply) -> Result<Outcome,
         false => format!("{name} has the EDID of {}", item.source),
     }];
     if args.persist {
-        let path = store::keep(&wish).map_err(|why| {
+        let path = kept::keep(&wish, connector, &state).map_err(|why| {
             Failure::Message(format!("{why}; the override lasts until the next boot"))
         })?;
         done.push(format!("kept it in {}", path.display()));

@@ -1,15 +1,14 @@
 //! `edidctl override list`: the overrides of this boot and the kept ones, by port.
 
-use std::collections::BTreeMap;
-
 use edidd::report::Decoded;
+use edidd::service::Connector;
 use serde::Serialize;
 
 use crate::failure::{Failure, Outcome};
 use crate::machine::Machine;
 use crate::output::{Cell, KEY, Output, PLAIN};
 use crate::overrides::record::Override;
-use crate::overrides::{self, store};
+use crate::overrides::{self, kept, store};
 
 #[derive(Serialize)]
 struct Line {
@@ -17,6 +16,10 @@ struct Line {
     port: String,
     active: bool,
     kept: bool,
+    /// Whether it is set, and the driver will read it only at the next docking.
+    pending: bool,
+    /// Whether a change was cut off, or going back failed.
+    unfinished: bool,
     enable: bool,
     monitor_id: Option<String>,
     display_name: Option<String>,
@@ -33,6 +36,8 @@ impl Line {
             port: wish.port.clone(),
             active: false,
             kept: false,
+            pending: false,
+            unfinished: false,
             enable: wish.enable,
             monitor_id: wish.monitor.clone(),
             display_name: decoded.as_ref().map(|decoded| decoded.monitor.display_name.clone()),
@@ -44,6 +49,9 @@ impl Line {
     fn row(&self) -> Vec<Cell> {
         let state = match (&self.foreign, self.active, self.kept) {
             (Some(_), ..) => "not ours",
+            _ if self.unfinished => "unfinished",
+            (None, _, true) if self.pending => "next docking, kept",
+            (None, _, false) if self.pending => "next docking",
             (None, true, true) => "active, kept",
             (None, true, false) => "active",
             (None, false, _) => "kept",
@@ -73,31 +81,42 @@ pub fn run(out: &mut Output, machine: &Machine) -> Result<Outcome, Failure> {
             Err(failure) => outcome = out.message(&failure).map(|()| Outcome::Failed)?,
         }
     }
-    let mut lines: Vec<_> = active
-        .iter()
-        .map(|active| Line {
-            active: true,
-            kept: kept.contains(&active.wish),
-            ..Line::of(&active.wish)
-        })
-        .collect();
-    kept.retain(|wish| active.iter().all(|active| active.wish != *wish));
-    lines.extend(kept.iter().map(|wish| Line { kept: true, ..Line::of(wish) }));
-
-    let (state, others) = (&machine.view()?.state, overrides::others());
-    let names: BTreeMap<_, _> =
-        state.iter().map(|(name, connector)| (&connector.socket.port, name)).collect();
-    for (&port, name) in
-        names.iter().filter(|(_, name)| active.iter().all(|active| active.connector != ***name))
-    {
-        let blank = Override { port: port.clone(), monitor: None, enable: false, edid: Vec::new() };
-        lines.extend(others.file_for(name).map(|file| Line {
+    let state = &machine.view()?.state;
+    let mut lines = Vec::new();
+    for record in &active {
+        let (name, is_shown) =
+            (&record.connector, overrides::shows(&record.connector, &record.wish.edid));
+        let pending = record.is_loaded && record.reads_at_docking && !is_shown;
+        if !record.is_over() {
+            lines.push(Line {
+                source: state.contains_key(name).then(|| name.to_string()),
+                active: is_shown || record.is_loaded && !pending,
+                kept: record.is_loaded && kept.contains(&record.wish),
+                pending,
+                unfinished: record.is_unfinished(),
+                ..Line::of(&record.wish)
+            });
+        }
+    }
+    kept.retain(|wish| active.iter().all(|active| active.wish != *wish || !active.is_loaded));
+    for wish in &kept {
+        let is_its_own =
+            |connector: &&Connector| kept::is_for(wish, connector, connector.id(), state);
+        let source = state.values().find(is_its_own).map(|connector| connector.name().to_string());
+        lines.push(Line { source, kept: true, ..Line::of(wish) });
+    }
+    let others = overrides::others();
+    for (name, connector) in state {
+        let port = connector.socket.port.clone();
+        let blank = Override { port, monitor: None, enable: false, edid: Vec::new() };
+        let is_covered = active.iter().any(|active| active.connector == *name && active.is_loaded);
+        lines.extend(others.file_for(name).filter(|_| !is_covered).map(|file| Line {
+            source: Some(name.to_string()),
             active: true,
             foreign: Some(file.into()),
             ..Line::of(&blank)
         }));
     }
-    lines.iter_mut().for_each(|line| line.source = names.get(&line.port).map(ToString::to_string));
     lines.sort_by(|a, b| a.port.cmp(&b.port));
 
     if out.json {

@@ -2,16 +2,14 @@
 
 mod apply;
 mod list;
+mod remove;
 
 use std::fs::File;
 
 use crate::args::OverrideCommand;
 use crate::failure::{Failure, Outcome};
 use crate::output::{self, GOOD, Output};
-use crate::overrides::desktop::Desktop;
 use crate::overrides::{self, store};
-use crate::runtime;
-use crate::signals::Signals;
 use crate::target::Targets;
 
 pub fn run(
@@ -23,41 +21,7 @@ pub fn run(
         OverrideCommand::Apply(args) => apply::run(out, targets, args),
         OverrideCommand::Restore { watch } => overrides::keeper::run(out, *watch),
         OverrideCommand::List => list::run(out, &targets.machine),
-        OverrideCommand::Remove { connector } => remove(out, targets, connector),
-    }
-}
-
-/// A kept override may be for a port that is not there now.
-fn remove(out: &mut Output, targets: &Targets, selector: &str) -> Result<Outcome, Failure> {
-    let _lock = lock()?;
-    let connector = match targets.connector(selector) {
-        Ok(connector) => connector,
-        Err(_) if store::discard(selector)? => {
-            return tell(out, selector, &["deleted the kept override".into()]);
-        }
-        Err(failure) => return Err(failure),
-    };
-    let (name, mut done) = (connector.name(), Vec::new());
-    if store::discard(&connector.socket.port)? {
-        done.push("deleted the kept override".into());
-    }
-    if store::active_on(name).is_some() {
-        let _signals = Signals::catch(&runtime::start()?)?;
-        let restored = overrides::unload(connector, Desktop::Settled);
-        targets.machine.rescan_if_running()?;
-        let restored = restored?;
-        warn(out, &restored.warnings)?;
-        done.push(restored.description);
-    }
-    match overrides::others().file_for(name) {
-        _ if !done.is_empty() => tell(out, name.as_str(), &done),
-        Some(file) => Err(Failure::of(
-            name.as_str(),
-            format_args!(
-                "its override, {file}, is not edidctl's: take it out of drm.edid_firmware"
-            ),
-        )),
-        None => Err(Failure::of(name.as_str(), "it has no override (see `edidctl override list`)")),
+        OverrideCommand::Remove { connector } => remove::run(out, targets, connector),
     }
 }
 

@@ -376,3 +376,14 @@ fn the_service_loads_for_a_port_that_comes_later_and_unloads_after_a_swap_during
     assert!(service.error_line().contains("this monitor is DEL-BETA-B8"));
     assert_as_it_was(&rig);
 }
+
+#[test]
+fn the_service_ends_with_the_last_kept_override_even_if_its_port_is_away() {
+    let rig = after_a_boot_with_a_kept_override(&[]);
+    rig.remove(DP2);
+    fs::write(system(&rig, "etc/edidd/overrides/a.conf"), "").unwrap();
+    let service = Process::start(rig.administrator().args(["override", "restore", "--watch"]));
+    assert!(service.error_line().contains("damaged"));
+    run(&rig, &["remove", "pci-0000:00:02.0/DP-1"]).ok();
+    assert!(service.wait().ok().stderr.contains("no override is kept"));
+}

@@ -9,6 +9,7 @@ use sd_notify::NotifyState;
 
 use super::desktop::Desktop;
 use super::round::Rounds;
+use super::store;
 use crate::failure::{Failure, Outcome};
 use crate::kernel;
 use crate::output::Output;
@@ -39,6 +40,7 @@ pub fn run(out: &mut Output, watch: bool) -> Result<Outcome, Failure> {
     let no_events = |error| Failure::of("cannot listen to udev", error);
     let mut events = runtime.block_on(async { Events::open() }).map_err(no_events)?;
     let mut resumes = runtime.block_on(Resumes::open(out))?;
+    let deletions = store::watch_deletions();
     let mut ready_by = Some(Instant::now() + BOOT_PATIENCE);
     loop {
         let desktop = match ready_by {
@@ -50,11 +52,16 @@ pub fn run(out: &mut Output, watch: bool) -> Result<Outcome, Failure> {
         if ready_by.take_if(|by| has_all_ports || *by <= Instant::now()).is_some() {
             sd_notify::notify(&[NotifyState::Ready]).ok();
         }
+        if rounds.is_idle {
+            out.message(&"no override is kept, so there is nothing to follow")?;
+            return Ok(Outcome::Success);
+        }
         let goes_on = runtime.block_on(async {
             tokio::time::sleep(GAP).await;
             let timer = tokio::time::sleep_until(ready_by.unwrap_or_else(Instant::now).into());
             tokio::select! {
                 () = signals.next() => Ok(false),
+                () = deletions.notified() => Ok(true),
                 heard = events.next() => heard.map(|_| true).map_err(no_events),
                 resumed = resumes.next() => resumed.map(|()| true),
                 () = timer, if ready_by.is_some() => Ok(true),

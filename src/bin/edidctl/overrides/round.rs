@@ -15,6 +15,8 @@ use crate::output::Output;
 
 #[derive(Default)]
 pub struct Rounds {
+    /// Whether the last round found no kept override.
+    pub is_idle: bool,
     /// What was last judged on each connector. It is tried and told of once, since loading causes
     /// an event.
     judged: BTreeMap<ConnectorName, Case>,
@@ -42,6 +44,7 @@ impl Rounds {
                 Err(_) => {}
             }
         }
+        self.is_idle = wishes.is_empty();
         let mut state = super::look()?;
         for active in store::active() {
             match self.review(&active, &state, desktop) {

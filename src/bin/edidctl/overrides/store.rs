@@ -4,8 +4,11 @@ use std::fs::{self, DirBuilder, File, OpenOptions, Permissions};
 use std::io::{self, Read, Write};
 use std::os::unix::fs::{DirBuilderExt, OpenOptionsExt, PermissionsExt};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use edidd::drm::ConnectorName;
+use inotify::{Inotify, WatchMask};
+use tokio::sync::Notify;
 
 use super::record::{Active, Override};
 use crate::failure::Failure;
@@ -57,6 +60,24 @@ pub fn kept() -> Vec<Result<Override, Failure>> {
         })
     };
     read_all(KEPT).map(parse).collect()
+}
+
+/// It is notified whenever a kept override is deleted, by `remove` or by hand.
+pub fn watch_deletions() -> Arc<Notify> {
+    let notify = Arc::new(Notify::new());
+    let watched = Inotify::init().and_then(|inotify| {
+        inotify.watches().add(KEPT, WatchMask::DELETE | WatchMask::MOVED_FROM).map(|_| inotify)
+    });
+    // With no folder nothing is kept. With no inotify, the next hotplug shows a deletion.
+    if let Ok(mut inotify) = watched {
+        let notify = Arc::clone(&notify);
+        std::thread::spawn(move || {
+            while inotify.read_events_blocking(&mut [0; 1024]).is_ok() {
+                notify.notify_one();
+            }
+        });
+    }
+    notify
 }
 
 /// Writes it to a file of this name, and deletes those that it replaces.

@@ -85,5 +85,4 @@ rpm:
 
 test-vm: deb
 	@scripts/deps vm
-	tests/vm/build-guest $(BUILT)/vm $(BUILT)/debian/edidd_*.deb
-	python3 tests/vm/checks.py $(BUILT)/vm $(VM)
+	python3 tests/vm/checks.py $(BUILT)/vm $(BUILT)/debian/edidd_*.deb $(VM)

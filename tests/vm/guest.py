@@ -12,7 +12,9 @@ from pathlib import Path
 from typing import Any
 
 # Only a failing check waits this long, in seconds.
-PATIENCE = 180
+PATIENCE = 400
+# All but the first three save time under emulation, where each new address of a program is translated anew.
+ROOT_OPTIONS = "root=/dev/vda rw console=ttyS0 quiet norandmaps mitigations=off modprobe.blacklist=amdgpu"
 
 # Two heads, of which VNC plugs and unplugs the second.
 VIRTIO_GPU = "virtio-gpu-pci,id=gpu,max_outputs=2,addr=3"
@@ -21,11 +23,12 @@ RADEON_GPU = "ati-vga,model=rv100,addr=4,romfile="
 
 
 class Guest:
-    """One boot of `disk`, which keeps what is written to it."""
+    """One boot of `disk`, which keeps what is written to it. With no `kernel`, its own GRUB starts it."""
 
-    def __init__(self, folder: Path, disk: Path, kernel: str, kernel_options: str, gpus: list[str]) -> None:
+    def __init__(self, folder: Path, disk: Path, kernel: Path | None, kernel_options: str, gpus: list[str]) -> None:
         self.sockets = tempfile.TemporaryDirectory()
         self.commands = 0
+        self.has_screen = VIRTIO_GPU in gpus
         qemu = folder / "qemu"
         libraries = [*qemu.glob("usr/lib/*-linux-gnu"), *qemu.glob("lib/*-linux-gnu")]
         environment = os.environ | {
@@ -33,17 +36,19 @@ class Guest:
             "QEMU_MODULE_DIR": str(libraries[0] / "qemu"),
         }
         options = f"""
-            -accel tcg -m 1024 -smp 2
-            -nodefaults -nic none -no-reboot
+            -accel tcg -m 2048 -smp 2
+            -nodefaults -nic none -no-reboot -display none
             -L qemu/usr/share/qemu -L qemu/usr/share/seabios
-            -kernel boot/vmlinuz-{kernel} -initrd boot/initrd.img-{kernel}
-            -append "root=/dev/vda rw console=ttyS0 {kernel_options}"
             -drive file={disk},format=raw,if=none,id=root,cache=unsafe
-            -serial file:console-{kernel}.log -serial unix:{self.sockets.name}/shell,server=on
+            -serial file:{disk.with_suffix(".log")} -serial unix:{self.sockets.name}/shell,server=on,wait=off
             -qmp unix:{self.sockets.name}/qmp,server=on,wait=off
-            -vnc unix:{self.sockets.name}/vnc,display=gpu,head=1
         """
         command = ["qemu/usr/bin/qemu-system-x86_64", *shlex.split(options)]
+        if kernel:
+            initrd = kernel.with_name(kernel.name.replace("vmlinuz", "initrd.img"))
+            command += ["-kernel", str(kernel), "-initrd", str(initrd), "-append", f"{ROOT_OPTIONS} {kernel_options}"]
+        if self.has_screen:
+            command += ["-vnc", f"unix:{self.sockets.name}/vnc,display=gpu,head=1"]
         for device in [*gpus, "virtio-blk-pci,drive=root,addr=5"]:
             command += ["-device", device]
         self.process = subprocess.Popen(command, cwd=folder, env=environment)
@@ -56,7 +61,8 @@ class Guest:
             self.monitor = self.connect("qmp").makefile("rwb")
             self.monitor.readline()
             self.qmp("qmp_capabilities")
-            self.screen = self.open_screen()
+            if self.has_screen:
+                self.screen = self.open_screen()
         except BaseException:
             self.__exit__()
             raise

@@ -28,7 +28,7 @@ class Machine:
         return self.root(as_user("visitor", script))
 
     def until(self, condition: str) -> None:
-        self.root(f"timeout 60 bash -c {shlex.quote(f'until {condition}; do sleep 0.2; done')}")
+        self.root(f"timeout 120 bash -c {shlex.quote(f'until {condition}; do sleep 0.2; done')}")
 
     def wait_for_card(self, device: str) -> None:
         self.until(f"ls /sys/bus/pci/devices/{device.removeprefix('pci-')}/drm/card*/card*/status 2>/dev/null")

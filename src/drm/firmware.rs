@@ -13,6 +13,10 @@ pub const PARAMETER: &str = "/sys/module/drm/parameters/edid_firmware";
 pub struct EdidFirmware(String);
 
 impl EdidFirmware {
+    pub fn new(value: String) -> Self {
+        Self(value)
+    }
+
     /// It is empty in a kernel that lacks the parameter.
     pub fn read() -> Self {
         Self(
@@ -33,7 +37,7 @@ impl EdidFirmware {
         self.file_for_name(connector.short())
     }
 
-    fn file_for_name(&self, short: &str) -> Option<&str> {
+    pub fn file_for_name(&self, short: &str) -> Option<&str> {
         let fallback =
             || self.0.rsplit(',').find(|entry| !entry.is_empty() && !entry.contains(':'));
         let file = self.named().find(|(name, _)| short.starts_with(name)).map(|(_, file)| file);

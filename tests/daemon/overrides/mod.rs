@@ -1,6 +1,7 @@
 //! `edidctl override`. No kernel reads the parameters here: where it is to take an EDID, sysfs has
 //! that from the start. `make test-vm` does the same on a real one.
 
+mod at_boot;
 mod kept;
 
 use std::fs;
@@ -47,6 +48,7 @@ fn system(rig: &Rig, path: &str) -> PathBuf {
 fn assert_as_it_was(rig: &Rig) {
     assert_eq!([read(rig, LIST), read(rig, SEARCH_PATH)], [THEIRS, ""]);
     assert!(!system(rig, "run/edidd/firmware/edidd").exists());
+    assert!(!system(rig, "lib/firmware/edidd").exists());
 }
 
 #[test]
@@ -136,6 +138,31 @@ fn amdgpu_gets_all_the_42_bytes_that_it_reads_of_a_hotplug_request() {
     rig.put(TRIGGER, "");
     run(&rig, &["apply", "DP-1", "tests/data/sony-tv.bin", "--yes"]);
     assert_eq!(fs::read(rig.root().join(TRIGGER)).unwrap(), [&b"1\n"[..], &[0; 40]].concat());
+}
+
+#[test]
+fn a_driver_that_is_known_not_to_take_it_is_given_its_reason() {
+    for (driver, connector, reason) in
+        [("nouveau", "HDMI-A-1", "GSP firmware"), ("i915", "eDP-1", "--at-boot")]
+    {
+        let rig = bare_rig();
+        rig.add_card_of(driver, 0, &[connector]);
+        rig.set(&format!("card0-{connector}"), "connected", &alpha());
+        rig.set_edid_firmware("");
+        let refused = run(&rig, &["apply", connector, "tests/data/sony-tv.bin", "--yes"]);
+        assert!(refused.status == Some(2) && refused.stderr.contains(reason), "{refused:?}");
+    }
+}
+
+#[test]
+fn a_displayport_of_amdgpu_with_no_bus_is_taken_for_a_docks_and_gets_no_force() {
+    let rig = rig_of("amdgpu");
+    rig.set(DP1, "connected", &alpha());
+    rig.set_edid_firmware("");
+    let apply = ["apply", "DP-1", "tests/data/sony-tv.bin", "--yes"];
+    assert!(run(&rig, &[&apply[..], &["--enable"]].concat()).stderr.contains("can crash amdgpu"));
+    assert!(run(&rig, &apply).ok().stdout.contains("next docking"));
+    assert_eq!(status(&rig, DP1), "reprobe");
 }
 
 #[test]

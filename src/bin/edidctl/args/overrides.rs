@@ -12,12 +12,12 @@ pub enum OverrideCommand {
     /// status is then 1.
     Apply(Apply),
 
-    /// List the overrides of this boot, and the kept ones
+    /// List the overrides of this boot, the kept ones, and those for the kernel to load at boot
     List,
 
-    /// Bring back the monitor's own EDID, as root, and delete a kept override
+    /// Bring back the monitor's own EDID, as root, and delete a kept or installed override
     Remove {
-        /// A connector, or the port of a kept override
+        /// A connector, or the port or the monitor's id of a kept override
         connector: String,
     },
 
@@ -45,4 +45,7 @@ pub struct Apply {
     /// Once it is confirmed, load it at every boot too
     #[arg(long)]
     pub persist: bool,
+    /// Install it for the kernel to load at boot, as a laptop's panel needs, and print the steps left
+    #[arg(long, conflicts_with_all = ["enable", "persist"])]
+    pub at_boot: bool,
 }

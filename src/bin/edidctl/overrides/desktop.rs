@@ -14,8 +14,9 @@ use crate::kernel::announce;
 use crate::kernel::force::Force;
 use crate::kernel::reread::{Method, Reader};
 
-/// The longest that a desktop gets to turn an output off, or on.
-const PATIENCE: Duration = Duration::from_secs(10);
+/// The longest that a desktop gets to turn an output on, and off. KWin leaves its only one on.
+const ON_PATIENCE: Duration = Duration::from_secs(10);
+const OFF_PATIENCE: Duration = Duration::from_secs(5);
 /// How long an output that was dark stays unplugged, since nothing tells that a desktop has seen it.
 const BLIND_PAUSE: Duration = Duration::from_secs(2);
 /// The kernel sends no event when `enabled` changes.
@@ -72,7 +73,7 @@ pub fn replug(reader: &mut Reader, force: Force) -> Result<Option<&'static str>,
     announce(&name)?;
     Ok(if !released? {
         Some(
-            "the program that drives it ignored an unplug: plug it in again, or restart that program",
+            "it stayed on while it was shown as unplugged, so if the desktop keeps the old modes, plug it in again",
         )
     } else if was_enabled && !becomes(&name, true) {
         Some("the desktop has not turned it on again")
@@ -83,7 +84,7 @@ pub fn replug(reader: &mut Reader, force: Force) -> Result<Option<&'static str>,
 
 /// Waits until the connector is enabled or disabled, and says whether it is.
 pub fn becomes(name: &ConnectorName, enabled: bool) -> bool {
-    let deadline = Instant::now() + PATIENCE;
+    let deadline = Instant::now() + if enabled { ON_PATIENCE } else { OFF_PATIENCE };
     while name.is_enabled() == Some(!enabled) && Instant::now() < deadline {
         std::thread::sleep(POLL_GAP);
     }

@@ -1,5 +1,6 @@
 //! EDIDs that the kernel takes in place of monitors' own.
 
+pub mod boot;
 pub mod checks;
 pub mod desktop;
 mod files;

@@ -4,7 +4,7 @@ use std::io::{self, IsTerminal};
 use std::process::{Command, Stdio};
 use std::slice;
 
-use super::{tell, warn};
+use super::{Report, warn};
 use crate::args::Apply;
 use crate::diagnosis;
 use crate::failure::{Failure, Outcome};
@@ -84,7 +84,7 @@ pub fn run(out: &mut Output, targets: &Targets, args: &Apply) -> Result<Outcome,
     } else {
         done.push("it lasts until the next boot (--persist keeps it)".into());
     }
-    tell(out, name.as_str(), &done)
+    Report { changes: done, steps: Vec::new() }.print(out, name.as_str())
 }
 
 fn start_service(out: &mut Output) -> io::Result<()> {

@@ -1,12 +1,14 @@
 //! `edidctl override list`: the overrides of this boot and the kept ones, by port.
 
 use edidd::report::Decoded;
-use edidd::service::Connector;
+use edidd::service::{Connector, State};
 use serde::Serialize;
 
 use crate::failure::{Failure, Outcome};
+use crate::file;
 use crate::machine::Machine;
 use crate::output::{Cell, KEY, Output, PLAIN};
+use crate::overrides::boot::AtBoot;
 use crate::overrides::record::Override;
 use crate::overrides::{self, kept, store};
 
@@ -16,6 +18,8 @@ struct Line {
     port: String,
     active: bool,
     kept: bool,
+    /// Whether it is installed for the kernel to load at boot.
+    at_boot: bool,
     /// Whether it is set, and the driver will read it only at the next docking.
     pending: bool,
     /// Whether a change was cut off, or going back failed.
@@ -36,6 +40,7 @@ impl Line {
             port: wish.port.clone(),
             active: false,
             kept: false,
+            at_boot: false,
             pending: false,
             unfinished: false,
             enable: wish.enable,
@@ -46,9 +51,25 @@ impl Line {
         }
     }
 
+    /// It is active if this boot has its parameter, and sysfs its bytes.
+    fn at_boot(at_boot: &AtBoot, state: &State) -> Self {
+        let edid = file::read(at_boot.path().as_os_str()).unwrap_or_default();
+        let connector = state.values().find(|one| one.name().short() == at_boot.connector);
+        let port = connector.map_or(&at_boot.connector, |one| &one.socket.port).clone();
+        Self {
+            source: connector.map(|one| one.name().to_string()),
+            active: at_boot.is_in_this_boot()
+                && connector.is_some_and(|one| overrides::shows(one.name(), &edid)),
+            at_boot: true,
+            ..Self::of(&Override { port, monitor: None, enable: false, edid })
+        }
+    }
+
     fn row(&self) -> Vec<Cell> {
         let state = match (&self.foreign, self.active, self.kept) {
             (Some(_), ..) => "not ours",
+            (None, true, _) if self.at_boot => "at boot, active",
+            (None, false, _) if self.at_boot => "at boot, not this one",
             _ if self.unfinished => "unfinished",
             (None, _, true) if self.pending => "next docking, kept",
             (None, _, false) if self.pending => "next docking",
@@ -105,17 +126,22 @@ pub fn run(out: &mut Output, machine: &Machine) -> Result<Outcome, Failure> {
         let source = state.values().find(is_its_own).map(|connector| connector.name().to_string());
         lines.push(Line { source, kept: true, ..Line::of(wish) });
     }
+    let installed = AtBoot::all();
+    lines.extend(installed.iter().map(|at_boot| Line::at_boot(at_boot, state)));
     let others = overrides::others();
+    let is_foreign = |file: &&str| installed.iter().all(|at_boot| at_boot.file() != *file);
     for (name, connector) in state {
         let port = connector.socket.port.clone();
         let blank = Override { port, monitor: None, enable: false, edid: Vec::new() };
         let is_covered = active.iter().any(|active| active.connector == *name && active.is_loaded);
-        lines.extend(others.file_for(name).filter(|_| !is_covered).map(|file| Line {
-            source: Some(name.to_string()),
-            active: true,
-            foreign: Some(file.into()),
-            ..Line::of(&blank)
-        }));
+        lines.extend(others.file_for(name).filter(|file| !is_covered && is_foreign(file)).map(
+            |file| Line {
+                source: Some(name.to_string()),
+                active: true,
+                foreign: Some(file.into()),
+                ..Line::of(&blank)
+            },
+        ));
     }
     lines.sort_by(|a, b| a.port.cmp(&b.port));
 

@@ -1,14 +1,18 @@
 //! `edidctl override`: an EDID of the user's in place of a monitor's own.
 
 mod apply;
+mod at_boot;
 mod list;
 mod remove;
 
 use std::fs::File;
 
+use serde_json::json;
+
 use crate::args::OverrideCommand;
 use crate::failure::{Failure, Outcome};
-use crate::output::{self, GOOD, Output};
+use crate::output::{self, GOOD, HEADING, KEY, Output};
+use crate::overrides::boot::steps::Step;
 use crate::overrides::{self, store};
 use crate::target::Targets;
 
@@ -18,6 +22,7 @@ pub fn run(
     command: &OverrideCommand,
 ) -> Result<Outcome, Failure> {
     match command {
+        OverrideCommand::Apply(args) if args.at_boot => at_boot::run(out, targets, args),
         OverrideCommand::Apply(args) => apply::run(out, targets, args),
         OverrideCommand::Restore { watch } => overrides::keeper::run(out, *watch),
         OverrideCommand::List => list::run(out, &targets.machine),
@@ -33,10 +38,26 @@ fn warn(out: &mut Output, warnings: &[String]) -> std::io::Result<()> {
     warnings.iter().try_for_each(|warning| out.message(&format_args!("warning: {warning}")))
 }
 
-fn tell(out: &mut Output, source: &str, done: &[String]) -> Result<Outcome, Failure> {
-    match out.json {
-        true => out.json_line(&serde_json::json!({ "source": source, "changes": done }))?,
-        false => done.iter().try_for_each(|done| out.hanging((GOOD, "* "), done))?,
+/// What a command has done, and what is left for the administrator.
+struct Report {
+    changes: Vec<String>,
+    steps: Vec<Step>,
+}
+
+impl Report {
+    fn print(&self, out: &mut Output, source: &str) -> Result<Outcome, Failure> {
+        let Self { changes, steps } = self;
+        if out.json {
+            out.json_line(&json!({ "source": source, "changes": changes, "steps": steps }))?;
+            return Ok(Outcome::Success);
+        }
+        changes.iter().try_for_each(|change| out.hanging((GOOD, "* "), change))?;
+        for (step, number) in steps.iter().zip(1..) {
+            out.hanging((HEADING, &format!("{number}. ")), &step.text)?;
+            for line in step.parameter.iter().chain(&step.commands) {
+                out.line(&[(KEY, &format!("     {line}"))])?;
+            }
+        }
+        Ok(Outcome::Success)
     }
-    Ok(Outcome::Success)
 }

@@ -3,9 +3,10 @@
 use edidd::drm::ConnectorName;
 use edidd::service::{Connector, State};
 
-use super::{tell, warn};
+use super::{Report, warn};
 use crate::failure::{Failure, Outcome};
 use crate::output::Output;
+use crate::overrides::boot::{AtBoot, steps};
 use crate::overrides::desktop::Desktop;
 use crate::overrides::record::{Active, Override};
 use crate::overrides::{self, kept, store};
@@ -26,15 +27,24 @@ pub fn run(out: &mut Output, targets: &Targets, selector: &str) -> Result<Outcom
         Some(connector) => of_connector(out, connector, &state, &mut done),
         None => Ok(()),
     };
-    if result.is_ok() && done.is_empty() {
+    let short = selected.as_ref().map_or(selector, |name| name.short());
+    let at_boot = AtBoot::all().into_iter().find(|one| one.connector.eq_ignore_ascii_case(short));
+    if result.is_ok() && done.is_empty() && at_boot.is_none() {
         result = as_listed(out, selector, &state, &mut done);
     }
-    let rescanned = targets.machine.rescan_if_running();
-    if !done.is_empty() {
-        tell(out, selected.as_ref().map_or(selector, |name| name.as_str()), &done)?;
+    let mut report = Report { changes: done, steps: Vec::new() };
+    if let Some(at_boot) = at_boot {
+        at_boot.delete()?;
+        report.changes.push(format!("deleted {}", at_boot.path().display()));
+        report.steps = steps::after_delete();
     }
-    result.and(rescanned)?;
-    if done.is_empty() { Err(nothing_on(selected?)) } else { Ok(Outcome::Success) }
+    let rescanned = targets.machine.rescan_if_running();
+    if report.changes.is_empty() {
+        result?;
+        return Err(nothing_on(selected?));
+    }
+    let outcome = report.print(out, selected.map_or(selector, |name| name.as_str()))?;
+    result.and(rescanned).map(|()| outcome)
 }
 
 fn of_connector(

@@ -1,0 +1,130 @@
+//! `override apply --at-boot`, on machines that have one or another initramfs and boot loader.
+
+use std::os::unix::fs::symlink;
+
+use super::*;
+
+const OURS: &str = "eDP-1:edidd-boot/eDP-1.bin";
+
+/// Its programs are these, as empty files, and those that the rig needs.
+fn laptop(programs: &[&str], files: &[(&str, &str)]) -> Rig {
+    let rig = bare_rig();
+    rig.add_card(0, &["eDP-1", "DP-1"]);
+    rig.set("card0-eDP-1", "connected", &alpha());
+    rig.set_edid_firmware("");
+    programs.iter().for_each(|program| rig.put(&format!("bin/{program}"), ""));
+    files.iter().for_each(|(path, text)| rig.put(&format!("system/etc/{path}"), text));
+    let path = std::env::var_os("PATH").unwrap();
+    for needed in ["unshare", "sh", "mkdir", "mount", "env", "umockdev-wrapper"] {
+        let mut places = std::env::split_paths(&path).map(|folder| folder.join(needed));
+        symlink(places.find(|place| place.exists()).unwrap(), rig.root().join("bin").join(needed))
+            .unwrap();
+    }
+    rig
+}
+
+fn said(rig: &Rig, args: &[&str]) -> String {
+    let mut command = rig.administrator();
+    let run = finish(command.env("PATH", rig.root().join("bin")).arg("override").args(args), b"");
+    run.ok().stdout.split_whitespace().collect::<Vec<_>>().join(" ")
+}
+
+fn install(rig: &Rig, connector: &str) -> String {
+    said(rig, &["apply", connector, "tests/data/sony-tv.bin", "--at-boot"])
+}
+
+#[test]
+fn the_steps_are_those_of_the_machine_and_keep_the_value_that_is_there() {
+    let theirs = "drm.edid_firmware=HDMI-A-1:tv.bin";
+    let merged = format!("drm.edid_firmware={OURS},HDMI-A-1:tv.bin");
+    let grub = format!("#X=drm.edid_firmware=old\nGRUB_CMDLINE_LINUX=\"quiet {theirs}\"\n");
+    for (programs, file, rebuild, lasting) in [
+        (
+            &["mkinitramfs", "update-initramfs", "dracut", "update-grub"][..],
+            ("default/grub", &*grub),
+            "update-initramfs -u -k all",
+            format!("{merged}\"' | sudo tee /etc/default/grub.d/zz-edidd.cfg sudo update-grub"),
+        ),
+        (
+            &["dracut", "grubby"],
+            ("default/grub", &grub),
+            "dracut --force --regenerate-all",
+            format!("grubby --update-kernel=ALL --args='{merged}'"),
+        ),
+        (
+            &["mkinitcpio"],
+            ("kernel/cmdline", theirs),
+            "mkinitcpio -P",
+            format!("put {merged} into the one line of /etc/kernel/cmdline"),
+        ),
+    ] {
+        let rig = laptop(programs, &[file, ("debian_version", "13")]);
+        let steps = install(&rig, "eDP-1");
+        for part in [rebuild, &format!(": {merged} 3."), &lasting] {
+            assert!(steps.contains(part), "no `{part}` in: {steps}");
+        }
+        assert_eq!(fs::read(system(&rig, "lib/firmware/edidd-boot/eDP-1.bin")).unwrap(), SONY_TV);
+        assert_eq!(fs::read_to_string(system(&rig, "etc").join(file.0)).unwrap(), file.1);
+        assert_eq!(read(&rig, LIST), "");
+    }
+}
+
+#[test]
+fn the_manual_shows_what_is_printed() {
+    let files = [("debian_version", "13"), ("initramfs-tools/hooks/edidd", "")];
+    let rig = laptop(&["mkinitramfs", "update-initramfs", "update-grub"], &files);
+    rig.put("proc/cmdline", "drm.edid_firmware=HDMI-A-1:tv.bin\n");
+    let steps = install(&rig, "eDP-1").replace("tests/data/sony-tv.bin", "fixed.bin");
+    let manual = fs::read_to_string("docs/overrides.md").unwrap();
+    assert!(manual.split_whitespace().collect::<Vec<_>>().join(" ").contains(&steps), "{steps}");
+}
+
+#[test]
+fn list_says_whether_this_boot_has_it_and_remove_gives_the_value_without_it() {
+    let rig = laptop(&["dracut", "grubby"], &[]);
+    let states = || {
+        let lines = run(&rig, &["list", "--json"]).ok().json();
+        json!(lines.iter().map(|line| [&line["at_boot"], &line["active"]]).collect::<Vec<_>>())
+    };
+    install(&rig, "eDP-1");
+    assert_eq!(states(), json!([[true, false]]));
+
+    let value = format!("{OURS},DP-7:dock.bin");
+    rig.put("proc/cmdline", format!("drm.edid_firmware=lost.bin drm.edid_firmware={value}\n"));
+    rig.set_edid_firmware(&value);
+    assert_eq!(states(), json!([[true, false]]));
+    rig.set("card0-eDP-1", "connected", SONY_TV);
+    assert_eq!(states(), json!([[true, true]]));
+
+    let steps = said(&rig, &["remove", "eDP-1"]);
+    assert!(steps.contains("--args='drm.edid_firmware=DP-7:dock.bin' 2. Rebuild"), "{steps}");
+    assert!(!system(&rig, "lib/firmware/edidd-boot").exists());
+}
+
+#[test]
+fn a_displayport_is_kept_from_matching_longer_names_until_it_is_removed() {
+    let rig = laptop(&["grubby"], &[]);
+    let steps = install(&rig, "DP-1");
+    let parameter = steps.split(' ').find(|word| word.starts_with("drm.")).unwrap();
+    assert!(parameter.ends_with("DP-11:,DP-10:,DP-1:edidd-boot/DP-1.bin"), "{steps}");
+    rig.put("proc/cmdline", parameter);
+    assert!(said(&rig, &["remove", "DP-1"]).contains("--remove-args=drm.edid_firmware"));
+}
+
+#[test]
+fn the_hooks_for_dracut_and_mkinitcpio_list_the_installed_files() {
+    for (hook, list) in [("dracut", "$install_items"), ("mkinitcpio", "${FILES[@]}")] {
+        let folder = tempfile::tempdir().unwrap();
+        let text = fs::read_to_string(format!("packaging/initramfs/{hook}.conf")).unwrap();
+        let script = text.replace(" /usr/lib/", " /lib/").replace(" /lib/firmware/", " ");
+        let listed = || {
+            let mut bash = std::process::Command::new("bash");
+            let command = bash.arg("-ec").arg(format!("{script}\necho {list}"));
+            finish(command.current_dir(&folder), b"").ok().stdout
+        };
+        assert_eq!(listed(), "\n");
+        fs::create_dir(folder.path().join("edidd-boot")).unwrap();
+        fs::write(folder.path().join("edidd-boot/eDP-1.bin"), SONY_TV).unwrap();
+        assert_eq!(listed(), "edidd-boot/eDP-1.bin\n");
+    }
+}

@@ -1,6 +1,6 @@
 """The installed package under each real kernel, with udevd, systemd and the system bus.
 
-Usage: checks.py FOLDER [WORD...]
+Usage: checks.py FOLDER DEB [WORD...]
 
 A story is one or more boots of a fresh disk, whose checks run in order and build on one another.
 Words choose stories by name, and kernels by the start of their version.
@@ -14,9 +14,15 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
+import amdgpu
+import card
+import desktops
+import docks
 import overrides
 import package
+import panel
 import probers
+import safety
 from guest import RADEON_GPU, VIRTIO_GPU, Guest
 from machine import Machine
 
@@ -29,9 +35,10 @@ class Boot:
     kernel_options: str
     gpus: list[str]
     checks: list[Check]
+    through_grub: bool = False
 
 
-STORIES = {
+ON_EVERY_KERNEL = {
     "console": [
         Boot(
             "drm_kms_helper.fbdev_emulation=1",
@@ -105,6 +112,77 @@ STORIES = {
 }
 
 
+def on_the_card(*checks: Check, through_grub: bool = False) -> Boot:
+    return Boot("", [], list(checks), through_grub)
+
+
+EACH_DESKTOP = [
+    desktops.sway_offers_the_modes_in_force,
+    desktops.mutter_offers_the_modes_in_force,
+    desktops.kwin_offers_the_modes_in_force,
+]
+STORIES = ON_EVERY_KERNEL | {
+    "card": [
+        on_the_card(
+            card.the_test_card_loads,
+            safety.a_kernel_that_cannot_load_from_run_gets_lib_firmware_until_remove,
+            safety.a_way_back_that_fails_is_told_with_status_2,
+            safety.remove_after_a_swap_or_an_unplug_says_what_is_there,
+            safety.a_second_apply_says_that_it_is_waiting,
+            safety.the_root_service_ends_with_the_last_kept_override,
+            docks.a_kept_override_follows_its_monitor_to_another_dock_port,
+        )
+    ],
+    "desktops": [
+        on_the_card(
+            card.the_test_card_loads,
+            *EACH_DESKTOP,
+            desktops.sway_takes_an_override_while_its_output_is_powered_off,
+            desktops.a_desktop_that_does_not_follow_keeps_its_picture_and_is_named,
+        )
+    ],
+    "amdgpu": [
+        on_the_card(
+            card.the_model_of_amdgpu_loads,
+            amdgpu.an_unplug_goes_unseen_until_the_probe_service_that_doctor_advises,
+            amdgpu.a_connected_monitor_is_never_forced,
+            amdgpu.enable_gives_the_port_a_sink_each_time_and_remove_leaves_no_ghost,
+            amdgpu.an_edid_over_2048_bytes_is_refused,
+            docks.amdgpu_is_never_forced_behind_a_dock_and_takes_the_override_at_the_next_docking,
+            docks.on_amdgpu_a_kept_override_follows_its_monitor_one_docking_later,
+        )
+    ],
+    "amdgpu-desktops": [
+        on_the_card(
+            card.the_model_of_amdgpu_loads,
+            amdgpu.a_built_in_panel_is_read_by_a_force_and_never_unplugged,
+            *EACH_DESKTOP,
+            amdgpu.nothing_was_forced,
+            amdgpu.lockdown_closes_debugfs,
+            amdgpu.under_lockdown_it_works_by_a_force_and_warns,
+            amdgpu.under_lockdown_each_desktop_follows,
+            amdgpu.under_lockdown_the_ghost_of_an_enabled_port_is_told,
+        )
+    ],
+    "killed": [
+        on_the_card(load, safety.remove_puts_everything_back_wherever_the_program_was_killed)
+        for load in (card.the_test_card_loads, card.the_model_of_amdgpu_loads)
+    ],
+    "panel": [
+        on_the_card(
+            panel.a_laptop_boots_through_grub_with_its_driver_in_the_initramfs,
+            panel.a_plain_apply_points_to_at_boot,
+            panel.the_steps_are_run_under_initramfs_tools,
+        ),
+        on_the_card(
+            panel.the_panel_has_its_override_from_the_initramfs, panel.the_steps_back_are_run, through_grub=True
+        ),
+        on_the_card(panel.the_panel_has_its_own_edid_again, panel.the_steps_are_run_under_dracut, through_grub=True),
+        on_the_card(panel.the_panel_has_its_override_from_the_initramfs, through_grub=True),
+    ],
+}
+
+
 def passes(check: Check, machine: Machine) -> bool:
     start = time.monotonic()
     name = check.__name__.replace("_", " ")
@@ -114,24 +192,28 @@ def passes(check: Check, machine: Machine) -> bool:
         print(f"FAILED      {name}\n{traceback.format_exc()}", flush=True)
         print(machine.guest.attempt("journalctl -q -u 'edidd*' -n 12; edidctl list --all")[1], flush=True)
         # The next check starts from an empty head.
-        machine.guest.set_second_head(0, 0)
+        if machine.guest.has_screen:
+            machine.guest.set_second_head(0, 0)
         return False
     print(f"ok {time.monotonic() - start:4.0f} s   {name}", flush=True)
     return True
 
 
-def run(folder: Path, kernel: str, boots: list[Boot]) -> Iterator[bool]:
-    disk = folder / f"disk-{kernel}.img"
-    subprocess.run(["cp", "--sparse=always", folder / "disk.img", disk], check=True)
-    for boot in boots:
+def run(folder: Path, deb: Path, kernel: Path, story: str) -> Iterator[bool]:
+    guest_folder = kernel.parents[2]
+    disk = folder / f"{story}-{kernel.name.removeprefix('vmlinuz-')}.img"
+    subprocess.run(["cp", "--sparse=always", guest_folder / "disk.img", disk], check=True)
+    subprocess.run(["/sbin/debugfs", "-wR", f"write {deb} /root/edidd.deb", disk], check=True, capture_output=True)
+    for boot in STORIES[story]:
         checks = list(boot.checks)
         try:
-            with Guest(folder, disk, kernel, boot.kernel_options, boot.gpus) as guest:
+            with Guest(folder, disk, None if boot.through_grub else kernel, boot.kernel_options, boot.gpus) as guest:
                 machine = Machine(guest)
                 while checks:
                     yield passes(checks[0], machine)
                     del checks[0]
-                guest.run("sync")
+                # GRUB does not read the journal, which this empties.
+                guest.run("fsfreeze --freeze / && fsfreeze --unfreeze /")
         except (AssertionError, OSError):
             print(f"The guest is lost, with {len(checks)} checks to go.\n{traceback.format_exc()}", flush=True)
             yield from [False] * max(len(checks), 1)
@@ -139,14 +221,19 @@ def run(folder: Path, kernel: str, boots: list[Boot]) -> Iterator[bool]:
 
 
 def main() -> None:
-    folder, words = Path(sys.argv[1]).resolve(), sys.argv[2:]
+    folder, deb, words = Path(sys.argv[1]).resolve(), Path(sys.argv[2]).resolve(), sys.argv[3:]
     stories = [name for name in STORIES if name in words] or list(STORIES)
     versions = tuple(word for word in words if word not in STORIES) or ""
     results: list[bool] = []
-    for kernel in sorted(path.name.removeprefix("vmlinuz-") for path in folder.glob("boot/vmlinuz-*")):
-        for story in stories if kernel.startswith(versions) else []:
-            print(f"Linux {kernel}, {story}", flush=True)
-            results += run(folder, kernel, STORIES[story])
+    for guest in "stable", "desktop":
+        own = [story for story in stories if guest == "desktop" or story in ON_EVERY_KERNEL]
+        if own:
+            subprocess.run([Path(__file__).with_name("build-guest"), folder, guest], check=True)
+        for kernel in sorted(folder.glob(f"{guest}/root/boot/vmlinuz-*")):
+            version = kernel.name.removeprefix("vmlinuz-")
+            for story in own if version.startswith(versions) else []:
+                print(f"Linux {version}, {story}", flush=True)
+                results += run(folder, deb, kernel, story)
     print(f"{results.count(True)} passed, {results.count(False)} failed")
     sys.exit(not results or not all(results))
 

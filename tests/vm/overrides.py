@@ -3,13 +3,13 @@
 import json
 import shlex
 
+from card import PARAMETERS
 from machine import FIRST_HEAD, RADEON, Machine, as_user
 
 DVI = f"{RADEON}/DVI-I-1"
 VGA = f"{RADEON}/VGA-1"
 OWN = "RHT-QEMU_Monitor-1234"
 TV = "SNY-SONY_TV-2C02"
-PARAMETERS = "/sys/module/drm/parameters/edid_firmware /sys/module/firmware_class/parameters/path"
 DROP_IN = "/etc/systemd/system/edidd-override.service.d"
 
 

@@ -47,7 +47,7 @@ fn the_steps_are_those_of_the_machine_and_keep_the_value_that_is_there() {
         ),
         (
             &["dracut", "grubby"],
-            ("default/grub", &grub),
+            ("default/grub", &format!("GRUB_CMDLINE_LINUX={theirs}")),
             "dracut --force --regenerate-all",
             format!("grubby --update-kernel=ALL --args='{merged}'"),
         ),

@@ -115,5 +115,5 @@ pub fn configured() -> Vec<String> {
         .collect();
     let lines = text.lines().filter(|line| !line.trim_start().starts_with('#'));
     let words = lines.flat_map(|line| line.split([' ', '\t', '"', '\'']));
-    words.filter_map(|word| Some(word.strip_prefix(KEY)?.to_owned())).collect()
+    words.filter_map(|word| Some(word.split_once(KEY)?.1.to_owned())).collect()
 }

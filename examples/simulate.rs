@@ -42,7 +42,7 @@ fn run(args: &Args) -> Result<(), Box<dyn Error>> {
     let mut edids = read(&args.files)?;
     let mut pace = Pace::new(io::stdout().is_terminal() || args.steady)?;
     let rig = Rig::new(std::env::current_exe()?.with_file_name("../edidd"));
-    let is_real = args.prefer_real && edids.is_empty() && !edidd::drm::connectors()?.is_empty();
+    let is_real = args.prefer_real && edids.is_empty() && has_connectors();
     if edids.is_empty() {
         edids = [edid::SONY_TV, edid::LONTIUM, edid::INVECAS].map(Vec::from).into();
     }
@@ -162,4 +162,9 @@ impl Pace {
             }
         })
     }
+}
+
+fn has_connectors() -> bool {
+    let mut entries = std::fs::read_dir("/sys/class/drm").into_iter().flatten().flatten();
+    entries.any(|entry| entry.path().join("edid").exists())
 }

@@ -1,14 +1,10 @@
 //! Writes the man pages and the shell completions into a folder, from the argument definitions.
 
-#[allow(dead_code, reason = "only the definitions are needed")]
-#[path = "../src/bin/edidctl/args/mod.rs"]
-mod edidctl;
-
 use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
 
-use clap::{Command, CommandFactory};
+use clap::Command;
 use clap_complete::Shell;
 use clap_mangen::Man;
 
@@ -16,9 +12,7 @@ fn main() -> io::Result<()> {
     let folder = PathBuf::from(
         std::env::args_os().nth(1).ok_or(io::Error::other("usage: generate FOLDER"))?,
     );
-    for (command, section) in
-        [(edidd::daemon::args::Args::command(), "8"), (edidctl::Args::command(), "1")]
-    {
+    for (command, section) in edidd::programs::arguments().into_iter().zip(["8", "1"]) {
         let mut command = command.disable_help_subcommand(true);
         let name = command.get_name().to_owned();
         for shell in [Shell::Bash, Shell::Zsh, Shell::Fish] {

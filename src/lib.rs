@@ -29,22 +29,36 @@ pub mod monitor;
 pub use edid::Edid;
 pub use monitor::Monitor;
 
-// The programs' own parts. They are public for the two binaries only, and are no API.
+#[cfg(feature = "programs")]
+mod admin;
+#[cfg(feature = "programs")]
+mod bus;
+#[cfg(feature = "programs")]
+mod ctl;
+#[cfg(feature = "programs")]
+mod daemon;
+#[cfg(feature = "programs")]
+mod drm;
+#[cfg(feature = "programs")]
+mod report;
+#[cfg(feature = "programs")]
+mod runtime;
+#[cfg(feature = "programs")]
+mod service;
+#[cfg(feature = "programs")]
+mod text;
+
+/// For the two binaries and the generator of their man pages. This is no API.
 #[cfg(feature = "programs")]
 #[doc(hidden)]
-pub mod bus;
-#[cfg(feature = "programs")]
-#[doc(hidden)]
-pub mod daemon;
-#[cfg(feature = "programs")]
-#[doc(hidden)]
-pub mod drm;
-#[cfg(feature = "programs")]
-#[doc(hidden)]
-pub mod report;
-#[cfg(feature = "programs")]
-#[doc(hidden)]
-pub mod service;
-#[cfg(feature = "programs")]
-#[doc(hidden)]
-pub mod text;
+pub mod programs {
+    use clap::CommandFactory;
+
+    pub use crate::ctl::main as edidctl;
+    pub use crate::daemon::process::main as edidd;
+
+    /// The arguments of `edidd` and of `edidctl`.
+    pub fn arguments() -> [clap::Command; 2] {
+        [crate::daemon::args::Args::command(), crate::ctl::args::Args::command()]
+    }
+}

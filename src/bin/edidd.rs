@@ -1,38 +1,5 @@
 //! The daemon: publishes each connected monitor's EDID on D-Bus.
 
-use std::error::Error;
-use std::io::Write;
-use std::process::ExitCode;
-
-use clap::Parser;
-use edidd::bus::Bus;
-use edidd::daemon::{self, args::Args};
-use edidd::service::Options;
-use tokio::signal::unix::{SignalKind, signal};
-
-#[tokio::main(flavor = "current_thread")]
-async fn main() -> ExitCode {
-    let args = Args::parse();
-    daemon::log::init();
-    match serve(args).await {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(error) => {
-            // Not through the log, which RUST_LOG can turn off.
-            writeln!(std::io::stderr(), "edidd: {error}").ok();
-            ExitCode::FAILURE
-        }
-    }
-}
-
-async fn serve(args: Args) -> Result<(), Box<dyn Error>> {
-    let (mut terminate, mut interrupt) =
-        (signal(SignalKind::terminate())?, signal(SignalKind::interrupt())?);
-    let bus = if args.session { Bus::Session } else { Bus::System };
-    let options = Options { i2c: args.i2c, disconnect_grace: args.disconnect_grace };
-    tokio::select! {
-        biased;
-        _ = terminate.recv() => Ok(()),
-        _ = interrupt.recv() => Ok(()),
-        Err(error) = daemon::run(bus, options) => Err(error.into()),
-    }
+fn main() -> std::process::ExitCode {
+    edidd::programs::edidd()
 }

@@ -1,7 +1,8 @@
 //! The daemon's one task, which joins events, the service and the bus.
 
 pub mod args;
-pub mod log;
+mod log;
+pub mod process;
 
 use std::collections::VecDeque;
 use std::io;

@@ -103,6 +103,21 @@ pub fn nodes(connector: &ConnectorName) -> Result<Vec<String>, Error> {
     Ok(allowed.into_iter().map(|adapter| adapter.node).collect())
 }
 
+/// Tries a connector's buses in turn, here and now. A read that hangs is left behind on its thread.
+pub fn read_connector(connector: &ConnectorName) -> Result<Vec<u8>, Error> {
+    let mut failures = Vec::new();
+    for node in nodes(connector)? {
+        let (sender, receiver) = std::sync::mpsc::channel();
+        let timeout = Error::Timeout(node.clone());
+        std::thread::spawn(move || sender.send(read(&node, KNOCKS)));
+        match receiver.recv_timeout(DEADLINE).unwrap_or(Err(timeout)) {
+            Ok(bytes) => return Ok(bytes),
+            Err(failure) => failures.push(failure),
+        }
+    }
+    Err(Error::most_telling(failures))
+}
+
 /// Reads the announced blocks from a node that [`nodes`] gave, or those of them that can be reached.
 /// It gives up after so many `knocks` that nobody answers.
 pub fn read(node: &str, knocks: usize) -> Result<Vec<u8>, Error> {

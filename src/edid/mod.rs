@@ -27,8 +27,8 @@ pub use color::{Chromaticity, Primaries};
 pub use framing::{Error, MAX_LEN};
 pub use part::Part;
 pub use value::{CecAddress, Hex, Numbers, Oui, PnpId, Uuid, Version};
-#[doc(hidden)]
-pub use walk::ByteMap;
+#[cfg(feature = "programs")]
+pub(crate) use walk::ByteMap;
 pub(crate) use warning::Lines;
 pub use warning::{Severity, Warning};
 

@@ -142,8 +142,8 @@ impl<'a> Edid<'a> {
     }
 
     /// Where each field of each part lies, by the part's offset and kind and the field's name.
-    #[doc(hidden)]
-    pub fn byte_map(&self) -> ByteMap {
+    #[cfg(feature = "programs")]
+    pub(crate) fn byte_map(&self) -> ByteMap {
         fn add<T: Layout>(map: &mut ByteMap, part: &Part<T>, kind: &'static str) {
             map.insert((part.offset, kind), part.fields().collect());
         }
@@ -156,5 +156,5 @@ impl<'a> Edid<'a> {
     }
 }
 
-#[doc(hidden)]
-pub type ByteMap = BTreeMap<(usize, &'static str), Vec<(&'static str, Range<usize>)>>;
+#[cfg(feature = "programs")]
+pub(crate) type ByteMap = BTreeMap<(usize, &'static str), Vec<(&'static str, Range<usize>)>>;

@@ -8,6 +8,8 @@ mod audio;
 mod brand;
 mod color;
 mod filed_brand;
+#[cfg(feature = "programs")]
+pub(crate) mod gamut;
 mod hdmi;
 mod headset;
 mod identity;

@@ -1,0 +1,88 @@
+//! A state that an administrator has forced on a connector. Sysfs hides it.
+
+use std::fs;
+
+use crate::drm::ConnectorName;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Force {
+    None,
+    On,
+    OnDigital,
+    Off,
+}
+
+impl Force {
+    /// `None` where nothing shows it: a write to `status` may have set one.
+    pub fn of(connector: &ConnectorName, by_override: Option<Self>) -> Option<Self> {
+        Self::in_debugfs(connector)
+            .or(by_override.filter(|&force| force != Self::None))
+            .or_else(|| Self::at_boot(&super::boot_options("video="), connector.short()))
+    }
+
+    /// The word that sets it when written to `status`.
+    pub fn word(self) -> &'static str {
+        match self {
+            Self::None => "detect",
+            Self::On => "on",
+            Self::OnDigital => "on-digital",
+            Self::Off => "off",
+        }
+    }
+
+    pub fn of_word(word: &str) -> Option<Self> {
+        [Self::None, Self::On, Self::OnDigital, Self::Off]
+            .into_iter()
+            .find(|force| force.word() == word)
+    }
+
+    fn in_debugfs(connector: &ConnectorName) -> Option<Self> {
+        match fs::read_to_string(super::debug_file(connector, "force")).ok()?.trim() {
+            "unspecified" => Some(Self::None),
+            "on" => Some(Self::On),
+            "digital" => Some(Self::OnDigital),
+            "off" => Some(Self::Off),
+            _ => None,
+        }
+    }
+
+    /// An option is `NAME:1920x1080@60e,rotate=90` or `NAME:e`. One with no name is for every
+    /// connector that has none of its own.
+    fn at_boot(options: &[String], name: &str) -> Option<Self> {
+        let own =
+            options.iter().rev().find_map(|option| option.strip_prefix(name)?.strip_prefix(':'));
+        let common = || options.iter().map(String::as_str).rfind(|option| !option.contains(':'));
+        let mode = own.or_else(common)?.split(',').next()?;
+        if mode.len() > 1 && !mode.starts_with(|c: char| c.is_ascii_digit()) {
+            return None;
+        }
+        mode.chars().find_map(|flag| match flag {
+            'e' => Some(Self::On),
+            'D' => Some(Self::OnDigital),
+            'd' => Some(Self::Off),
+            _ => None,
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn video_options_force_the_connector_that_they_name() {
+        for (line, force) in [
+            ("DP-1:e", Some(Force::On)),
+            ("DP-1:1920x1080M@60D,rotate=90", Some(Force::OnDigital)),
+            ("efifb:off DP-1:d", Some(Force::Off)),
+            ("1024x768e", Some(Force::On)),
+            ("1024x768e DP-1:800x600", None),
+            ("DP-1:1920x1080@60,panel_orientation=upside_down", None),
+            ("DP-1:rotate=180", None),
+            ("DP-10:e eDP-1:d vesafb", None),
+        ] {
+            let options: Vec<_> = line.split(' ').map(str::to_owned).collect();
+            assert_eq!(Force::at_boot(&options, "DP-1"), force, "{line}");
+        }
+    }
+}

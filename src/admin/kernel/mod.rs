@@ -1,0 +1,56 @@
+//! What takes root: having the kernel probe, force and announce. The daemon does none of it.
+
+pub mod force;
+pub mod probe;
+pub mod reread;
+
+use std::fs::OpenOptions;
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use crate::admin::Error;
+use crate::drm::ConnectorName;
+
+/// Sysfs takes a value in one write, and makes no new file.
+pub fn write_sysfs(path: &Path, value: &[u8]) -> io::Result<()> {
+    OpenOptions::new().write(true).truncate(true).open(path)?.write_all(value)
+}
+
+/// A connector's file in debugfs, which takes root, a mount and a kernel that is not locked down.
+pub fn debug_file(connector: &ConnectorName, file: &str) -> PathBuf {
+    let minor = connector.card().trim_start_matches("card");
+    ["/sys/kernel/debug/dri", minor, connector.short(), file].iter().collect()
+}
+
+/// Tells compositors to look at the connector's card. Userspace cannot send `HOTPLUG=1`, which most
+/// of them wait for, so our udev rule adds it on seeing this key. The kernel wants some UUID.
+pub fn announce(connector: &ConnectorName) -> Result<(), Error> {
+    let path = Path::new("/sys/class/drm").join(connector.card()).join("uevent");
+    write_sysfs(&path, b"change 6d0e1d0d-0000-4000-8000-000000000001 EDIDD=1")
+        .map_err(|error| cannot_write(&path, error))
+}
+
+/// Whether the kernel is older than this major and minor version.
+pub fn is_before(version: [u32; 2]) -> bool {
+    let release = std::fs::read_to_string("/proc/sys/kernel/osrelease").unwrap_or_default();
+    let numbers: Vec<u32> =
+        release.split(['.', '-']).take(2).map_while(|number| number.parse().ok()).collect();
+    numbers.len() == 2 && numbers[..] < version[..]
+}
+
+pub fn cannot_write(path: &Path, error: io::Error) -> Error {
+    let way_out = match error.kind() {
+        io::ErrorKind::PermissionDenied => " (this needs root: run it with sudo)",
+        io::ErrorKind::ReadOnlyFilesystem if path.starts_with("/sys") => {
+            " (this needs a writable /sys, which a container lacks)"
+        }
+        _ => "",
+    };
+    Error::of(&path.to_string_lossy(), format_args!("cannot write: {}{way_out}", error.kind()))
+}
+
+/// The values of an option on the kernel's command line, such as `video=`.
+pub fn boot_options(key: &str) -> Vec<String> {
+    let line = std::fs::read_to_string("/proc/cmdline").unwrap_or_default().replace('"', "");
+    line.split_whitespace().filter_map(|word| Some(word.strip_prefix(key)?.to_owned())).collect()
+}

@@ -1,0 +1,40 @@
+//! Has the kernel probe a connector, and never erases a force: that can blank a headless host.
+
+use std::io;
+
+use super::force::Force;
+use crate::admin::Error;
+use crate::drm::ConnectorName;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Probed {
+    Yes,
+    /// Unless it has a force that nothing shows. The write fails, so inotify does not tell of it.
+    UnlessForced,
+    No(Force),
+}
+
+/// `None` if the connector has gone, as those of an MST hub do.
+pub fn probe(connector: &ConnectorName, force: Option<Force>) -> Result<Option<Probed>, Error> {
+    let probed = match force {
+        Some(Force::None) => write(connector, Force::None.word()).map(|()| Probed::Yes),
+        Some(force) => Ok(Probed::No(force)),
+        None => unless_forced(connector).map(|()| Probed::UnlessForced),
+    };
+    if connector.read_status().is_err() { Ok(None) } else { probed.map(Some) }
+}
+
+/// `status_store` refuses a word that it does not know, yet probes if there is no force.
+pub(super) fn unless_forced(connector: &ConnectorName) -> Result<(), Error> {
+    write(connector, "reprobe")
+}
+
+fn write(connector: &ConnectorName, word: &str) -> Result<(), Error> {
+    let path = connector.path("status");
+    match super::write_sysfs(&path, word.as_bytes()) {
+        Err(error) if error.kind() != io::ErrorKind::InvalidInput => {
+            Err(super::cannot_write(&path, error))
+        }
+        _ => Ok(()),
+    }
+}

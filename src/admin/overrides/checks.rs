@@ -1,0 +1,53 @@
+//! What speaks against an override on a connector.
+
+use std::fs;
+
+use super::record::Active;
+use crate::admin::Error;
+use crate::admin::kernel::{self, force::Force};
+use crate::drm::Status;
+use crate::service::{Connector, Socket};
+
+/// What would harm amdgpu.
+pub fn driver(socket: &Socket, edid: &[u8], enable: bool) -> Result<(), Error> {
+    const AMDGPU_BUFFER_LEN: usize = 2048;
+    let why = match socket.driver == "amdgpu" {
+        true if edid.len() > AMDGPU_BUFFER_LEN => format!(
+            "the EDID has {} bytes, and more than {AMDGPU_BUFFER_LEN} overrun a buffer in amdgpu",
+            edid.len()
+        ),
+        true if enable && socket.is_on_dock() => {
+            "forcing a dock's port on can crash amdgpu (use a port of the computer itself)".into()
+        }
+        _ => return Ok(()),
+    };
+    Err(Error::of(socket.name.as_str(), why))
+}
+
+pub fn connector(
+    connector: &Connector,
+    before: Option<&Active>,
+    enable: bool,
+) -> Result<(), Error> {
+    let name = connector.name();
+    let in_debugfs = kernel::debug_file(name, "edid_override");
+    let why = if fs::read(&in_debugfs).is_ok_and(|bytes| !bytes.is_empty()) {
+        format!(
+            "it has an override in debugfs, which would win (write `reset` to {})",
+            in_debugfs.display()
+        )
+    } else if enable {
+        return Ok(());
+    } else if before.is_some_and(|before| before.changing_from.is_some()) {
+        format!("a change of its override was cut off (run `sudo edidctl override remove {name}`)")
+    } else if super::force_of(name) == Some(Force::Off) {
+        "it is forced off (--enable forces it on)".into()
+    } else if connector.status == Status::Disconnected
+        || before.is_some_and(|before| before.wish.enable && before.wish.monitor.is_none())
+    {
+        "the kernel sees no monitor here (--enable forces it on)".into()
+    } else {
+        return Ok(());
+    };
+    Err(Error::of(name.as_str(), why))
+}

@@ -1,0 +1,198 @@
+//! Loads each kept override whose monitor is on its port, and takes it away from any other.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::desktop::Desktop;
+use super::record::{Active, Override};
+use super::transaction::inode;
+use super::{kept, store};
+use crate::admin::kernel::probe::probe;
+use crate::admin::{Error, Log};
+use crate::drm::{ConnectorName, Status};
+use crate::service::{Connector, State};
+
+#[derive(Default)]
+pub struct Rounds {
+    /// Whether the last round found no kept override.
+    pub is_idle: bool,
+    /// What was last judged on each connector. It is tried and told of once, since loading causes
+    /// an event.
+    judged: BTreeMap<ConnectorName, Case>,
+    /// The unfinished changes that have been taken up, each with its connector's inode.
+    resumed: BTreeSet<(ConnectorName, Option<u64>)>,
+    damages: BTreeSet<String>,
+}
+
+#[derive(Clone, PartialEq)]
+struct Case {
+    inode: Option<u64>,
+    wish: Option<Override>,
+    monitor: Option<String>,
+}
+
+impl Rounds {
+    /// Says whether the port of every kept override is there.
+    pub fn run(&mut self, log: Log, desktop: Desktop) -> Result<bool, Error> {
+        let _lock = store::lock(|| ())?;
+        let mut wishes = Vec::new();
+        for wish in store::kept() {
+            match wish {
+                Ok(wish) => wishes.push(wish),
+                Err(damage) if self.damages.insert(damage.to_string()) => log(&damage),
+                Err(_) => {}
+            }
+        }
+        self.is_idle = wishes.is_empty();
+        let mut state = super::look()?;
+        for active in store::active() {
+            match self.review(&active, &state, desktop) {
+                Ok(false) => continue,
+                Ok(true) => {}
+                Err(failure) => log(&failure),
+            }
+            self.judged.remove(&active.connector);
+            state = super::look()?;
+        }
+        self.judged.retain(|name, _| state.contains_key(name));
+        self.resumed
+            .retain(|(name, _)| store::active_on(name).is_some_and(|it| it.is_unfinished()));
+        for connector in state.values() {
+            let candidates: Vec<_> =
+                wishes.iter().filter(|wish| kept::may_be_for(wish, connector, &state)).collect();
+            if !candidates.is_empty() {
+                match self.judge(connector, &candidates, &state, desktop) {
+                    Ok(news) => news.iter().for_each(|news| log(news)),
+                    Err(failure) => log(&failure),
+                }
+            }
+        }
+        Ok(wishes.iter().all(|wish| kept::has_place(wish, &state)))
+    }
+
+    /// Ends an override whose connector has gone, or whose change was cut off, and says whether it
+    /// did. A card that comes back may have other names, and a dock's port another monitor.
+    fn review(&mut self, active: &Active, state: &State, desktop: Desktop) -> Result<bool, Error> {
+        let (name, port) = (&active.connector, &active.wish.port);
+        let awaits_docking = active.reads_at_docking && !active.is_unfinished();
+        match state.get(name).filter(|connector| kept::is_same_card(&connector.socket.port, port)) {
+            None if awaits_docking && !state.contains_key(name) => return Ok(false),
+            Some(_) if active.is_over() => {
+                store::forget_active(name)?;
+            }
+            Some(connector) if active.is_unfinished() => {
+                if !self.resumed.insert((name.clone(), inode(name))) {
+                    return Ok(false);
+                }
+                super::unload(connector, desktop)?;
+            }
+            Some(connector) if connector.socket.is_on_dock() => {
+                if awaits_docking || active.inode.is_none_or(|own| Some(own) == inode(name)) {
+                    return Ok(false);
+                }
+                super::unload(connector, desktop)?;
+            }
+            Some(connector)
+                if connector.socket.port == *port
+                    && (!active.wish.enable || connector.status != Status::Disconnected) =>
+            {
+                return Ok(false);
+            }
+            _ => super::forget(active)?,
+        }
+        Ok(true)
+    }
+
+    /// `candidates` is the override of its port, or those of the monitors behind its card's docks.
+    fn judge(
+        &mut self,
+        connector: &Connector,
+        candidates: &[&Override],
+        state: &State,
+        desktop: Desktop,
+    ) -> Result<Vec<String>, Error> {
+        let name = connector.name();
+        let active = store::active_on(name);
+        // One that was applied by hand since then lasts until the next boot.
+        let is_settled = |active: &Active| {
+            active.is_unfinished() || active.wish.enable || !candidates.contains(&&active.wish)
+        };
+        if active.as_ref().is_some_and(is_settled) {
+            return Ok(Vec::new());
+        }
+        let is_forced = candidates.iter().any(|wish| wish.enable);
+        let connector = &if is_forced { connector.clone() } else { up_to_date(connector)? };
+        if !is_forced && connector.status == Status::Disconnected && connector.decoded.is_none() {
+            self.judged.remove(name);
+            // With no wire to ask, the next monitor has to be seen bare.
+            if active.is_some_and(|active| !active.reads_at_docking) && connector.i2c_bus.is_empty()
+            {
+                super::unload(connector, desktop)?;
+            }
+            return Ok(Vec::new());
+        }
+        let monitor = super::own_id(connector);
+        let wish = candidates.iter().copied().find(|wish| wish.enable || wish.monitor == monitor);
+        let case = Case { inode: inode(name), wish: wish.cloned(), monitor };
+        if self.judged.insert(name.clone(), case.clone()).as_ref() == Some(&case) {
+            return Ok(Vec::new());
+        }
+        match wish {
+            Some(wish) if active.is_some_and(|active| active.wish == *wish) => Ok(Vec::new()),
+            Some(wish) => load(connector, wish, state, desktop),
+            None => {
+                super::unload(connector, desktop)?;
+                let skipped = candidates.iter().filter(|wish| !kept::follows_monitor(wish, state));
+                let id = |id: &Option<String>| id.clone().unwrap_or("one with no EDID".into());
+                let explain = |wish: &&Override| {
+                    let (wanted, found) = (id(&wish.monitor), id(&case.monitor));
+                    format!(
+                        "{name}: skipped the kept override: it is for {wanted}, and this monitor is {found}"
+                    )
+                };
+                Ok(skipped.map(explain).collect())
+            }
+        }
+    }
+}
+
+/// Gives the lines for the journal.
+fn load(
+    connector: &Connector,
+    wish: &Override,
+    state: &State,
+    desktop: Desktop,
+) -> Result<Vec<String>, Error> {
+    let (name, mut news) = (connector.name(), Vec::new());
+    // The name that the monitor had at an earlier docking is free now, or another monitor's.
+    for earlier in store::active().iter().filter(|active| active.wish == *wish) {
+        match state.get(&earlier.connector) {
+            _ if !earlier.reads_at_docking || earlier.inode == inode(&earlier.connector) => {}
+            Some(other) => {
+                news.extend(super::unload(other, desktop).err().map(|it| it.to_string()))
+            }
+            None => super::forget(earlier)?,
+        }
+    }
+    let loaded = super::load(connector, wish, desktop)?;
+    news.extend(loaded.warnings.iter().map(|warning| format!("warning: {warning}")));
+    news.push(match loaded.awaits_docking {
+        true => {
+            format!("{name}: the kept override takes effect at the next docking: plug it in again")
+        }
+        false => format!("{name}: loaded the kept override"),
+    });
+    Ok(news)
+}
+
+/// Probes where sysfs cannot be believed. No driver answers such a probe with an event each time.
+fn up_to_date(connector: &Connector) -> Result<Connector, Error> {
+    let (name, habits) = (connector.name(), connector.socket.habits());
+    let may_lag = connector.status == Status::Unknown
+        || habits.status_lags
+        || habits.edid_lags && connector.i2c_bus.is_empty();
+    if may_lag && !name.is_gpu_asleep() {
+        probe(name, super::force_of(name))?;
+        return Ok(super::look()?.remove(name).unwrap_or_else(|| connector.clone()));
+    }
+    Ok(connector.clone())
+}

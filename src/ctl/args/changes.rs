@@ -1,0 +1,107 @@
+//! The flags that change an EDID.
+
+use std::ffi::OsString;
+
+use clap::ValueHint;
+
+use crate::edit::{ModePattern, NewAudio, NewMode};
+
+#[derive(Debug, clap::Args)]
+#[command(next_help_heading = "Changes")]
+pub struct Changes {
+    /// Add a mode: WxH@HZ by CVT; with :rb, :rb2 or :rb3 for reduced blanking, or :gtf; or an X11
+    /// modeline in quotes
+    #[arg(long, value_name = "MODE")]
+    pub add_mode: Vec<NewMode>,
+    /// Remove the modes that match WxH, WxH@HZ or WxHi@HZ
+    #[arg(long, value_name = "MODE")]
+    pub remove_mode: Vec<ModePattern>,
+    /// Make a listed or added mode the preferred one
+    #[arg(long, value_name = "MODE")]
+    pub prefer_mode: Option<ModePattern>,
+    /// Remove the two-byte standard timings
+    #[arg(long)]
+    pub clear_standard_timings: bool,
+    /// Set the name, up to 13 characters
+    #[arg(long, value_name = "TEXT")]
+    pub name: Option<String>,
+    /// Set the serial, up to 13 characters
+    #[arg(long, value_name = "TEXT")]
+    pub serial: Option<String>,
+    /// Set the size of the picture in millimetres, such as 597x336
+    #[arg(long, value_name = "WxH", value_parser = size)]
+    pub size: Option<[u32; 2]>,
+    /// Set the range of refresh rates in hertz, such as 48-144
+    #[arg(long, value_name = "MIN-MAX", value_parser = range)]
+    pub refresh_range: Option<[u32; 2]>,
+    /// Set the HDMI physical address, such as 2.0.0.0
+    #[arg(long, value_name = "A.B.C.D", value_parser = cec_address)]
+    pub cec_address: Option<[u8; 4]>,
+    /// Drop all audio
+    #[arg(long)]
+    pub no_audio: bool,
+    /// Drop all HDR
+    #[arg(long)]
+    pub no_hdr: bool,
+    /// Drop all YCbCr, so that the source sends RGB
+    #[arg(long)]
+    pub no_ycbcr: bool,
+    /// Set the highest TMDS clock of HDMI, up to 600
+    #[arg(long, value_name = "MHZ")]
+    pub max_tmds: Option<u32>,
+    /// Set every claim of a variable refresh rate, or add one, such as 48-144
+    #[arg(long, value_name = "MIN-MAX", value_parser = range)]
+    pub vrr_range: Option<[u32; 2]>,
+    /// Drop every claim of a variable refresh rate
+    #[arg(long, conflicts_with = "vrr_range")]
+    pub no_vrr: bool,
+    /// Announce HDR10 with BT.2020 and 10 bits
+    #[arg(long)]
+    pub add_hdr: bool,
+    /// Set the peak, the average and black in nits, such as 1000,400,0.05
+    #[arg(long, value_name = "PEAK,AVERAGE,BLACK", value_parser = luminance)]
+    pub luminance: Option<[f64; 3]>,
+    /// Add a format of audio with its channels, such as ac-3:6 or lpcm:8
+    #[arg(long, value_name = "FORMAT:CHANNELS")]
+    pub add_audio: Vec<NewAudio>,
+    /// Take all formats and speakers from this file or monitor
+    #[arg(long, value_name = "TARGET", value_hint = ValueHint::FilePath)]
+    pub copy_audio: Option<OsString>,
+    /// Widen the range limits and the TMDS limit to hold the added modes
+    #[arg(long)]
+    pub fit_limits: bool,
+    /// Remove the blocks, descriptors or data blocks of a kind, as `decode` names it
+    #[arg(long, value_name = "KIND")]
+    pub remove_block: Vec<String>,
+    /// Take out serials, other ids of the unit and the week, as for a bug report
+    #[arg(long)]
+    pub hide_serial: bool,
+}
+
+fn pair(text: &str, unit: &str, separators: &[char]) -> Option<[u32; 2]> {
+    let text = text.to_lowercase();
+    let (first, second) = text.trim_end_matches(unit).split_once(separators)?;
+    Some([first.trim().parse().ok()?, second.trim().parse().ok()?])
+}
+
+fn size(text: &str) -> Result<[u32; 2], &'static str> {
+    pair(text, "mm", &['x', '×']).ok_or("a size is written in millimetres, as 597x336")
+}
+
+fn range(text: &str) -> Result<[u32; 2], &'static str> {
+    pair(text, "hz", &['-', '–']).ok_or("a range is written in whole hertz, as 48-144")
+}
+
+fn cec_address(text: &str) -> Result<[u8; 4], &'static str> {
+    let digits: Option<Vec<u8>> =
+        text.split('.').map(|digit| u8::from_str_radix(digit, 16).ok()).collect();
+    digits
+        .and_then(|digits| digits.try_into().ok())
+        .ok_or("an address is four hex digits, as 2.0.0.0")
+}
+
+fn luminance(text: &str) -> Result<[f64; 3], &'static str> {
+    let nits: Option<Vec<f64>> = text.split(',').map(|nits| nits.trim().parse().ok()).collect();
+    nits.and_then(|nits| nits.try_into().ok())
+        .ok_or("a luminance is three numbers in nits, as 1000,400,0.05")
+}

@@ -1,0 +1,81 @@
+//! `edidctl dump`: the bytes.
+
+use std::path::Path;
+use std::slice;
+
+use crate::ctl::args::{Dump, Format};
+use crate::ctl::failure::{Failure, Outcome};
+use crate::ctl::output::Output;
+use crate::ctl::output::format::spaced_hex;
+use crate::ctl::targets::file;
+use crate::ctl::targets::{Item, Targets};
+use crate::drm::ddc;
+use crate::edid::Hex;
+use crate::report::Decoded;
+
+pub fn run(out: &mut Output, targets: &Targets, args: &Dump) -> Result<Outcome, Failure> {
+    let item = if args.i2c {
+        from_wire(targets, args)?
+    } else {
+        targets.one(slice::from_ref(&args.target), 0)?
+    };
+    let bytes = &item.decoded.bytes;
+    let path = args.output.as_deref().unwrap_or(Path::new("-"));
+    if !(out.json && file::is_stdout(path)) {
+        let usual =
+            if out.is_terminal && file::is_stdout(path) { Format::Hex } else { Format::Raw };
+        file::write(out, path, &format(bytes, args.format.unwrap_or(usual)), true)?;
+    }
+    if out.json {
+        let (sha256, hex) = (&item.decoded.sha256, Hex::new(bytes));
+        out.json_line(&serde_json::json!({ "source": item.source, "label": item.label, "sha256": sha256, "hex": hex }))?;
+    }
+    // The bytes alone do not show that they are wrong.
+    for warning in item
+        .decoded
+        .warnings
+        .iter()
+        .filter(|warning| matches!(warning.code(), "bad-checksum" | "missing-blocks"))
+    {
+        out.message(&format_args!("warning: {}: {warning}", item.origin()))?;
+    }
+    Ok(Outcome::Success)
+}
+
+fn from_wire(targets: &Targets, args: &Dump) -> Result<Item, Failure> {
+    let source = args.target.to_string_lossy().into_owned();
+    if crate::ctl::targets::is_file(&args.target) {
+        return Err(Failure::of(&source, "this is a file, and --i2c reads a monitor"));
+    }
+    let connector = targets.connector(&source)?;
+    let name = connector.name();
+    let bytes =
+        ddc::read_connector(connector.name()).map_err(|error| Failure::of(name.as_str(), error))?;
+    let decoded =
+        Decoded::new(&bytes, false).map_err(|error| Failure::of(name.as_str(), error))?.into();
+    Ok(Item {
+        source,
+        label: Some(name.short().to_owned()),
+        number: None,
+        starts_file: false,
+        decoded,
+        connector: None,
+    })
+}
+
+fn format(bytes: &[u8], format: Format) -> Vec<u8> {
+    match format {
+        Format::Raw => bytes.to_vec(),
+        Format::Hex => {
+            let block = |block: &[u8]| {
+                block.chunks(16).map(|row| spaced_hex(row) + "\n").collect::<String>()
+            };
+            bytes.chunks(128).map(block).collect::<Vec<_>>().join("\n").into()
+        }
+        Format::C => {
+            let row = |row: &[u8]| format!("\t0x{},\n", spaced_hex(row).replace(' ', ", 0x"));
+            let rows: String = bytes.chunks(8).map(row).collect();
+            format!("static const unsigned char edid[{}] = {{\n{rows}}};\n", bytes.len()).into()
+        }
+    }
+}

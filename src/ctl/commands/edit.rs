@@ -1,0 +1,92 @@
+//! `edidctl edit`: a changed or repaired copy.
+
+use std::io;
+use std::path::Path;
+
+use crate::ctl::args::Edit;
+use crate::ctl::args::order;
+use crate::ctl::failure::{Failure, Outcome};
+use crate::ctl::output::{GOOD, KEY, Output, PLAIN};
+use crate::ctl::targets::Targets;
+use crate::ctl::targets::file;
+use crate::edit::{self, Edited};
+use crate::service::Connector;
+use crate::text::quoted;
+
+/// Where an EDID is likely to be loaded.
+pub enum Destination<'a> {
+    Connector(&'a Connector),
+    EmptyPort,
+    Unknown,
+}
+
+pub fn run(out: &mut Output, targets: &Targets, args: Edit) -> Result<Outcome, Failure> {
+    let names: Vec<_> =
+        [&args.target].into_iter().chain(&args.changes.copy_audio).cloned().collect();
+    let item = targets.one(&names, 0)?;
+    let audio = (names.len() > 1).then(|| targets.one(&names, 1)).transpose()?;
+    let audio = audio.map(|source| source.decoded.bytes.clone());
+    let edited = edit::apply(&item.decoded.bytes, &order::changes(&args.changes, audio));
+    let edited = edited.map_err(|error| {
+        Failure::of(&item.origin(), format_args!("{error}; nothing was written"))
+    })?;
+    let destination = item.connector.as_ref().map_or(Destination::Unknown, Destination::Connector);
+    deliver(out, &edited, &args.output, args.force, destination)
+}
+
+/// Writes the file, and tells what is in it and how to load it.
+pub fn deliver(
+    out: &mut Output,
+    edited: &Edited,
+    path: &Path,
+    overwrite: bool,
+    destination: Destination,
+) -> Result<Outcome, Failure> {
+    file::write(out, path, &edited.bytes, overwrite)?;
+
+    if file::is_stdout(path) {
+        edited.done.iter().try_for_each(|done| out.message(done))?;
+    } else if out.json {
+        let (output, changes, cautions) = (path.to_string_lossy(), &edited.done, &edited.cautions);
+        out.json_line(
+            &serde_json::json!({ "output": output, "changes": changes, "cautions": cautions }),
+        )?;
+    } else {
+        edited.done.iter().try_for_each(|done| out.hanging((GOOD, "* "), done))?;
+        if edited.done.is_empty() {
+            out.line(&[(PLAIN, "Nothing needed changing.")])?;
+        }
+    }
+    // Whoever is about to load it reads these first.
+    for caution in &edited.cautions {
+        out.message(&format_args!("warning: {caution}"))?;
+    }
+    if !out.json && !file::is_stdout(path) {
+        how_to_load(out, destination, path, edited.bytes.len())?;
+    }
+    Ok(Outcome::Success)
+}
+
+fn how_to_load(
+    out: &mut Output,
+    destination: Destination,
+    path: &Path,
+    len: usize,
+) -> io::Result<()> {
+    let path = quoted(&path.to_string_lossy());
+    let (connector, flags) = match destination {
+        Destination::Connector(connector) => (connector.name().as_str(), ""),
+        Destination::Unknown => ("CONNECTOR", ""),
+        Destination::EmptyPort => ("CONNECTOR", " --enable"),
+    };
+    let hint =
+        if connector == "CONNECTOR" { ", with a name from `edidctl list --all`" } else { "" };
+    out.hanging(
+        (PLAIN, ""),
+        &format!("Wrote {len} bytes to {path}. To load them now and at each boot{hint}:"),
+    )?;
+    out.line(&[(
+        KEY,
+        &format!("  sudo edidctl override apply {connector} {path}{flags} --persist"),
+    )])
+}

@@ -1,0 +1,104 @@
+//! `edidctl modes`: every mode with its full timing, and where it was found.
+
+use std::collections::HashSet;
+use std::ffi::OsString;
+use std::{io, slice};
+
+use serde_json::Value;
+
+use crate::ctl::failure::{Failure, Outcome};
+use crate::ctl::output::format::{porches, rounded};
+use crate::ctl::output::tree;
+use crate::ctl::output::{Cell, DIM, GOOD, Output, PLAIN};
+use crate::ctl::targets::Targets;
+use crate::edid::timing::{Blanking, ListedTiming, Scan, Timing, Ycbcr420};
+
+pub fn run(
+    out: &mut Output,
+    targets: &Targets,
+    name: &OsString,
+    modelines: bool,
+) -> Result<Outcome, Failure> {
+    let item = targets.one(slice::from_ref(name), 0)?;
+    let timings = item.decoded.edid().timings();
+    if out.json {
+        timings.iter().try_for_each(|listed| out.json_line(&json(listed)))?;
+    } else if modelines {
+        let mut seen = HashSet::new();
+        let lines = timings
+            .iter()
+            .map(|listed| modeline(&listed.timing))
+            .filter(|line| seen.insert(line.clone()));
+        lines.into_iter().try_for_each(|line| out.line(&[(PLAIN, &line)]))?;
+    } else {
+        table(out, &timings)?;
+    }
+    Ok(Outcome::Success)
+}
+
+/// The timing's keys, those of its listing, and its modeline.
+fn json(listed: &ListedTiming) -> Value {
+    let (mut line, listing) = (tree::to_value(&listed.timing), tree::to_value(listed));
+    for (key, value) in
+        listing.as_object().into_iter().flatten().filter(|(key, _)| *key != "timing")
+    {
+        line[key] = value.clone();
+    }
+    line["modeline"] = modeline(&listed.timing).into();
+    line
+}
+
+fn table(out: &mut Output, timings: &[ListedTiming]) -> io::Result<()> {
+    let row = |listed: &ListedTiming| -> Vec<Cell> {
+        let timing = &listed.timing;
+        let scan = if timing.interlaced() { "i" } else { "" };
+        let marks =
+            [(listed.preferred, "*"), (listed.native, "n"), (listed.ycbcr420 != Ycbcr420::No, "y")];
+        let marks: String =
+            marks.into_iter().filter_map(|(is_set, mark)| is_set.then_some(mark)).collect();
+        let listing = tree::listing(&tree::to_value(listed));
+        vec![
+            (
+                if listed.preferred { GOOD } else { PLAIN },
+                format!("{}x{}{scan}", timing.width, timing.height),
+            ),
+            (PLAIN, format!("{:.3}", timing.refresh_hz())),
+            (PLAIN, format!("{:.2}", f64::from(timing.pixel_clock_khz) / 1000.0)),
+            (PLAIN, porches(timing.horizontal)),
+            (PLAIN, porches(timing.vertical)),
+            (
+                DIM,
+                format!("{} {marks}", listing.split(',').next().unwrap_or_default())
+                    .trim_end()
+                    .to_owned(),
+            ),
+            (DIM, format!("{:04x}", listed.offset)),
+        ]
+    };
+    let rows: Vec<_> = timings.iter().map(row).collect();
+    out.table(&["MODE", "Hz", "MHz", "HORIZONTAL", "VERTICAL", "SOURCE", "AT"], &rows, &[1, 2])?;
+    out.line(&[(DIM, "front/sync/back and polarity; * preferred, n native, y YCbCr 4:2:0")])
+}
+
+/// X11 counts the lines of a whole frame, also when it is interlaced.
+fn modeline(timing: &Timing) -> String {
+    let edges = |active: u32, axis: Blanking, fields: i32, half_lines: i32| {
+        let sync_start = active as i32 + (axis.border + axis.front) * fields;
+        let total = active as i32 + axis.total() * fields + half_lines;
+        format!("{active} {sync_start} {} {total}", sync_start + axis.sync * fields)
+    };
+    let sign = |axis: Blanking| if axis.positive { '+' } else { '-' };
+    let (fields, scan, flag) =
+        if timing.interlaced() { (2, "i", " Interlace") } else { (1, "", "") };
+    format!(
+        "Modeline \"{}x{}{scan}_{:.2}\" {} {} {} {}HSync {}VSync{flag}",
+        timing.width,
+        timing.height,
+        timing.refresh_hz(),
+        rounded(f64::from(timing.pixel_clock_khz) / 1000.0, 3),
+        edges(timing.width, timing.horizontal, 1, 0),
+        edges(timing.height, timing.vertical, fields, (timing.scan == Scan::Interlaced).into()),
+        sign(timing.horizontal),
+        sign(timing.vertical),
+    )
+}

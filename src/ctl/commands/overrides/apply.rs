@@ -1,0 +1,89 @@
+//! `edidctl override apply`: load, ask, and keep or go back.
+
+use std::io::{self, IsTerminal};
+use std::slice;
+
+use super::{Report, checks, warn};
+use crate::admin::kernel::probe::probe;
+use crate::admin::overrides::desktop::Desktop;
+use crate::admin::overrides::record::Override;
+use crate::admin::overrides::{self, Restored, kept, store};
+use crate::ctl::args::Apply;
+use crate::ctl::commands::overrides::question::Question;
+use crate::ctl::diagnosis;
+use crate::ctl::failure::{Failure, Outcome};
+use crate::ctl::output::Output;
+use crate::ctl::targets::Targets;
+use crate::ctl::targets::machine::Machine;
+
+pub fn run(out: &mut Output, targets: &Targets, args: &Apply) -> Result<Outcome, Failure> {
+    if !args.yes && !io::stdin().is_terminal() {
+        let why = "there is no terminal to ask whether the picture is right, so nothing was changed (--yes answers for you)";
+        return Err(Failure::Message(why.into()));
+    }
+    let item = targets.one(slice::from_ref(&args.file), 0)?;
+    checks::file(&item)?;
+    let name = targets.connector(&args.connector)?.name();
+    overrides::check_access()?;
+
+    let lock = super::lock()?;
+    probe(name, overrides::force_of(name))?;
+    let state = overrides::look()?;
+    let connector = state.get(name).ok_or_else(|| Failure::of(name.as_str(), "it has gone"))?;
+    let before = store::active_on(name);
+    overrides::checks::connector(connector, before.as_ref(), args.enable)?;
+    let wish = Override {
+        port: connector.socket.port.clone(),
+        monitor: overrides::own_id(connector),
+        enable: args.enable,
+        edid: item.decoded.bytes.clone(),
+    };
+    let mut question = Question::prepare()?;
+    let loaded = overrides::load(connector, &wish, Desktop::Settled);
+    // From here on, nothing that fails or waits may stand in the way back.
+    let bus = targets.machine.bus;
+    let rescan = move || Machine::new(bus).rescan_if_running().ok();
+    let loaded = loaded.inspect_err(|_| _ = rescan())?;
+    let mut warnings = loaded.warnings.clone();
+    if !loaded.awaits_docking {
+        let dropped = diagnosis::dropped_sizes(name, &item.decoded.monitor);
+        warnings.extend(checks::warnings(&item, name, &dropped));
+    }
+    // Nobody can judge an EDID that is not in force yet.
+    if !args.yes && !loaded.awaits_docking {
+        std::thread::spawn(rescan);
+        if !question.is_confirmed(&warnings) {
+            let restored = loaded.revert(connector);
+            rescan();
+            let Restored { description, warnings: mut later } = restored?;
+            later.retain(|warning| !warnings.contains(warning));
+            warn(out, &later).ok();
+            out.message(&format_args!("not kept: {description}")).ok();
+            return Ok(Outcome::Found);
+        }
+        warnings.clear();
+    }
+    rescan();
+    warn(out, &warnings)?;
+    let mut done = vec![match loaded.awaits_docking {
+        true => format!(
+            "the EDID of {} is set for {name}, and takes effect at the next docking: plug it in \
+             again. If the picture is wrong then, run `sudo edidctl override remove {name}`",
+            item.source
+        ),
+        false => format!("{name} has the EDID of {}", item.source),
+    }];
+    if args.persist {
+        let path = kept::keep(&wish, connector, &state).map_err(|why| {
+            Failure::Message(format!("{why}; the override lasts until the next boot"))
+        })?;
+        done.push(format!("kept it in {}", path.display()));
+        drop(lock);
+        if let Err(why) = overrides::keeper::enable_service() {
+            warn(out, &[why.to_string()])?;
+        }
+    } else {
+        done.push("it lasts until the next boot (--persist keeps it)".into());
+    }
+    Report { changes: done, steps: Vec::new() }.print(out, name.as_str())
+}

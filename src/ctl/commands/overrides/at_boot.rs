@@ -1,0 +1,25 @@
+//! `edidctl override apply --at-boot`: installs the file, and prints the steps that are left.
+
+use std::slice;
+
+use super::{Report, checks};
+use crate::admin::overrides;
+use crate::admin::overrides::boot::{AtBoot, steps};
+use crate::ctl::args::Apply;
+use crate::ctl::failure::{Failure, Outcome};
+use crate::ctl::output::Output;
+use crate::ctl::targets::Targets;
+
+pub fn run(out: &mut Output, targets: &Targets, args: &Apply) -> Result<Outcome, Failure> {
+    let item = targets.one(slice::from_ref(&args.file), 0)?;
+    checks::file(&item)?;
+    let connector = targets.connector(&args.connector)?;
+    overrides::checks::driver(&connector.socket, &item.decoded.bytes, false)?;
+    overrides::check_access()?;
+
+    let installed = AtBoot::of(connector.name());
+    installed.install(&item.decoded.bytes)?;
+    let done = format!("installed {} as {}", item.source, installed.path().display());
+    let report = Report { changes: vec![done], steps: steps::after_install(&installed) };
+    report.print(out, connector.name().as_str())
+}

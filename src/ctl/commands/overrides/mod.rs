@@ -1,0 +1,70 @@
+//! `edidctl override`: an EDID of the user's in place of a monitor's own.
+
+mod apply;
+mod at_boot;
+mod checks;
+mod list;
+mod question;
+mod remove;
+
+use std::fs::File;
+
+use serde_json::json;
+
+use crate::admin::overrides::boot::steps::Step;
+use crate::admin::overrides::{self, store};
+use crate::ctl::args::OverrideCommand;
+use crate::ctl::failure::{Failure, Outcome};
+use crate::ctl::output::{self, GOOD, HEADING, KEY, Output};
+use crate::ctl::targets::Targets;
+
+pub fn run(
+    out: &mut Output,
+    targets: &Targets,
+    command: &OverrideCommand,
+) -> Result<Outcome, Failure> {
+    match command {
+        OverrideCommand::Apply(args) if args.at_boot => at_boot::run(out, targets, args),
+        OverrideCommand::Apply(args) => apply::run(out, targets, args),
+        OverrideCommand::Restore { watch } => {
+            overrides::keeper::run(output::complain, *watch)?;
+            Ok(Outcome::Success)
+        }
+        OverrideCommand::List => list::run(out, &targets.machine),
+        OverrideCommand::Remove { connector } => remove::run(out, targets, connector),
+    }
+}
+
+fn lock() -> Result<File, Failure> {
+    let explain =
+        || output::complain(&"waiting for another override, which is on trial or loading");
+    Ok(store::lock(explain)?)
+}
+
+fn warn(out: &mut Output, warnings: &[String]) -> std::io::Result<()> {
+    warnings.iter().try_for_each(|warning| out.message(&format_args!("warning: {warning}")))
+}
+
+/// What a command has done, and what is left for the administrator.
+struct Report {
+    changes: Vec<String>,
+    steps: Vec<Step>,
+}
+
+impl Report {
+    fn print(&self, out: &mut Output, source: &str) -> Result<Outcome, Failure> {
+        let Self { changes, steps } = self;
+        if out.json {
+            out.json_line(&json!({ "source": source, "changes": changes, "steps": steps }))?;
+            return Ok(Outcome::Success);
+        }
+        changes.iter().try_for_each(|change| out.hanging((GOOD, "* "), change))?;
+        for (step, number) in steps.iter().zip(1..) {
+            out.hanging((HEADING, &format!("{number}. ")), &step.text)?;
+            for line in step.parameter.iter().chain(&step.commands) {
+                out.line(&[(KEY, &format!("     {line}"))])?;
+            }
+        }
+        Ok(Outcome::Success)
+    }
+}

@@ -1,0 +1,52 @@
+//! "Keep this?", for someone whose screen may have just gone black.
+
+use std::io::{self, Write};
+use std::time::Duration;
+
+use tokio::runtime::Runtime;
+use tokio::sync::oneshot;
+
+use crate::admin::signals::Signals;
+use crate::ctl::failure::Failure;
+use crate::runtime;
+
+const PATIENCE: Duration = Duration::from_secs(20);
+
+/// From its making on, each signal means "no".
+pub struct Question {
+    signals: Signals,
+    runtime: Runtime,
+}
+
+impl Question {
+    pub fn prepare() -> Result<Self, Failure> {
+        let runtime = runtime::start()?;
+        Ok(Self { signals: Signals::catch(&runtime)?, runtime })
+    }
+
+    /// A terminal that is gone is no reason to stay, so nothing here fails.
+    pub fn is_confirmed(&mut self, warnings: &[String]) -> bool {
+        let warnings: String =
+            warnings.iter().map(|warning| format!("edidctl: warning: {warning}\n")).collect();
+        let (sender, answer) = oneshot::channel();
+        // Output can be held up, as by Ctrl-S, and the time must run all the same.
+        std::thread::spawn(move || {
+            write!(
+                io::stderr(),
+                "{warnings}Keep this? It goes back in {} seconds. [y/N] ",
+                PATIENCE.as_secs()
+            )
+            .ok();
+            let mut line = String::new();
+            io::stdin().read_line(&mut line).ok();
+            sender.send(matches!(line.trim().to_lowercase().as_str(), "y" | "yes"))
+        });
+        self.runtime.block_on(async {
+            tokio::select! {
+                biased;
+                () = self.signals.next() => false,
+                answer = tokio::time::timeout(PATIENCE, answer) => answer == Ok(Ok(true)),
+            }
+        })
+    }
+}

@@ -1,0 +1,273 @@
+//! `edidctl show`: a monitor's answers on one screen.
+
+use std::ffi::OsString;
+use std::io;
+
+use super::list::explain_absences;
+use crate::ctl::failure::{Failure, Outcome};
+use crate::ctl::output::format::{resolution, rounded};
+use crate::ctl::output::line::Line;
+use crate::ctl::output::{self, DIM, HEADING, KEY, Output};
+use crate::ctl::targets::machine::in_order;
+use crate::ctl::targets::panel::Panel;
+use crate::ctl::targets::{Item, Targets};
+use crate::edid::timing::Ycbcr420;
+use crate::edid::{Numbers, Warning};
+use crate::monitor::gamut;
+use crate::monitor::{AudioSupport, HdmiSupport, Mode, Monitor};
+use crate::service::Connector;
+
+const KEY_WIDTH: usize = 13;
+
+pub fn run(out: &mut Output, targets: &Targets, names: &[OsString]) -> Result<Outcome, Failure> {
+    if !names.is_empty() {
+        return targets.each(out, names, |out, item| {
+            let panel = match &item.connector {
+                Some(connector) => Panel::of(&targets.machine.view()?.state, connector),
+                None => None,
+            };
+            Ok(show(out, &item, panel)?)
+        });
+    }
+    let state = &targets.machine.view()?.state;
+    for connector in in_order(state) {
+        if let Some(item) =
+            Item::of_connector(connector).filter(|_| out.json || !Panel::covers(state, connector))
+        {
+            show(out, &item, Panel::of(state, connector))?;
+        }
+    }
+    explain_absences(out, state)?;
+    Ok(Outcome::Success)
+}
+
+pub fn title(out: &mut Output, item: &Item) -> io::Result<()> {
+    let (name, origin) = (&item.decoded.monitor.display_name, item.origin());
+    out.section()?;
+    if output::width(name) + output::width(&origin) + 2 <= output::WIDTH {
+        return out.line(&[(HEADING, name), (DIM, &format!("  {origin}"))]);
+    }
+    out.line(&[(HEADING, name)])?;
+    out.line(&[(DIM, &origin)])
+}
+
+pub fn warnings(out: &mut Output, warnings: &[Warning]) -> io::Result<()> {
+    warnings.iter().try_for_each(|warning| {
+        let lead = format!("  {:1$}", warning.severity(), KEY_WIDTH - 2);
+        let text = format!("{warning} ({} at 0x{:02x})", warning.code(), warning.offset());
+        out.hanging((output::severity_style(warning.severity()), &lead), &text)
+    })
+}
+
+fn show(out: &mut Output, item: &Item, panel: Option<Panel>) -> io::Result<()> {
+    if out.json {
+        return out.json_line(&Line::of_item(item));
+    }
+    title(out, item)?;
+    let monitor = &item.decoded.monitor;
+    let connectors =
+        panel.as_ref().map_or(item.connector.iter().collect(), |panel| panel.tiles.clone());
+    let rows = [
+        ("Id", vec![monitor.id.clone()]),
+        ("Product", product(monitor)),
+        ("Port", connectors.into_iter().flat_map(port).collect()),
+        ("Size", size(monitor)),
+        ("Input", vec![input(monitor)]),
+        ("Color", color(monitor)),
+        ("HDR", hdr(monitor)),
+        ("Refresh", refresh(monitor)),
+        ("HDMI", monitor.hdmi.iter().map(hdmi).collect()),
+        ("Audio", monitor.audio.iter().map(audio).collect()),
+        ("Speakers", vec![monitor.speakers.names().join(", ")]),
+        ("Role", panel.as_ref().map_or_else(|| role(monitor), tiling)),
+        ("Modes", modes(monitor)),
+    ];
+    for (key, lines) in rows {
+        for (index, line) in lines.iter().filter(|line| !line.is_empty()).enumerate() {
+            let key = if index == 0 { key } else { "" };
+            out.hanging((KEY, &format!("  {key:0$}", KEY_WIDTH - 2)), line)?;
+        }
+    }
+    warnings(out, &item.decoded.warnings)
+}
+
+/// The parts that are present, with commas.
+fn joined<const N: usize>(parts: [Option<String>; N]) -> String {
+    parts.into_iter().flatten().filter(|part| !part.is_empty()).collect::<Vec<_>>().join(", ")
+}
+
+fn when(condition: bool, text: &str) -> Option<String> {
+    condition.then(|| text.to_owned())
+}
+
+fn numbers(numbers: Numbers, divisor: f64, unit: &str) -> Option<String> {
+    let numbers: Vec<_> =
+        numbers.iter().map(|number| (f64::from(number) / divisor).to_string()).collect();
+    (!numbers.is_empty()).then(|| format!("{} {unit}", numbers.join("/")))
+}
+
+fn product(monitor: &Monitor) -> Vec<String> {
+    let code = format!("{} {:04X}", monitor.pnp_id, monitor.product_code);
+    let week = monitor.week.map_or_else(String::new, |week| format!("week {week} of "));
+    vec![
+        joined([monitor.vendor.map(Into::into), monitor.model.clone(), Some(code)]),
+        joined([
+            monitor.serial.as_ref().map(|serial| format!("serial {serial}")),
+            Some(format!("from {week}{}", monitor.year)),
+        ]),
+    ]
+}
+
+fn port(connector: &Connector) -> Vec<String> {
+    let source = Some(format!("read from {}", connector.source.as_str()));
+    vec![
+        joined([
+            Some(connector.socket.port.clone()),
+            Some(connector.socket.driver.clone()),
+            source,
+        ]),
+        when(connector.ambiguous, "another monitor has the same id: tell them apart by port")
+            .unwrap_or_default(),
+    ]
+}
+
+fn size(monitor: &Monitor) -> Vec<String> {
+    vec![joined([
+        monitor.size_mm.map(|[width, height]| format!("{width} x {height} mm")),
+        monitor.diagonal_inches.map(|inches| format!("{inches:.1}\"")),
+        monitor.ppi.map(|ppi| format!("{ppi:.0} ppi")),
+    ])]
+}
+
+fn input(monitor: &Monitor) -> String {
+    let depth = monitor.max_bits_per_color.map(|bits| format!("{bits} bits per color"));
+    joined([Some(monitor.input.to_string()), depth, Some(format!("EDID {}", monitor.edid_version))])
+}
+
+fn color(monitor: &Monitor) -> Vec<String> {
+    let share = |space, name| {
+        Some(format!("{:.0}% of {name}", gamut::coverage_percent(&monitor.primaries?, space)))
+    };
+    let gamma = monitor.gamma.map(|gamma| format!("gamma {gamma}"));
+    vec![
+        joined([share(gamut::SRGB, "sRGB"), share(gamut::DCI_P3, "DCI-P3"), gamma]),
+        monitor.colorimetry.names().join(", "),
+    ]
+}
+
+fn hdr(monitor: &Monitor) -> Vec<String> {
+    let luminance = monitor.luminance.map(|light| {
+        joined([
+            light.max_nits.map(|nits| format!("peak {nits:.0} nits")),
+            light.max_average_nits.map(|nits| format!("full frame {nits:.0} nits")),
+            light.min_nits.map(|nits| format!("black {} nits", rounded(nits, 4))),
+        ])
+    });
+    vec![monitor.hdr_formats.names().join(", "), luminance.unwrap_or_default()]
+}
+
+fn refresh(monitor: &Monitor) -> Vec<String> {
+    let limits = monitor.range_limits.map(|limits| {
+        joined([
+            Some(format!("{}-{} Hz", limits.min_vertical_hz, limits.max_vertical_hz)),
+            Some(format!("{}-{} kHz", limits.min_horizontal_khz, limits.max_horizontal_khz)),
+            limits.max_pixel_clock_mhz.map(|mhz| format!("up to {mhz} MHz")),
+        ])
+    });
+    let variable = monitor
+        .vrr
+        .iter()
+        .map(|vrr| format!("variable {}-{} Hz ({})", vrr.min_hz, vrr.max_hz, vrr.source));
+    limits.into_iter().chain(variable).collect()
+}
+
+fn hdmi(hdmi: &HdmiSupport) -> String {
+    joined([
+        hdmi.cec_address.map(|address| format!("CEC address {address}")),
+        hdmi.max_tmds_mhz.map(|mhz| format!("TMDS {mhz} MHz")),
+        hdmi.max_frl_gbps.map(|gbps| format!("FRL {gbps} Gb/s")),
+        numbers(hdmi.deep_color_bits, 1.0, "bit color"),
+        when(hdmi.allm, "ALLM"),
+        when(hdmi.dsc, "DSC"),
+        hdmi.video_latency_ms.map(|ms| format!("video latency {ms} ms")),
+        hdmi.audio_latency_ms.map(|ms| format!("audio latency {ms} ms")),
+    ])
+}
+
+fn audio(audio: &AudioSupport) -> String {
+    joined([
+        Some(audio.format.to_string()),
+        audio.channels.map(|channels| format!("{channels} ch")),
+        numbers(audio.sample_rates_hz, 1000.0, "kHz"),
+        numbers(audio.bit_depths, 1.0, "bit"),
+        audio.max_bitrate_kbps.map(|kbps| format!("{kbps} kb/s")),
+    ])
+}
+
+fn tiling(panel: &Panel) -> Vec<String> {
+    let names: Vec<_> = panel.tiles.iter().map(|tile| tile.name().short()).collect();
+    let mode = panel.mode_name().unwrap_or_default();
+    vec![
+        format!("one panel of {mode}, tiled over {}", names.join(" and ")),
+        "the modes below are those of one tile".to_owned(),
+    ]
+}
+
+fn role(monitor: &Monitor) -> Vec<String> {
+    let tile = monitor.tile.iter().flat_map(|tile| {
+        let place = format!(
+            "tile at column {}, row {} of {}x{}",
+            tile.column, tile.row, tile.columns, tile.rows
+        );
+        let [width, height] = tile.panel_pixels();
+        [
+            format!("{place}, {}x{} of {width}x{height} pixels", tile.width, tile.height),
+            format!("group {}", tile.group),
+        ]
+    });
+    tile.chain(when(monitor.non_desktop, "a headset, not part of the desktop")).collect()
+}
+
+/// The rates of each resolution, in two columns where they fit.
+fn modes(monitor: &Monitor) -> Vec<String> {
+    const COLUMN: usize = (output::WIDTH - KEY_WIDTH) / 2;
+    // Rates that round alike are shown as one.
+    let is_alike = |a: &&Mode, b: &&Mode| rounded(a.refresh_hz, 2) == rounded(b.refresh_hz, 2);
+    let rate = |alike: &[&Mode]| {
+        let preferred =
+            if alike.iter().any(|mode| Some(**mode) == monitor.preferred_mode) { "*" } else { "" };
+        let chroma =
+            if alike.iter().all(|mode| mode.ycbcr420 == Ycbcr420::Only) { "y" } else { "" };
+        format!("{}{preferred}{chroma}", rounded(alike[0].refresh_hz, 2))
+    };
+    let mut groups = Vec::new();
+    for size in monitor.modes.chunk_by(|a, b| (a.width, a.height) == (b.width, b.height)) {
+        for interlaced in [false, true] {
+            let modes: Vec<&Mode> =
+                size.iter().filter(|mode| mode.interlaced == interlaced).collect();
+            let rates: Vec<String> = modes.chunk_by(is_alike).map(rate).collect();
+            groups.extend(
+                modes.first().map(|mode| format!("{:11}{}", resolution(mode), rates.join(" "))),
+            );
+        }
+    }
+    let (left, right) = groups.split_at(groups.len().div_ceil(2));
+    if groups.len() > 6 && right.iter().all(|group| group.len() < COLUMN) {
+        let room = left.iter().map(String::len).max().unwrap_or(0) + 3;
+        if room + right.iter().map(String::len).max().unwrap_or(0) <= 2 * COLUMN {
+            let beside = |index: usize| right.get(index).map_or("", String::as_str);
+            let lines = left
+                .iter()
+                .enumerate()
+                .map(|(index, group)| format!("{group:room$}{}", beside(index)));
+            groups = lines.map(|line| line.trim_end().to_owned()).collect();
+        }
+    }
+    let needs_420 = monitor.modes.iter().any(|mode| mode.ycbcr420 == Ycbcr420::Only);
+    let legend = [
+        when(monitor.preferred_mode.is_some(), "* preferred"),
+        when(needs_420, "y only as YCbCr 4:2:0"),
+    ];
+    groups.push(joined(legend));
+    groups
+}

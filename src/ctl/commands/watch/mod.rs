@@ -1,0 +1,97 @@
+//! `edidctl watch`: the monitors now, then a line for each change.
+
+mod hook;
+
+use std::io::{self, Write};
+
+use crate::Monitor;
+use crate::bus::Bus;
+use crate::bus::client::{Client, Update};
+use crate::ctl::failure::{Failure, Outcome};
+use crate::ctl::output::line::Line;
+use crate::ctl::output::{self, BAD, CAUTION, DIM, GOOD, KEY, Output, PLAIN};
+use crate::ctl::targets::machine::in_order;
+use crate::drm::Status;
+use crate::runtime::block_on;
+use crate::service::{self, Connector, EdidSource, Event, State};
+
+pub fn run(out: &mut Output, bus: Bus, exec: Option<&str>) -> Result<Outcome, Failure> {
+    block_on(async {
+        tokio::select! {
+            failure = follow(out, bus, exec) => failure,
+            () = output::closed() => Err(Failure::ClosedPipe),
+        }
+    })?
+}
+
+async fn follow(out: &mut Output, bus: Bus, exec: Option<&str>) -> Result<Outcome, Failure> {
+    let mut client = Client::connect(bus).await?;
+    client.subscribe().await?;
+    let mut told = client.state().await?;
+    in_order(&told).into_iter().try_for_each(|connector| tell(out, None, connector, exec))?;
+    loop {
+        match client.next().await? {
+            // After a restart too, so that what happened meanwhile is told.
+            Update::Monitors(state) => {
+                for (event, connector) in service::events(&service::compare(&told, &state)) {
+                    tell(out, Some(event), &as_it_is(connector, &state), exec)?;
+                }
+                told = state;
+            }
+            Update::DaemonLeft => {
+                out.message(&"the daemon has left the bus; waiting for it to return")?
+            }
+        }
+    }
+}
+
+fn tell(
+    out: &mut Output,
+    event: Option<Event>,
+    connector: &Connector,
+    exec: Option<&str>,
+) -> io::Result<()> {
+    let Some(monitor) = connector.monitor() else { return Ok(()) };
+    let word = event.map_or("present", Event::as_str);
+    match out.json {
+        true => out.json_line(&Line::of(connector, Some(word)))?,
+        false => print(out, event, word, connector, monitor)?,
+    }
+    out.flush()?;
+    match exec.map(|command| hook::run(command, word, connector, monitor)) {
+        Some(Err(why)) => out
+            .message(&format_args!("the command failed for {word} on {}: {why}", connector.name())),
+        _ => Ok(()),
+    }
+}
+
+/// The connector as it is now, with the monitor that the event is about, even if that has left.
+fn as_it_is(then: &Connector, state: &State) -> Connector {
+    let gone =
+        || Connector { status: Status::Disconnected, source: EdidSource::None, ..then.clone() };
+    Connector {
+        decoded: then.decoded.clone(),
+        ..state.get(then.name()).cloned().unwrap_or_else(gone)
+    }
+}
+
+fn print(
+    out: &mut Output,
+    event: Option<Event>,
+    word: &str,
+    connector: &Connector,
+    monitor: &Monitor,
+) -> io::Result<()> {
+    let style = match event {
+        None => PLAIN,
+        Some(Event::Connected) => GOOD,
+        Some(Event::Disconnected) => BAD,
+        Some(Event::Changed) => CAUTION,
+    };
+    out.line(&[
+        (style, &format!("{word:13}")),
+        (KEY, &format!("{:14} ", connector.name())),
+        (PLAIN, &format!("{:16} ", monitor.display_name)),
+        (DIM, &monitor.id),
+    ])
+}

@@ -1,0 +1,126 @@
+//! One connector: why it has no monitor, or what is amiss with the one that it has.
+
+use std::fs;
+
+use super::{Diagnosis, FileNames, Finding};
+use crate::admin::kernel::{self, force::Force};
+use crate::admin::overrides;
+use crate::ctl::targets::Item;
+use crate::ctl::targets::machine::View;
+use crate::drm::Status;
+use crate::drm::ddc;
+use crate::edid::Severity;
+use crate::service::Connector;
+
+impl Diagnosis {
+    /// One that the user asks about, and so expects a monitor on.
+    pub fn named_connector(&mut self, connector: &Connector, view: &View) {
+        if connector.decoded.is_none() && connector.error.is_empty() && !is_bare(connector) {
+            self.add(why_empty(connector, &self.files).on(connector.name()));
+        }
+        self.staleness(&[connector]);
+        self.connector(connector, view);
+    }
+
+    pub(super) fn connector(&mut self, connector: &Connector, view: &View) {
+        let name = connector.name();
+        // The error of a bare port can only be about its bus, which is looked at below.
+        if !connector.error.is_empty() && !is_bare(connector) {
+            self.add(no_edid(connector, &self.files).on(name));
+        }
+        let is_overridden = is_overridden(connector);
+        if connector.ambiguous {
+            let twins = twins(connector, &self.files).on(name);
+            self.add(if is_overridden { twins.excused() } else { twins });
+        }
+        if let Some(item) = Item::of_connector(connector) {
+            self.edid(&item);
+            self.dropped_modes(connector);
+        }
+        if connector.status != Status::Disconnected && !name.is_gpu_asleep() && !is_overridden {
+            self.wire(connector, view);
+        }
+    }
+}
+
+/// Whether it has no EDID, and needs none.
+pub(super) fn is_bare(connector: &Connector) -> bool {
+    connector.socket.habits().may_be_bare
+        && connector.status != Status::Disconnected
+        && connector.decoded.is_none()
+        && connector.name().read_edid().is_ok_and(|bytes| bytes.is_empty())
+}
+
+/// The daemon cannot see an override that was made through debugfs, but root can.
+fn is_overridden(connector: &Connector) -> bool {
+    let in_debugfs = || fs::read(kernel::debug_file(connector.name(), "edid_override"));
+    connector.decoded.is_some()
+        && (connector.overridden || in_debugfs().is_ok_and(|bytes| !bytes.is_empty()))
+}
+
+/// Asks the wire, since the kernel also says `disconnected` of monitors that are there.
+fn why_empty(connector: &Connector, files: &FileNames) -> Finding {
+    let (name, status) = (connector.name(), connector.status.as_str());
+    let finding = |why: &str| {
+        let message = format!("the kernel sees no monitor here: the status is {status}{why}");
+        Finding::new(Severity::Error, "no-monitor", message)
+    };
+    if overrides::force_of(name) == Some(Force::Off) {
+        return finding(", since it is forced off")
+            .advise("Remove its video= option, if it has one. To lift the force now:")
+            .run(format!("echo detect | sudo tee {}", name.path("status").display()));
+    }
+    let wire =
+        (connector.status == Status::Disconnected).then(|| ddc::read_connector(connector.name()));
+    match wire {
+        Some(Ok(bytes)) if has_bad_base_sum(&bytes) => finding(
+            ". A monitor does answer, but the driver refuses it for the bad checksum of its EDID",
+        )
+        .advise("Save a repaired copy, and have the kernel use that:")
+        .run(files.load_from_wire(name, "--enable --persist")),
+        Some(Ok(_)) => finding(&format!(
+            ". A monitor does answer, so nothing has probed yet, or the hotplug pin is missing. \
+             For a missing pin, boot with video={}:e",
+            name.short()
+        ))
+        .advise("Have the kernel probe first:")
+        .run(format!("sudo edidctl probe {name}")),
+        Some(Err(crate::drm::ddc::Error::Permission(_))) => finding("")
+            .advise("Check the cable, the monitor's power and its choice of input. Root can also ask the wire:")
+            .run(format!("sudo edidctl doctor {name}")),
+        _ => finding("").advise("Check the cable, the monitor's power and its choice of input."),
+    }
+}
+
+fn has_bad_base_sum(bytes: &[u8]) -> bool {
+    bytes.iter().take(128).fold(0, |sum: u8, &byte| sum.wrapping_add(byte)) != 0
+}
+
+fn no_edid(connector: &Connector, files: &FileNames) -> Finding {
+    let name = connector.name();
+    let message = format!("{}, but {}", connector.status.as_str(), connector.error);
+    let finding = Finding::new(Severity::Error, "no-edid", message);
+    if !connector.i2c_bus.is_empty() {
+        return finding
+            .advise("Replug it, or ask the monitor directly:")
+            .run(format!("sudo edidctl dump --i2c {name}"));
+    }
+    let ([file, _], input) =
+        (files.next(), if name.kind().starts_with("HDMI") { " --input hdmi" } else { "" });
+    finding.advise("Replug it. If that fails, make an EDID with its size, and load that:").run(
+        format!(
+            "edidctl new -o {file} --mode 1920x1080@60{input} \
+         && sudo edidctl override apply {name} {file} --persist"
+        ),
+    )
+}
+
+fn twins(connector: &Connector, files: &FileNames) -> Finding {
+    let [_, fixed] = files.next();
+    let (name, id) = (connector.name(), connector.id().unwrap_or_default());
+    let message =
+        format!("another monitor has the same id, {id}, so their settings may be mixed up");
+    Finding::new(Severity::Warning, "twins", message)
+        .advise("Tell them apart by port, or give one a serial:")
+        .run(format!("edidctl edit {name} -o {fixed} --serial {}", name.short().replace('-', "")))
+}

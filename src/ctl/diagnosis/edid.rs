@@ -1,0 +1,119 @@
+//! The faults in an EDID's bytes, each with its cure.
+
+use super::{Diagnosis, FileNames, Finding};
+use crate::Edid;
+use crate::ctl::output::format::mode_name;
+use crate::ctl::targets::Item;
+use crate::edid::timing::{ListedTiming, Source, Ycbcr420};
+use crate::edid::{Severity, Warning};
+use crate::edit::{self, Change};
+use crate::monitor::Monitor;
+use crate::text::quoted;
+
+impl Diagnosis {
+    pub fn edid(&mut self, item: &Item) {
+        self.monitors += 1;
+        let matters = |warning: &&Warning| match warning.code() {
+            "no-preferred-mode" => needs_preferred_mode(&item.decoded.monitor),
+            _ => warning.severity() != Severity::Note,
+        };
+        if let Some(warning) = item.paste_warning() {
+            let finding = Finding::new(warning.severity(), warning.code(), warning.to_string());
+            self.add(
+                finding
+                    .advise("Copy it again, or save the EDID as a binary file.")
+                    .on(item.origin()),
+            );
+        }
+        let own = item.decoded.warnings.iter().skip(item.paste_warning().iter().len());
+        for warning in own.filter(matters) {
+            let finding = finding(item, warning, &self.files).on(item.origin());
+            self.add(if costs_no_picture(item, warning) { finding.excused() } else { finding });
+        }
+    }
+}
+
+/// Faults that monitors work with. The kernel passes over a descriptor that is no mode and a code
+/// that it does not know, and a broken timing costs at most its own mode.
+fn costs_no_picture(item: &Item, warning: &Warning) -> bool {
+    match warning.code() {
+        "invalid-timing" | "unknown-video-code" => true,
+        "impossible-timing" => {
+            let timings = item.decoded.edid().timings();
+            !timings.iter().any(|listed| {
+                listed.preferred && listed.offset == warning.offset() && !is_mended(listed)
+            })
+        }
+        _ => false,
+    }
+}
+
+/// The kernel shortens a descriptor's sync pulse that ends too late, but drops a mode that has none.
+fn is_mended(listed: &ListedTiming) -> bool {
+    let axes = [listed.timing.horizontal, listed.timing.vertical];
+    listed.source == Source::Detailed
+        && axes.iter().all(|axis| axis.sync > 0 && axis.sync + axis.back > 0)
+}
+
+/// A headset's runtime chooses its mode, and a panel's first tile speaks for the others.
+fn needs_preferred_mode(monitor: &Monitor) -> bool {
+    !monitor.non_desktop && monitor.tile.iter().all(|tile| (tile.column, tile.row) == (0, 0))
+}
+
+fn finding(item: &Item, warning: &Warning, files: &FileNames) -> Finding {
+    let pick = item.number.map_or_else(String::new, |number| format!(" --pick {number}"));
+    let target = quoted(&item.source) + &pick;
+    let finding = Finding::new(warning.severity(), warning.code(), warning.to_string());
+    let is_overridden = item.connector.as_ref().is_some_and(|connector| connector.overridden);
+    let is_unread = matches!(warning.code(), "missing-blocks" | "repeated-block");
+    if warning.code() == "missing-blocks" && is_overridden {
+        return finding.excused().advise(
+            "The driver has cut the override short. Put what matters in its first two blocks.",
+        );
+    }
+    if is_unread && item.connector.is_some() {
+        let [dump, _] = files.next();
+        return finding
+            .advise("Try without a dock, switch or adapter, or ask the monitor directly:")
+            .run(format!("sudo edidctl dump --i2c {target} -o {dump}"));
+    }
+    if let Some(flags) = cure(item, warning.code()) {
+        let [_, fixed] = files.next();
+        let advice = match warning.code() {
+            _ if is_unread => {
+                "Dump it again in full, with no adapter. To make do with the blocks that are there:"
+            }
+            "no-preferred-mode" => "Choose one, such as its largest:",
+            _ => "If the contents look right, write a repaired copy:",
+        };
+        return finding.advise(advice).run(format!("edidctl edit {target} -o {fixed}{flags}"));
+    }
+    match warning.code() {
+        _ if is_unread => finding.advise("Dump it again in full, with no adapter."),
+        "bad-range-limits" | "impossible-timing" | "invalid-timing" | "no-preferred-mode" => {
+            finding
+                .advise("If a mode is missing or shows no picture, compare the timings:")
+                .run(format!("edidctl modes {target}"))
+        }
+        _ => finding
+            .advise("Only the vendor can put this right. To see the bytes at fault:")
+            .run(format!("edidctl decode --bytes {target}")),
+    }
+}
+
+/// The flags of an `edit` that has been tried, and left no warning with this code.
+fn cure(item: &Item, code: &str) -> Option<String> {
+    let cures = |changes: &[Change]| {
+        edit::apply(&item.decoded.bytes, changes).is_ok_and(|edited| {
+            Edid::parse(&edited.bytes)
+                .is_ok_and(|edid| edid.warnings().iter().all(|warning| warning.code() != code))
+        })
+    };
+    if code != "no-preferred-mode" {
+        return cures(&[]).then(String::new);
+    }
+    let mut modes = item.decoded.monitor.modes.iter();
+    let largest = modes.find(|mode| !mode.interlaced && mode.ycbcr420 != Ycbcr420::Only)?;
+    let name = mode_name(largest);
+    cures(&[Change::PreferMode(name.parse().ok()?)]).then(|| format!(" --prefer-mode {name}"))
+}

@@ -1,0 +1,35 @@
+//! Names for the files that suggested commands write.
+
+use std::cell::Cell;
+
+use crate::drm::ConnectorName;
+
+#[derive(Default)]
+pub(super) struct FileNames {
+    last: Cell<usize>,
+}
+
+impl FileNames {
+    /// `monitor.bin` and `fixed.bin`, numbered so that no file and no earlier command has them.
+    pub fn next(&self) -> [String; 2] {
+        loop {
+            self.last.update(|last| last + 1);
+            let names = ["monitor", "fixed"].map(|stem| match self.last.get() {
+                1 => format!("{stem}.bin"),
+                number => format!("{stem}-{number}.bin"),
+            });
+            if names.iter().all(|name| std::fs::symlink_metadata(name).is_err()) {
+                return names;
+            }
+        }
+    }
+
+    /// The steps that read a connector's wire, and load a repaired copy with these flags.
+    pub fn load_from_wire(&self, name: &ConnectorName, flags: &str) -> String {
+        let [dump, fixed] = self.next();
+        format!(
+            "sudo edidctl dump --i2c {name} -o {dump} && edidctl edit {dump} -o {fixed} \
+             && sudo edidctl override apply {name} {fixed} {flags}"
+        )
+    }
+}

@@ -1,0 +1,77 @@
+//! Holds the monitor's own bytes against the kernel's.
+
+use super::connector::is_bare;
+use super::{Diagnosis, FileNames, Finding};
+use crate::ctl::targets::machine::View;
+use crate::drm::{Status, ddc};
+use crate::edid::Severity;
+use crate::service::{Connector, EdidSource};
+
+impl Diagnosis {
+    pub(super) fn wire(&mut self, connector: &Connector, view: &View) {
+        let published = connector.decoded.as_ref().filter(|_| connector.source == EdidSource::I2c);
+        let wire = published.map_or_else(
+            || ddc::read_connector(connector.name()),
+            |decoded| Ok(decoded.bytes.clone()),
+        );
+        let finding = match wire {
+            Ok(wire) => mismatch(connector, &wire, &self.files),
+            Err(ddc::Error::Permission(_)) if view.no_daemon.is_none() => {
+                return self.lacks_root = true;
+            }
+            Err(error) => trouble(connector, &error),
+        };
+        if let Some(finding) = finding {
+            // A port that needs no monitor needs no bus either.
+            self.add(if is_bare(connector) { finding.excused() } else { finding });
+        }
+    }
+}
+
+fn trouble(connector: &Connector, error: &ddc::Error) -> Option<Finding> {
+    let no_i2c = |message| Finding::new(Severity::Note, "no-i2c", message);
+    let is_cable = match error {
+        ddc::Error::Noise(_) => connector.error.is_empty() || is_bare(connector),
+        // An empty AUX channel times out too.
+        ddc::Error::Timeout(_) => connector.decoded.is_some(),
+        _ => false,
+    };
+    Some(match error {
+        ddc::Error::NoNode(_) => {
+            no_i2c("there is no I²C access, so an EDID that the kernel misses cannot be read")
+                .advise("Load the module:")
+                .run("sudo modprobe i2c-dev")
+        }
+        ddc::Error::Permission(_) => {
+            no_i2c("this user has no I²C access, so the monitors' own EDIDs were not read")
+                .advise("Ask as root:")
+                .run("sudo edidctl doctor")
+        }
+        _ if is_cable => Finding::new(Severity::Warning, "bad-cable", error.to_string())
+            .on(connector.name())
+            .advise("The EDID may fail to load at the next plug. Try another cable."),
+        _ => return None,
+    })
+}
+
+fn mismatch(connector: &Connector, wire: &[u8], files: &FileNames) -> Option<Finding> {
+    let name = connector.name();
+    let sysfs = name.read_edid().unwrap_or_default();
+    if sysfs == wire || connector.status != Status::Connected && sysfs.is_empty() {
+        return None;
+    }
+    let message = format!(
+        "sysfs and I²C disagree: the kernel's EDID ({} bytes) is not the monitor's ({} bytes)",
+        sysfs.len(),
+        wire.len()
+    );
+    let finding = Finding::new(Severity::Warning, "sysfs-i2c-mismatch", message).on(name);
+    Some(match connector.socket.habits().edid_lags {
+        true => finding
+            .advise("This driver reads an EDID only at a probe:")
+            .run(format!("sudo edidctl probe {name}")),
+        false => finding
+            .advise("To have the kernel use the monitor's own:")
+            .run(files.load_from_wire(name, "--persist")),
+    })
+}

@@ -1,0 +1,56 @@
+//! How a command ends.
+
+use std::io;
+use std::process::ExitCode;
+
+/// The worst sorts last.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Outcome {
+    Success,
+    /// A difference or a finding.
+    Found,
+    Failed,
+}
+
+impl Outcome {
+    pub fn found_if(found: bool) -> Self {
+        if found { Self::Found } else { Self::Success }
+    }
+}
+
+impl From<Outcome> for ExitCode {
+    fn from(outcome: Outcome) -> Self {
+        (outcome as u8).into()
+    }
+}
+
+#[derive(Debug, thiserror::Error)]
+pub enum Failure {
+    #[error("{0}")]
+    Message(String),
+    #[error(transparent)]
+    Bus(#[from] crate::bus::Error),
+    #[error(transparent)]
+    Admin(#[from] crate::admin::Error),
+    #[error(transparent)]
+    Runtime(#[from] crate::runtime::Error),
+    #[error("the output was closed")]
+    ClosedPipe,
+}
+
+impl Failure {
+    /// Names the thing, then the cause.
+    pub fn of(thing: &str, cause: impl std::fmt::Display) -> Self {
+        Self::Message(format!("{thing}: {cause}"))
+    }
+}
+
+/// For errors of standard output. Those of files are named where they happen.
+impl From<io::Error> for Failure {
+    fn from(error: io::Error) -> Self {
+        match error.kind() {
+            io::ErrorKind::BrokenPipe => Self::ClosedPipe,
+            _ => Self::of("cannot write the output", error),
+        }
+    }
+}

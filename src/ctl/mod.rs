@@ -1,0 +1,67 @@
+//! The command line: lists, reads, compares and repairs the EDIDs of monitors.
+
+pub mod args;
+mod commands;
+mod diagnosis;
+mod failure;
+mod output;
+mod targets;
+
+use std::io::Write;
+use std::process::ExitCode;
+
+use args::{Args, Command};
+use clap::Parser;
+use failure::{Failure, Outcome};
+use output::Output;
+use targets::Targets;
+use targets::machine::Machine;
+
+use crate::admin::probe_service;
+use crate::bus::Bus;
+use crate::runtime;
+
+/// Runs `edidctl` with the arguments of this process.
+pub fn main() -> ExitCode {
+    let args = Args::parse();
+    let mut out = Output::new(args.json);
+    let result = run(args, &mut out);
+    match result.and_then(|outcome| Ok(out.flush().map(|()| outcome)?)) {
+        Ok(outcome) => outcome.into(),
+        // The reader has seen enough, as `head` does.
+        Err(Failure::ClosedPipe) => ExitCode::SUCCESS,
+        Err(failure) => {
+            out.message(&failure).ok();
+            Outcome::Failed.into()
+        }
+    }
+}
+
+fn run(args: Args, out: &mut Output) -> Result<Outcome, Failure> {
+    let bus = if args.session { Bus::Session } else { Bus::System };
+    let targets = Targets { machine: Machine::new(bus), picks: args.pick };
+    match args.command.unwrap_or(Command::List { all: false }) {
+        Command::List { all } => commands::list::run(out, &targets.machine, all),
+        Command::Show { targets: names } => commands::show::run(out, &targets, &names),
+        Command::Watch { exec } => commands::watch::run(out, bus, exec.as_deref()),
+        Command::Wait(args) => commands::wait::run(out, bus, &args),
+        Command::Decode { bytes, targets: names } => {
+            commands::decode::run(out, &targets, &names, bytes)
+        }
+        Command::Dump(args) => commands::dump::run(out, &targets, &args),
+        Command::Modes { modeline, target } => {
+            commands::modes::run(out, &targets, &target, modeline)
+        }
+        Command::Diff { targets: names } => commands::diff::run(out, &targets, &names),
+        Command::Edit(args) => commands::edit::run(out, &targets, *args),
+        Command::New(args) => commands::new::run(out, &targets, &args),
+        Command::Override(command) => commands::overrides::run(out, &targets, &command),
+        Command::Doctor { targets: names } => commands::doctor::run(out, &targets, &names),
+        Command::Probe { watch: true, .. } => {
+            runtime::block_on(probe_service::run(output::complain))??;
+            Ok(Outcome::Success)
+        }
+        Command::Probe { connectors, .. } => commands::probe::run(out, &targets, &connectors),
+        Command::Rescan => targets.machine.rescan().map(|()| Outcome::Success),
+    }
+}

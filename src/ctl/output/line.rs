@@ -1,0 +1,69 @@
+//! The JSON line of `list`, `show` and `watch`.
+
+use serde::Serialize;
+
+use crate::ctl::targets::Item;
+use crate::report::Summary;
+use crate::service::Connector;
+
+#[derive(Serialize)]
+pub struct Line<'a> {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    event: Option<&'a str>,
+    #[serde(flatten)]
+    summary: Summary<'a>,
+    connector: Option<ConnectorKeys<'a>>,
+}
+
+#[derive(Serialize)]
+struct ConnectorKeys<'a> {
+    name: &'a str,
+    card: &'a str,
+    r#type: &'a str,
+    driver: &'a str,
+    status: &'a str,
+    builtin: bool,
+    port: &'a str,
+    edid_source: &'a str,
+    i2c_bus: &'a str,
+    error: &'a str,
+    overridden: bool,
+    ambiguous: bool,
+}
+
+impl<'a> Line<'a> {
+    pub fn of_item(item: &'a Item) -> Self {
+        Self {
+            event: None,
+            summary: Summary::new(Some(&item.source), item.label.as_deref(), Some(&item.decoded)),
+            connector: item.connector.as_ref().map(ConnectorKeys::of),
+        }
+    }
+
+    pub fn of(connector: &'a Connector, event: Option<&'a str>) -> Self {
+        let name = connector.name();
+        let summary =
+            Summary::new(Some(name.as_str()), Some(name.short()), connector.decoded.as_deref());
+        Self { event, summary, connector: Some(ConnectorKeys::of(connector)) }
+    }
+}
+
+impl<'a> ConnectorKeys<'a> {
+    fn of(connector: &'a Connector) -> Self {
+        let name = connector.name();
+        Self {
+            name: name.short(),
+            card: name.card(),
+            r#type: name.kind(),
+            driver: &connector.socket.driver,
+            status: connector.status.as_str(),
+            builtin: name.is_builtin(),
+            port: &connector.socket.port,
+            edid_source: connector.source.as_str(),
+            i2c_bus: &connector.i2c_bus,
+            error: &connector.error,
+            overridden: connector.overridden,
+            ambiguous: connector.ambiguous,
+        }
+    }
+}

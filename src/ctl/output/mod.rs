@@ -1,0 +1,201 @@
+//! Standard output: JSON Lines, or text that fits 80 columns and is coloured on a terminal.
+
+pub mod format;
+pub mod line;
+pub mod progress;
+pub mod tree;
+
+use std::fmt::Display;
+use std::io::{self, BufWriter, IsTerminal, StdoutLock, Write};
+
+use anstyle::{AnsiColor, Style};
+use rustix::event::{PollFd, PollFlags, poll};
+
+use crate::edid::Severity;
+use crate::text::printable;
+
+pub const WIDTH: usize = 80;
+
+pub const PLAIN: Style = Style::new();
+pub const HEADING: Style = Style::new().bold();
+pub const DIM: Style = Style::new().dimmed();
+pub const KEY: Style = AnsiColor::Cyan.on_default();
+pub const GOOD: Style = AnsiColor::Green.on_default();
+pub const BAD: Style = AnsiColor::Red.on_default();
+pub const CAUTION: Style = AnsiColor::Yellow.on_default();
+
+pub struct Output {
+    stdout: BufWriter<StdoutLock<'static>>,
+    pub json: bool,
+    pub is_terminal: bool,
+    colored: bool,
+    has_section: bool,
+}
+
+/// A piece of a line.
+pub type Cell = (Style, String);
+
+impl Output {
+    pub fn new(json: bool) -> Self {
+        let stdout = io::stdout().lock();
+        let colored = anstream::AutoStream::choice(&stdout) != anstream::ColorChoice::Never;
+        let is_terminal = stdout.is_terminal();
+        Self {
+            stdout: BufWriter::with_capacity(1 << 16, stdout),
+            json,
+            is_terminal,
+            colored,
+            has_section: false,
+        }
+    }
+
+    /// The one way from text to the terminal, so that no escape in it gets there.
+    pub fn put(&mut self, style: Style, text: &str) -> io::Result<()> {
+        match printable(text) {
+            text if self.colored && !text.is_empty() => {
+                write!(self.stdout, "{style}{text}{style:#}")
+            }
+            text => self.stdout.write_all(text.as_bytes()),
+        }
+    }
+
+    pub fn pad(&mut self, columns: usize) -> io::Result<()> {
+        (0..columns).try_for_each(|_| self.stdout.write_all(b" "))
+    }
+
+    pub fn line(&mut self, cells: &[(Style, &str)]) -> io::Result<()> {
+        cells.iter().try_for_each(|(style, text)| self.put(*style, text))?;
+        writeln!(self.stdout)
+    }
+
+    /// Parts one target's text from the last one's.
+    pub fn section(&mut self) -> io::Result<()> {
+        if std::mem::replace(&mut self.has_section, true) { writeln!(self.stdout) } else { Ok(()) }
+    }
+
+    /// `lead`, and `text` wrapped beside it.
+    pub fn hanging(&mut self, lead: (Style, &str), text: &str) -> io::Result<()> {
+        let indent = " ".repeat(width(lead.1));
+        for (index, line) in wrap(text, WIDTH.saturating_sub(indent.len())).iter().enumerate() {
+            self.line(&[if index == 0 { lead } else { (PLAIN, &indent) }, (PLAIN, line)])?;
+        }
+        Ok(())
+    }
+
+    /// Aligned columns. Cells of the widest column are shortened until the table fits.
+    pub fn table(
+        &mut self,
+        header: &[&str],
+        rows: &[Vec<Cell>],
+        right_aligned: &[usize],
+    ) -> io::Result<()> {
+        let header: Vec<Cell> = header.iter().map(|&name| (HEADING, name.to_owned())).collect();
+        let rows = || [&header].into_iter().chain(rows);
+        let widest = |column: usize| rows().map(|row| width(&row[column].1)).max().unwrap_or(0);
+        let mut widths: Vec<usize> = (0..header.len()).map(widest).collect();
+        while widths.iter().map(|width| width + 2).sum::<usize>() > WIDTH + 2 {
+            widths.iter_mut().max().into_iter().for_each(|widest| *widest -= 1);
+        }
+        for row in rows() {
+            let mut gap = 0;
+            for (column, ((style, text), &room)) in row.iter().zip(&widths).enumerate() {
+                let text = shorten(text, room);
+                let spare = room - width(&text);
+                let before = if right_aligned.contains(&column) { spare } else { 0 };
+                gap += before;
+                if !text.is_empty() {
+                    self.pad(std::mem::take(&mut gap))?;
+                    self.put(*style, &text)?;
+                }
+                gap += spare - before + 2;
+            }
+            writeln!(self.stdout)?;
+        }
+        Ok(())
+    }
+
+    pub fn json_line(&mut self, value: &impl serde::Serialize) -> io::Result<()> {
+        serde_json::to_writer(&mut self.stdout, value)?;
+        writeln!(self.stdout)
+    }
+
+    /// A line on standard error, after the results so far.
+    pub fn message(&mut self, message: &dyn Display) -> io::Result<()> {
+        let flushed = self.stdout.flush();
+        complain(message);
+        flushed
+    }
+}
+
+impl Write for Output {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.stdout.write(bytes)
+    }
+
+    #[inline]
+    fn write_all(&mut self, bytes: &[u8]) -> io::Result<()> {
+        self.stdout.write_all(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.stdout.flush()
+    }
+}
+
+/// Returns once nobody reads standard output any more, with no need to write to it.
+pub async fn closed() {
+    let (sender, receiver) = tokio::sync::oneshot::channel();
+    // On a thread, since a file cannot be given to the runtime.
+    std::thread::spawn(move || {
+        let stdout = io::stdout();
+        let mut hang_up = [PollFd::new(&stdout, PollFlags::empty())];
+        rustix::io::retry_on_intr(|| poll(&mut hang_up, None)).map(|_| sender.send(()))
+    });
+    if receiver.await.is_err() {
+        std::future::pending().await
+    }
+}
+
+/// A line on standard error.
+pub fn complain(message: &dyn Display) {
+    writeln!(io::stderr(), "edidctl: {}", printable(&message.to_string())).ok();
+}
+
+pub fn width(text: &str) -> usize {
+    text.chars().count()
+}
+
+fn shorten(text: &str, room: usize) -> String {
+    if width(text) <= room {
+        text.to_owned()
+    } else {
+        text.chars().take(room - 1).chain(['…']).collect()
+    }
+}
+
+/// Breaks `text` at spaces into at least one line. A word that is too long gets a line of its own.
+pub fn wrap(text: &str, room: usize) -> Vec<&str> {
+    let mut lines = Vec::new();
+    let mut rest = text;
+    while let Some((limit, _)) = rest.char_indices().nth(room) {
+        let end =
+            if rest[limit..].starts_with(' ') { Some(limit) } else { rest[..limit].rfind(' ') };
+        let Some(end) =
+            end.filter(|&end| end > 0).or_else(|| Some(limit + rest[limit..].find(' ')?))
+        else {
+            break;
+        };
+        lines.push(rest[..end].trim_end());
+        rest = rest[end + 1..].trim_start();
+    }
+    lines.push(rest);
+    lines
+}
+
+pub fn severity_style(severity: Severity) -> Style {
+    match severity {
+        Severity::Error => BAD,
+        Severity::Warning => CAUTION,
+        _ => DIM,
+    }
+}

@@ -1,0 +1,117 @@
+//! Values of the JSON as text for people, so that what `decode` and `diff` print needs no code for
+//! each kind of block.
+
+use serde_json::Value;
+
+use crate::ctl::output::format::rounded;
+
+/// The endings of keys that are units.
+#[rustfmt::skip]
+const UNITS: [(&str, &str); 13] = [
+    ("_mm", "mm"), ("_cm", "cm"), ("_dm", "dm"), ("_hz", "Hz"), ("_khz", "kHz"), ("_mhz", "MHz"),
+    ("_ms", "ms"), ("_nits", "nits"), ("_kbps", "kb/s"), ("_gbps", "Gb/s"), ("_percent", "%"),
+    ("_v", "V"), ("_bytes", "bytes"),
+];
+
+/// Whether a value says nothing.
+pub fn is_blank(value: &Value) -> bool {
+    match value {
+        Value::Null => true,
+        Value::String(text) => text.is_empty(),
+        Value::Array(items) => items.is_empty(),
+        _ => false,
+    }
+}
+
+/// A key as words, and its value with its unit: `max tmds` and `600 MHz`.
+pub fn field(key: &str, value: &Value) -> (String, String) {
+    let unit = UNITS.iter().find_map(|(ending, unit)| Some((key.strip_suffix(ending)?, unit)));
+    let (name, text) = match unit {
+        Some((name, unit)) if !is_blank(value) => (name, format!("{} {unit}", under(key, value))),
+        _ => (key, under(key, value)),
+    };
+    (name.replace('_', " "), text)
+}
+
+/// Two numbers may be a size or a range, which only their key tells.
+fn under(key: &str, value: &Value) -> String {
+    let joint = match key {
+        "size_cm" | "size_mm" | "native_pixels" => " x ",
+        "vertical_hz" | "horizontal_khz" | "pixel_clock_khz" => "-",
+        _ => ", ",
+    };
+    match value.as_array().map(Vec::as_slice) {
+        Some([first, second]) if first.is_number() => [inline(first), inline(second)].join(joint),
+        _ => inline(value),
+    }
+}
+
+/// Any value on one line.
+pub fn inline(value: &Value) -> String {
+    match value {
+        _ if is_blank(value) => "none".into(),
+        Value::Bool(flag) => if *flag { "yes" } else { "no" }.into(),
+        Value::Number(number) if number.is_f64() => {
+            rounded(number.as_f64().unwrap_or_default(), 4).to_string()
+        }
+        Value::String(text) => text.clone(),
+        Value::Array(items) => {
+            let item = |item: &Value| {
+                if item.is_array() { format!("({})", inline(item)) } else { inline(item) }
+            };
+            items.iter().map(item).collect::<Vec<_>>().join(", ")
+        }
+        Value::Object(fields) => {
+            let fields = fields
+                .iter()
+                .filter(|(_, value)| !is_blank(value))
+                .map(|(key, value)| field(key, value));
+            fields.map(|(name, text)| format!("{name} {text}")).collect::<Vec<_>>().join("; ")
+        }
+        other => other.to_string(),
+    }
+}
+
+pub fn to_value(value: &impl serde::Serialize) -> Value {
+    serde_json::to_value(value).unwrap_or_default()
+}
+
+/// Where a listed timing was found and how it is marked: `VIC 16, native`.
+pub fn listing(listed: &Value) -> String {
+    let code = listed["code"].as_u64();
+    let source = match (listed["source"].as_str().unwrap_or_default(), code) {
+        ("vic", Some(code)) => format!("VIC {code}"),
+        ("hdmi-vic", Some(code)) => format!("HDMI VIC {code}"),
+        ("video-format", Some(code)) => format!("RID {code}"),
+        ("dmt", Some(code)) => format!("DMT 0x{code:02x}"),
+        ("displayid-detailed", _) => "DisplayID".into(),
+        ("displayid-formula", _) => "DisplayID CVT".into(),
+        ("cvt-code", _) => "CVT code".into(),
+        (other, _) => other.into(),
+    };
+    let marks = ["preferred", "native", "stereo"].into_iter().filter(|&mark| listed[mark] == true);
+    let chroma = match listed["ycbcr420"].as_str() {
+        Some("also") => Some("also 4:2:0"),
+        Some("only") => Some("only 4:2:0"),
+        _ => None,
+    };
+    [&*source]
+        .into_iter()
+        .chain(listed["aspect_ratio"].as_str())
+        .chain(marks)
+        .chain(chroma)
+        .collect::<Vec<_>>()
+        .join(", ")
+}
+
+/// A mode or a timing: `1920x1080i@59.94`.
+pub fn mode(mode: &Value) -> String {
+    let scan = if mode["interlaced"] == true { "i" } else { "" };
+    let rate = rounded(mode["refresh_hz"].as_f64().unwrap_or_default(), 3);
+    format!("{}x{}{scan}@{rate}", mode["width"], mode["height"])
+}
+
+/// Whether parts of this kind are known by their bytes alone.
+pub fn is_raw(kind: &str) -> bool {
+    matches!(kind, "unknown" | "malformed" | "dpvl" | "manufacturer" | "headset" | "headset-layer")
+}

@@ -1,0 +1,73 @@
+//! This machine's connectors: from the daemon, or read directly where there is none.
+
+use std::cell::OnceCell;
+
+use crate::bus::client::Client;
+use crate::bus::{self, Bus};
+use crate::ctl::failure::Failure;
+use crate::ctl::output;
+use crate::runtime::block_on;
+use crate::service::{Connector, I2cMode, Service, State};
+
+/// It is looked at only when a command asks, so that reading a file costs no connection.
+pub struct Machine {
+    pub bus: Bus,
+    view: OnceCell<View>,
+}
+
+pub struct View {
+    pub state: State,
+    /// Why the daemon could not be asked.
+    pub no_daemon: Option<bus::Error>,
+}
+
+impl Machine {
+    pub fn new(bus: Bus) -> Self {
+        Self { bus, view: OnceCell::new() }
+    }
+
+    pub fn view(&self) -> Result<&View, Failure> {
+        if let Some(view) = self.view.get() {
+            return Ok(view);
+        }
+        let view = block_on(async {
+            match async { Client::connect(self.bus).await?.state().await }.await {
+                Ok(state) => View { state, no_daemon: None },
+                Err(error) => {
+                    explain_direct_read(&error);
+                    View {
+                        state: Service::snapshot(I2cMode::Fallback).await,
+                        no_daemon: Some(error),
+                    }
+                }
+            }
+        })?;
+        Ok(self.view.get_or_init(|| view))
+    }
+
+    pub fn rescan(&self) -> Result<(), Failure> {
+        Ok(block_on(async { Client::connect(self.bus).await?.rescan().await })??)
+    }
+
+    /// Returns once the daemon has read everything again, and starts none for that.
+    pub fn rescan_if_running(&self) -> Result<(), Failure> {
+        match block_on(async { Client::connect(self.bus).await?.rescan_running().await })? {
+            Err(bus::Error::NoBus(..) | bus::Error::NoDaemon(_)) => Ok(()),
+            result => Ok(result?),
+        }
+    }
+}
+
+/// An absent daemon is no surprise. Anything else is.
+pub fn explain_direct_read(error: &bus::Error) {
+    if !matches!(error, bus::Error::NoDaemon(_)) {
+        output::complain(&format_args!("{error}; reading the connectors directly"));
+    }
+}
+
+/// Connectors in the order in which people count them.
+pub fn in_order(state: &State) -> Vec<&Connector> {
+    let mut connectors: Vec<_> = state.values().collect();
+    connectors.sort_by_key(|connector| connector.name().natural_key());
+    connectors
+}

@@ -1,0 +1,237 @@
+//! From a TARGET on the command line to the EDIDs that it names.
+
+pub mod file;
+pub mod machine;
+pub mod panel;
+
+use std::ffi::{OsStr, OsString};
+use std::path::Path;
+use std::sync::Arc;
+use std::{fs, io};
+
+use crate::ctl::failure::{Failure, Outcome};
+use crate::ctl::output::progress::Progress;
+use crate::ctl::output::{self, Output};
+use crate::ctl::targets::machine::Machine;
+use crate::dump::{self, Found};
+use crate::edid::Warning;
+use crate::report::Decoded;
+use crate::service::{self, Connector, SelectError};
+
+/// A message lists no more of a file's EDIDs than this.
+const MAX_LISTED: usize = 12;
+
+pub struct Targets {
+    pub machine: Machine,
+    pub picks: Vec<String>,
+}
+
+/// One EDID, and where it came from.
+pub struct Item {
+    pub source: String,
+    pub label: Option<String>,
+    /// Its number in a file that holds several, from 1.
+    pub number: Option<usize>,
+    /// Whether its file is binary, and starts with it.
+    pub starts_file: bool,
+    pub decoded: Arc<Decoded>,
+    pub connector: Option<Connector>,
+}
+
+impl Item {
+    pub fn of_connector(connector: &Connector) -> Option<Self> {
+        Some(Self {
+            source: connector.name().to_string(),
+            label: Some(connector.name().short().to_owned()),
+            number: None,
+            starts_file: false,
+            decoded: connector.decoded.clone()?,
+            connector: Some(connector.clone()),
+        })
+    }
+
+    /// Where it came from, for people.
+    pub fn origin(&self) -> String {
+        match (&self.connector, &self.label, self.number) {
+            (Some(connector), ..) => connector.name().to_string(),
+            (None, Some(label), _) => format!("{}, {label}", self.source),
+            (None, None, Some(number)) => format!("{}, EDID {number}", self.source),
+            (None, None, None) => self.source.clone(),
+        }
+    }
+
+    /// What speaks against the text that it was read from.
+    pub fn paste_warning(&self) -> Option<&Warning> {
+        self.decoded.warnings.first().filter(|warning| warning.code() == "damaged-paste")
+    }
+}
+
+pub fn is_file(name: &OsStr) -> bool {
+    // A working directory that is closed to us refuses every name, as after `sudo -u`.
+    let is_in_reach = || Path::new(name).is_absolute() || fs::metadata(".").is_ok();
+    let may_exist = |error: io::Error| error.kind() != io::ErrorKind::NotFound && is_in_reach();
+    name == "-" || fs::symlink_metadata(name).map_or_else(may_exist, |_| true)
+}
+
+impl Targets {
+    /// Visits every EDID of every target. A bad one is reported, and does not stop the others.
+    pub fn each(
+        &self,
+        out: &mut Output,
+        names: &[OsString],
+        mut visit: impl FnMut(&mut Output, Item) -> Result<(), Failure>,
+    ) -> Result<Outcome, Failure> {
+        let mut outcome = Outcome::Success;
+        let mut progress = Progress::new(names.len());
+        for index in 0..names.len() {
+            progress.show(index, out)?;
+            for item in self.items(names, index) {
+                if out.is_terminal || item.is_err() {
+                    progress.clear();
+                }
+                match item {
+                    Ok(item) => visit(out, item)?,
+                    Err(failure) => {
+                        out.message(&failure)?;
+                        outcome = Outcome::Failed;
+                    }
+                }
+            }
+        }
+        Ok(outcome)
+    }
+
+    /// The one EDID of the target at `index`. Says on standard error what is doubtful about it.
+    pub fn one(&self, names: &[OsString], index: usize) -> Result<Item, Failure> {
+        let mut items: Vec<_> = self.items(names, index).take(MAX_LISTED + 1).collect();
+        let has_default =
+            items.first().is_some_and(|first| first.as_ref().is_ok_and(|item| item.starts_file));
+        if items.len() == 1 || has_default || items.iter().all(Result::is_err) {
+            let item = items.remove(0)?;
+            if !items.is_empty() {
+                let note = "holds several EDIDs, and this is the first; choose another with --pick";
+                output::complain(&format_args!("note: {}: {note}", item.source));
+            }
+            if let Some(warning) = item.paste_warning() {
+                output::complain(&format_args!("warning: {}: {warning}", item.origin()));
+            }
+            return Ok(item);
+        }
+        let describe = |(item, number): (&Result<Item, Failure>, usize)| match item {
+            Ok(item) => {
+                choice(item.number, item.label.as_deref(), &item.decoded.monitor.display_name)
+            }
+            Err(_) => choice(Some(number), None, "incomplete"),
+        };
+        let why = format!(
+            "holds several EDIDs; choose one with --pick: {}",
+            listing(items.iter().zip(1..).map(describe))
+        );
+        Err(Failure::of(&names[index].to_string_lossy(), why))
+    }
+
+    /// They are decoded one by one, since a log can hold a great many.
+    fn items(
+        &self,
+        names: &[OsString],
+        index: usize,
+    ) -> Box<dyn Iterator<Item = Result<Item, Failure>>> {
+        let (name, source) = (&names[index], names[index].to_string_lossy().into_owned());
+        if !is_file(name) {
+            return Box::new([self.monitor(source)].into_iter());
+        }
+        let found = file::read(name).map_err(|error| error.to_string()).and_then(|bytes| {
+            let mut found: Vec<_> = (1..).zip(dump::find(&bytes)).collect();
+            let is_several = found.len() > 1;
+            // With one pick for several targets, it is meant for those that need it.
+            let pick = self.picks.get(index).or(self.picks.last());
+            if let Some(pick) = pick.filter(|_| is_several || names.len() == 1) {
+                keep_picked(&mut found, pick)?;
+            }
+            let starts_file =
+                matches!(&found[0], (1, Ok(first)) if bytes.starts_with(&first.bytes));
+            Ok((found, is_several, starts_file))
+        });
+        let (found, is_several, starts_file) = match found {
+            Ok(found) => found,
+            Err(why) => return Box::new([Err(Failure::of(&source, why))].into_iter()),
+        };
+        Box::new(found.into_iter().map(move |(number, found)| {
+            let Found { bytes, label, warning, .. } =
+                found.map_err(|error| Failure::of(&source, error))?;
+            let mut decoded =
+                Decoded::new(&bytes, false).map_err(|error| Failure::of(&source, error))?;
+            decoded.warnings.splice(..0, warning);
+            Ok(Item {
+                source: source.clone(),
+                label,
+                number: is_several.then_some(number),
+                starts_file: starts_file && number == 1,
+                decoded: decoded.into(),
+                connector: None,
+            })
+        }))
+    }
+
+    fn monitor(&self, selector: String) -> Result<Item, Failure> {
+        let item = Item::of_connector(self.select(&selector)?);
+        Ok(Item { source: selector, ..item.expect("a selected connector holds a monitor") })
+    }
+
+    fn select(&self, selector: &str) -> Result<&Connector, Failure> {
+        service::select(&self.machine.view()?.state, selector).map_err(|error| match error {
+            SelectError::NotFound(_) => {
+                Failure::of(selector, "no such file or monitor (see `edidctl list`)")
+            }
+            error => Failure::Message(error.to_string()),
+        })
+    }
+
+    /// The connector that a selector names, even an empty one.
+    pub fn connector(&self, selector: &str) -> Result<&Connector, Failure> {
+        let mut called =
+            self.machine.view()?.state.values().filter(|connector| connector.is_called(selector));
+        match (called.next(), called.next()) {
+            (Some(only), None) => Ok(only),
+            _ => self.select(selector),
+        }
+    }
+}
+
+fn keep_picked(
+    found: &mut Vec<(usize, Result<Found, dump::Error>)>,
+    pick: &str,
+) -> Result<(), String> {
+    let label = |found: &Result<Found, dump::Error>| {
+        found.as_ref().ok().and_then(|found| found.label.clone())
+    };
+    let is_picked = |(number, found): &(usize, _)| {
+        pick.parse() == Ok(*number)
+            || label(found).is_some_and(|label| label.eq_ignore_ascii_case(pick))
+    };
+    if found.iter().any(is_picked) {
+        found.retain(is_picked);
+    } else if found.iter().any(|(_, found)| found.is_ok()) {
+        let choices =
+            found.iter().map(|(number, found)| choice(Some(*number), label(found).as_deref(), ""));
+        return Err(format!("has no EDID {pick}; it holds {}", listing(choices)));
+    }
+    Ok(())
+}
+
+/// `2 (DP-2, Invecas)`
+fn choice(number: Option<usize>, label: Option<&str>, name: &str) -> String {
+    let details: Vec<&str> =
+        label.into_iter().chain([name]).filter(|detail| !detail.is_empty()).collect();
+    let number = number.unwrap_or(1);
+    if details.is_empty() {
+        number.to_string()
+    } else {
+        format!("{number} ({})", details.join(", "))
+    }
+}
+
+fn listing(mut choices: impl Iterator<Item = String>) -> String {
+    let listed: Vec<String> = choices.by_ref().take(MAX_LISTED).collect();
+    listed.join(", ") + if choices.next().is_some() { ", and more" } else { "" }
+}

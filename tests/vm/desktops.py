@@ -55,8 +55,9 @@ SWAY = Desktop(
 )
 GNOME = Desktop(
     "mutter",
-    "GALLIUM_DRIVER=softpipe mutter --wayland --no-x11 --display-server",
-    f"busctl --user --json=short call {MUTTER} GetCurrentState",
+    # Drawing a frame would take many seconds under emulation.
+    "GALLIUM_DRIVER=softpipe SOFTPIPE_DEBUG=no_rast mutter --wayland --no-x11 --display-server",
+    f"busctl --user --timeout=100 --json=short call {MUTTER} GetCurrentState",
     lambda reply: [
         (mode[1], mode[2], mode[3]) for names, modes, _ in reply["data"][1] if names[0] == "HDMI-1" for mode in modes
     ],

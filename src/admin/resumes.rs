@@ -2,16 +2,16 @@
 
 use crate::admin::{Error, Log};
 use crate::bus::logind::News;
-use crate::bus::{Bus, Link};
+use crate::bus::{Bus, Endpoint};
 
 pub struct Resumes {
     /// The system bus, if there is one.
-    pub link: Option<Link>,
+    pub link: Option<Endpoint>,
 }
 
 impl Resumes {
     pub async fn open(log: Log) -> Result<Self, Error> {
-        match Link::open(Bus::System).await {
+        match Endpoint::open(Bus::System).await {
             Ok(link) => {
                 News::Resume.subscribe(&link).await?;
                 Ok(Self { link: Some(link) })

@@ -8,12 +8,12 @@ use zbus::message::{Flags, Type};
 use zbus::{Message, OwnedObjectPath, OwnedVariant, Variant};
 
 use super::{
-    Bus, CONNECTOR, DRIVER, Error, Link, MANAGER, MONITOR, NAME, OBJECT_MANAGER, ROOT, broadcast,
-    error_text, is_from, is_reply,
+    Bus, CONNECTOR, DRIVER, Endpoint, Error, MANAGER, MONITOR, NAME, OBJECT_MANAGER, ROOT,
+    broadcast, error_text, is_from, is_reply,
 };
 use crate::drm::{ConnectorName, Status};
 use crate::report::Decoded;
-use crate::service::{Connector, EdidSource, Socket, State};
+use crate::service::{Connector, ConnectorInfo, EdidSource, State};
 use crate::text::printable;
 
 /// As in libdbus.
@@ -24,7 +24,7 @@ type Interfaces = BTreeMap<String, Properties>;
 type Objects = HashMap<OwnedObjectPath, Interfaces>;
 
 pub struct Client {
-    link: Link,
+    link: Endpoint,
     objects: Objects,
     /// The unique name of the daemon that `objects` mirrors, while it runs.
     owner: Option<String>,
@@ -41,7 +41,7 @@ pub enum Update {
 impl Client {
     pub async fn connect(bus: Bus) -> Result<Self, Error> {
         Ok(Self {
-            link: Link::open(bus).await?,
+            link: Endpoint::open(bus).await?,
             objects: Objects::new(),
             owner: None,
             restarted: false,
@@ -182,7 +182,7 @@ impl Client {
 }
 
 /// Has a running daemon read everything again, and does not wait for that.
-pub async fn nudge(link: &Link) -> Result<(), Error> {
+pub async fn request_rescan(link: &Endpoint) -> Result<(), Error> {
     let call = Message::method_call(ROOT, "Rescan").destination(NAME).interface(MANAGER);
     link.send(&[call.with_flags(Flags::NO_AUTO_START | Flags::NO_REPLY_EXPECTED).build(&())?]).await
 }
@@ -204,6 +204,6 @@ fn connector(interfaces: &Interfaces) -> Option<Connector> {
         overridden: value(CONNECTOR, "Overridden") == Some(&Variant::Bool(true)),
         decoded: bytes.and_then(|bytes| Decoded::new(&bytes, name.is_builtin()).ok()).map(Arc::new),
         ambiguous: value(MONITOR, "Ambiguous") == Some(&Variant::Bool(true)),
-        socket: Arc::new(Socket { name, driver: text("Driver"), port: text("Port") }),
+        info: Arc::new(ConnectorInfo { name, driver: text("Driver"), port: text("Port") }),
     })
 }

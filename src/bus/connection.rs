@@ -13,7 +13,7 @@ use zbus::message::{Flags, Type};
 
 use super::members::PEER;
 use super::{
-    Bus, DRIVER, Error, Link, NAME, ROOT, driver_call, error_text, is_from, is_reply, logind,
+    Bus, DRIVER, Endpoint, Error, NAME, ROOT, driver_call, error_text, is_from, is_reply, logind,
 };
 
 /// Until this much has been sent, the bus has no cause to stop reading.
@@ -22,7 +22,7 @@ const PATIENCE: Duration = Duration::from_secs(2);
 const HANDOVER: Duration = Duration::from_secs(25);
 
 pub struct Connection {
-    link: Link,
+    link: Endpoint,
     /// The request for the name, until the bus has answered it.
     name_request: Option<Message>,
     sent_bytes: usize,
@@ -43,7 +43,7 @@ pub enum Incoming {
 
 impl Connection {
     pub async fn open(bus: Bus) -> Result<Self, Error> {
-        let link = Link::open(bus).await?;
+        let link = Endpoint::open(bus).await?;
         if bus == Bus::System {
             logind::subscribe(&link).await?;
         }

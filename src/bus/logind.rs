@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use zbus::{Message, Variant};
 
-use super::{Error, Link, broadcast};
+use super::{Endpoint, Error, broadcast};
 
 const MANAGER: &str = "interface='org.freedesktop.login1.Manager'";
 const SEAT: &str =
@@ -20,7 +20,7 @@ pub enum News {
 
 impl News {
     /// `link` must be to the system bus, and have no subscription but to such news.
-    pub async fn subscribe(self, link: &Link) -> Result<(), Error> {
+    pub async fn subscribe(self, link: &Endpoint) -> Result<(), Error> {
         let signals: &[_] = match self {
             Self::Resume => &[(MANAGER, "PrepareForSleep")],
             Self::Session => &[(MANAGER, "SessionNew"), (SEAT, "PropertiesChanged")],
@@ -53,7 +53,7 @@ impl News {
 }
 
 /// Subscribes to all the news.
-pub async fn subscribe(link: &Link) -> Result<(), Error> {
+pub async fn subscribe(link: &Endpoint) -> Result<(), Error> {
     for news in [News::Resume, News::Session] {
         news.subscribe(link).await?;
     }

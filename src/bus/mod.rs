@@ -76,13 +76,13 @@ impl std::fmt::Display for Bus {
 }
 
 /// A connection, with all that it receives in the order of arrival: calls, signals and replies.
-pub struct Link {
+pub struct Endpoint {
     bus: Bus,
     connection: zbus::Connection,
     stream: MessageStream,
 }
 
-impl Link {
+impl Endpoint {
     pub async fn open(bus: Bus) -> Result<Self, Error> {
         let connect = async {
             let address = if bus == Bus::System { Address::system() } else { Address::session() };

@@ -12,8 +12,8 @@ use std::time::Duration;
 use sd_notify::NotifyState;
 use zbus::Message;
 
-use crate::bus::{self, Answer, Bus, Connection, Incoming, Link, logind};
-use crate::drm::{Events, Heard, Scope, StatusWrites};
+use crate::bus::{self, Answer, Bus, Connection, Endpoint, Incoming, logind};
+use crate::drm::{EventBatch, Events, Scope, StatusWrites};
 use crate::service::{Finished, Options, Service, Ticket};
 
 const MAX_WAITING_RESCANS: usize = 64;
@@ -35,7 +35,7 @@ struct Daemon {
     service: Service,
     connection: Connection,
     /// A second connection, to hear logind while serving on the session bus.
-    system: Option<Link>,
+    system: Option<Endpoint>,
     /// Each waiting `Rescan`, with its reply if its caller wants one.
     rescans: VecDeque<(Ticket, Option<Message>)>,
 }
@@ -43,7 +43,7 @@ struct Daemon {
 /// Serves until something fails.
 pub async fn run(bus: Bus, options: Options) -> Result<std::convert::Infallible, Error> {
     let (events, connection) = (Events::open()?, Connection::open(bus).await?);
-    let system = if bus == Bus::Session { Link::open(Bus::System).await.ok() } else { None };
+    let system = if bus == Bus::Session { Endpoint::open(Bus::System).await.ok() } else { None };
     if let Some(system) = &system {
         logind::subscribe(system).await?;
     }
@@ -73,7 +73,7 @@ pub async fn run(bus: Bus, options: Options) -> Result<std::convert::Infallible,
 }
 
 impl Daemon {
-    /// Nobody is told of this scan, since nobody can have seen the state before it.
+    /// This scan sends no signals, since no client can have seen the state before it.
     async fn first_scan(&mut self) {
         self.service.hotplug(&Scope::Everything);
         log::changes(&self.service.settle());
@@ -89,7 +89,7 @@ impl Daemon {
         let system = async { self.system.as_mut()?.receive().await.ok() };
         let written = async { self.writes.as_mut()?.next().await.ok() };
         tokio::select! {
-            heard = self.events.next() => self.hear(heard?),
+            batch = self.events.next() => self.handle_events(batch?),
             Some(scope) = written => self.service.hotplug(&scope),
             finished = self.service.wait() => self.wake(finished),
             incoming = self.connection.receive() => match incoming? {
@@ -110,24 +110,26 @@ impl Daemon {
         self.publish().await
     }
 
-    fn hear(&mut self, mut heard: Heard) {
-        if let Some(writes) = self.writes.as_mut().filter(|_| heard.reshaped || heard.overflow) {
+    fn handle_events(&mut self, mut batch: EventBatch) {
+        if let Some(writes) =
+            self.writes.as_mut().filter(|_| batch.added_or_removed || batch.overflow)
+        {
             writes.watch_connectors();
         }
-        let scope = heard.scope();
+        let scope = batch.scope();
         self.service.hotplug(&scope);
-        heard.echoes.retain(|card| !scope.covers(card));
-        self.service.echo(&Scope::Cards(heard.echoes));
+        batch.duplicates.retain(|card| !scope.covers(card));
+        self.service.repeat_hotplug(&Scope::Cards(batch.duplicates));
     }
 
     fn wake(&mut self, finished: Option<Finished>) {
         // An event that has arrived meanwhile outdates the read.
-        let heard = self.events.waiting();
-        self.hear(heard);
+        let batch = self.events.waiting();
+        self.handle_events(batch);
         self.service.wake(finished);
     }
 
-    /// Gives the reply to a message, unless it has led to a look at the hardware.
+    /// Gives the reply to a message, unless it has led to a scan of the hardware.
     fn take(&mut self, message: &Message) -> ControlFlow<Option<Message>> {
         ControlFlow::Break(match bus::answer(self.service.state(), message) {
             Answer::Nothing => None,

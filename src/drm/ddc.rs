@@ -1,4 +1,4 @@
-//! Reads an EDID from the wire (E-DDC 1.3). It blocks: about 12 ms for each block.
+//! Reads an EDID over DDC (E-DDC 1.3). It blocks: about 12 ms for each block.
 //!
 //! The only writes are one byte to the segment pointer and one byte of offset. A longer write would
 //! overwrite the EEPROM of a monitor that has no write protection.
@@ -22,15 +22,15 @@ const LOCK_WAIT: Duration = Duration::from_millis(500);
 const LOCK_RETRY: Duration = Duration::from_millis(10);
 /// As in the kernel.
 const TRIES: usize = 5;
-/// How often to try a bus that may well have somebody on it, until it gives a first byte.
-pub const KNOCKS: usize = 3;
+/// How often to try a bus that may well have a monitor on it, until it gives a first byte.
+pub const ATTEMPTS: usize = 3;
 
 const SEGMENT_ADDRESS: u16 = 0x30;
 const EDID_ADDRESS: u16 = 0x50;
 
 type Block = [u8; BLOCK_LEN];
 
-/// Why the wire gave no EDID, and the way out. Most hold the bus's node.
+/// Why DDC gave no EDID, and the way out. Most hold the bus's node.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 pub enum Error {
     #[error(
@@ -51,8 +51,8 @@ pub enum Error {
     Permission(String),
     #[error("{0} is locked by another program, such as ddcutil (rescan when it is done)")]
     Locked(String),
-    #[error("nobody answers at 0x50 on {0} (check the cable, and that the monitor is on)")]
-    Nobody(String),
+    #[error("no monitor answers at 0x50 on {0} (check the cable, and that the monitor is on)")]
+    NoAck(String),
     #[error("{0} gives different bytes at each read (try a shorter or better cable)")]
     Noise(String),
     #[error("{0} timed out (replug the monitor, or try another cable)")]
@@ -64,14 +64,14 @@ pub enum Error {
 }
 
 impl Error {
-    /// Whether this is how some adapter reports a bus with nobody on it.
-    pub fn is_silence(&self) -> bool {
-        matches!(self, Self::Nobody(_) | Self::Timeout(_) | Self::Io(..))
+    /// Whether this is how some adapter reports a bus with no monitor on it.
+    pub fn is_no_answer(&self) -> bool {
+        matches!(self, Self::NoAck(_) | Self::Timeout(_) | Self::Io(..))
     }
 
     /// Of the failures of a connector's buses, the one to report. Silence says the least.
-    pub fn most_telling(failures: Vec<Self>) -> Self {
-        failures.into_iter().min_by_key(Self::is_silence).unwrap_or(Self::NoBus)
+    pub fn most_informative(failures: Vec<Self>) -> Self {
+        failures.into_iter().min_by_key(Self::is_no_answer).unwrap_or(Self::NoBus)
     }
 
     fn from_io(node: &str, error: io::Error) -> Self {
@@ -80,7 +80,7 @@ impl Error {
             Some(Errno::NOENT) => Self::NoNode(node),
             Some(Errno::ACCESS | Errno::PERM) => Self::Permission(node),
             // Adapters differ in how they report an address that is not acknowledged.
-            Some(Errno::NXIO | Errno::REMOTEIO) => Self::Nobody(node),
+            Some(Errno::NXIO | Errno::REMOTEIO) => Self::NoAck(node),
             Some(Errno::TIMEDOUT) => Self::Timeout(node),
             _ => Self::Io(node, error.to_string()),
         }
@@ -109,38 +109,38 @@ pub fn read_connector(connector: &ConnectorName) -> Result<Vec<u8>, Error> {
     for node in nodes(connector)? {
         let (sender, receiver) = std::sync::mpsc::channel();
         let timeout = Error::Timeout(node.clone());
-        std::thread::spawn(move || sender.send(read(&node, KNOCKS)));
+        std::thread::spawn(move || sender.send(read(&node, ATTEMPTS)));
         match receiver.recv_timeout(DEADLINE).unwrap_or(Err(timeout)) {
             Ok(bytes) => return Ok(bytes),
             Err(failure) => failures.push(failure),
         }
     }
-    Err(Error::most_telling(failures))
+    Err(Error::most_informative(failures))
 }
 
 /// Reads the announced blocks from a node that [`nodes`] gave, or those of them that can be reached.
-/// It gives up after so many `knocks` that nobody answers.
-pub fn read(node: &str, knocks: usize) -> Result<Vec<u8>, Error> {
+/// It gives up after so many `attempts` with no answer.
+pub fn read(node: &str, attempts: usize) -> Result<Vec<u8>, Error> {
     let deadline = Instant::now() + DEADLINE;
     let _lock = lock(node)?;
     let bus = LinuxI2CBus::new(node).map_err(|error| Error::from_io(node, error.into()))?;
-    let mut wire = Wire { bus, node, deadline, knocks: Some(knocks) };
+    let mut reader = Reader { bus, node, deadline, attempts: Some(attempts) };
 
-    let base = wire.block(0)?;
+    let base = reader.block(0)?;
     framing::check(&base).map_err(|error| Error::NoEdid(node.to_owned(), error))?;
     let mut bytes = base.to_vec();
     // The count can grow with block 1.
     while bytes.len() < framing::announced_blocks(&bytes) * BLOCK_LEN {
         let index = bytes.len() / BLOCK_LEN;
-        match wire.block(index) {
+        match reader.block(index) {
             // The monitor ignores the segment pointer, or refuses it.
             Ok(block) if block == base => break,
-            Err(Error::Nobody(_) | Error::Io(..)) if index >= 2 => break,
+            Err(Error::NoAck(_) | Error::Io(..)) if index >= 2 => break,
             block => bytes.extend(block?),
         }
     }
     // Blocks of two monitors must not be joined, should one be swapped for another meanwhile.
-    if bytes.len() > BLOCK_LEN && wire.block(0)? != base {
+    if bytes.len() > BLOCK_LEN && reader.block(0)? != base {
         return Err(Error::Noise(node.to_owned()));
     }
     Ok(bytes)
@@ -160,15 +160,15 @@ fn lock(node: &str) -> Result<File, Error> {
     }
 }
 
-struct Wire<'a> {
+struct Reader<'a> {
     bus: LinuxI2CBus,
     node: &'a str,
     deadline: Instant,
-    /// Until somebody has answered.
-    knocks: Option<usize>,
+    /// Until a monitor has answered.
+    attempts: Option<usize>,
 }
 
-impl Wire<'_> {
+impl Reader<'_> {
     /// A block with a right sum, or with a wrong one that is the monitor's own: two reads agree.
     fn block(&mut self, index: usize) -> Result<Block, Error> {
         let mut doubted = Vec::new();
@@ -178,8 +178,8 @@ impl Wire<'_> {
                 return Err(Error::Timeout(self.node.to_owned()));
             }
             let answer = self.transfer(index);
-            self.knocks.take_if(|_| answer.is_ok());
-            let is_last_knock = self.knocks == Some(attempt);
+            self.attempts.take_if(|_| answer.is_ok());
+            let is_last_attempt = self.attempts == Some(attempt);
             match answer {
                 // A line that is held low for a moment gives zeros, whose sum is right.
                 Ok(block) if framing::sum(&block) == 0 && block != [0; BLOCK_LEN] => {
@@ -188,7 +188,7 @@ impl Wire<'_> {
                 Ok(block) if doubted.contains(&block) => return Ok(block),
                 Ok(block) => doubted.push(block),
                 Err(error)
-                    if is_last_knock || Errno::from_io_error(&error) == Some(Errno::NXIO) =>
+                    if is_last_attempt || Errno::from_io_error(&error) == Some(Errno::NXIO) =>
                 {
                     return Err(Error::from_io(self.node, error));
                 }

@@ -1,8 +1,8 @@
-//! Hotplug events. Each says no more than "look at this card".
+//! Hotplug events. Each says no more than "scan this card".
 //!
-//! Both udevd and the kernel are heard. The kernel's events arrive with no udevd and while it
+//! We listen to both udevd and the kernel. The kernel's events arrive with no udevd and while it
 //! restarts. udevd's arrive in containers that get no others, and after its rules have opened a
-//! new I²C node to us. Hearing one twice costs a second look.
+//! new I²C node to us. A duplicate costs a second scan.
 
 use std::collections::{BTreeSet, VecDeque};
 use std::io;
@@ -15,7 +15,7 @@ use udev::{MonitorBuilder, MonitorSocket};
 /// A storm is taken in batches of this size, between which bus calls are served.
 const BATCH: usize = 256;
 
-/// The cards to look at.
+/// The cards to scan.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Scope {
     Cards(BTreeSet<String>),
@@ -35,20 +35,20 @@ impl Scope {
 
 /// What a batch of events said.
 #[derive(Debug, Default, PartialEq, Eq)]
-pub struct Heard {
+pub struct EventBatch {
     /// The cards that sent an event.
     pub cards: BTreeSet<String>,
     /// Those of which an event came for the second time, from the other source.
-    pub echoes: BTreeSet<String>,
+    pub duplicates: BTreeSet<String>,
     /// A card or a connector came or went.
-    pub reshaped: bool,
+    pub added_or_removed: bool,
     /// A bus that could not be opened may open now.
     pub new_bus: bool,
     /// Events were lost.
     pub overflow: bool,
 }
 
-impl Heard {
+impl EventBatch {
     pub fn scope(&self) -> Scope {
         match self.new_bus || self.overflow {
             true => Scope::Everything,
@@ -56,12 +56,12 @@ impl Heard {
         }
     }
 
-    fn add(&mut self, event: &udev::Event, is_echo: bool) {
+    fn add(&mut self, event: &udev::Event, is_duplicate: bool) {
         let name = event.sysname().to_string_lossy();
         match event.subsystem().and_then(|name| name.to_str()) {
             Some("drm") if name.starts_with("card") => {
-                self.reshaped |= event.event_type() != udev::EventType::Change;
-                let cards = if is_echo { &mut self.echoes } else { &mut self.cards };
+                self.added_or_removed |= event.event_type() != udev::EventType::Change;
+                let cards = if is_duplicate { &mut self.duplicates } else { &mut self.cards };
                 // A connector's name starts with its card's.
                 cards.extend(name.split('-').next().map(str::to_owned));
             }
@@ -93,7 +93,7 @@ impl Events {
     }
 
     /// Waits for events. Safe to cancel.
-    pub async fn next(&mut self) -> io::Result<Heard> {
+    pub async fn next(&mut self) -> io::Result<EventBatch> {
         loop {
             let mut ready = tokio::select! {
                 ready = self.sockets[0].readable() => ready?,
@@ -103,9 +103,9 @@ impl Events {
                 ready.clear_ready();
                 continue;
             }
-            let heard = self.waiting();
-            if heard != Heard::default() {
-                return Ok(heard);
+            let batch = self.waiting();
+            if batch != EventBatch::default() {
+                return Ok(batch);
             }
             // A storm from another subsystem must not keep the thread either.
             tokio::task::yield_now().await;
@@ -113,21 +113,21 @@ impl Events {
     }
 
     /// Takes the events that have arrived already.
-    pub fn waiting(&mut self) -> Heard {
-        let mut heard = Heard::default();
+    pub fn waiting(&mut self) -> EventBatch {
+        let mut batch = EventBatch::default();
         for socket in self.sockets.iter().map(AsyncFd::get_ref) {
             for _ in (0..BATCH).take_while(|_| is_readable(socket)) {
                 let Some(event) = socket.iter().next() else {
                     // This is all that the crate shows of an overflow (ENOBUFS).
-                    heard.overflow = true;
+                    batch.overflow = true;
                     continue;
                 };
-                heard.add(&event, self.recent.contains(&event.sequence_number()));
+                batch.add(&event, self.recent.contains(&event.sequence_number()));
                 self.recent.truncate(BATCH - 1);
                 self.recent.push_front(event.sequence_number());
             }
         }
-        heard
+        batch
     }
 }
 

@@ -6,17 +6,17 @@
 mod adapter;
 pub mod ddc;
 mod device;
-mod driver;
 mod events;
 mod filter;
 pub mod firmware;
+mod quirks;
 mod sysfs;
 mod writes;
 
 pub use adapter::Adapter;
 pub use device::Device;
-pub use driver::Habits;
-pub use events::{Events, Heard, Scope};
+pub use events::{EventBatch, Events, Scope};
 pub use firmware::EdidFirmware;
+pub use quirks::DriverQuirks;
 pub use sysfs::{ConnectorName, Status, connectors};
 pub use writes::StatusWrites;

@@ -3,27 +3,27 @@
 use super::MAX_LEN;
 
 /// How often each character may be looked at, on average.
-const LOOKS: usize = 12;
+const PASSES: usize = 12;
 /// What any input may take beyond that.
 const BASE: usize = 16 << 20;
 
 pub(super) struct Budget {
-    looks: usize,
+    steps: usize,
     unpacked: usize,
 }
 
 impl Budget {
     pub fn for_input(len: usize) -> Self {
-        Self { looks: BASE + LOOKS * len, unpacked: 0 }
+        Self { steps: BASE + PASSES * len, unpacked: 0 }
     }
 
-    pub fn look_at(&mut self, characters: usize) {
-        self.looks = self.looks.saturating_sub(characters);
+    pub fn charge(&mut self, characters: usize) {
+        self.steps = self.steps.saturating_sub(characters);
     }
 
     /// Reading takes some times as long as a search for headers does.
     pub fn read(&mut self, characters: usize) {
-        self.look_at(3 * characters);
+        self.charge(3 * characters);
     }
 
     /// Working out a dump's margin and syntax takes about as long as reading a few of its lines.
@@ -33,11 +33,11 @@ impl Budget {
 
     /// Bytes that the text stands for but does not spell out cost as much as text of their size.
     pub fn make_up(&mut self, bytes: usize) {
-        self.look_at(LOOKS * bytes);
+        self.charge(PASSES * bytes);
     }
 
     pub fn is_spent(&self) -> bool {
-        self.looks == 0
+        self.steps == 0
     }
 
     /// How many more bytes may be unpacked, in all layers together.
@@ -47,6 +47,6 @@ impl Budget {
 
     pub fn add_unpacked(&mut self, len: usize) {
         self.unpacked += len;
-        self.looks += LOOKS * len;
+        self.steps += PASSES * len;
     }
 }

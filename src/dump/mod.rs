@@ -27,9 +27,9 @@ mod read;
 
 mod confirm;
 
+mod bad_header;
 mod budget;
 mod error;
-mod headless;
 mod label;
 mod search;
 mod text;

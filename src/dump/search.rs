@@ -16,7 +16,7 @@ const MAX_ERRORS: usize = 4096;
 
 /// Each EDID in the text once, and an error for each that cannot be read.
 pub(super) fn all(text: &[u8], budget: &mut Budget) -> Findings {
-    budget.look_at(text.len());
+    budget.charge(text.len());
     let mut results = Results::new(text);
     // The dump read last stays open, since a header may show in several notations at once.
     let mut open: Option<Verdict> = None;
@@ -36,7 +36,7 @@ pub(super) fn all(text: &[u8], budget: &mut Budget) -> Findings {
         };
         for verdict in verdicts {
             // Finding its lines costs this much, and a ROM file's EDIDs can each span all of it.
-            budget.look_at(verdict.span.len() / 4);
+            budget.charge(verdict.span.len() / 4);
             if budget.is_spent() {
                 break;
             }

@@ -4,7 +4,7 @@ use std::str::FromStr;
 
 use super::capabilities::AUDIO;
 use super::draft::{DataBlock, Draft, cta_flag};
-use super::{Editor, Error, room};
+use super::{Editor, Error, placement};
 use crate::edid::Edid;
 use crate::edid::base::Interface;
 use crate::edid::cta::{self, AudioFormat};
@@ -106,11 +106,11 @@ pub(super) fn add(editor: &mut Editor, audio: NewAudio) -> Result<(), Error> {
             }
         });
         if !is_added {
-            room::add_data(draft, edid, DataBlock::cta(cta::tag::AUDIO, &descriptor));
+            placement::add_data(draft, edid, DataBlock::cta(cta::tag::AUDIO, &descriptor));
         }
         if let Some(speakers) = audio.speakers() {
             if !draft.has("speaker-allocation") {
-                room::add_data(draft, edid, DataBlock::cta(cta::tag::SPEAKERS, &[0; 3]));
+                placement::add_data(draft, edid, DataBlock::cta(cta::tag::SPEAKERS, &[0; 3]));
             }
             draft.edit_kind(&["speaker-allocation"], |block| {
                 block.field_mut("speakers")[0] |= speakers
@@ -126,7 +126,7 @@ pub(super) fn add(editor: &mut Editor, audio: NewAudio) -> Result<(), Error> {
 pub(super) fn copy(editor: &mut Editor, source: &[u8]) -> Result<(), Error> {
     let source = Edid::parse(source)
         .map_err(|error| Error::Invalid(format!("cannot copy the audio: {error}")))?;
-    let source = Draft::lift(&source);
+    let source = Draft::from_edid(&source);
     let blocks: Vec<_> = source
         .data()
         .filter(|block| AUDIO.kinds.contains(&block.kind()) && block.is_whole())
@@ -136,7 +136,7 @@ pub(super) fn copy(editor: &mut Editor, source: &[u8]) -> Result<(), Error> {
     }
     editor.revise(|draft, edid| {
         draft.edit_kind(AUDIO.kinds, DataBlock::remove);
-        let first = room::first_cta(draft, edid);
+        let first = placement::first_cta(draft, edid);
         blocks.into_iter().for_each(|block| first.push(block));
         allow_audio(draft);
     })?;

@@ -31,12 +31,12 @@ fn remove_from(draft: &mut Draft, edid: &Edid, kind: &str) {
     draft.extensions.retain(|_| blocks.next().is_some_and(|block| block.content.kind() != kind));
     draft.has_map &= kind != "block-map";
 
-    let doomed: Vec<_> = edid
+    let to_remove: Vec<_> = edid
         .descriptors()
         .filter(|part| part.content.kind() == kind)
         .map(|part| part.bytes)
         .collect();
-    draft.remove_descriptors(|slot| doomed.contains(&&slot[..]));
+    draft.remove_descriptors(|slot| to_remove.contains(&&slot[..]));
     draft.edit_kind(&[kind], DataBlock::remove);
 
     // What makes sense only beside it goes too.

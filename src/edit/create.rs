@@ -1,7 +1,7 @@
 //! Makes an EDID from nothing.
 
-use super::draft::{DataBlock, Draft, at, seal};
-use super::{Change, Edited, Editor, Error, NewMode, encode, hdmi, limits, modes, room};
+use super::draft::{DataBlock, Draft, at, set_checksums};
+use super::{Change, Edited, Editor, Error, NewMode, encode, hdmi, limits, modes, placement};
 use crate::edid::base::tag;
 use crate::edid::framing::{BLOCK_LEN, HEADER};
 use crate::edid::timing::Timing;
@@ -35,24 +35,26 @@ pub enum Link {
 pub fn create(link: Link, modes: &[NewMode], changes: &[Change]) -> Result<Edited, Error> {
     let timings: Vec<_> = modes.iter().map(NewMode::timing).collect();
     let first = timings.first().ok_or_else(|| Error::Invalid("an EDID needs a mode".into()))?;
-    let opener = opener(&timings)?;
-    let base = base_block(link, &opener);
+    let first_detailed = first_detailed(&timings)?;
+    let base = base_block(link, &first_detailed);
     let mut editor =
         Editor::new(Edited { bytes: base.clone(), done: Vec::new(), cautions: Vec::new() });
     if link == Link::Hdmi {
         /// The OUI, and the CEC address 1.0.0.0.
         const HDMI: [u8; 5] = [0x03, 0x0c, 0x00, 0x10, 0x00];
         editor.revise(|draft, edid| {
-            room::add_data(draft, edid, DataBlock::cta(cta::tag::VENDOR, &HDMI))
+            placement::add_data(draft, edid, DataBlock::cta(cta::tag::VENDOR, &HDMI))
         })?;
     }
-    for timing in timings.iter().filter(|timing| **timing != opener) {
+    for timing in timings.iter().filter(|timing| **timing != first_detailed) {
         modes::add(&mut editor, *timing)?;
     }
     modes::prefer_timing(&mut editor, first)?;
     editor.done = timings.iter().map(|timing| format!("listed {timing}")).collect();
-    if !timings.contains(&opener) {
-        editor.done.push(format!("listed {opener} too, since the first block cannot hold {first}"));
+    if !timings.contains(&first_detailed) {
+        editor.done.push(format!(
+            "listed {first_detailed} too, since the first block cannot hold {first}"
+        ));
     }
 
     let sets_limit = |change: &&Change| {
@@ -71,7 +73,7 @@ pub fn create(link: Link, modes: &[NewMode], changes: &[Change]) -> Result<Edite
 
 /// The timing that the base block opens with. Where a descriptor cannot hold the preferred one,
 /// DisplayID's mark wins only over a smaller or slower one.
-fn opener(timings: &[Timing]) -> Result<Timing, Error> {
+fn first_detailed(timings: &[Timing]) -> Result<Timing, Error> {
     let first = timings[0];
     let size = format!("{}x{}", first.width, first.height);
     let fallbacks =
@@ -91,7 +93,7 @@ fn opener(timings: &[Timing]) -> Result<Timing, Error> {
         })
 }
 
-fn base_block(link: Link, opener: &Timing) -> Vec<u8> {
+fn base_block(link: Link, first_detailed: &Timing) -> Vec<u8> {
     /// LNX, which the kernel's own EDIDs have.
     const VENDOR: [u8; 2] = [0x31, 0xd8];
     const YEAR: u8 = (2026 - 1990) as u8;
@@ -106,12 +108,12 @@ fn base_block(link: Link, opener: &Timing) -> Vec<u8> {
     bytes.extend([input, 0, 0, GAMMA_2_2, features].iter().chain(&SRGB).chain(&[0; 3]));
     // The standard timings are unused.
     bytes.resize(at::DESCRIPTORS, 1);
-    bytes.extend(encode::detailed(opener, [0, 0]).unwrap_or_default());
+    bytes.extend(encode::detailed(first_detailed, [0, 0]).unwrap_or_default());
     bytes.extend(encode::descriptor(tag::DUMMY, &[]));
-    bytes.extend(limits::spanning(&[*opener], version));
+    bytes.extend(limits::spanning(&[*first_detailed], version));
     bytes.extend(encode::padded_descriptor(tag::NAME, b"Virtual"));
     bytes.resize(BLOCK_LEN, 0);
-    seal(&mut bytes);
+    set_checksums(&mut bytes);
     bytes
 }
 

@@ -28,14 +28,14 @@ impl Editor {
         Monitor::from(&self.edid())
     }
 
-    /// Lifts the EDID, has `change` work on it, and lays it out again. `change` also sees the EDID
+    /// Takes the EDID apart, has `change` work on it, and lays it out again. `change` also sees the EDID
     /// as it was. Says whether anything changed.
     pub fn try_revise(
         &mut self,
         change: impl FnOnce(&mut Draft, &Edid) -> Result<(), Error>,
     ) -> Result<bool, Error> {
         let edid = self.edid();
-        let before = Draft::lift(&edid);
+        let before = Draft::from_edid(&edid);
         let mut draft = before.clone();
         change(&mut draft, &edid)?;
         if draft == before {
@@ -43,7 +43,7 @@ impl Editor {
         }
         let had_map = draft.has_map;
         self.bytes = draft.lay_out(&before)?;
-        if !had_map && Draft::lift(&self.edid()).has_map {
+        if !had_map && Draft::from_edid(&self.edid()).has_map {
             self.done.push("added the block map that EDID 1.3 asks for, as block 1".into());
         }
         Ok(true)

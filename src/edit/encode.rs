@@ -4,10 +4,10 @@ use crate::edid::base::DESCRIPTOR_LEN;
 use crate::edid::bytes::Bytes;
 use crate::edid::timing::{Blanking, DetailedTiming, Timing};
 
-pub(super) type Slot = [u8; DESCRIPTOR_LEN];
+pub(super) type DescriptorBytes = [u8; DESCRIPTOR_LEN];
 
 /// A descriptor that is no timing. `data` has up to 13 bytes.
-pub(super) fn descriptor(tag: u8, data: &[u8]) -> Slot {
+pub(super) fn descriptor(tag: u8, data: &[u8]) -> DescriptorBytes {
     let mut slot = [0; DESCRIPTOR_LEN];
     slot[3] = tag;
     slot[5..5 + data.len()].copy_from_slice(data);
@@ -15,12 +15,12 @@ pub(super) fn descriptor(tag: u8, data: &[u8]) -> Slot {
 }
 
 /// A descriptor whose data ends with a line feed and spaces.
-pub(super) fn padded_descriptor(tag: u8, data: &[u8]) -> Slot {
+pub(super) fn padded_descriptor(tag: u8, data: &[u8]) -> DescriptorBytes {
     descriptor(tag, &[data, b"\n            "].concat()[..13])
 }
 
 /// A detailed timing, if one can hold this timing. Its clock is rounded to 10 kHz.
-pub(super) fn detailed(timing: &Timing, size_mm: [u32; 2]) -> Option<Slot> {
+pub(super) fn detailed(timing: &Timing, size_mm: [u32; 2]) -> Option<DescriptorBytes> {
     let (h, v) = (timing.horizontal, timing.vertical);
     let clock = (timing.pixel_clock_khz + 5) / 10;
     let lines = if timing.interlaced() { timing.height / 2 } else { timing.height };
@@ -44,7 +44,7 @@ pub(super) fn detailed(timing: &Timing, size_mm: [u32; 2]) -> Option<Slot> {
         &pair(size_mm),
         &[h.border as u8, v.border as u8, flags as u8],
     ];
-    let slot: Slot = bytes.concat().try_into().ok()?;
+    let slot: DescriptorBytes = bytes.concat().try_into().ok()?;
     // Whatever overflowed its field reads back as something else.
     let read = DetailedTiming::read(Bytes::new(&slot));
     (read.is_mode() && read.timing == Timing { pixel_clock_khz: clock * 10, ..*timing })
@@ -82,17 +82,17 @@ pub(super) fn displayid(timing: &Timing, clock_step_khz: u32, preferred: bool) -
 }
 
 /// Whether readers count this descriptor as a detailed timing, sound or not.
-pub(super) fn is_timing(slot: &Slot) -> bool {
+pub(super) fn is_timing(slot: &DescriptorBytes) -> bool {
     slot[..2] != [0, 0]
 }
 
 /// The timing in a descriptor, if it holds a mode.
-pub(super) fn timing_in(slot: &Slot) -> Option<Timing> {
+pub(super) fn timing_in(slot: &DescriptorBytes) -> Option<Timing> {
     let detailed = DetailedTiming::read(Bytes::new(slot));
     detailed.is_mode().then_some(detailed.timing)
 }
 
 /// The tag of a descriptor that is no timing.
-pub(super) fn tag_of(slot: &Slot) -> Option<u8> {
+pub(super) fn tag_of(slot: &DescriptorBytes) -> Option<u8> {
     (!is_timing(slot)).then_some(slot[3])
 }

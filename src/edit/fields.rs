@@ -1,8 +1,8 @@
 //! Sets the name, the serial and the size.
 
 use super::draft::{Draft, at};
-use super::encode::Slot;
-use super::{Editor, Error, encode, room};
+use super::encode::DescriptorBytes;
+use super::{Editor, Error, encode, placement};
 use crate::edid::base::tag;
 use crate::edid::{Edid, placeholder};
 use crate::monitor::Monitor;
@@ -31,7 +31,7 @@ fn text(editor: &mut Editor, tag: u8, what: &str, text: &str) -> Result<(), Erro
     // It belongs in the base block, from which the id comes.
     editor.try_revise(|draft, edid| {
         let known = draft.descriptors.iter().position(|slot| encode::tag_of(slot) == Some(tag));
-        let index = known.map_or_else(|| room::free_base_slot(draft, edid), Ok)?;
+        let index = known.map_or_else(|| placement::free_base_slot(draft, edid), Ok)?;
         draft.descriptors[index] = encode::padded_descriptor(tag, text.as_bytes());
         Ok(())
     })?;
@@ -73,9 +73,9 @@ pub(super) fn size(editor: &mut Editor, size_mm: [u32; 2]) -> Result<(), Error> 
 /// The exact size is read from the first detailed timing, so one that takes its place takes that
 /// over. The others are often copied from another model.
 pub(super) fn keep_size(editor: &mut Editor, original: &Edid) -> Result<(), Error> {
-    let is_mode = |slot: &Slot| encode::timing_in(slot).is_some();
+    let is_mode = |slot: &DescriptorBytes| encode::timing_in(slot).is_some();
     if editor.monitor().size_mm != Monitor::from(original).size_mm
-        && let Some(was) = Draft::lift(original).slots().find(|slot| is_mode(slot))
+        && let Some(was) = Draft::from_edid(original).slots().find(|slot| is_mode(slot))
     {
         editor.revise(|draft, _| {
             if let Some(first) = draft.slots_mut().find(|slot| is_mode(slot)) {

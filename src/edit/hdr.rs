@@ -3,7 +3,7 @@
 use libm::{log2, pow, sqrt};
 
 use super::draft::{DataBlock, Draft, at, cta_flag};
-use super::{Editor, Error, room};
+use super::{Editor, Error, placement};
 use crate::edid::base::Input;
 use crate::edid::cta::{self, Colorimetry, Eotfs};
 use crate::edid::{Edid, Version};
@@ -38,7 +38,7 @@ pub(super) fn add(editor: &mut Editor) -> Result<(), Error> {
 fn ensure_metadata(draft: &mut Draft, edid: &Edid) {
     const EXTENDED_TAG: u8 = 6;
     if !draft.has(STATIC_METADATA) {
-        room::add_data(
+        placement::add_data(
             draft,
             edid,
             DataBlock::cta(cta::tag::EXTENDED, &[EXTENDED_TAG, Eotfs::SDR.bits() as u8, 1]),
@@ -49,7 +49,7 @@ fn ensure_metadata(draft: &mut Draft, edid: &Edid) {
 fn bt2020(draft: &mut Draft, edid: &Edid) {
     const EXTENDED_TAG: u8 = 5;
     if !draft.has("colorimetry") {
-        room::add_data(draft, edid, DataBlock::cta(cta::tag::EXTENDED, &[EXTENDED_TAG, 0, 0]));
+        placement::add_data(draft, edid, DataBlock::cta(cta::tag::EXTENDED, &[EXTENDED_TAG, 0, 0]));
     }
     let has_ycbcr = draft.ctas().any(|cta| cta.flags & cta_flag::YCBCR != 0);
     let spaces =

@@ -1,8 +1,8 @@
 //! The range limits, and whether modes lie within them.
 
 use super::draft::{Draft, at};
-use super::encode::{self, Slot};
-use super::{Editor, Error, hdmi, room, vrr};
+use super::encode::{self, DescriptorBytes};
+use super::{Editor, Error, hdmi, placement, vrr};
 use crate::edid::base::{Formula, tag};
 use crate::edid::timing::Timing;
 use crate::edid::{Edid, Version, implausible};
@@ -34,7 +34,7 @@ pub(super) fn check_range(version: Version, [min, max]: [u32; 2]) -> Result<(), 
     Ok(())
 }
 
-pub(super) fn set_rates(slot: &mut Slot, version: Version, rate: Rate, range: [u32; 2]) {
+pub(super) fn set_rates(slot: &mut DescriptorBytes, version: Version, rate: Rate, range: [u32; 2]) {
     let range = range.map(|value| value.min(most(version)));
     let shift = 2 * rate as usize;
     if version >= Version::EDID_1_4 {
@@ -46,7 +46,7 @@ pub(super) fn set_rates(slot: &mut Slot, version: Version, rate: Rate, range: [u
 }
 
 /// For a formula with no parameters.
-pub(super) fn set_formula(slot: &mut Slot, formula: Formula) {
+pub(super) fn set_formula(slot: &mut DescriptorBytes, formula: Formula) {
     slot[FORMULA] = formula.code() as u8;
     slot[FORMULA + 1..].copy_from_slice(b"\n      ");
 }
@@ -71,19 +71,22 @@ pub(super) fn refresh_range(editor: &mut Editor, range_hz: [u32; 2]) -> Result<(
 }
 
 /// The range limits. If there are none, they are made to span the listed modes.
-pub(super) fn descriptor<'d>(draft: &'d mut Draft, edid: &Edid) -> Result<&'d mut Slot, Error> {
+pub(super) fn descriptor<'d>(
+    draft: &'d mut Draft,
+    edid: &Edid,
+) -> Result<&'d mut DescriptorBytes, Error> {
     let known =
         draft.descriptors.iter().position(|slot| encode::tag_of(slot) == Some(tag::RANGE_LIMITS));
     if let Some(index) = known {
         return Ok(&mut draft.descriptors[index]);
     }
     let timings: Vec<_> = edid.timings().iter().map(|listed| listed.timing).collect();
-    let index = room::free_base_slot(draft, edid)?;
+    let index = placement::free_base_slot(draft, edid)?;
     draft.descriptors[index] = spanning(&timings, draft.version());
     Ok(&mut draft.descriptors[index])
 }
 
-pub(super) fn spanning(timings: &[Timing], version: Version) -> Slot {
+pub(super) fn spanning(timings: &[Timing], version: Version) -> DescriptorBytes {
     // "Range limits only" exists from EDID 1.4 on.
     let formula = if version >= Version::EDID_1_4 { Formula::NONE } else { Formula::GTF };
     let clock = timings.iter().map(clock_code).max().unwrap_or(u8::MAX);
@@ -95,7 +98,7 @@ pub(super) fn spanning(timings: &[Timing], version: Version) -> Slot {
 }
 
 /// EDID 1.3 cannot state a rate above 255, nor any EDID a clock above 2,550 MHz. Zeros set no limit.
-pub(super) fn open_where_too_narrow(slot: &mut Slot, timings: &[Timing]) {
+pub(super) fn open_where_too_narrow(slot: &mut DescriptorBytes, timings: &[Timing]) {
     let version = Version::EDID_1_3;
     let spans = [span(timings, Timing::refresh_hz), span(timings, Timing::line_rate_khz)];
     for (rate, [_, max]) in [Rate::VerticalHz, Rate::HorizontalKhz].into_iter().zip(spans) {

@@ -1,7 +1,7 @@
 //! Repairs a CTA offset that cuts a data block short. Most often the length of that data block is
 //! at fault instead, and then nothing says what it should have been.
 
-use super::encode::{self, Slot};
+use super::encode::{self, DescriptorBytes};
 use crate::edid::bytes::Bytes;
 use crate::edid::cta::{self, DataBlock};
 use crate::edid::framing::{BLOCK_LEN, tag};
@@ -26,7 +26,7 @@ pub(super) fn corrected(block: &[u8; BLOCK_LEN]) -> Option<u8> {
     }
 }
 
-fn slots(block: &[u8; BLOCK_LEN], offset: usize) -> &[Slot] {
+fn slots(block: &[u8; BLOCK_LEN], offset: usize) -> &[DescriptorBytes] {
     block[offset..cta::END].as_chunks().0
 }
 
@@ -42,10 +42,10 @@ fn has_sound_data(block: &[u8; BLOCK_LEN], end: usize) -> bool {
 /// Descriptors, and then zeros.
 fn has_sound_rest(block: &[u8; BLOCK_LEN], offset: usize) -> bool {
     let count = slots(block, offset).iter().take_while(|slot| is_sound(slot)).count();
-    Bytes::new(&block[offset + count * size_of::<Slot>()..cta::END]).is_zero()
+    Bytes::new(&block[offset + count * size_of::<DescriptorBytes>()..cta::END]).is_zero()
 }
 
-fn is_sound(slot: &Slot) -> bool {
+fn is_sound(slot: &DescriptorBytes) -> bool {
     let is_text = matches!(slot, [0, 0, 0, 0xfc..=0xff, 0, ..]);
     is_text
         || encode::timing_in(slot).is_some_and(|timing| {

@@ -1,6 +1,6 @@
 //! Puts the header, the block count, the checksums and CTA offsets right.
 
-use super::draft::{recount, seal};
+use super::draft::{recount, set_checksums};
 use super::{Edited, Error, offset};
 use crate::edid::framing::{self, BLOCK_LEN, HEADER, tag};
 
@@ -26,10 +26,10 @@ pub(super) fn repair(bytes: &[u8]) -> Result<Edited, Error> {
             .push(format!("dropped {} bytes after the last block", bytes.len() - copy.bytes.len()));
     }
 
-    drop_stand_ins(&mut copy);
+    drop_unread_blocks(&mut copy);
 
     // Only the sums that were wrong before the count changes are worth a mention.
-    let corrected = seal(&mut copy.bytes);
+    let corrected = set_checksums(&mut copy.bytes);
     if !corrected.is_empty() {
         copy.cautions.push(
             "a wrong checksum can mean damaged bytes: check the copy with `edidctl show`".into(),
@@ -57,12 +57,12 @@ pub(super) fn repair(bytes: &[u8]) -> Result<Edited, Error> {
             block[2] = right;
         }
     }
-    seal(&mut copy.bytes);
+    set_checksums(&mut copy.bytes);
     Ok(copy)
 }
 
 /// Drops the blocks that a failed read has left in place of real ones.
-fn drop_stand_ins(copy: &mut Edited) {
+fn drop_unread_blocks(copy: &mut Edited) {
     let (mut kept, mut any) = (Vec::new(), false);
     for (index, block) in copy.bytes.chunks_exact(BLOCK_LEN).enumerate() {
         let what = match index {

@@ -2,7 +2,7 @@
 
 use super::draft::{DataBlock, Draft, at};
 use super::limits::{self, Rate};
-use super::{Editor, Error, hdmi, room};
+use super::{Editor, Error, hdmi, placement};
 use crate::edid::base::{Formula, Input};
 use crate::edid::{Edid, Version, cta};
 use crate::monitor::{Monitor, VrrSource};
@@ -81,7 +81,7 @@ fn add_place(draft: &mut Draft, edid: &Edid, source: VrrSource) -> Result<(), Er
         VrrSource::HDMI_FORUM => hdmi::ensure_forum(draft)?,
         VrrSource::AMD_FREESYNC if draft.has("amd-freesync") => {}
         VrrSource::AMD_FREESYNC => {
-            room::add_data(draft, edid, DataBlock::cta(cta::tag::VENDOR, &FREESYNC))
+            placement::add_data(draft, edid, DataBlock::cta(cta::tag::VENDOR, &FREESYNC))
         }
         _ => {
             limits::set_formula(limits::descriptor(draft, edid)?, Formula::NONE);

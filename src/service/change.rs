@@ -9,7 +9,7 @@ pub struct Change {
     pub new: Option<Connector>,
 }
 
-/// What happened to a monitor. The order is that in which they are told, so that a monitor that
+/// What happened to a monitor. The order is that in which they are signalled, so that a monitor that
 /// moves to another port leaves before it arrives.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Event {

@@ -1,4 +1,4 @@
-//! The looks that follow an event. Sysfs catches up only when a compositor or the console probes,
+//! The scans that follow an event. Sysfs catches up only when a compositor or the console probes,
 //! and no second event tells of that.
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -9,7 +9,7 @@ use crate::drm::Scope;
 /// Together about ten seconds. After the last, no timer is left.
 const GAPS_MS: [u64; 9] = [25, 50, 100, 200, 400, 800, 1600, 2800, 4000];
 
-/// For each card, when to look next and how many looks came before.
+/// For each card, when to scan next and how many scans came before.
 #[derive(Default)]
 pub(super) struct FollowUps(BTreeMap<String, (Instant, usize)>);
 
@@ -27,9 +27,9 @@ impl FollowUps {
     pub fn take_due(&mut self, now: Instant) -> Scope {
         let due: Vec<_> = self.0.extract_if(.., |_, (due, _)| *due <= now).collect();
         let mut cards = BTreeSet::new();
-        for (card, (_, looks)) in due {
-            if let Some(&gap) = GAPS_MS.get(looks + 1) {
-                self.0.insert(card.clone(), (now + Duration::from_millis(gap), looks + 1));
+        for (card, (_, scans)) in due {
+            if let Some(&gap) = GAPS_MS.get(scans + 1) {
+                self.0.insert(card.clone(), (now + Duration::from_millis(gap), scans + 1));
             }
             cards.insert(card);
         }
@@ -42,7 +42,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn looks_grow_further_apart_and_end_after_ten_seconds() {
+    fn scans_grow_further_apart_and_end_after_ten_seconds() {
         let (start, mut follow_ups, mut times) = (Instant::now(), FollowUps::default(), vec![0]);
         follow_ups.start(["card0"].into_iter(), start);
         while let Some(due) = follow_ups.deadline() {

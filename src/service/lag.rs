@@ -3,9 +3,9 @@
 
 use std::time::Duration;
 
-use crate::drm::{Habits, Status};
+use crate::drm::{DriverQuirks, Status};
 
-/// The time that a compositor gets to probe, after which the wire is asked.
+/// The time that a compositor gets to probe, after which the EDID is read over DDC.
 pub(super) const PATIENCE: Duration = Duration::from_secs(1);
 
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
@@ -14,16 +14,16 @@ pub(super) enum Lag {
     None,
     /// `disconnected`, but `edid` has got these bytes. On an empty head, virtio_gpu has some too.
     Arrived(Vec<u8>),
-    /// `connected`, but `edid` has lost these. The wire may still give them, since a monitor that
+    /// `connected`, but `edid` has lost these. DDC may still give them, since a monitor that
     /// drops its hotplug pin can keep its EEPROM powered.
     Left(Vec<u8>),
 }
 
 impl Lag {
-    /// The lag after a look that found `status`, and `edid` changed from `was`.
-    pub fn next(&self, habits: Habits, status: Status, was: &[u8], edid: &[u8]) -> Self {
+    /// The lag after a scan that found `status`, and `edid` changed from `was`.
+    pub fn next(&self, quirks: DriverQuirks, status: Status, was: &[u8], edid: &[u8]) -> Self {
         match (status, self) {
-            _ if !habits.status_lags || habits.edid_lags => Self::None,
+            _ if !quirks.status_lags || quirks.edid_lags => Self::None,
             (Status::Disconnected, Self::Arrived(_)) | (Status::Connected, Self::Left(_))
                 if edid == was =>
             {

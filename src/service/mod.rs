@@ -1,33 +1,33 @@
 //! The state: what to read and when, and what has changed.
 //!
-//! Start-up, hotplug, lost events, resume and `Rescan` are one path. Something calls for a look at
+//! Start-up, hotplug, lost events, resume and `Rescan` are one path. Each causes a scan of
 //! the hardware, and [`Service::settle`] compares what is with what was published.
 
 mod cache;
 mod change;
+mod ddc_buses;
+mod ddc_read;
 mod follow_up;
-mod inquiry;
 mod lag;
 mod select;
-mod slot;
 mod state;
-mod wires;
+mod tracker;
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 pub use change::{Change, Event, compare, events};
+pub use ddc_buses::Finished;
 pub use select::{SelectError, select};
-pub use state::{Connector, EdidSource, Socket, State};
-pub use wires::Finished;
+pub use state::{Connector, ConnectorInfo, EdidSource, State};
 
 use crate::drm::{self, ConnectorName, Device, EdidFirmware, Scope};
 use cache::Cache;
+use ddc_buses::DdcBuses;
+use ddc_read::Cause;
 use follow_up::FollowUps;
-use inquiry::Cause;
-use slot::Slot;
-use wires::Wires;
+use tracker::Tracker;
 
 /// When to read over I²C.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum)]
@@ -53,9 +53,9 @@ pub struct Ticket(u64);
 
 pub struct Service {
     options: Options,
-    slots: BTreeMap<ConnectorName, Slot>,
+    trackers: BTreeMap<ConnectorName, Tracker>,
     follow_ups: FollowUps,
-    wires: Wires,
+    buses: DdcBuses,
     cache: Cache,
     last_ticket: Ticket,
     published: State,
@@ -65,9 +65,9 @@ impl Service {
     pub fn new(options: Options) -> Self {
         Self {
             options,
-            slots: BTreeMap::new(),
+            trackers: BTreeMap::new(),
             follow_ups: FollowUps::default(),
-            wires: Wires::new(),
+            buses: DdcBuses::new(),
             cache: Cache::default(),
             last_ticket: Ticket(0),
             published: State::new(),
@@ -91,60 +91,60 @@ impl Service {
         &self.published
     }
 
-    /// The hardware may have changed. Sysfs often lags behind the event, so more looks follow.
+    /// The hardware may have changed. Sysfs often lags behind the event, so more scans follow.
     pub fn hotplug(&mut self, scope: &Scope) {
-        self.wires.forget_silence(scope);
-        self.echo(scope);
+        self.buses.reset_attempts(scope);
+        self.repeat_hotplug(scope);
     }
 
-    /// An event is heard for the second time. udevd's rules may have opened a bus to us meanwhile,
-    /// but a silent bus is asked no more often for that.
-    pub fn echo(&mut self, scope: &Scope) {
-        self.look(scope, Cause::Event);
-        let cards = self.slots.keys().map(ConnectorName::card).filter(|card| scope.covers(card));
+    /// An event has come again, from the other source. udevd's rules may have granted us a bus
+    /// meanwhile, but one that gave no answer gets no more attempts for that.
+    pub fn repeat_hotplug(&mut self, scope: &Scope) {
+        self.scan(scope, Cause::Event);
+        let cards = self.trackers.keys().map(ConnectorName::card).filter(|card| scope.covers(card));
         self.follow_ups.start(cards, Instant::now());
     }
 
     /// A caller wants everything read again.
     pub fn rescan(&mut self) -> Ticket {
         self.last_ticket.0 += 1;
-        self.look(&Scope::Everything, Cause::Rescan(self.last_ticket));
+        self.scan(&Scope::Everything, Cause::Rescan(self.last_ticket));
         self.last_ticket
     }
 
     /// Whether all the reads of a rescan have ended.
     pub fn is_done(&self, ticket: Ticket) -> bool {
-        self.slots.values().all(|slot| !slot.wire.owes(ticket))
+        self.trackers.values().all(|tracker| !tracker.ddc.is_pending_for(ticket))
     }
 
     /// Whether a connector is held back for an I²C read, which lasts less than a second.
     pub fn is_holding(&self) -> bool {
-        self.slots.values().any(|slot| slot.wire.held_until().is_some())
+        self.trackers.values().any(|tracker| tracker.ddc.held_until().is_some())
     }
 
     /// Waits for an I²C read or a timer, and for ever if there is neither. Safe to cancel.
     pub async fn wait(&mut self) -> Option<Finished> {
-        let slots = self.slots.values().filter_map(Slot::deadline);
-        match slots.chain(self.follow_ups.deadline()).chain(self.wires.deadline()).min() {
+        let trackers = self.trackers.values().filter_map(Tracker::deadline);
+        match trackers.chain(self.follow_ups.deadline()).chain(self.buses.deadline()).min() {
             Some(deadline) => {
-                tokio::time::timeout_at(deadline.into(), self.wires.next()).await.ok()
+                tokio::time::timeout_at(deadline.into(), self.buses.next()).await.ok()
             }
-            None => Some(self.wires.next().await),
+            None => Some(self.buses.next().await),
         }
     }
 
     /// Takes what [`Service::wait`] gave.
     pub fn wake(&mut self, finished: Option<Finished>) {
         let now = Instant::now();
-        for ended in self.wires.ended(finished, now) {
+        for ended in self.buses.ended(finished, now) {
             // The monitor may have left during the read, with the event still to come.
-            self.look(&Scope::Cards([ended.connector.card().to_owned()].into()), Cause::Check);
-            if let Some(slot) = self.slots.get_mut(&ended.connector) {
-                slot.wire.read_ended(ended.node, ended.result);
+            self.scan(&Scope::Cards([ended.connector.card().to_owned()].into()), Cause::Check);
+            if let Some(tracker) = self.trackers.get_mut(&ended.connector) {
+                tracker.ddc.read_ended(ended.node, ended.result);
             }
         }
         let due = self.follow_ups.take_due(now);
-        self.look(&due, Cause::FollowUp);
+        self.scan(&due, Cause::FollowUp);
     }
 
     /// Starts the I²C reads that are due, and publishes what differs.
@@ -164,7 +164,8 @@ impl Service {
     /// A monitor that has turned up on another connector is not coming back to the old one.
     fn end_grace_of_moved(&mut self, state: &State, now: Instant) -> bool {
         let mut any = false;
-        for (name, slot) in self.slots.iter_mut().filter(|(_, slot)| slot.is_in_grace()) {
+        for (name, tracker) in self.trackers.iter_mut().filter(|(_, tracker)| tracker.is_in_grace())
+        {
             let is_new = |other: &&Connector| {
                 self.published.get(other.name()).and_then(Connector::id) != other.id()
             };
@@ -172,7 +173,7 @@ impl Service {
                 state.values().filter(is_new).any(|other| other.is_same_unit_as(old))
             };
             if state.get(name).is_some_and(has_moved) {
-                slot.end_grace(now);
+                tracker.end_grace(now);
                 any = true;
             }
         }
@@ -181,17 +182,17 @@ impl Service {
 
     fn decide(&mut self, now: Instant) -> State {
         let mut state = State::new();
-        for (name, slot) in &mut self.slots {
-            slot.wire.start_read(name, &mut self.wires, now);
+        for (name, tracker) in &mut self.trackers {
+            tracker.ddc.start_read(name, &mut self.buses, now);
             let old = self.published.get(name);
-            if let Some(connector) = slot.decide(old, self.options, &mut self.cache, now) {
+            if let Some(connector) = tracker.decide(old, self.options, &mut self.cache, now) {
                 state.insert(name.clone(), connector);
             }
         }
         state
     }
 
-    fn look(&mut self, scope: &Scope, cause: Cause) {
+    fn scan(&mut self, scope: &Scope, cause: Cause) {
         if *scope == Scope::NOTHING {
             return;
         }
@@ -200,12 +201,12 @@ impl Service {
             Err(error) => return tracing::warn!("cannot list /sys/class/drm: {error}"),
         };
         names.retain(|name| scope.covers(name.card()));
-        self.slots.retain(|name, _| !scope.covers(name.card()) || names.contains(name));
-        names.retain(|name| !self.slots.contains_key(name));
+        self.trackers.retain(|name, _| !scope.covers(name.card()) || names.contains(name));
+        names.retain(|name| !self.trackers.contains_key(name));
         self.add(names);
         let (firmware, i2c, now) = (EdidFirmware::read(), self.options.i2c, Instant::now());
-        self.slots.retain(|name, slot| {
-            !scope.covers(name.card()) || slot.look(cause, &firmware, i2c, now).is_ok()
+        self.trackers.retain(|name, tracker| {
+            !scope.covers(name.card()) || tracker.scan(cause, &firmware, i2c, now).is_ok()
         });
     }
 
@@ -219,14 +220,14 @@ impl Service {
                 card.iter().partition(|name| name.kind() == "DP" && name.is_mst());
             for name in own.into_iter().chain(docked) {
                 let mut ports = (1..).map(|rank| format!("{location}/{}-{rank}", name.kind()));
-                let free =
-                    ports.find(|port| self.slots.values().all(|slot| slot.socket.port != *port));
-                let socket = Socket {
+                let free = ports
+                    .find(|port| self.trackers.values().all(|tracker| tracker.info.port != *port));
+                let info = ConnectorInfo {
                     name: name.clone(),
                     driver: driver.clone(),
                     port: free.unwrap_or_default(),
                 };
-                self.slots.insert(name.clone(), Slot::new(Arc::new(socket)));
+                self.trackers.insert(name.clone(), Tracker::new(Arc::new(info)));
             }
         }
     }

@@ -19,7 +19,7 @@ pub enum SelectError {
 impl Connector {
     /// Whether `selector` is its name, with or without the card, or its port.
     pub fn is_called(&self, selector: &str) -> bool {
-        let names = [self.name().as_str(), self.name().short(), &self.socket.port];
+        let names = [self.name().as_str(), self.name().short(), &self.info.port];
         names.iter().any(|name| name.eq_ignore_ascii_case(selector))
     }
 
@@ -56,7 +56,7 @@ pub fn select<'a>(state: &'a State, selector: &str) -> Result<&'a Connector, Sel
         (Some(first), _) if is_one_panel(first) => Ok(first),
         (Some(_), _) => {
             let names: Vec<_> =
-                found.iter().map(|one| format!("{} ({})", one.name(), one.socket.port)).collect();
+                found.iter().map(|one| format!("{} ({})", one.name(), one.info.port)).collect();
             Err(SelectError::Ambiguous(echo(), names.join(", ")))
         }
         (None, Some(empty)) => {

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use crate::drm::{Adapter, ConnectorName, Habits, Status};
+use crate::drm::{Adapter, ConnectorName, DriverQuirks, Status};
 use crate::monitor::{Monitor, Tile};
 use crate::report::Decoded;
 
@@ -11,15 +11,15 @@ pub type State = BTreeMap<ConnectorName, Connector>;
 
 /// What stays fixed while a connector exists.
 #[derive(Debug, PartialEq, Eq)]
-pub struct Socket {
+pub struct ConnectorInfo {
     pub name: ConnectorName,
     pub driver: String,
     pub port: String,
 }
 
-impl Socket {
-    pub fn habits(&self) -> Habits {
-        Habits::of(&self.driver, &self.name)
+impl ConnectorInfo {
+    pub fn quirks(&self) -> DriverQuirks {
+        DriverQuirks::of(&self.driver, &self.name)
     }
 
     /// Whether it is a dock's, and so comes and goes. A kernel can be built with no sign of MST in
@@ -37,7 +37,7 @@ impl Socket {
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Connector {
-    pub socket: Arc<Socket>,
+    pub info: Arc<ConnectorInfo>,
     pub status: Status,
     pub source: EdidSource,
     /// The node of its bus, or empty.
@@ -77,7 +77,7 @@ impl EdidSource {
 
 impl Connector {
     pub fn name(&self) -> &ConnectorName {
-        &self.socket.name
+        &self.info.name
     }
 
     pub fn monitor(&self) -> Option<&Monitor> {

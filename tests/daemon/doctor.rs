@@ -22,7 +22,7 @@ fn words(rig: &Rig, targets: &[&str]) -> String {
 fn doctor_gives_a_healthy_machine_one_line() {
     let rig = rig();
     rig.set(DP1, "connected", &alpha());
-    rig.add_ddc(DP1, "wire").load(&alpha());
+    rig.add_ddc(DP1, "ddc").load(&alpha());
     let _daemon = rig.start(&[]);
     assert_eq!(rig.edidctl(&["doctor"]).ok().stdout, "Nothing is wrong: 1 monitor checked.\n");
 }
@@ -37,7 +37,7 @@ fn doctor_finds_each_fault_of_a_machine_worst_first() {
     rig.set(HDMI, "connected", &[]);
     rig.set("card1-DP-3", "connected", &SONY_TV[..128]);
     rig.set("card1-DP-4", "connected", &alpha());
-    rig.add_ddc("card1-DP-4", "wire").load(&beta());
+    rig.add_ddc("card1-DP-4", "ddc").load(&beta());
     std::fs::remove_file(rig.node(&rig.add_ddc(DP1, "no node"))).unwrap();
 
     let run = rig.edidctl(&["doctor", "--json"]);
@@ -90,7 +90,7 @@ fn an_override_that_someone_meant_is_healthy() {
     let rig = rig();
     for (name, edid) in [(DP1, SONY_TV), (DP2, &SONY_TV[..128]), (HDMI, &beta())] {
         rig.set(name, "connected", edid);
-        rig.add_ddc(name, "wire").load(&alpha());
+        rig.add_ddc(name, "ddc").load(&alpha());
     }
     rig.set_edid_firmware("DP-:edid/tv.bin");
     rig.put("sys/kernel/debug/dri/0/HDMI-A-1/edid_override", beta());
@@ -101,7 +101,7 @@ fn an_override_that_someone_meant_is_healthy() {
 #[test]
 fn a_named_connector_that_is_disconnected_has_its_wire_asked_once() {
     let rig = rig();
-    let eeprom = rig.add_ddc(HDMI, "wire");
+    let eeprom = rig.add_ddc(HDMI, "ddc");
     let _daemon = rig.start(&[]);
     assert_eq!((doctor(&rig, &[]), eeprom.blocks_read()), ((0, vec![]), vec![]));
     assert!(words(&rig, &["HDMI-A-1"]).contains("Check the cable"));
@@ -122,7 +122,7 @@ fn a_monitor_that_the_driver_refuses_for_its_checksum_gets_a_repair_that_runs() 
     let rig = rig();
     let mut refused = alpha();
     refused[127] ^= 1;
-    rig.add_ddc(HDMI, "wire").load(&refused);
+    rig.add_ddc(HDMI, "ddc").load(&refused);
     let finding = &rig.edidctl(&["doctor", "--json", "HDMI-A-1"]).json()[0];
     assert!(finding["message"].as_str().unwrap().contains("refuses it for the bad checksum"));
 

@@ -26,7 +26,7 @@ fn a_port_that_needs_no_edid_has_no_error_and_logs_nothing() {
 #[test]
 fn an_unknown_driver_is_taken_at_its_word() {
     let rig = rig_of("tomorrow");
-    rig.add_ddc(DP1, "wire").state().forbidden = true;
+    rig.add_ddc(DP1, "ddc").state().forbidden = true;
     let daemon = rig.start(&[]);
     rig.set(DP1, "disconnected", &alpha());
     rig.hotplug(DP1);
@@ -37,9 +37,9 @@ fn an_unknown_driver_is_taken_at_its_word() {
 }
 
 #[test]
-fn an_override_wins_over_the_wire_even_when_it_is_cut_short() {
+fn an_override_wins_over_ddc_even_when_it_is_cut_short() {
     let rig = rig();
-    let eeprom = rig.add_ddc(DP1, "wire");
+    let eeprom = rig.add_ddc(DP1, "ddc");
     eeprom.state().forbidden = true;
     let daemon = rig.start(&[]);
     rig.set_edid_firmware("DP-1:edid/tv.bin");
@@ -105,7 +105,7 @@ fn a_swap_on_a_bridge_never_announces_the_old_monitor() {
             eeprom.load(&beta());
             rig.plug(DP1, &alpha());
             assert_eq!(daemon.wait_for("connected"), "connected card0_DP_1 DEL-BETA-B8");
-            // Nor does the wire's silence bring it back.
+            // Nor does DDC's silence bring it back.
             eeprom.state().contents = None;
             daemon.rescan();
             daemon.expect(&[]);
@@ -116,7 +116,7 @@ fn a_swap_on_a_bridge_never_announces_the_old_monitor() {
 }
 
 #[test]
-fn a_slow_wire_is_waited_for_on_a_bridge() {
+fn slow_ddc_is_waited_for_on_a_bridge() {
     after_alpha_on_a_bridge("imx-drm", |rig, eeprom, daemon| {
         eeprom.load(&beta());
         eeprom.state().hangs_after = Some(0);
@@ -128,7 +128,7 @@ fn a_slow_wire_is_waited_for_on_a_bridge() {
 }
 
 #[test]
-fn a_bridge_gives_sysfs_when_the_wire_agrees_or_is_silent() {
+fn a_bridge_gives_sysfs_when_ddc_agrees_or_is_silent() {
     for contents in [Some(alpha()), None] {
         after_alpha_on_a_bridge("imx-drm", |rig, eeprom, daemon| {
             eeprom.state().contents = contents.clone();
@@ -173,7 +173,7 @@ fn store_edid(rig: &Rig, edid: &[u8]) {
     rig.hotplug(DP1);
 }
 
-fn amdgpu_with_alpha_on_the_wire() -> (Rig, Eeprom) {
+fn amdgpu_with_alpha_over_ddc() -> (Rig, Eeprom) {
     let rig = rig_of("amdgpu");
     let eeprom = rig.add_ddc(DP1, "AMDGPU DM i2c hw bus 0");
     eeprom.load(&alpha());
@@ -181,8 +181,8 @@ fn amdgpu_with_alpha_on_the_wire() -> (Rig, Eeprom) {
 }
 
 #[test]
-fn amdgpu_with_nobody_probing_is_confirmed_on_the_wire_and_gone_when_its_edid_empties() {
-    let (rig, eeprom) = amdgpu_with_alpha_on_the_wire();
+fn amdgpu_with_nobody_probing_is_confirmed_over_ddc_and_gone_when_its_edid_empties() {
+    let (rig, eeprom) = amdgpu_with_alpha_over_ddc();
     let daemon = rig.start(&[]);
     let plugged = Instant::now();
     store_edid(&rig, &alpha());
@@ -199,7 +199,7 @@ fn amdgpu_with_nobody_probing_is_confirmed_on_the_wire_and_gone_when_its_edid_em
 
 #[test]
 fn amdgpu_from_linux_6_13_shows_an_unplug_only_after_a_probe_which_doctor_advises() {
-    let (rig, eeprom) = amdgpu_with_alpha_on_the_wire();
+    let (rig, eeprom) = amdgpu_with_alpha_over_ddc();
     rig.add_ddc(DP2, "AMDGPU DM i2c hw bus 1");
     rig.add_ddc(HDMI, "AMDGPU DM i2c hw bus 2");
     rig.set(DP1, "connected", &alpha());
@@ -218,7 +218,7 @@ fn amdgpu_from_linux_6_13_shows_an_unplug_only_after_a_probe_which_doctor_advise
 
 #[test]
 fn amdgpu_under_a_desktop_gets_no_i2c_traffic() {
-    let (rig, eeprom) = amdgpu_with_alpha_on_the_wire();
+    let (rig, eeprom) = amdgpu_with_alpha_over_ddc();
     eeprom.state().forbidden = true;
     let daemon = rig.start(&[]);
     store_edid(&rig, &alpha());
@@ -234,7 +234,7 @@ fn amdgpu_under_a_desktop_gets_no_i2c_traffic() {
 
 #[test]
 fn amdgpu_that_stays_connected_loses_its_monitor_and_finds_one_that_it_refuses() {
-    let (rig, eeprom) = amdgpu_with_alpha_on_the_wire();
+    let (rig, eeprom) = amdgpu_with_alpha_over_ddc();
     rig.set(DP1, "connected", &alpha());
     let daemon = rig.start(&[]);
     store_edid(&rig, &[]);
@@ -252,14 +252,14 @@ fn amdgpu_that_stays_connected_loses_its_monitor_and_finds_one_that_it_refuses()
 
 #[test]
 fn amdgpu_that_lagged_before_the_start_has_its_monitor_in_the_first_answer() {
-    let (rig, _) = amdgpu_with_alpha_on_the_wire();
+    let (rig, _) = amdgpu_with_alpha_over_ddc();
     rig.write(DP1, "edid", alpha());
     assert_eq!(rig.edidctl(&["list", "--json"]).ok().json().len(), 1);
     assert_eq!(rig.start(&[]).get("", "Manager.Monitors"), json!(["card0_DP_1"]));
 }
 
 #[test]
-fn new_bytes_that_the_wire_cannot_confirm_publish_nothing() {
+fn new_bytes_that_ddc_cannot_confirm_publish_nothing() {
     for (driver, has_bus, i2c) in
         [("virtio_gpu", false, "fallback"), ("amdgpu", true, "fallback"), ("amdgpu", true, "off")]
     {
@@ -275,7 +275,7 @@ fn new_bytes_that_the_wire_cannot_confirm_publish_nothing() {
 }
 
 #[test]
-fn a_write_to_status_starts_the_looks_again() {
+fn a_write_to_status_starts_the_scans_again() {
     let rig = rig();
     let daemon = rig.start(&[]);
     rig.add_card(1, &["DP-3"]);
@@ -284,7 +284,7 @@ fn a_write_to_status_starts_the_looks_again() {
     for (name, edid) in [(DP1, alpha()), ("card1-DP-3", beta())] {
         std::fs::write(rig.folder(name).join("status"), "connected\n").unwrap();
         daemon.wait_for(&format!("{} Connector: Error", name.replace('-', "_")));
-        // Only a follow-up look can find this.
+        // Only a follow-up scan can find this.
         rig.write(name, "edid", edid);
         daemon.wait_for("connected");
     }

@@ -1,4 +1,4 @@
-//! EDIDs from the wire. The rig fails each of these if a transfer is anything but an E-DDC read.
+//! EDIDs from DDC. The rig fails each of these if a transfer is anything but an E-DDC read.
 
 use std::fs::{self, File, Permissions};
 use std::os::unix::fs::PermissionsExt;
@@ -19,7 +19,7 @@ fn wired(contents: &[u8]) -> (Rig, Eeprom) {
 }
 
 /// The same, connected with nothing in sysfs.
-fn only_on_the_wire(contents: &[u8]) -> (Rig, Eeprom) {
+fn only_over_ddc(contents: &[u8]) -> (Rig, Eeprom) {
     let (rig, eeprom) = wired(contents);
     rig.set(DP1, "connected", &[]);
     (rig, eeprom)
@@ -47,7 +47,7 @@ fn assert_published(daemon: &Daemon, source: &str, edid: &[u8], codes: &[&str]) 
     );
 }
 
-/// The error names the cause and the way out, and more reads of the wire do not log it again.
+/// The error names the cause and the way out, and more reads of DDC do not log it again.
 #[track_caller]
 fn assert_error(rig: &Rig, daemon: Daemon, words: &[&str]) {
     rig.hotplug(DP1);
@@ -61,7 +61,7 @@ fn assert_error(rig: &Rig, daemon: Daemon, words: &[&str]) {
 #[test]
 fn edids_of_1_2_4_and_256_blocks_are_read_whole() {
     for count in [1, 2, 4, 256] {
-        let (rig, eeprom) = only_on_the_wire(&blocks(count));
+        let (rig, eeprom) = only_over_ddc(&blocks(count));
         let daemon = rig.start(&[]);
         daemon.rescan();
         assert_published(&daemon, "i2c", &blocks(count), &[]);
@@ -84,7 +84,7 @@ fn the_override_count_is_followed_past_what_sysfs_has() {
 }
 
 #[test]
-fn a_monitor_that_is_only_on_the_wire_gives_one_connected_and_is_not_read_again() {
+fn a_monitor_that_is_only_over_ddc_gives_one_connected_and_is_not_read_again() {
     let (rig, eeprom) = wired(&alpha());
     let daemon = rig.start(&[]);
     rig.source.set(edidd_rig::Source::Kernel);
@@ -101,8 +101,8 @@ fn a_monitor_that_is_only_on_the_wire_gives_one_connected_and_is_not_read_again(
 }
 
 #[test]
-fn a_swap_that_only_the_wire_shows_is_signalled() {
-    let (rig, eeprom) = only_on_the_wire(&alpha());
+fn a_swap_that_only_ddc_shows_is_signalled() {
+    let (rig, eeprom) = only_over_ddc(&alpha());
     let daemon = rig.start(&[]);
     eeprom.load(&beta());
     rig.hotplug(DP1);
@@ -111,7 +111,7 @@ fn a_swap_that_only_the_wire_shows_is_signalled() {
 
 #[test]
 fn the_connectors_own_adapter_comes_before_its_link() {
-    let (rig, linked) = only_on_the_wire(&beta());
+    let (rig, linked) = only_over_ddc(&beta());
     linked.state().forbidden = true;
     rig.add_aux(DP1).load(&alpha());
     assert_published(&rig.start(&[]), "i2c", &alpha(), &[]);
@@ -120,7 +120,7 @@ fn the_connectors_own_adapter_comes_before_its_link() {
 #[test]
 fn behind_a_passive_adapter_the_link_is_tried_after_the_aux_channel() {
     for errno in [edidd_rig::ETIMEDOUT, edidd_rig::EIO] {
-        let (rig, linked) = only_on_the_wire(&alpha());
+        let (rig, linked) = only_over_ddc(&alpha());
         rig.add_aux(DP1).state().errno = Some(errno);
         let daemon = rig.start(&[]);
         assert_published(&daemon, "i2c", &alpha(), &[]);
@@ -140,7 +140,7 @@ fn a_link_that_comes_after_the_event_is_found() {
 }
 
 #[test]
-fn fallback_leaves_the_wire_alone_when_sysfs_is_whole_or_the_connector_empty() {
+fn fallback_leaves_ddc_alone_when_sysfs_is_whole_or_the_connector_empty() {
     let (rig, eeprom) = wired(&beta());
     eeprom.state().forbidden = true;
     let daemon = rig.start(&[]);
@@ -151,7 +151,7 @@ fn fallback_leaves_the_wire_alone_when_sysfs_is_whole_or_the_connector_empty() {
 }
 
 #[test]
-fn what_sysfs_gave_stays_when_the_wire_has_nothing_better() {
+fn what_sysfs_gave_stays_when_ddc_has_nothing_better() {
     let (rig, eeprom) = wired(&blocks(4));
     eeprom.state().segments = Segments::Refused;
     rig.set(DP1, "connected", &blocks(4)[..256]);
@@ -171,7 +171,7 @@ fn prefer_shows_the_monitor_under_an_override_and_falls_back_to_sysfs() {
 
 #[test]
 fn off_never_opens_the_bus() {
-    let (rig, eeprom) = only_on_the_wire(&alpha());
+    let (rig, eeprom) = only_over_ddc(&alpha());
     eeprom.state().forbidden = true;
     assert_error(&rig, rig.start(&["--i2c", "off"]), &["I²C is off", "--i2c fallback"]);
 }
@@ -206,14 +206,14 @@ fn with_no_linked_bus_none_is_guessed() {
 
 #[test]
 fn a_missing_module_is_named() {
-    let (rig, eeprom) = only_on_the_wire(&alpha());
+    let (rig, eeprom) = only_over_ddc(&alpha());
     fs::remove_file(rig.node(&eeprom)).unwrap();
     assert_error(&rig, rig.start(&[]), &[&eeprom.node, "load the i2c-dev module"]);
 }
 
 #[test]
 fn missing_permission_is_named() {
-    let (rig, eeprom) = only_on_the_wire(&alpha());
+    let (rig, eeprom) = only_over_ddc(&alpha());
     fs::set_permissions(rig.node(&eeprom), Permissions::from_mode(0o000)).unwrap();
     let mut command = rig.unprivileged("edidd");
     assert_error(&rig, rig.start_with(&mut command), &["permission denied", "udev rule"]);
@@ -221,7 +221,7 @@ fn missing_permission_is_named() {
 
 #[test]
 fn nobody_at_0x50_is_named_and_not_asked_five_times() {
-    let (rig, eeprom) = only_on_the_wire(&[]);
+    let (rig, eeprom) = only_over_ddc(&[]);
     eeprom.state().contents = None;
     assert!(rig.edidctl(&["dump", "--i2c", "DP-1"]).stderr.contains("nobody answers"));
     // One read lists the connectors, and one is the dump's.
@@ -232,14 +232,14 @@ fn nobody_at_0x50_is_named_and_not_asked_five_times() {
 #[test]
 fn a_blank_eeprom_is_no_monitor() {
     for (fill, words) in [(0x00, "all bytes are 00"), (0xff, "all bytes are FF")] {
-        let (rig, _) = only_on_the_wire(&[fill; 256]);
+        let (rig, _) = only_over_ddc(&[fill; 256]);
         assert_error(&rig, rig.start(&[]), &[words]);
     }
 }
 
 #[test]
 fn noise_on_some_reads_is_retried() {
-    let (rig, eeprom) = only_on_the_wire(&blocks(2));
+    let (rig, eeprom) = only_over_ddc(&blocks(2));
     eeprom.state().noisy_reads = 3;
     assert_published(&rig.start(&[]), "i2c", &blocks(2), &[]);
     assert_eq!(eeprom.blocks_read(), [0, 0, 0, 0, 1, 0]);
@@ -247,14 +247,14 @@ fn noise_on_some_reads_is_retried() {
 
 #[test]
 fn noise_on_every_read_is_never_published() {
-    let (rig, eeprom) = only_on_the_wire(&alpha());
+    let (rig, eeprom) = only_over_ddc(&alpha());
     eeprom.state().noisy_reads = usize::MAX;
     assert_error(&rig, rig.start(&[]), &["different bytes at each read", "cable"]);
 }
 
 #[test]
 fn a_burst_of_noise_does_not_unplug_a_monitor() {
-    let (rig, eeprom) = only_on_the_wire(&alpha());
+    let (rig, eeprom) = only_over_ddc(&alpha());
     let daemon = rig.start(&[]);
     eeprom.state().noisy_reads = 5;
     daemon.rescan();
@@ -265,14 +265,14 @@ fn a_burst_of_noise_does_not_unplug_a_monitor() {
 fn the_same_bad_checksum_on_each_read_is_the_monitors_own() {
     let mut edid = blocks(2);
     edid[255] ^= 1;
-    let (rig, _) = only_on_the_wire(&edid);
+    let (rig, _) = only_over_ddc(&edid);
     assert_published(&rig.start(&[]), "i2c", &edid, &["bad-checksum"]);
 }
 
 #[test]
 fn a_segment_that_is_refused_or_ignored_leaves_the_good_blocks() {
     for segments in [Segments::Refused, Segments::Ignored] {
-        let (rig, eeprom) = only_on_the_wire(&blocks(4));
+        let (rig, eeprom) = only_over_ddc(&blocks(4));
         eeprom.state().segments = segments;
         assert_published(&rig.start(&[]), "i2c", &blocks(4)[..256], &["missing-blocks"]);
     }
@@ -280,7 +280,7 @@ fn a_segment_that_is_refused_or_ignored_leaves_the_good_blocks() {
 
 #[test]
 fn a_held_lock_is_respected_until_it_is_given_up() {
-    let (rig, eeprom) = only_on_the_wire(&alpha());
+    let (rig, eeprom) = only_over_ddc(&alpha());
     let ddcutil = File::open(rig.node(&eeprom)).unwrap();
     ddcutil.lock().unwrap();
     let daemon = rig.start(&[]);
@@ -320,7 +320,7 @@ fn an_unknown_connector_with_nobody_on_its_bus_is_no_fault() {
 
 #[test]
 fn a_hung_bus_stalls_nothing_else_and_gets_no_second_read() {
-    let (rig, eeprom) = only_on_the_wire(&alpha());
+    let (rig, eeprom) = only_over_ddc(&alpha());
     eeprom.state().hangs_after = Some(0);
     let daemon = rig.start(&[]);
     eeprom.wait_until_hung();
@@ -340,7 +340,7 @@ fn a_hung_bus_stalls_nothing_else_and_gets_no_second_read() {
 
 #[test]
 fn a_bus_that_recovers_is_read_again() {
-    let (rig, eeprom) = only_on_the_wire(&alpha());
+    let (rig, eeprom) = only_over_ddc(&alpha());
     eeprom.state().hangs_after = Some(0);
     let daemon = rig.start(&[]);
     daemon.rescan();
@@ -357,7 +357,7 @@ fn monitor_events(daemon: &Daemon) -> Vec<String> {
 #[test]
 fn a_monitor_that_is_unplugged_during_a_read_is_not_published() {
     for with_event in [true, false] {
-        let (rig, eeprom) = only_on_the_wire(&alpha());
+        let (rig, eeprom) = only_over_ddc(&alpha());
         eeprom.state().hangs_after = Some(0);
         let daemon = rig.start(&[]);
         rig.set(DP1, "disconnected", &[]);
@@ -373,7 +373,7 @@ fn a_monitor_that_is_unplugged_during_a_read_is_not_published() {
 #[test]
 fn blocks_of_two_monitors_are_never_joined() {
     let other = sealed([&beta()[..126], &[1, 0, 0xff, 9], &[0; 126]].concat());
-    let (rig, eeprom) = only_on_the_wire(&blocks(2));
+    let (rig, eeprom) = only_over_ddc(&blocks(2));
     eeprom.state().hangs_after = Some(1);
     let daemon = rig.start(&[]);
     eeprom.wait_until_hung();
@@ -385,7 +385,7 @@ fn blocks_of_two_monitors_are_never_joined() {
 
 #[test]
 fn a_read_from_before_an_event_is_dropped() {
-    let (rig, eeprom) = only_on_the_wire(&alpha());
+    let (rig, eeprom) = only_over_ddc(&alpha());
     eeprom.state().hangs_after = Some(0);
     let daemon = rig.start(&[]);
     rig.hotplug(DP1);
@@ -402,7 +402,7 @@ fn a_read_from_before_an_event_is_dropped() {
 
 #[test]
 fn callers_cause_one_read_of_a_bus_per_second() {
-    let (rig, eeprom) = only_on_the_wire(&alpha());
+    let (rig, eeprom) = only_over_ddc(&alpha());
     let daemon = rig.start(&[]);
     eeprom.state().transfers.clear();
     let began = std::time::Instant::now();
@@ -420,7 +420,7 @@ fn callers_cause_one_read_of_a_bus_per_second() {
 
 #[test]
 fn more_than_64_waiting_rescans_are_refused() {
-    let (rig, eeprom) = only_on_the_wire(&alpha());
+    let (rig, eeprom) = only_over_ddc(&alpha());
     let daemon = rig.start(&[]);
     eeprom.state().hangs_after = Some(0);
     let calls: Vec<_> = (0..65).map(|_| Client::message("", "Manager.Rescan", &())).collect();
@@ -435,7 +435,7 @@ fn more_than_64_waiting_rescans_are_refused() {
 
 #[test]
 fn one_refused_segment_does_not_shorten_an_edid_that_was_whole() {
-    let (rig, eeprom) = only_on_the_wire(&blocks(4));
+    let (rig, eeprom) = only_over_ddc(&blocks(4));
     let daemon = rig.start(&[]);
     eeprom.state().segments = Segments::Refused;
     daemon.rescan();

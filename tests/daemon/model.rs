@@ -84,7 +84,7 @@ fn after_any_history_the_bus_and_a_mirror_of_its_signals_equal_the_hardware() {
                 let index = random.usize(..CONNECTORS.len());
                 truth[index] = (random.u8(..3) > 0).then(|| random_edid(&mut random));
                 match random.u8(..5) {
-                    // Only sysfs lags behind an event. The wire is never stale.
+                    // Only sysfs lags behind an event. DDC is never stale.
                     0 if index != WIRED => stale.push(index),
                     1 => {
                         show(&rig, &eeprom, index, &truth[index]);

@@ -39,9 +39,9 @@ fn without_debugfs_probe_heeds_the_command_line_and_never_writes_detect() {
 }
 
 #[test]
-fn probe_returns_once_the_daemon_has_the_result_even_from_the_wire() {
+fn probe_returns_once_the_daemon_has_the_result_even_over_ddc() {
     let rig = rig();
-    let eeprom = rig.add_ddc(DP1, "wire");
+    let eeprom = rig.add_ddc(DP1, "ddc");
     eeprom.load(&alpha());
     let daemon = rig.start(&[]);
     rig.edidctl(&["probe", "DP-1"]).ok();

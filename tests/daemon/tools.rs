@@ -49,7 +49,7 @@ fn list_gives_the_same_with_the_daemon_and_without() {
     let rig = rig();
     rig.set(HDMI, "connected", SONY_TV);
     rig.set(DP1, "connected", &[]);
-    rig.add_ddc(DP1, "wire").load(&alpha());
+    rig.add_ddc(DP1, "ddc").load(&alpha());
     let lists = || {
         [
             &["list", "--all", "--json"][..],
@@ -135,10 +135,10 @@ fn watch_and_rescan_need_the_daemon_and_say_so_in_one_line() {
 }
 
 #[test]
-fn dump_gives_the_kernels_bytes_or_those_of_the_wire() {
+fn dump_gives_the_kernels_bytes_or_those_of_ddc() {
     let rig = rig();
     rig.set(DP1, "connected", &alpha());
-    rig.add_ddc(DP1, "wire").load(&beta());
+    rig.add_ddc(DP1, "ddc").load(&beta());
     assert_eq!(rig.edidctl(&["dump", "DP-1"]).ok().bytes, alpha());
     assert_eq!(rig.edidctl(&["dump", "--i2c", "a7"]).ok().bytes, beta());
     let empty = rig.edidctl(&["dump", "DP-2"]);

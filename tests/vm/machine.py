@@ -87,7 +87,7 @@ class Machine:
         return sum(int(line.split()[1]) for line in self.root(f"grep -h ctxt_switches {files}").splitlines())
 
     def wait_until_idle(self, unit: str) -> int:
-        """Until it has slept for longer than any gap between follow-up looks. Gives its wake-ups so far."""
+        """Until it has slept for longer than any gap between follow-up scans. Gives its wake-ups so far."""
         for _ in range(12):
             before = self.wake_ups(unit)
             self.root("sleep 5")

@@ -22,7 +22,7 @@ pub fn debug_file(connector: &ConnectorName, file: &str) -> PathBuf {
     ["/sys/kernel/debug/dri", minor, connector.short(), file].iter().collect()
 }
 
-/// Tells compositors to look at the connector's card. Userspace cannot send `HOTPLUG=1`, which most
+/// Tells compositors to scan the connector's card. Userspace cannot send `HOTPLUG=1`, which most
 /// of them wait for, so our udev rule adds it on seeing this key. The kernel wants some UUID.
 pub fn announce(connector: &ConnectorName) -> Result<(), Error> {
     let path = Path::new("/sys/class/drm").join(connector.card()).join("uevent");

@@ -6,7 +6,7 @@ use super::force::Force;
 use super::{cannot_write, debug_file, probe, write_sysfs};
 use crate::admin::Error;
 use crate::drm::{ConnectorName, Status};
-use crate::service::Socket;
+use crate::service::ConnectorInfo;
 
 /// What makes a driver read an EDID. amdgpu answers a probe from memory.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -29,12 +29,12 @@ pub struct Reader {
 }
 
 impl Reader {
-    pub fn new(socket: &Socket) -> Self {
-        let name = socket.name.clone();
+    pub fn new(info: &ConnectorInfo) -> Self {
+        let name = info.name.clone();
         let trigger = debug_file(&name, "trigger_hotplug");
-        let method = if socket.driver != "amdgpu" {
+        let method = if info.driver != "amdgpu" {
             Method::Probe
-        } else if socket.is_on_dock() {
+        } else if info.is_on_dock() {
             Method::Docking
         } else if !name.is_builtin() && OpenOptions::new().write(true).open(trigger).is_ok() {
             Method::Hotplug

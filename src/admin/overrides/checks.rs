@@ -6,22 +6,22 @@ use super::record::Active;
 use crate::admin::Error;
 use crate::admin::kernel::{self, force::Force};
 use crate::drm::Status;
-use crate::service::{Connector, Socket};
+use crate::service::{Connector, ConnectorInfo};
 
 /// What would harm amdgpu.
-pub fn driver(socket: &Socket, edid: &[u8], enable: bool) -> Result<(), Error> {
+pub fn driver(info: &ConnectorInfo, edid: &[u8], enable: bool) -> Result<(), Error> {
     const AMDGPU_BUFFER_LEN: usize = 2048;
-    let why = match socket.driver == "amdgpu" {
+    let why = match info.driver == "amdgpu" {
         true if edid.len() > AMDGPU_BUFFER_LEN => format!(
             "the EDID has {} bytes, and more than {AMDGPU_BUFFER_LEN} overrun a buffer in amdgpu",
             edid.len()
         ),
-        true if enable && socket.is_on_dock() => {
+        true if enable && info.is_on_dock() => {
             "forcing a dock's port on can crash amdgpu (use a port of the computer itself)".into()
         }
         _ => return Ok(()),
     };
-    Err(Error::of(socket.name.as_str(), why))
+    Err(Error::of(info.name.as_str(), why))
 }
 
 pub fn connector(
@@ -43,7 +43,7 @@ pub fn connector(
     } else if super::force_of(name) == Some(Force::Off) {
         "it is forced off (--enable forces it on)".into()
     } else if connector.status == Status::Disconnected
-        || before.is_some_and(|before| before.wish.enable && before.wish.monitor.is_none())
+        || before.is_some_and(|before| before.request.enable && before.request.monitor.is_none())
     {
         "the kernel sees no monitor here (--enable forces it on)".into()
     } else {

@@ -14,37 +14,36 @@ use crate::edid::Hex;
 use crate::service::{Connector, State};
 
 /// A file does not say that it was made behind a dock, but then the card itself has no such port.
-pub fn follows_monitor(wish: &Override, state: &State) -> bool {
-    let is_own_port = |connector: &Connector| {
-        connector.socket.port == wish.port && !connector.socket.is_on_dock()
-    };
-    wish.monitor.is_some()
-        && !wish.enable
-        && wish.port.contains("/DP-")
+pub fn follows_monitor(request: &Override, state: &State) -> bool {
+    let is_own_port =
+        |connector: &Connector| connector.info.port == request.port && !connector.info.is_on_dock();
+    request.monitor.is_some()
+        && !request.enable
+        && request.port.contains("/DP-")
         && !state.values().any(is_own_port)
 }
 
 /// Whether it is for this connector, if the right monitor is there.
-pub fn may_be_for(wish: &Override, connector: &Connector, state: &State) -> bool {
-    let socket = &connector.socket;
-    match follows_monitor(wish, state) {
-        true => socket.is_on_dock() && is_same_card(&socket.port, &wish.port),
-        false => socket.port == wish.port,
+pub fn may_be_for(request: &Override, connector: &Connector, state: &State) -> bool {
+    let info = &connector.info;
+    match follows_monitor(request, state) {
+        true => info.is_on_dock() && is_same_card(&info.port, &request.port),
+        false => info.port == request.port,
     }
 }
 
 /// Whether its port is there, or the card whose docks it waits for.
-pub fn has_place(wish: &Override, state: &State) -> bool {
-    let is_docked = follows_monitor(wish, state);
-    let mut ports = state.values().map(|connector| &connector.socket.port);
-    ports.any(|port| *port == wish.port || is_docked && is_same_card(port, &wish.port))
+pub fn has_place(request: &Override, state: &State) -> bool {
+    let is_docked = follows_monitor(request, state);
+    let mut ports = state.values().map(|connector| &connector.info.port);
+    ports.any(|port| *port == request.port || is_docked && is_same_card(port, &request.port))
 }
 
 /// Whether one would replace the other.
-pub fn is_same_place(wish: &Override, other: &Override, state: &State) -> bool {
-    match follows_monitor(wish, state) && follows_monitor(other, state) {
-        true => wish.monitor == other.monitor && is_same_card(&wish.port, &other.port),
-        false => wish.port == other.port,
+pub fn is_same_place(request: &Override, other: &Override, state: &State) -> bool {
+    match follows_monitor(request, state) && follows_monitor(other, state) {
+        true => request.monitor == other.monitor && is_same_card(&request.port, &other.port),
+        false => request.port == other.port,
     }
 }
 
@@ -57,30 +56,32 @@ fn card_of(port: &str) -> &str {
 }
 
 /// Keeps it in place of any other for that port, or behind a dock for that monitor.
-pub fn keep(wish: &Override, connector: &Connector, state: &State) -> Result<PathBuf, Error> {
-    let name = match wish.monitor.as_ref().filter(|_| follows_monitor(wish, state)) {
-        Some(id) => format!("{}/dock-{}", card_of(&wish.port), Hex::new(&Sha256::digest(id)[..4])),
-        None => wish.port.clone(),
+pub fn keep(request: &Override, connector: &Connector, state: &State) -> Result<PathBuf, Error> {
+    let name = match request.monitor.as_ref().filter(|_| follows_monitor(request, state)) {
+        Some(id) => {
+            format!("{}/dock-{}", card_of(&request.port), Hex::new(&Sha256::digest(id)[..4]))
+        }
+        None => request.port.clone(),
     };
-    store::keep(&name, wish, |other| is_for(other, connector, wish.monitor.as_deref(), state))
+    store::keep(&name, request, |other| is_for(other, connector, request.monitor.as_deref(), state))
 }
 
 /// Deletes those of a connector, and says whether there was one.
 pub fn discard(connector: &Connector, state: &State) -> Result<bool, Error> {
     let (monitor, active) = (super::own_id(connector), store::active_on(connector.name()));
-    store::discard(&connector.socket.port, |wish| {
-        is_for(wish, connector, monitor.as_deref(), state)
-            || active.as_ref().is_some_and(|active| active.wish == *wish)
+    store::discard(&connector.info.port, |request| {
+        is_for(request, connector, monitor.as_deref(), state)
+            || active.as_ref().is_some_and(|active| active.request == *request)
     })
 }
 
 /// `monitor` is the own id of the one that the connector has.
 pub fn is_for(
-    wish: &Override,
+    request: &Override,
     connector: &Connector,
     monitor: Option<&str>,
     state: &State,
 ) -> bool {
-    may_be_for(wish, connector, state)
-        && (!follows_monitor(wish, state) || wish.monitor.as_deref() == monitor)
+    may_be_for(request, connector, state)
+        && (!follows_monitor(request, state) || request.monitor.as_deref() == monitor)
 }

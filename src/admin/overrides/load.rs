@@ -22,15 +22,15 @@ pub struct Loaded {
 }
 
 /// It takes the place of any that we loaded there before. If it fails, everything is put back.
-pub fn load(connector: &Connector, wish: &Override, desktop: Desktop) -> Result<Loaded, Error> {
+pub fn load(connector: &Connector, request: &Override, desktop: Desktop) -> Result<Loaded, Error> {
     let name = connector.name();
-    checks::driver(&connector.socket, &wish.edid, wish.enable)?;
+    checks::driver(&connector.info, &request.edid, request.enable)?;
     let earlier = store::active_on(name).filter(|earlier| !earlier.is_unfinished());
-    let transaction = Transaction::begin(connector, wish)?;
+    let transaction = Transaction::begin(connector, request)?;
     let start = transaction.start.clone();
     let mut loaded = Loaded { awaits_docking: false, warnings: Vec::new(), earlier, start };
-    let is_taken = || shows(name, &wish.edid);
-    match put(transaction, connector, wish, desktop, &is_taken) {
+    let is_taken = || shows(name, &request.edid);
+    match put(transaction, connector, request, desktop, &is_taken) {
         Ok(warnings) => {
             (loaded.awaits_docking, loaded.warnings) = (!is_taken(), warnings);
             Ok(loaded)
@@ -46,12 +46,13 @@ impl Loaded {
     /// Goes back to the earlier override of ours, or to none.
     pub fn revert(&self, connector: &Connector) -> Result<Restored, Error> {
         let name = connector.name();
-        let Some(Active { wish, .. }) = &self.earlier else {
+        let Some(Active { request, .. }) = &self.earlier else {
             return unload(connector, Desktop::Settled);
         };
         let is_back = || Shown::on(name) == self.start;
-        let warnings = Transaction::begin(connector, wish)
-            .and_then(|transaction| put(transaction, connector, wish, Desktop::Settled, &is_back));
+        let warnings = Transaction::begin(connector, request).and_then(|transaction| {
+            put(transaction, connector, request, Desktop::Settled, &is_back)
+        });
         match warnings {
             Ok(warnings) if is_back() => {
                 Ok(Restored { description: format!("{name} is as it was"), warnings })
@@ -70,20 +71,20 @@ impl Loaded {
 fn put(
     mut transaction: Transaction,
     connector: &Connector,
-    wish: &Override,
+    request: &Override,
     desktop: Desktop,
     is_taken: &impl Fn() -> bool,
 ) -> Result<Vec<String>, Error> {
     let name = connector.name();
-    if wish.enable {
+    if request.enable {
         transaction.find_force()?;
     }
     let record = &mut transaction.record;
-    record.force = if wish.enable { Some(on_for(name, &wish.edid)) } else { record.former };
-    (record.wish, record.file) = (wish.clone(), files::name(name, &wish.edid));
+    record.force = if request.enable { Some(on_for(name, &request.edid)) } else { record.former };
+    (record.request, record.file) = (request.clone(), files::name(name, &request.edid));
 
     let is_read = read_from_some_folder(&mut transaction, is_taken)?;
-    if !is_read && !connector.socket.is_on_dock() {
+    if !is_read && !connector.info.is_on_dock() {
         let why = format!("the kernel did not take the EDID: {}", why_not(connector));
         return Err(Error::of(name.as_str(), why));
     }
@@ -106,7 +107,7 @@ fn read_from_some_folder(
     for folder in &folders {
         let record =
             Active { folder: folder.clone(), is_loaded: true, ..transaction.record.clone() };
-        if let Err(failure) = store::write(&record.path(), &record.wish.edid) {
+        if let Err(failure) = store::write(&record.path(), &record.request.edid) {
             unwritable.push(failure.to_string());
             continue;
         }
@@ -130,7 +131,7 @@ fn on_for(connector: &ConnectorName, edid: &[u8]) -> Force {
 }
 
 fn why_not(connector: &Connector) -> &'static str {
-    match (connector.socket.driver.as_str(), connector.name().kind()) {
+    match (connector.info.driver.as_str(), connector.name().kind()) {
         _ if connector.name().is_builtin() => {
             "the driver reads a built-in panel only as it loads, so use --at-boot"
         }

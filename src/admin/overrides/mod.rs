@@ -4,11 +4,11 @@ pub mod boot;
 pub mod checks;
 pub mod desktop;
 mod files;
-pub mod keeper;
 pub mod kept;
 mod load;
 mod parameters;
 pub mod record;
+pub mod restore;
 mod round;
 pub mod store;
 mod transaction;
@@ -27,7 +27,7 @@ pub use parameters::{check_access, others};
 pub use unload::{Restored, forget, unload};
 
 /// The connectors as they are now. The daemon may lag, or be away at boot.
-pub fn look() -> Result<State, Error> {
+pub fn scan() -> Result<State, Error> {
     Ok(block_on(Service::snapshot(I2cMode::Fallback))?)
 }
 
@@ -39,16 +39,16 @@ pub fn force_of(name: &ConnectorName) -> Option<Force> {
     }
 }
 
-/// The id of the monitor that is really there. Under an override only the wire can tell, and if
-/// that is silent, it is taken to be the one that was there before.
+/// The id of the monitor that is really there. Under an override only DDC can tell, and if
+/// that gives no answer, it is taken to be the one that was there before.
 pub fn own_id(connector: &Connector) -> Option<String> {
     let name = connector.name();
-    let ours = store::active_on(name).filter(|active| shows(name, &active.wish.edid));
-    let on_wire =
+    let ours = store::active_on(name).filter(|active| shows(name, &active.request.edid));
+    let over_ddc =
         || Some(Decoded::new(&ddc::read_connector(connector.name()).ok()?, false).ok()?.monitor.id);
     let shown = || connector.id().map(str::to_owned);
     match (connector.overridden || ours.is_some()) && connector.status != Status::Disconnected {
-        true => on_wire().or_else(|| ours.map_or_else(shown, |active| active.wish.monitor)),
+        true => over_ddc().or_else(|| ours.map_or_else(shown, |active| active.request.monitor)),
         false => shown(),
     }
 }

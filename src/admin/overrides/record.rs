@@ -27,7 +27,7 @@ pub struct Override {
 /// deleted only once the connector is seen to be back.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Active {
-    pub wish: Override,
+    pub request: Override,
     pub connector: ConnectorName,
     /// The inode of the connector's folder. It tells a dock's port from a later one of that name.
     pub inode: Option<u64>,
@@ -147,7 +147,7 @@ impl Active {
     pub fn is_over(&self) -> bool {
         let is_back = || match Shown::on(&self.connector) {
             now if self.original.as_ref() == Some(&now) => true,
-            Shown::Edid(_) => !super::shows(&self.connector, &self.wish.edid),
+            Shown::Edid(_) => !super::shows(&self.connector, &self.request.edid),
             _ => self.connector.read_status().is_err(),
         };
         !self.is_loaded && self.changing_from.is_none() && is_back()
@@ -169,13 +169,13 @@ impl Active {
         ];
         let lines =
             fields.into_iter().filter_map(|(key, value)| Some(format!("{key}={}\n", value?)));
-        self.wish.to_text() + &lines.collect::<String>()
+        self.request.to_text() + &lines.collect::<String>()
     }
 
     pub fn parse(text: &str) -> Result<Self, String> {
         let fields = Fields::of(text);
         Ok(Self {
-            wish: Override::parse(text)?,
+            request: Override::parse(text)?,
             connector: ConnectorName::new(fields.get("connector")?.to_owned())
                 .ok_or("it names no connector")?,
             file: fields.get("file")?.to_owned(),

@@ -26,7 +26,7 @@ pub struct Rounds {
 #[derive(Clone, PartialEq)]
 struct Case {
     inode: Option<u64>,
-    wish: Option<Override>,
+    request: Option<Override>,
     monitor: Option<String>,
 }
 
@@ -34,16 +34,16 @@ impl Rounds {
     /// Says whether the port of every kept override is there.
     pub fn run(&mut self, log: Log, desktop: Desktop) -> Result<bool, Error> {
         let _lock = store::lock(|| ())?;
-        let mut wishes = Vec::new();
-        for wish in store::kept() {
-            match wish {
-                Ok(wish) => wishes.push(wish),
+        let mut requests = Vec::new();
+        for request in store::kept() {
+            match request {
+                Ok(request) => requests.push(request),
                 Err(damage) if self.damages.insert(damage.to_string()) => log(&damage),
                 Err(_) => {}
             }
         }
-        self.is_idle = wishes.is_empty();
-        let mut state = super::look()?;
+        self.is_idle = requests.is_empty();
+        let mut state = super::scan()?;
         for active in store::active() {
             match self.review(&active, &state, desktop) {
                 Ok(false) => continue,
@@ -51,14 +51,16 @@ impl Rounds {
                 Err(failure) => log(&failure),
             }
             self.judged.remove(&active.connector);
-            state = super::look()?;
+            state = super::scan()?;
         }
         self.judged.retain(|name, _| state.contains_key(name));
         self.resumed
             .retain(|(name, _)| store::active_on(name).is_some_and(|it| it.is_unfinished()));
         for connector in state.values() {
-            let candidates: Vec<_> =
-                wishes.iter().filter(|wish| kept::may_be_for(wish, connector, &state)).collect();
+            let candidates: Vec<_> = requests
+                .iter()
+                .filter(|request| kept::may_be_for(request, connector, &state))
+                .collect();
             if !candidates.is_empty() {
                 match self.judge(connector, &candidates, &state, desktop) {
                     Ok(news) => news.iter().for_each(|news| log(news)),
@@ -66,15 +68,15 @@ impl Rounds {
                 }
             }
         }
-        Ok(wishes.iter().all(|wish| kept::has_place(wish, &state)))
+        Ok(requests.iter().all(|request| kept::has_place(request, &state)))
     }
 
     /// Ends an override whose connector has gone, or whose change was cut off, and says whether it
     /// did. A card that comes back may have other names, and a dock's port another monitor.
     fn review(&mut self, active: &Active, state: &State, desktop: Desktop) -> Result<bool, Error> {
-        let (name, port) = (&active.connector, &active.wish.port);
+        let (name, port) = (&active.connector, &active.request.port);
         let awaits_docking = active.reads_at_docking && !active.is_unfinished();
-        match state.get(name).filter(|connector| kept::is_same_card(&connector.socket.port, port)) {
+        match state.get(name).filter(|connector| kept::is_same_card(&connector.info.port, port)) {
             None if awaits_docking && !state.contains_key(name) => return Ok(false),
             Some(_) if active.is_over() => {
                 store::forget_active(name)?;
@@ -85,15 +87,15 @@ impl Rounds {
                 }
                 super::unload(connector, desktop)?;
             }
-            Some(connector) if connector.socket.is_on_dock() => {
+            Some(connector) if connector.info.is_on_dock() => {
                 if awaits_docking || active.inode.is_none_or(|own| Some(own) == inode(name)) {
                     return Ok(false);
                 }
                 super::unload(connector, desktop)?;
             }
             Some(connector)
-                if connector.socket.port == *port
-                    && (!active.wish.enable || connector.status != Status::Disconnected) =>
+                if connector.info.port == *port
+                    && (!active.request.enable || connector.status != Status::Disconnected) =>
             {
                 return Ok(false);
             }
@@ -114,16 +116,18 @@ impl Rounds {
         let active = store::active_on(name);
         // One that was applied by hand since then lasts until the next boot.
         let is_settled = |active: &Active| {
-            active.is_unfinished() || active.wish.enable || !candidates.contains(&&active.wish)
+            active.is_unfinished()
+                || active.request.enable
+                || !candidates.contains(&&active.request)
         };
         if active.as_ref().is_some_and(is_settled) {
             return Ok(Vec::new());
         }
-        let is_forced = candidates.iter().any(|wish| wish.enable);
+        let is_forced = candidates.iter().any(|request| request.enable);
         let connector = &if is_forced { connector.clone() } else { up_to_date(connector)? };
         if !is_forced && connector.status == Status::Disconnected && connector.decoded.is_none() {
             self.judged.remove(name);
-            // With no wire to ask, the next monitor has to be seen bare.
+            // With no DDC bus to ask, the next monitor has to be seen with its own EDID.
             if active.is_some_and(|active| !active.reads_at_docking) && connector.i2c_bus.is_empty()
             {
                 super::unload(connector, desktop)?;
@@ -131,20 +135,24 @@ impl Rounds {
             return Ok(Vec::new());
         }
         let monitor = super::own_id(connector);
-        let wish = candidates.iter().copied().find(|wish| wish.enable || wish.monitor == monitor);
-        let case = Case { inode: inode(name), wish: wish.cloned(), monitor };
+        let request =
+            candidates.iter().copied().find(|request| request.enable || request.monitor == monitor);
+        let case = Case { inode: inode(name), request: request.cloned(), monitor };
         if self.judged.insert(name.clone(), case.clone()).as_ref() == Some(&case) {
             return Ok(Vec::new());
         }
-        match wish {
-            Some(wish) if active.is_some_and(|active| active.wish == *wish) => Ok(Vec::new()),
-            Some(wish) => load(connector, wish, state, desktop),
+        match request {
+            Some(request) if active.is_some_and(|active| active.request == *request) => {
+                Ok(Vec::new())
+            }
+            Some(request) => load(connector, request, state, desktop),
             None => {
                 super::unload(connector, desktop)?;
-                let skipped = candidates.iter().filter(|wish| !kept::follows_monitor(wish, state));
+                let skipped =
+                    candidates.iter().filter(|request| !kept::follows_monitor(request, state));
                 let id = |id: &Option<String>| id.clone().unwrap_or("one with no EDID".into());
-                let explain = |wish: &&Override| {
-                    let (wanted, found) = (id(&wish.monitor), id(&case.monitor));
+                let explain = |request: &&Override| {
+                    let (wanted, found) = (id(&request.monitor), id(&case.monitor));
                     format!(
                         "{name}: skipped the kept override: it is for {wanted}, and this monitor is {found}"
                     )
@@ -158,13 +166,13 @@ impl Rounds {
 /// Gives the lines for the journal.
 fn load(
     connector: &Connector,
-    wish: &Override,
+    request: &Override,
     state: &State,
     desktop: Desktop,
 ) -> Result<Vec<String>, Error> {
     let (name, mut news) = (connector.name(), Vec::new());
     // The name that the monitor had at an earlier docking is free now, or another monitor's.
-    for earlier in store::active().iter().filter(|active| active.wish == *wish) {
+    for earlier in store::active().iter().filter(|active| active.request == *request) {
         match state.get(&earlier.connector) {
             _ if !earlier.reads_at_docking || earlier.inode == inode(&earlier.connector) => {}
             Some(other) => {
@@ -173,7 +181,7 @@ fn load(
             None => super::forget(earlier)?,
         }
     }
-    let loaded = super::load(connector, wish, desktop)?;
+    let loaded = super::load(connector, request, desktop)?;
     news.extend(loaded.warnings.iter().map(|warning| format!("warning: {warning}")));
     news.push(match loaded.awaits_docking {
         true => {
@@ -186,13 +194,13 @@ fn load(
 
 /// Probes where sysfs cannot be believed. No driver answers such a probe with an event each time.
 fn up_to_date(connector: &Connector) -> Result<Connector, Error> {
-    let (name, habits) = (connector.name(), connector.socket.habits());
+    let (name, quirks) = (connector.name(), connector.info.quirks());
     let may_lag = connector.status == Status::Unknown
-        || habits.status_lags
-        || habits.edid_lags && connector.i2c_bus.is_empty();
+        || quirks.status_lags
+        || quirks.edid_lags && connector.i2c_bus.is_empty();
     if may_lag && !name.is_gpu_asleep() {
         probe(name, super::force_of(name))?;
-        return Ok(super::look()?.remove(name).unwrap_or_else(|| connector.clone()));
+        return Ok(super::scan()?.remove(name).unwrap_or_else(|| connector.clone()));
     }
     Ok(connector.clone())
 }

@@ -54,8 +54,9 @@ pub fn forget_active(connector: &ConnectorName) -> Result<bool, Error> {
 /// Each kept override, or what is wrong with its file.
 pub fn kept() -> Vec<Result<Override, Error>> {
     let parse = |(path, text): (PathBuf, io::Result<String>)| {
-        let wish = text.map_err(|error| error.to_string()).and_then(|text| Override::parse(&text));
-        wish.map_err(|why| {
+        let request =
+            text.map_err(|error| error.to_string()).and_then(|text| Override::parse(&text));
+        request.map_err(|why| {
             Error::of(&path.to_string_lossy(), format_args!("skipped as damaged: {why}"))
         })
     };
@@ -83,25 +84,25 @@ pub fn watch_deletions() -> Arc<Notify> {
 /// Writes it to a file of this name, and deletes those that it replaces.
 pub fn keep(
     name: &str,
-    wish: &Override,
+    request: &Override,
     is_replaced: impl Fn(&Override) -> bool,
 ) -> Result<PathBuf, Error> {
     let own = path_of(KEPT, name);
-    write(&own, wish.to_text().as_bytes())?;
+    write(&own, request.to_text().as_bytes())?;
     delete_kept(|path, other| path != own && other.is_some_and(&is_replaced))?;
     Ok(own)
 }
 
 /// Deletes those that are meant, and a damaged file of this port. Says whether there was one.
 pub fn discard(port: &str, is_meant: impl Fn(&Override) -> bool) -> Result<bool, Error> {
-    delete_kept(|path, wish| wish.map_or(path == path_of(KEPT, port), &is_meant))
+    delete_kept(|path, request| request.map_or(path == path_of(KEPT, port), &is_meant))
 }
 
 /// It goes by the contents, since a file that was copied from another machine may have any name.
 fn delete_kept(goes: impl Fn(&Path, Option<&Override>) -> bool) -> Result<bool, Error> {
     read_all(KEPT).try_fold(false, |any, (path, text)| {
-        let wish = text.ok().and_then(|text| Override::parse(&text).ok());
-        Ok(goes(&path, wish.as_ref()) && delete(&path)? || any)
+        let request = text.ok().and_then(|text| Override::parse(&text).ok());
+        Ok(goes(&path, request.as_ref()) && delete(&path)? || any)
     })
 }
 

@@ -28,18 +28,18 @@ pub struct Transaction {
 }
 
 impl Transaction {
-    /// Goes on from the connector's record. With none, it makes one for `wish`.
-    pub fn begin(connector: &Connector, wish: &Override) -> Result<Self, Error> {
+    /// Goes on from the connector's record. With none, it makes one for `request`.
+    pub fn begin(connector: &Connector, request: &Override) -> Result<Self, Error> {
         let name = connector.name();
         let force = super::force_of(name);
         probe(name, force)?;
         let start = Shown::on(name);
         let recorded = store::active_on(name).filter(|active| !active.is_over());
         let mut record = recorded.unwrap_or_else(|| Active {
-            wish: wish.clone(),
+            request: request.clone(),
             connector: name.clone(),
             inode: None,
-            file: files::name(name, &wish.edid),
+            file: files::name(name, &request.edid),
             folder: String::new(),
             former: force,
             force,
@@ -52,7 +52,7 @@ impl Transaction {
         let is_taken_over = record.changing_from.is_some();
         let was_connected = *record.changing_from.get_or_insert(start.is_connected());
         record.inode = inode(name);
-        let reader = Reader::new(&connector.socket);
+        let reader = Reader::new(&connector.info);
         let mut transaction = Self { record, start, was_connected, reader, warnings: Vec::new() };
         transaction.save()?;
         if is_taken_over && transaction.reader.method != Method::Docking {

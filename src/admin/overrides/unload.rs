@@ -45,7 +45,7 @@ fn try_unload(
     desktop: Desktop,
 ) -> Result<(Verdict, Vec<String>), Error> {
     let name = connector.name();
-    let mut transaction = Transaction::begin(connector, &active.wish)?;
+    let mut transaction = Transaction::begin(connector, &active.request)?;
     let Transaction { record, start, was_connected, .. } = &mut transaction;
     record.needs_replug |= start.is_connected() && record.original.as_ref() != Some(start);
     (record.is_loaded, record.force) = (false, record.former);
@@ -70,7 +70,7 @@ fn judge(connector: &Connector, active: &Active, start: &Shown, was_connected: b
     let name = connector.name();
     let is_lost = || match ddc::read_connector(connector.name()) {
         Ok(_) => true,
-        Err(error) => !error.is_silence() && !active.wish.enable,
+        Err(error) => !error.is_no_answer() && !active.request.enable,
     };
     match Shown::on(name) {
         now if active.original.as_ref() == Some(&now) => Ok("is as it was before the override"),
@@ -82,7 +82,7 @@ fn judge(connector: &Connector, active: &Active, start: &Shown, was_connected: b
             Err("the driver shows a monitor with no EDID")
         }
         Shown::NoEdid => Ok("has no override now, and no EDID"),
-        Shown::Edid(_) if shows(name, &active.wish.edid) => {
+        Shown::Edid(_) if shows(name, &active.request.edid) => {
             Err("the driver still shows the override")
         }
         Shown::Edid(_) => Ok("has its monitor's own EDID again"),
@@ -90,7 +90,7 @@ fn judge(connector: &Connector, active: &Active, start: &Shown, was_connected: b
 }
 
 fn way_out(connector: &Connector, active: &Active) -> &'static str {
-    if connector.socket.is_on_dock() {
+    if connector.info.is_on_dock() {
         "The override is no longer set, so plug the dock in again"
     } else if connector.name().is_builtin() {
         "The override is no longer set, so reboot"

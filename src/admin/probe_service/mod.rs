@@ -1,6 +1,6 @@
 //! `edidctl probe --watch`, which `edidd-probe.service` runs: it probes as a compositor would.
 
-mod pace;
+mod rate_limit;
 
 use std::collections::BTreeMap;
 use std::time::Instant;
@@ -13,13 +13,13 @@ use crate::admin::resumes::Resumes;
 use crate::admin::{Error, Log};
 use crate::bus::client;
 use crate::drm::{self, ConnectorName, Events};
-use pace::Pace;
+use rate_limit::RateLimit;
 
 #[derive(Default)]
 struct Card {
-    pace: Pace,
+    rate_limit: RateLimit,
     /// Whether it sent an event since its last probe. Only then is it woken for the next.
-    has_called: bool,
+    has_sent_event: bool,
 }
 
 struct Prober {
@@ -35,13 +35,13 @@ pub async fn run(log: Log) -> Result<(), Error> {
     prober.probe_due().await?;
     sd_notify::notify(&[NotifyState::Ready]).ok();
     loop {
-        let due = prober.cards.values().filter_map(|card| card.pace.due()).min();
+        let due = prober.cards.values().filter_map(|card| card.rate_limit.due()).min();
         let timer = tokio::time::sleep_until(due.unwrap_or_else(Instant::now).into());
         tokio::select! {
-            heard = events.next() => {
-                let heard = heard.map_err(no_events)?;
-                heard.cards.into_iter().for_each(|card| prober.event(card));
-                if heard.overflow {
+            batch = events.next() => {
+                let batch = batch.map_err(no_events)?;
+                batch.cards.into_iter().for_each(|card| prober.event(card));
+                if batch.overflow {
                     prober.ask_all();
                 }
             }
@@ -60,13 +60,13 @@ pub async fn run(log: Log) -> Result<(), Error> {
 impl Prober {
     fn event(&mut self, card: String) {
         let card = self.cards.entry(card).or_default();
-        card.pace.event(Instant::now());
-        card.has_called = card.pace.due().is_some();
+        card.rate_limit.event(Instant::now());
+        card.has_sent_event = card.rate_limit.due().is_some();
     }
 
     fn ask_all(&mut self) {
         for name in connectors() {
-            self.cards.entry(name.card().to_owned()).or_default().pace.ask(Instant::now());
+            self.cards.entry(name.card().to_owned()).or_default().rate_limit.ask(Instant::now());
         }
     }
 
@@ -74,11 +74,11 @@ impl Prober {
     async fn probe_due(&mut self) -> Result<(), Error> {
         let (mut is_unnoticed, mut result) = (false, Ok(()));
         for (number, card) in &mut self.cards {
-            if card.pace.due().is_none_or(|due| due > Instant::now()) {
+            if card.rate_limit.due().is_none_or(|due| due > Instant::now()) {
                 continue;
             }
             let mut names = connectors();
-            let may_wake = std::mem::take(&mut card.has_called);
+            let may_wake = std::mem::take(&mut card.has_sent_event);
             names.retain(|name| name.card() == number && (may_wake || !name.is_gpu_asleep()));
             for name in names {
                 match probe(&name, overrides::force_of(&name)) {
@@ -86,10 +86,10 @@ impl Prober {
                     Err(failure) => result = Err(failure),
                 }
             }
-            card.pace.probed(Instant::now());
+            card.rate_limit.probed(Instant::now());
         }
         if let Some(link) = self.resumes.link.as_ref().filter(|_| is_unnoticed) {
-            client::nudge(link).await?;
+            client::request_rescan(link).await?;
         }
         result
     }

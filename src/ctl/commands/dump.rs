@@ -15,7 +15,7 @@ use crate::report::Decoded;
 
 pub fn run(out: &mut Output, targets: &Targets, args: &Dump) -> Result<Outcome, Failure> {
     let item = if args.i2c {
-        from_wire(targets, args)?
+        from_ddc(targets, args)?
     } else {
         targets.one(slice::from_ref(&args.target), 0)?
     };
@@ -42,7 +42,7 @@ pub fn run(out: &mut Output, targets: &Targets, args: &Dump) -> Result<Outcome, 
     Ok(Outcome::Success)
 }
 
-fn from_wire(targets: &Targets, args: &Dump) -> Result<Item, Failure> {
+fn from_ddc(targets: &Targets, args: &Dump) -> Result<Item, Failure> {
     let source = args.target.to_string_lossy().into_owned();
     if crate::ctl::targets::is_file(&args.target) {
         return Err(Failure::of(&source, "this is a file, and --i2c reads a monitor"));

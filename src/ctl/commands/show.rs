@@ -121,11 +121,7 @@ fn product(monitor: &Monitor) -> Vec<String> {
 fn port(connector: &Connector) -> Vec<String> {
     let source = Some(format!("read from {}", connector.source.as_str()));
     vec![
-        joined([
-            Some(connector.socket.port.clone()),
-            Some(connector.socket.driver.clone()),
-            source,
-        ]),
+        joined([Some(connector.info.port.clone()), Some(connector.info.driver.clone()), source]),
         when(connector.ambiguous, "another monitor has the same id: tell them apart by port")
             .unwrap_or_default(),
     ]

@@ -80,22 +80,22 @@ async fn directly(args: &Wait, deadline: Option<Instant>) -> Result<bool, Failur
     let mut events = Events::open().map_err(unheard)?;
     let mut service = Service::new(Options::default());
     service.hotplug(&Scope::Everything);
-    // The first look counts, however short the time.
-    let mut has_looked = false;
+    // The first scan counts, however short the time.
+    let mut has_scanned = false;
     loop {
         service.settle();
-        has_looked |= !service.is_holding();
-        if has_looked && is_over(args, service.state()) {
+        has_scanned |= !service.is_holding();
+        if has_scanned && is_over(args, service.state()) {
             return Ok(true);
         }
         tokio::select! {
-            heard = events.next() => {
-                let heard = heard.map_err(unheard)?;
-                service.hotplug(&heard.scope());
-                service.echo(&Scope::Cards(heard.echoes));
+            batch = events.next() => {
+                let batch = batch.map_err(unheard)?;
+                service.hotplug(&batch.scope());
+                service.repeat_hotplug(&Scope::Cards(batch.duplicates));
             }
             finished = service.wait() => service.wake(finished),
-            () = passing(deadline), if has_looked => return Ok(false),
+            () = passing(deadline), if has_scanned => return Ok(false),
         }
     }
 }

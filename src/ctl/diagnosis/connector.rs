@@ -15,7 +15,10 @@ use crate::service::Connector;
 impl Diagnosis {
     /// One that the user asks about, and so expects a monitor on.
     pub fn named_connector(&mut self, connector: &Connector, view: &View) {
-        if connector.decoded.is_none() && connector.error.is_empty() && !is_bare(connector) {
+        if connector.decoded.is_none()
+            && connector.error.is_empty()
+            && !lacks_edid_normally(connector)
+        {
             self.add(why_empty(connector, &self.files).on(connector.name()));
         }
         self.staleness(&[connector]);
@@ -24,8 +27,8 @@ impl Diagnosis {
 
     pub(super) fn connector(&mut self, connector: &Connector, view: &View) {
         let name = connector.name();
-        // The error of a bare port can only be about its bus, which is looked at below.
-        if !connector.error.is_empty() && !is_bare(connector) {
+        // The error of a port that needs no EDID can only be about its bus, which is looked at below.
+        if !connector.error.is_empty() && !lacks_edid_normally(connector) {
             self.add(no_edid(connector, &self.files).on(name));
         }
         let is_overridden = is_overridden(connector);
@@ -38,14 +41,14 @@ impl Diagnosis {
             self.dropped_modes(connector);
         }
         if connector.status != Status::Disconnected && !name.is_gpu_asleep() && !is_overridden {
-            self.wire(connector, view);
+            self.ddc(connector, view);
         }
     }
 }
 
 /// Whether it has no EDID, and needs none.
-pub(super) fn is_bare(connector: &Connector) -> bool {
-    connector.socket.habits().may_be_bare
+pub(super) fn lacks_edid_normally(connector: &Connector) -> bool {
+    connector.info.quirks().may_lack_edid
         && connector.status != Status::Disconnected
         && connector.decoded.is_none()
         && connector.name().read_edid().is_ok_and(|bytes| bytes.is_empty())
@@ -58,7 +61,7 @@ fn is_overridden(connector: &Connector) -> bool {
         && (connector.overridden || in_debugfs().is_ok_and(|bytes| !bytes.is_empty()))
 }
 
-/// Asks the wire, since the kernel also says `disconnected` of monitors that are there.
+/// Reads over DDC, since the kernel also says `disconnected` of monitors that are there.
 fn why_empty(connector: &Connector, files: &FileNames) -> Finding {
     let (name, status) = (connector.name(), connector.status.as_str());
     let finding = |why: &str| {
@@ -70,14 +73,14 @@ fn why_empty(connector: &Connector, files: &FileNames) -> Finding {
             .advise("Remove its video= option, if it has one. To lift the force now:")
             .run(format!("echo detect | sudo tee {}", name.path("status").display()));
     }
-    let wire =
+    let over_ddc =
         (connector.status == Status::Disconnected).then(|| ddc::read_connector(connector.name()));
-    match wire {
+    match over_ddc {
         Some(Ok(bytes)) if has_bad_base_sum(&bytes) => finding(
             ". A monitor does answer, but the driver refuses it for the bad checksum of its EDID",
         )
         .advise("Save a repaired copy, and have the kernel use that:")
-        .run(files.load_from_wire(name, "--enable --persist")),
+        .run(files.load_from_ddc(name, "--enable --persist")),
         Some(Ok(_)) => finding(&format!(
             ". A monitor does answer, so nothing has probed yet, or the hotplug pin is missing. \
              For a missing pin, boot with video={}:e",
@@ -86,7 +89,7 @@ fn why_empty(connector: &Connector, files: &FileNames) -> Finding {
         .advise("Have the kernel probe first:")
         .run(format!("sudo edidctl probe {name}")),
         Some(Err(crate::drm::ddc::Error::Permission(_))) => finding("")
-            .advise("Check the cable, the monitor's power and its choice of input. Root can also ask the wire:")
+            .advise("Check the cable, the monitor's power and its choice of input. Root can also read it over DDC:")
             .run(format!("sudo edidctl doctor {name}")),
         _ => finding("").advise("Check the cable, the monitor's power and its choice of input."),
     }

@@ -24,8 +24,8 @@ impl FileNames {
         }
     }
 
-    /// The steps that read a connector's wire, and load a repaired copy with these flags.
-    pub fn load_from_wire(&self, name: &ConnectorName, flags: &str) -> String {
+    /// The steps that read a connector's DDC bus, and load a repaired copy with these flags.
+    pub fn load_from_ddc(&self, name: &ConnectorName, flags: &str) -> String {
         let [dump, fixed] = self.next();
         format!(
             "sudo edidctl dump --i2c {name} -o {dump} && edidctl edit {dump} -o {fixed} \

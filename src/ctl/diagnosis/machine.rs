@@ -37,11 +37,11 @@ impl Diagnosis {
     /// Of some connectors of one card.
     pub(super) fn staleness(&mut self, connectors: &[&Connector]) {
         let may_lag_unseen = |connector: &&Connector| {
-            let habits = connector.socket.habits();
-            (habits.status_lags || habits.edid_lags) && connector.i2c_bus.is_empty()
+            let quirks = connector.info.quirks();
+            (quirks.status_lags || quirks.edid_lags) && connector.i2c_bus.is_empty()
         };
         let hides_unplug = |connector: &&Connector| {
-            let since = connector.socket.habits().hides_unplug_since;
+            let since = connector.info.quirks().hides_unplug_since;
             since.is_some_and(|version| !kernel::is_before(version))
                 && !connector.name().is_builtin()
                 && connector.decoded.is_some()
@@ -50,13 +50,13 @@ impl Diagnosis {
             _ if Path::new(PROBE_SERVICE).exists() => return,
             Some(connector) => format!(
                 "{} updates sysfs only at a probe, and links no I²C bus to ask instead",
-                connector.socket.driver
+                connector.info.driver
             ),
             None if seems_unprobed(connectors) => {
                 "nothing seems to have probed this card".to_owned()
             }
             None if connectors.iter().any(hides_unplug) => {
-                format!("{} shows an unplug only after a probe", connectors[0].socket.driver)
+                format!("{} shows an unplug only after a probe", connectors[0].info.driver)
             }
             None => return,
         };

@@ -1,11 +1,11 @@
 //! What is wrong with a machine, a connector or an EDID, and what to do about it.
 
 mod connector;
+mod ddc;
 mod edid;
 mod file_names;
 mod machine;
 mod modes;
-mod wire;
 
 use serde::Serialize;
 

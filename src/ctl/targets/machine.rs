@@ -9,7 +9,7 @@ use crate::ctl::output;
 use crate::runtime::block_on;
 use crate::service::{Connector, I2cMode, Service, State};
 
-/// It is looked at only when a command asks, so that reading a file costs no connection.
+/// It is read only when a command asks, so that reading a file costs no connection.
 pub struct Machine {
     pub bus: Bus,
     view: OnceCell<View>,

@@ -13,7 +13,7 @@ use std::collections::HashSet;
 use super::budget::Budget;
 use super::confirm::{binary, has_known_version};
 use super::text::{LineCounter, contains};
-use super::{Error, Findings, headless, search};
+use super::{Error, Findings, bad_header, search};
 use crate::edid;
 use crate::edid::framing::{self, BLOCK_LEN};
 
@@ -71,7 +71,7 @@ pub(super) fn find(input: &[u8], depth: usize, budget: &mut Budget) -> Result<Fi
         found = attached(&innermost, depth, budget)?;
     }
     if found.is_empty() {
-        let cause = headless::find(&innermost, budget);
+        let cause = bad_header::find(&innermost, budget);
         let lines = || LineCounter::new(&text).line_of(text.trim_ascii_end().len());
         found.push(cause.unwrap_or_else(|| Err(Error::NotFound { lines: lines() })));
     }

@@ -1,12 +1,12 @@
 //! From a draft to bytes: what goes into which block, and the offsets, counts, block map and sums.
 
 use super::data_block::joined;
-use super::{Cta, DataBlock, Draft, Extension, Ground, Section, len_of, references};
+use super::{Cta, DataBlock, Draft, Extension, Original, Section, len_of, references};
 use crate::edid::base::FLAGS_AT;
 use crate::edid::framing::{self, BLOCK_LEN, tag};
 use crate::edid::{MAX_LEN, Version, cta, displayid};
 use crate::edit::Error;
-use crate::edit::encode::Slot;
+use crate::edit::encode::DescriptorBytes;
 
 /// One block map lists this many blocks.
 const MAP_LEN: usize = 126;
@@ -23,7 +23,7 @@ const PINNED: [&str; 6] = [
 ];
 
 impl Draft {
-    /// `before` is this draft as it was lifted. What has not changed since is left as it was, right
+    /// `before` is this draft as it was read. What has not changed since is left as it was, right
     /// or wrong.
     pub fn lay_out(mut self, before: &Self) -> Result<Vec<u8>, Error> {
         references::follow(&mut self, before);
@@ -53,7 +53,7 @@ impl Draft {
             [&self.head[..], self.descriptors.as_flattened(), &[self.base_count, 0]].concat();
         if self.has_map {
             let tags: Vec<u8> = self.extensions.iter().take(MAP_LEN).map(Extension::tag).collect();
-            bytes.extend(Ground::default().under(&[tag::BLOCK_MAP], &tags));
+            bytes.extend(Original::default().rebuild(&[tag::BLOCK_MAP], &tags));
         }
         let sections = self.sections().count();
         let mut later_sections =
@@ -68,7 +68,7 @@ impl Draft {
             });
         }
         recount(&mut bytes);
-        seal(&mut bytes);
+        set_checksums(&mut bytes);
         Ok(bytes)
     }
 
@@ -88,8 +88,10 @@ impl Draft {
         let mut tags = Vec::new();
         self.extensions.retain(|extension| {
             let is_emptied = match extension {
-                Extension::Cta(cta) => cta.used() == 0 && cta.ground.used > 0,
-                Extension::DisplayId(section) => section.data.is_empty() && section.ground.used > 0,
+                Extension::Cta(cta) => cta.used() == 0 && cta.original.used > 0,
+                Extension::DisplayId(section) => {
+                    section.data.is_empty() && section.original.used > 0
+                }
                 Extension::Opaque(_) => false,
             };
             let is_first = !tags.contains(&extension.tag());
@@ -102,11 +104,11 @@ impl Draft {
     fn spill(&mut self, index: usize) -> Result<(), Error> {
         let (data, descriptors, next) = match &mut self.extensions[index] {
             Extension::Cta(cta) if !cta.has_room(0) => {
-                let (data, descriptors) = cta.shed()?;
+                let (data, descriptors) = cta.take_overflow()?;
                 (data, descriptors, Extension::Cta(Cta::new(cta.flags)))
             }
             Extension::DisplayId(section) if len_of(&section.data) > displayid::MAX_PAYLOAD => (
-                section.shed()?,
+                section.take_overflow()?,
                 Vec::new(),
                 Extension::DisplayId(Section::new(section.version, 0)),
             ),
@@ -136,7 +138,7 @@ impl Draft {
 impl Cta {
     /// Gives up padding, then descriptors, and data blocks last: many sources look for those in
     /// the first CTA block alone.
-    fn shed(&mut self) -> Result<(Vec<DataBlock>, Vec<Slot>), Error> {
+    fn take_overflow(&mut self) -> Result<(Vec<DataBlock>, Vec<DescriptorBytes>), Error> {
         let (mut data, mut descriptors) = (Vec::new(), Vec::new());
         self.data.retain(|block| !block.is_padding());
         while !self.has_room(0) {
@@ -152,18 +154,18 @@ impl Cta {
     }
 
     fn bytes(&self) -> Vec<u8> {
-        let holds_nothing = self.used() == 0 && self.ground.bytes.get(2) == Some(&0);
+        let holds_nothing = self.used() == 0 && self.original.bytes.get(2) == Some(&0);
         let offset = if holds_nothing { 0 } else { cta::HEADER_LEN + len_of(&self.data) };
         let contents = [&joined(&self.data), self.descriptors.as_flattened()].concat();
         // Under another offset, what lay behind the descriptors could be read as one.
-        let has_moved = self.ground.bytes.get(2) != Some(&(offset as u8));
-        let ground = if has_moved { &Ground::default() } else { &self.ground };
-        ground.under(&[tag::CTA, self.revision, offset as u8, self.flags], &contents)
+        let has_moved = self.original.bytes.get(2) != Some(&(offset as u8));
+        let original = if has_moved { &Original::default() } else { &self.original };
+        original.rebuild(&[tag::CTA, self.revision, offset as u8, self.flags], &contents)
     }
 }
 
 impl Section {
-    fn shed(&mut self) -> Result<Vec<DataBlock>, Error> {
+    fn take_overflow(&mut self) -> Result<Vec<DataBlock>, Error> {
         let kept = (1..self.data.len())
             .rfind(|&kept| len_of(&self.data[..kept]) <= displayid::MAX_PAYLOAD);
         Ok(self.data.split_off(kept.ok_or_else(too_large)?))
@@ -171,7 +173,7 @@ impl Section {
 
     /// `later_sections` is given if their number has changed.
     fn bytes(&self, later_sections: Option<usize>) -> Vec<u8> {
-        let (old, contents) = (&self.ground, joined(&self.data));
+        let (old, contents) = (&self.original, joined(&self.data));
         let [old_len, old_count] = [2, 4].map(|at| old.bytes.get(at).copied().unwrap_or(0));
         // Many sections have their full length, and are filled up with zeros.
         let is_filled = (old.used + 1..=displayid::MAX_PAYLOAD).contains(&old_len.into());
@@ -181,13 +183,13 @@ impl Section {
             len => len as u8,
         };
         let count = later_sections.map_or(old_count, |count| count as u8);
-        old.under(&[tag::DISPLAYID, self.version, len, self.product_type, count], &contents)
+        old.rebuild(&[tag::DISPLAYID, self.version, len, self.product_type, count], &contents)
     }
 }
 
-impl Ground {
+impl Original {
     /// A block that starts with these bytes, and has no sum yet.
-    fn under(&self, header: &[u8], contents: &[u8]) -> Vec<u8> {
+    fn rebuild(&self, header: &[u8], contents: &[u8]) -> Vec<u8> {
         let mut block = [header, contents].concat();
         if contents.len() == self.used {
             block.extend(self.bytes.iter().skip(block.len()));
@@ -220,7 +222,7 @@ pub(crate) fn recount(bytes: &mut [u8]) {
 }
 
 /// Sets every checksum, and names those that were wrong.
-pub(crate) fn seal(bytes: &mut [u8]) -> Vec<String> {
+pub(crate) fn set_checksums(bytes: &mut [u8]) -> Vec<String> {
     let mut corrected = Vec::new();
     for (index, block) in bytes.chunks_exact_mut(BLOCK_LEN).enumerate() {
         if block[0] == tag::DISPLAYID && index > 0 {

@@ -1,16 +1,16 @@
-//! An EDID lifted into blocks, descriptors and data blocks, which a change may add, drop and alter
+//! An EDID taken apart into blocks, descriptors and data blocks, which a change may add, drop and alter
 //! at will. Whatever follows from their places is left to [`Draft::lay_out`].
 
 mod data_block;
+mod from_edid;
 mod layout;
-mod lift;
 mod references;
 
 pub(super) use data_block::DataBlock;
-pub(super) use layout::{recount, seal};
+pub(super) use layout::{recount, set_checksums};
 pub(super) use references::remove_hdmi_vic;
 
-use super::encode::{self, Slot};
+use super::encode::{self, DescriptorBytes};
 use crate::edid::Version;
 use crate::edid::base::{
     Context, DESCRIPTOR_LEN, Descriptor, reread_as_spwg, tag as descriptor_tag,
@@ -46,7 +46,7 @@ pub(super) mod cta_flag {
 pub(super) struct Draft {
     /// The base block up to its descriptors.
     pub head: [u8; at::DESCRIPTORS],
-    pub descriptors: [Slot; 4],
+    pub descriptors: [DescriptorBytes; 4],
     /// Whether block 1 is a block map, which is none of `extensions`.
     pub has_map: bool,
     pub extensions: Vec<Extension>,
@@ -70,8 +70,8 @@ pub(super) struct Cta {
     pub revision: u8,
     pub flags: u8,
     pub data: Vec<DataBlock>,
-    pub descriptors: Vec<Slot>,
-    ground: Ground,
+    pub descriptors: Vec<DescriptorBytes>,
+    original: Original,
 }
 
 /// A DisplayID section.
@@ -80,13 +80,13 @@ pub(super) struct Section {
     pub version: u8,
     pub product_type: u8,
     pub data: Vec<DataBlock>,
-    ground: Ground,
+    original: Original,
 }
 
-/// The bytes that a block was lifted from, and how many of them its contents took. What lies
+/// The bytes that a block was read from, and how many of them its contents took. What lies
 /// behind the contents stays as long as they keep their length.
 #[derive(Clone, PartialEq, Default)]
-struct Ground {
+struct Original {
     bytes: Vec<u8>,
     used: usize,
 }
@@ -98,7 +98,7 @@ impl Cta {
             flags,
             data: Vec::new(),
             descriptors: Vec::new(),
-            ground: Ground::default(),
+            original: Original::default(),
         }
     }
 
@@ -119,7 +119,7 @@ impl Cta {
 
 impl Section {
     pub fn new(version: u8, product_type: u8) -> Self {
-        Self { version, product_type, data: Vec::new(), ground: Ground::default() }
+        Self { version, product_type, data: Vec::new(), original: Original::default() }
     }
 
     /// Whether so many more bytes of data blocks fit, and would be read.
@@ -212,16 +212,16 @@ impl Draft {
         });
     }
 
-    pub fn read<'a>(&self, slot: &'a Slot) -> Descriptor<'a> {
+    pub fn read<'a>(&self, slot: &'a DescriptorBytes) -> Descriptor<'a> {
         Descriptor::read(Bytes::new(slot), self.context)
     }
 
     /// The descriptors of the base block, then those of the CTA blocks.
-    pub fn slots(&self) -> impl Iterator<Item = &Slot> {
+    pub fn slots(&self) -> impl Iterator<Item = &DescriptorBytes> {
         self.descriptors.iter().chain(self.ctas().flat_map(|cta| &cta.descriptors))
     }
 
-    pub fn slots_mut(&mut self) -> impl Iterator<Item = &mut Slot> {
+    pub fn slots_mut(&mut self) -> impl Iterator<Item = &mut DescriptorBytes> {
         let in_extensions = self.extensions.iter_mut().flat_map(|extension| match extension {
             Extension::Cta(cta) => cta.descriptors.as_mut_slice(),
             _ => &mut [],
@@ -230,7 +230,7 @@ impl Draft {
     }
 
     /// Whether these descriptors of a base block have the pattern of an SPWG panel.
-    pub fn is_spwg(&self, base: &[Slot; 4]) -> bool {
+    pub fn is_spwg(&self, base: &[DescriptorBytes; 4]) -> bool {
         let mut parts = base.each_ref().map(|slot| Part::new(Bytes::new(slot), self.read(slot)));
         reread_as_spwg(&mut parts);
         matches!(parts[2].content, Descriptor::SpwgPart(_))
@@ -241,15 +241,15 @@ impl Draft {
     }
 
     /// In the base block, later timings move up, since timings have to come first.
-    pub fn remove_descriptors(&mut self, mut is_doomed: impl FnMut(&Slot) -> bool) {
+    pub fn remove_descriptors(&mut self, mut is_removed: impl FnMut(&DescriptorBytes) -> bool) {
         for index in (0..self.descriptors.len()).rev() {
-            if is_doomed(&self.descriptors[index]) {
+            if is_removed(&self.descriptors[index]) {
                 let later = self.descriptors[index + 1..].iter();
                 let last = index + later.take_while(|slot| encode::is_timing(slot)).count();
                 self.descriptors[index] = encode::descriptor(descriptor_tag::DUMMY, &[]);
                 self.descriptors[index..=last].rotate_left(1);
             }
         }
-        self.ctas_mut().for_each(|cta| cta.descriptors.retain(|slot| !is_doomed(slot)));
+        self.ctas_mut().for_each(|cta| cta.descriptors.retain(|slot| !is_removed(slot)));
     }
 }

@@ -6,8 +6,8 @@ mod remove;
 pub(super) use prefer::{mark_in_displayid, prefer, prefer_timing, preferred};
 pub(super) use remove::{clear_standard, fill_first_slot, remove};
 
-use super::encode::{self, Slot};
-use super::{Editor, Error, ModePattern, room, section};
+use super::encode::{self, DescriptorBytes};
+use super::{Editor, Error, ModePattern, placement, section};
 use crate::edid::Edid;
 use crate::edid::base::Descriptor;
 use crate::edid::framing::BLOCK_LEN;
@@ -16,18 +16,18 @@ use crate::monitor::Mode;
 
 pub(super) fn add(editor: &mut Editor, timing: Timing) -> Result<(), Error> {
     editor.added.push(timing);
-    if spelled_out(&editor.edid(), &timing).is_some() {
+    if find_detailed(&editor.edid(), &timing).is_some() {
         editor.cautions.push(format!("{timing} is there already"));
         return Ok(());
     }
     editor.try_revise(|draft, edid| match detailed(edid, &timing) {
         Some(slot) => {
-            room::add_timing(draft, edid, &slot);
+            placement::add_timing(draft, edid, &slot);
             Ok(())
         }
         None => section::add_record(draft, edid, &timing, false),
     })?;
-    let stored = spelled_out(&editor.edid(), &timing);
+    let stored = find_detailed(&editor.edid(), &timing);
     editor.done.push(stored.map_or_else(
         || format!("added {timing}"),
         |stored| {
@@ -42,7 +42,7 @@ pub(super) fn add(editor: &mut Editor, timing: Timing) -> Result<(), Error> {
     Ok(())
 }
 
-fn spelled_out(edid: &Edid, timing: &Timing) -> Option<ListedTiming> {
+fn find_detailed(edid: &Edid, timing: &Timing) -> Option<ListedTiming> {
     edid.timings().into_iter().find(|listed| {
         is_stored_as(timing, &listed.timing)
             && matches!(listed.source, Source::Detailed | Source::DisplayidDetailed)
@@ -56,7 +56,7 @@ pub(super) fn is_stored_as(timing: &Timing, stored: &Timing) -> bool {
 }
 
 /// A descriptor for this EDID, with the size that its others state.
-fn detailed(edid: &Edid, timing: &Timing) -> Option<Slot> {
+fn detailed(edid: &Edid, timing: &Timing) -> Option<DescriptorBytes> {
     let first = edid.descriptors().find_map(|part| match &part.content {
         Descriptor::DetailedTiming(detailed) if detailed.is_mode() => detailed.size_mm,
         _ => None,

@@ -6,8 +6,8 @@ use crate::edid::base::Descriptor;
 use crate::edid::timing::{ListedTiming, Source, Storage, Timing};
 use crate::edid::{Block, Edid, Version};
 use crate::edit::draft::{Draft, at};
-use crate::edit::encode::{self, Slot};
-use crate::edit::{Editor, Error, ModePattern, room, section};
+use crate::edit::encode::{self, DescriptorBytes};
+use crate::edit::{Editor, Error, ModePattern, placement, section};
 
 /// In a DisplayID record's byte of options.
 const MARK: u8 = 0x80;
@@ -73,17 +73,17 @@ fn mark_only(draft: &mut Draft, chosen: &Timing) -> bool {
 }
 
 /// What was in the first slot takes the chosen timing's place, or a free one.
-fn put_first(draft: &mut Draft, edid: &Edid, slot: Slot) -> Result<(), Error> {
+fn put_first(draft: &mut Draft, edid: &Edid, slot: DescriptorBytes) -> Result<(), Error> {
     let displaced = draft.descriptors[0];
     let own_place = draft.slots().position(|other| *other == slot);
     match (draft.read(&displaced), own_place) {
         (Descriptor::DetailedTiming(_), Some(place)) => {
             draft.slots_mut().nth(place).into_iter().for_each(|own| *own = displaced);
         }
-        (Descriptor::DetailedTiming(_), None) => room::add_timing(draft, edid, &displaced),
+        (Descriptor::DetailedTiming(_), None) => placement::add_timing(draft, edid, &displaced),
         (Descriptor::Unused, _) => {}
         _ => {
-            let free = room::free_base_slot(draft, edid)?;
+            let free = placement::free_base_slot(draft, edid)?;
             draft.descriptors[free] = displaced;
         }
     }

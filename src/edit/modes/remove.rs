@@ -25,9 +25,9 @@ pub(crate) fn remove(editor: &mut Editor, pattern: &ModePattern) -> Result<(), E
         return Err(Error::DoesNotFit(format!("cannot remove {pattern}: {why}")));
     }
     editor.revise(|draft, edid| {
-        let is_doomed = |timing: Timing| pattern.matches(&timing);
-        draft.remove_descriptors(|slot| encode::timing_in(slot).is_some_and(is_doomed));
-        remove_short(draft, edid, &|listed| is_doomed(listed.timing));
+        let is_removed = |timing: Timing| pattern.matches(&timing);
+        draft.remove_descriptors(|slot| encode::timing_in(slot).is_some_and(is_removed));
+        remove_short(draft, edid, &|listed| is_removed(listed.timing));
     })?;
     let mut names: Vec<String> = found.iter().map(|listed| listed.timing.to_string()).collect();
     names.sort();
@@ -47,15 +47,15 @@ pub(crate) fn clear_standard(editor: &mut Editor) -> Result<(), Error> {
 }
 
 /// From everywhere but the detailed timings of the base block and the CTA blocks.
-fn remove_short(draft: &mut Draft, edid: &Edid, is_doomed: &dyn Fn(&ListedTiming) -> bool) {
-    let doomed = |mut list: Vec<ListedTiming>| {
-        list.retain(is_doomed);
+fn remove_short(draft: &mut Draft, edid: &Edid, is_removed: &dyn Fn(&ListedTiming) -> bool) {
+    let to_remove = |mut list: Vec<ListedTiming>| {
+        list.retain(is_removed);
         // From the back, so that what moves up has been dealt with.
         list.sort_by_key(|listed| Reverse(listed.offset));
         list
     };
     for list in [edid.base().established_timings, edid.base().standard_timings] {
-        doomed(list.to_vec()).iter().for_each(|listed| blank(&mut draft.head, listed));
+        to_remove(list.to_vec()).iter().for_each(|listed| blank(&mut draft.head, listed));
     }
     let context = draft.context;
     for slot in draft.slots_mut() {
@@ -63,15 +63,15 @@ fn remove_short(draft: &mut Draft, edid: &Edid, is_doomed: &dyn Fn(&ListedTiming
         | Descriptor::CvtCodes(list)
         | Descriptor::EstablishedTimings3(list) = Descriptor::read(Bytes::new(slot), context)
         {
-            doomed(list.timings.to_vec()).iter().for_each(|listed| blank(slot, listed));
+            to_remove(list.timings.to_vec()).iter().for_each(|listed| blank(slot, listed));
         }
     }
-    draft.edit_data(|block| cut(block, doomed(block.timings())));
+    draft.edit_data(|block| cut(block, to_remove(block.timings())));
     for extension in &mut draft.extensions {
         if let Extension::Opaque(block) = extension
             && block[0] == tag::VIDEO_TIMINGS
         {
-            doomed(in_timing_block(block, context))
+            to_remove(in_timing_block(block, context))
                 .iter()
                 .for_each(|listed| remove_from_timing_block(block, listed));
         }
@@ -87,9 +87,9 @@ fn blank(bytes: &mut [u8], listed: &ListedTiming) {
     }
 }
 
-fn cut(block: &mut DataBlock, mut doomed: Vec<ListedTiming>) {
-    doomed.dedup_by(|a, b| matches!(a.storage, Storage::Shared(_)) && a.offset == b.offset);
-    for listed in &doomed {
+fn cut(block: &mut DataBlock, mut to_remove: Vec<ListedTiming>) {
+    to_remove.dedup_by(|a, b| matches!(a.storage, Storage::Shared(_)) && a.offset == b.offset);
+    for listed in &to_remove {
         match listed.storage {
             _ if listed.source == Source::HdmiVic && block.kind() == "hdmi" => {
                 remove_hdmi_vic(block, listed.offset)
@@ -101,7 +101,7 @@ fn cut(block: &mut DataBlock, mut doomed: Vec<ListedTiming>) {
         }
     }
     let is_emptied = block.list().is_none_or(|list| list.bytes().len() == 0);
-    if !doomed.is_empty() && is_emptied && block.kind() != "hdmi" {
+    if !to_remove.is_empty() && is_emptied && block.kind() != "hdmi" {
         block.remove();
     }
 }

@@ -140,7 +140,7 @@ fn the_service_loads_for_a_port_that_comes_later_and_unloads_after_a_swap_during
     assert!(service.error_line().contains("damaged"));
     service.signal(edidd_rig::SIGSTOP);
     rig.add_connector(DP1);
-    let eeprom = rig.add_ddc(DP1, "wire");
+    let eeprom = rig.add_ddc(DP1, "ddc");
     eeprom.load(&alpha());
     rig.plug(DP1, &alpha());
     service.signal(edidd_rig::SIGCONT);

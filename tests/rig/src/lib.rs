@@ -159,7 +159,7 @@ impl Daemon<'_> {
         self.client.take_signals()
     }
 
-    /// Waits for the end of the follow-up looks. Nothing tells of that but the daemon's sleeping for
+    /// Waits for the end of the follow-up scans. Nothing tells of that but the daemon's sleeping for
     /// longer than any gap between them.
     pub fn wait_until_idle(&self) {
         const LONGEST_GAP: Duration = Duration::from_millis(4500);

@@ -28,18 +28,18 @@ pub fn run(out: &mut Output, targets: &Targets, args: &Apply) -> Result<Outcome,
 
     let lock = super::lock()?;
     probe(name, overrides::force_of(name))?;
-    let state = overrides::look()?;
+    let state = overrides::scan()?;
     let connector = state.get(name).ok_or_else(|| Failure::of(name.as_str(), "it has gone"))?;
     let before = store::active_on(name);
     overrides::checks::connector(connector, before.as_ref(), args.enable)?;
-    let wish = Override {
-        port: connector.socket.port.clone(),
+    let request = Override {
+        port: connector.info.port.clone(),
         monitor: overrides::own_id(connector),
         enable: args.enable,
         edid: item.decoded.bytes.clone(),
     };
     let mut question = Question::prepare()?;
-    let loaded = overrides::load(connector, &wish, Desktop::Settled);
+    let loaded = overrides::load(connector, &request, Desktop::Settled);
     // From here on, nothing that fails or waits may stand in the way back.
     let bus = targets.machine.bus;
     let rescan = move || Machine::new(bus).rescan_if_running().ok();
@@ -74,12 +74,12 @@ pub fn run(out: &mut Output, targets: &Targets, args: &Apply) -> Result<Outcome,
         false => format!("{name} has the EDID of {}", item.source),
     }];
     if args.persist {
-        let path = kept::keep(&wish, connector, &state).map_err(|why| {
+        let path = kept::keep(&request, connector, &state).map_err(|why| {
             Failure::Message(format!("{why}; the override lasts until the next boot"))
         })?;
         done.push(format!("kept it in {}", path.display()));
         drop(lock);
-        if let Err(why) = overrides::keeper::enable_service() {
+        if let Err(why) = overrides::restore::enable_service() {
             warn(out, &[why.to_string()])?;
         }
     } else {

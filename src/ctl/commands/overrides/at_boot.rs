@@ -14,7 +14,7 @@ pub fn run(out: &mut Output, targets: &Targets, args: &Apply) -> Result<Outcome,
     let item = targets.one(slice::from_ref(&args.file), 0)?;
     checks::file(&item)?;
     let connector = targets.connector(&args.connector)?;
-    overrides::checks::driver(&connector.socket, &item.decoded.bytes, false)?;
+    overrides::checks::driver(&connector.info, &item.decoded.bytes, false)?;
     overrides::check_access()?;
 
     let installed = AtBoot::of(connector.name());

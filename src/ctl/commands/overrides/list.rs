@@ -33,18 +33,18 @@ struct Line {
 }
 
 impl Line {
-    fn of(wish: &Override) -> Self {
-        let decoded = Decoded::new(&wish.edid, false).ok();
+    fn of(request: &Override) -> Self {
+        let decoded = Decoded::new(&request.edid, false).ok();
         Self {
             source: None,
-            port: wish.port.clone(),
+            port: request.port.clone(),
             active: false,
             kept: false,
             at_boot: false,
             pending: false,
             unfinished: false,
-            enable: wish.enable,
-            monitor_id: wish.monitor.clone(),
+            enable: request.enable,
+            monitor_id: request.monitor.clone(),
             display_name: decoded.as_ref().map(|decoded| decoded.monitor.display_name.clone()),
             sha256: decoded.map(|decoded| decoded.sha256),
             foreign: None,
@@ -55,7 +55,7 @@ impl Line {
     fn at_boot(at_boot: &AtBoot, state: &State) -> Self {
         let edid = file::read(at_boot.path().as_os_str()).unwrap_or_default();
         let connector = state.values().find(|one| one.name().short() == at_boot.connector);
-        let port = connector.map_or(&at_boot.connector, |one| &one.socket.port).clone();
+        let port = connector.map_or(&at_boot.connector, |one| &one.info.port).clone();
         Self {
             source: connector.map(|one| one.name().to_string()),
             active: at_boot.is_in_this_boot()
@@ -96,9 +96,9 @@ impl Line {
 pub fn run(out: &mut Output, machine: &Machine) -> Result<Outcome, Failure> {
     let (active, mut outcome) = (store::active(), Outcome::Success);
     let mut kept = Vec::new();
-    for wish in store::kept() {
-        match wish {
-            Ok(wish) => kept.push(wish),
+    for request in store::kept() {
+        match request {
+            Ok(request) => kept.push(request),
             Err(failure) => outcome = out.message(&failure).map(|()| Outcome::Failed)?,
         }
     }
@@ -106,32 +106,34 @@ pub fn run(out: &mut Output, machine: &Machine) -> Result<Outcome, Failure> {
     let mut lines = Vec::new();
     for record in &active {
         let (name, is_shown) =
-            (&record.connector, overrides::shows(&record.connector, &record.wish.edid));
+            (&record.connector, overrides::shows(&record.connector, &record.request.edid));
         let pending = record.is_loaded && record.reads_at_docking && !is_shown;
         if !record.is_over() {
             lines.push(Line {
                 source: state.contains_key(name).then(|| name.to_string()),
                 active: is_shown || record.is_loaded && !pending,
-                kept: record.is_loaded && kept.contains(&record.wish),
+                kept: record.is_loaded && kept.contains(&record.request),
                 pending,
                 unfinished: record.is_unfinished(),
-                ..Line::of(&record.wish)
+                ..Line::of(&record.request)
             });
         }
     }
-    kept.retain(|wish| active.iter().all(|active| active.wish != *wish || !active.is_loaded));
-    for wish in &kept {
+    kept.retain(|request| {
+        active.iter().all(|active| active.request != *request || !active.is_loaded)
+    });
+    for request in &kept {
         let is_its_own =
-            |connector: &&Connector| kept::is_for(wish, connector, connector.id(), state);
+            |connector: &&Connector| kept::is_for(request, connector, connector.id(), state);
         let source = state.values().find(is_its_own).map(|connector| connector.name().to_string());
-        lines.push(Line { source, kept: true, ..Line::of(wish) });
+        lines.push(Line { source, kept: true, ..Line::of(request) });
     }
     let installed = AtBoot::all();
     lines.extend(installed.iter().map(|at_boot| Line::at_boot(at_boot, state)));
     let others = overrides::others();
     let is_foreign = |file: &&str| installed.iter().all(|at_boot| at_boot.file() != *file);
     for (name, connector) in state {
-        let port = connector.socket.port.clone();
+        let port = connector.info.port.clone();
         let blank = Override { port, monitor: None, enable: false, edid: Vec::new() };
         let is_covered = active.iter().any(|active| active.connector == *name && active.is_loaded);
         lines.extend(others.file_for(name).filter(|file| !is_covered && is_foreign(file)).map(

@@ -27,7 +27,7 @@ pub fn run(
         OverrideCommand::Apply(args) if args.at_boot => at_boot::run(out, targets, args),
         OverrideCommand::Apply(args) => apply::run(out, targets, args),
         OverrideCommand::Restore { watch } => {
-            overrides::keeper::run(output::complain, *watch)?;
+            overrides::restore::run(output::complain, *watch)?;
             Ok(Outcome::Success)
         }
         OverrideCommand::List => list::run(out, &targets.machine),

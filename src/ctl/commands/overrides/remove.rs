@@ -20,7 +20,7 @@ pub fn run(out: &mut Output, targets: &Targets, selector: &str) -> Result<Outcom
     let _signals = Signals::catch(&runtime::start()?)?;
     let selected = targets.connector(selector).map(Connector::name);
     // The daemon may rank a dock's ports differently, having seen others come and go.
-    let state = overrides::look()?;
+    let state = overrides::scan()?;
     let mut done = Vec::new();
     let mut result = match selected.as_ref().ok().and_then(|name| state.get(name)) {
         Some(connector) => of_connector(out, connector, &state, &mut done),
@@ -66,20 +66,20 @@ fn as_listed(
     done: &mut Vec<String>,
 ) -> Result<(), Failure> {
     let is_selector = |name: &str| name.eq_ignore_ascii_case(selector);
-    let is_named = |wish: &Override| {
-        is_selector(&wish.port) || wish.monitor.as_deref().is_some_and(is_selector)
+    let is_named = |request: &Override| {
+        is_selector(&request.port) || request.monitor.as_deref().is_some_and(is_selector)
     };
     let mut active = store::active();
-    active.retain(|Active { wish, connector, .. }| {
-        is_named(wish) || is_selector(connector.as_str()) || is_selector(connector.short())
+    active.retain(|Active { request, connector, .. }| {
+        is_named(request) || is_selector(connector.as_str()) || is_selector(connector.short())
     });
     let mut meant: Vec<_> = store::kept().into_iter().flatten().filter(is_named).collect();
-    meant.extend(active.iter().map(|active| active.wish.clone()));
-    if meant.iter().any(|wish| !kept::is_same_place(wish, &meant[0], state)) {
+    meant.extend(active.iter().map(|active| active.request.clone()));
+    if meant.iter().any(|request| !kept::is_same_place(request, &meant[0], state)) {
         let why = "it fits several overrides: name one by its connector, its port or its monitor";
         return Err(Failure::of(selector, why));
     }
-    if store::discard(selector, |wish| meant.contains(wish))? {
+    if store::discard(selector, |request| meant.contains(request))? {
         done.push(DISCARDED.into());
     }
     active.iter().try_for_each(|active| end(out, active, state, done))

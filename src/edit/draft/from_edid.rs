@@ -1,16 +1,16 @@
 //! From a decoded EDID to a draft.
 
-use super::{Cta, DataBlock, Draft, Extension, Ground, Section, at, len_of};
+use super::{Cta, DataBlock, Draft, Extension, Original, Section, at, len_of};
 use crate::edid::base::{Context, FLAGS_AT};
 use crate::edid::bytes::Bytes;
 use crate::edid::framing::{EXTENSION_COUNT_AT, tag};
 use crate::edid::{Block, Edid, Part, cta};
-use crate::edit::encode::Slot;
+use crate::edit::encode::DescriptorBytes;
 
 impl Draft {
-    pub fn lift(edid: &Edid) -> Self {
+    pub fn from_edid(edid: &Edid) -> Self {
         let base = edid.blocks()[0].bytes;
-        let slots: &[Slot] = base[at::DESCRIPTORS..].as_chunks().0;
+        let slots: &[DescriptorBytes] = base[at::DESCRIPTORS..].as_chunks().0;
         let has_map = edid.blocks().get(1).is_some_and(|block| block.bytes[0] == tag::BLOCK_MAP);
         let mut draft = Self {
             module_revision: None,
@@ -35,9 +35,9 @@ fn extension(block: &Part<Block>) -> Extension {
         Block::Cta(content) => cta(block.bytes, content).map(Extension::Cta),
         Block::DisplayId(content) => {
             let data: Vec<_> = content.data_blocks.iter().map(DataBlock::of_displayid).collect();
-            let ground = Ground { bytes: block.bytes.to_vec(), used: len_of(&data) };
+            let original = Original { bytes: block.bytes.to_vec(), used: len_of(&data) };
             let (version, product_type) = (block.bytes[1], block.bytes[3]);
-            Some(Extension::DisplayId(Section { version, product_type, data, ground }))
+            Some(Extension::DisplayId(Section { version, product_type, data, original }))
         }
         _ => None,
     };
@@ -53,10 +53,13 @@ fn cta(bytes: &[u8], content: &cta::Cta) -> Option<Cta> {
     if usize::from(bytes[2]) != start && !is_empty {
         return None;
     }
-    let slots: &[Slot] = bytes[start..cta::END].as_chunks().0;
-    let count = slots.iter().rposition(|slot| *slot != Slot::default()).map_or(0, |last| last + 1);
+    let slots: &[DescriptorBytes] = bytes[start..cta::END].as_chunks().0;
+    let count = slots
+        .iter()
+        .rposition(|slot| *slot != DescriptorBytes::default())
+        .map_or(0, |last| last + 1);
     let descriptors = slots[..count].to_vec();
     let mut cta = Cta { revision: bytes[1], data, descriptors, ..Cta::new(bytes[3]) };
-    cta.ground = Ground { bytes: bytes.to_vec(), used: cta.used() };
+    cta.original = Original { bytes: bytes.to_vec(), used: cta.used() };
     Some(cta)
 }

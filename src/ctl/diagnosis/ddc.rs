@@ -1,6 +1,6 @@
 //! Holds the monitor's own bytes against the kernel's.
 
-use super::connector::is_bare;
+use super::connector::lacks_edid_normally;
 use super::{Diagnosis, FileNames, Finding};
 use crate::ctl::targets::machine::View;
 use crate::drm::{Status, ddc};
@@ -8,14 +8,14 @@ use crate::edid::Severity;
 use crate::service::{Connector, EdidSource};
 
 impl Diagnosis {
-    pub(super) fn wire(&mut self, connector: &Connector, view: &View) {
+    pub(super) fn ddc(&mut self, connector: &Connector, view: &View) {
         let published = connector.decoded.as_ref().filter(|_| connector.source == EdidSource::I2c);
-        let wire = published.map_or_else(
+        let over_ddc = published.map_or_else(
             || ddc::read_connector(connector.name()),
             |decoded| Ok(decoded.bytes.clone()),
         );
-        let finding = match wire {
-            Ok(wire) => mismatch(connector, &wire, &self.files),
+        let finding = match over_ddc {
+            Ok(over_ddc) => mismatch(connector, &over_ddc, &self.files),
             Err(ddc::Error::Permission(_)) if view.no_daemon.is_none() => {
                 return self.lacks_root = true;
             }
@@ -23,7 +23,7 @@ impl Diagnosis {
         };
         if let Some(finding) = finding {
             // A port that needs no monitor needs no bus either.
-            self.add(if is_bare(connector) { finding.excused() } else { finding });
+            self.add(if lacks_edid_normally(connector) { finding.excused() } else { finding });
         }
     }
 }
@@ -31,7 +31,7 @@ impl Diagnosis {
 fn trouble(connector: &Connector, error: &ddc::Error) -> Option<Finding> {
     let no_i2c = |message| Finding::new(Severity::Note, "no-i2c", message);
     let is_cable = match error {
-        ddc::Error::Noise(_) => connector.error.is_empty() || is_bare(connector),
+        ddc::Error::Noise(_) => connector.error.is_empty() || lacks_edid_normally(connector),
         // An empty AUX channel times out too.
         ddc::Error::Timeout(_) => connector.decoded.is_some(),
         _ => false,
@@ -54,24 +54,24 @@ fn trouble(connector: &Connector, error: &ddc::Error) -> Option<Finding> {
     })
 }
 
-fn mismatch(connector: &Connector, wire: &[u8], files: &FileNames) -> Option<Finding> {
+fn mismatch(connector: &Connector, over_ddc: &[u8], files: &FileNames) -> Option<Finding> {
     let name = connector.name();
     let sysfs = name.read_edid().unwrap_or_default();
-    if sysfs == wire || connector.status != Status::Connected && sysfs.is_empty() {
+    if sysfs == over_ddc || connector.status != Status::Connected && sysfs.is_empty() {
         return None;
     }
     let message = format!(
         "sysfs and I²C disagree: the kernel's EDID ({} bytes) is not the monitor's ({} bytes)",
         sysfs.len(),
-        wire.len()
+        over_ddc.len()
     );
     let finding = Finding::new(Severity::Warning, "sysfs-i2c-mismatch", message).on(name);
-    Some(match connector.socket.habits().edid_lags {
+    Some(match connector.info.quirks().edid_lags {
         true => finding
             .advise("This driver reads an EDID only at a probe:")
             .run(format!("sudo edidctl probe {name}")),
         false => finding
             .advise("To have the kernel use the monitor's own:")
-            .run(files.load_from_wire(name, "--persist")),
+            .run(files.load_from_ddc(name, "--persist")),
     })
 }

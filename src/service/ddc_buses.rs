@@ -11,14 +11,14 @@ use crate::drm::{ConnectorName, Scope, ddc};
 
 /// The least time between two reads of a bus that callers cause.
 const CALLER_GAP: Duration = Duration::from_secs(1);
-/// The most transfers that one event causes on a bus with nobody on it. Each can keep the driver
+/// The most transfers that one event causes on a bus with no monitor on it. Each can keep the driver
 /// busy for a time-out.
-const MAX_KNOCKS: usize = 15;
+const MAX_ATTEMPTS: usize = 15;
 
 /// What a thread hands back.
 pub struct Finished {
     node: String,
-    knocks: usize,
+    attempts: usize,
     result: Result<Vec<u8>, ddc::Error>,
 }
 
@@ -29,7 +29,7 @@ pub(super) struct Ended {
     pub result: Result<Vec<u8>, ddc::Error>,
 }
 
-enum Bus {
+enum Transfer {
     Reading {
         connector: ConnectorName,
         deadline: Instant,
@@ -38,29 +38,29 @@ enum Bus {
     Hung,
 }
 
-/// A bus on which nobody has answered since the last event.
-struct Silence {
+/// A bus on which no monitor has answered since the last event.
+struct Unanswered {
     connector: ConnectorName,
-    knocks: usize,
+    attempts: usize,
     error: ddc::Error,
 }
 
-pub(super) struct Wires {
-    busy: BTreeMap<String, Bus>,
-    silent: BTreeMap<String, Silence>,
+pub(super) struct DdcBuses {
+    busy: BTreeMap<String, Transfer>,
+    unanswered: BTreeMap<String, Unanswered>,
     /// When callers may next have each bus read.
-    caller_turns: BTreeMap<String, Instant>,
+    next_caller_read: BTreeMap<String, Instant>,
     sender: UnboundedSender<Finished>,
     receiver: UnboundedReceiver<Finished>,
 }
 
-impl Wires {
+impl DdcBuses {
     pub fn new() -> Self {
         let (sender, receiver) = unbounded_channel();
         Self {
             busy: BTreeMap::new(),
-            silent: BTreeMap::new(),
-            caller_turns: BTreeMap::new(),
+            unanswered: BTreeMap::new(),
+            next_caller_read: BTreeMap::new(),
             sender,
             receiver,
         }
@@ -68,17 +68,17 @@ impl Wires {
 
     /// Lets callers have a bus read now, or says when they can.
     pub fn admit_caller(&mut self, node: &str, now: Instant) -> Result<(), Instant> {
-        self.caller_turns.retain(|_, turn| *turn > now);
-        if let Some(&turn) = self.caller_turns.get(node) {
+        self.next_caller_read.retain(|_, turn| *turn > now);
+        if let Some(&turn) = self.next_caller_read.get(node) {
             return Err(turn);
         }
-        self.caller_turns.insert(node.to_owned(), now + CALLER_GAP);
+        self.next_caller_read.insert(node.to_owned(), now + CALLER_GAP);
         Ok(())
     }
 
-    /// Somebody may have come to the silent buses of these cards.
-    pub fn forget_silence(&mut self, scope: &Scope) {
-        self.silent.retain(|_, silence| !scope.covers(silence.connector.card()));
+    /// After a hotplug, the buses of these cards that gave no answer get all their attempts again.
+    pub fn reset_attempts(&mut self, scope: &Scope) {
+        self.unanswered.retain(|_, unanswered| !scope.covers(unanswered.connector.card()));
     }
 
     /// Starts a read and returns true, or returns false while the bus is in use.
@@ -90,24 +90,25 @@ impl Wires {
         now: Instant,
     ) -> Result<bool, ddc::Error> {
         match self.busy.get(node) {
-            Some(Bus::Reading { .. }) => return Ok(false),
-            Some(Bus::Hung) => return Err(ddc::Error::Timeout(node.to_owned())),
+            Some(Transfer::Reading { .. }) => return Ok(false),
+            Some(Transfer::Hung) => return Err(ddc::Error::Timeout(node.to_owned())),
             None => {}
         }
-        let knocks = match self.silent.get(node) {
-            None => ddc::KNOCKS,
-            Some(silence) if silence.knocks < MAX_KNOCKS || for_caller => 1,
-            Some(silence) => return Err(silence.error.clone()),
+        let attempts = match self.unanswered.get(node) {
+            None => ddc::ATTEMPTS,
+            Some(unanswered) if unanswered.attempts < MAX_ATTEMPTS || for_caller => 1,
+            Some(unanswered) => return Err(unanswered.error.clone()),
         };
         let (sender, thread_node) = (self.sender.clone(), node.to_owned());
         let read = move || {
-            let result = ddc::read(&thread_node, knocks);
+            let result = ddc::read(&thread_node, attempts);
             // Nobody listens once the program is ending.
-            sender.send(Finished { node: thread_node, knocks, result }).ok();
+            sender.send(Finished { node: thread_node, attempts, result }).ok();
         };
         let spawned = thread::Builder::new().name("ddc".into()).spawn(read);
         spawned.map_err(|error| ddc::Error::Io(node.to_owned(), error.to_string()))?;
-        let reading = Bus::Reading { connector: connector.clone(), deadline: now + ddc::DEADLINE };
+        let reading =
+            Transfer::Reading { connector: connector.clone(), deadline: now + ddc::DEADLINE };
         self.busy.insert(node.to_owned(), reading);
         Ok(true)
     }
@@ -118,8 +119,8 @@ impl Wires {
 
     pub fn deadline(&self) -> Option<Instant> {
         let deadlines = self.busy.values().filter_map(|bus| match bus {
-            Bus::Reading { deadline, .. } => Some(*deadline),
-            Bus::Hung => None,
+            Transfer::Reading { deadline, .. } => Some(*deadline),
+            Transfer::Hung => None,
         });
         deadlines.min()
     }
@@ -127,24 +128,24 @@ impl Wires {
     /// The read that finished, unless it is too late, and those whose time has run out.
     pub fn ended(&mut self, finished: Option<Finished>, now: Instant) -> Vec<Ended> {
         let mut ended = Vec::new();
-        if let Some(Finished { node, knocks, result }) = finished
-            && let Some(Bus::Reading { connector, .. }) = self.busy.remove(&node)
+        if let Some(Finished { node, attempts, result }) = finished
+            && let Some(Transfer::Reading { connector, .. }) = self.busy.remove(&node)
         {
-            let before = self.silent.remove(&node).map_or(0, |silence| silence.knocks);
-            if let Some(error) = result.as_ref().err().filter(|error| error.is_silence()) {
-                let (connector, knocks, error) =
-                    (connector.clone(), before + knocks, error.clone());
-                self.silent.insert(node.clone(), Silence { connector, knocks, error });
+            let before = self.unanswered.remove(&node).map_or(0, |unanswered| unanswered.attempts);
+            if let Some(error) = result.as_ref().err().filter(|error| error.is_no_answer()) {
+                let (connector, attempts, error) =
+                    (connector.clone(), before + attempts, error.clone());
+                self.unanswered.insert(node.clone(), Unanswered { connector, attempts, error });
             }
             ended.push(Ended { connector, node, result });
         }
         for (node, bus) in &mut self.busy {
-            if let Bus::Reading { connector, deadline } = bus
+            if let Transfer::Reading { connector, deadline } = bus
                 && *deadline <= now
             {
                 let result = Err(ddc::Error::Timeout(node.clone()));
                 ended.push(Ended { connector: connector.clone(), node: node.clone(), result });
-                *bus = Bus::Hung;
+                *bus = Transfer::Hung;
             }
         }
         ended

@@ -1,17 +1,17 @@
-//! What one connector's wire last said, and when to ask it next.
+//! The result of one connector's last DDC read, and when the next is due.
 
 use std::time::{Duration, Instant};
 
 use super::Ticket;
-use super::wires::Wires;
+use super::ddc_buses::DdcBuses;
 use crate::drm::{ConnectorName, ddc};
 
-/// How long a change waits for the wire, so that it is told once and whole.
+/// How long a change waits for a DDC read, so that it is signalled once and whole.
 const HOLD: Duration = Duration::from_millis(900);
 /// A monitor that was read before stays through this many reads that prove nothing.
-const MAX_DOUBTS: u8 = 3;
+const MAX_FAILED_READS: u8 = 3;
 
-/// Why a connector is looked at.
+/// Why a connector is scanned.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Cause {
     /// Anything may have changed, even if sysfs has not.
@@ -35,7 +35,7 @@ enum Phase {
 }
 
 #[derive(Default)]
-pub(super) struct Inquiry {
+pub(super) struct DdcRead {
     phase: Phase,
     result: Option<Result<Vec<u8>, ddc::Error>>,
     /// The bus that gave the bytes in `result`.
@@ -44,21 +44,21 @@ pub(super) struct Inquiry {
     failures: Vec<ddc::Error>,
     /// Whether the last read failed.
     has_failed: bool,
-    /// Failed reads in a row that cast doubt on the monitor that was read before.
-    doubts: u8,
+    /// Failed reads in a row since the last good one.
+    failed_reads: u8,
     /// The oldest rescan that waits for a read.
-    owed: Option<Ticket>,
+    pending_rescan: Option<Ticket>,
     held_until: Option<Instant>,
     /// No read starts before this time, and nothing waits for one.
-    put_off_until: Option<Instant>,
+    delayed_until: Option<Instant>,
     /// Sysfs shows that some monitor is there, so no failure outweighs the bytes that were read.
     pub is_occupied: bool,
 }
 
-impl Inquiry {
+impl DdcRead {
     /// One whose first read is due at a later time.
     pub fn at(time: Instant) -> Self {
-        Self { phase: Phase::Due, put_off_until: Some(time), ..Self::default() }
+        Self { phase: Phase::Due, delayed_until: Some(time), ..Self::default() }
     }
 
     pub fn bytes(&self) -> Option<&[u8]> {
@@ -81,7 +81,7 @@ impl Inquiry {
         self.has_result() || self.phase != Phase::Idle
     }
 
-    /// Forgets what the wire said, and asks again.
+    /// Drops the last result, and reads again.
     pub fn start_over(&mut self, now: Instant) {
         self.result = None;
         self.plan(Cause::Event, now);
@@ -89,7 +89,7 @@ impl Inquiry {
 
     pub fn plan(&mut self, cause: Cause, now: Instant) {
         match cause {
-            Cause::Event if self.put_off_until.is_some() => {}
+            Cause::Event if self.delayed_until.is_some() => {}
             Cause::Event => {
                 self.phase = Phase::Due;
                 self.failures.clear();
@@ -99,7 +99,7 @@ impl Inquiry {
                 self.phase = Phase::Due
             }
             Cause::Rescan(ticket) => {
-                self.owed.get_or_insert(ticket);
+                self.pending_rescan.get_or_insert(ticket);
                 if self.phase == Phase::Idle {
                     self.phase = Phase::Asked(now);
                 }
@@ -108,10 +108,10 @@ impl Inquiry {
         }
     }
 
-    pub fn start_read(&mut self, name: &ConnectorName, wires: &mut Wires, now: Instant) {
-        self.put_off_until.take_if(|until| *until <= now);
+    pub fn start_read(&mut self, name: &ConnectorName, buses: &mut DdcBuses, now: Instant) {
+        self.delayed_until.take_if(|until| *until <= now);
         let by_caller = match self.phase {
-            _ if self.put_off_until.is_some() => return,
+            _ if self.delayed_until.is_some() => return,
             Phase::Asked(from) if from <= now => true,
             Phase::Due => false,
             _ => return,
@@ -120,18 +120,18 @@ impl Inquiry {
             Ok(nodes) => nodes,
             Err(error) => return self.keep(Err(error)),
         };
-        if by_caller && let Err(later) = wires.admit_caller(&nodes[0], now) {
+        if by_caller && let Err(later) = buses.admit_caller(&nodes[0], now) {
             return self.phase = Phase::Asked(later);
         }
         for node in nodes.into_iter().skip(self.failures.len()) {
-            match wires.start(name, &node, self.owed.is_some(), now) {
+            match buses.start(name, &node, self.pending_rescan.is_some(), now) {
                 Ok(true) => return self.phase = Phase::Reading(node),
                 Ok(false) => return self.phase = Phase::Due,
                 Err(failure) => self.failures.push(failure),
             }
         }
         let failures = std::mem::take(&mut self.failures);
-        self.keep(Err(ddc::Error::most_telling(failures)));
+        self.keep(Err(ddc::Error::most_informative(failures)));
     }
 
     pub fn read_ended(&mut self, node: String, result: Result<Vec<u8>, ddc::Error>) {
@@ -150,28 +150,29 @@ impl Inquiry {
 
     /// Takes the result of a read, unless it says less than the one before without contradicting it.
     fn keep(&mut self, result: Result<Vec<u8>, ddc::Error>) {
-        let Self { result: earlier, node, mut doubts, is_occupied, .. } = std::mem::take(self);
+        let Self { result: earlier, node, mut failed_reads, is_occupied, .. } =
+            std::mem::take(self);
         let earlier = earlier.and_then(Result::ok).filter(|earlier| match &result {
             Ok(bytes) => {
-                doubts = 0;
+                failed_reads = 0;
                 earlier.starts_with(bytes)
             }
             Err(_) if is_occupied => true,
             Err(ddc::Error::Asleep | ddc::Error::Locked(_)) => true,
             Err(ddc::Error::Noise(_) | ddc::Error::Timeout(_) | ddc::Error::Io(..)) => {
-                doubts += 1;
-                doubts <= MAX_DOUBTS
+                failed_reads += 1;
+                failed_reads <= MAX_FAILED_READS
             }
             Err(_) => false,
         });
         (self.node, self.is_occupied) = (node, is_occupied);
         self.has_failed = result.is_err();
-        self.doubts = if earlier.is_some() { doubts } else { 0 };
+        self.failed_reads = if earlier.is_some() { failed_reads } else { 0 };
         self.result = Some(earlier.map_or(result, Ok));
     }
 
-    pub fn owes(&self, ticket: Ticket) -> bool {
-        self.owed.is_some_and(|owed| owed <= ticket)
+    pub fn is_pending_for(&self, ticket: Ticket) -> bool {
+        self.pending_rescan.is_some_and(|pending_rescan| pending_rescan <= ticket)
     }
 
     /// Until when the connector's changes wait for the read.
@@ -187,7 +188,7 @@ impl Inquiry {
     pub fn deadline(&self) -> Option<Instant> {
         match self.phase {
             Phase::Asked(until) => Some(until),
-            _ => self.put_off_until,
+            _ => self.delayed_until,
         }
     }
 }

@@ -60,7 +60,7 @@ pub fn run(log: Log, watch: bool) -> Result<(), Error> {
             tokio::select! {
                 () = signals.next() => Ok(false),
                 () = deletions.notified() => Ok(true),
-                heard = events.next() => heard.map(|_| true).map_err(no_events),
+                batch = events.next() => batch.map(|_| true).map_err(no_events),
                 resumed = resumes.next() => resumed.map(|()| true),
                 () = timer, if ready_by.is_some() => Ok(true),
             }

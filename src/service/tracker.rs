@@ -1,59 +1,59 @@
-//! One connector: what sysfs and the wire last said, and what to publish from that.
+//! One connector: what was last read from sysfs and over DDC, and what to publish from that.
 
 use std::io;
 use std::sync::Arc;
 use std::time::Instant;
 
 use super::cache::Cache;
-use super::inquiry::{Cause, Inquiry};
+use super::ddc_read::{Cause, DdcRead};
 use super::lag::{self, Lag};
-use super::{Connector, EdidSource, I2cMode, Options, Socket};
-use crate::drm::{Adapter, EdidFirmware, Habits, Status, ddc};
+use super::{Connector, ConnectorInfo, EdidSource, I2cMode, Options};
+use crate::drm::{Adapter, DriverQuirks, EdidFirmware, Status, ddc};
 use crate::edid::framing;
 
-pub(super) struct Slot {
-    pub socket: Arc<Socket>,
-    habits: Habits,
+pub(super) struct Tracker {
+    pub info: Arc<ConnectorInfo>,
+    quirks: DriverQuirks,
     status: Status,
     sysfs: Result<Vec<u8>, String>,
     lag: Lag,
     overridden: bool,
-    /// Looked up at the first look, and again at each that is in no hurry.
+    /// Looked up at the first scan, and again at each that no event waits for.
     i2c_bus: Option<String>,
-    pub wire: Inquiry,
+    pub ddc: DdcRead,
     grace_until: Option<Instant>,
 }
 
-impl Slot {
-    pub fn new(socket: Arc<Socket>) -> Self {
+impl Tracker {
+    pub fn new(info: Arc<ConnectorInfo>) -> Self {
         Self {
-            habits: socket.habits(),
-            socket,
+            quirks: info.quirks(),
+            info,
             status: Status::Disconnected,
             sysfs: Ok(Vec::new()),
             lag: Lag::None,
             overridden: false,
             i2c_bus: None,
-            wire: Inquiry::default(),
+            ddc: DdcRead::default(),
             grace_until: None,
         }
     }
 
-    /// Reads sysfs and plans the read of the wire. Fails once the connector is gone.
-    pub fn look(
+    /// Reads sysfs and schedules the DDC read. Fails once the connector is gone.
+    pub fn scan(
         &mut self,
         cause: Cause,
         firmware: &EdidFirmware,
         i2c: I2cMode,
         now: Instant,
     ) -> io::Result<()> {
-        let name = &self.socket.name;
+        let name = &self.info.name;
         let status = name.read_status()?;
         let sysfs = match status {
             // i915 keeps the old EDID after an unplug.
-            Status::Disconnected if !self.habits.status_lags => Ok(Vec::new()),
+            Status::Disconnected if !self.quirks.status_lags => Ok(Vec::new()),
             Status::Unknown
-                if self.habits.fills_empty_heads && !self.socket.is_first_of_its_kind() =>
+                if self.quirks.fills_empty_heads && !self.info.is_first_of_its_kind() =>
             {
                 Ok(Vec::new())
             }
@@ -70,27 +70,27 @@ impl Slot {
         self.overridden = firmware.file_for(name).is_some();
 
         let lag = self.lag.next(
-            self.habits,
+            self.quirks,
             status,
             was.as_deref().unwrap_or_default(),
             self.sysfs_bytes(),
         );
         if lag != self.lag {
-            // At the first look, whoever was going to probe has had the time.
+            // At the first scan, whoever was going to probe has had the time.
             let must_wait = lag != Lag::None && !is_first;
-            self.wire =
-                if must_wait { Inquiry::at(now + lag::PATIENCE) } else { Inquiry::default() };
+            self.ddc =
+                if must_wait { DdcRead::at(now + lag::PATIENCE) } else { DdcRead::default() };
             self.lag = lag;
         }
-        if !self.wants_wire(i2c) {
-            self.wire = Inquiry::default();
+        if !self.needs_ddc(i2c) {
+            self.ddc = DdcRead::default();
             return Ok(());
         }
-        if !self.wire.has_begun() || was != self.sysfs && self.sysfs_contradicts_wire() {
-            self.wire.start_over(now);
+        if !self.ddc.has_begun() || was != self.sysfs && self.sysfs_contradicts_ddc() {
+            self.ddc.start_over(now);
         }
-        self.wire.is_occupied = self.is_in_doubt() || self.lag.has_arrived();
-        self.wire.plan(cause, now);
+        self.ddc.is_occupied = self.may_be_stale() || self.lag.has_arrived();
+        self.ddc.plan(cause, now);
         Ok(())
     }
 
@@ -103,30 +103,30 @@ impl Slot {
         self.overridden && quality(self.sysfs_bytes()).0 > 0
     }
 
-    /// Whether sysfs has bytes that only the wire can confirm.
-    fn is_in_doubt(&self) -> bool {
-        (self.habits.edid_lags || self.lag.has_arrived())
+    /// Whether sysfs has bytes that only DDC can confirm.
+    fn may_be_stale(&self) -> bool {
+        (self.quirks.edid_lags || self.lag.has_arrived())
             && !self.sysfs_bytes().is_empty()
             && !self.shows_override()
     }
 
-    fn wants_wire(&self, i2c: I2cMode) -> bool {
+    fn needs_ddc(&self, i2c: I2cMode) -> bool {
         let sysfs = self.sysfs_bytes();
         let is_whole = || quality(sysfs).0 == framing::announced_blocks(sysfs);
         match i2c {
             I2cMode::Off => false,
             _ if self.status == Status::Disconnected => self.lag.has_arrived(),
             I2cMode::Prefer => true,
-            I2cMode::Fallback => self.is_in_doubt() || !is_whole() && !self.shows_override(),
+            I2cMode::Fallback => self.may_be_stale() || !is_whole() && !self.shows_override(),
         }
     }
 
-    /// Sysfs that merely catches up with the wire is no news.
-    fn sysfs_contradicts_wire(&self) -> bool {
-        let (sysfs, wire) = (self.sysfs_bytes(), self.wire.bytes());
-        match self.is_in_doubt() {
-            true => wire.is_none_or(|wire| !sysfs.starts_with(wire)),
-            false => identity(sysfs).is_some() && identity(sysfs) != wire.and_then(identity),
+    /// Sysfs that merely catches up with the DDC read calls for no new one.
+    fn sysfs_contradicts_ddc(&self) -> bool {
+        let (sysfs, ddc) = (self.sysfs_bytes(), self.ddc.bytes());
+        match self.may_be_stale() {
+            true => ddc.is_none_or(|ddc| !sysfs.starts_with(ddc)),
+            false => identity(sysfs).is_some() && identity(sysfs) != ddc.and_then(identity),
         }
     }
 
@@ -140,7 +140,7 @@ impl Slot {
 
     pub fn deadline(&self) -> Option<Instant> {
         // The grace time cannot end while the connector is held.
-        [self.wire.deadline(), self.wire.held_until().or(self.grace_until)]
+        [self.ddc.deadline(), self.ddc.held_until().or(self.grace_until)]
             .into_iter()
             .flatten()
             .min()
@@ -154,18 +154,18 @@ impl Slot {
         cache: &mut Cache,
         now: Instant,
     ) -> Option<Connector> {
-        self.wire.end_overdue_hold(now);
-        if self.wire.held_until().is_some() {
+        self.ddc.end_overdue_hold(now);
+        if self.ddc.held_until().is_some() {
             return old.cloned();
         }
         let (source, bytes) = self.best_edid(options.i2c);
         let unchanged = old.and_then(|old| old.decoded.clone()).filter(|old| old.bytes == bytes);
-        let decoded = unchanged.or_else(|| cache.get(bytes, self.socket.name.is_builtin()).ok());
+        let decoded = unchanged.or_else(|| cache.get(bytes, self.info.name.is_builtin()).ok());
         let new = Connector {
-            socket: Arc::clone(&self.socket),
+            info: Arc::clone(&self.info),
             status: self.status,
             source: if decoded.is_some() { source } else { EdidSource::None },
-            i2c_bus: self.wire.node().or(self.i2c_bus.as_ref()).cloned().unwrap_or_default(),
+            i2c_bus: self.ddc.node().or(self.i2c_bus.as_ref()).cloned().unwrap_or_default(),
             error: if decoded.is_some() { String::new() } else { self.error(options.i2c) },
             overridden: self.overridden,
             decoded,
@@ -184,19 +184,19 @@ impl Slot {
         Some(new)
     }
 
-    /// The wire may add or correct a monitor. Its silence never removes one that sysfs reports.
+    /// A DDC read may add or correct a monitor. A failed one never removes one that sysfs reports.
     fn best_edid(&self, i2c: I2cMode) -> (EdidSource, &[u8]) {
         let sysfs = self.sysfs_bytes();
-        let is_better = |wire| {
+        let is_better = |ddc| {
             i2c == I2cMode::Prefer
-                || quality(wire) > quality(sysfs) && !self.shows_override()
-                || self.is_in_doubt() && !sysfs.starts_with(wire)
+                || quality(ddc) > quality(sysfs) && !self.shows_override()
+                || self.may_be_stale() && !sysfs.starts_with(ddc)
         };
-        let has_left = |wire: &[u8]| matches!(&self.lag, Lag::Left(last) if identity(last) == identity(wire) || self.overridden);
-        match self.wire.bytes().filter(|wire| !has_left(wire)) {
-            Some(wire) if is_better(wire) => (EdidSource::I2c, wire),
+        let has_left = |ddc: &[u8]| matches!(&self.lag, Lag::Left(last) if identity(last) == identity(ddc) || self.overridden);
+        match self.ddc.bytes().filter(|ddc| !has_left(ddc)) {
+            Some(ddc) if is_better(ddc) => (EdidSource::I2c, ddc),
             None if self.status == Status::Disconnected => (EdidSource::None, &[]),
-            None if self.is_in_doubt() && self.wire.has_begun() && !self.wire.has_result() => {
+            None if self.may_be_stale() && self.ddc.has_begun() && !self.ddc.has_result() => {
                 (EdidSource::None, &[])
             }
             _ => (EdidSource::Sysfs, sysfs),
@@ -204,13 +204,13 @@ impl Slot {
     }
 
     fn error(&self, i2c: I2cMode) -> String {
-        let wire = self.wire.error();
+        let ddc = self.ddc.error();
         // With `unknown`, most often nothing is plugged in.
-        let is_silent = wire.is_none_or(|error| {
-            error.is_silence() || matches!(error, ddc::Error::NoBus | ddc::Error::Asleep)
+        let is_silent = ddc.is_none_or(|error| {
+            error.is_no_answer() || matches!(error, ddc::Error::NoBus | ddc::Error::Asleep)
         });
         let may_be_empty =
-            self.status == Status::Unknown || self.habits.may_be_bare || self.lag != Lag::None;
+            self.status == Status::Unknown || self.quirks.may_lack_edid || self.lag != Lag::None;
         let sysfs = match (self.status, &self.sysfs) {
             (Status::Disconnected, _) => return String::new(),
             (_, Ok(bytes)) if bytes.is_empty() && may_be_empty && is_silent => {
@@ -223,7 +223,7 @@ impl Slot {
             },
             (_, Err(why)) => format!("cannot read the EDID in sysfs: {why}"),
         };
-        match wire {
+        match ddc {
             Some(error) => format!("{sysfs}; {error}"),
             None if i2c == I2cMode::Off => format!("{sysfs}; I²C is off (try --i2c fallback)"),
             None => format!("{sysfs}; the I²C bus has not answered yet"),

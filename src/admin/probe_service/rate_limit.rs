@@ -9,12 +9,12 @@ use std::time::{Duration, Instant};
 const SHORTEST_GAP: Duration = Duration::from_secs(1);
 const LONGEST_GAP: Duration = Duration::from_secs(8);
 /// An event this soon after a probe may be its effect.
-const AFTERMATH: Duration = Duration::from_millis(500);
+const FEEDBACK_WINDOW: Duration = Duration::from_millis(500);
 /// How many probes in a row may be for such events alone.
 const MAX_CHAIN: u8 = 2;
 
 #[derive(Default)]
-pub struct Pace {
+pub struct RateLimit {
     /// When the last probe ended, and the time that the next one must leave to it.
     last: Option<(Instant, Duration)>,
     /// The probes so far that may have followed from the one before.
@@ -22,9 +22,9 @@ pub struct Pace {
     due: Option<Instant>,
 }
 
-impl Pace {
+impl RateLimit {
     pub fn event(&mut self, now: Instant) {
-        if self.last.is_none_or(|(ended, _)| now > ended + AFTERMATH) {
+        if self.last.is_none_or(|(ended, _)| now > ended + FEEDBACK_WINDOW) {
             self.ask(now);
         } else if self.due.is_none() && self.chain < MAX_CHAIN {
             self.chain += 1;
@@ -61,18 +61,19 @@ mod tests {
 
     /// The times of the probes in a minute, in milliseconds, with events at the times given.
     fn probes(is_event: impl Fn(u64, &[u64]) -> bool) -> Vec<u64> {
-        let (start, mut pace, mut probes) = (Instant::now(), Pace::default(), Vec::new());
+        let (start, mut rate_limit, mut probes) =
+            (Instant::now(), RateLimit::default(), Vec::new());
         for ms in 0..60_000 {
             let now = start + Duration::from_millis(ms);
             if is_event(ms, &probes) {
-                pace.event(now);
+                rate_limit.event(now);
             }
-            if pace.due().is_some_and(|due| due <= now) {
-                pace.probed(now);
+            if rate_limit.due().is_some_and(|due| due <= now) {
+                rate_limit.probed(now);
                 probes.push(ms);
             }
         }
-        assert_eq!(pace.due(), None);
+        assert_eq!(rate_limit.due(), None);
         probes
     }
 

@@ -2,7 +2,7 @@
 //! none.
 
 use super::draft::{Cta, DataBlock, Draft, Extension, cta_flag};
-use super::encode::{self, Slot};
+use super::encode::{self, DescriptorBytes};
 use super::{Error, section};
 use crate::edid::base::{DESCRIPTOR_LEN, Descriptor};
 use crate::edid::displayid::{self};
@@ -68,9 +68,9 @@ pub(super) fn add_data(draft: &mut Draft, edid: &Edid, block: DataBlock) {
 }
 
 /// Puts a detailed timing where the least has to move. Says whether any block had room.
-pub(super) fn fit_timing(draft: &mut Draft, slot: &Slot) -> bool {
+pub(super) fn fit_timing(draft: &mut Draft, slot: &DescriptorBytes) -> bool {
     let base = base_with(draft, slot);
-    let moves_nothing = |base: &[Slot; 4]| {
+    let moves_nothing = |base: &[DescriptorBytes; 4]| {
         base.iter().zip(&draft.descriptors).filter(|(new, old)| new != old).count() == 1
     };
     if !base.as_ref().is_some_and(moves_nothing)
@@ -85,7 +85,7 @@ pub(super) fn fit_timing(draft: &mut Draft, slot: &Slot) -> bool {
 }
 
 /// The base block's descriptors with a timing after the others, in place of an unused one.
-fn base_with(draft: &Draft, slot: &Slot) -> Option<[Slot; 4]> {
+fn base_with(draft: &Draft, slot: &DescriptorBytes) -> Option<[DescriptorBytes; 4]> {
     let mut base = draft.descriptors;
     let end = base.iter().take_while(|slot| encode::is_timing(slot)).count();
     let unused =
@@ -100,11 +100,12 @@ fn base_with(draft: &Draft, slot: &Slot) -> Option<[Slot; 4]> {
 }
 
 /// A timing or any other descriptor, after those of the last CTA block.
-pub(super) fn append_descriptor(draft: &mut Draft, edid: &Edid, slot: Slot) {
+pub(super) fn append_descriptor(draft: &mut Draft, edid: &Edid, slot: DescriptorBytes) {
     first_cta(draft, edid);
     if let Some(last) = draft.ctas_mut().last() {
-        let is_before = |other: &&Slot| {
-            encode::is_timing(other) || !encode::is_timing(&slot) && **other != Slot::default()
+        let is_before = |other: &&DescriptorBytes| {
+            encode::is_timing(other)
+                || !encode::is_timing(&slot) && **other != DescriptorBytes::default()
         };
         last.descriptors.insert(last.descriptors.iter().take_while(is_before).count(), slot);
     }
@@ -112,7 +113,7 @@ pub(super) fn append_descriptor(draft: &mut Draft, edid: &Edid, slot: Slot) {
 
 /// A timing that is there already and has to move, or a new one. A display that has no CTA block
 /// gets one only if that brings no mode along.
-pub(super) fn add_timing(draft: &mut Draft, edid: &Edid, slot: &Slot) {
+pub(super) fn add_timing(draft: &mut Draft, edid: &Edid, slot: &DescriptorBytes) {
     let is_cta_due = draft.ctas().next().is_some() || has_fallback_mode(edid);
     let in_displayid = |draft: &mut Draft| {
         encode::timing_in(slot)

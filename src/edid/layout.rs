@@ -1,9 +1,10 @@
 //! The tables in which each format is written down.
 //!
 //! A field's bytes, type and meaning stand on one line. The struct, its reader, its JSON and the
-//! byte map of `edidctl decode --bytes` all come from that line, so they cannot disagree.
+//! byte map all come from that line, and so does the [`Field`] by which the editor writes it. So
+//! they cannot disagree.
 
-use std::ops::Range;
+use std::ops::{Index, IndexMut, Range};
 
 /// The name of each field and its bytes, counted from the start of the payload.
 pub(crate) type Fields = Vec<(&'static str, Range<usize>)>;
@@ -13,6 +14,46 @@ pub(crate) trait Layout {
     /// The fewest bytes that make sense.
     fn min_len(&self) -> usize;
     fn fields(&self) -> Fields;
+    /// The struct that declares it, as in [`Field::layout`].
+    fn layout_name(&self) -> &'static str;
+}
+
+/// One field of a layout, named as `HdrStatic::eotfs`. It indexes the bytes of that layout, and
+/// gives as much of the field as there is.
+#[derive(Clone, Copy)]
+pub(crate) struct Field {
+    pub layout: &'static str,
+    pub span: fn() -> Range<usize>,
+}
+
+impl Field {
+    fn within(self, len: usize) -> Range<usize> {
+        let Range { start, end } = (self.span)();
+        start.min(len)..end.min(len)
+    }
+
+    /// Sets the bits of `mask` to those of `value`, both little-endian from the field's start.
+    pub fn write_bits(self, bytes: &mut [u8], mask: u32, value: u32) {
+        let parts = mask.to_le_bytes().into_iter().zip(value.to_le_bytes());
+        for (byte, (mask, value)) in bytes[self].iter_mut().zip(parts) {
+            *byte = *byte & !mask | value & mask;
+        }
+    }
+}
+
+impl Index<Field> for [u8] {
+    type Output = [u8];
+
+    fn index(&self, field: Field) -> &[u8] {
+        &self[field.within(self.len())]
+    }
+}
+
+impl IndexMut<Field> for [u8] {
+    fn index_mut(&mut self, field: Field) -> &mut [u8] {
+        let range = field.within(self.len());
+        &mut self[range]
+    }
 }
 
 /// Declares a struct whose fields are read from bytes.
@@ -44,7 +85,20 @@ macro_rules! layout {
             }
         }
 
+        #[allow(non_upper_case_globals, dead_code, reason = "each has its field's name")]
+        impl $(<$lt>)? $name $(<$lt>)? {
+            const LAYOUT: &'static str = concat!(module_path!(), "::", stringify!($name));
+            $(pub(crate) const $field: $crate::edid::layout::Field = $crate::edid::layout::Field {
+                layout: Self::LAYOUT,
+                span: || $crate::edid::bytes::Span::range($span),
+            };)*
+        }
+
         impl $(<$lt>)? $crate::edid::layout::Layout for $name $(<$lt>)? {
+            fn layout_name(&self) -> &'static str {
+                Self::LAYOUT
+            }
+
             fn min_len(&self) -> usize {
                 0 $(+ $min)?
             }
@@ -84,7 +138,21 @@ macro_rules! kinds {
             }
         }
 
+        /// The name of each kind, under that of its variant.
+        #[allow(non_upper_case_globals, dead_code, reason = "each has its variant's name")]
+        pub(crate) mod kind {
+            $(pub const $variant: &str = $kind;)*
+            $(pub const $bare: &str = $bare_kind;)*
+        }
+
         impl $crate::edid::layout::Layout for $name<'_> {
+            fn layout_name(&self) -> &'static str {
+                match self {
+                    $(Self::$variant(content) => content.layout_name(),)*
+                    $(Self::$bare => "",)*
+                }
+            }
+
             fn min_len(&self) -> usize {
                 match self {
                     $(Self::$variant(content) => content.min_len(),)*

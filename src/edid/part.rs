@@ -43,16 +43,6 @@ impl<'a, T> Part<'a, T> {
             (name, field.offset..field.offset + field.len())
         })
     }
-
-    /// Where one field lies in the EDID, if the part is long enough to have it.
-    pub(crate) fn field(&self, name: &str) -> Option<Range<usize>>
-    where
-        T: Layout,
-    {
-        self.fields()
-            .find(|(field, range)| *field == name && !range.is_empty())
-            .map(|found| found.1)
-    }
 }
 
 impl<T: Serialize> Serialize for Part<'_, T> {

@@ -98,7 +98,7 @@ pub(super) fn add(editor: &mut Editor, audio: NewAudio) -> Result<(), Error> {
     }
     editor.revise(|draft, edid| {
         let (descriptor, mut is_added) = (audio.bytes(), false);
-        draft.edit_kind(&["audio"], |block| {
+        draft.edit_kind(&[cta::kind::Audio], |block| {
             if !is_added && block.can_grow(descriptor.len()) && block.len() % descriptor.len() == 1
             {
                 block.append(&descriptor);
@@ -109,12 +109,10 @@ pub(super) fn add(editor: &mut Editor, audio: NewAudio) -> Result<(), Error> {
             placement::add_data(draft, edid, DataBlock::cta(cta::tag::AUDIO, &descriptor));
         }
         if let Some(speakers) = audio.speakers() {
-            if !draft.has("speaker-allocation") {
+            if !draft.has(cta::kind::SpeakerAllocation) {
                 placement::add_data(draft, edid, DataBlock::cta(cta::tag::SPEAKERS, &[0; 3]));
             }
-            draft.edit_kind(&["speaker-allocation"], |block| {
-                block.field_mut("speakers")[0] |= speakers
-            });
+            draft.set_bits(cta::SpeakerAllocation::speakers, speakers.into());
         }
         allow_audio(draft);
     })?;

@@ -1,8 +1,8 @@
 //! Removes blocks, descriptors and data blocks by their kind.
 
-use super::draft::{DataBlock, Draft, at};
+use super::draft::{DataBlock, Draft};
 use super::{Editor, Error, hdmi, vrr};
-use crate::edid::{Edid, Version};
+use crate::edid::{self, Edid, Version, base, cta};
 
 pub(super) fn remove(editor: &mut Editor, kind: &str) -> Result<(), Error> {
     let kinds = removable(&editor.edid());
@@ -17,7 +17,9 @@ pub(super) fn remove(editor: &mut Editor, kind: &str) -> Result<(), Error> {
 fn removable(edid: &Edid) -> Vec<&'static str> {
     let mut kinds: Vec<_> = edid.blocks()[1..].iter().map(|part| part.content.kind()).collect();
     kinds.extend(
-        edid.descriptors().map(|part| part.content.kind()).filter(|&kind| kind != "unused"),
+        edid.descriptors()
+            .map(|part| part.content.kind())
+            .filter(|&kind| kind != base::kind::Unused),
     );
     kinds.extend(edid.cta_data_blocks().map(|part| part.content.kind()));
     kinds.extend(edid.displayid_data_blocks().map(|part| part.content.kind()));
@@ -29,7 +31,7 @@ fn removable(edid: &Edid) -> Vec<&'static str> {
 fn remove_from(draft: &mut Draft, edid: &Edid, kind: &str) {
     let mut blocks = edid.blocks()[1 + usize::from(draft.has_map)..].iter();
     draft.extensions.retain(|_| blocks.next().is_some_and(|block| block.content.kind() != kind));
-    draft.has_map &= kind != "block-map";
+    draft.has_map &= kind != edid::kind::BlockMap;
 
     let to_remove: Vec<_> = edid
         .descriptors()
@@ -41,9 +43,9 @@ fn remove_from(draft: &mut Draft, edid: &Edid, kind: &str) {
 
     // What makes sense only beside it goes too.
     match kind {
-        "hdmi" => draft.edit_kind(hdmi::FORUM, DataBlock::remove),
-        "range-limits" if draft.version() >= Version::EDID_1_4 => {
-            draft.head[at::FEATURES] &= !vrr::CONTINUOUS_FREQUENCY
+        cta::kind::Hdmi => draft.edit_kind(hdmi::FORUM, DataBlock::remove),
+        base::kind::RangeLimits if draft.version() >= Version::EDID_1_4 => {
+            draft.set_features(vrr::CONTINUOUS_FREQUENCY, false)
         }
         _ => {}
     }

@@ -1,10 +1,12 @@
 //! Drops audio, HDR or YCbCr, from every place that announces it.
 
-use super::draft::{DataBlock, Draft, at, cta_flag};
+use super::draft::{DataBlock, Draft, cta_flag};
 use super::{Editor, Error};
 use crate::edid::base::Input;
-use crate::edid::displayid::{ColorSpaces, Eotf};
-use crate::edid::{Edid, Version};
+use crate::edid::cta::{Amd, ColorimetrySupport, Hdmi, HdmiForum, VideoFormat};
+use crate::edid::displayid::{ColorSpaces, DisplayInterface, Eotf, InterfaceFeatures, Parameters};
+use crate::edid::layout::Field;
+use crate::edid::{Edid, Version, cta, displayid};
 
 /// Where one capability is announced.
 pub(super) struct Places {
@@ -13,9 +15,9 @@ pub(super) struct Places {
     pub kinds: &'static [&'static str],
     cta_flags: u8,
     /// Bits of the base block's features, where those are about encodings.
-    encodings: u8,
-    /// Bits in a data block: its kind, the field, and a mask for the field's first byte.
-    bits: &'static [(&'static str, &'static str, u8)],
+    encodings: u32,
+    /// Bits in a data block: the field, and a mask.
+    bits: &'static [(Field, u32)],
     /// What else there is to do in DisplayID's interface features.
     interface: fn(&mut DataBlock),
 }
@@ -23,54 +25,50 @@ pub(super) struct Places {
 pub(super) const AUDIO: Places = Places {
     name: "audio",
     kinds: &[
-        "audio",
-        "speaker-allocation",
-        "hdmi-audio",
-        "room-configuration",
-        "speaker-location",
-        "dolby-audio",
-        "vendor-audio",
+        cta::kind::Audio,
+        cta::kind::SpeakerAllocation,
+        cta::kind::HdmiAudio,
+        cta::kind::Room,
+        cta::kind::SpeakerLocations,
+        cta::kind::DolbyAudio,
+        cta::kind::VendorAudio,
     ],
     cta_flags: cta_flag::BASIC_AUDIO,
     encodings: 0,
-    bits: &[
-        ("interface-features", "audio_rates_hz", 0xe0),
-        ("display-parameters", "features", 0x80),
-    ],
+    bits: &[(InterfaceFeatures::audio_rates_hz, 0xe0), (Parameters::features, 0x80)],
     interface: |_| {},
 };
 
 pub(super) const HDR: Places = Places {
     name: "HDR",
     kinds: &[
-        "hdr-static-metadata",
-        "hdr-dynamic-metadata",
-        "hdr10-plus",
-        "dolby-vision",
-        "hdmi-forum-tone-mapping",
+        cta::kind::HdrStatic,
+        cta::kind::HdrDynamic,
+        cta::kind::Hdr10Plus,
+        cta::kind::DolbyVision,
+        cta::kind::ToneMapping,
     ],
     cta_flags: 0,
     encodings: 0,
-    bits: &[("amd-freesync", "features", 0x02)],
+    bits: &[(Amd::features, 0x02)],
     interface: to_sdr,
 };
 
 pub(super) const YCBCR: Places = Places {
     name: "YCbCr",
-    kinds: &["ycbcr420-video", "ycbcr420-capability-map"],
+    kinds: &[cta::kind::Ycbcr420Video, cta::kind::Ycbcr420Map],
     cta_flags: cta_flag::YCBCR,
     encodings: 0x18,
     bits: &[
-        ("hdmi", "deep_color_ycbcr444", 0x08),
-        ("hdmi-forum", "deep_color_420_bits", 0x07),
-        ("hdmi-forum-sink-capability", "deep_color_420_bits", 0x07),
-        ("colorimetry", "colorimetry", 0x6f),
-        ("video-format", "prefers_fractional_rates", 0x80),
-        ("interface-features", "ycbcr444_bits", 0xff),
-        ("interface-features", "ycbcr422_bits", 0xff),
-        ("interface-features", "ycbcr420_bits", 0xff),
-        ("display-interface", "ycbcr444_bits", 0xff),
-        ("display-interface", "ycbcr422_bits", 0xff),
+        (Hdmi::deep_color_ycbcr444, 0x08),
+        (HdmiForum::deep_color_420_bits, 0x07),
+        (ColorimetrySupport::colorimetry, 0x6f),
+        (VideoFormat::prefers_fractional_rates, 0x80),
+        (InterfaceFeatures::ycbcr444_bits, 0xff),
+        (InterfaceFeatures::ycbcr422_bits, 0xff),
+        (InterfaceFeatures::ycbcr420_bits, 0xff),
+        (DisplayInterface::ycbcr444_bits, 0xff),
+        (DisplayInterface::ycbcr422_bits, 0xff),
     ],
     interface: |_| {},
 };
@@ -87,27 +85,23 @@ impl Places {
     fn clear(&self, draft: &mut Draft, edid: &Edid) {
         // Elsewhere these bits of the base block say how the display makes colour.
         if matches!(edid.base().input, Input::Digital(_)) && draft.version() >= Version::EDID_1_4 {
-            draft.head[at::FEATURES] &= !self.encodings;
+            draft.set_features(self.encodings, false);
         }
         draft.ctas_mut().for_each(|cta| cta.flags &= !self.cta_flags);
         draft.edit_kind(self.kinds, DataBlock::remove);
-        draft.edit_kind(&["interface-features"], self.interface);
-        for &(kind, field, mask) in self.bits {
-            draft.edit_kind(&[kind], |block| {
-                block.field_mut(field).iter_mut().take(1).for_each(|byte| *byte &= !mask)
-            });
-        }
+        draft.edit_kind(&[displayid::kind::InterfaceFeatures], self.interface);
+        self.bits.iter().for_each(|&(field, mask)| draft.clear_bits(field, mask));
     }
 }
 
 /// Each colour space that came with an HDR curve stays, with the curve of its own standard.
 fn to_sdr(features: &mut DataBlock) {
     let [sdr, hdr] = [ColorSpaces::BT2020, ColorSpaces::BT2020_PQ].map(|space| space.bits() as u8);
-    let usual = &mut features.field_mut("color_spaces")[0];
+    let usual = &mut features.field_mut(InterfaceFeatures::color_spaces)[0];
     if *usual & hdr != 0 {
         *usual = *usual & !hdr | sdr;
     }
-    for pair in features.field_mut("more_color_spaces").iter_mut().skip(1) {
+    for pair in features.field_mut(InterfaceFeatures::more_color_spaces).iter_mut().skip(1) {
         if [Eotf::PQ, Eotf::HLG].contains(&Eotf((*pair & 0xf).into())) {
             *pair = *pair & 0xf0 | *pair >> 4;
         }

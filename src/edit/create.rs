@@ -1,6 +1,6 @@
 //! Makes an EDID from nothing.
 
-use super::draft::{DataBlock, Draft, at, set_checksums};
+use super::draft::{DataBlock, Draft, HEAD_LEN, set_checksums};
 use super::{Change, Edited, Editor, Error, NewMode, encode, hdmi, limits, modes, placement};
 use crate::edid::base::tag;
 use crate::edid::framing::{BLOCK_LEN, HEADER};
@@ -107,7 +107,7 @@ fn base_block(link: Link, first_detailed: &Timing) -> Vec<u8> {
     let mut bytes = [&HEADER[..], &VENDOR, &[0; 7], &[YEAR, version.major, version.minor]].concat();
     bytes.extend([input, 0, 0, GAMMA_2_2, features].iter().chain(&SRGB).chain(&[0; 3]));
     // The standard timings are unused.
-    bytes.resize(at::DESCRIPTORS, 1);
+    bytes.resize(HEAD_LEN, 1);
     bytes.extend(encode::detailed(first_detailed, [0, 0]).unwrap_or_default());
     bytes.extend(encode::descriptor(tag::DUMMY, &[]));
     bytes.extend(limits::spanning(&[*first_detailed], version));
@@ -134,8 +134,8 @@ fn fit_limits(editor: &mut Editor, link: Link) -> Result<(), Error> {
 
 /// HDMI 2.1 carries what TMDS cannot.
 fn announce_fixed_rate_link(draft: &mut Draft, timings: &[Timing]) {
-    const FRL_48_GBPS: u8 = 0x60;
+    const FRL_48_GBPS: u32 = 0x60;
     if timings.iter().any(|timing| timing.pixel_clock_khz > hdmi::MAX_TMDS_MHZ * 1000) {
-        draft.edit_kind(hdmi::FORUM, |block| block.field_mut("max_frl_gbps")[0] |= FRL_48_GBPS);
+        draft.set_bits(cta::HdmiForum::max_frl_gbps, FRL_48_GBPS);
     }
 }

@@ -1,14 +1,14 @@
 //! Sets the name, the serial and the size.
 
-use super::draft::{Draft, at};
+use super::draft::Draft;
 use super::encode::DescriptorBytes;
 use super::{Editor, Error, encode, placement};
-use crate::edid::base::tag;
-use crate::edid::{Edid, placeholder};
+use crate::edid::base::{Base, tag};
+use crate::edid::cta::NativeResolution;
+use crate::edid::displayid::{Parameters, Parameters2};
+use crate::edid::timing::DetailedTiming;
+use crate::edid::{Edid, cta, displayid, placeholder};
 use crate::monitor::Monitor;
-
-/// In a detailed timing.
-const PICTURE_SIZE: std::ops::Range<usize> = 12..15;
 
 pub(super) fn name(editor: &mut Editor, name: &str) -> Result<(), Error> {
     text(editor, tag::NAME, "name", name)
@@ -45,20 +45,22 @@ pub(super) fn size(editor: &mut Editor, size_mm: [u32; 2]) -> Result<(), Error> 
         return Err(Error::Invalid("the width and the height must be from 10 to 2550 mm".into()));
     }
     editor.revise(|draft, _| {
-        draft.head[at::SIZE_CM].copy_from_slice(&size_mm.map(|mm| ((mm + 5) / 10) as u8));
+        draft.head[Base::size_cm].copy_from_slice(&size_mm.map(|mm| ((mm + 5) / 10) as u8));
         for slot in draft.slots_mut().filter(|slot| encode::timing_in(slot).is_some()) {
-            slot[PICTURE_SIZE].copy_from_slice(&encode::pair(size_mm));
+            slot[DetailedTiming::size_mm].copy_from_slice(&encode::pair(size_mm));
         }
         draft.edit_data(|block| {
-            let is_in_whole_mm = match block.kind() {
-                "display-parameters" => false,
-                "display-parameters-2" => block[1] & 0x80 != 0,
-                "native-video-resolution" if block.len() >= 8 => block[3] & 0x80 != 0,
+            let (field, is_in_whole_mm) = match block.kind() {
+                displayid::kind::Parameters => (Parameters::size_mm, false),
+                displayid::kind::Parameters2 => (Parameters2::size_mm, block[1] & 0x80 != 0),
+                cta::kind::NativeResolution if block.len() >= 8 => {
+                    (NativeResolution::size_mm, block[3] & 0x80 != 0)
+                }
                 _ => return,
             };
             let bytes =
                 size_mm.map(|mm| (if is_in_whole_mm { mm } else { mm * 10 } as u16).to_le_bytes());
-            block.field_mut("size_mm").copy_from_slice(bytes.as_flattened());
+            block.field_mut(field).copy_from_slice(bytes.as_flattened());
         });
     })?;
     editor.done.push(format!("set the size to {width}x{height} mm"));
@@ -79,7 +81,7 @@ pub(super) fn keep_size(editor: &mut Editor, original: &Edid) -> Result<(), Erro
     {
         editor.revise(|draft, _| {
             if let Some(first) = draft.slots_mut().find(|slot| is_mode(slot)) {
-                first[PICTURE_SIZE].copy_from_slice(&was[PICTURE_SIZE]);
+                first[DetailedTiming::size_mm].copy_from_slice(&was[DetailedTiming::size_mm]);
             }
         })?;
     }

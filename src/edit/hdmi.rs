@@ -2,11 +2,12 @@
 
 use super::draft::{DataBlock, Draft};
 use super::{Editor, Error};
+use crate::edid::cta::{Hdmi, HdmiForum};
 use crate::edid::timing::Timing;
 use crate::edid::{CecAddress, cta};
 use crate::monitor::HdmiSupport;
 
-pub(super) const FORUM: &[&str] = &["hdmi-forum", "hdmi-forum-sink-capability"];
+pub(super) const FORUM: &[&str] = &[cta::kind::HdmiForum, cta::kind::HdmiForumSink];
 /// The most that the HDMI block can state. Above it, the link is scrambled.
 const HDMI_1_MHZ: u32 = 340;
 pub(super) const MAX_TMDS_MHZ: u32 = 600;
@@ -17,13 +18,13 @@ pub(super) fn cec_address(editor: &mut Editor, digits: [u8; 4]) -> Result<(), Er
     }
     let address = CecAddress([digits[0] << 4 | digits[1], digits[2] << 4 | digits[3]]);
     editor.try_revise(|draft, _| {
-        if !draft.has("hdmi") {
+        if !draft.has(cta::kind::Hdmi) {
             return Err(Error::NotFound(
                 "there is no HDMI data block to hold a CEC address".into(),
             ));
         }
-        draft.edit_kind(&["hdmi"], |block| {
-            block.field_mut("cec_address").copy_from_slice(&address.0)
+        draft.edit_kind(&[cta::kind::Hdmi], |block| {
+            block.field_mut(Hdmi::cec_address).copy_from_slice(&address.0)
         });
         Ok(())
     })?;
@@ -39,7 +40,7 @@ pub(super) fn ensure_forum(draft: &mut Draft) -> Result<(), Error> {
     }
     for cta in draft.ctas_mut() {
         if let Some(place) =
-            cta.data.iter().position(|block| block.kind() == "hdmi" && block.is_whole())
+            cta.data.iter().position(|block| block.kind() == cta::kind::Hdmi && block.is_whole())
         {
             cta.data.insert(place + 1, DataBlock::cta(cta::tag::VENDOR, &OUI_AND_VERSION));
             return Ok(());
@@ -52,25 +53,26 @@ pub(super) fn ensure_forum(draft: &mut Draft) -> Result<(), Error> {
 
 /// The limit is stored in steps of 5 MHz, and is rounded up.
 pub(super) fn max_tmds(editor: &mut Editor, mhz: u32) -> Result<(), Error> {
-    const SCDC: u8 = 0x80;
+    const SCDC: u32 = 0x80;
     if !(25..=MAX_TMDS_MHZ).contains(&mhz) {
         return Err(Error::Invalid("a TMDS limit is from 25 to 600 MHz".into()));
     }
     let mhz = mhz.next_multiple_of(5);
     editor.try_revise(|draft, _| {
-        if !draft.has("hdmi") {
+        if !draft.has(cta::kind::Hdmi) {
             return Err(Error::NotFound("there is no HDMI data block to hold a TMDS limit".into()));
         }
-        draft.edit_kind(&["hdmi"], |block| {
-            block.payload_mut(4)[3] = (mhz.min(HDMI_1_MHZ) / 5) as u8
+        draft.edit_kind(&[cta::kind::Hdmi], |block| {
+            block.grow_to(Hdmi::max_tmds_mhz);
+            block.write_bits(Hdmi::max_tmds_mhz, 0xff, mhz.min(HDMI_1_MHZ) / 5);
         });
         let is_scrambled = mhz > HDMI_1_MHZ;
         if is_scrambled {
             ensure_forum(draft)?;
         }
         draft.edit_kind(FORUM, |block| {
-            block.field_mut("max_tmds_mhz").fill(if is_scrambled { (mhz / 5) as u8 } else { 0 });
-            block.field_mut("link")[0] |= if is_scrambled { SCDC } else { 0 };
+            block.write_bits(HdmiForum::max_tmds_mhz, 0xff, if is_scrambled { mhz / 5 } else { 0 });
+            block.set_bits(HdmiForum::link, if is_scrambled { SCDC } else { 0 });
         });
         Ok(())
     })?;

@@ -2,23 +2,21 @@
 
 use libm::{log2, pow, sqrt};
 
-use super::draft::{DataBlock, Draft, at, cta_flag};
+use super::draft::{DataBlock, Draft, cta_flag};
 use super::{Editor, Error, placement};
-use crate::edid::base::Input;
-use crate::edid::cta::{self, Colorimetry, Eotfs};
+use crate::edid::base::{Base, Input};
+use crate::edid::cta::{self, Colorimetry, ColorimetrySupport, Eotfs, Hdmi, HdrStatic};
+use crate::edid::displayid::{DisplayInterface, InterfaceFeatures};
 use crate::edid::{Edid, Version};
 
-const STATIC_METADATA: &str = "hdr-static-metadata";
 /// The end of the perceptual quantizer's curve.
 const MAX_NITS: f64 = 10_000.0;
 
 pub(super) fn add(editor: &mut Editor) -> Result<(), Error> {
     let has_changed = editor.revise(|draft, edid| {
         ensure_metadata(draft, edid);
-        draft.edit_kind(&[STATIC_METADATA], |block| {
-            block.field_mut("eotfs")[0] |= (Eotfs::SDR.bits() | Eotfs::PQ.bits()) as u8;
-            block.field_mut("metadata_types")[0] |= 1;
-        });
+        draft.set_bits(HdrStatic::eotfs, Eotfs::SDR.bits() | Eotfs::PQ.bits());
+        draft.set_bits(HdrStatic::metadata_types, 1);
         bt2020(draft, edid);
         ten_bits(draft, edid);
     })?;
@@ -37,7 +35,7 @@ pub(super) fn add(editor: &mut Editor) -> Result<(), Error> {
 
 fn ensure_metadata(draft: &mut Draft, edid: &Edid) {
     const EXTENDED_TAG: u8 = 6;
-    if !draft.has(STATIC_METADATA) {
+    if !draft.has(cta::kind::HdrStatic) {
         placement::add_data(
             draft,
             edid,
@@ -48,30 +46,30 @@ fn ensure_metadata(draft: &mut Draft, edid: &Edid) {
 
 fn bt2020(draft: &mut Draft, edid: &Edid) {
     const EXTENDED_TAG: u8 = 5;
-    if !draft.has("colorimetry") {
+    if !draft.has(cta::kind::Colorimetry) {
         placement::add_data(draft, edid, DataBlock::cta(cta::tag::EXTENDED, &[EXTENDED_TAG, 0, 0]));
     }
     let has_ycbcr = draft.ctas().any(|cta| cta.flags & cta_flag::YCBCR != 0);
     let spaces =
         Colorimetry::BT2020_RGB.bits() | if has_ycbcr { Colorimetry::BT2020_YCC.bits() } else { 0 };
-    draft.edit_kind(&["colorimetry"], |block| block.field_mut("colorimetry")[0] |= spaces as u8);
+    draft.set_bits(ColorimetrySupport::colorimetry, spaces);
 }
 
 fn ten_bits(draft: &mut Draft, edid: &Edid) {
-    const BASE_DEPTH: u8 = 0x70;
-    const BASE_10_BITS: u8 = 0x30;
-    const HDMI_30_BITS: u8 = 0x10;
-    const DISPLAYID_10_BITS: u8 = 0x04;
+    const BASE_DEPTH: u32 = 0x70;
+    const BASE_10_BITS: u32 = 0x30;
+    const HDMI_30_BITS: u32 = 0x10;
+    const DISPLAYID_10_BITS: u32 = 0x04;
     if let Input::Digital(input) = &edid.base().input
         && draft.version() >= Version::EDID_1_4
         && input.bits_per_color < Some(10)
     {
-        draft.head[at::INPUT] = draft.head[at::INPUT] & !BASE_DEPTH | BASE_10_BITS;
+        Base::input.write_bits(&mut draft.head, BASE_DEPTH, BASE_10_BITS);
     }
-    draft.edit_kind(&["hdmi"], |block| block.payload_mut(3)[2] |= HDMI_30_BITS);
-    draft.edit_kind(&["display-interface", "interface-features"], |block| {
-        block.field_mut("rgb_bits")[0] |= DISPLAYID_10_BITS;
-    });
+    draft.edit_data(|block| block.grow_to(Hdmi::deep_color_bits));
+    draft.set_bits(Hdmi::deep_color_bits, HDMI_30_BITS);
+    draft.set_bits(DisplayInterface::rgb_bits, DISPLAYID_10_BITS);
+    draft.set_bits(InterfaceFeatures::rgb_bits, DISPLAYID_10_BITS);
 }
 
 pub(super) fn luminance(
@@ -95,8 +93,11 @@ pub(super) fn luminance(
         (255.0 * sqrt(100.0 * black / stored_peak)).round().max((black > 0.0).into()) as u8;
     editor.revise(|draft, edid| {
         ensure_metadata(draft, edid);
-        draft.edit_kind(&[STATIC_METADATA], |block| {
-            block.payload_mut(5)[2..5].copy_from_slice(&[code(peak), code(average), black_code]);
+        draft.edit_kind(&[cta::kind::HdrStatic], |block| {
+            block.grow_to(HdrStatic::min_nits);
+            block.field_mut(HdrStatic::max_nits).fill(code(peak));
+            block.field_mut(HdrStatic::max_average_nits).fill(code(average));
+            block.field_mut(HdrStatic::min_nits).fill(black_code);
         });
     })?;
     let stored = editor.monitor().luminance;

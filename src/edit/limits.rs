@@ -1,17 +1,15 @@
 //! The range limits, and whether modes lie within them.
 
-use super::draft::{Draft, at};
+use super::draft::Draft;
 use super::encode::{self, DescriptorBytes};
 use super::{Editor, Error, hdmi, placement, vrr};
-use crate::edid::base::{Formula, tag};
+use crate::edid::base::{CvtSupport, Formula, RangeLimits, tag};
 use crate::edid::timing::Timing;
 use crate::edid::{Edid, Version, implausible};
 use crate::monitor::VrrSource;
 
-// Bytes of the descriptor.
+/// The byte of the descriptor whose flags add 255 to its rates.
 const OFFSETS: usize = 4;
-const CLOCK: usize = 9;
-const FORMULA: usize = 10;
 
 #[derive(Clone, Copy)]
 pub(super) enum Rate {
@@ -41,14 +39,14 @@ pub(super) fn set_rates(slot: &mut DescriptorBytes, version: Version, rate: Rate
         let offsets = u8::from(range[1] > 255) << 1 | u8::from(range[0] > 255);
         slot[OFFSETS] = slot[OFFSETS] & !(0b11 << shift) | offsets << shift;
     }
-    slot[5 + shift..][..2]
+    slot[[RangeLimits::vertical_hz, RangeLimits::horizontal_khz][rate as usize]]
         .copy_from_slice(&range.map(|value| if value > 255 { value - 255 } else { value } as u8));
 }
 
 /// For a formula with no parameters.
 pub(super) fn set_formula(slot: &mut DescriptorBytes, formula: Formula) {
-    slot[FORMULA] = formula.code() as u8;
-    slot[FORMULA + 1..].copy_from_slice(b"\n      ");
+    slot[RangeLimits::formula].fill(formula.code() as u8);
+    slot[RangeLimits::cvt].copy_from_slice(b"\n      ");
 }
 
 pub(super) fn refresh_range(editor: &mut Editor, range_hz: [u32; 2]) -> Result<(), Error> {
@@ -107,7 +105,7 @@ pub(super) fn open_where_too_narrow(slot: &mut DescriptorBytes, timings: &[Timin
         }
     }
     if timings.iter().any(|timing| timing.pixel_clock_khz > 2_550_000) {
-        slot[CLOCK] = 0;
+        slot[RangeLimits::max_pixel_clock_mhz].fill(0);
     }
 }
 
@@ -129,7 +127,7 @@ pub(super) fn fit(editor: &mut Editor, timings: &[Timing]) -> Result<(), Error> 
     if editor.try_revise(|draft, edid| widen(draft, edid, timings, is_claim))? {
         // Limits that were too narrow for a claim of VRR must not become one.
         if !is_claim && vrr::has_claim_in_limits(&editor.monitor()) {
-            editor.revise(|draft, _| draft.head[at::FEATURES] &= !vrr::CONTINUOUS_FREQUENCY)?;
+            editor.revise(|draft, _| draft.set_features(vrr::CONTINUOUS_FREQUENCY, false))?;
         }
         editor.done.push("widened the range limits".into());
     }
@@ -171,11 +169,11 @@ fn widen(
         }
     }
     let clock = timings.iter().map(clock_code).max().unwrap_or(0);
-    if slot[CLOCK] != 0 && clock >= slot[CLOCK] {
-        slot[CLOCK] = clock;
+    if limits.max_pixel_clock_mhz.is_some_and(|mhz| u32::from(clock) * 10 >= mhz) {
+        slot[RangeLimits::max_pixel_clock_mhz].fill(clock);
         // CVT's parameters take quarters of a MHz off that.
         if limits.formula == Formula::CVT {
-            slot[FORMULA + 2] &= 0b11;
+            CvtSupport::max_pixel_clock_mhz.write_bits(&mut slot[RangeLimits::cvt], 0xfc, 0);
         }
     }
     Ok(())

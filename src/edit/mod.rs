@@ -37,7 +37,7 @@ pub use audio::NewAudio;
 pub use create::{Link, create};
 pub use spec::{ModePattern, NewMode};
 
-use crate::edid::{self, Edid};
+use crate::edid::{self, Edid, displayid};
 use editor::Editor;
 
 /// One change to an EDID.
@@ -160,7 +160,7 @@ fn complete(editor: &mut Editor, original: &Edid, changes: &[Change]) -> Result<
     if !changes.iter().any(|change| matches!(change, Change::Size(_) | Change::RemoveBlock(_))) {
         fields::keep_size(editor, original)?;
     }
-    if !changes.contains(&Change::RemoveBlock("timings".into())) {
+    if !changes.contains(&Change::RemoveBlock(displayid::kind::Timings.into())) {
         modes::mark_in_displayid(editor, original)?;
     }
     Ok(())

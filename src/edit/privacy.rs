@@ -1,11 +1,11 @@
 //! Takes out what tells one unit of a model from another.
 
-use super::draft::{DataBlock, Draft, Extension, at};
+use super::draft::{DataBlock, Draft, Extension};
 use super::{Editor, Error, encode};
-use crate::edid::base::{Descriptor, tag};
+use crate::edid::base::{Base, Descriptor, tag};
 use crate::edid::bytes::Bytes;
 use crate::edid::framing::{self, BLOCK_LEN, HEADER};
-use crate::edid::{Edid, displayid, placeholder};
+use crate::edid::{Edid, cta, displayid, placeholder};
 
 /// In place of a week, this says that the year is the model's.
 const MODEL_YEAR: u8 = 0xff;
@@ -23,11 +23,12 @@ pub(super) fn hide_serial(editor: &mut Editor) -> Result<(), Error> {
 fn hide(draft: &mut Draft, edid: &Edid) {
     hide_in_base(&mut draft.head);
     draft.remove_descriptors(|slot| encode::tag_of(slot) == Some(tag::SERIAL));
-    draft.edit_kind(&["serial", "container-id"], DataBlock::remove);
-    draft.edit_kind(&["product", "tiled-topology", "microsoft"], |block| {
-        block.field_mut("serial_number").fill(0);
-        block.field_mut("container_id").fill(0);
-        block.field_mut("week").iter_mut().for_each(hide_week);
+    draft.edit_kind(&[displayid::kind::Serial, displayid::kind::ContainerId], DataBlock::remove);
+    draft.edit_data(|block| {
+        block.field_mut(displayid::Product::serial_number).fill(0);
+        block.field_mut(displayid::TiledTopology::serial_number).fill(0);
+        block.field_mut(cta::Microsoft::container_id).fill(0);
+        block.field_mut(displayid::Product::week).iter_mut().for_each(hide_week);
     });
 
     // Vendors repeat the serial in parts whose layout is their own.
@@ -41,8 +42,15 @@ fn hide(draft: &mut Draft, edid: &Edid) {
             erase(&mut slot[5..]);
         }
     }
-    let free_form =
-        ["text", "vendor", "vendor-video", "vendor-audio", "apple", "nvidia", "unknown"];
+    let free_form = [
+        displayid::kind::Text,
+        cta::kind::Vendor,
+        cta::kind::VendorVideo,
+        cta::kind::VendorAudio,
+        displayid::kind::Apple,
+        cta::kind::Nvidia,
+        cta::kind::Unknown,
+    ];
     draft.edit_kind(&free_form, |block| erase(block.get_mut(3..).unwrap_or_default()));
     for extension in &mut draft.extensions {
         let Extension::Opaque(block) = extension else { continue };
@@ -56,8 +64,8 @@ fn hide(draft: &mut Draft, edid: &Edid) {
 }
 
 fn hide_in_base(base: &mut [u8]) {
-    base[at::SERIAL_NUMBER].fill(0);
-    hide_week(&mut base[at::WEEK]);
+    base[Base::serial_number].fill(0);
+    base[Base::week].iter_mut().for_each(hide_week);
 }
 
 fn hide_week(week: &mut u8) {

@@ -1,9 +1,9 @@
 //! Adds a timing to DisplayID, and opens a section with what the standard requires.
 
-use super::draft::{DataBlock, Draft, Extension, Section, at};
+use super::draft::{DataBlock, Draft, Extension, Section};
 use super::{Error, encode};
 use crate::edid::Edid;
-use crate::edid::base::{Input, Interface};
+use crate::edid::base::{Base, Input, Interface};
 use crate::edid::displayid::{self, DATA_HEADER_LEN};
 use crate::edid::timing::Timing;
 use crate::monitor::Monitor;
@@ -55,9 +55,9 @@ fn first_section(draft: &Draft, edid: &Edid, version: u8) -> Section {
     let (base, monitor) = (edid.base(), Monitor::from(edid));
     let product = [
         base.pnp_id.as_str().as_bytes(),
-        &draft.head[at::PRODUCT_CODE],
-        &draft.head[at::SERIAL_NUMBER],
-        &[draft.head[at::WEEK], base.year.saturating_sub(2000) as u8, 0],
+        &draft.head[Base::product_code],
+        &draft.head[Base::serial_number],
+        &[draft.head[Base::week][0], base.year.saturating_sub(2000) as u8, 0],
     ];
 
     // Zeros say that there is no fixed size, and no one native format.
@@ -72,7 +72,7 @@ fn first_section(draft: &Draft, edid: &Edid, version: u8) -> Section {
     let parameters = [
         size_mm.map(|mm| (mm as u16 * 10).to_le_bytes()).as_flattened(),
         &[0; 5],
-        &[draft.head[at::GAMMA], ratio, bits.map_or(0, |bits| (bits - 1) * 0x11)],
+        &[draft.head[Base::gamma][0], ratio, bits.map_or(0, |bits| (bits - 1) * 0x11)],
     ]
     .concat();
 

@@ -1,14 +1,16 @@
 //! Sets or drops every claim of a variable refresh rate, in each place that `monitor.vrr` reads.
 
-use super::draft::{DataBlock, Draft, at};
+use super::draft::{DataBlock, Draft};
 use super::limits::{self, Rate};
 use super::{Editor, Error, hdmi, placement};
 use crate::edid::base::{Formula, Input};
-use crate::edid::{Edid, Version, cta};
+use crate::edid::cta::{Amd, HdmiForum};
+use crate::edid::displayid::{AdaptiveRange, AdaptiveSync, DynamicRange};
+use crate::edid::{Edid, Version, cta, displayid};
 use crate::monitor::{Monitor, VrrSource};
 
 /// This feature of EDID 1.4 makes a claim of the range limits.
-pub(super) const CONTINUOUS_FREQUENCY: u8 = 0x01;
+pub(super) const CONTINUOUS_FREQUENCY: u32 = 0x01;
 /// The range limits claim nothing with a span up to this.
 const NO_SPAN_HZ: u32 = 10;
 
@@ -79,13 +81,13 @@ fn add_place(draft: &mut Draft, edid: &Edid, source: VrrSource) -> Result<(), Er
     const FREESYNC: [u8; 8] = [0x1a, 0, 0, 1, 1, 0, 0, 0];
     match source {
         VrrSource::HDMI_FORUM => hdmi::ensure_forum(draft)?,
-        VrrSource::AMD_FREESYNC if draft.has("amd-freesync") => {}
+        VrrSource::AMD_FREESYNC if draft.has(cta::kind::Amd) => {}
         VrrSource::AMD_FREESYNC => {
             placement::add_data(draft, edid, DataBlock::cta(cta::tag::VENDOR, &FREESYNC))
         }
         _ => {
             limits::set_formula(limits::descriptor(draft, edid)?, Formula::NONE);
-            draft.head[at::FEATURES] |= CONTINUOUS_FREQUENCY;
+            draft.set_features(CONTINUOUS_FREQUENCY, true);
         }
     }
     Ok(())
@@ -98,35 +100,40 @@ fn write(
     source: VrrSource,
     [min, max]: [u32; 2],
 ) -> Result<(), Error> {
-    let set_10_bits = |bytes: &mut [u8], value: u32| {
-        bytes[0] = value as u8;
-        bytes[1] = bytes[1] & !0b11 | (value >> 8) as u8;
-    };
+    const TEN_BITS: u32 = 0x3ff;
     match source {
         VrrSource::HDMI_FORUM => draft.edit_kind(hdmi::FORUM, |block| {
-            block.payload_mut(7)[5..7]
-                .copy_from_slice(&[(max >> 8 << 6 | min & 0x3f) as u8, max as u8]);
+            block.grow_to(HdmiForum::vrr_max_hz);
+            block.write_bits(HdmiForum::vrr_min_hz, 0x3f, min);
+            block.write_bits(HdmiForum::vrr_max_hz, 0xffc0, max << 8 | max >> 8 << 6);
         }),
-        VrrSource::AMD_FREESYNC => draft.edit_kind(&["amd-freesync"], |block| {
-            let payload = block.payload_mut(5);
-            payload[2..4].copy_from_slice(&[min as u8, max.min(255) as u8]);
-            if payload[0] >= 3 && payload.len() >= 12 {
-                set_10_bits(&mut payload[10..], max);
+        VrrSource::AMD_FREESYNC => draft.edit_kind(&[cta::kind::Amd], |block| {
+            block.write_bits(Amd::min_hz, 0xff, min);
+            block.write_bits(Amd::max_hz, 0xff, max.min(255));
+            // Version 3 repeats it with ten bits.
+            if block.field_mut(Amd::version)[0] >= 3
+                && let [_, _, _, _, _, _, _, low, high] = block.field_mut(Amd::max_hz)
+            {
+                (*low, *high) = (max as u8, *high & !0b11 | (max >> 8) as u8);
             }
         }),
-        VrrSource::DISPLAYID_ADAPTIVE_SYNC => draft.edit_kind(&["adaptive-sync"], |block| {
-            let len = 6 + usize::from(block[1] >> 4 & 7);
-            for range in block.field_mut("ranges").chunks_exact_mut(len) {
-                range[2] = min as u8;
-                set_10_bits(&mut range[3..], max - 1);
-            }
-        }),
-        VrrSource::DISPLAYID_DYNAMIC_RANGE => draft.edit_kind(&["dynamic-timing-range"], |block| {
-            // Revision 1 has the two high bits.
-            block[1] |= u8::from(max > 255 && block[1] & 7 == 0);
-            block.field_mut("min_hz").fill(min as u8);
-            set_10_bits(block.field_mut("max_hz"), max);
-        }),
+        VrrSource::DISPLAYID_ADAPTIVE_SYNC => {
+            draft.edit_kind(&[displayid::kind::AdaptiveSync], |block| {
+                let len = 6 + usize::from(block[1] >> 4 & 7);
+                for range in block.field_mut(AdaptiveSync::ranges).chunks_exact_mut(len) {
+                    AdaptiveRange::min_hz.write_bits(range, 0xff, min);
+                    AdaptiveRange::max_hz.write_bits(range, TEN_BITS, max - 1);
+                }
+            })
+        }
+        VrrSource::DISPLAYID_DYNAMIC_RANGE => {
+            draft.edit_kind(&[displayid::kind::DynamicRange], |block| {
+                // Revision 1 has the two high bits.
+                block[1] |= u8::from(max > 255 && block[1] & 7 == 0);
+                block.write_bits(DynamicRange::min_hz, 0xff, min);
+                block.write_bits(DynamicRange::max_hz, TEN_BITS, max);
+            })
+        }
         _ if max - min <= NO_SPAN_HZ => {
             return Err(Error::Invalid(
                 "range limits claim VRR only with a span of over 10 Hz".into(),
@@ -152,8 +159,8 @@ pub(super) fn has_claim_in_limits(monitor: &Monitor) -> bool {
 
 pub(super) fn drop(editor: &mut Editor) -> Result<(), Error> {
     /// Quick media switching, M-delta, cinema VRR and negative M all build on VRR.
-    const FORUM_FEATURES: u8 = 0x78;
-    const QMS_LIMITS: u8 = 0x30;
+    const FORUM_FEATURES: u32 = 0x78;
+    const QMS_LIMITS: u32 = 0x30;
     let monitor = editor.monitor();
     if monitor.vrr.is_empty() {
         editor.cautions.push("there is no VRR to drop".into());
@@ -161,16 +168,14 @@ pub(super) fn drop(editor: &mut Editor) -> Result<(), Error> {
     }
     editor.revise(|draft, _| {
         draft.edit_kind(
-            &["amd-freesync", "adaptive-sync", "dynamic-timing-range"],
+            &[cta::kind::Amd, displayid::kind::AdaptiveSync, displayid::kind::DynamicRange],
             DataBlock::remove,
         );
-        draft.edit_kind(hdmi::FORUM, |block| {
-            block.field_mut("vrr_max_hz").fill(0);
-            block.field_mut("features").iter_mut().for_each(|byte| *byte &= !FORUM_FEATURES);
-            block.field_mut("qms_to_vrr_min").iter_mut().for_each(|byte| *byte &= !QMS_LIMITS);
-        });
+        draft.clear_bits(HdmiForum::vrr_max_hz, 0xffff);
+        draft.clear_bits(HdmiForum::features, FORUM_FEATURES);
+        draft.clear_bits(HdmiForum::qms_to_vrr_min, QMS_LIMITS);
         if has_claim_in_limits(&monitor) {
-            draft.head[at::FEATURES] &= !CONTINUOUS_FREQUENCY;
+            draft.set_features(CONTINUOUS_FREQUENCY, false);
         }
     })?;
     editor.done.push("dropped VRR".into());

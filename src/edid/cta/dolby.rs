@@ -43,6 +43,10 @@ impl DolbyVision {
 }
 
 impl Layout for DolbyVision {
+    fn layout_name(&self) -> &'static str {
+        self.layout().layout_name()
+    }
+
     fn min_len(&self) -> usize {
         self.layout().min_len()
     }

@@ -4,6 +4,7 @@ use std::ops::{Deref, DerefMut, Range};
 
 use crate::edid::bytes::Bytes;
 use crate::edid::displayid::DATA_HEADER_LEN;
+use crate::edid::layout::{Field, Layout};
 use crate::edid::timing::{ListedTiming, Timings};
 use crate::edid::warning::Warnings;
 use crate::edid::{Part, cta, displayid};
@@ -84,24 +85,42 @@ impl DataBlock {
         cta.or_else(|| Some(self.as_displayid()?.content.kind())).unwrap_or_default()
     }
 
-    /// Where a field of its layout lies, if it is long enough to have it.
-    pub fn field(&self, name: &str) -> Option<Range<usize>> {
-        self.as_cta().and_then(|part| part.field(name)).or_else(|| self.as_displayid()?.field(name))
+    /// Where its payload starts, if it has the layout that `field` belongs to.
+    fn payload_of(&self, field: Field) -> Option<usize> {
+        let (layout, header_len) = match self.as_cta() {
+            Some(part) => (part.content.layout_name(), part.header_len),
+            None => (self.as_displayid()?.content.layout_name(), 0),
+        };
+        (layout == field.layout).then_some(header_len.into())
     }
 
-    /// The bytes of such a field, or none.
-    pub fn field_mut(&mut self, name: &str) -> &mut [u8] {
-        let range = self.field(name).unwrap_or_default();
-        &mut self.bytes[range]
+    /// As much of a field as it has. One of another layout has none of it.
+    pub fn field_mut(&mut self, field: Field) -> &mut [u8] {
+        let start = self.payload_of(field).unwrap_or(self.len());
+        &mut self.bytes[start..][field]
     }
 
-    /// What follows the tags and the OUI of a CTA one, filled up with zeros to `len` bytes.
-    pub fn payload_mut(&mut self, len: usize) -> &mut [u8] {
-        let start = self.as_cta().map_or(0, |part| usize::from(part.header_len));
-        let more = (start + len).saturating_sub(self.len());
-        self.missing = self.missing.saturating_sub(more);
-        self.append(&vec![0; more]);
-        &mut self.bytes[start..]
+    /// As [`Field::write_bits`], for as much of the field as it has.
+    pub fn write_bits(&mut self, field: Field, mask: u32, value: u32) {
+        let start = self.payload_of(field).unwrap_or(self.len());
+        field.write_bits(&mut self.bytes[start..], mask, value);
+    }
+
+    pub fn set_bits(&mut self, field: Field, mask: u32) {
+        self.write_bits(field, mask, mask);
+    }
+
+    pub fn clear_bits(&mut self, field: Field, mask: u32) {
+        self.write_bits(field, mask, 0);
+    }
+
+    /// Fills it up with zeros until it has an optional field of its layout.
+    pub fn grow_to(&mut self, field: Field) {
+        if let Some(start) = self.payload_of(field) {
+            let more = (start + (field.span)().end).saturating_sub(self.len());
+            self.missing = self.missing.saturating_sub(more);
+            self.append(&vec![0; more]);
+        }
     }
 
     pub fn list(&self) -> Option<Timings<'_>> {

@@ -1,6 +1,6 @@
 //! From a decoded EDID to a draft.
 
-use super::{Cta, DataBlock, Draft, Extension, Original, Section, at, len_of};
+use super::{Cta, DataBlock, Draft, Extension, HEAD_LEN, Original, Section, len_of};
 use crate::edid::base::{Context, FLAGS_AT};
 use crate::edid::bytes::Bytes;
 use crate::edid::framing::{EXTENSION_COUNT_AT, tag};
@@ -10,7 +10,7 @@ use crate::edit::encode::DescriptorBytes;
 impl Draft {
     pub fn from_edid(edid: &Edid) -> Self {
         let base = edid.blocks()[0].bytes;
-        let slots: &[DescriptorBytes] = base[at::DESCRIPTORS..].as_chunks().0;
+        let slots: &[DescriptorBytes] = base[HEAD_LEN..].as_chunks().0;
         let has_map = edid.blocks().get(1).is_some_and(|block| block.bytes[0] == tag::BLOCK_MAP);
         let mut draft = Self {
             module_revision: None,

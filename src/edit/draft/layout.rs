@@ -10,16 +10,15 @@ use crate::edit::encode::DescriptorBytes;
 
 /// One block map lists this many blocks.
 const MAP_LEN: usize = 126;
-const COUNT_OVERRIDE: &str = "hdmi-forum-extension-override";
 
 /// These stay in their CTA block when it overflows: the standards tie them to their places.
 const PINNED: [&str; 6] = [
-    COUNT_OVERRIDE,
-    "hdmi",
-    "hdmi-forum",
-    "hdmi-forum-sink-capability",
-    "video",
-    "video-capability",
+    cta::kind::ExtensionOverride,
+    cta::kind::Hdmi,
+    cta::kind::HdmiForum,
+    cta::kind::HdmiForumSink,
+    cta::kind::Video,
+    cta::kind::VideoCapability,
 ];
 
 impl Draft {
@@ -80,7 +79,7 @@ impl Draft {
     fn needs_map(&self) -> bool {
         self.version() == Version::EDID_1_3
             && self.extensions.len() > 1
-            && !self.has(COUNT_OVERRIDE)
+            && !self.has(cta::kind::ExtensionOverride)
     }
 
     /// The first CTA block says something by its flags alone, and the first section by its header.

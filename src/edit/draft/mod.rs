@@ -13,26 +13,16 @@ pub(super) use references::remove_hdmi_vic;
 use super::encode::{self, DescriptorBytes};
 use crate::edid::Version;
 use crate::edid::base::{
-    Context, DESCRIPTOR_LEN, Descriptor, reread_as_spwg, tag as descriptor_tag,
+    Base, Context, DESCRIPTOR_LEN, Descriptor, reread_as_spwg, tag as descriptor_tag,
 };
 use crate::edid::bytes::Bytes;
 use crate::edid::framing::{BLOCK_LEN, tag};
+use crate::edid::layout::Field;
 use crate::edid::timing::Timing;
 use crate::edid::{Part, cta, displayid};
 
-/// Bytes of the base block, before its descriptors.
-pub(super) mod at {
-    use std::ops::Range;
-
-    pub const PRODUCT_CODE: Range<usize> = 10..12;
-    pub const SERIAL_NUMBER: Range<usize> = 12..16;
-    pub const WEEK: usize = 16;
-    pub const INPUT: usize = 20;
-    pub const SIZE_CM: Range<usize> = 21..23;
-    pub const GAMMA: usize = 23;
-    pub const FEATURES: usize = 24;
-    pub const DESCRIPTORS: usize = 54;
-}
+/// The bytes of the base block before its descriptors.
+pub(super) const HEAD_LEN: usize = 54;
 
 /// Bits of the flags that all CTA blocks of an EDID share.
 pub(super) mod cta_flag {
@@ -45,7 +35,7 @@ pub(super) mod cta_flag {
 #[derive(Clone, PartialEq)]
 pub(super) struct Draft {
     /// The base block up to its descriptors.
-    pub head: [u8; at::DESCRIPTORS],
+    pub head: [u8; HEAD_LEN],
     pub descriptors: [DescriptorBytes; 4],
     /// Whether block 1 is a block map, which is none of `extensions`.
     pub has_map: bool,
@@ -210,6 +200,20 @@ impl Draft {
                 edit(block);
             }
         });
+    }
+
+    /// Sets bits of a field in each data block that has it.
+    pub fn set_bits(&mut self, field: Field, mask: u32) {
+        self.edit_data(|block| block.set_bits(field, mask));
+    }
+
+    pub fn clear_bits(&mut self, field: Field, mask: u32) {
+        self.edit_data(|block| block.clear_bits(field, mask));
+    }
+
+    /// Turns bits of the base block's features on or off.
+    pub fn set_features(&mut self, mask: u32, is_on: bool) {
+        Base::features.write_bits(&mut self.head, mask, if is_on { mask } else { 0 });
     }
 
     pub fn read<'a>(&self, slot: &'a DescriptorBytes) -> Descriptor<'a> {

@@ -30,17 +30,19 @@ impl Lists {
             |kinds: &'static [&str]| draft.data().filter(|block| kinds.contains(&block.kind()));
         let listed = |kinds| of_kind(kinds).flat_map(|block| block.timings());
         Self {
-            video: of_kind(&["video"])
+            video: of_kind(&[cta::kind::Video])
                 .flat_map(|block| block[1..].to_vec())
                 .map(|byte| vic::of_descriptor(byte).0)
                 .collect(),
-            vics: listed(&["video", "ycbcr420-video"]).filter_map(|listed| listed.code).collect(),
+            vics: listed(&[cta::kind::Video, cta::kind::Ycbcr420Video])
+                .filter_map(|listed| listed.code)
+                .collect(),
             detailed: draft
                 .slots()
                 .filter(|slot| encode::is_timing(slot))
                 .map(encode::timing_in)
                 .collect(),
-            embedded: listed(&["displayid-type-7-timing", "displayid-type-10-timings"])
+            embedded: listed(&[cta::kind::Type7Timing, cta::kind::Type10Timings])
                 .map(|listed| listed.timing)
                 .collect(),
         }
@@ -60,17 +62,17 @@ pub(super) fn follow(draft: &mut Draft, before: &Draft) {
         return;
     }
     draft.edit_data(|block| match block.kind() {
-        "ycbcr420-capability-map" if old.video != new.video => map_420(block, &old, &new),
-        "hdmi" if old.video != new.video => {
+        cta::kind::Ycbcr420Map if old.video != new.video => map_420(block, &old, &new),
+        cta::kind::Hdmi if old.video != new.video => {
             formats_3d(block, &old, &new);
             hdmi_vics(block, &old, &new);
         }
-        "video-format-preference" => {
+        cta::kind::FormatPreference => {
             let kept: Vec<u8> =
                 block[2..].iter().filter_map(|&code| reference(code, &old, &new)).collect();
             if kept.is_empty() { block.remove() } else { block.splice(2..block.len(), &kept) }
         }
-        "native-video-resolution" => match reference(block[2], &old, &new) {
+        cta::kind::NativeResolution => match reference(block[2], &old, &new) {
             Some(code) => block[2] = code,
             None => block.remove(),
         },

@@ -5,14 +5,14 @@ use super::{detailed, is_stored_as, matching, rank};
 use crate::edid::base::Descriptor;
 use crate::edid::timing::{ListedTiming, Source, Storage, Timing};
 use crate::edid::{Block, Edid, Version};
-use crate::edit::draft::{Draft, at};
+use crate::edit::draft::Draft;
 use crate::edit::encode::{self, DescriptorBytes};
 use crate::edit::{Editor, Error, ModePattern, placement, section};
 
 /// In a DisplayID record's byte of options.
 const MARK: u8 = 0x80;
 /// Before EDID 1.4, this feature says that the first detailed timing is preferred.
-const FIRST_IS_PREFERRED: u8 = 0x02;
+const FIRST_IS_PREFERRED: u32 = 0x02;
 
 pub(crate) fn preferred(edid: &Edid) -> Option<Timing> {
     let marked = edid.timings().into_iter().filter(|listed| listed.preferred);
@@ -89,7 +89,7 @@ fn put_first(draft: &mut Draft, edid: &Edid, slot: DescriptorBytes) -> Result<()
     }
     draft.descriptors[0] = slot;
     if draft.version() < Version::EDID_1_4 {
-        draft.head[at::FEATURES] |= FIRST_IS_PREFERRED;
+        draft.set_features(FIRST_IS_PREFERRED, true);
     }
     Ok(())
 }

@@ -8,7 +8,7 @@ use crate::edid::bytes::Bytes;
 use crate::edid::extension::VideoTimingBlock;
 use crate::edid::framing::{BLOCK_LEN, tag};
 use crate::edid::timing::{ListedTiming, Source, Storage, Timing};
-use crate::edid::{Edid, base};
+use crate::edid::{Edid, base, cta};
 use crate::edit::draft::{DataBlock, Draft, Extension, remove_hdmi_vic};
 use crate::edit::{Editor, Error, ModePattern, encode};
 
@@ -91,7 +91,7 @@ fn cut(block: &mut DataBlock, mut to_remove: Vec<ListedTiming>) {
     to_remove.dedup_by(|a, b| matches!(a.storage, Storage::Shared(_)) && a.offset == b.offset);
     for listed in &to_remove {
         match listed.storage {
-            _ if listed.source == Source::HdmiVic && block.kind() == "hdmi" => {
+            _ if listed.source == Source::HdmiVic && block.kind() == cta::kind::Hdmi => {
                 remove_hdmi_vic(block, listed.offset)
             }
             Storage::Code(len) | Storage::Record { len, .. } | Storage::Shared(len) => {
@@ -101,7 +101,7 @@ fn cut(block: &mut DataBlock, mut to_remove: Vec<ListedTiming>) {
         }
     }
     let is_emptied = block.list().is_none_or(|list| list.bytes().len() == 0);
-    if !to_remove.is_empty() && is_emptied && block.kind() != "hdmi" {
+    if !to_remove.is_empty() && is_emptied && block.kind() != cta::kind::Hdmi {
         block.remove();
     }
 }

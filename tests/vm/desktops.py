@@ -33,9 +33,8 @@ class Desktop:
         modes = self.parse(json.loads(self.outputs(m)))
         return {f"{width}x{height}@{round(rate)}" for width, height, rate in modes if width > 640}
 
-    def wait_for_hdmi(self, m: Machine, is_there: bool = True) -> None:
-        has_it = as_user("visitor", f"{SESSION}; {self.query}") + " 2>/dev/null | grep -q HDMI"
-        m.until(has_it if is_there else f"! {has_it}")
+    def wait_for_hdmi(self, m: Machine) -> None:
+        m.until(as_user("visitor", f"{SESSION}; {self.query}") + " 2>/dev/null | grep -q HDMI")
 
     def assert_offers(self, m: Machine, edid: str) -> None:
         modes = self.modes(m)
@@ -115,7 +114,7 @@ def follows_the_service(m: Machine, desktop: Desktop) -> None:
     override(m, f"apply {HDMI} fixed.bin --yes --persist")
     for monitor, news, edid in ("other", "skipped", "other"), ("own", "loaded", "fixed"):
         card.unplug(m, HDMI)
-        desktop.wait_for_hdmi(m, is_there=False)
+        m.root("udevadm settle")
         cursor = m.root("journalctl -qn 0 --show-cursor").split()[-1]
         card.plug(m, HDMI, monitor)
         m.until(f"journalctl -qu edidd-override --after-cursor='{cursor}' | grep -q '{news} the kept override'")

@@ -7,7 +7,7 @@ use zbus::message::{Flags, Header, Type};
 use zbus::{DynamicType, Message};
 
 use super::interfaces::{self, Interface};
-use super::members::{INTROSPECTABLE, METHODS, Member, PEER};
+use super::members::{INTROSPECTABLE, METHODS, Method, PEER};
 use super::{OBJECT_MANAGER, PROPERTIES, ROOT, element, introspect, path};
 use crate::edid;
 use crate::report::{self, Decoded};
@@ -46,11 +46,8 @@ pub fn answer(state: &State, message: &Message) -> Answer {
         return Answer::Nothing;
     }
     let header = message.header();
-    let result = Object::at(state, &header).and_then(|object| {
-        let method = object.method(&header)?;
-        (method.name != "Rescan").then(|| object.call(method, message)).transpose()
-    });
-    match result.transpose() {
+    let call = |object: Object| object.call(object.method(&header)?, message);
+    match Object::at(state, &header).and_then(call).transpose() {
         None => Answer::Rescan,
         Some(result) => deliver(message, result).map_or(Answer::Nothing, Answer::Reply),
     }
@@ -128,7 +125,7 @@ impl<'a> Object<'a> {
         names
     }
 
-    fn method(self, header: &Header) -> Result<&'static Member, Refusal> {
+    fn method(self, header: &Header) -> Result<Method, Refusal> {
         let mut interfaces = self.interface_names();
         // A call need not name its interface.
         if let Some(named) = header.interface() {
@@ -140,14 +137,14 @@ impl<'a> Object<'a> {
         let name = header.member().map_or("", |name| name.as_str());
         let method = METHODS
             .iter()
-            .find(|method| method.name == name && interfaces.contains(&method.interface));
-        let method =
+            .find(|(_, member)| member.name == name && interfaces.contains(&member.interface));
+        let (method, member) =
             method.ok_or_else(|| standard("UnknownMethod", format!("no method {name}")))?;
-        let signature: String = method.inputs.iter().map(|&(_, signature)| signature).collect();
+        let signature: String = member.inputs.iter().map(|&(_, signature)| signature).collect();
         if header.signature().to_string_no_parens() != signature {
             return Err(standard("InvalidArgs", format!("{name} takes \"{signature}\"")));
         }
-        Ok(method)
+        Ok(*method)
     }
 
     /// The interface of that name, or all for an empty name.
@@ -162,10 +159,13 @@ impl<'a> Object<'a> {
             .collect())
     }
 
-    fn call(self, method: &Member, call: &Message) -> Result<Message, Refusal> {
+    /// `None` for `Rescan`, whose reply comes later.
+    fn call(self, method: Method, call: &Message) -> Result<Option<Message>, Refusal> {
         let body = call.body();
-        match (method.name, self) {
-            ("Get", _) => {
+        let reply = match (method, self) {
+            (Method::Rescan, _) => return Ok(None),
+            (Method::Ping, _) => returning(call, &()),
+            (Method::Get, _) => {
                 let (interface, property): (&str, &str) = body.deserialize()?;
                 let interfaces = self.named(interface)?.into_iter();
                 let mut values = interfaces.flat_map(|own| own.values(&|name| name == property));
@@ -173,11 +173,11 @@ impl<'a> Object<'a> {
                     values.next().ok_or_else(|| standard("UnknownProperty", "no such property"))?;
                 returning(call, &value)
             }
-            ("GetAll", _) => {
+            (Method::GetAll, _) => {
                 let interfaces = self.named(body.deserialize()?)?.into_iter();
                 returning(call, &BTreeMap::from_iter(interfaces.flat_map(Interface::all_values)))
             }
-            ("Set", _) => {
+            (Method::Set, _) => {
                 let (interface, property, _): (&str, &str, zbus::Variant) = body.deserialize()?;
                 let interfaces = self.named(interface)?.into_iter();
                 let mut values = interfaces.flat_map(|own| own.values(&|name| name == property));
@@ -186,35 +186,38 @@ impl<'a> Object<'a> {
                     None => standard("UnknownProperty", "no such property"),
                 })
             }
-            ("GetMachineId", _) => returning(
+            (Method::GetMachineId, _) => returning(
                 call,
                 &zbus::fdo::machine_id().map_err(|error| standard("Failed", error.to_string()))?,
             ),
-            ("Introspect", _) => {
+            (Method::Introspect, _) => {
                 let xml =
                     introspect::xml(&self.interface_names(), &self.interfaces(), &self.children());
                 returning(call, &xml.unwrap_or_default())
             }
-            ("GetManagedObjects", Self::Root(state)) => {
+            (Method::GetManagedObjects, Self::Root(state)) => {
                 let object = |c: &'a Connector| (path(c.name()), interfaces::Managed(c));
                 returning(call, &BTreeMap::from_iter(state.values().map(object)))
             }
-            ("GetMonitor", Self::Root(state)) => match select(state, body.deserialize()?) {
+            (Method::GetMonitor, Self::Root(state)) => match select(state, body.deserialize()?) {
                 Ok(connector) => returning(call, &path(connector.name())),
                 Err(error @ SelectError::Ambiguous(..)) => Err(own("Ambiguous", error)),
                 Err(error) => Err(own("NotFound", error)),
             },
-            ("Decode", _) => match Decoded::new(body.deserialize()?, false) {
+            (Method::Decode, _) => match Decoded::new(body.deserialize()?, false) {
                 Ok(decoded) => returning(call, &json(None, &decoded)?),
                 Err(error @ edid::Error::TooLarge) => Err(own("TooLarge", error)),
                 Err(error) => Err(own("InvalidEdid", error)),
             },
             (
-                "GetDecoded",
+                Method::GetDecoded,
                 Self::Connector(connector @ Connector { decoded: Some(decoded), .. }),
             ) => returning(call, &json(Some(connector), decoded)?),
-            _ => returning(call, &()),
-        }
+            (Method::GetManagedObjects | Method::GetMonitor | Method::GetDecoded, _) => {
+                Err(standard("UnknownMethod", "this object has no such method"))
+            }
+        };
+        reply.map(Some)
     }
 
     fn children(self) -> Vec<String> {

@@ -17,8 +17,9 @@ pub(super) fn xml(
     );
     for &interface in names {
         writeln!(xml, r#"  <interface name="{interface}">"#)?;
+        let methods: Vec<_> = METHODS.iter().map(|(_, member)| member).collect();
         for (element, members, output) in
-            [("method", &METHODS[..], r#" direction="out""#), ("signal", &SIGNALS[..], "")]
+            [("method", methods, r#" direction="out""#), ("signal", SIGNALS.iter().collect(), "")]
         {
             for member in members.iter().filter(|member| member.interface == interface) {
                 writeln!(xml, r#"    <{element} name="{}">"#, member.name)?;

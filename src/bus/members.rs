@@ -24,19 +24,35 @@ const fn member(
 pub(super) const PEER: &str = "org.freedesktop.DBus.Peer";
 pub(super) const INTROSPECTABLE: &str = "org.freedesktop.DBus.Introspectable";
 
+/// A call is answered by a match on this, so that a listed method cannot lack an answer.
+#[derive(Clone, Copy)]
+pub(super) enum Method {
+    Get,
+    GetAll,
+    Set,
+    Ping,
+    GetMachineId,
+    Introspect,
+    GetManagedObjects,
+    GetMonitor,
+    Decode,
+    Rescan,
+    GetDecoded,
+}
+
 #[rustfmt::skip]
-pub(super) static METHODS: [Member; 11] = [
-    member(PROPERTIES, "Get", &[("interface", "s"), ("property", "s")], &[("value", "v")]),
-    member(PROPERTIES, "GetAll", &[("interface", "s")], &[("properties", "a{sv}")]),
-    member(PROPERTIES, "Set", &[("interface", "s"), ("property", "s"), ("value", "v")], &[]),
-    member(PEER, "Ping", &[], &[]),
-    member(PEER, "GetMachineId", &[], &[("id", "s")]),
-    member(INTROSPECTABLE, "Introspect", &[], &[("xml", "s")]),
-    member(OBJECT_MANAGER, "GetManagedObjects", &[], &[("objects", "a{oa{sa{sv}}}")]),
-    member(MANAGER, "GetMonitor", &[("selector", "s")], &[("monitor", "o")]),
-    member(MANAGER, "Decode", &[("edid", "ay")], &[("json", "s")]),
-    member(MANAGER, "Rescan", &[], &[]),
-    member(MONITOR, "GetDecoded", &[], &[("json", "s")]),
+pub(super) static METHODS: [(Method, Member); 11] = [
+    (Method::Get, member(PROPERTIES, "Get", &[("interface", "s"), ("property", "s")], &[("value", "v")])),
+    (Method::GetAll, member(PROPERTIES, "GetAll", &[("interface", "s")], &[("properties", "a{sv}")])),
+    (Method::Set, member(PROPERTIES, "Set", &[("interface", "s"), ("property", "s"), ("value", "v")], &[])),
+    (Method::Ping, member(PEER, "Ping", &[], &[])),
+    (Method::GetMachineId, member(PEER, "GetMachineId", &[], &[("id", "s")])),
+    (Method::Introspect, member(INTROSPECTABLE, "Introspect", &[], &[("xml", "s")])),
+    (Method::GetManagedObjects, member(OBJECT_MANAGER, "GetManagedObjects", &[], &[("objects", "a{oa{sa{sv}}}")])),
+    (Method::GetMonitor, member(MANAGER, "GetMonitor", &[("selector", "s")], &[("monitor", "o")])),
+    (Method::Decode, member(MANAGER, "Decode", &[("edid", "ay")], &[("json", "s")])),
+    (Method::Rescan, member(MANAGER, "Rescan", &[], &[])),
+    (Method::GetDecoded, member(MONITOR, "GetDecoded", &[], &[("json", "s")])),
 ];
 
 #[rustfmt::skip]

@@ -31,6 +31,7 @@ mod bad_header;
 mod budget;
 mod error;
 mod label;
+mod merit;
 mod search;
 mod text;
 

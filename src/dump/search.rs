@@ -5,6 +5,7 @@ use std::collections::HashSet;
 use super::budget::Budget;
 use super::confirm::{self, Verdict};
 use super::label::Labels;
+use super::merit::Merit;
 use super::read::header::{self, Candidate, Start};
 use super::read::{Notation, records, rows, string};
 use super::strip::{self, Margin};
@@ -14,8 +15,19 @@ use super::{Error, Findings};
 /// More broken dumps than this in one text are a sign of crafted input.
 const MAX_ERRORS: usize = 4096;
 
-/// Each EDID in the text once, and an error for each that cannot be read.
-pub(super) fn all(text: &[u8], budget: &mut Budget) -> Findings {
+/// Each EDID in a text once, and an error for each that cannot be read.
+pub(super) struct Reading {
+    pub findings: Findings,
+    pub merit: Merit,
+}
+
+impl Reading {
+    pub fn is_flawless(&self) -> bool {
+        self.merit.flawless > 0 && self.merit.flawless == self.findings.len()
+    }
+}
+
+pub(super) fn all(text: &[u8], budget: &mut Budget) -> Reading {
     budget.charge(text.len());
     let mut results = Results::new(text);
     // The dump read last stays open, since a header may show in several notations at once.
@@ -72,9 +84,7 @@ pub(super) fn all(text: &[u8], budget: &mut Budget) -> Findings {
 /// Tries each start with each margin, until nothing speaks against one.
 fn best_rows(text: &[u8], starts: &[Start], budget: &mut Budget) -> Vec<Verdict> {
     let mut best: Vec<Verdict> = Vec::new();
-    let is_final = |verdicts: &[Verdict]| {
-        verdicts.first().is_some_and(|first| first.is_final() && first.has_known_version())
-    };
+    let merit = |verdicts: &[Verdict]| verdicts.first().map(Verdict::merit);
     for start in starts {
         let is_data = |word| start.notation.can_read(text, word);
         let mut needs_offsets = false;
@@ -89,16 +99,13 @@ fn best_rows(text: &[u8], starts: &[Start], budget: &mut Budget) -> Vec<Verdict>
                 continue;
             }
             needs_offsets = has_offsets;
-            if is_final(&verdicts) {
-                return verdicts;
-            }
+            let is_final = |all: &Vec<Verdict>| all.first().is_some_and(Verdict::is_final);
             let as_records = records.map(|records| confirm::table::judge(text, records, budget));
-            let as_records = as_records.filter(|all| all.first().is_some_and(Verdict::is_final));
-            for verdicts in as_records.into_iter().chain([verdicts]) {
-                if is_final(&verdicts) {
+            for verdicts in [verdicts].into_iter().chain(as_records.filter(is_final)) {
+                if is_final(&verdicts) && verdicts[0].merit().has_known_version {
                     return verdicts;
                 }
-                if verdicts.first().map(Verdict::merit) > best.first().map(Verdict::merit) {
+                if merit(&verdicts) > merit(&best) {
                     best = verdicts;
                 }
             }
@@ -113,9 +120,9 @@ fn digits_before(text: &[u8], start: &Start) -> usize {
     if matches!(start.notation, Notation::Digits) { digits.count() } else { 0 }
 }
 
-/// How far a dump stands for what its writer meant to give. Only the highest rank is reported.
+/// How far a dump stands for what its writer meant to give. Only the highest is reported.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Rank {
+enum Intent {
     Mention,
     CommentedOut,
     Meant,
@@ -123,7 +130,7 @@ enum Rank {
 
 struct Results<'t> {
     text: &'t [u8],
-    found: Vec<(Rank, Result<super::Found, Error>)>,
+    found: Vec<(Intent, Merit, Result<super::Found, Error>)>,
     seen: HashSet<(bool, Vec<u8>)>,
     errors: usize,
     labels: Labels,
@@ -139,7 +146,11 @@ impl<'t> Results<'t> {
     fn add(&mut self, verdict: Verdict) {
         if verdict.is_mention() {
             if self.found.is_empty() {
-                self.found.push((Rank::Mention, verdict.report(None, &mut self.lines)));
+                self.found.push((
+                    Intent::Mention,
+                    Merit::default(),
+                    verdict.report(None, &mut self.lines),
+                ));
             }
             return;
         }
@@ -147,21 +158,25 @@ impl<'t> Results<'t> {
         let is_commented_out = strip::is_commented_out(self.text, verdict.span.start);
         if self.seen.insert((is_commented_out, verdict.bytes.clone())) {
             self.errors += usize::from(!verdict.has_edid());
-            let rank = if is_commented_out { Rank::CommentedOut } else { Rank::Meant };
-            self.found.push((rank, verdict.report(label, &mut self.lines)));
+            let intent = if is_commented_out { Intent::CommentedOut } else { Intent::Meant };
+            self.found.push((intent, verdict.merit(), verdict.report(label, &mut self.lines)));
         }
     }
 
     fn give_up(&mut self, at: usize) {
-        self.found.push((Rank::Meant, Err(Error::Tangled { line: self.lines.line_of(at) })));
+        self.found.push((
+            Intent::Meant,
+            Merit::default(),
+            Err(Error::Tangled { line: self.lines.line_of(at) }),
+        ));
     }
 
-    fn finish(self) -> Findings {
-        let highest = self.found.iter().map(|&(rank, _)| rank).max();
-        self.found
-            .into_iter()
-            .filter(|&(rank, _)| Some(rank) == highest)
-            .map(|(_, found)| found)
-            .collect()
+    fn finish(mut self) -> Reading {
+        let highest = self.found.iter().map(|&(intent, ..)| intent).max();
+        self.found.retain(|&(intent, ..)| Some(intent) == highest);
+        Reading {
+            merit: self.found.iter().map(|&(_, merit, _)| merit).sum(),
+            findings: self.found.into_iter().map(|(.., found)| found).collect(),
+        }
     }
 }

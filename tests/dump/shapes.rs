@@ -149,3 +149,39 @@ fn a_header_in_a_sentence_is_no_edid_and_one_cut_off_costs_only_itself() {
         matches!(&found[..], [Err(Error::CutOff { len: 200, .. }), Ok(second)] if second.bytes == SONY_TV)
     );
 }
+
+#[test]
+fn labelled_rows_are_read_whatever_the_labels_say() {
+    let text = std::fs::read_to_string("tests/data/labelled-rows.txt").unwrap();
+    let relabelled = |label: &dyn Fn(usize) -> String| {
+        let line = |(number, line): (usize, &str)| match line.split_once(": ") {
+            Some((_, row)) => format!("{}: {row}\n", label(number)),
+            None => format!("{line}\n"),
+        };
+        text.lines().enumerate().map(line).collect::<String>()
+    };
+    for text in [
+        text.clone(),
+        text.replace('\n', "\n> "),
+        relabelled(&|number| {
+            ["Kopf", "Nr. der Serie", "ad 10", "be ef", "a (b): c"][number % 5].into()
+        }),
+        relabelled(&|number| "face ".repeat(number % 3) + "00"),
+    ] {
+        let found = dump::find(text.as_bytes()).remove(0).expect(&text);
+        assert_eq!(found.bytes, edidd_rig::edid::SONY_TV[..128], "{text}");
+    }
+    super::assert_says(text.replace("80 59 32", "80 32"), "line");
+}
+
+#[test]
+fn an_edid_of_an_unknown_version_is_read_from_lines_that_a_terminal_broke() {
+    let edid = edidd_rig::edid::Builder::new().set(18, "02 00").build();
+    let dump = rows(&edid, 16, |offset, row| {
+        let (left, right) = (hex(&row[..8], " "), hex(&row[8..], " "));
+        format!("{offset:08x}  {left}  {right}  |................|")
+    });
+    let broken: String =
+        dump.lines().map(|line| format!("{}\n{}\n", &line[..40], &line[40..])).collect();
+    assert_eq!(edids(broken), Ok(vec![edid]));
+}

@@ -1,5 +1,6 @@
 //! What one reading of one EDID comes to.
 
+use crate::dump::merit::Merit;
 use crate::dump::text::{LineCounter, Span};
 use crate::dump::{Error, Found};
 use crate::edid::framing::{self, HEADER};
@@ -38,16 +39,14 @@ pub(in crate::dump) enum Flaw {
 }
 
 impl Verdict {
-    /// Orders the readings of one dump, the likeliest last. One wrong reading in 256 sums right, so
-    /// the version counts for more than the sum.
-    pub fn merit(&self) -> impl Ord + use<> {
-        let is_masked = matches!(self.flaw, Some(Flaw::Masked { .. }));
-        let good_blocks = framing::good_blocks(&self.bytes);
-        (self.has_known_version(), self.flaw.is_none(), good_blocks, is_masked, self.has_edid())
-    }
-
-    pub fn has_known_version(&self) -> bool {
-        super::has_known_version(&self.bytes)
+    pub fn merit(&self) -> Merit {
+        Merit {
+            has_known_version: super::has_known_version(&self.bytes),
+            flawless: self.flaw.is_none().into(),
+            good_blocks: framing::good_blocks(&self.bytes),
+            is_masked: matches!(self.flaw, Some(Flaw::Masked { .. })),
+            has_edid: self.has_edid(),
+        }
     }
 
     /// Whether no other reading can do better. One that overlooks the offsets only seems to.

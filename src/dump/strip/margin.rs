@@ -1,6 +1,7 @@
 //! The prefix that the lines of a dump share: quoting, a log's timestamp, an offset.
 //!
-//! Its words may differ from line to line. Its punctuation and the number of its words do not.
+//! Its words may differ from line to line. Its punctuation and the number of its words do not,
+//! unless it is a label.
 
 use super::Syntax;
 use crate::dump::text::{self, Span, is_in_word};
@@ -17,6 +18,8 @@ pub(in crate::dump) struct Margin<'t> {
     text: &'t [u8],
     /// The words and punctuation marks of the prefix on the header's line.
     parts: Vec<Span>,
+    /// Whether each line has a label of its own that ends in a colon, whatever its words.
+    is_label: bool,
     /// The characters of other data between it and the header.
     pub data_before: usize,
 }
@@ -41,7 +44,7 @@ impl<'t> Margin<'t> {
         let Some(line) = text::line_start(text, start) else {
             let last = text::words_back(text, start - MAX_BLANKS..start).next();
             let data_before = last.filter(|word| is_data(word.clone())).map_or(0, |_| MAX_BLANKS);
-            return vec![Self { text, parts: Vec::new(), data_before }];
+            return vec![Self { text, parts: Vec::new(), is_label: false, data_before }];
         };
         let (mut data, mut next) = (Vec::new(), start);
         for word in text::words_back(text, line..start) {
@@ -60,13 +63,22 @@ impl<'t> Margin<'t> {
         for end in ends.into_iter().chain([line]) {
             let data_before =
                 data.iter().rfind(|word| word.start >= end).map_or(0, |word| start - word.start);
-            let whole = Self { text, parts: parts(&text[..end], line).collect(), data_before };
+            let whole = Self {
+                text,
+                parts: parts(&text[..end], line).collect(),
+                is_label: false,
+                data_before,
+            };
             let shared = whole.shared_end(start, syntax, &is_data);
             for guess in [whole].into_iter().chain(shared) {
                 if guesses.iter().all(|other| other.parts != guess.parts) {
                     guesses.push(guess);
                 }
             }
+        }
+        // It comes last, since it would also pass over offsets.
+        if text[line..start].trim_ascii_end().ends_with(b":") && !syntax.has(b':') {
+            guesses.push(Self { text, parts: Vec::new(), is_label: true, data_before: 0 });
         }
         guesses
     }
@@ -112,6 +124,11 @@ impl<'t> Margin<'t> {
         is_data: impl Fn(Span) -> bool,
     ) -> Option<Prefix> {
         let mut prefix = Prefix { end: line, words: Vec::new(), looks_like_data: true };
+        if self.is_label {
+            let parts = parts(self.text, line).take(MAX_PARTS);
+            let colon = parts.filter(|part| self.text[part.start] == b':').last()?;
+            return Some(Prefix { end: colon.end, looks_like_data: false, ..prefix });
+        }
         let (mut theirs, mut name_became_number) = (parts(self.text, line), false);
         for ours in &self.parts {
             let part = theirs.next()?;

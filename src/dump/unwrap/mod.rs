@@ -11,7 +11,8 @@ use std::borrow::Cow;
 use std::collections::HashSet;
 
 use super::budget::Budget;
-use super::confirm::{binary, has_known_version};
+use super::confirm::binary;
+use super::search::Reading;
 use super::text::{LineCounter, contains};
 use super::{Error, Findings, bad_header, search};
 use crate::edid;
@@ -52,21 +53,20 @@ pub(super) fn find(input: &[u8], depth: usize, budget: &mut Budget) -> Result<Fi
     let text = encoding::to_ascii(input);
     if !encoding::is_text(&text) {
         // An archive holds its texts as they are.
-        let found = search::all(&text, budget);
+        let found = search::all(&text, budget).findings;
         return Ok(if found.is_empty() { vec![Err(no_edid_in_binary(input))] } else { found });
     }
-    let (mut found, innermost) = peel(&text, depth, budget)?;
-    if !is_flawless(&found)
+    let (mut best, innermost) = peel(&text, depth, budget)?;
+    if !best.is_flawless()
         && let Some(joined) = lines::rejoined(&text)
     {
+        // Joined rows hide their offsets.
         let (again, _) = peel(&joined, depth, budget)?;
-        // Joined rows hide their offsets, so that fewer doubts are no gain. A sum alone may be
-        // right by chance.
-        let has_versions = again.iter().flatten().all(|edid| has_known_version(&edid.bytes));
-        if merit(&again).1 > merit(&found).1 && (has_versions || found.is_empty()) {
-            found = again;
+        if again.merit.has_more_blocks_than(best.merit) {
+            best = again;
         }
     }
+    let mut found = best.findings;
     if found.is_empty() {
         found = attached(&innermost, depth, budget)?;
     }
@@ -84,21 +84,21 @@ fn peel<'t>(
     text: &'t [u8],
     mut depth: usize,
     budget: &mut Budget,
-) -> Result<(Findings, Cow<'t, [u8]>), Error> {
+) -> Result<(Reading, Cow<'t, [u8]>), Error> {
     let mut best = search::all(text, budget);
     let mut text = Cow::Borrowed(text);
     let has_hidden_lines = ODD_BREAKS.iter().any(|escape| contains(&text, escape));
-    while !budget.is_spent() && (has_hidden_lines || !is_flawless(&best)) {
+    while !budget.is_spent() && (has_hidden_lines || !best.is_flawless()) {
         let Some(inner) = WRAPPINGS.iter().find_map(|undo| undo(&text)) else { break };
         depth += 1;
-        if depth > MAX_DEPTH && merit(&best) == (0, 0) {
+        if depth > MAX_DEPTH && best.merit.good_blocks == 0 {
             return Err(Error::TooDeep);
         } else if depth > MAX_DEPTH {
             break;
         }
         text = encoding::normalized(inner).into();
         let found = search::all(&text, budget);
-        if !found.is_empty() && merit(&found) >= merit(&best) {
+        if !found.findings.is_empty() && found.merit >= best.merit {
             best = found;
         }
     }
@@ -127,19 +127,6 @@ fn attached(text: &[u8], depth: usize, budget: &mut Budget) -> Result<Findings, 
 
 fn has_right_sums(edid: &[u8]) -> bool {
     edid.len() == BLOCK_LEN * framing::good_blocks(edid)
-}
-
-fn is_flawless(found: &Findings) -> bool {
-    !found.is_empty() && merit(found).0 == found.len()
-}
-
-/// The EDIDs that nothing speaks against, then the blocks that sum right.
-fn merit(found: &Findings) -> (usize, usize) {
-    let edids = || found.iter().flatten();
-    (
-        edids().filter(|found| found.warning.is_none()).count(),
-        edids().map(|found| framing::good_blocks(&found.bytes)).sum(),
-    )
 }
 
 fn no_edid_in_binary(input: &[u8]) -> Error {

@@ -1,0 +1,40 @@
+//! The one ranking of readings: of a dump with different margins, and of a text with different
+//! wrappings taken off.
+
+use std::iter::Sum;
+
+/// Greater is likelier, field by field. One wrong reading in 256 sums right, so the version counts
+/// for more than the sum.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Merit {
+    /// Whether some base block has a version from 1.0 to 1.4, even in a dump that is damaged.
+    pub has_known_version: bool,
+    /// The EDIDs that nothing speaks against.
+    pub flawless: usize,
+    /// The blocks that sum right.
+    pub good_blocks: usize,
+    /// Whether bytes are masked, which explains a wrong sum.
+    pub is_masked: bool,
+    /// Whether there is an EDID to give, if only with a warning.
+    pub has_edid: bool,
+}
+
+impl Merit {
+    /// For a reading that cannot see the offsets, and so cannot see some flaws either.
+    pub fn has_more_blocks_than(self, other: Self) -> bool {
+        self.good_blocks > other.good_blocks && self.has_known_version >= other.has_known_version
+    }
+}
+
+impl Sum for Merit {
+    fn sum<I: Iterator<Item = Self>>(merits: I) -> Self {
+        merits.fold(Self::default(), |all, one| Self {
+            has_known_version: all.has_known_version || one.has_known_version,
+            flawless: all.flawless + one.flawless,
+            // The blocks of a dump that is refused are of no use.
+            good_blocks: all.good_blocks + if one.has_edid { one.good_blocks } else { 0 },
+            is_masked: all.is_masked || one.is_masked,
+            has_edid: all.has_edid || one.has_edid,
+        })
+    }
+}

@@ -57,9 +57,7 @@ pub enum Error {
         wrong: usize,
     },
     /// Bytes were replaced with `xx`.
-    #[error(
-        "line {line}: bytes are masked with xx, so the EDID is not whole (`edidctl edit --hide-serial` makes a copy that is safe to post)"
-    )]
+    #[error("line {line}: bytes are masked with xx, so the EDID is not whole")]
     #[non_exhaustive]
     Masked {
         /// The line of the first of them.

@@ -1,6 +1,6 @@
 //! Bytes to typed structures, as the standards lay them out.
 //!
-//! This module states what an EDID says. [`Monitor`](crate::Monitor) says what that means.
+//! This module states what an EDID says, and warns of what cannot be so. [`Monitor`](crate::Monitor) says what that means.
 
 #![forbid(unsafe_code)]
 
@@ -22,6 +22,7 @@ pub mod timing;
 mod value;
 mod walk;
 pub(crate) mod warning;
+mod warning_kind;
 
 pub use color::{Chromaticity, Primaries};
 pub use framing::{Error, MAX_LEN};
@@ -31,6 +32,7 @@ pub use value::{CecAddress, Hex, Numbers, Oui, PnpId, Uuid, Version};
 pub(crate) use walk::ByteMap;
 pub(crate) use warning::Lines;
 pub use warning::{Severity, Warning};
+pub use warning_kind::WarningKind;
 
 use base::{Base, Context};
 use bytes::Bytes;

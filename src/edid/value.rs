@@ -41,9 +41,16 @@ pub struct Version {
 }
 
 impl Version {
-    pub(crate) const EDID_1_2: Self = Self { major: 1, minor: 2 };
-    pub(crate) const EDID_1_3: Self = Self { major: 1, minor: 3 };
-    pub(crate) const EDID_1_4: Self = Self { major: 1, minor: 4 };
+    /// EDID 1.0.
+    pub const EDID_1_0: Self = Self { major: 1, minor: 0 };
+    /// EDID 1.1.
+    pub const EDID_1_1: Self = Self { major: 1, minor: 1 };
+    /// EDID 1.2.
+    pub const EDID_1_2: Self = Self { major: 1, minor: 2 };
+    /// EDID 1.3.
+    pub const EDID_1_3: Self = Self { major: 1, minor: 3 };
+    /// EDID 1.4.
+    pub const EDID_1_4: Self = Self { major: 1, minor: 4 };
 
     pub(crate) fn from_bytes(b: Bytes) -> Self {
         Self { major: b.get(0), minor: b.get(1) }

@@ -1,9 +1,10 @@
-//! What can be wrong with an EDID that still decodes. `docs/warnings.md` lists the codes.
+//! What can be wrong with an EDID that still decodes, and the message for each.
 
 use std::fmt;
 
 use serde::ser::{Serialize, SerializeStruct, Serializer};
 
+use super::WarningKind;
 use super::bytes::Bytes;
 
 /// A crafted EDID can earn thirty thousand warnings.
@@ -81,12 +82,12 @@ impl Warning {
 
     /// A name for this kind of problem that never changes, such as `bad-checksum`.
     pub fn code(&self) -> &'static str {
-        self.class().0
+        self.kind().class().0
     }
 
     /// How much it matters.
     pub fn severity(&self) -> Severity {
-        self.class().1
+        self.kind().class().1
     }
 
     /// The position in the EDID of the bytes at fault.
@@ -94,36 +95,35 @@ impl Warning {
         self.offset
     }
 
-    fn class(&self) -> (&'static str, Severity) {
+    /// The kind of problem, to match on.
+    pub fn kind(&self) -> WarningKind {
         match self.problem {
-            Problem::BadChecksum { .. } => ("bad-checksum", Severity::Error),
-            Problem::MissingBlocks { .. } | Problem::BlankBlock => {
-                ("missing-blocks", Severity::Error)
-            }
-            Problem::DamagedPaste { .. } => ("damaged-paste", Severity::Error),
-            Problem::RepeatedBlock => ("repeated-block", Severity::Error),
-            Problem::BadCtaOffset(_) => ("bad-cta-offset", Severity::Error),
-            Problem::CutDataBlock(_) => ("truncated-data-block", Severity::Error),
-            Problem::ShortDataBlock(_) => ("short-data-block", Severity::Error),
-            Problem::BadSectionLength(_) => ("bad-displayid-length", Severity::Error),
-            Problem::BadSectionChecksum => ("bad-displayid-checksum", Severity::Error),
-            Problem::BadHeader => ("bad-header", Severity::Warning),
-            Problem::UnknownVersion => ("unknown-version", Severity::Warning),
-            Problem::UnknownCode(..) => ("unknown-video-code", Severity::Warning),
-            Problem::NoTiming => ("invalid-timing", Severity::Warning),
-            Problem::BadBlanking { .. } => ("impossible-timing", Severity::Warning),
-            Problem::NoPreferredMode => ("no-preferred-mode", Severity::Warning),
-            Problem::BadRange => ("bad-range-limits", Severity::Warning),
-            Problem::PreferredOutOfRange(_) => ("preferred-mode-out-of-range", Severity::Note),
-            Problem::TrailingBytes(_) => ("trailing-bytes", Severity::Note),
-            Problem::UnknownBlock(_) => ("unknown-block", Severity::Note),
-            Problem::PlaceholderSerial => ("placeholder-serial", Severity::Note),
-            Problem::PlaceholderSize(_) => ("placeholder-size", Severity::Note),
-            Problem::SharedSerial => ("shared-serial", Severity::Note),
-            Problem::ImplausiblePrimaries => ("implausible-primaries", Severity::Note),
-            Problem::ImplausibleGamma => ("implausible-gamma", Severity::Note),
-            Problem::ImplausibleLuminance => ("implausible-luminance", Severity::Note),
-            Problem::ImplausibleMode { .. } => ("implausible-mode", Severity::Note),
+            Problem::BadChecksum { .. } => WarningKind::BadChecksum,
+            Problem::MissingBlocks { .. } | Problem::BlankBlock => WarningKind::MissingBlocks,
+            Problem::DamagedPaste { .. } => WarningKind::DamagedPaste,
+            Problem::RepeatedBlock => WarningKind::RepeatedBlock,
+            Problem::BadCtaOffset(_) => WarningKind::BadCtaOffset,
+            Problem::CutDataBlock(_) => WarningKind::TruncatedDataBlock,
+            Problem::ShortDataBlock(_) => WarningKind::ShortDataBlock,
+            Problem::BadSectionLength(_) => WarningKind::BadDisplayIdLength,
+            Problem::BadSectionChecksum => WarningKind::BadDisplayIdChecksum,
+            Problem::BadHeader => WarningKind::BadHeader,
+            Problem::UnknownVersion => WarningKind::UnknownVersion,
+            Problem::UnknownCode(..) => WarningKind::UnknownVideoCode,
+            Problem::NoTiming => WarningKind::InvalidTiming,
+            Problem::BadBlanking { .. } => WarningKind::ImpossibleTiming,
+            Problem::NoPreferredMode => WarningKind::NoPreferredMode,
+            Problem::BadRange => WarningKind::BadRangeLimits,
+            Problem::PreferredOutOfRange(_) => WarningKind::PreferredModeOutOfRange,
+            Problem::TrailingBytes(_) => WarningKind::TrailingBytes,
+            Problem::UnknownBlock(_) => WarningKind::UnknownBlock,
+            Problem::PlaceholderSerial => WarningKind::PlaceholderSerial,
+            Problem::PlaceholderSize(_) => WarningKind::PlaceholderSize,
+            Problem::SharedSerial => WarningKind::SharedSerial,
+            Problem::ImplausiblePrimaries => WarningKind::ImplausiblePrimaries,
+            Problem::ImplausibleGamma => WarningKind::ImplausibleGamma,
+            Problem::ImplausibleLuminance => WarningKind::ImplausibleLuminance,
+            Problem::ImplausibleMode { .. } => WarningKind::ImplausibleMode,
         }
     }
 }

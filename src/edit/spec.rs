@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use super::Error;
 use crate::edid::timing::cvt::{self, Variant};
-use crate::edid::timing::{Blanking, Scan, Timing, dmt, gtf, vic};
+use crate::edid::timing::{Blanking, ModeName, Scan, Timing, dmt, gtf, vic};
 
 const SIZES: std::ops::RangeInclusive<u32> = 64..=65_535;
 const RATES_HZ: std::ops::RangeInclusive<f64> = 1.0..=1000.0;
@@ -207,7 +207,9 @@ impl FromStr for ModePattern {
 
 impl fmt::Display for ModePattern {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}x{}{}", self.width, self.height, if self.interlaced { "i" } else { "" })?;
-        self.rate_hz.map_or(Ok(()), |(rate, _)| write!(f, "@{rate}"))
+        let Self { width, height, interlaced, rate_hz } = *self;
+        let name =
+            ModeName { width, height, interlaced, refresh_hz: rate_hz.map(|(rate, _)| rate) };
+        write!(f, "{name:.9}")
     }
 }

@@ -1,6 +1,7 @@
 //! What an EDID means: the answers that a compositor or a settings panel asks for.
 //!
-//! Every judgement lives here, with its reason. `docs/json.md` gives the rule for each answer.
+//! Each answer is worked out here, with its reason. The tests for placeholders and impossible values
+//! are in `edid`, whose warnings need them too. `docs/json.md` gives the rule for each answer.
 
 #![forbid(unsafe_code)]
 

@@ -1,8 +1,10 @@
 //! The modes, from every source in every block.
 
+use std::fmt;
+
 use serde::Serialize;
 
-use crate::edid::timing::{ListedTiming, Ycbcr420};
+use crate::edid::timing::{ListedTiming, ModeName, Ycbcr420};
 use crate::edid::{Edid, implausible};
 
 /// A size and a rate that the monitor can show.
@@ -33,6 +35,11 @@ impl Mode {
         }
     }
 
+    pub(crate) fn name(&self) -> ModeName {
+        let Self { width, height, interlaced, refresh_hz, .. } = *self;
+        ModeName { width, height, interlaced, refresh_hz: Some(refresh_hz) }
+    }
+
     /// Greater for a larger mode, then a faster one, then a progressive one. Modes of one rank are
     /// repeats: their rates agree to a thousandth of a hertz.
     pub(crate) fn rank(&self) -> u128 {
@@ -40,6 +47,13 @@ impl Mode {
         let millihertz = ((self.refresh_hz * 1000.0 + 0.5) as i64).min(1 << 38) as u64;
         u128::from(area << 20 | u64::from(self.width)) << 40
             | u128::from(millihertz << 1 | u64::from(!self.interlaced))
+    }
+}
+
+/// As `1920x1080i@59.94`. The rate has up to three decimals, or as many as the format's precision.
+impl fmt::Display for Mode {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.name().fmt(f)
     }
 }
 

@@ -1,6 +1,7 @@
 //! Finds a monitor by what a person or a script calls it.
 
 use super::{Connector, State};
+use crate::edid::WarningKind;
 use crate::text::printable;
 
 /// A selector is echoed in an error, and a caller may send megabytes.
@@ -28,7 +29,7 @@ impl Connector {
             let monitor = &decoded.monitor;
             // A number that many units share is no serial, but scripts may go by it.
             let is_shared =
-                decoded.warnings.iter().any(|warning| warning.code() == "shared-serial");
+                decoded.warnings.iter().any(|warning| warning.kind() == WarningKind::SharedSerial);
             let shared = is_shared.then(|| monitor.serial_number.to_string());
             let names = [Some(&monitor.id), monitor.serial.as_ref().or(shared.as_ref())];
             names.into_iter().flatten().any(|name| is_same_but_for_case(name, selector))

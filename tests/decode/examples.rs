@@ -54,3 +54,20 @@ fn the_receiver_has_every_data_block_that_its_write_up_lists() {
         ["640x480@59.94", "800x600@60.32", "1024x768@60", "1280x1024@60.02"]
     );
 }
+
+#[test]
+fn a_library_user_prints_modes_walks_timings_and_matches_versions_and_warnings() {
+    use edidd::edid::{Version, WarningKind};
+    let edid = edidd::Edid::parse(edidd_rig::edid::SONY_TV).unwrap();
+    let monitor = edidd::Monitor::from(&edid);
+    let (largest, smallest) = (monitor.modes[0], monitor.modes[monitor.modes.len() - 1]);
+    assert_eq!(
+        format!("{largest} {smallest} {smallest:.0}"),
+        "1280x720@60 640x480@59.94 640x480@60"
+    );
+    let established = edid.base().established_timings;
+    assert_eq!(Vec::from_iter(established.iter().map(|listed| listed.timing.width)), [640]);
+    assert_eq!(Vec::from_iter(established), established.to_vec());
+    assert!((Version::EDID_1_3..Version::EDID_1_4).contains(&monitor.edid_version));
+    assert_eq!(edid.warnings()[0].kind(), WarningKind::PlaceholderSerial);
+}

@@ -10,7 +10,7 @@ use crate::ctl::output::format::spaced_hex;
 use crate::ctl::targets::file;
 use crate::ctl::targets::{Item, Targets};
 use crate::drm::ddc;
-use crate::edid::Hex;
+use crate::edid::{Hex, WarningKind};
 use crate::report::Decoded;
 
 pub fn run(out: &mut Output, targets: &Targets, args: &Dump) -> Result<Outcome, Failure> {
@@ -31,12 +31,9 @@ pub fn run(out: &mut Output, targets: &Targets, args: &Dump) -> Result<Outcome, 
         out.json_line(&serde_json::json!({ "source": item.source, "label": item.label, "sha256": sha256, "hex": hex }))?;
     }
     // The bytes alone do not show that they are wrong.
-    for warning in item
-        .decoded
-        .warnings
-        .iter()
-        .filter(|warning| matches!(warning.code(), "bad-checksum" | "missing-blocks"))
-    {
+    for warning in item.decoded.warnings.iter().filter(|warning| {
+        matches!(warning.kind(), WarningKind::BadChecksum | WarningKind::MissingBlocks)
+    }) {
         out.message(&format_args!("warning: {}: {warning}", item.origin()))?;
     }
     Ok(Outcome::Success)

@@ -28,7 +28,11 @@ pub fn run(out: &mut Output, targets: &Targets, args: Edit) -> Result<Outcome, F
     let audio = audio.map(|source| source.decoded.bytes.clone());
     let edited = edit::apply(&item.decoded.bytes, &order::changes(&args.changes, audio));
     let edited = edited.map_err(|error| {
-        Failure::of(&item.origin(), format_args!("{error}; nothing was written"))
+        let way_out = match error {
+            edit::Error::NotFound(_) => " (`edidctl decode` shows what it has)",
+            _ => "",
+        };
+        Failure::of(&item.origin(), format_args!("{error}{way_out}; nothing was written"))
     })?;
     let destination = item.connector.as_ref().map_or(Destination::Unknown, Destination::Connector);
     deliver(out, &edited, &args.output, args.force, destination)

@@ -1,7 +1,6 @@
 //! `edidctl list`: a table of monitors or of connectors.
 
 use crate::ctl::failure::{Failure, Outcome};
-use crate::ctl::output::format::mode_name;
 use crate::ctl::output::line::Line;
 use crate::ctl::output::{CAUTION, Cell, DIM, KEY, Output, PLAIN};
 use crate::ctl::targets::machine::{Machine, in_order};
@@ -63,7 +62,7 @@ fn row(state: &State, connector: &Connector) -> Vec<Cell> {
         name,
         (PLAIN, monitor.display_name.clone()),
         (PLAIN, inches.unwrap_or_default()),
-        (PLAIN, mode.or(monitor.fastest_mode.as_ref().map(mode_name)).unwrap_or_default()),
+        (PLAIN, mode.or(monitor.fastest_mode.map(|mode| format!("{mode:.2}"))).unwrap_or_default()),
         serial,
     ]
 }

@@ -7,7 +7,7 @@ use std::{io, slice};
 use serde_json::Value;
 
 use crate::ctl::failure::{Failure, Outcome};
-use crate::ctl::output::format::{porches, rounded};
+use crate::ctl::output::format::{porches, resolution, rounded};
 use crate::ctl::output::tree;
 use crate::ctl::output::{Cell, DIM, GOOD, Output, PLAIN};
 use crate::ctl::targets::Targets;
@@ -51,17 +51,13 @@ fn json(listed: &ListedTiming) -> Value {
 fn table(out: &mut Output, timings: &[ListedTiming]) -> io::Result<()> {
     let row = |listed: &ListedTiming| -> Vec<Cell> {
         let timing = &listed.timing;
-        let scan = if timing.interlaced() { "i" } else { "" };
         let marks =
             [(listed.preferred, "*"), (listed.native, "n"), (listed.ycbcr420 != Ycbcr420::No, "y")];
         let marks: String =
             marks.into_iter().filter_map(|(is_set, mark)| is_set.then_some(mark)).collect();
         let listing = tree::listing(&tree::to_value(listed));
         vec![
-            (
-                if listed.preferred { GOOD } else { PLAIN },
-                format!("{}x{}{scan}", timing.width, timing.height),
-            ),
+            (if listed.preferred { GOOD } else { PLAIN }, resolution(timing.name())),
             (PLAIN, format!("{:.3}", timing.refresh_hz())),
             (PLAIN, format!("{:.2}", f64::from(timing.pixel_clock_khz) / 1000.0)),
             (PLAIN, porches(timing.horizontal)),
@@ -88,12 +84,10 @@ fn modeline(timing: &Timing) -> String {
         format!("{active} {sync_start} {} {total}", sync_start + axis.sync * fields)
     };
     let sign = |axis: Blanking| if axis.positive { '+' } else { '-' };
-    let (fields, scan, flag) =
-        if timing.interlaced() { (2, "i", " Interlace") } else { (1, "", "") };
+    let (fields, flag) = if timing.interlaced() { (2, " Interlace") } else { (1, "") };
     format!(
-        "Modeline \"{}x{}{scan}_{:.2}\" {} {} {} {}HSync {}VSync{flag}",
-        timing.width,
-        timing.height,
+        "Modeline \"{}_{:.2}\" {} {} {} {}HSync {}VSync{flag}",
+        resolution(timing.name()),
         timing.refresh_hz(),
         rounded(f64::from(timing.pixel_clock_khz) / 1000.0, 3),
         edges(timing.width, timing.horizontal, 1, 0),

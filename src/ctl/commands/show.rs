@@ -243,7 +243,9 @@ fn modes(monitor: &Monitor) -> Vec<String> {
                 size.iter().filter(|mode| mode.interlaced == interlaced).collect();
             let rates: Vec<String> = modes.chunk_by(is_alike).map(rate).collect();
             groups.extend(
-                modes.first().map(|mode| format!("{:11}{}", resolution(mode), rates.join(" "))),
+                modes
+                    .first()
+                    .map(|mode| format!("{:11}{}", resolution(mode.name()), rates.join(" "))),
             );
         }
     }

@@ -2,10 +2,9 @@
 
 use super::{Diagnosis, FileNames, Finding};
 use crate::Edid;
-use crate::ctl::output::format::mode_name;
 use crate::ctl::targets::Item;
 use crate::edid::timing::{ListedTiming, Source, Ycbcr420};
-use crate::edid::{Severity, Warning};
+use crate::edid::{Severity, Warning, WarningKind};
 use crate::edit::{self, Change};
 use crate::monitor::Monitor;
 use crate::text::quoted;
@@ -13,8 +12,8 @@ use crate::text::quoted;
 impl Diagnosis {
     pub fn edid(&mut self, item: &Item) {
         self.monitors += 1;
-        let matters = |warning: &&Warning| match warning.code() {
-            "no-preferred-mode" => needs_preferred_mode(&item.decoded.monitor),
+        let matters = |warning: &&Warning| match warning.kind() {
+            WarningKind::NoPreferredMode => needs_preferred_mode(&item.decoded.monitor),
             _ => warning.severity() != Severity::Note,
         };
         if let Some(warning) = item.paste_warning() {
@@ -36,9 +35,9 @@ impl Diagnosis {
 /// Faults that monitors work with. The kernel passes over a descriptor that is no mode and a code
 /// that it does not know, and a broken timing costs at most its own mode.
 fn costs_no_picture(item: &Item, warning: &Warning) -> bool {
-    match warning.code() {
-        "invalid-timing" | "unknown-video-code" => true,
-        "impossible-timing" => {
+    match warning.kind() {
+        WarningKind::InvalidTiming | WarningKind::UnknownVideoCode => true,
+        WarningKind::ImpossibleTiming => {
             let timings = item.decoded.edid().timings();
             !timings.iter().any(|listed| {
                 listed.preferred && listed.offset == warning.offset() && !is_mended(listed)
@@ -65,8 +64,9 @@ fn finding(item: &Item, warning: &Warning, files: &FileNames) -> Finding {
     let target = quoted(&item.source) + &pick;
     let finding = Finding::new(warning.severity(), warning.code(), warning.to_string());
     let is_overridden = item.connector.as_ref().is_some_and(|connector| connector.overridden);
-    let is_unread = matches!(warning.code(), "missing-blocks" | "repeated-block");
-    if warning.code() == "missing-blocks" && is_overridden {
+    let is_unread =
+        matches!(warning.kind(), WarningKind::MissingBlocks | WarningKind::RepeatedBlock);
+    if warning.kind() == WarningKind::MissingBlocks && is_overridden {
         return finding.excused().advise(
             "The driver has cut the override short. Put what matters in its first two blocks.",
         );
@@ -77,43 +77,44 @@ fn finding(item: &Item, warning: &Warning, files: &FileNames) -> Finding {
             .advise("Try without a dock, switch or adapter, or ask the monitor directly:")
             .run(format!("sudo edidctl dump --i2c {target} -o {dump}"));
     }
-    if let Some(flags) = cure(item, warning.code()) {
+    if let Some(flags) = cure(item, warning.kind()) {
         let [_, fixed] = files.next();
-        let advice = match warning.code() {
+        let advice = match warning.kind() {
             _ if is_unread => {
                 "Dump it again in full, with no adapter. To make do with the blocks that are there:"
             }
-            "no-preferred-mode" => "Choose one, such as its largest:",
+            WarningKind::NoPreferredMode => "Choose one, such as its largest:",
             _ => "If the contents look right, write a repaired copy:",
         };
         return finding.advise(advice).run(format!("edidctl edit {target} -o {fixed}{flags}"));
     }
-    match warning.code() {
+    match warning.kind() {
         _ if is_unread => finding.advise("Dump it again in full, with no adapter."),
-        "bad-range-limits" | "impossible-timing" | "invalid-timing" | "no-preferred-mode" => {
-            finding
-                .advise("If a mode is missing or shows no picture, compare the timings:")
-                .run(format!("edidctl modes {target}"))
-        }
+        WarningKind::BadRangeLimits
+        | WarningKind::ImpossibleTiming
+        | WarningKind::InvalidTiming
+        | WarningKind::NoPreferredMode => finding
+            .advise("If a mode is missing or shows no picture, compare the timings:")
+            .run(format!("edidctl modes {target}")),
         _ => finding
             .advise("Only the vendor can put this right. To see the bytes at fault:")
             .run(format!("edidctl decode --bytes {target}")),
     }
 }
 
-/// The flags of an `edit` that has been tried, and left no warning with this code.
-fn cure(item: &Item, code: &str) -> Option<String> {
+/// The flags of an `edit` that has been tried, and left no warning of this kind.
+fn cure(item: &Item, kind: WarningKind) -> Option<String> {
     let cures = |changes: &[Change]| {
         edit::apply(&item.decoded.bytes, changes).is_ok_and(|edited| {
             Edid::parse(&edited.bytes)
-                .is_ok_and(|edid| edid.warnings().iter().all(|warning| warning.code() != code))
+                .is_ok_and(|edid| edid.warnings().iter().all(|warning| warning.kind() != kind))
         })
     };
-    if code != "no-preferred-mode" {
+    if kind != WarningKind::NoPreferredMode {
         return cures(&[]).then(String::new);
     }
     let mut modes = item.decoded.monitor.modes.iter();
     let largest = modes.find(|mode| !mode.interlaced && mode.ycbcr420 != Ycbcr420::Only)?;
-    let name = mode_name(largest);
+    let name = format!("{largest:.2}");
     cures(&[Change::PreferMode(name.parse().ok()?)]).then(|| format!(" --prefer-mode {name}"))
 }

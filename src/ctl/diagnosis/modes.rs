@@ -45,7 +45,7 @@ fn missing(modes: &[Mode], listed: &str) -> Vec<String> {
     let is_listed = |size: &str| listed.lines().any(|line| line == size);
     let mut sizes = Vec::new();
     for mode in modes {
-        let size = resolution(mode);
+        let size = resolution(mode.name());
         // The kernel names a television mode that sends each pixel twice by its real width.
         let is_doubled =
             mode.width == 1440 && mode.height <= 576 && is_listed(&size.replacen("1440", "720", 1));

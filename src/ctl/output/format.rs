@@ -1,7 +1,6 @@
 //! Numbers, modes and bytes as people write them.
 
-use crate::edid::timing::Blanking;
-use crate::monitor::Mode;
+use crate::edid::timing::{Blanking, ModeName};
 
 /// A number with at most so many decimals, and no zeros at the end.
 pub fn rounded(number: f64, decimals: i32) -> f64 {
@@ -9,13 +8,8 @@ pub fn rounded(number: f64, decimals: i32) -> f64 {
 }
 
 /// `1920x1080i`
-pub fn resolution(mode: &Mode) -> String {
-    format!("{}x{}{}", mode.width, mode.height, if mode.interlaced { "i" } else { "" })
-}
-
-/// `1920x1080i@59.94`
-pub fn mode_name(mode: &Mode) -> String {
-    format!("{}@{}", resolution(mode), rounded(mode.refresh_hz, 2))
+pub fn resolution(name: ModeName) -> String {
+    ModeName { refresh_hz: None, ..name }.to_string()
 }
 
 /// `00 ff ff`

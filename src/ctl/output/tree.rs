@@ -4,6 +4,7 @@
 use serde_json::Value;
 
 use crate::ctl::output::format::rounded;
+use crate::edid::timing::ModeName;
 
 /// The endings of keys that are units.
 #[rustfmt::skip]
@@ -106,9 +107,9 @@ pub fn listing(listed: &Value) -> String {
 
 /// A mode or a timing: `1920x1080i@59.94`.
 pub fn mode(mode: &Value) -> String {
-    let scan = if mode["interlaced"] == true { "i" } else { "" };
-    let rate = rounded(mode["refresh_hz"].as_f64().unwrap_or_default(), 3);
-    format!("{}x{}{scan}@{rate}", mode["width"], mode["height"])
+    let [width, height] = ["width", "height"].map(|key| mode[key].as_u64().unwrap_or(0) as u32);
+    let (interlaced, refresh_hz) = (mode["interlaced"] == true, mode["refresh_hz"].as_f64());
+    ModeName { width, height, interlaced, refresh_hz }.to_string()
 }
 
 /// Whether parts of this kind are known by their bytes alone.

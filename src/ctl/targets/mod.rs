@@ -14,7 +14,7 @@ use crate::ctl::output::progress::Progress;
 use crate::ctl::output::{self, Output};
 use crate::ctl::targets::machine::Machine;
 use crate::dump::{self, Found};
-use crate::edid::Warning;
+use crate::edid::{Warning, WarningKind};
 use crate::report::Decoded;
 use crate::service::{self, Connector, SelectError};
 
@@ -62,7 +62,7 @@ impl Item {
 
     /// What speaks against the text that it was read from.
     pub fn paste_warning(&self) -> Option<&Warning> {
-        self.decoded.warnings.first().filter(|warning| warning.code() == "damaged-paste")
+        self.decoded.warnings.first().filter(|warning| warning.kind() == WarningKind::DamagedPaste)
     }
 }
 
@@ -158,7 +158,7 @@ impl Targets {
         };
         Box::new(found.into_iter().map(move |(number, found)| {
             let Found { bytes, label, warning, .. } =
-                found.map_err(|error| Failure::of(&source, error))?;
+                found.map_err(|error| unreadable(&source, &error))?;
             let mut decoded =
                 Decoded::new(&bytes, false).map_err(|error| Failure::of(&source, error))?;
             decoded.warnings.splice(..0, warning);
@@ -196,6 +196,16 @@ impl Targets {
             _ => self.select(selector),
         }
     }
+}
+
+fn unreadable(source: &str, error: &dump::Error) -> Failure {
+    let way_out = match error {
+        dump::Error::Masked { .. } => {
+            " (`edidctl edit --hide-serial` makes a copy that is safe to post)"
+        }
+        _ => "",
+    };
+    Failure::of(source, format_args!("{error}{way_out}"))
 }
 
 fn keep_picked(

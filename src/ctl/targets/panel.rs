@@ -1,6 +1,6 @@
 //! A panel whose tiles are all connected, which people see as one monitor.
 
-use crate::ctl::output::format::rounded;
+use crate::edid::timing::ModeName;
 use crate::service::{Connector, State};
 
 pub struct Panel<'a> {
@@ -36,7 +36,7 @@ impl<'a> Panel<'a> {
             .modes
             .iter()
             .find(|mode| (mode.width, mode.height) == (tile.width, tile.height));
-        let rate = fastest.map(|mode| format!("@{}", rounded(mode.refresh_hz, 2)));
-        Some(format!("{width}x{height}{}", rate.unwrap_or_default()))
+        let refresh_hz = fastest.map(|mode| mode.refresh_hz);
+        Some(format!("{:.2}", ModeName { width, height, interlaced: false, refresh_hz }))
     }
 }

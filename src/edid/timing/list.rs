@@ -193,6 +193,11 @@ impl<'a> Timings<'a> {
         timings
     }
 
+    /// The timings of [`Timings::to_vec`], one by one.
+    pub fn iter(&self) -> impl Iterator<Item = ListedTiming> + use<> {
+        self.to_vec().into_iter()
+    }
+
     pub(crate) fn bytes(&self) -> Bytes<'a> {
         self.bytes
     }
@@ -258,6 +263,15 @@ fn each_bit(
                 emit(listed);
             }
         }
+    }
+}
+
+impl IntoIterator for Timings<'_> {
+    type Item = ListedTiming;
+    type IntoIter = std::vec::IntoIter<ListedTiming>;
+
+    fn into_iter(self) -> Self::IntoIter {
+        self.to_vec().into_iter()
     }
 }
 

@@ -7,6 +7,7 @@ pub(crate) mod dmt;
 mod established;
 pub(crate) mod gtf;
 mod list;
+mod name;
 pub(crate) mod ovt;
 mod short;
 pub(crate) mod vic;
@@ -18,6 +19,7 @@ use serde::ser::{Serialize, SerializeStruct, Serializer};
 pub use detailed::{DetailedTiming, Stereo, SyncSignal};
 pub(crate) use list::{Format, Storage};
 pub use list::{ListedTiming, PictureShape, Source, Timings, Ycbcr420};
+pub(crate) use name::ModeName;
 pub(crate) use short::StandardRules;
 
 /// A complete video timing. Each axis runs: active, border, front porch, sync, back porch, border.
@@ -109,6 +111,11 @@ impl Timing {
         if pixels > 0.0 { f64::from(self.pixel_clock_khz) * 1000.0 / pixels } else { 0.0 }
     }
 
+    pub(crate) fn name(&self) -> ModeName {
+        let (interlaced, refresh_hz) = (self.interlaced(), Some(self.refresh_hz()));
+        ModeName { width: self.width, height: self.height, interlaced, refresh_hz }
+    }
+
     /// Whether it has a picture and a rate at all.
     pub(crate) fn is_mode(&self) -> bool {
         self.width > 0 && self.height > 0 && self.pixel_clock_khz > 0
@@ -151,9 +158,7 @@ const fn row(
 /// As `1920x1080i@59.94`.
 impl fmt::Display for Timing {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let scan = if self.interlaced() { "i" } else { "" };
-        let rate = (self.refresh_hz() * 1000.0).round() / 1000.0;
-        write!(f, "{}x{}{scan}@{rate}", self.width, self.height)
+        self.name().fmt(f)
     }
 }
 

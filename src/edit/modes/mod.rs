@@ -68,9 +68,7 @@ fn matching(edid: &Edid, pattern: &ModePattern) -> Result<Vec<ListedTiming>, Err
     let mut found = edid.timings();
     found.retain(|listed| pattern.matches(&listed.timing));
     if found.is_empty() {
-        return Err(Error::NotFound(format!(
-            "there is no mode {pattern} (see `edidctl modes`, and --add-mode)"
-        )));
+        return Err(Error::NotFound(format!("there is no mode {pattern}")));
     }
     Ok(found)
 }

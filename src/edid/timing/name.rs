@@ -1,0 +1,21 @@
+//! How a mode is written for people.
+
+use std::fmt;
+
+/// It displays as `1920x1080i@59.94`, or with no rate as `1920x1080i`. The rate has up to three
+/// decimals, or as many as the format's precision, and no zeros at its end.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct ModeName {
+    pub width: u32,
+    pub height: u32,
+    pub interlaced: bool,
+    pub refresh_hz: Option<f64>,
+}
+
+impl fmt::Display for ModeName {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}x{}{}", self.width, self.height, if self.interlaced { "i" } else { "" })?;
+        let scale = 10f64.powi(f.precision().unwrap_or(3).min(9) as i32);
+        self.refresh_hz.map_or(Ok(()), |rate| write!(f, "@{}", (rate * scale).round() / scale))
+    }
+}

@@ -132,10 +132,16 @@ fn text_fits_80_columns_and_has_no_escapes() {
             assert!(!run.stdout.replace('\n', "").contains(char::is_control));
         }
     }
-    for help in [
-        "list", "show", "watch", "decode", "dump", "modes", "diff", "edit", "doctor", "rescan",
-        "help",
-    ] {
+}
+
+#[test]
+fn the_help_of_every_command_has_an_example_and_fits_80_columns() {
+    let top = run(&["--help"]).ok().stdout;
+    let listed = top.lines().skip_while(|&line| line != "Commands:").skip(1);
+    let listed = listed.take_while(|line| !line.is_empty()).filter(|line| !line.starts_with("   "));
+    let commands: Vec<_> = listed.filter_map(|line| line.split_whitespace().next()).collect();
+    assert!(commands.len() >= 15 && commands.contains(&"override"), "{commands:?}");
+    for help in commands {
         let text = run(&[help, "--help"][..if help == "help" { 1 } else { 2 }]).ok().stdout;
         assert!(
             text.contains("Example") && text.lines().all(|line| line.chars().count() <= 80),

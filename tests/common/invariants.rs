@@ -62,9 +62,10 @@ pub fn finding(input: &[u8]) {
     }
 }
 
-/// Whatever changes the bits of `choice` pick, the result is refused or is sound.
-pub fn editing(bytes: &[u8], choice: u32) {
-    let Ok(before) = Edid::parse(bytes) else { return };
+/// Whatever changes the bits of `choice` pick, the result is refused or is sound. Says whether the
+/// changes were made.
+pub fn editing(bytes: &[u8], choice: u32) -> bool {
+    let Ok(before) = Edid::parse(bytes) else { return false };
     let timings = before.timings();
     let listed =
         |index: usize| timings.get(index % timings.len().max(1))?.timing.to_string().parse().ok();
@@ -102,7 +103,7 @@ pub fn editing(bytes: &[u8], choice: u32) {
     let Ok(edited) =
         edit::apply(bytes, &chosen.filter_map(|(_, change)| change).collect::<Vec<_>>())
     else {
-        return;
+        return false;
     };
 
     let after = Edid::parse(&edited.bytes).unwrap();
@@ -120,4 +121,5 @@ pub fn editing(bytes: &[u8], choice: u32) {
         "{:?}",
         again.done
     );
+    true
 }

@@ -100,3 +100,14 @@ fn systemd_hears_of_readiness_and_of_the_number_of_monitors() {
     rig.plug(DP1, &alpha());
     assert_eq!(hear(), "STATUS=1 monitor connected\n");
 }
+
+#[test]
+fn the_daemon_holds_nothing_of_what_runs_as_root() {
+    let has = |program: &str, text: &str| {
+        memchr::memmem::find(&std::fs::read(program).unwrap(), text.as_bytes()).is_some()
+    };
+    for text in ["/etc/edidd/overrides", "/sys/kernel/debug", "firmware_class/parameters"] {
+        assert!(has(env!("CARGO_BIN_EXE_edidctl"), text), "{text}");
+        assert!(!has(env!("CARGO_BIN_EXE_edidd"), text), "{text}");
+    }
+}

@@ -36,6 +36,16 @@ fn dumps() -> Vec<Vec<u8>> {
     paths.iter().map(|path| std::fs::read(path).unwrap()).collect()
 }
 
+#[test]
+fn most_edits_of_the_samples_are_made_and_so_meet_the_invariants() {
+    let mut random = fastrand::Rng::with_seed(18);
+    // Each change is chosen one time in eight.
+    let mut choice = || random.u32(..) & (random.u32(..) & random.u32(..) | 0xff80_0000);
+    let samples = samples();
+    let made = samples.iter().cycle().take(240).filter(|edid| invariants::editing(edid, choice()));
+    assert!(made.count() > 160);
+}
+
 proptest! {
     #![proptest_config(ProptestConfig { cases: 500, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
 

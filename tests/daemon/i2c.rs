@@ -226,7 +226,7 @@ fn no_answer_at_0x50_is_named_and_not_asked_five_times() {
     assert!(rig.edidctl(&["dump", "--i2c", "DP-1"]).stderr.contains("no monitor answers"));
     // One read lists the connectors, and one is the dump's.
     assert_eq!(eeprom.blocks_read(), [0, 0]);
-    assert_error(&rig, rig.start(&[]), &["nobody answers at 0x50", "cable"]);
+    assert_error(&rig, rig.start(&[]), &["no monitor answers at 0x50", "cable"]);
 }
 
 #[test]

@@ -192,12 +192,11 @@ fn load(
     Ok(news)
 }
 
-/// Probes where sysfs cannot be believed. No driver answers such a probe with an event each time.
+/// Many drivers keep the last monitor's EDID until a probe, and send no event when the desktop's
+/// probe replaces it. No driver answers our own probe with an event each time.
 fn up_to_date(connector: &Connector) -> Result<Connector, Error> {
-    let (name, quirks) = (connector.name(), connector.info.quirks());
-    let may_lag = connector.status == Status::Unknown
-        || quirks.status_lags
-        || quirks.edid_lags && connector.i2c_bus.is_empty();
+    let name = connector.name();
+    let may_lag = connector.status != Status::Disconnected || connector.info.quirks().status_lags;
     if may_lag && !name.is_gpu_asleep() {
         probe(name, super::force_of(name))?;
         return Ok(super::scan()?.remove(name).unwrap_or_else(|| connector.clone()));

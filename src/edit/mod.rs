@@ -13,6 +13,7 @@
 
 #![forbid(unsafe_code)]
 
+pub(crate) mod advice;
 mod audio;
 mod blocks;
 mod capabilities;

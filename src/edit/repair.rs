@@ -1,7 +1,8 @@
 //! Puts the header, the block count, the checksums and CTA offsets right.
 
 use super::draft::{recount, set_checksums};
-use super::{Edited, Error, offset};
+use super::{Edited, Error, advice, offset};
+use crate::edid::base::Base;
 use crate::edid::framing::{self, BLOCK_LEN, HEADER, tag};
 
 pub(super) fn repair(bytes: &[u8]) -> Result<Edited, Error> {
@@ -42,11 +43,10 @@ pub(super) fn repair(bytes: &[u8]) -> Result<Edited, Error> {
         copy.done.push(format!("corrected the count of blocks from {announced} to {present}"));
     }
     if announced > present {
-        copy.cautions.push(
-            "blocks are missing, and with them perhaps modes and audio: dump the EDID again in \
-             full, or read the monitor with `edidctl dump --i2c`"
-                .into(),
-        );
+        copy.cautions.push(format!(
+            "blocks are missing, and with them perhaps modes and audio: {}",
+            advice::DUMP_AGAIN
+        ));
     }
     for (index, block) in copy.bytes.as_chunks_mut().0.iter_mut().enumerate().skip(1) {
         if let Some(right) = offset::corrected(block) {

@@ -30,7 +30,9 @@ fn structure(edid: &Edid, warnings: &mut Warnings) {
         warnings.add(0, Problem::BadHeader);
     }
     let version = edid.base().version;
-    if version.major != 1 || version > Version::EDID_1_4 {
+    if version.major != 1 {
+        warnings.add(VERSION_AT, Problem::BadMajorVersion(version.major));
+    } else if version > Version::EDID_1_4 {
         warnings.add(VERSION_AT, Problem::UnknownVersion);
     }
     let (announced, found) = (framing::announced_blocks(bytes), edid.blocks.len());

@@ -37,6 +37,7 @@ pub(crate) enum Problem {
     MissingBlocks { announced: usize, found: usize },
     TrailingBytes(usize),
     UnknownVersion,
+    BadMajorVersion(u8),
     BlankBlock,
     RepeatedBlock,
     UnknownBlock(u8),
@@ -87,7 +88,10 @@ impl Warning {
 
     /// How much it matters.
     pub fn severity(&self) -> Severity {
-        self.kind().class().1
+        match self.problem {
+            Problem::BadMajorVersion(_) => Severity::Error,
+            _ => self.kind().class().1,
+        }
     }
 
     /// The position in the EDID of the bytes at fault.
@@ -108,7 +112,7 @@ impl Warning {
             Problem::BadSectionLength(_) => WarningKind::BadDisplayIdLength,
             Problem::BadSectionChecksum => WarningKind::BadDisplayIdChecksum,
             Problem::BadHeader => WarningKind::BadHeader,
-            Problem::UnknownVersion => WarningKind::UnknownVersion,
+            Problem::UnknownVersion | Problem::BadMajorVersion(_) => WarningKind::UnknownVersion,
             Problem::UnknownCode(..) => WarningKind::UnknownVideoCode,
             Problem::NoTiming => WarningKind::InvalidTiming,
             Problem::BadBlanking { .. } => WarningKind::ImpossibleTiming,
@@ -148,6 +152,9 @@ impl fmt::Display for Warning {
             }
             Problem::UnknownVersion => {
                 write!(f, "the version is not one of 1.0 to 1.4, so some fields may be misread")
+            }
+            Problem::BadMajorVersion(major) => {
+                write!(f, "the major version is {major} and not 1, so the kernel refuses this EDID")
             }
             Problem::BlankBlock => write!(
                 f,

@@ -1,4 +1,4 @@
-//! Puts the header, the block count, the checksums and CTA offsets right.
+//! Puts the header, the major version, the block count, the checksums and CTA offsets right.
 
 use super::draft::{recount, set_checksums};
 use super::{Edited, Error, advice, offset};
@@ -32,9 +32,12 @@ pub(super) fn repair(bytes: &[u8]) -> Result<Edited, Error> {
     // Only the sums that were wrong before the count changes are worth a mention.
     let corrected = set_checksums(&mut copy.bytes);
     if !corrected.is_empty() {
-        copy.cautions.push(
-            "a wrong checksum can mean damaged bytes: check the copy with `edidctl show`".into(),
-        );
+        copy.cautions
+            .push(format!("a wrong checksum can mean damaged bytes: {}", advice::CHECK_COPY));
+    }
+    let major = std::mem::replace(&mut copy.bytes[..][Base::version][0], 1);
+    if major != 1 {
+        copy.done.push(format!("corrected the major version from {major} to 1"));
     }
     copy.done.extend(corrected.into_iter().map(|checksum| format!("corrected {checksum}")));
     let (announced, present) = (framing::announced_blocks(bytes), copy.bytes.len() / BLOCK_LEN);

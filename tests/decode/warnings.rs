@@ -59,7 +59,8 @@ fn each_fault_has_its_code_severity_and_offset_and_the_docs_list_it() {
         (sound().block("70 13 ff 00 00").set(254, "ee").build(), "error bad-displayid-length 130"),
         (sound().block("70 13 00 00 00 00").build(), "error bad-displayid-checksum 133"),
         (sound().set(0, "01 fe").build(), "warning bad-header 0"),
-        (sound().set(18, "02 00").build(), "warning unknown-version 18"),
+        (sound().set(18, "02 00").build(), "error unknown-version 18"),
+        (sound().set(18, "01 05").build(), "warning unknown-version 18"),
         (sound().cta(&["42 10 fa"], &[]).build(), "warning unknown-video-code 134"),
         (
             sound().cta(&["6b 030c00 1000 00 3c 20 00 20 09"], &[]).build(),

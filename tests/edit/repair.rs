@@ -65,3 +65,13 @@ fn a_blank_or_repeated_block_is_missing_and_gets_no_checksum() {
         assert!(repaired.cautions[0].starts_with("blocks are missing"));
     }
 }
+
+#[test]
+fn a_major_version_that_the_kernel_refuses_is_set_to_1() {
+    let edited =
+        edit::apply(&sealed([&SONY_TV[..18], &[2], &SONY_TV[19..]].concat()), &[]).unwrap();
+    assert_eq!(
+        (&edited.bytes[..], &edited.done[..]),
+        (SONY_TV, &["corrected the major version from 2 to 1".to_owned()][..])
+    );
+}

@@ -29,5 +29,8 @@ pub(crate) fn is_serial_text(text: &str) -> bool {
 pub(crate) fn is_size([width_mm, height_mm]: [u32; 2]) -> bool {
     width_mm <= 50
         || height_mm <= 40
-        || matches!((width_mm, height_mm), (160, 90 | 100) | (1600, 900 | 1000) | (1150, 650))
+        || matches!(
+            (width_mm, height_mm),
+            (160, 90 | 100) | (1600, 900 | 1000) | (1150, 650) | (1152, 648)
+        )
 }

@@ -192,7 +192,7 @@ impl fmt::Display for Warning {
             }
             Problem::NoTiming => write!(
                 f,
-                "a detailed timing has no pixels or a clock under 10 MHz, so it is left out of the modes"
+                "a detailed timing has no pixels, or a clock under 10 MHz and no plausible size and rate, so it is left out of the modes"
             ),
             Problem::BadBlanking { width, height } => write!(
                 f,

@@ -2,6 +2,7 @@
 
 use super::{Blanking, Scan, Timing, vic};
 use crate::edid::bytes::{Bytes, nonzero};
+use crate::edid::implausible;
 use crate::edid::layout::{codes, later, layout};
 
 layout! {
@@ -41,10 +42,11 @@ codes! {
 }
 
 impl DetailedTiming {
-    /// Whether it is a timing at all. No display runs under 10 MHz: such a clock is filler, most
-    /// often `01 01`.
+    /// Whether it is a timing at all. Only small panels run under 10 MHz: with no plausible size
+    /// and rate, such a clock is filler, most often `01 01`.
     pub(crate) fn is_mode(&self) -> bool {
-        self.timing.is_mode() && self.timing.pixel_clock_khz >= 10_000
+        self.timing.is_mode()
+            && (self.timing.pixel_clock_khz >= 10_000 || !implausible::is_bad_mode(&self.timing))
     }
 }
 

@@ -21,6 +21,7 @@
 //! With `default-features = false` the crate is just that. The default feature, `programs`, adds
 //! the `edidd` daemon and `edidctl`, and with them tokio, zbus and libudev.
 
+mod consumer;
 pub mod dump;
 pub mod edid;
 pub mod edit;

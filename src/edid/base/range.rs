@@ -85,6 +85,14 @@ impl RangeLimits {
         self.vertical_hz.is_sorted() && self.horizontal_khz.is_sorted()
     }
 
+    /// As `48-75 Hz, 30-83 kHz, up to 170 MHz`.
+    pub(crate) fn summary(&self) -> String {
+        let ([min_hz, max_hz], [min_khz, max_khz]) = (self.vertical_hz, self.horizontal_khz);
+        let clock =
+            self.max_pixel_clock_mhz.map_or_else(String::new, |mhz| format!(", up to {mhz} MHz"));
+        format!("{min_hz}-{max_hz} Hz, {min_khz}-{max_khz} kHz{clock}")
+    }
+
     /// The name of a rate of `timing` that lies outside these limits. The limits are whole
     /// numbers, so a rate may pass them by less than one.
     pub(crate) fn excess(&self, timing: &Timing) -> Option<&'static str> {

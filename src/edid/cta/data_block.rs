@@ -108,6 +108,13 @@ pub(crate) fn read_all<'a>(
     blocks
 }
 
+impl Part<'_, DataBlock<'_>> {
+    /// Whether it has all the bytes that it claims. Drivers skip one that does not.
+    pub(crate) fn is_whole(&self) -> bool {
+        self.bytes.len() > usize::from(self.bytes[0] & 0x1f)
+    }
+}
+
 impl<'a> DataBlock<'a> {
     /// The length of the header, and the meaning of what follows it.
     fn read(block: Bytes<'a>) -> (u8, Self) {

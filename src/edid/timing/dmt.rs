@@ -8,6 +8,16 @@ pub(crate) fn by_id(id: u32) -> Option<&'static Timing> {
     TIMINGS.get(id.checked_sub(1)? as usize)
 }
 
+pub(crate) fn all() -> &'static [Timing] {
+    &TIMINGS
+}
+
+/// The two-byte standard timing that stands for this timing.
+pub(crate) fn standard_code_of(timing: &Timing) -> Option<u16> {
+    let found = STANDARD_CODES.iter().find(|&&(_, id)| by_id(id.into()) == Some(timing));
+    found.map(|&(code, _)| code)
+}
+
 /// The DMT id that a two-byte standard timing stands for.
 pub(crate) fn id_of_standard_code(code: u16) -> Option<u32> {
     let index = STANDARD_CODES.binary_search_by_key(&code, |&(code, _)| code).ok()?;

@@ -4,7 +4,7 @@ pub(crate) mod cvt;
 mod detailed;
 mod displayid;
 pub(crate) mod dmt;
-mod established;
+pub(crate) mod established;
 pub(crate) mod gtf;
 mod list;
 mod name;
@@ -119,6 +119,20 @@ impl Timing {
     /// Whether it has a picture and a rate at all.
     pub(crate) fn is_mode(&self) -> bool {
         self.width > 0 && self.height > 0 && self.pixel_clock_khz > 0
+    }
+
+    /// Whether they have one size, and one rate but for the rounding of a clock.
+    pub(crate) fn is_same_mode_as(&self, other: &Self) -> bool {
+        (self.width, self.height, self.interlaced())
+            == (other.width, other.height, other.interlaced())
+            && (self.refresh_hz() / other.refresh_hz() - 1.0).abs() < 0.0006
+    }
+
+    /// Whether they differ at most by the factor of 1.001 between a television's two clocks.
+    pub(crate) fn is_twin_of(&self, other: &Self) -> bool {
+        Self { pixel_clock_khz: other.pixel_clock_khz, ..*self } == *other
+            && self.pixel_clock_khz.abs_diff(other.pixel_clock_khz)
+                <= other.pixel_clock_khz / 1000 + 10
     }
 
     /// The same line with fewer active pixels. Those that are left over join the porches.

@@ -13,6 +13,11 @@ pub(crate) fn by_code(vic: u32) -> Option<&'static Timing> {
     }
 }
 
+/// Each VIC with its timing.
+pub(crate) fn all() -> impl Iterator<Item = (u8, &'static Timing)> {
+    (1..=u8::MAX).filter_map(|code| Some((code, by_code(code.into())?)))
+}
+
 /// The VIC in a short video descriptor, and whether it is marked as native.
 pub(crate) fn of_descriptor(byte: u8) -> (u32, bool) {
     let is_native = (129..=192).contains(&byte);

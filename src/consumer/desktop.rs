@@ -1,0 +1,32 @@
+//! What compositors require before they offer HDR.
+
+use crate::edid::cta::{Colorimetry, DataBlock, Eotfs};
+use crate::edid::{Block, Edid};
+use crate::monitor::Monitor;
+
+/// Why they offer none for a monitor that has HDR10. libdisplay-info before 0.4 and gamescope look
+/// only in a CTA extension, where many OLED laptops have it inside DisplayID.
+pub fn hdr_obstacle(edid: &Edid, monitor: &Monitor) -> Option<&'static str> {
+    let blocks = || {
+        let own = edid.blocks().iter().flat_map(|block| match &block.content {
+            Block::Cta(cta) => cta.data_blocks.as_slice(),
+            _ => &[],
+        });
+        own.map(|part| &part.content)
+    };
+    let with_pq = blocks().find_map(|block| match block {
+        DataBlock::HdrStatic(hdr) if hdr.eotfs.contains(Eotfs::PQ) => Some(hdr),
+        _ => None,
+    });
+    let has_bt2020 = blocks().any(|block| {
+        matches!(block, DataBlock::Colorimetry(support) if support.colorimetry.contains(Colorimetry::BT2020_RGB))
+    });
+    match with_pq {
+        _ if !monitor.hdr_ready => {
+            Some("it has HDR10 but not BT.2020 RGB, which compositors require too")
+        }
+        Some(hdr) if has_bt2020 => (!hdr.metadata_types.contains(&1))
+            .then_some("its HDR lacks static metadata of type 1, which mutter requires"),
+        _ => Some("it states its HDR only inside DisplayID, where most compositors do not look"),
+    }
+}

@@ -1,0 +1,137 @@
+//! What the kernel's parser makes of an EDID. It follows `drm_edid.c` of Linux 7.3.
+
+use crate::edid::base::{Descriptor, FLAGS_AT, Formula, Input, RangeLimits};
+use crate::edid::timing::cvt::{self, Variant};
+use crate::edid::timing::{ListedTiming, Source, Timing, dmt, gtf};
+use crate::edid::{Block, Edid, cta, displayid};
+
+/// In the last byte of a detailed timing.
+const STEREO: u8 = 0x20;
+const MIN_SIDE: u32 = 64;
+/// The tags of DisplayID's timings of type I, VII, IX and X.
+const READ_ENCODINGS: [u32; 4] = [0x03, 0x22, 0x24, 0x2a];
+/// The sizes that it also works out at 60 Hz, by the formula that the range limits name.
+const EXTRA_SIZES: [[u32; 2]; 7] =
+    [[1024, 576], [1366, 768], [1600, 900], [1680, 945], [1920, 1080], [2048, 1152], [2048, 1536]];
+
+/// Whether it reads HDMI, audio, HDR and video codes at all.
+pub fn reads_capabilities(edid: &Edid) -> bool {
+    matches!(edid.base().input, Input::Digital(_)) && edid.base().version.minor >= 3
+}
+
+/// What makes `drm_mode_detailed` drop a timing.
+pub fn refusal(edid: &Edid, listed: &ListedTiming) -> Option<&'static str> {
+    let timing = &listed.timing;
+    let lines = if timing.interlaced() { timing.height / 2 } else { timing.height };
+    if listed.source != Source::Detailed {
+        None
+    } else if edid.bytes()[listed.offset + FLAGS_AT] & STEREO != 0 {
+        Some("is marked for stereo")
+    } else if timing.horizontal.sync == 0 || timing.vertical.sync == 0 {
+        Some("has an empty sync pulse")
+    } else {
+        (timing.width.min(lines) < MIN_SIDE).then_some("has a side of under 64 pixels")
+    }
+}
+
+/// The listed timings that become modes. Where it drops the first detailed timing, it prefers the next.
+pub fn modes(edid: &Edid) -> Vec<ListedTiming> {
+    let unread = unread_bytes(edid);
+    let mut modes = edid.timings();
+    modes.retain(|listed| !unread[listed.offset] && refusal(edid, listed).is_none());
+    modes.iter_mut().for_each(|listed| listed.timing = timing_of(listed));
+    let first = modes
+        .iter_mut()
+        .filter(|listed| listed.source == Source::Detailed)
+        .min_by_key(|listed| listed.offset);
+    if let Some(first) = first {
+        first.preferred = edid.base().features.first_timing_preferred;
+    }
+    modes
+}
+
+/// It takes the established timing of 1152x870 for the DMT's 1152x864.
+pub fn timing_of(listed: &ListedTiming) -> Timing {
+    const DMT_1152X864: u32 = 0x15;
+    let is_taken_for_dmt = listed.source == Source::Established && listed.timing.height == 870;
+    *dmt::by_id(DMT_1152X864).filter(|_| is_taken_for_dmt).unwrap_or(&listed.timing)
+}
+
+/// Marks the lists of timings that it passes over.
+fn unread_bytes(edid: &Edid) -> Vec<bool> {
+    let mut unread = vec![false; edid.bytes().len()];
+    for block in edid.blocks() {
+        if matches!(&block.content, Block::DisplayId(section) if !section.section_sum_valid) {
+            unread[block.range()].fill(true);
+        }
+    }
+    for part in edid.displayid_data_blocks() {
+        if matches!(&part.content, displayid::DataBlock::Timings(list) if !READ_ENCODINGS.contains(&list.encoding.code()))
+        {
+            unread[part.range()].fill(true);
+        }
+    }
+    for part in edid.cta_data_blocks() {
+        let is_read = match part.content {
+            cta::DataBlock::Video(_) => reads_capabilities(edid),
+            cta::DataBlock::Ycbcr420Video(_) | cta::DataBlock::Hdmi(_) => true,
+            _ => false,
+        };
+        if !is_read || !part.is_whole() {
+            unread[part.range()].fill(true);
+        }
+    }
+    unread
+}
+
+/// The range limits of every block. Where there are several, the last ones count for VRR.
+pub(super) fn range_limits<'e>(edid: &'e Edid) -> impl Iterator<Item = &'e RangeLimits> {
+    edid.descriptors().filter_map(|part| match &part.content {
+        Descriptor::RangeLimits(limits) => Some(limits),
+        _ => None,
+    })
+}
+
+/// The modes that `add_inferred_modes` adds within the range limits, whatever the lists say.
+pub fn inferred(edid: &Edid) -> Vec<Timing> {
+    let base = edid.base();
+    let Some(limits) = range_limits(edid).next().filter(|_| base.features.continuous_frequency)
+    else {
+        return Vec::new();
+    };
+    let takes_reduced = match base.version.minor {
+        4.. => limits.cvt.as_ref().is_some_and(|cvt| cvt.reduced_blanking),
+        _ => matches!(base.input, Input::Digital(_)),
+    };
+    let by_formula = EXTRA_SIZES.iter().filter_map(|&[width, height]| match limits.formula {
+        Formula::GTF | Formula::SECONDARY_GTF => Some(gtf::timing(width, height, 60.0)),
+        Formula::CVT => {
+            let variant = if takes_reduced { Variant::Reduced1 } else { Variant::Standard };
+            Some(cvt::timing(width, height, 60.0, variant))
+        }
+        _ => None,
+    });
+    let max_clock_khz = match &limits.cvt {
+        Some(cvt) if base.version.minor >= 4 => Some((cvt.max_pixel_clock_mhz * 1000.0) as u32),
+        // It takes the limit for a rounded one.
+        _ => limits.max_pixel_clock_mhz.map(|mhz| mhz * 1000 + 5001),
+    };
+    let listed = modes(edid);
+    let is_inferred = |timing: &Timing| {
+        let is_within =
+            |rate: f64, [min, max]: [u32; 2]| (min..=max).contains(&(rate.round() as u32));
+        is_within(timing.refresh_hz(), limits.vertical_hz)
+            && is_within(timing.line_rate_khz(), limits.horizontal_khz)
+            && max_clock_khz.is_none_or(|khz| timing.pixel_clock_khz <= khz)
+            && (takes_reduced || !is_reduced(timing))
+            && listed
+                .iter()
+                .any(|it| timing.width <= it.timing.width && timing.height <= it.timing.height)
+    };
+    dmt::all().iter().copied().chain(by_formula).filter(is_inferred).collect()
+}
+
+fn is_reduced(timing: &Timing) -> bool {
+    let (horizontal, vertical) = (timing.horizontal, timing.vertical);
+    (horizontal.front, horizontal.sync, horizontal.back, vertical.front) == (48, 32, 80, 3)
+}

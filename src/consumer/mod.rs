@@ -1,0 +1,19 @@
+//! What the kernel, the drivers and the desktops take from an EDID, which is often less than it says.
+
+#![forbid(unsafe_code)]
+#![cfg_attr(
+    not(feature = "programs"),
+    allow(dead_code, reason = "some facts are for `edidctl` alone")
+)]
+
+pub mod desktop;
+pub mod drivers;
+pub mod kernel;
+mod link;
+mod names;
+mod offer;
+mod vrr;
+
+pub use link::{DVI_MHZ, Encoding, Link, MAX_TMDS_MHZ, Sink};
+pub use names::named;
+pub use offer::{Offer, Offered};

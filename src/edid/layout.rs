@@ -16,6 +16,8 @@ pub(crate) trait Layout {
     fn fields(&self) -> Fields;
     /// The struct that declares it, as in [`Field::layout`].
     fn layout_name(&self) -> &'static str;
+    /// One field as the JSON shows it.
+    fn value(&self, field: &str) -> Option<serde_json::Value>;
 }
 
 /// One field of a layout, named as `HdrStatic::eotfs`. It indexes the bytes of that layout, and
@@ -99,6 +101,13 @@ macro_rules! layout {
                 Self::LAYOUT
             }
 
+            fn value(&self, field: &str) -> Option<serde_json::Value> {
+                match field {
+                    $(stringify!($field) => serde_json::to_value(&self.$field).ok(),)*
+                    _ => None,
+                }
+            }
+
             fn min_len(&self) -> usize {
                 0 $(+ $min)?
             }
@@ -150,6 +159,13 @@ macro_rules! kinds {
                 match self {
                     $(Self::$variant(content) => content.layout_name(),)*
                     $(Self::$bare => "",)*
+                }
+            }
+
+            fn value(&self, field: &str) -> Option<serde_json::Value> {
+                match self {
+                    $(Self::$variant(content) => content.value(field),)*
+                    $(Self::$bare => None,)*
                 }
             }
 

@@ -26,10 +26,9 @@ mod warning_kind;
 
 pub use color::{Chromaticity, Primaries};
 pub use framing::{Error, MAX_LEN};
+pub(crate) use part::AnyPart;
 pub use part::Part;
 pub use value::{CecAddress, Hex, Numbers, Oui, PnpId, Uuid, Version};
-#[cfg(feature = "programs")]
-pub(crate) use walk::ByteMap;
 pub(crate) use warning::Lines;
 pub use warning::{Severity, Warning};
 pub use warning_kind::WarningKind;

@@ -5,7 +5,7 @@ use std::ops::Range;
 use serde::Serialize;
 
 use super::bytes::Bytes;
-use super::layout::Layout;
+use super::layout::{Fields, Layout};
 use super::value::Hex;
 
 /// A block, descriptor or data block: where it lies, and what it says.
@@ -32,16 +32,29 @@ impl<'a, T> Part<'a, T> {
         self.offset..self.offset + self.bytes.len()
     }
 
-    /// Where each field of the content lies in the EDID. A field past the end is empty.
-    pub(crate) fn fields(&self) -> impl Iterator<Item = (&'static str, Range<usize>)>
+    pub(crate) fn as_any(&self, kind: &'static str) -> AnyPart<'_>
     where
         T: Layout,
     {
-        let payload = Bytes { data: self.bytes, offset: self.offset }.at(self.header_len.into()..);
-        self.content.fields().into_iter().map(move |(name, range)| {
-            let field = payload.at(range);
-            (name, field.offset..field.offset + field.len())
-        })
+        AnyPart { kind, range: self.range(), header_len: self.header_len, content: &self.content }
+    }
+}
+
+/// A part of any type.
+pub(crate) struct AnyPart<'a> {
+    pub kind: &'static str,
+    pub range: Range<usize>,
+    header_len: u8,
+    pub content: &'a dyn Layout,
+}
+
+impl AnyPart<'_> {
+    /// Where each field of the content lies in the EDID. A field past the end is empty.
+    pub fn fields(&self) -> Fields {
+        let start = self.range.start + usize::from(self.header_len);
+        let place = |at: usize| start.saturating_add(at).min(self.range.end);
+        let fields = self.content.fields().into_iter();
+        fields.map(|(name, span)| (name, place(span.start)..place(span.end))).collect()
     }
 }
 

@@ -1,10 +1,7 @@
 //! The parts of one kind, from whichever blocks hold them.
 
-use std::collections::BTreeMap;
-use std::ops::Range;
-
 use super::base::Descriptor;
-use super::layout::Layout;
+use super::part::AnyPart;
 use super::timing::{ListedTiming, Source, Storage, Timings, Ycbcr420};
 use super::{Block, Edid, Part, cta, displayid};
 
@@ -141,20 +138,12 @@ impl<'a> Edid<'a> {
         });
     }
 
-    /// Where each field of each part lies, by the part's offset and kind and the field's name.
-    #[cfg(feature = "programs")]
-    pub(crate) fn byte_map(&self) -> ByteMap {
-        fn add<T: Layout>(map: &mut ByteMap, part: &Part<T>, kind: &'static str) {
-            map.insert((part.offset, kind), part.fields().collect());
-        }
-        let mut map = ByteMap::new();
-        self.blocks.iter().for_each(|part| add(&mut map, part, part.content.kind()));
-        self.descriptors().for_each(|part| add(&mut map, part, part.content.kind()));
-        self.cta_data_blocks().for_each(|part| add(&mut map, part, part.content.kind()));
-        self.displayid_data_blocks().for_each(|part| add(&mut map, part, part.content.kind()));
-        map
+    /// The blocks, descriptors and data blocks.
+    pub(crate) fn parts(&self) -> impl Iterator<Item = AnyPart<'_>> {
+        let blocks = self.blocks.iter().map(|part| part.as_any(part.content.kind()));
+        blocks
+            .chain(self.descriptors().map(|part| part.as_any(part.content.kind())))
+            .chain(self.cta_data_blocks().map(|part| part.as_any(part.content.kind())))
+            .chain(self.displayid_data_blocks().map(|part| part.as_any(part.content.kind())))
     }
 }
-
-#[cfg(feature = "programs")]
-pub(crate) type ByteMap = BTreeMap<(usize, &'static str), Vec<(&'static str, Range<usize>)>>;

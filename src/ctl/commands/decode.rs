@@ -1,5 +1,6 @@
 //! `edidctl decode`: everything, block by block.
 
+use std::collections::BTreeMap;
 use std::ffi::OsString;
 use std::io::{self, Write};
 use std::ops::Range;
@@ -13,7 +14,7 @@ use crate::ctl::output::format::spaced_hex;
 use crate::ctl::output::tree;
 use crate::ctl::output::{self, DIM, HEADING, KEY, Output, PLAIN};
 use crate::ctl::targets::{Item, Targets};
-use crate::edid::ByteMap;
+use crate::edid::layout::Fields;
 use crate::report;
 
 const BYTES_PER_LINE: usize = 6;
@@ -43,8 +44,8 @@ pub fn run(
 fn text(out: &mut Output, item: &Item, with_bytes: bool) -> io::Result<()> {
     show::title(out, item)?;
     let edid = item.decoded.edid();
-    let mut printer =
-        Printer { out, bytes: edid.bytes(), map: with_bytes.then(|| edid.byte_map()) };
+    let map = || edid.parts().map(|part| ((part.range.start, part.kind), part.fields())).collect();
+    let mut printer = Printer { out, bytes: edid.bytes(), map: with_bytes.then(map) };
     for (index, block) in edid.blocks().iter().enumerate() {
         printer.out.line(&[])?;
         printer.part(0, &format!("Block {index}: "), &tree::to_value(block))?;
@@ -59,8 +60,8 @@ fn text(out: &mut Output, item: &Item, with_bytes: bool) -> io::Result<()> {
 struct Printer<'a> {
     out: &'a mut Output,
     bytes: &'a [u8],
-    /// Where each field lies, if its bytes are to be shown.
-    map: Option<ByteMap>,
+    /// Where each field lies, by its part's offset and kind, if its bytes are to be shown.
+    map: Option<BTreeMap<(usize, &'static str), Fields>>,
 }
 
 impl Printer<'_> {

@@ -31,28 +31,35 @@ impl DolbyVision {
             _ => Self::Later(DolbyVisionLater::read(b)),
         }
     }
+}
 
-    fn layout(&self) -> &dyn Layout {
-        match self {
-            Self::V0(version) => version,
-            Self::V1(version) => version,
-            Self::V2(version) => version,
-            Self::Later(version) => version,
+/// Through `dyn Layout`, the daemon would hold all that only the editor calls.
+macro_rules! of_its_version {
+    ($vision:ident.$method:ident($($argument:ident)?)) => {
+        match $vision {
+            DolbyVision::V0(version) => version.$method($($argument)?),
+            DolbyVision::V1(version) => version.$method($($argument)?),
+            DolbyVision::V2(version) => version.$method($($argument)?),
+            DolbyVision::Later(version) => version.$method($($argument)?),
         }
-    }
+    };
 }
 
 impl Layout for DolbyVision {
     fn layout_name(&self) -> &'static str {
-        self.layout().layout_name()
+        of_its_version!(self.layout_name())
+    }
+
+    fn value(&self, field: &str) -> Option<serde_json::Value> {
+        of_its_version!(self.value(field))
     }
 
     fn min_len(&self) -> usize {
-        self.layout().min_len()
+        of_its_version!(self.min_len())
     }
 
     fn fields(&self) -> Fields {
-        self.layout().fields()
+        of_its_version!(self.fields())
     }
 }
 

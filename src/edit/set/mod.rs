@@ -1,0 +1,189 @@
+//! Sets a field by its path in the JSON.
+//!
+//! No field has an encoder. The decoder is asked what each change of the bits would mean, until it
+//! shows the value. So a field can be set as soon as it can be read, and the two cannot disagree.
+
+mod search;
+mod value;
+
+use std::collections::BTreeSet;
+use std::str::FromStr;
+
+use serde_json::Value;
+
+use super::draft::set_checksums;
+use super::{Editor, Error};
+use crate::edid::{AnyPart, Edid, framing};
+use search::Search;
+
+/// Each takes thousands of readings, and a crafted EDID has thousands of parts.
+const MAX_PARTS: usize = 64;
+
+/// These follow from the layout, or are lists of modes and parts.
+#[rustfmt::skip]
+const NOT_SET: [&str; 15] = [
+    "checksum", "extension_count", "descriptors_offset", "payload_length", "section_sum_valid",
+    "descriptors", "data_blocks", "tags", "encoding", "timings", "established_timings",
+    "standard_timings", "cvt_codes", "vic", "vics",
+];
+
+/// A field and its new value, parsed from `KIND.FIELD=VALUE`, such as `base.product_code=4660`.
+///
+/// The kind, the path and the value are as in the JSON of the blocks. It is set in every part of that
+/// kind, unless a number from 0 follows the kind, as in `detailed-timing.1.size_mm=[600,340]`.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Setting {
+    kind: String,
+    index: Option<usize>,
+    path: Vec<String>,
+    value: String,
+}
+
+impl FromStr for Setting {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        let (key, value) = text.split_once('=').ok_or_else(|| {
+            Error::Invalid(
+                "a setting is written as KIND.FIELD=VALUE, such as base.product_code=4660".into(),
+            )
+        })?;
+        let key = key.trim().to_lowercase().replace('[', ".").replace(']', "");
+        let mut steps = key.strip_prefix("blocks.").unwrap_or(&key).split('.').peekable();
+        let kind = steps.next().unwrap_or_default().replace('_', "-");
+        let index =
+            steps.next_if(|step| step.parse::<usize>().is_ok()).and_then(|step| step.parse().ok());
+        let path = steps.map(|step| step.replace(['-', ' '], "_")).collect();
+        Ok(Self { kind, index, path, value: value.trim().to_owned() })
+    }
+}
+
+impl Setting {
+    fn key(&self) -> String {
+        let index = self.index.map(|index| index.to_string());
+        let steps: Vec<&str> =
+            [&self.kind].into_iter().chain(&index).chain(&self.path).map(String::as_str).collect();
+        steps.join(".")
+    }
+}
+
+pub(super) fn set(editor: &mut Editor, setting: &Setting) -> Result<(), Error> {
+    let (edid, key) = (editor.edid(), setting.key());
+    let mut bytes = edid.bytes().to_vec();
+    let (mut shown, mut also) = (Value::Null, BTreeSet::new());
+    for part in parts(&edid, setting)? {
+        let mut search = Search::new(&bytes, &part, &setting.path);
+        let found = search
+            .run(&setting.value)
+            .map_err(|why| Error::Invalid(format!("{key} cannot be {}: {why}", setting.value)))?;
+        bytes[part.range].copy_from_slice(&found.bytes);
+        shown = found.value;
+        also.extend(found.also_changed);
+    }
+    if framing::announced_blocks(&bytes) != edid.blocks().len() {
+        return Err(Error::DoesNotFit(format!(
+            "{key} cannot be {}: HDMI's count of the blocks would be lost",
+            setting.value
+        )));
+    }
+    set_checksums(&mut bytes);
+    editor.replace(bytes);
+    editor.done.push(format!("set {key} to {shown}"));
+    if !also.is_empty() {
+        editor.cautions.push(format!(
+            "{key} shares its bits with these, which have changed too: {}",
+            listing(also)
+        ));
+    }
+    Ok(())
+}
+
+/// Those that the setting is for.
+fn parts<'e>(edid: &'e Edid, setting: &Setting) -> Result<Vec<AnyPart<'e>>, Error> {
+    let Setting { kind, index, path, .. } = setting;
+    let has_fields = |part: &AnyPart| settable(part).next().is_some();
+    let mut parts: Vec<_> =
+        edid.parts().filter(|part| part.kind == kind && has_fields(part)).collect();
+    parts.sort_by_key(|part| part.range.start);
+    if parts.is_empty() {
+        let kinds =
+            listing(edid.parts().filter(has_fields).map(|part| part.kind.to_owned()).collect());
+        return Err(Error::NotFound(format!(
+            "there is no {kind:?} with a field to set; this EDID has {kinds}"
+        )));
+    }
+    let count = parts.len();
+    match *index {
+        Some(index) if index < count => parts = vec![parts.swap_remove(index)],
+        Some(_) => {
+            return Err(Error::NotFound(format!(
+                "the number after {kind} is from 0 to {} here",
+                count - 1
+            )));
+        }
+        None if count > MAX_PARTS => {
+            return Err(Error::Invalid(format!(
+                "there are more than {MAX_PARTS} of {kind}, so name one, as {kind}.0"
+            )));
+        }
+        None => {}
+    }
+    let (parts, others): (Vec<_>, Vec<_>) =
+        parts.into_iter().partition(|part| read(part, path).is_some());
+    if parts.is_empty() {
+        let keys = listing(others.iter().flat_map(leaves).map(|(key, _)| key).collect());
+        let why = match path.iter().any(|step| NOT_SET.contains(&step.as_str())) {
+            true => "follows from the modes and blocks, and cannot be set",
+            false => "is no field",
+        };
+        return Err(Error::NotFound(format!("{} {why}; {kind} has {keys}", setting.key())));
+    }
+    Ok(parts)
+}
+
+fn listing(names: BTreeSet<String>) -> String {
+    Vec::from_iter(names).join(", ")
+}
+
+fn settable(part: &AnyPart) -> impl Iterator<Item = &'static str> + use<> {
+    part.content.fields().into_iter().map(|(name, _)| name).filter(|name| !NOT_SET.contains(name))
+}
+
+fn read(part: &AnyPart, path: &[String]) -> Option<Value> {
+    let (field, inner) = path.split_first()?;
+    let mut value = part.content.value(field)?;
+    for step in inner {
+        value = match value {
+            Value::Array(mut items) => items.get_mut(step.parse::<usize>().ok()?)?.take(),
+            _ => value.get_mut(step)?.take(),
+        };
+    }
+    path.iter().all(|step| !NOT_SET.contains(&step.as_str())).then_some(value)
+}
+
+/// The path and the value of each field that has no fields of its own.
+fn leaves(part: &AnyPart) -> Vec<(String, Value)> {
+    fn add(leaves: &mut Vec<(String, Value)>, key: String, value: Value) {
+        match value {
+            Value::Object(fields) => {
+                for (inner, value) in
+                    fields.into_iter().filter(|(inner, _)| !NOT_SET.contains(&inner.as_str()))
+                {
+                    add(leaves, format!("{key}.{inner}"), value);
+                }
+            }
+            Value::Array(items) if items.iter().any(Value::is_object) => {
+                items
+                    .into_iter()
+                    .enumerate()
+                    .for_each(|(index, item)| add(leaves, format!("{key}.{index}"), item));
+            }
+            _ => leaves.push((key, value)),
+        }
+    }
+    let mut leaves = Vec::new();
+    settable(part).for_each(|field| {
+        add(&mut leaves, field.into(), part.content.value(field).unwrap_or_default())
+    });
+    leaves
+}

@@ -1,0 +1,385 @@
+//! Finds the bytes of one part for which the decoder shows a value.
+
+use std::ops::Range;
+
+use serde_json::Value;
+
+use super::value::{self, Distance};
+use crate::edid::base::DESCRIPTOR_LEN;
+use crate::edid::framing::BLOCK_LEN;
+use crate::edid::{AnyPart, Edid};
+
+/// Every setting of up to so many bits is tried.
+const MAX_TRIED_BITS: usize = 10;
+
+/// The base block, and the block of the part if that is another.
+type Bytes = Vec<u8>;
+/// Eight times its byte's offset, and its place in that byte.
+type Bit = usize;
+
+pub(super) struct Search<'a> {
+    original: Bytes,
+    kind: &'static str,
+    part: Range<usize>,
+    /// The bytes that the layout gives for the field. A few fields also have bits elsewhere.
+    span: Range<usize>,
+    path: &'a [String],
+    /// Each value that the field has had on the way.
+    seen: Vec<Value>,
+}
+
+pub(super) struct Found {
+    /// Those of the part.
+    pub bytes: Vec<u8>,
+    pub value: Value,
+    /// The other fields of the part that have changed with it.
+    pub also_changed: Vec<String>,
+}
+
+fn flipped(bytes: &Bytes, bits: impl IntoIterator<Item = Bit>) -> Bytes {
+    let mut bytes = bytes.clone();
+    bits.into_iter().for_each(|bit| bytes[bit / 8] ^= 1 << (bit % 8));
+    bytes
+}
+
+fn is_set(bytes: &Bytes, bit: Bit) -> bool {
+    bytes[bit / 8] >> (bit % 8) & 1 == 1
+}
+
+fn bits_of(range: &Range<usize>) -> Range<Bit> {
+    8 * range.start..8 * range.end
+}
+
+/// From some bytes, a path, the value wanted there and the bits that bear on it, to bytes that may have it.
+type Method<'a> = fn(&mut Search<'a>, &Bytes, &[String], &Value, &[Bit]) -> Vec<Bytes>;
+
+impl<'a> Search<'a> {
+    const METHODS: [Method<'a>; 4] =
+        [Self::by_trying_all, Self::by_weight, Self::by_items, Self::by_bytes];
+
+    pub fn new(edid: &[u8], part: &AnyPart, path: &'a [String]) -> Self {
+        let skipped = (part.range.start / BLOCK_LEN).saturating_sub(1) * BLOCK_LEN;
+        let end = part.range.end.next_multiple_of(BLOCK_LEN);
+        let moved = |range: &Range<usize>| range.start - skipped..range.end - skipped;
+        let span = part
+            .fields()
+            .into_iter()
+            .find(|(name, _)| *name == path[0])
+            .map(|(_, span)| moved(&span));
+        Self {
+            original: [&edid[..BLOCK_LEN], &edid[BLOCK_LEN + skipped..end]].concat(),
+            kind: part.kind,
+            part: moved(&part.range),
+            span: span.unwrap_or_default(),
+            path,
+            seen: Vec::new(),
+        }
+    }
+
+    /// Fails with the values that would do.
+    pub fn run(&mut self, text: &str) -> Result<Found, String> {
+        let (original, path) = (self.original.clone(), self.path);
+        let current = self.read(&original, path).unwrap_or_default();
+        let wanted = value::parse(text, &current);
+        let Some(bytes) = self.solve(&original, path, &wanted) else {
+            let bits = self.influence(&original, path);
+            for extreme in [i64::MIN, i64::MAX] {
+                self.by_weight(&original, path, &extreme.into(), &bits);
+            }
+            return Err(value::choices(&self.seen, &current, &wanted));
+        };
+        let value = self.read(&bytes, path).unwrap_or_default();
+        Ok(Found {
+            value,
+            also_changed: self.also_changed(&bytes),
+            bytes: bytes[self.part.clone()].to_vec(),
+        })
+    }
+
+    /// Nothing, if the bytes no longer hold a part of this kind and length.
+    fn with_part<T>(&self, bytes: &Bytes, look: impl FnOnce(&AnyPart) -> Option<T>) -> Option<T> {
+        let edid = Edid::parse(bytes).ok()?;
+        look(&edid.parts().find(|part| part.range == self.part && part.kind == self.kind)?)
+    }
+
+    fn read(&mut self, bytes: &Bytes, path: &[String]) -> Option<Value> {
+        let value = self.with_part(bytes, |part| super::read(part, path))?;
+        if path == self.path {
+            self.seen.push(value.clone());
+        }
+        Some(value)
+    }
+
+    fn distance(&mut self, bytes: &Bytes, path: &[String], wanted: &Value) -> Distance {
+        self.read(bytes, path).map_or(Distance::FAR, |value| Distance::between(&value, wanted))
+    }
+
+    fn also_changed(&self, bytes: &Bytes) -> Vec<String> {
+        let [old, new] = [&self.original, bytes].map(|bytes| {
+            self.with_part(bytes, |part| Some(super::leaves(part))).unwrap_or_default()
+        });
+        let own = self.path.join(".") + ".";
+        let is_other = |key: &String| {
+            !format!("{key}.").starts_with(&own) && !own.starts_with(&format!("{key}."))
+        };
+        old.into_iter()
+            .filter(|leaf| is_other(&leaf.0) && !new.contains(leaf))
+            .map(|(key, _)| key)
+            .collect()
+    }
+
+    /// The bits of which each changes the value. A whole block's fields have none outside their bytes.
+    fn influence(&mut self, bytes: &Bytes, path: &[String]) -> Vec<Bit> {
+        let current = self.read(bytes, path);
+        let bits = bits_of(if self.part.len() == BLOCK_LEN { &self.span } else { &self.part });
+        bits.filter(|&bit| {
+            self.read(&flipped(bytes, [bit]), path).is_some_and(|value| Some(value) != current)
+        })
+        .collect()
+    }
+
+    /// The nearest value, then the fewest other fields changed, then the fewest bits.
+    fn solve(&mut self, bytes: &Bytes, path: &[String], wanted: &Value) -> Option<Bytes> {
+        for direct in [Some(bytes.clone()), self.as_text(bytes, wanted)].into_iter().flatten() {
+            if self.distance(&direct, path, wanted) == Distance::default()
+                && self.also_changed(&direct) == self.also_changed(bytes)
+            {
+                return Some(direct);
+            }
+        }
+        let mut best: Option<((Distance, usize), Bytes)> = None;
+        for start in self.starts(bytes, path, wanted) {
+            let bits = self.influence(&start, path);
+            for method in Self::METHODS {
+                if best.as_ref().is_some_and(|((distance, _), _)| distance.error == 0.0) {
+                    break;
+                }
+                for candidate in method(self, &start, path, wanted, &bits) {
+                    let distance = self.distance(&candidate, path, wanted);
+                    if distance.misses > 0 {
+                        continue;
+                    }
+                    let candidate = self.tidied(bytes, candidate, path);
+                    let score = (distance, self.also_changed(&candidate).len());
+                    if score == Default::default() {
+                        return Some(candidate);
+                    }
+                    if best.as_ref().is_none_or(|(least, _)| score < *least) {
+                        best = Some((score, candidate));
+                    }
+                }
+            }
+        }
+        best.map(|(_, bytes)| bytes)
+    }
+
+    /// Puts back the bits that the value does not need.
+    fn tidied(&mut self, before: &Bytes, mut bytes: Bytes, path: &[String]) -> Bytes {
+        let value = self.read(&bytes, path);
+        for bit in bits_of(&self.part) {
+            let fewer = flipped(&bytes, [bit]);
+            if is_set(&fewer, bit) == is_set(before, bit)
+                && self.read(&fewer, path) == value
+                && self.also_changed(&fewer).len() <= self.also_changed(&bytes).len()
+            {
+                bytes = fewer;
+            }
+        }
+        bytes
+    }
+
+    fn as_text(&self, bytes: &Bytes, wanted: &Value) -> Option<Bytes> {
+        let end = if self.part.len() == DESCRIPTOR_LEN { "\n" } else { "" };
+        let text =
+            wanted.as_str().filter(|text| self.path.len() == 1 && text.len() <= self.span.len())?;
+        let padded = text.bytes().chain(end.bytes()).chain(std::iter::repeat(b' '));
+        let mut bytes = bytes.clone();
+        bytes[self.span.clone()].iter_mut().zip(padded).for_each(|(byte, text)| *byte = text);
+        Some(bytes)
+    }
+
+    /// A field that is null, or has the other sign, first needs the bit or the bytes that change that.
+    fn starts(&mut self, bytes: &Bytes, path: &[String], wanted: &Value) -> Vec<Bytes> {
+        const MAX_STARTS: usize = 3;
+        let class =
+            |value: &Value| (value.is_null(), value.as_f64().is_some_and(|number| number < 0.0));
+        let mut starts = vec![bytes.clone()];
+        if self.read(bytes, path).is_some_and(|current| class(&current) != class(wanted)) {
+            let bits = self.influence(bytes, path);
+            let mut others: Vec<_> = bits.iter().map(|&bit| flipped(bytes, [bit])).collect();
+            others.push(flipped(bytes, bits.iter().copied().filter(|&bit| is_set(bytes, bit))));
+            let whole = [0x00, 0x01, 0xff].map(|fill| (self.span.clone(), fill));
+            for (range, fill) in
+                whole.into_iter().chain(self.span.clone().map(|at| (at..at + 1, 0x00)))
+            {
+                let mut filled = bytes.clone();
+                filled[range].fill(fill);
+                others.push(filled);
+            }
+            others.retain(|other| {
+                self.read(other, path).is_some_and(|value| class(&value) == class(wanted))
+            });
+            others.sort_by_cached_key(|other| self.also_changed(other).len());
+            starts.splice(..0, others.into_iter().take(MAX_STARTS));
+        }
+        starts
+    }
+
+    fn by_trying_all(
+        &mut self,
+        bytes: &Bytes,
+        path: &[String],
+        wanted: &Value,
+        bits: &[Bit],
+    ) -> Vec<Bytes> {
+        let bits = if bits.len() <= MAX_TRIED_BITS { bits } else { &[] };
+        let mut choices: Vec<u32> = (0..1 << bits.len()).collect();
+        choices.sort_by_key(|choice| choice.count_ones());
+        let mut found = Vec::new();
+        for choice in choices {
+            let chosen = bits.iter().enumerate().filter(|(place, _)| choice >> place & 1 == 1);
+            let candidate = flipped(bytes, chosen.map(|(_, &bit)| bit));
+            match self.distance(&candidate, path, wanted) {
+                distance
+                    if distance == Distance::default()
+                        && self.also_changed(&candidate).is_empty() =>
+                {
+                    return vec![candidate];
+                }
+                Distance { misses: 0, .. } => found.push(candidate),
+                _ => {}
+            }
+        }
+        found
+    }
+
+    fn by_weight(
+        &mut self,
+        bytes: &Bytes,
+        path: &[String],
+        wanted: &Value,
+        bits: &[Bit],
+    ) -> Vec<Bytes> {
+        let inside: Vec<Bit> =
+            bits.iter().copied().filter(|bit| bits_of(&self.span).contains(bit)).collect();
+        [&inside, bits]
+            .into_iter()
+            .filter_map(|bits| self.weigh(bytes, path, wanted, bits))
+            .collect()
+    }
+
+    /// For a number that grows with each of its bits: they are cleared, and set from the heaviest on.
+    fn weigh(
+        &mut self,
+        bytes: &Bytes,
+        path: &[String],
+        wanted: &Value,
+        bits: &[Bit],
+    ) -> Option<Bytes> {
+        let most = wanted.as_f64()? + value::tolerance(wanted.as_number()?).min(1e-6);
+        let mut number = |bytes: &Bytes| self.read(bytes, path)?.as_f64();
+        let current = number(bytes)?;
+        let other = bits
+            .iter()
+            .map(|&bit| flipped(bytes, [bit]))
+            .find(|other| number(other).is_some_and(|it| it > current));
+        let mut bits = bits.to_vec();
+        bits.retain(|&bit| match number(&flipped(bytes, [bit])) {
+            Some(changed) => (changed < current) == is_set(bytes, bit),
+            // It is the only bit that is set, or else it says whether there is a number at all.
+            None => {
+                !is_set(bytes, bit)
+                    || other.as_ref().is_some_and(|other| number(&flipped(other, [bit])).is_some())
+            }
+        });
+        let mut result = flipped(bytes, bits.iter().copied().filter(|&bit| is_set(bytes, bit)));
+        let mut weights: Vec<_> =
+            bits.iter().filter_map(|&bit| Some((number(&flipped(&result, [bit]))?, bit))).collect();
+        weights.sort_by(|a, b| b.0.total_cmp(&a.0));
+        let mut above = None;
+        for (_, bit) in weights {
+            let heavier = flipped(&result, [bit]);
+            match number(&heavier) {
+                Some(value) if value <= most => result = heavier,
+                Some(_) => above = Some(heavier),
+                None => {}
+            }
+        }
+        let [below, above] =
+            [Some(result), above].map(|it| it.map(|it| (self.distance(&it, path, wanted), it)));
+        below
+            .into_iter()
+            .chain(above)
+            .min_by(|a, b| a.0.error.total_cmp(&b.0.error))
+            .map(|(_, bytes)| bytes)
+    }
+
+    /// Sets each item of a pair or an object in turn. One may move another, so it goes round twice.
+    fn by_items(
+        &mut self,
+        bytes: &Bytes,
+        path: &[String],
+        wanted: &Value,
+        _: &[Bit],
+    ) -> Vec<Bytes> {
+        let items: Vec<(String, &Value)> =
+            match (self.read(bytes, path).unwrap_or_default(), wanted) {
+                (Value::Object(_), Value::Object(fields)) => {
+                    fields.iter().map(|(key, it)| (key.clone(), it)).collect()
+                }
+                (Value::Array(now), Value::Array(items))
+                    if now.len() == items.len() && !items.iter().any(Value::is_string) =>
+                {
+                    items.iter().enumerate().map(|(index, it)| (index.to_string(), it)).collect()
+                }
+                _ => return Vec::new(),
+            };
+        let mut bytes = bytes.clone();
+        for (step, item) in items.iter().chain(items.iter().rev()) {
+            let path = [path, std::slice::from_ref(step)].concat();
+            if self.read(&bytes, &path).is_some() {
+                bytes = self.solve(&bytes, &path, item).unwrap_or(bytes);
+            }
+        }
+        vec![bytes]
+    }
+
+    /// Changes one byte alone. If that is not enough, it gives each in turn the value that comes
+    /// nearest, as suits hex, letters and sets of flags.
+    fn by_bytes(
+        &mut self,
+        bytes: &Bytes,
+        path: &[String],
+        wanted: &Value,
+        bits: &[Bit],
+    ) -> Vec<Bytes> {
+        let mut places: Vec<usize> = bits.iter().map(|bit| bit / 8).collect();
+        places.dedup();
+        if places.is_empty() {
+            places.extend(self.span.clone());
+        }
+        let mut candidates: Vec<_> =
+            places.iter().map(|&place| self.best_byte(bytes, place, path, wanted)).collect();
+        let in_turn = places.iter().chain(&places);
+        candidates.push(
+            in_turn.fold(bytes.clone(), |best, &place| self.best_byte(&best, place, path, wanted)),
+        );
+        candidates
+    }
+
+    fn best_byte(&mut self, bytes: &Bytes, place: usize, path: &[String], wanted: &Value) -> Bytes {
+        let mut masks: Vec<u8> = (0..=u8::MAX).collect();
+        masks.sort_by_key(|mask| mask.count_ones());
+        let mut best = (Distance::FAR, bytes.clone());
+        for mask in masks {
+            let mut candidate = bytes.clone();
+            candidate[place] ^= mask;
+            match self.distance(&candidate, path, wanted) {
+                distance if distance == Distance::default() => return candidate,
+                distance if distance < best.0 => best = (distance, candidate),
+                _ => {}
+            }
+        }
+        best.1
+    }
+}

@@ -1,6 +1,6 @@
-//! Sets the name, the serial and the size.
+//! Sets what a display is: its name, serial, size and purpose.
 
-use super::draft::Draft;
+use super::draft::{DataBlock, Draft};
 use super::encode::DescriptorBytes;
 use super::{Editor, Error, encode, placement};
 use crate::edid::base::{Base, tag};
@@ -85,5 +85,41 @@ pub(super) fn keep_size(editor: &mut Editor, original: &Edid) -> Result<(), Erro
             }
         })?;
     }
+    Ok(())
+}
+
+/// KWin tells monitors apart by their serial numbers, and not by the texts.
+pub(super) fn serial_number_from(editor: &mut Editor, serial: &str) -> Result<(), Error> {
+    let mut crc = flate2::Crc::new();
+    crc.update(serial.trim().as_bytes());
+    let mut numbers = (0..).map(|step| crc.sum().wrapping_add(step));
+    let number = numbers.find(|&number| !placeholder::is_serial_number(number)).unwrap_or_default();
+    editor.revise(|draft, _| {
+        Base::serial_number.write_bits(&mut draft.head, u32::MAX, number);
+        draft.edit_data(|block| {
+            block.write_bits(displayid::Product::serial_number, u32::MAX, number)
+        });
+    })?;
+    Ok(())
+}
+
+/// Microsoft's data block is the one mark that the kernel reads in any EDID.
+pub(super) fn headset(editor: &mut Editor) -> Result<(), Error> {
+    /// The OUI, version 3, and a virtual reality headset that any compositor but the desktop's may use.
+    const HEAD: [u8; 5] = [0x5c, 0x12, 0xca, 3, 0x27];
+    if editor.monitor().non_desktop {
+        editor.cautions.push("it is a headset already".into());
+        return Ok(());
+    }
+    editor.revise(|draft, edid| {
+        draft.edit_kind(&[cta::kind::Microsoft], DataBlock::remove);
+        let container_id = [0; 16];
+        placement::add_data(
+            draft,
+            edid,
+            DataBlock::cta(cta::tag::VENDOR, &[&HEAD[..], &container_id].concat()),
+        );
+    })?;
+    editor.done.push("marked it as a headset, which desktops leave alone".into());
     Ok(())
 }

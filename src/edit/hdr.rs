@@ -8,19 +8,31 @@ use crate::edid::base::{Base, Input};
 use crate::edid::cta::{self, Colorimetry, ColorimetrySupport, Eotfs, Hdmi, HdrStatic};
 use crate::edid::displayid::{DisplayInterface, InterfaceFeatures};
 use crate::edid::{Edid, Version};
+use crate::monitor::{HdrFormats, Luminance};
 
 /// The end of the perceptual quantizer's curve.
 const MAX_NITS: f64 = 10_000.0;
+/// The first step of CTA-861's scale.
+const MIN_NITS: f64 = 51.0;
 
 pub(super) fn add(editor: &mut Editor) -> Result<(), Error> {
+    let before = editor.monitor();
+    let is_hidden = before.hdr_formats.contains(HdrFormats::HDR10)
+        && !has_own(&Draft::from_edid(&editor.edid()), cta::kind::HdrStatic);
     let has_changed = editor.revise(|draft, edid| {
         ensure_metadata(draft, edid);
+        if let Some(nits) = before.luminance.filter(|_| is_hidden) {
+            fill_luminance(draft, nits);
+        }
         draft.set_bits(HdrStatic::eotfs, Eotfs::SDR.bits() | Eotfs::PQ.bits());
         draft.set_bits(HdrStatic::metadata_types, 1);
-        bt2020(draft, edid);
+        bt2020(draft, edid, before.colorimetry);
         ten_bits(draft, edid);
     })?;
     match has_changed {
+        true if is_hidden => {
+            editor.done.push("copied HDR10 from DisplayID into a CTA extension".into())
+        }
         true => editor.done.push("added HDR10 with BT.2020".into()),
         false => editor.cautions.push("HDR10 is there already".into()),
     }
@@ -33,22 +45,44 @@ pub(super) fn add(editor: &mut Editor) -> Result<(), Error> {
     Ok(())
 }
 
-fn ensure_metadata(draft: &mut Draft, edid: &Edid) {
-    const EXTENDED_TAG: u8 = 6;
-    if !draft.has(cta::kind::HdrStatic) {
+fn has_own(draft: &Draft, kind: &str) -> bool {
+    draft.ctas().any(|cta| cta.has(kind))
+}
+
+/// Most compositors look only in a CTA extension. One that lacks a data block of this kind gets a
+/// copy of that in DisplayID, or else a new one with this payload.
+fn ensure_own(draft: &mut Draft, edid: &Edid, kind: &str, payload: &[u8]) {
+    if !has_own(draft, kind) {
+        let nested = draft.data().find(|block| block.kind() == kind && block.is_whole());
         placement::add_data(
             draft,
             edid,
-            DataBlock::cta(cta::tag::EXTENDED, &[EXTENDED_TAG, Eotfs::SDR.bits() as u8, 1]),
+            nested.unwrap_or_else(|| DataBlock::cta(cta::tag::EXTENDED, payload)),
         );
     }
 }
 
-fn bt2020(draft: &mut Draft, edid: &Edid) {
+fn ensure_metadata(draft: &mut Draft, edid: &Edid) {
+    const EXTENDED_TAG: u8 = 6;
+    ensure_own(draft, edid, cta::kind::HdrStatic, &[EXTENDED_TAG, Eotfs::SDR.bits() as u8, 1]);
+}
+
+/// Where the metadata states no peak.
+fn fill_luminance(draft: &mut Draft, nits: Luminance) {
+    let Some(peak) = nits.max_nits.filter(|&peak| peak >= MIN_NITS) else { return };
+    let nits = [peak, nits.max_average_nits.unwrap_or(0.0), nits.min_nits.unwrap_or(0.0)];
+    draft.edit_kind(&[cta::kind::HdrStatic], |block| {
+        if matches!(block.field_mut(HdrStatic::max_nits), [] | [0]) {
+            write_luminance(block, nits);
+        }
+    });
+}
+
+fn bt2020(draft: &mut Draft, edid: &Edid, stated: Colorimetry) {
     const EXTENDED_TAG: u8 = 5;
-    if !draft.has(cta::kind::Colorimetry) {
-        placement::add_data(draft, edid, DataBlock::cta(cta::tag::EXTENDED, &[EXTENDED_TAG, 0, 0]));
-    }
+    // Its bit for sRGB would have to agree with the base block's.
+    let [low, high, ..] = (stated.bits() & !Colorimetry::SRGB.bits()).to_le_bytes();
+    ensure_own(draft, edid, cta::kind::Colorimetry, &[EXTENDED_TAG, low, high]);
     let has_ycbcr = draft.ctas().any(|cta| cta.flags & cta_flag::YCBCR != 0);
     let spaces =
         Colorimetry::BT2020_RGB.bits() | if has_ycbcr { Colorimetry::BT2020_YCC.bits() } else { 0 };
@@ -76,7 +110,7 @@ pub(super) fn luminance(
     editor: &mut Editor,
     [peak, average, black]: [f64; 3],
 ) -> Result<(), Error> {
-    if !(51.0 <= average && average <= peak && peak <= MAX_NITS) {
+    if !(MIN_NITS <= average && average <= peak && peak <= MAX_NITS) {
         return Err(Error::Invalid(
             "the peak and the average are from 51 to 10000 nits, and the peak is the higher".into(),
         ));
@@ -87,17 +121,10 @@ pub(super) fn luminance(
             peak / 100.0
         )));
     }
-    // Black is stored as a share of the peak that is stored. Its code 0 says nothing.
-    let stored_peak = 50.0 * pow(2.0, f64::from(code(peak)) / 32.0);
-    let black_code =
-        (255.0 * sqrt(100.0 * black / stored_peak)).round().max((black > 0.0).into()) as u8;
     editor.revise(|draft, edid| {
         ensure_metadata(draft, edid);
         draft.edit_kind(&[cta::kind::HdrStatic], |block| {
-            block.grow_to(HdrStatic::min_nits);
-            block.field_mut(HdrStatic::max_nits).fill(code(peak));
-            block.field_mut(HdrStatic::max_average_nits).fill(code(average));
-            block.field_mut(HdrStatic::min_nits).fill(black_code);
+            write_luminance(block, [peak, average, black])
         });
     })?;
     let stored = editor.monitor().luminance;
@@ -106,6 +133,19 @@ pub(super) fn luminance(
         .map(Option::unwrap_or_default);
     editor.done.push(format!("set the luminance to {peak:.0} nits at the peak, {average:.0} on average and {black:.3} for black"));
     Ok(())
+}
+
+fn write_luminance(block: &mut DataBlock, [peak, average, black]: [f64; 3]) {
+    // Black is stored as a share of the peak that is stored. Its code 0 says nothing.
+    let stored_peak = 50.0 * pow(2.0, f64::from(code(peak)) / 32.0);
+    let black_code =
+        (255.0 * sqrt(100.0 * black / stored_peak)).round().max((black > 0.0).into()) as u8;
+    block.grow_to(HdrStatic::min_nits);
+    // The kernel reads the luminance only beside this type.
+    block.set_bits(HdrStatic::metadata_types, 1);
+    block.field_mut(HdrStatic::max_nits).fill(code(peak));
+    block.field_mut(HdrStatic::max_average_nits).fill(code(average));
+    block.field_mut(HdrStatic::min_nits).fill(black_code);
 }
 
 /// The nearest step of CTA-861's scale that the curve reaches.

@@ -100,6 +100,10 @@ impl Cta {
         cta::HEADER_LEN + self.used() + len <= cta::END
     }
 
+    pub fn has(&self, kind: &str) -> bool {
+        self.data.iter().any(|block| block.kind() == kind)
+    }
+
     /// Adds a data block after the last whole one.
     pub fn push(&mut self, block: DataBlock) {
         let last = self.data.iter().rposition(|other| !other.is_padding() && other.is_whole());

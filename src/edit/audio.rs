@@ -6,7 +6,6 @@ use super::capabilities::AUDIO;
 use super::draft::{DataBlock, Draft, cta_flag};
 use super::{Editor, Error, placement};
 use crate::edid::Edid;
-use crate::edid::base::Interface;
 use crate::edid::cta::{self, AudioFormat};
 
 /// The code of a descriptor whose format is in its last byte.
@@ -117,7 +116,6 @@ pub(super) fn add(editor: &mut Editor, audio: NewAudio) -> Result<(), Error> {
         allow_audio(draft);
     })?;
     editor.done.push(format!("added {format} with {channels} channels"));
-    caution_if_mute(editor);
     Ok(())
 }
 
@@ -143,23 +141,10 @@ pub(super) fn copy(editor: &mut Editor, source: &[u8]) -> Result<(), Error> {
     formats.dedup();
     let formats = if formats.is_empty() { "basic stereo".into() } else { formats.join(", ") };
     editor.done.push(format!("copied the audio: {formats}"));
-    caution_if_mute(editor);
     Ok(())
 }
 
 /// No other audio counts without basic audio.
 fn allow_audio(draft: &mut Draft) {
     draft.ctas_mut().for_each(|cta| cta.flags |= cta_flag::BASIC_AUDIO);
-}
-
-fn caution_if_mute(editor: &mut Editor) {
-    let monitor = editor.monitor();
-    let caution =
-        "this EDID has no HDMI block, so only DisplayPort will carry the audio".to_owned();
-    if monitor.hdmi.is_none()
-        && monitor.input != Interface::DISPLAYPORT
-        && !editor.cautions.contains(&caution)
-    {
-        editor.cautions.push(caution);
-    }
 }

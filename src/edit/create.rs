@@ -1,24 +1,29 @@
 //! Makes an EDID from nothing.
 
-use super::draft::{DataBlock, Draft, HEAD_LEN, set_checksums};
-use super::{Change, Edited, Editor, Error, NewMode, encode, hdmi, limits, modes, placement};
+use super::draft::{HEAD_LEN, set_checksums};
+use super::spec::Form;
+use super::{Change, Destination, Edited, Editor, Error, Link, NewMode};
+use super::{cautions, color, encode, fields, hdmi, limits, modes};
+use crate::consumer::{Encoding, MAX_TMDS_MHZ, Offer};
 use crate::edid::base::tag;
+use crate::edid::cta::HdmiForum;
 use crate::edid::framing::{BLOCK_LEN, HEADER};
-use crate::edid::timing::Timing;
-use crate::edid::{Edid, Version, cta};
+use crate::edid::timing::{Timing, Ycbcr420, vic};
+use crate::edid::{Edid, Version};
 
-/// The kind of port that a new EDID is for.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Link {
-    /// EDID 1.4. An HDMI port takes it for DVI, with no audio and a low clock.
-    DisplayPort,
-    /// EDID 1.3 with an HDMI block.
-    Hdmi,
+/// What the EEPROM of a dummy plug or a capture card holds.
+const SMALL_LEN: usize = 2 * BLOCK_LEN;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Listing {
+    SpelledOut,
+    /// A standard timing is listed by its code alone, but for the first.
+    ByCode,
 }
 
 /// Makes the EDID of an sRGB display that has these modes, the first preferred, and limits that
-/// hold them. Then it makes the changes, those that set a limit last.
+/// hold them. Then it makes the changes, those that set a limit last. It has no more than 256 bytes
+/// where those can hold it.
 ///
 /// ```
 /// use edidd::edit::{self, Change, Link, NewMode};
@@ -33,63 +38,178 @@ pub enum Link {
 ///
 /// If there is no mode, or any one change cannot be made.
 pub fn create(link: Link, modes: &[NewMode], changes: &[Change]) -> Result<Edited, Error> {
-    let timings: Vec<_> = modes.iter().map(NewMode::timing).collect();
-    let first = timings.first().ok_or_else(|| Error::Invalid("an EDID needs a mode".into()))?;
-    let first_detailed = first_detailed(&timings)?;
+    let spelled_out = build(link, modes, changes, Listing::SpelledOut)?;
+    if spelled_out.bytes.len() > SMALL_LEN
+        && let Ok(by_code) = build(link, modes, changes, Listing::ByCode)
+        && by_code.bytes.len() < spelled_out.bytes.len()
+    {
+        return Ok(by_code);
+    }
+    Ok(spelled_out)
+}
+
+fn build(
+    link: Link,
+    asked: &[NewMode],
+    changes: &[Change],
+    listing: Listing,
+) -> Result<Edited, Error> {
+    let asked: Vec<_> = asked.iter().map(|mode| fitted(mode.for_link(link))).collect();
+    let first = *asked.first().ok_or_else(|| Error::Invalid("an EDID needs a mode".into()))?;
+    let first_detailed = first_detailed(&asked)?;
     let base = base_block(link, &first_detailed);
-    let mut editor =
-        Editor::new(Edited { bytes: base.clone(), done: Vec::new(), cautions: Vec::new() });
+    let blank = Edited { bytes: base.clone(), done: Vec::new(), cautions: Vec::new() };
+    let mut editor = Editor::new(blank, Destination { link: Some(link), driver: None });
     if link == Link::Hdmi {
-        /// The OUI, and the CEC address 1.0.0.0.
-        const HDMI: [u8; 5] = [0x03, 0x0c, 0x00, 0x10, 0x00];
-        editor.revise(|draft, edid| {
-            placement::add_data(draft, edid, DataBlock::cta(cta::tag::VENDOR, &HDMI))
-        })?;
+        hdmi::add(&mut editor)?;
     }
-    for timing in timings.iter().filter(|timing| **timing != first_detailed) {
-        modes::add(&mut editor, *timing)?;
+    let mut done = Vec::new();
+    for (index, mode) in asked.iter().enumerate() {
+        let listing = if index == 0 { Listing::SpelledOut } else { listing };
+        done.push(format!("listed {}", list(&mut editor, *mode, listing)?));
     }
-    modes::prefer_timing(&mut editor, first)?;
-    editor.done = timings.iter().map(|timing| format!("listed {timing}")).collect();
-    if !timings.contains(&first_detailed) {
-        editor.done.push(format!(
-            "listed {first_detailed} too, since the first block cannot hold {first}"
+    if first.form != Form::Only420 {
+        modes::prefer_timing(&mut editor, &first.timing)?;
+    }
+    if !asked.iter().any(|mode| mode.timing.is_same_mode_as(&first_detailed)) {
+        done.push(format!(
+            "listed {first_detailed} too, since the first block cannot hold {}",
+            first.timing
         ));
     }
-
-    let sets_limit = |change: &&Change| {
-        matches!(change, Change::RefreshRange(_) | Change::VrrRange(_) | Change::MaxTmds(_))
-    };
-    let is_needed = |change: &&Change| !sets_limit(change) && **change != Change::FitLimits;
-    changes.iter().filter(is_needed).try_for_each(|change| change.make(&mut editor))?;
-    fit_limits(&mut editor, link)?;
-    changes.iter().filter(sets_limit).try_for_each(|change| change.make(&mut editor))?;
-    super::complete(&mut editor, &Edid::parse(&base)?, changes)?;
-    for timing in timings.iter().filter(|_| changes.iter().any(|change| sets_limit(&change))) {
-        limits::caution_if_outside(&mut editor, timing);
+    if link == Link::Hdmi {
+        modes::codes::add_vic(&mut editor, &first_detailed)?;
+        done.extend(add_60_hz_modes(&mut editor, &asked)?);
     }
+    (editor.done, editor.cautions) = (done, Vec::new());
+
+    let comes_last = |change: &&Change| {
+        matches!(
+            change,
+            Change::RefreshRange(_) | Change::VrrRange(_) | Change::NoVrr | Change::MaxTmds(_)
+        )
+    };
+    let comes_first = |change: &&Change| {
+        !comes_last(change)
+            && !matches!(change, Change::FitLimits | Change::AddHdmi | Change::Set(_))
+    };
+    for change in changes.iter().filter(comes_first) {
+        change.make(&mut editor)?;
+        if let Change::Serial(serial) = change {
+            fields::serial_number_from(&mut editor, serial)?;
+        }
+    }
+    if link != Link::Hdmi && changes.contains(&Change::AddHdmi) {
+        hdmi::add(&mut editor)?;
+    }
+    fit_limits(&mut editor, !changes.contains(&Change::NoYcbcr))?;
+    changes.iter().filter(comes_last).try_for_each(|change| change.make(&mut editor))?;
+    let base = Edid::parse(&base)?;
+    super::complete(&mut editor, &base, changes)?;
+    super::make_settings(&mut editor, changes)?;
+    cautions::on_new(&mut editor, &base, changes);
     Ok(editor.finish())
+}
+
+/// A timing from a formula gets the blanking that a detailed timing can hold, where there is one.
+fn fitted(mut mode: NewMode) -> NewMode {
+    let fitted = encode::fitted(&mode.timing);
+    if matches!(mode.form, Form::Auto | Form::Formula)
+        && !is_cta(&mode.timing)
+        && encode::detailed(&fitted, [0, 0]).is_some()
+    {
+        mode.timing = fitted;
+    }
+    mode
+}
+
+fn is_cta(timing: &Timing) -> bool {
+    vic::all().any(|(_, standard)| timing.is_twin_of(standard))
+}
+
+/// Gives the timing that it has listed.
+fn list(editor: &mut Editor, mode: NewMode, listing: Listing) -> Result<Timing, Error> {
+    let mode = modes::resolved(&editor.edid(), mode)?;
+    if mode.form == Form::Only420 {
+        return modes::add(editor, mode).map(|()| mode.timing);
+    }
+    if listing == Listing::ByCode
+        && let Some(timing) = list_by_code(editor, mode)?
+    {
+        return Ok(timing);
+    }
+    editor.added.push(mode);
+    modes::spell_out(editor, &mode.timing)?;
+    if editor.link() == Some(Link::Hdmi) {
+        modes::codes::add_vic(editor, &mode.timing)?;
+    }
+    Ok(mode.timing)
+}
+
+/// The two-byte codes stand for the DMT's full blanking.
+fn list_by_code(editor: &mut Editor, mode: NewMode) -> Result<Option<Timing>, Error> {
+    let has_vic =
+        editor.link() != Some(Link::Analog) && vic::all().any(|(_, it)| *it == mode.timing);
+    let in_base = mode.for_link(Link::Analog);
+    let listed = if has_vic && modes::codes::add_vic(editor, &mode.timing)? {
+        mode
+    } else if modes::codes::add_in_base(editor, &in_base.timing)? {
+        in_base
+    } else {
+        return Ok(None);
+    };
+    editor.added.push(listed);
+    Ok(Some(listed.timing))
+}
+
+/// A source with no fixed-rate link still gets each size. Gives what it has done.
+fn add_60_hz_modes(editor: &mut Editor, asked: &[NewMode]) -> Result<Vec<String>, Error> {
+    let mut done = Vec::new();
+    for fast in
+        asked.iter().map(|mode| mode.timing).filter(|it| it.pixel_clock_khz > MAX_TMDS_MHZ * 1000)
+    {
+        let slow = fitted(NewMode::standard(&format!("{}x{}@60", fast.width, fast.height))?);
+        let is_listed =
+            editor.edid().timings().iter().any(|it| it.timing.is_same_mode_as(&slow.timing));
+        if is_cta(&fast) && fast.refresh_hz() > 61.0 && !is_listed {
+            done.push(format!(
+                "listed {} too, for a source that cannot send {fast}",
+                list(editor, slow, Listing::ByCode)?
+            ));
+        }
+    }
+    Ok(done)
 }
 
 /// The timing that the base block opens with. Where a descriptor cannot hold the preferred one,
 /// DisplayID's mark wins only over a smaller or slower one.
-fn first_detailed(timings: &[Timing]) -> Result<Timing, Error> {
-    let first = timings[0];
+fn first_detailed(asked: &[NewMode]) -> Result<Timing, Error> {
+    let first = asked[0].timing;
+    if asked[0].form == Form::Same {
+        return Err(Error::Invalid(
+            "the first mode has no other to take the same blanking from".into(),
+        ));
+    }
     let size = format!("{}x{}", first.width, first.height);
     let fallbacks =
         [format!("{size}@60"), format!("{size}@30"), "1920x1080@60".into(), "640x480@60".into()];
-    let fallbacks =
-        fallbacks.iter().filter_map(|text| Some(NewMode::standard(text).ok()?.timing()));
+    let fallbacks = fallbacks.iter().filter_map(|text| NewMode::standard(text).ok());
     let rank = |timing: &Timing| {
         (u64::from(timing.width) * u64::from(timing.height), timing.width, timing.refresh_hz())
     };
-    let mut candidates = timings.iter().copied().chain(fallbacks);
+    let is_420 = |timing: &Timing| {
+        asked.iter().any(|it| it.form == Form::Only420 && it.timing.is_twin_of(timing))
+    };
+    let candidates = asked.iter().copied().filter(|mode| mode.form != Form::Same).chain(fallbacks);
     candidates
-        .find(|timing| encode::detailed(timing, [0, 0]).is_some() && rank(timing) <= rank(&first))
+        .map(|mode| encode::fitted(&mode.timing))
+        .find(|timing| {
+            encode::detailed(timing, [0, 0]).is_some()
+                && rank(timing) <= rank(&first)
+                && !is_420(timing)
+        })
         .ok_or_else(|| {
-            Error::DoesNotFit(format!(
-                "{first} cannot be the preferred mode: a detailed timing needs a clock of 10 MHz"
-            ))
+            Error::DoesNotFit(format!("{first} is too small or too slow to be the preferred mode"))
         })
 }
 
@@ -98,14 +218,19 @@ fn base_block(link: Link, first_detailed: &Timing) -> Vec<u8> {
     const VENDOR: [u8; 2] = [0x31, 0xd8];
     const YEAR: u8 = (2026 - 1990) as u8;
     const GAMMA_2_2: u8 = 120;
-    const SRGB: [u8; 10] = [0xee, 0x91, 0xa3, 0x54, 0x4c, 0x99, 0x26, 0x0f, 0x50, 0x54];
-    // Both are digital and sRGB, and prefer the first timing. The first has 8 bits.
+    // All are sRGB, and prefer the first timing. The first has 8 bits, and the last separate sync.
     let (version, input, features) = match link {
         Link::DisplayPort => (Version::EDID_1_4, 0xa5, 0x06),
         Link::Hdmi => (Version::EDID_1_3, 0x80, 0x0e),
+        Link::Analog => (Version::EDID_1_3, 0x08, 0x0e),
     };
     let mut bytes = [&HEADER[..], &VENDOR, &[0; 7], &[YEAR, version.major, version.minor]].concat();
-    bytes.extend([input, 0, 0, GAMMA_2_2, features].iter().chain(&SRGB).chain(&[0; 3]));
+    bytes.extend(
+        [input, 0, 0, GAMMA_2_2, features]
+            .iter()
+            .chain(&color::in_10_bits(color::SRGB))
+            .chain(&[0; 3]),
+    );
     // The standard timings are unused.
     bytes.resize(HEAD_LEN, 1);
     bytes.extend(encode::detailed(first_detailed, [0, 0]).unwrap_or_default());
@@ -117,25 +242,45 @@ fn base_block(link: Link, first_detailed: &Timing) -> Vec<u8> {
     bytes
 }
 
-fn fit_limits(editor: &mut Editor, link: Link) -> Result<(), Error> {
+fn fit_limits(editor: &mut Editor, may_use_420: bool) -> Result<(), Error> {
     let all: Vec<_> = editor.edid().timings().iter().map(|listed| listed.timing).collect();
-    let steps = editor.done.len();
+    let (steps, cautions) = (editor.done.len(), editor.cautions.len());
     limits::fit(editor, &all)?;
+    if editor.link() == Some(Link::Hdmi) {
+        fit_hdmi(editor, may_use_420)?;
+    }
     editor.done.truncate(steps);
-    editor.try_revise(|draft, edid| {
-        if link == Link::Hdmi {
-            limits::open_where_too_narrow(limits::descriptor(draft, edid)?, &all);
-            announce_fixed_rate_link(draft, &all);
-        }
-        Ok(())
-    })?;
+    editor.cautions.truncate(cautions);
     Ok(())
 }
 
-/// HDMI 2.1 carries what TMDS cannot.
-fn announce_fixed_rate_link(draft: &mut Draft, timings: &[Timing]) {
+/// What TMDS cannot carry in RGB, at the greatest depth, goes over HDMI 2.1 or as 4:2:0.
+fn fit_hdmi(editor: &mut Editor, may_use_420: bool) -> Result<(), Error> {
     const FRL_48_GBPS: u32 = 0x60;
-    if timings.iter().any(|timing| timing.pixel_clock_khz > hdmi::MAX_TMDS_MHZ * 1000) {
-        draft.set_bits(cta::HdmiForum::max_frl_gbps, FRL_48_GBPS);
+    const DEEP_COLOR_420_10_BITS: u32 = 0x01;
+    let monitor = editor.monitor();
+    if monitor.hdmi.is_none() {
+        return Ok(());
     }
+    let bits = monitor.max_bits_per_color.unwrap_or(8);
+    hdmi::state_limit(editor, bits)?;
+    let offer = Offer::of(&editor.edid(), Some(Link::Hdmi));
+    let is_fast = |encoding: Encoding, timing: &Timing| {
+        encoding.tmds_khz(timing.pixel_clock_khz, bits) > MAX_TMDS_MHZ * 1000
+    };
+    let fast =
+        offer.modes.iter().filter(|mode| mode.encodings().all(|it| is_fast(it, &mode.timing)));
+    let fast: Vec<_> = fast.map(|mode| mode.timing).collect();
+    if may_use_420 {
+        modes::codes::add_420_map(editor, &fast)?;
+    }
+    let has_420 = editor.monitor().modes.iter().any(|mode| mode.ycbcr420 != Ycbcr420::No);
+    editor.revise(|draft, _| {
+        draft.set_bits(HdmiForum::max_frl_gbps, if fast.is_empty() { 0 } else { FRL_48_GBPS });
+        draft.set_bits(
+            HdmiForum::deep_color_420_bits,
+            if has_420 && bits > 8 { DEEP_COLOR_420_10_BITS } else { 0 },
+        );
+    })?;
+    Ok(())
 }

@@ -1,23 +1,49 @@
 //! An EDID on its way through the changes, and what to tell of them.
 
 use super::draft::Draft;
-use super::{Edited, Error};
+use super::{Edited, Error, Link, NewMode};
+use crate::consumer::drivers::{DRIVERS, Driver};
 use crate::edid::Edid;
-use crate::edid::timing::Timing;
 use crate::monitor::Monitor;
+
+/// Where an EDID is to be loaded, as far as that is known.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Destination {
+    pub link: Option<Link>,
+    pub driver: Option<&'static Driver>,
+}
 
 pub(super) struct Editor {
     /// Whole blocks, as many as they announce, with right sums.
     bytes: Vec<u8>,
     /// The modes that the changes so far have added.
-    pub added: Vec<Timing>,
+    pub added: Vec<NewMode>,
+    destination: Destination,
     pub done: Vec<String>,
     pub cautions: Vec<String>,
 }
 
 impl Editor {
-    pub fn new(Edited { bytes, done, cautions }: Edited) -> Self {
-        Self { bytes, added: Vec::new(), done, cautions }
+    pub fn new(Edited { bytes, done, cautions }: Edited, destination: Destination) -> Self {
+        Self { bytes, added: Vec::new(), destination, done, cautions }
+    }
+
+    /// The connector's type, or else the EDID's input.
+    pub fn link(&self) -> Option<Link> {
+        self.link_of(&self.edid())
+    }
+
+    pub fn link_of(&self, edid: &Edid) -> Option<Link> {
+        self.destination.link.or_else(|| Link::of(edid))
+    }
+
+    /// The drivers that may come to read it.
+    pub fn drivers(&self) -> &'static [Driver] {
+        self.destination.driver.map_or(&DRIVERS[..], std::slice::from_ref)
+    }
+
+    pub fn replace(&mut self, bytes: Vec<u8>) {
+        self.bytes = bytes;
     }
 
     pub fn edid(&self) -> Edid<'_> {

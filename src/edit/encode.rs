@@ -51,6 +51,36 @@ pub(super) fn detailed(timing: &Timing, size_mm: [u32; 2]) -> Option<DescriptorB
         .then_some(slot)
 }
 
+/// The timing with the same totals whose sync pulses lie where a descriptor can put them, and are
+/// not empty. Reduced blanking at a high rate has more front porch than a descriptor holds.
+pub(super) fn fitted(timing: &Timing) -> Timing {
+    let fit = |axis: Blanking, most: i32| {
+        let room = axis.front + axis.sync + axis.back;
+        let sync = axis.sync.clamp(1, most);
+        let front = axis.front.min(most).min(if axis.sync == 0 { room - sync } else { most });
+        Blanking { front, sync, back: room - front - sync, ..axis }
+    };
+    Timing {
+        horizontal: fit(timing.horizontal, 1023),
+        vertical: fit(timing.vertical, 63),
+        ..*timing
+    }
+}
+
+/// The descriptor as the kernel takes it: with no mark for stereo, and with sync pulses.
+pub(super) fn mended(slot: &DescriptorBytes) -> DescriptorBytes {
+    const STEREO: u32 = 0x61;
+    let read = DetailedTiming::read(Bytes::new(slot));
+    let mut mended = *slot;
+    if read.stereo.is_some() {
+        DetailedTiming::stereo.write_bits(&mut mended, STEREO, 0);
+    }
+    if let Some(with_sync) = detailed(&fitted(&read.timing), [0, 0]) {
+        mended[DetailedTiming::timing].copy_from_slice(&with_sync[DetailedTiming::timing]);
+    }
+    mended
+}
+
 /// Two 12-bit numbers in three bytes.
 pub(super) fn pair([first, second]: [u32; 2]) -> [u8; 3] {
     [first as u8, second as u8, (first >> 8 << 4 | second >> 8 & 0xf) as u8]

@@ -1,16 +1,18 @@
 //! The HDMI block and the HDMI Forum's.
 
 use super::draft::{DataBlock, Draft};
-use super::{Editor, Error};
+use super::{Editor, Error, Link, placement};
+use crate::consumer::{DVI_MHZ, MAX_TMDS_MHZ, Offer, Sink, kernel};
+use crate::edid::base::{Base, Interface};
 use crate::edid::cta::{Hdmi, HdmiForum};
 use crate::edid::timing::Timing;
-use crate::edid::{CecAddress, cta};
-use crate::monitor::HdmiSupport;
+use crate::edid::{CecAddress, Version, cta};
 
 pub(super) const FORUM: &[&str] = &[cta::kind::HdmiForum, cta::kind::HdmiForumSink];
 /// The most that the HDMI block can state. Above it, the link is scrambled.
 const HDMI_1_MHZ: u32 = 340;
-pub(super) const MAX_TMDS_MHZ: u32 = 600;
+/// The OUI, and the CEC address 1.0.0.0.
+const PLAIN_BLOCK: [u8; 5] = [0x03, 0x0c, 0x00, 0x10, 0x00];
 
 pub(super) fn cec_address(editor: &mut Editor, digits: [u8; 4]) -> Result<(), Error> {
     if digits.iter().any(|&digit| digit > 0xf) {
@@ -87,20 +89,50 @@ pub(super) fn max_tmds(editor: &mut Editor, mhz: u32) -> Result<(), Error> {
     Ok(())
 }
 
-/// A display that states none takes what a single DVI link does.
-pub(super) fn tmds_limit(hdmi: &HdmiSupport) -> u32 {
-    hdmi.max_tmds_mhz.unwrap_or(165)
+/// The TMDS limit that holds every mode that TMDS can carry at all, at so many bits per colour.
+pub(super) fn needed_mhz(offer: &Offer, bits: u32) -> u32 {
+    let needs = offer.modes.iter().filter_map(|mode| {
+        Some(mode.encodings().next()?.tmds_khz(mode.timing.pixel_clock_khz, bits))
+    });
+    needs.max().unwrap_or(0).div_ceil(1000).min(MAX_TMDS_MHZ)
 }
 
-pub(super) fn caution_if_too_fast(editor: &mut Editor, timing: &Timing) {
-    let Some(hdmi) = editor.monitor().hdmi.filter(|hdmi| hdmi.max_frl_gbps.is_none()) else {
-        return;
-    };
-    let (limit, needed) = (tmds_limit(&hdmi), timing.pixel_clock_khz.div_ceil(1000));
-    if needed > limit {
-        let way_out = if needed <= MAX_TMDS_MHZ { " (see --fit-limits)" } else { "" };
-        editor.cautions.push(format!(
-            "the pixel clock of {timing} is {needed} MHz, and HDMI goes up to {limit} MHz here, so the driver may drop it{way_out}"
-        ));
+/// Raises the TMDS limit if one of these timings passes it. To the kernel an absent limit is none,
+/// so stating one could only cost modes.
+pub(super) fn fit_stated_limit(editor: &mut Editor, timings: &[Timing]) -> Result<(), Error> {
+    let edid = editor.edid();
+    let Some(stated_mhz) = Sink::of(&edid).stated_tmds_mhz else { return Ok(()) };
+    let mut offer = Offer::of(&edid, editor.link());
+    let for_all = needed_mhz(&offer, 8);
+    offer.modes.retain(|mode| timings.iter().any(|timing| timing.is_twin_of(&mode.timing)));
+    if needed_mhz(&offer, 8) > stated_mhz { max_tmds(editor, for_all) } else { Ok(()) }
+}
+
+/// Its limit holds the listed modes, for the sources that take no limit for that of DVI.
+pub(super) fn add(editor: &mut Editor) -> Result<(), Error> {
+    const INTERFACE: u32 = 0x0f;
+    if !kernel::reads_capabilities(&editor.edid()) {
+        return Err(Error::NotFound("HDMI needs a digital input, and EDID 1.3 or later".into()));
+    }
+    if Sink::of(&editor.edid()).has_hdmi_block {
+        editor.cautions.push("an HDMI block is there already".into());
+        return Ok(());
+    }
+    editor.revise(|draft, edid| {
+        draft.edit_kind(&[cta::kind::Hdmi], DataBlock::remove);
+        placement::add_data(draft, edid, DataBlock::cta(cta::tag::VENDOR, &PLAIN_BLOCK));
+        if draft.version() >= Version::EDID_1_4 {
+            Base::input.write_bits(&mut draft.head, INTERFACE, Interface::HDMI_A.code());
+        }
+    })?;
+    editor.done.push("added an HDMI block".into());
+    state_limit(editor, 8)
+}
+
+/// States a TMDS limit that holds every mode, if that is above DVI's.
+pub(super) fn state_limit(editor: &mut Editor, bits: u32) -> Result<(), Error> {
+    match needed_mhz(&Offer::of(&editor.edid(), Some(Link::Hdmi)), bits) {
+        mhz if mhz > DVI_MHZ => max_tmds(editor, mhz),
+        _ => Ok(()),
     }
 }

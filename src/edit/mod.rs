@@ -17,6 +17,8 @@ pub(crate) mod advice;
 mod audio;
 mod blocks;
 mod capabilities;
+mod cautions;
+mod color;
 mod create;
 mod draft;
 mod editor;
@@ -31,14 +33,20 @@ mod placement;
 mod privacy;
 mod repair;
 mod section;
+mod set;
 mod spec;
 mod vrr;
 
 pub use audio::NewAudio;
-pub use create::{Link, create};
+pub use create::create;
+pub use set::Setting;
 pub use spec::{ModePattern, NewMode};
 
+pub use crate::consumer::Link;
 use crate::edid::{self, Edid, displayid};
+#[cfg(feature = "programs")]
+pub(crate) use color::SRGB;
+pub(crate) use editor::Destination;
 use editor::Editor;
 
 /// One change to an EDID.
@@ -71,12 +79,12 @@ pub enum Change {
     NoYcbcr,
     /// Sets the highest TMDS clock in MHz, with an HDMI Forum block if it is above 340.
     MaxTmds(u32),
-    /// Sets every claim of a variable refresh rate to this range, in hertz. With no claim, it adds
-    /// the one that suits the input.
+    /// Sets every claim of a variable refresh rate to this range, in hertz, and adds those that the
+    /// drivers read on its input.
     VrrRange([u32; 2]),
-    /// Drops every claim of a variable refresh rate.
+    /// Drops every claim of a variable refresh rate, and whatever else a driver would take for one.
     NoVrr,
-    /// Announces HDR10 with BT.2020, and 10 bits wherever the EDID has a place to say so.
+    /// Announces HDR10 with BT.2020 in a CTA extension, and 10 bits wherever the EDID has a place to say so.
     AddHdr,
     /// Sets the peak, the brightest whole frame and black, in nits.
     Luminance([f64; 3]),
@@ -84,13 +92,23 @@ pub enum Change {
     AddAudio(NewAudio),
     /// Puts all the formats and speakers of the EDID with these bytes in place of its own.
     CopyAudio(Vec<u8>),
-    /// Widens the range limits and the TMDS limit to hold the modes that the changes before it
+    /// Widens the range limits and a stated TMDS limit to hold the modes that the changes before it
     /// added. It never lowers the floor of a claim of VRR.
     FitLimits,
     /// Removes every block, descriptor and data block that has this `kind` in the JSON.
     RemoveBlock(String),
     /// Takes out the serials and other ids of the unit in every block, and the week. The year stays.
     HideSerial,
+    /// Sets the greatest depth, in every place that states one: 6, 8, 10, 12 or 16.
+    BitsPerColor(u32),
+    /// Sets x and y of red, green, blue and white.
+    Primaries([f64; 8]),
+    /// Adds an HDMI block, without which an HDMI port runs as DVI.
+    AddHdmi,
+    /// Marks it as a headset, onto which the desktop does not extend.
+    Headset,
+    /// Sets one field by its path in the JSON. These are made after all other changes.
+    Set(Setting),
 }
 
 /// A changed EDID.
@@ -123,38 +141,42 @@ pub enum Error {
     DoesNotFit(String),
 }
 
-/// Repairs the header, the block count, the checksums and CTA offsets, then makes the changes in order.
+/// Repairs the header, the major version, the block count, the checksums and CTA offsets, then makes the changes in order.
 ///
 /// # Errors
 ///
 /// If the bytes are no EDID, or any one change cannot be made.
 pub fn apply(bytes: &[u8], changes: &[Change]) -> Result<Edited, Error> {
+    apply_for(bytes, changes, Destination::default())
+}
+
+pub(crate) fn apply_for(
+    bytes: &[u8],
+    changes: &[Change],
+    destination: Destination,
+) -> Result<Edited, Error> {
     let repaired = repair::repair(bytes)?;
     let original = Edid::parse(&repaired.bytes)?;
-    let mut editor = Editor::new(repaired.clone());
+    let mut editor = Editor::new(repaired.clone(), destination);
     changes.iter().try_for_each(|change| change.make(&mut editor))?;
     complete(&mut editor, &original, changes)?;
-
-    let newly_preferred =
-        modes::preferred(&editor.edid()).filter(|&now| Some(now) != modes::preferred(&original));
-    if let Some(preferred) = newly_preferred
-        && !changes.iter().any(|change| matches!(change, Change::PreferMode(_)))
-    {
-        editor.cautions.push(format!("the preferred mode is now {preferred}"));
-    }
-    // The limits may have been changed after a mode was added.
-    let mut new = editor.added.clone();
-    new.extend(
-        newly_preferred
-            .filter(|now| !editor.added.iter().any(|timing| modes::is_stored_as(timing, now))),
-    );
-    new.iter().for_each(|timing| limits::caution_if_outside(&mut editor, timing));
+    make_settings(&mut editor, changes)?;
+    cautions::on_edit(&mut editor, &original, changes);
     Ok(editor.finish())
+}
+
+/// They come last, so that nothing else moves because of them.
+fn make_settings(editor: &mut Editor, changes: &[Change]) -> Result<(), Error> {
+    changes.iter().try_for_each(|change| match change {
+        Change::Set(setting) => set::set(editor, setting),
+        _ => Ok(()),
+    })
 }
 
 /// Makes up for what the changes have taken away. It comes after all, since a later one may do so.
 fn complete(editor: &mut Editor, original: &Edid, changes: &[Change]) -> Result<(), Error> {
     if changes.iter().any(|change| matches!(change, Change::RemoveMode(_) | Change::RemoveBlock(_)))
+        || editor.added.iter().any(|mode| mode.form == spec::Form::Only420)
     {
         modes::fill_first_slot(editor)?;
     }
@@ -170,7 +192,7 @@ fn complete(editor: &mut Editor, original: &Edid, changes: &[Change]) -> Result<
 impl Change {
     fn make(&self, editor: &mut Editor) -> Result<(), Error> {
         match self {
-            Self::AddMode(mode) => modes::add(editor, mode.timing()),
+            Self::AddMode(mode) => modes::add(editor, *mode),
             Self::RemoveMode(pattern) => modes::remove(editor, pattern),
             Self::PreferMode(pattern) => modes::prefer(editor, pattern),
             Self::ClearStandardTimings => modes::clear_standard(editor),
@@ -192,6 +214,11 @@ impl Change {
             Self::FitLimits => limits::fit_added(editor),
             Self::RemoveBlock(kind) => blocks::remove(editor, kind),
             Self::HideSerial => privacy::hide_serial(editor),
+            Self::BitsPerColor(bits) => color::bits_per_color(editor, *bits),
+            Self::Primaries(points) => color::primaries(editor, *points),
+            Self::AddHdmi => hdmi::add(editor),
+            Self::Headset => fields::headset(editor),
+            Self::Set(_) => Ok(()),
         }
     }
 }

@@ -1,18 +1,20 @@
-//! Sets or drops every claim of a variable refresh rate, in each place that `monitor.vrr` reads.
+//! Sets or drops every claim of a variable refresh rate, in each place that a driver reads.
 
 use super::draft::{DataBlock, Draft};
-use super::limits::{self, Rate};
-use super::{Editor, Error, hdmi, placement};
-use crate::edid::base::{Formula, Input};
+use super::{Editor, Error, Link, encode, hdmi, limits, placement};
+use crate::consumer::Sink;
+use crate::consumer::drivers::DRIVERS;
+use crate::edid::base::{Formula, tag};
 use crate::edid::cta::{Amd, HdmiForum};
-use crate::edid::displayid::{AdaptiveRange, AdaptiveSync, DynamicRange};
+use crate::edid::displayid::{AdaptiveRange, AdaptiveSync, DynamicRange, TimingRange};
 use crate::edid::{Edid, Version, cta, displayid};
-use crate::monitor::{Monitor, VrrSource};
+use crate::monitor::{Monitor, Vrr, VrrSource};
 
 /// This feature of EDID 1.4 makes a claim of the range limits.
 pub(super) const CONTINUOUS_FREQUENCY: u32 = 0x01;
 /// The range limits claim nothing with a span up to this.
 const NO_SPAN_HZ: u32 = 10;
+const FORUM_MAX_FLOOR_HZ: u32 = 63;
 
 pub(super) fn set_range(editor: &mut Editor, range: [u32; 2]) -> Result<(), Error> {
     let [min, max] = range;
@@ -21,59 +23,66 @@ pub(super) fn set_range(editor: &mut Editor, range: [u32; 2]) -> Result<(), Erro
             "a VRR range runs upward, from 1 to 255 Hz up to at most 1000".into(),
         ));
     }
-    let monitor = editor.monitor();
-    let mut sources: Vec<_> = monitor.vrr.iter().map(|claim| claim.source).collect();
-    sources.dedup();
-    if sources.is_empty() {
-        let source = suitable_source(editor, &monitor, range)?;
-        editor.try_revise(|draft, edid| add_place(draft, edid, source))?;
-        sources.push(source);
-    }
+    let mut sources: Vec<_> = editor.monitor().vrr.iter().map(|claim| claim.source).collect();
+    let needed = needed_sources(editor, range, sources.is_empty())?;
     editor.try_revise(|draft, edid| {
+        needed.iter().try_for_each(|&source| add_place(draft, edid, source))
+    })?;
+    sources.extend(needed);
+    sources.sort_by_key(|source| source.code());
+    sources.dedup();
+    let is_displayport = editor.link() == Some(Link::DisplayPort);
+    editor.try_revise(|draft, edid| {
+        if is_displayport {
+            write_for_nvidia(draft, range);
+        }
         sources.iter().try_for_each(|&source| write(draft, edid, source, range))
     })?;
 
-    let claims = editor.monitor().vrr;
-    for source in &sources {
-        if !claims
-            .iter()
-            .any(|claim| (claim.source, [claim.min_hz, claim.max_hz]) == (*source, range))
-        {
-            return Err(Error::DoesNotFit(format!(
-                "the {source} claim cannot hold {min}-{max} Hz"
-            )));
-        }
+    let (whole, partial): (Vec<_>, Vec<_>) =
+        editor.monitor().vrr.into_iter().partition(|claim| [claim.min_hz, claim.max_hz] == range);
+    if whole.is_empty() {
+        return Err(Error::DoesNotFit(format!(
+            "no claim of VRR in this EDID can hold {min}-{max} Hz"
+        )));
     }
-    if sources.contains(&VrrSource::HDMI_FORUM) && !suits_hdmi(range) {
+    for Vrr { source, min_hz, max_hz } in partial {
+        editor.cautions.push(format!("the {source} claim can hold only {min_hz}-{max_hz} Hz"));
+    }
+    if whole.iter().any(|claim| claim.source == VrrSource::HDMI_FORUM) && (min > 48 || max < 100) {
         editor.cautions.push("HDMI's VRR starts at 48 Hz or less and ends at 100 or more, so a source may ignore this range".into());
     }
-    let names: Vec<_> = sources.iter().map(ToString::to_string).collect();
+    let names: Vec<_> = whole.iter().map(|claim| claim.source.to_string()).collect();
     editor.done.push(format!("set the VRR range to {min}-{max} Hz in {}", names.join(", ")));
     Ok(())
 }
 
-fn suits_hdmi([min, max]: [u32; 2]) -> bool {
-    min <= 48 && max >= 100
-}
-
-/// DisplayPort's Adaptive-Sync is read from the range limits. Over HDMI, a range that HDMI's own
-/// VRR does not allow is left to FreeSync.
-fn suitable_source(
+/// On DisplayPort the drivers read the range limits. On HDMI amdgpu reads AMD's block, and NVIDIA
+/// the Forum's. An HDMI monitor on a DisplayPort is behind an adapter.
+fn needed_sources(
     editor: &mut Editor,
-    monitor: &Monitor,
-    range: [u32; 2],
-) -> Result<VrrSource, Error> {
-    if monitor.hdmi.is_some() {
-        return Ok(if suits_hdmi(range) { VrrSource::HDMI_FORUM } else { VrrSource::AMD_FREESYNC });
-    }
-    if matches!(editor.edid().base().input, Input::Analog(_)) {
+    [min, _]: [u32; 2],
+    has_none: bool,
+) -> Result<Vec<VrrSource>, Error> {
+    let (link, edid) = (editor.link(), editor.edid());
+    let (own_link, has_hdmi_block) = (Link::of(&edid), Sink::of(&edid).has_hdmi_block);
+    let mut sources = Vec::new();
+    if own_link == Some(Link::Analog) {
         return Err(Error::NotFound("an analog input has no variable refresh rate".into()));
     }
-    if monitor.edid_version >= Version::EDID_1_4 {
-        return Ok(VrrSource::RANGE_LIMITS);
+    if link != Some(Link::Hdmi) && edid.base().version >= Version::EDID_1_4 {
+        sources.push(VrrSource::RANGE_LIMITS);
     }
-    editor.cautions.push("before EDID 1.4, and with no HDMI, only AMD's block can claim VRR, which few sources take here".into());
-    Ok(VrrSource::AMD_FREESYNC)
+    if [link, own_link].contains(&Some(Link::Hdmi)) {
+        sources
+            .extend((has_hdmi_block && min <= FORUM_MAX_FLOOR_HZ).then_some(VrrSource::HDMI_FORUM));
+        sources.push(VrrSource::AMD_FREESYNC);
+    }
+    if sources.is_empty() && has_none {
+        editor.cautions.push("before EDID 1.4, and with no HDMI, only AMD's block can claim VRR, which few sources take here".into());
+        sources.push(VrrSource::AMD_FREESYNC);
+    }
+    Ok(sources)
 }
 
 fn add_place(draft: &mut Draft, edid: &Edid, source: VrrSource) -> Result<(), Error> {
@@ -81,7 +90,8 @@ fn add_place(draft: &mut Draft, edid: &Edid, source: VrrSource) -> Result<(), Er
     const FREESYNC: [u8; 8] = [0x1a, 0, 0, 1, 1, 0, 0, 0];
     match source {
         VrrSource::HDMI_FORUM => hdmi::ensure_forum(draft)?,
-        VrrSource::AMD_FREESYNC if draft.has(cta::kind::Amd) => {}
+        VrrSource::AMD_FREESYNC
+            if draft.ctas().next().is_some_and(|first| first.has(cta::kind::Amd)) => {}
         VrrSource::AMD_FREESYNC => {
             placement::add_data(draft, edid, DataBlock::cta(cta::tag::VENDOR, &FREESYNC))
         }
@@ -93,7 +103,14 @@ fn add_place(draft: &mut Draft, edid: &Edid, source: VrrSource) -> Result<(), Er
     Ok(())
 }
 
-/// What a place cannot hold reads back as something else.
+/// On DisplayPort, NVIDIA's driver takes its floor from these too, though they claim no VRR.
+fn write_for_nvidia(draft: &mut Draft, range: [u32; 2]) {
+    let [min, max] = range.map(|hz| hz.min(255));
+    draft.edit_data(|block| block.write_bits(TimingRange::vertical_hz, 0xffff, max << 8 | min));
+    limits::set_all_refresh_ranges(draft, range);
+}
+
+/// Each place gets as much of the range as it can hold.
 fn write(
     draft: &mut Draft,
     edid: &Edid,
@@ -101,13 +118,15 @@ fn write(
     [min, max]: [u32; 2],
 ) -> Result<(), Error> {
     const TEN_BITS: u32 = 0x3ff;
+    const AMD_SUPPORTED: u32 = 0x01;
     match source {
         VrrSource::HDMI_FORUM => draft.edit_kind(hdmi::FORUM, |block| {
             block.grow_to(HdmiForum::vrr_max_hz);
-            block.write_bits(HdmiForum::vrr_min_hz, 0x3f, min);
+            block.write_bits(HdmiForum::vrr_min_hz, 0x3f, min.min(FORUM_MAX_FLOOR_HZ));
             block.write_bits(HdmiForum::vrr_max_hz, 0xffc0, max << 8 | max >> 8 << 6);
         }),
         VrrSource::AMD_FREESYNC => draft.edit_kind(&[cta::kind::Amd], |block| {
+            block.set_bits(Amd::features, AMD_SUPPORTED);
             block.write_bits(Amd::min_hz, 0xff, min);
             block.write_bits(Amd::max_hz, 0xff, max.min(255));
             // Version 3 repeats it with ten bits.
@@ -142,12 +161,8 @@ fn write(
         _ => {
             let version = draft.version();
             limits::check_range(version, [min, max])?;
-            limits::set_rates(
-                limits::descriptor(draft, edid)?,
-                version,
-                Rate::VerticalHz,
-                [min, max],
-            );
+            limits::descriptor(draft, edid)?;
+            limits::set_all_refresh_ranges(draft, [min, max]);
         }
     }
     Ok(())
@@ -162,7 +177,15 @@ pub(super) fn drop(editor: &mut Editor) -> Result<(), Error> {
     const FORUM_FEATURES: u32 = 0x78;
     const QMS_LIMITS: u32 = 0x30;
     let monitor = editor.monitor();
-    if monitor.vrr.is_empty() {
+    let is_displayport =
+        editor.link().map_or(has_claim_in_limits(&monitor), |link| link == Link::DisplayPort);
+    let is_found = |editor: &Editor| {
+        is_displayport
+            && DRIVERS
+                .iter()
+                .any(|driver| driver.vrr_range_hz(&editor.edid(), Link::DisplayPort).is_some())
+    };
+    if monitor.vrr.is_empty() && !is_found(editor) {
         editor.cautions.push("there is no VRR to drop".into());
         return Ok(());
     }
@@ -177,7 +200,35 @@ pub(super) fn drop(editor: &mut Editor) -> Result<(), Error> {
         if has_claim_in_limits(&monitor) {
             draft.set_features(CONTINUOUS_FREQUENCY, false);
         }
+        if is_displayport {
+            draft.edit_kind(&[cta::kind::Nvidia, displayid::kind::TimingRange], DataBlock::remove);
+        }
     })?;
     editor.done.push("dropped VRR".into());
+    if is_found(editor) { hide_limits(editor) } else { Ok(()) }
+}
+
+/// NVIDIA's driver and amdgpu find a range in the range limits with no claim. EDID 1.3 requires
+/// them, and standard timings follow their formula, so there they shrink to their top rate.
+fn hide_limits(editor: &mut Editor) -> Result<(), Error> {
+    let edid = editor.edid();
+    let limits =
+        edid.base().range_limits().map(|(_, limits)| (limits.formula, limits.vertical_hz[1]));
+    let must_stay = edid.base().version < Version::EDID_1_4
+        || limits.is_some_and(|(formula, _)| formula == Formula::CVT);
+    let what = match limits.filter(|_| must_stay) {
+        Some((_, max)) => {
+            editor.revise(|draft, _| limits::set_all_refresh_ranges(draft, [max, max]))?;
+            format!("narrowed the range limits to {max} Hz")
+        }
+        None => {
+            editor.revise(|draft, _| {
+                draft.remove_descriptors(|slot| encode::tag_of(slot) == Some(tag::RANGE_LIMITS));
+                draft.set_features(CONTINUOUS_FREQUENCY, false);
+            })?;
+            "removed the range limits".into()
+        }
+    };
+    editor.done.push(format!("{what}, since a driver would still find a range in them"));
     Ok(())
 }

@@ -99,7 +99,21 @@ pub fn editing(bytes: &[u8], choice: u32) -> bool {
         Some(Change::HideSerial),
         Some(Change::Serial("SERIAL".into())),
     ];
-    let chosen = changes.into_iter().enumerate().filter(|(bit, _)| choice >> bit & 1 == 1);
+    let rare = [
+        Some(Change::AddHdmi),
+        Some(Change::Headset),
+        Some(Change::BitsPerColor(12)),
+        Some(Change::Primaries([0.7, 0.3, 0.2, 0.8, 0.1, 0.05, 0.31, 0.33])),
+        "2160p60:420".parse().ok().map(Change::AddMode),
+        "1080i50".parse().ok().map(Change::AddMode),
+        "1920x1080@75:same".parse().ok().map(Change::AddMode),
+        "base.input.bits_per_color=10".parse().ok().map(Change::Set),
+        "cta.revision=1".parse().ok().map(Change::Set),
+        "hdmi.max_tmds_mhz=300".parse().ok().map(Change::Set),
+    ];
+    let rare = rare.into_iter().enumerate().nth(choice as usize % 13);
+    let chosen =
+        changes.into_iter().enumerate().filter(|(bit, _)| choice >> bit & 1 == 1).chain(rare);
     let Ok(edited) =
         edit::apply(bytes, &chosen.filter_map(|(_, change)| change).collect::<Vec<_>>())
     else {

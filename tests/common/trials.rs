@@ -13,7 +13,7 @@ use super::conformance::failures;
 
 pub struct Trial {
     pub name: &'static str,
-    changes: Vec<Change>,
+    pub changes: Vec<Change>,
     has_effect: Box<dyn Fn(&Monitor) -> bool>,
     /// The answers that may move.
     related: &'static [&'static str],
@@ -78,6 +78,26 @@ pub fn all() -> Vec<Trial> {
                 has_size(m, 5120, 1440)
             }),
         ),
+        breaking(
+            OUT_OF_RANGE,
+            trial("--add-mode 1280x720@50:std", &[add("1280x720@50:std")], &["modes"], |m| {
+                has_size(m, 1280, 720)
+            }),
+        ),
+        breaking(
+            OUT_OF_RANGE,
+            trial("--add-mode 1920x1080@72:same", &[add("1920x1080@72:same")], &["modes"], |m| {
+                m.modes.iter().any(|mode| (mode.width, mode.refresh_hz.round()) == (1920, 72.0))
+            }),
+        ),
+        breaking(
+            OUT_OF_RANGE,
+            trial("--add-mode 3840x2160@50:420", &[add("3840x2160@50:420")], MODES, |m| {
+                m.modes.iter().any(|mode| {
+                    (mode.width, mode.refresh_hz, mode.ycbcr420) == (3840, 50.0, Ycbcr420::Only)
+                })
+            }),
+        ),
         trial(
             "--fit-limits",
             &[add("2560x1440@120:rb2"), Change::FitLimits],
@@ -85,7 +105,7 @@ pub fn all() -> Vec<Trial> {
             |m| {
                 m.range_limits.is_none_or(|limits| {
                     limits.max_vertical_hz >= 120 || limits.max_vertical_hz == 0
-                }) && m.hdmi.is_none_or(|hdmi| hdmi.max_tmds_mhz >= Some(484))
+                }) && m.hdmi.is_none_or(|hdmi| hdmi.max_tmds_mhz.is_none_or(|mhz| mhz >= 484))
             },
         ),
         trial("--prefer-mode 1280x720", &[prefer("1280x720")], MODES, |m| {
@@ -134,11 +154,14 @@ pub fn all() -> Vec<Trial> {
         trial("--vrr-range", &[Change::VrrRange([48, 144])], &["vrr", "range_limits"], |m| {
             !m.vrr.is_empty() && m.vrr.iter().all(|claim| (claim.min_hz, claim.max_hz) == (48, 144))
         }),
-        trial("--no-vrr", &[Change::NoVrr], &["vrr"], |m| m.vrr.is_empty()),
+        breaking(
+            OUT_OF_RANGE,
+            trial("--no-vrr", &[Change::NoVrr], &["vrr", "range_limits"], |m| m.vrr.is_empty()),
+        ),
         trial(
             "--add-hdr",
             &[Change::AddHdr],
-            &["hdr_formats", "colorimetry", "bits_per_color", "hdmi"],
+            &["hdr_formats", "colorimetry", "bits_per_color", "hdmi", "luminance"],
             |m| {
                 m.hdr_formats.names().contains(&"hdr10")
                     && m.colorimetry.names().contains(&"bt2020-rgb")
@@ -161,6 +184,34 @@ pub fn all() -> Vec<Trial> {
         trial("--max-tmds", &[Change::MaxTmds(600)], &["hdmi"], |m| {
             m.hdmi.is_some_and(|hdmi| hdmi.max_tmds_mhz == Some(600))
         }),
+        trial("--bits-per-color 8", &[Change::BitsPerColor(8)], &["bits_per_color", "hdmi"], |m| {
+            m.max_bits_per_color == Some(8)
+        }),
+        trial(
+            "--primaries",
+            &[Change::Primaries([0.68, 0.32, 0.265, 0.69, 0.15, 0.06, 0.3127, 0.329])],
+            &["primaries", "srgb_default"],
+            |m| {
+                m.primaries.is_some_and(|gamut| (gamut.green[1] - 0.69).abs() < 0.001)
+                    && !m.srgb_default
+            },
+        ),
+        breaking(
+            &["HDMI Specification requires EDID"],
+            trial(
+                "--add-hdmi",
+                &[Change::AddHdmi],
+                &["hdmi", "input", "max_bits_per_color"],
+                |m| m.hdmi.is_some(),
+            ),
+        ),
+        trial("--headset", &[Change::Headset], &["non_desktop"], |m| m.non_desktop),
+        trial(
+            "--set base.product_code=4660",
+            &[Change::Set("base.product_code=4660".parse().unwrap())],
+            &["product_code", "id", "display_name", "non_desktop", "tile"],
+            |m| m.product_code == 4660,
+        ),
         trial("--remove-block audio", &[Change::RemoveBlock("audio".into())], &["audio"], |m| {
             m.audio.is_empty()
         }),

@@ -82,11 +82,7 @@ fn any_modes_with_any_changes_pass_the_checker_and_the_first_is_preferred() {
             modes.iter().all(|mode| made.modes.iter().any(|listed| name_of(listed) == *mode)),
             "{story}"
         );
-        assert_eq!(
-            made.vrr.len(),
-            usize::from(changes.contains(&Change::VrrRange([48, 120]))),
-            "{story}"
-        );
+        assert_eq!(!made.vrr.is_empty(), changes.contains(&Change::VrrRange([48, 120])), "{story}");
     }
 }
 
@@ -106,4 +102,79 @@ fn the_limits_hold_the_modes() {
         [hdmi("3840x2160@60"), hdmi("3840x2160@120")],
         [Some((Some(595), None)), Some((Some(600), Some(48)))]
     );
+}
+
+#[test]
+fn a_fast_hdmi_mode_has_its_code_420_a_slower_twin_and_limits_that_are_not_zero() {
+    let bytes = create(Link::Hdmi, &["3840x2160@120"], &[]);
+    let made = answers(&bytes);
+    assert_eq!(made.range_limits.unwrap().max_horizontal_khz, 255);
+    assert!(
+        data(&bytes).contains(&hex("43 76 61 01")) && data(&bytes).contains(&hex("e2 0f 01")),
+        "{:x?}",
+        data(&bytes)
+    );
+    let second = create(Link::Hdmi, &["1920x1080@60", "3840x2160@120"], &[]);
+    assert!(second.len() == 256 && modes(&second).contains(&"3840x2160@60".into()));
+}
+
+#[test]
+fn with_hdr_the_limits_hold_10_bits() {
+    let hdmi = |mode| answers(&create(Link::Hdmi, &[mode], &[Change::AddHdr])).hdmi.unwrap();
+    assert_eq!(hdmi("1920x1080@60").max_tmds_mhz, Some(190));
+    assert_eq!(
+        (hdmi("3840x2160@30").max_tmds_mhz, hdmi("3840x2160@60").max_frl_gbps),
+        (Some(375), Some(48))
+    );
+}
+
+#[test]
+fn it_has_256_bytes_where_those_can_hold_it() {
+    let nine = [
+        "1920x1080@60",
+        "1680x1050@60",
+        "1600x900@60",
+        "1440x900@60",
+        "1366x768@60",
+        "1280x1024@60",
+        "1280x720@60",
+        "1024x768@60",
+        "800x600@60",
+    ];
+    for modes in [&["2560x1440@120"][..], &nine] {
+        let bytes = create(Link::Hdmi, modes, &[Change::AddAudio("lpcm".parse().unwrap())]);
+        let made: Vec<_> = answers(&bytes).modes.iter().map(name_of).collect();
+        assert!(
+            bytes.len() == 256 && modes.iter().all(|mode| made.iter().any(|it| it == mode)),
+            "{made:?}"
+        );
+    }
+}
+
+#[test]
+fn a_serial_sets_the_number_too_and_the_id_stays_as_released() {
+    let made = |serial: Option<&str>| {
+        answers(&create(
+            Link::DisplayPort,
+            &["1080p60"],
+            &Vec::from_iter(serial.map(|it| Change::Serial(it.into()))),
+        ))
+    };
+    let [none, left, right] = [None, Some("LEFT"), Some("RIGHT")].map(made);
+    assert_eq!(
+        (&*none.id, none.serial_number, &*left.id),
+        ("LNX-Virtual-0000", 0, "LNX-Virtual-LEFT")
+    );
+    assert!(left.serial_number != 0 && left.serial_number != right.serial_number);
+}
+
+#[test]
+fn an_analog_edid_has_the_blanking_of_a_crt() {
+    let bytes = create(Link::Analog, &["1920x1200@60", "1024x768@100"], &[]);
+    assert_eq!(conformance::failures(&bytes).unwrap(), [].into());
+    let timings = Edid::parse(&bytes).unwrap().timings();
+    assert!(
+        timings.len() == 2 && timings.iter().all(|listed| listed.timing.horizontal.total() > 300)
+    );
+    assert_eq!((answers(&bytes).input.name(), bytes.len()), (Some("analog"), 128));
 }

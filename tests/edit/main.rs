@@ -38,6 +38,10 @@ fn apply(bytes: &[u8], change: Change) -> Vec<u8> {
     edited
 }
 
+fn cautions(bytes: &[u8], changes: &[Change]) -> String {
+    edit::apply(bytes, changes).unwrap().cautions.join("\n")
+}
+
 fn answers(bytes: &[u8]) -> Monitor {
     Monitor::from(&Edid::parse(bytes).unwrap())
 }

@@ -93,8 +93,11 @@ fn modes_that_make_no_sense_are_refused_with_the_reason() {
         ("1366x768@nan", "from 1 to 1000"),
         ("99999x768@60", "at most 65535"),
         ("65535x65535@1000", "pixel clock"),
-        ("1366x768@60:fast", "formula"),
-        ("1920x1080i@60", "modeline"),
+        ("1366x768@60:fast", "suffix"),
+        ("1366x769@60:std", "neither CTA-861 nor the DMT"),
+        ("1366x768@60:420", "only a mode of CTA-861"),
+        ("1920x1080i@60", ":std"),
+        ("1366x768i@60", "modeline"),
         ("85 1366 1300 1579 1792 768 771 774 798", "within the blanking"),
         ("85 1366 1436 1579 1792 768 771 774 798 doublescan", "doublescan"),
         ("85 1366 1436", "four horizontal"),
@@ -179,7 +182,7 @@ fn any_mode_of_any_sample_can_be_preferred_and_none_is_lost() {
 fn a_mode_just_added_is_the_one_to_prefer() {
     let prefer = || Change::PreferMode("1366x768".parse().unwrap());
     let too_fast = apply(SONY_TV, add("1366x768@60"));
-    assert!(edit::apply(&too_fast, &[prefer()]).unwrap().cautions.concat().contains(":rb"));
+    assert!(edit::apply(&too_fast, &[prefer()]).unwrap().cautions.concat().contains(":std"));
     let edited = edit::apply(&too_fast, &[add("1366x768@60:rb"), prefer()]).unwrap();
     assert_eq!(Edid::parse(&edited.bytes).unwrap().timings()[0].timing.pixel_clock_khz, 72_250);
     assert_eq!(edited.cautions, [""; 0]);
@@ -243,4 +246,42 @@ fn fitting_the_limits_neither_lowers_the_floor_of_a_vrr_claim_nor_makes_a_claim(
         assert_eq!(after.vrr.iter().map(|vrr| [vrr.min_hz, vrr.max_hz]).collect::<Vec<_>>(), vrr);
         assert_eq!(after.range_limits.unwrap().max_vertical_hz, 165);
     }
+}
+
+#[test]
+fn preferring_or_adding_a_mode_makes_it_one_that_the_kernel_takes() {
+    let (stereo, no_sync) = (
+        "011d 00 72 51 d0 1e 20 6e 28 55 00 55 50 21 00 00 3f",
+        "011d 00 72 51 d0 1e 20 6e 28 50 00 55 50 21 00 00 1e",
+    );
+    let prefer = || Change::PreferMode("1280x720".parse().unwrap());
+    for (descriptor, change, offset) in
+        [(stereo, prefer(), 54), (stereo, add("720p60"), 72), (no_sync, prefer(), 54)]
+    {
+        let edited = apply(&Builder::new().descriptor(1, descriptor).build(), change);
+        let timings = Edid::parse(&edited).unwrap().timings();
+        let listed = timings.iter().find(|listed| listed.offset == offset).unwrap();
+        assert!(
+            listed.timing.to_string() == "1280x720@60"
+                && !listed.stereo
+                && listed.timing.vertical.sync > 0
+        );
+    }
+}
+
+#[test]
+fn the_preferred_mode_is_the_first_detailed_timing_with_feature_bit_1_wherever_it_can_fit() {
+    let changes = [add("2560x1440@144:rb2"), Change::PreferMode("2560x1440".parse().unwrap())];
+    let edited = edit::apply(&Builder::new().set(24, "04").build(), &changes).unwrap().bytes;
+    let first = Edid::parse(&edited).unwrap().timings()[0];
+    assert_eq!(
+        (first.offset, first.timing.width, first.timing.refresh_hz().round(), edited[24]),
+        (54, 2560, 144.0, 0x06)
+    );
+}
+
+#[test]
+fn removing_1152x864_takes_the_established_timing_that_the_kernel_calls_so() {
+    let both = Builder::new().set(37, "80 714f").build();
+    assert_eq!(modes(&apply(&both, remove("1152x864"))), ["1920x1080@60"]);
 }

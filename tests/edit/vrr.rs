@@ -26,28 +26,46 @@ fn every_claim_is_set_and_every_claim_is_dropped() {
     assert!(set.len() == 5 && set.iter().all(|claim| claim.ends_with(" 40-360")), "{set:?}");
     let (before, after) =
         (answers(&with_every_claim()), answers(&apply(&with_every_claim(), Change::NoVrr)));
+    assert_eq!((after.vrr, after.hdmi), (vec![], before.hdmi));
+}
+
+#[test]
+fn on_displayport_no_vrr_leaves_no_range_limits_for_a_driver_to_find() {
+    let limits = "0000 00 fd 00 30 90 1e ff 64 01 0a 202020202020";
+    let unclaimed = Builder::new().descriptor(1, limits);
+    for bytes in [with_every_claim(), unclaimed.clone().build()] {
+        assert_eq!(answers(&apply(&bytes, Change::NoVrr)).range_limits, None);
+    }
+    let on_hdmi = unclaimed.set(20, "a2").cta(&["68 1a0000 01 01 30 90 00"], &[]).build();
     assert_eq!(
-        (after.vrr, after.hdmi, after.range_limits),
-        (vec![], before.hdmi, before.range_limits)
+        answers(&apply(&on_hdmi, Change::NoVrr)).range_limits,
+        answers(&on_hdmi).range_limits
     );
 }
 
 #[test]
-fn with_no_claim_the_one_that_suits_the_input_is_added() {
-    for (bytes, range, claim) in [
-        (SONY_TV, [48, 144], "hdmi-forum 48-144"),
-        (SONY_TV, [48, 75], "amd-freesync 48-75"),
-        (&monitor("A", "B"), [48, 75], "range-limits 48-75"),
+fn the_claims_that_drivers_read_on_the_input_are_added() {
+    let displayport_with_hdmi_block = Builder::new().cta(&["65 030c00 1000"], &[]).build();
+    for (bytes, range, wanted) in [
+        (SONY_TV, [48, 144], &["hdmi-forum 48-144", "amd-freesync 48-144"][..]),
+        (SONY_TV, [48, 360], &["hdmi-forum 48-360", "amd-freesync 48-255"]),
+        (SONY_TV, [70, 144], &["amd-freesync 70-144"]),
+        (&monitor("A", "B"), [48, 75], &["range-limits 48-75"]),
+        (&displayport_with_hdmi_block, [48, 144], &["range-limits 48-144"]),
     ] {
-        assert_eq!(claims(&apply(bytes, Change::VrrRange(range))), [claim]);
+        assert_eq!(claims(&apply(bytes, Change::VrrRange(range))), wanted);
     }
+    assert!(
+        cautions(&with_every_claim(), &[Change::VrrRange([70, 144])])
+            .contains("hdmi-forum claim can hold only 63-144")
+    );
 }
 
 #[test]
 fn a_range_that_a_claim_cannot_hold_is_refused() {
     let analog = Builder::new().set(20, "0e").build();
     for (bytes, range, reason) in [
-        (with_every_claim(), [70, 144], "hdmi-forum claim cannot hold"),
+        (SONY_TV.to_vec(), [70, 360], "no claim of VRR in this EDID can hold"),
         (monitor("A", "B"), [55, 60], "over 10 Hz"),
         (analog, [48, 75], "analog"),
     ] {

@@ -11,8 +11,10 @@ use crate::edit::encode::DescriptorBytes;
 /// One block map lists this many blocks.
 const MAP_LEN: usize = 126;
 
-/// These stay in their CTA block when it overflows: the standards tie them to their places.
-const PINNED: [&str; 6] = [
+/// These stay in their CTA block when it overflows: the standards tie them to their places, and
+/// amdgpu reads AMD's block only in the first.
+const PINNED: [&str; 7] = [
+    cta::kind::Amd,
     cta::kind::ExtensionOverride,
     cta::kind::Hdmi,
     cta::kind::HdmiForum,

@@ -1,53 +1,20 @@
 //! Adds, removes and prefers modes.
 
+mod add;
+pub(super) mod codes;
 mod prefer;
 mod remove;
 
+pub(super) use add::{add, resolved, spell_out};
 pub(super) use prefer::{mark_in_displayid, prefer, prefer_timing, preferred};
 pub(super) use remove::{clear_standard, fill_first_slot, remove};
 
 use super::encode::{self, DescriptorBytes};
-use super::{Editor, Error, ModePattern, placement, section};
+use super::{Error, ModePattern};
 use crate::edid::Edid;
 use crate::edid::base::Descriptor;
-use crate::edid::framing::BLOCK_LEN;
-use crate::edid::timing::{ListedTiming, Source, Timing};
+use crate::edid::timing::{ListedTiming, Timing};
 use crate::monitor::Mode;
-
-pub(super) fn add(editor: &mut Editor, timing: Timing) -> Result<(), Error> {
-    editor.added.push(timing);
-    if find_detailed(&editor.edid(), &timing).is_some() {
-        editor.cautions.push(format!("{timing} is there already"));
-        return Ok(());
-    }
-    editor.try_revise(|draft, edid| match detailed(edid, &timing) {
-        Some(slot) => {
-            placement::add_timing(draft, edid, &slot);
-            Ok(())
-        }
-        None => section::add_record(draft, edid, &timing, false),
-    })?;
-    let stored = find_detailed(&editor.edid(), &timing);
-    editor.done.push(stored.map_or_else(
-        || format!("added {timing}"),
-        |stored| {
-            let form = if stored.source == Source::Detailed { "detailed" } else { "DisplayID" };
-            format!(
-                "added {} as a {form} timing in block {}",
-                stored.timing,
-                stored.offset / BLOCK_LEN
-            )
-        },
-    ));
-    Ok(())
-}
-
-fn find_detailed(edid: &Edid, timing: &Timing) -> Option<ListedTiming> {
-    edid.timings().into_iter().find(|listed| {
-        is_stored_as(timing, &listed.timing)
-            && matches!(listed.source, Source::Detailed | Source::DisplayidDetailed)
-    })
-}
 
 /// A descriptor rounds the clock to 10 kHz.
 pub(super) fn is_stored_as(timing: &Timing, stored: &Timing) -> bool {

@@ -4,14 +4,15 @@
 use super::{detailed, is_stored_as, matching, rank};
 use crate::edid::base::Descriptor;
 use crate::edid::timing::{ListedTiming, Source, Storage, Timing};
-use crate::edid::{Block, Edid, Version};
+use crate::edid::{Block, Edid};
 use crate::edit::draft::Draft;
 use crate::edit::encode::{self, DescriptorBytes};
 use crate::edit::{Editor, Error, ModePattern, placement, section};
 
 /// In a DisplayID record's byte of options.
 const MARK: u8 = 0x80;
-/// Before EDID 1.4, this feature says that the first detailed timing is preferred.
+/// This feature says that the first detailed timing is preferred. EDID 1.4 takes that for granted,
+/// but NVIDIA's driver does not.
 const FIRST_IS_PREFERRED: u32 = 0x02;
 
 pub(crate) fn preferred(edid: &Edid) -> Option<Timing> {
@@ -22,7 +23,7 @@ pub(crate) fn preferred(edid: &Edid) -> Option<Timing> {
 pub(crate) fn prefer(editor: &mut Editor, pattern: &ModePattern) -> Result<(), Error> {
     let mut found = matching(&editor.edid(), pattern)?;
     let is_new = |listed: &ListedTiming| {
-        editor.added.iter().any(|timing| is_stored_as(timing, &listed.timing))
+        editor.added.iter().any(|mode| is_stored_as(&mode.timing, &listed.timing))
     };
     if found.iter().any(is_new) {
         found.retain(is_new);
@@ -36,18 +37,17 @@ pub(crate) fn prefer_timing(editor: &mut Editor, chosen: &Timing) -> Result<(), 
     editor.try_revise(|draft, edid| {
         let is_marked = mark_only(draft, chosen);
         let own = draft.slots().find(|slot| encode::timing_in(slot) == Some(*chosen)).copied();
-        match own.or_else(|| detailed(edid, chosen)) {
+        // NVIDIA's driver prefers nothing but the first detailed timing.
+        match own
+            .or_else(|| detailed(edid, chosen))
+            .or_else(|| detailed(edid, &encode::fitted(chosen)))
+        {
             Some(slot) => put_first(draft, edid, slot),
             None if is_marked => Ok(()),
             None => section::add_record(draft, edid, chosen, true),
         }
     })?;
-    let has_taken = preferred(&editor.edid()).is_some_and(|mode| {
-        (mode.width, mode.height) == (chosen.width, chosen.height)
-            // A descriptor rounds the clock.
-            && (mode.refresh_hz() / chosen.refresh_hz() - 1.0).abs() < 0.0005
-    });
-    if !has_taken {
+    if !preferred(&editor.edid()).is_some_and(|mode| mode.is_same_mode_as(chosen)) {
         let why = "a detailed timing cannot hold it, and the first one is larger or faster \
                    (remove that one)";
         return Err(Error::DoesNotFit(format!("cannot prefer {chosen}: {why}")));
@@ -87,10 +87,8 @@ fn put_first(draft: &mut Draft, edid: &Edid, slot: DescriptorBytes) -> Result<()
             draft.descriptors[free] = displaced;
         }
     }
-    draft.descriptors[0] = slot;
-    if draft.version() < Version::EDID_1_4 {
-        draft.set_features(FIRST_IS_PREFERRED, true);
-    }
+    draft.descriptors[0] = encode::mended(&slot);
+    draft.set_features(FIRST_IS_PREFERRED, true);
     Ok(())
 }
 

@@ -3,11 +3,12 @@
 use std::cmp::Reverse;
 
 use super::{detailed, matching, rank};
+use crate::consumer::kernel;
 use crate::edid::base::{DESCRIPTOR_LEN, Descriptor};
 use crate::edid::bytes::Bytes;
 use crate::edid::extension::VideoTimingBlock;
 use crate::edid::framing::{BLOCK_LEN, tag};
-use crate::edid::timing::{ListedTiming, Source, Storage, Timing};
+use crate::edid::timing::{ListedTiming, Source, Storage, Timing, Ycbcr420};
 use crate::edid::{Edid, base, cta};
 use crate::edit::draft::{DataBlock, Draft, Extension, remove_hdmi_vic};
 use crate::edit::{Editor, Error, ModePattern, encode};
@@ -24,16 +25,24 @@ pub(crate) fn remove(editor: &mut Editor, pattern: &ModePattern) -> Result<(), E
         let why = "a video format descriptor lists it together with other rates; leave the rate out to remove them all";
         return Err(Error::DoesNotFit(format!("cannot remove {pattern}: {why}")));
     }
-    editor.revise(|draft, edid| {
-        let is_removed = |timing: Timing| pattern.matches(&timing);
-        draft.remove_descriptors(|slot| encode::timing_in(slot).is_some_and(is_removed));
-        remove_short(draft, edid, &|listed| is_removed(listed.timing));
-    })?;
+    remove_where(editor, &|timing| pattern.matches(timing))?;
     let mut names: Vec<String> = found.iter().map(|listed| listed.timing.to_string()).collect();
     names.sort();
     names.dedup();
     editor.done.push(format!("removed {}", names.join(", ")));
     Ok(())
+}
+
+pub(super) fn remove_where(
+    editor: &mut Editor,
+    is_removed: &dyn Fn(&Timing) -> bool,
+) -> Result<bool, Error> {
+    editor.revise(|draft, edid| {
+        draft.remove_descriptors(|slot| encode::timing_in(slot).is_some_and(|it| is_removed(&it)));
+        remove_short(draft, edid, &|listed| {
+            is_removed(&listed.timing) || is_removed(&kernel::timing_of(listed))
+        });
+    })
 }
 
 pub(crate) fn clear_standard(editor: &mut Editor) -> Result<(), Error> {
@@ -132,6 +141,7 @@ pub(crate) fn fill_first_slot(editor: &mut Editor) -> Result<(), Error> {
     if left.is_empty() {
         return Err(Error::DoesNotFit("that would leave no mode at all".into()));
     }
+    left.retain(|listed| listed.ycbcr420 != Ycbcr420::Only);
     left.sort_by_key(|listed| (listed.source, Reverse(rank(listed))));
     editor.revise(|draft, edid| {
         if draft.read(&draft.descriptors[0]) != Descriptor::Unused {

@@ -1,0 +1,72 @@
+//! Holds what a driver could use before an edit against what it can use after, and names what was
+//! lost or not achieved.
+
+mod added;
+mod capabilities;
+mod modes;
+mod vrr;
+
+use super::{Change, Editor, Link};
+use crate::consumer::Offer;
+use crate::edid::Edid;
+
+/// An EDID, and what a driver can use of it.
+struct Side<'e> {
+    edid: &'e Edid<'e>,
+    offer: Offer,
+}
+
+struct Comparison<'e> {
+    before: Side<'e>,
+    after: Side<'e>,
+    link: Option<Link>,
+    editor: &'e Editor,
+    changes: &'e [Change],
+}
+
+type Rule = fn(&Comparison) -> Vec<String>;
+
+/// These judge the result alone.
+const NOT_ACHIEVED: [Rule; 7] = [
+    added::unusable,
+    modes::not_preferred_by_nvidia,
+    modes::too_fast_for_deep_color,
+    vrr::not_found,
+    vrr::modes_above_range,
+    capabilities::unread,
+    capabilities::new_faults,
+];
+const LOST: [Rule; 5] = [
+    modes::lost,
+    modes::lost_to_a_driver,
+    modes::no_longer_inferred,
+    modes::inferred_again,
+    modes::newly_preferred,
+];
+
+pub(super) fn on_edit(editor: &mut Editor, original: &Edid, changes: &[Change]) {
+    apply(editor, original, changes, &[&LOST[..], &NOT_ACHIEVED].concat());
+}
+
+pub(super) fn on_new(editor: &mut Editor, base_block: &Edid, changes: &[Change]) {
+    apply(editor, base_block, changes, &NOT_ACHIEVED);
+}
+
+fn apply(editor: &mut Editor, original: &Edid, changes: &[Change], rules: &[Rule]) {
+    let (edited, link) = (editor.edid(), editor.link());
+    let [before, after] =
+        [original, &edited].map(|edid| Side { edid, offer: Offer::of(edid, editor.link_of(edid)) });
+    let comparison = Comparison { before, after, link, editor, changes };
+    let cautions: Vec<_> = rules.iter().flat_map(|rule| rule(&comparison)).collect();
+    for caution in cautions {
+        if !editor.cautions.contains(&caution) {
+            editor.cautions.push(caution);
+        }
+    }
+}
+
+impl Comparison<'_> {
+    fn has(&self, is_it: impl Fn(&Change) -> bool) -> bool {
+        self.changes.iter().any(is_it)
+    }
+}

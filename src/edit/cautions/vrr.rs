@@ -1,0 +1,56 @@
+//! Whether the drivers find the VRR range that was set, and the modes lie in it.
+
+use super::Comparison;
+use crate::consumer::named;
+use crate::edid::cta::DataBlock;
+use crate::edit::{Change, Link, advice};
+use crate::monitor::Monitor;
+
+fn asked_range(it: &Comparison) -> Option<[u32; 2]> {
+    it.changes.iter().rev().find_map(|change| match change {
+        Change::VrrRange(range) => Some(Some(*range)),
+        Change::NoVrr => Some(None),
+        _ => None,
+    })?
+}
+
+pub(super) fn not_found(it: &Comparison) -> Vec<String> {
+    let link = it.link.unwrap_or(Link::DisplayPort);
+    let (asked, is_dropped) = (asked_range(it), it.changes.contains(&Change::NoVrr));
+    let has_block = |is_it: fn(&DataBlock) -> bool| {
+        it.after.edid.cta_data_blocks().any(|part| is_it(&part.content))
+    };
+    let mut cautions = Vec::new();
+    for driver in it.editor.drivers() {
+        let (name, is) = (driver.name, |module| driver.modules.contains(&module));
+        let [before, after] =
+            [&it.before, &it.after].map(|side| driver.vrr_range_hz(side.edid, link));
+        let claims = || !Monitor::from(it.before.edid).vrr.is_empty();
+        cautions.extend(match (asked, after) {
+            (Some(_), None) => driver.vrr_obstacle(it.after.edid, link, false),
+            (Some(_), _) if is("nvidia") && link == Link::DisplayPort && has_block(|it| matches!(it, DataBlock::Nvidia(_))) => {
+                Some(format!("{name} takes its floor from NVIDIA's own block instead; {}", advice::REMOVE_NVIDIA))
+            }
+            (Some(_), _) if is("amdgpu") && link == Link::Hdmi && has_block(|it| matches!(it, DataBlock::Amd(amd) if amd.mccs_code.is_none())) => {
+                Some(format!("{name} of Linux 7.3 has VRR on HDMI only for a monitor that switches FreeSync by an MCCS code, and this EDID names none"))
+            }
+            (None, None) if before.is_some() && !is_dropped && claims() => Some(format!("{name} no longer finds a VRR range")),
+            _ => None,
+        });
+    }
+    cautions
+}
+
+pub(super) fn modes_above_range(it: &Comparison) -> Vec<String> {
+    let Some([_, max]) = asked_range(it) else { return Vec::new() };
+    let timings = it.after.offer.modes.iter().map(|mode| mode.timing);
+    let names = named(timings.filter(|timing| timing.refresh_hz().round() > f64::from(max)));
+    let caution = |names| {
+        format!("Intel's driver and amdgpu turn VRR off in the modes above {max} Hz: {names}")
+    };
+    names
+        .filter(|_| it.editor.drivers().iter().any(|driver| driver.vrr_has_ceiling))
+        .map(caution)
+        .into_iter()
+        .collect()
+}

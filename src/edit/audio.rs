@@ -11,7 +11,17 @@ use crate::edid::cta::{self, AudioFormat};
 /// The code of a descriptor whose format is in its last byte.
 const EXTENDED: u32 = 15;
 
-/// A format of audio to add: its name in the JSON, and after a colon its channels, as `ac-3:6`.
+#[rustfmt::skip]
+const TRADE_NAMES: [(&str, &str); 19] = [
+    ("pcm", "lpcm"), ("linearpcm", "lpcm"), ("dolbydigital", "ac-3"), ("dd", "ac-3"),
+    ("dolbydigitalplus", "e-ac-3"), ("ddplus", "e-ac-3"), ("truehd", "mat"), ("dolbytruehd", "mat"),
+    ("mlp", "mat"), ("dolbymat", "mat"), ("dolbyac4", "ac-4"), ("dtshdma", "dts-hd"), ("dtshdhra", "dts-hd"),
+    ("dtshdmasteraudio", "dts-hd"), ("dtsdigitalsurround", "dts"), ("aac", "aac-lc"), ("sacd", "dsd"),
+    ("onebitaudio", "dsd"), ("mpegh", "mpeg-h-3d"),
+];
+
+/// A format of audio to add: its name in the JSON or its trade name, and after a colon its
+/// channels, as `ac-3:6` or `Dolby Digital:5.1`.
 ///
 /// It has two channels if none are given, and the sample rates that are usual for the format.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -27,16 +37,25 @@ impl FromStr for NewAudio {
     fn from_str(text: &str) -> Result<Self, Error> {
         let text = text.trim().to_lowercase();
         let (name, channels) = text.split_once(':').unwrap_or((&text, "2"));
+        let squeezed =
+            |name: &str| name.replace('+', "plus").replace(|c: char| !c.is_alphanumeric(), "");
+        let name = squeezed(name);
+        let name = TRADE_NAMES
+            .iter()
+            .find(|(trade, _)| *trade == name)
+            .map_or(name, |(_, own)| squeezed(own));
         let formats = || (1..32).map(AudioFormat).filter(|format| format.name().is_some());
-        let format =
-            formats().find(|format| format.to_string().replace('-', "") == name.replace('-', ""));
+        let format = formats().find(|format| squeezed(&format.to_string()) == name);
         let format = format.ok_or_else(|| {
             let names: Vec<_> = formats().filter_map(AudioFormat::name).collect();
             Error::Invalid(format!("the formats of audio are {}", names.join(", ")))
         })?;
         let most = if format == AudioFormat::LPCM_3D { 32 } else { 8 };
-        let channels =
-            channels.trim().parse().ok().filter(|channels| (1..=most).contains(channels));
+        // 5.1 is six channels.
+        let mut counts =
+            channels.trim().trim_end_matches("ch").split('.').map(|count| count.parse::<u8>().ok());
+        let channels = counts.try_fold(0, |all: u8, count| all.checked_add(count?));
+        let channels = channels.filter(|channels| (1..=most).contains(channels));
         let channels = channels.ok_or_else(|| {
             Error::Invalid(format!("{format} has 1 to {most} channels: 6 for 5.1"))
         })?;

@@ -11,7 +11,14 @@ use crate::edid::{Edid, cta, displayid, placeholder};
 use crate::monitor::Monitor;
 
 pub(super) fn name(editor: &mut Editor, name: &str) -> Result<(), Error> {
-    text(editor, tag::NAME, "name", name)
+    text(editor, tag::NAME, "name", name)?;
+    // Some monitors go on in a second descriptor, and the kernel takes the last.
+    editor.revise(|draft, _| {
+        let is_name = |slot: &DescriptorBytes| encode::tag_of(slot) == Some(tag::NAME);
+        let first = draft.descriptors.iter().copied().find(is_name);
+        draft.remove_descriptors(|slot| is_name(slot) && Some(*slot) != first);
+    })?;
+    Ok(())
 }
 
 pub(super) fn serial(editor: &mut Editor, serial: &str) -> Result<(), Error> {

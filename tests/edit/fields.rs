@@ -157,3 +157,25 @@ fn hdr_is_dropped_from_displayid_and_the_colour_spaces_stay() {
     let after = answers(&apply(&bytes, Change::NoHdr));
     assert_eq!((after.hdr_formats.bits(), after.colorimetry), (0, answers(&bytes).colorimetry));
 }
+
+#[test]
+fn a_size_counts_though_its_centimetres_are_a_placeholder() {
+    let edited = edit::apply(SONY_TV, &[Change::Size([155, 87])]).unwrap();
+    assert_eq!((answers(&edited.bytes).size_mm, edited.cautions), (Some([155, 87]), vec![]));
+}
+
+#[test]
+fn a_small_panel_may_have_a_clock_under_10_mhz() {
+    let mode = "9.01 480 482 523 525 272 274 284 286 -hsync -vsync".parse().unwrap();
+    let made = edit::create(edit::Link::Hdmi, &[mode], &[]).unwrap().bytes;
+    assert_eq!(answers(&made).preferred_mode.unwrap().to_string(), "480x272@60.007");
+}
+
+#[test]
+fn a_new_name_leaves_no_second_half_of_the_old_one() {
+    let split = Builder::new().text(1, 0xfc, b"A LONG MODEL").text(2, 0xfc, b"NAME").build();
+    assert_eq!(
+        apply(&split, Change::Name("Kiosk".into())),
+        Builder::new().text(1, 0xfc, b"Kiosk").build()
+    );
+}

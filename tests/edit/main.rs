@@ -1,6 +1,8 @@
 //! Changed copies.
 
 mod audio;
+mod cautions;
+mod color;
 #[path = "../common/conformance.rs"]
 mod conformance;
 mod create;
@@ -9,6 +11,8 @@ mod layout;
 mod modes;
 mod properties;
 mod repair;
+mod set;
+mod spec;
 #[path = "../common/trials.rs"]
 mod trials;
 mod vrr;

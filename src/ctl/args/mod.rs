@@ -208,6 +208,9 @@ pub struct Dump {
     /// Write to this file
     #[arg(long, short, value_name = "FILE")]
     pub output: Option<PathBuf>,
+    /// Say nothing when that replaces other contents
+    #[arg(long)]
+    pub force: bool,
     /// The form of the bytes; by default hex on a terminal, and else raw
     #[arg(long, value_enum)]
     pub format: Option<Format>,

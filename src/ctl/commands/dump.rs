@@ -1,7 +1,8 @@
 //! `edidctl dump`: the bytes.
 
+use std::os::unix::fs::MetadataExt;
 use std::path::Path;
-use std::slice;
+use std::{fs, slice};
 
 use crate::ctl::args::{Dump, Format};
 use crate::ctl::failure::{Failure, Outcome};
@@ -22,9 +23,7 @@ pub fn run(out: &mut Output, targets: &Targets, args: &Dump) -> Result<Outcome, 
     let bytes = &item.decoded.bytes;
     let path = args.output.as_deref().unwrap_or(Path::new("-"));
     if !(out.json && file::is_stdout(path)) {
-        let usual =
-            if out.is_terminal && file::is_stdout(path) { Format::Hex } else { Format::Raw };
-        file::write(out, path, &format(bytes, args.format.unwrap_or(usual)), true)?;
+        write(out, path, &format(bytes, args.format.unwrap_or(usual_format(out, path))), args)?;
     }
     if out.json {
         let (sha256, hex) = (&item.decoded.sha256, Hex::new(bytes));
@@ -37,6 +36,39 @@ pub fn run(out: &mut Output, targets: &Targets, args: &Dump) -> Result<Outcome, 
         out.message(&format_args!("warning: {}: {warning}", item.origin()))?;
     }
     Ok(Outcome::Success)
+}
+
+/// It overwrites, but not the file that it has read.
+fn write(out: &mut Output, path: &Path, bytes: &[u8], args: &Dump) -> Result<(), Failure> {
+    let name = path.to_string_lossy();
+    let old = fs::metadata(path).ok().filter(|old| old.is_file() && !file::is_stdout(path));
+    let is_replaced = old.as_ref().is_some_and(|old| {
+        old.len() > 0
+            && (old.len() != bytes.len() as u64 || fs::read(path).is_ok_and(|old| old != bytes))
+    });
+    let input = fs::metadata(if args.target == "-" {
+        "/dev/stdin".as_ref()
+    } else {
+        args.target.as_os_str()
+    });
+    let is_input = old
+        .zip(input.ok())
+        .is_some_and(|(old, input)| (old.dev(), old.ino()) == (input.dev(), input.ino()));
+    if is_replaced && is_input {
+        return Err(Failure::of(
+            &name,
+            "this is the input, of which all else would be lost, so name another file",
+        ));
+    }
+    file::write(out, path, bytes, true)?;
+    if is_replaced && !args.force {
+        out.message(&format_args!("note: {name} had other contents, which are replaced"))?;
+    }
+    Ok(())
+}
+
+pub fn usual_format(out: &Output, path: &Path) -> Format {
+    if out.is_terminal && file::is_stdout(path) { Format::Hex } else { Format::Raw }
 }
 
 fn from_ddc(targets: &Targets, args: &Dump) -> Result<Item, Failure> {
@@ -60,7 +92,7 @@ fn from_ddc(targets: &Targets, args: &Dump) -> Result<Item, Failure> {
     })
 }
 
-fn format(bytes: &[u8], format: Format) -> Vec<u8> {
+pub fn format(bytes: &[u8], format: Format) -> Vec<u8> {
     match format {
         Format::Raw => bytes.to_vec(),
         Format::Hex => {

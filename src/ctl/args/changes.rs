@@ -4,13 +4,15 @@ use std::ffi::OsString;
 
 use clap::ValueHint;
 
-use crate::edit::{ModePattern, NewAudio, NewMode};
+use super::values::{bits, cec_address, luminance, megahertz, primaries, range, size};
+use crate::edit::{ModePattern, NewAudio, NewMode, Setting};
 
 #[derive(Debug, clap::Args)]
 #[command(next_help_heading = "Changes")]
 pub struct Changes {
-    /// Add a mode: WxH@HZ by CVT; with :rb, :rb2 or :rb3 for reduced blanking, or :gtf; or an X11
-    /// modeline in quotes
+    /// Add a mode: WxH@HZ by CVT, 1080p60, or a modeline in quotes. Append :rb, :rb2 or :rb3 for
+    /// reduced blanking, :gtf, :std for the standard timing, :same for the monitor's own blanking,
+    /// or :420 for YCbCr 4:2:0 only
     #[arg(long, value_name = "MODE")]
     pub add_mode: Vec<NewMode>,
     /// Remove the modes that match WxH, WxH@HZ or WxHi@HZ
@@ -47,7 +49,7 @@ pub struct Changes {
     #[arg(long)]
     pub no_ycbcr: bool,
     /// Set the highest TMDS clock of HDMI, up to 600
-    #[arg(long, value_name = "MHZ")]
+    #[arg(long, value_name = "MHZ", value_parser = megahertz)]
     pub max_tmds: Option<u32>,
     /// Set every claim of a variable refresh rate, or add one, such as 48-144
     #[arg(long, value_name = "MIN-MAX", value_parser = range)]
@@ -76,32 +78,19 @@ pub struct Changes {
     /// Take out serials, other ids of the unit and the week, as for a bug report
     #[arg(long)]
     pub hide_serial: bool,
-}
-
-fn pair(text: &str, unit: &str, separators: &[char]) -> Option<[u32; 2]> {
-    let text = text.to_lowercase();
-    let (first, second) = text.trim_end_matches(unit).split_once(separators)?;
-    Some([first.trim().parse().ok()?, second.trim().parse().ok()?])
-}
-
-fn size(text: &str) -> Result<[u32; 2], &'static str> {
-    pair(text, "mm", &['x', '×']).ok_or("a size is written in millimetres, as 597x336")
-}
-
-fn range(text: &str) -> Result<[u32; 2], &'static str> {
-    pair(text, "hz", &['-', '–']).ok_or("a range is written in whole hertz, as 48-144")
-}
-
-fn cec_address(text: &str) -> Result<[u8; 4], &'static str> {
-    let digits: Option<Vec<u8>> =
-        text.split('.').map(|digit| u8::from_str_radix(digit, 16).ok()).collect();
-    digits
-        .and_then(|digits| digits.try_into().ok())
-        .ok_or("an address is four hex digits, as 2.0.0.0")
-}
-
-fn luminance(text: &str) -> Result<[f64; 3], &'static str> {
-    let nits: Option<Vec<f64>> = text.split(',').map(|nits| nits.trim().parse().ok()).collect();
-    nits.and_then(|nits| nits.try_into().ok())
-        .ok_or("a luminance is three numbers in nits, as 1000,400,0.05")
+    /// Set the greatest depth: 6, 8, 10, 12 or 16
+    #[arg(long, value_name = "BITS", value_parser = bits)]
+    pub bits_per_color: Option<u32>,
+    /// Set the gamut: srgb, dci-p3, bt2020, or x and y of red, green, blue and white
+    #[arg(long, value_name = "GAMUT", value_parser = primaries)]
+    pub primaries: Option<[f64; 8]>,
+    /// Add an HDMI block, without which an HDMI port runs as DVI
+    #[arg(long)]
+    pub add_hdmi: bool,
+    /// Mark it as a headset, which keeps the desktop off it
+    #[arg(long)]
+    pub headset: bool,
+    /// Set any field that `decode --json` shows, such as base.product_code=4660
+    #[arg(long, value_name = "KIND.FIELD=VALUE")]
+    pub set: Vec<Setting>,
 }

@@ -3,6 +3,7 @@
 mod changes;
 pub mod order;
 mod overrides;
+mod values;
 
 use std::ffi::OsString;
 use std::path::PathBuf;
@@ -131,7 +132,7 @@ pub enum Command {
 
     /// Write a changed or repaired copy of an EDID
     ///
-    /// The header, the block count and the checksums are always put right. Modes are removed, then
+    /// The header, the version, the block count and the checksums are always put right. Modes are removed, then
     /// added, then preferred. Nothing is ever written to a monitor.
     #[command(after_help = "Examples:
   edidctl edit broken.bin -o repaired.bin
@@ -212,7 +213,7 @@ pub struct Dump {
     #[arg(long)]
     pub force: bool,
     /// The form of the bytes; by default hex on a terminal, and else raw
-    #[arg(long, value_enum)]
+    #[arg(long, value_enum, ignore_case = true)]
     pub format: Option<Format>,
     /// Read from the monitor itself, past the kernel's copy
     #[arg(long)]
@@ -250,12 +251,12 @@ pub struct New {
     /// Overwrite that file if it exists
     #[arg(long)]
     pub force: bool,
-    /// A mode, written as for --add-mode; the first is preferred. With no formula it is the
+    /// A mode, written as for --add-mode; the first is preferred. With no suffix it is the
     /// standard timing, or else has reduced blanking
     #[arg(long, required = true, value_parser = NewMode::standard)]
     pub mode: Vec<NewMode>,
     /// The kind of port; by default DisplayPort, unless a change needs HDMI
-    #[arg(long, value_enum)]
+    #[arg(long, value_enum, ignore_case = true)]
     pub input: Option<Input>,
 
     #[command(flatten)]
@@ -267,4 +268,6 @@ pub enum Input {
     #[value(alias = "dp")]
     Displayport,
     Hdmi,
+    #[value(alias = "vga")]
+    Analog,
 }

@@ -3,13 +3,14 @@
 use std::io;
 use std::path::Path;
 
+use super::dump;
 use crate::ctl::args::Edit;
 use crate::ctl::args::order;
 use crate::ctl::failure::{Failure, Outcome};
 use crate::ctl::output::{GOOD, KEY, Output, PLAIN};
 use crate::ctl::targets::Targets;
 use crate::ctl::targets::file;
-use crate::edit::{self, Edited};
+use crate::edit::{self, Edited, advice};
 use crate::service::Connector;
 use crate::text::quoted;
 
@@ -26,10 +27,16 @@ pub fn run(out: &mut Output, targets: &Targets, args: Edit) -> Result<Outcome, F
     let item = targets.one(&names, 0)?;
     let audio = (names.len() > 1).then(|| targets.one(&names, 1)).transpose()?;
     let audio = audio.map(|source| source.decoded.bytes.clone());
-    let edited = edit::apply(&item.decoded.bytes, &order::changes(&args.changes, audio));
+    let edited = edit::apply_for(
+        &item.decoded.bytes,
+        &order::changes(&args.changes, audio),
+        item.destination(),
+    );
     let edited = edited.map_err(|error| {
         let way_out = match error {
-            edit::Error::NotFound(_) => " (`edidctl decode` shows what it has)",
+            edit::Error::NotFound(_) if args.changes.set.is_empty() => {
+                " (`edidctl decode` shows what it has)"
+            }
             _ => "",
         };
         Failure::of(&item.origin(), format_args!("{error}{way_out}; nothing was written"))
@@ -46,12 +53,14 @@ pub fn deliver(
     overwrite: bool,
     destination: Destination,
 ) -> Result<Outcome, Failure> {
-    file::write(out, path, &edited.bytes, overwrite)?;
+    let bytes = dump::format(&edited.bytes, dump::usual_format(out, path));
+    file::write(out, path, &bytes, overwrite)?;
+    let cautions: Vec<_> = edited.cautions.iter().map(|caution| with_flag(caution)).collect();
 
     if file::is_stdout(path) {
         edited.done.iter().try_for_each(|done| out.message(done))?;
     } else if out.json {
-        let (output, changes, cautions) = (path.to_string_lossy(), &edited.done, &edited.cautions);
+        let (output, changes) = (path.to_string_lossy(), &edited.done);
         out.json_line(
             &serde_json::json!({ "output": output, "changes": changes, "cautions": cautions }),
         )?;
@@ -62,13 +71,28 @@ pub fn deliver(
         }
     }
     // Whoever is about to load it reads these first.
-    for caution in &edited.cautions {
+    for caution in &cautions {
         out.message(&format_args!("warning: {caution}"))?;
     }
     if !out.json && !file::is_stdout(path) {
         how_to_load(out, destination, path, edited.bytes.len())?;
     }
     Ok(Outcome::Success)
+}
+
+/// Follows the library's advice with the way to take it here.
+fn with_flag(caution: &str) -> String {
+    const WAYS: [(&str, &str); 7] = [
+        (advice::FIT_LIMITS, "--fit-limits"),
+        (advice::SET_VRR_RANGE, "--vrr-range"),
+        (advice::ADD_HDMI, "--add-hdmi"),
+        (advice::REMOVE_NVIDIA, "--remove-block nvidia"),
+        (advice::REMOVE_LIMITS, "--remove-block range-limits"),
+        (advice::CHECK_COPY, "`edidctl show`"),
+        (advice::DUMP_AGAIN, "`edidctl dump --i2c`"),
+    ];
+    let way = WAYS.iter().find(|(advice, _)| caution.ends_with(advice));
+    way.map_or_else(|| caution.to_owned(), |(_, way)| format!("{caution} ({way})"))
 }
 
 fn how_to_load(

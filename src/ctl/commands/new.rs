@@ -15,11 +15,12 @@ pub fn run(out: &mut Output, targets: &Targets, args: &New) -> Result<Outcome, F
     let audio =
         flags.copy_audio.as_ref().map(|name| targets.one(slice::from_ref(name), 0)).transpose()?;
     let changes = order::changes(flags, audio.map(|source| source.decoded.bytes.clone()));
-    let needs_hdmi = flags.max_tmds.is_some() || flags.cec_address.is_some();
+    let needs_hdmi = flags.max_tmds.is_some() || flags.cec_address.is_some() || flags.add_hdmi;
     let (link, made) = match args.input {
         Some(Input::Hdmi) => (Link::Hdmi, "HDMI"),
         None if needs_hdmi => (Link::Hdmi, "HDMI"),
         Some(Input::Displayport) => (Link::DisplayPort, "DisplayPort"),
+        Some(Input::Analog) => (Link::Analog, "VGA"),
         None => (Link::DisplayPort, "DisplayPort (an HDMI port needs --input hdmi)"),
     };
     let created = edit::create(link, &args.mode, &changes);

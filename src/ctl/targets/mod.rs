@@ -9,14 +9,17 @@ use std::path::Path;
 use std::sync::Arc;
 use std::{fs, io};
 
+use crate::consumer::drivers::Driver;
 use crate::ctl::failure::{Failure, Outcome};
 use crate::ctl::output::progress::Progress;
 use crate::ctl::output::{self, Output};
 use crate::ctl::targets::machine::Machine;
 use crate::dump::{self, Found};
 use crate::edid::{Warning, WarningKind};
+use crate::edit::{Destination, Link};
 use crate::report::Decoded;
-use crate::service::{self, Connector, SelectError};
+use crate::service::{self, Connector, ConnectorInfo, SelectError};
+use crate::text::quoted;
 
 /// A message lists no more of a file's EDIDs than this.
 const MAX_LISTED: usize = 12;
@@ -60,10 +63,31 @@ impl Item {
         }
     }
 
+    /// How a command names it.
+    pub fn as_argument(&self) -> String {
+        let pick = self.number.map_or_else(String::new, |number| format!(" --pick {number}"));
+        quoted(&self.source) + &pick
+    }
+
+    /// Its connector's link and driver, if it is a monitor's.
+    pub fn destination(&self) -> Destination {
+        self.connector.as_ref().map(|connector| destination_of(&connector.info)).unwrap_or_default()
+    }
+
     /// What speaks against the text that it was read from.
     pub fn paste_warning(&self) -> Option<&Warning> {
         self.decoded.warnings.first().filter(|warning| warning.kind() == WarningKind::DamagedPaste)
     }
+}
+
+pub fn destination_of(connector: &ConnectorInfo) -> Destination {
+    let link = match connector.name.kind() {
+        "HDMI-A" | "HDMI-B" => Some(Link::Hdmi),
+        "DP" | "eDP" => Some(Link::DisplayPort),
+        "VGA" | "DVI-A" => Some(Link::Analog),
+        _ => None,
+    };
+    Destination { link, driver: Driver::of(&connector.driver) }
 }
 
 pub fn is_file(name: &OsStr) -> bool {

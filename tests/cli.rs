@@ -472,3 +472,59 @@ fn the_manuals_line_turns_a_fleets_json_into_csv() {
         format!("\"kiosk\",,\"Dell AB,CD\",\"'=1+2\",{}\n", listed.json()[0]["monitor"]["year"])
     );
 }
+
+#[test]
+fn dump_says_when_it_replaces_a_file_and_spares_its_own_input() {
+    let folder = tempfile::tempdir().unwrap();
+    let (file, log) = (folder.path().join("out.bin"), folder.path().join("log.txt"));
+    let notes = |args: &[&str]| run(&[&["dump", "-o", text(&file)], args].concat()).ok().stderr;
+    assert_eq!([notes(&[SONY]), notes(&[SONY]), notes(&[text(&file)])], [""; 3]);
+    assert!(notes(&["tests/data/invecas.bin"]).contains("had other contents"));
+    assert_eq!(
+        (notes(&[SONY, "--force"]), fs::read(&file).unwrap()),
+        (String::new(), SONY_TV.into())
+    );
+
+    fs::copy("tests/data/dumps/xxd.txt", &log).unwrap();
+    let refused = run(&["dump", text(&log), "-o", text(&log), "--force"]);
+    assert!(refused.status == Some(2) && refused.stderr.contains("this is the input"));
+    assert_eq!(fs::read(&log).unwrap(), fs::read("tests/data/dumps/xxd.txt").unwrap());
+}
+
+#[test]
+fn edit_takes_values_with_units_and_gives_hex_on_a_terminal() {
+    let edit = |flags: &str| {
+        run(&[&["edit", SONY, "-o", "-"], &Vec::from_iter(flags.split(' '))[..]].concat())
+            .ok()
+            .bytes
+    };
+    assert_eq!(
+        edit(
+            "--max-tmds 600MHz --size 60x34CM --vrr-range 48Hz-120Hz --bits-per-color 10bit --primaries Rec.2020"
+        ),
+        edit(
+            "--max-tmds 600 --size 600x340 --vrr-range 48-120 --bits-per-color 10 --primaries 0.708,0.292,0.17,0.797,0.131,0.046,0.3127,0.329"
+        ),
+    );
+    assert!(
+        on_terminal(&format!("$E edit {SONY} -o -")).starts_with("00 ff ff ff ff ff ff 00 4d d9")
+    );
+}
+
+#[test]
+fn doctor_notes_what_the_kernel_and_desktops_pass_over_with_a_cure_that_works() {
+    let stereo =
+        Builder::new().descriptor(1, "011d 00 72 51 d0 1e 20 6e 28 55 00 55 50 21 00 00 3f");
+    let nested = Builder::new().displayid(0x20, &["81 00 0b e3 05 80 80 e6 06 05 01 74 60 02"]);
+    for (edid, code) in [(stereo, "dropped-timing"), (nested, "hidden-hdr")] {
+        let folder = tempfile::tempdir().unwrap();
+        fs::write(folder.path().join("own.bin"), edid.build()).unwrap();
+        let run = |args: &[&str]| finish(command(args).current_dir(&folder), b"").ok();
+        let [finding] = &run(&["doctor", "--json", "own.bin"]).json()[..] else {
+            panic!("one note is due")
+        };
+        assert_eq!(finding["code"], code);
+        run(&Vec::from_iter(finding["command"].as_str().unwrap().split(' ').skip(1)));
+        assert_eq!(run(&["doctor", "--json", "fixed.bin"]).stdout, "");
+    }
+}

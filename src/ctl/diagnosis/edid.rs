@@ -7,7 +7,6 @@ use crate::edid::timing::{ListedTiming, Source, Ycbcr420};
 use crate::edid::{Severity, Warning, WarningKind};
 use crate::edit::{self, Change};
 use crate::monitor::Monitor;
-use crate::text::quoted;
 
 impl Diagnosis {
     pub fn edid(&mut self, item: &Item) {
@@ -29,6 +28,8 @@ impl Diagnosis {
             let finding = finding(item, warning, &self.files).on(item.origin());
             self.add(if costs_no_picture(item, warning) { finding.excused() } else { finding });
         }
+        self.dropped_timings(item);
+        self.hidden_hdr(item);
     }
 }
 
@@ -60,8 +61,7 @@ fn needs_preferred_mode(monitor: &Monitor) -> bool {
 }
 
 fn finding(item: &Item, warning: &Warning, files: &FileNames) -> Finding {
-    let pick = item.number.map_or_else(String::new, |number| format!(" --pick {number}"));
-    let target = quoted(&item.source) + &pick;
+    let target = item.as_argument();
     let finding = Finding::new(warning.severity(), warning.code(), warning.to_string());
     let is_overridden = item.connector.as_ref().is_some_and(|connector| connector.overridden);
     let is_unread =
@@ -78,7 +78,6 @@ fn finding(item: &Item, warning: &Warning, files: &FileNames) -> Finding {
             .run(format!("sudo edidctl dump --i2c {target} -o {dump}"));
     }
     if let Some(flags) = cure(item, warning.kind()) {
-        let [_, fixed] = files.next();
         let advice = match warning.kind() {
             _ if is_unread => {
                 "Dump it again in full, with no adapter. To make do with the blocks that are there:"
@@ -86,7 +85,7 @@ fn finding(item: &Item, warning: &Warning, files: &FileNames) -> Finding {
             WarningKind::NoPreferredMode => "Choose one, such as its largest:",
             _ => "If the contents look right, write a repaired copy:",
         };
-        return finding.advise(advice).run(format!("edidctl edit {target} -o {fixed}{flags}"));
+        return finding.advise(advice).run(files.edit(item, &flags));
     }
     match warning.kind() {
         _ if is_unread => finding.advise("Dump it again in full, with no adapter."),

@@ -2,6 +2,7 @@
 
 use std::cell::Cell;
 
+use crate::ctl::targets::Item;
 use crate::drm::ConnectorName;
 
 #[derive(Default)]
@@ -22,6 +23,12 @@ impl FileNames {
                 return names;
             }
         }
+    }
+
+    /// The command that writes a copy of an EDID with these flags.
+    pub fn edit(&self, item: &Item, flags: &str) -> String {
+        let [_, fixed] = self.next();
+        format!("edidctl edit {} -o {fixed}{flags}", item.as_argument())
     }
 
     /// The steps that read a connector's DDC bus, and load a repaired copy with these flags.

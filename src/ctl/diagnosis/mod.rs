@@ -6,6 +6,7 @@ mod edid;
 mod file_names;
 mod machine;
 mod modes;
+mod unused;
 
 use serde::Serialize;
 

@@ -5,18 +5,21 @@ use std::fs;
 use super::record::Active;
 use crate::admin::Error;
 use crate::admin::kernel::{self, force::Force};
+use crate::consumer::drivers::Driver;
 use crate::drm::Status;
 use crate::service::{Connector, ConnectorInfo};
 
 /// What would harm amdgpu.
 pub fn driver(info: &ConnectorInfo, edid: &[u8], enable: bool) -> Result<(), Error> {
-    const AMDGPU_BUFFER_LEN: usize = 2048;
-    let why = match info.driver == "amdgpu" {
-        true if edid.len() > AMDGPU_BUFFER_LEN => format!(
-            "the EDID has {} bytes, and more than {AMDGPU_BUFFER_LEN} overrun a buffer in amdgpu",
-            edid.len()
-        ),
-        true if enable && info.is_on_dock() => {
+    let why = match Driver::of(&info.driver).and_then(|driver| driver.max_edid_len) {
+        Some(most) if edid.len() > most => {
+            format!(
+                "the EDID has {} bytes, and more than {most} overrun a buffer in {}",
+                edid.len(),
+                info.driver
+            )
+        }
+        _ if info.driver == "amdgpu" && enable && info.is_on_dock() => {
             "forcing a dock's port on can crash amdgpu (use a port of the computer itself)".into()
         }
         _ => return Ok(()),

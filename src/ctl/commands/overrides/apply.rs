@@ -45,6 +45,7 @@ pub fn run(out: &mut Output, targets: &Targets, args: &Apply) -> Result<Outcome,
     let rescan = move || Machine::new(bus).rescan_if_running().ok();
     let loaded = loaded.inspect_err(|_| _ = rescan())?;
     let mut warnings = loaded.warnings.clone();
+    warnings.extend(checks::beyond_driver(&item, &connector.info, args.enable));
     if !loaded.awaits_docking {
         let dropped = diagnosis::dropped_sizes(name, &item.decoded.monitor);
         warnings.extend(checks::warnings(&item, name, &dropped));

@@ -1,9 +1,13 @@
 //! What speaks against a file, before it is loaded and after.
 
 use crate::admin::kernel;
+use crate::consumer::drivers::Row;
+use crate::consumer::{Link, Offer, Offered, named};
 use crate::ctl::failure::Failure;
-use crate::ctl::targets::Item;
+use crate::ctl::targets::{Item, destination_of};
 use crate::drm::{ConnectorName, firmware};
+use crate::edit::Destination;
+use crate::service::ConnectorInfo;
 use crate::text::quoted;
 
 pub fn file(item: &Item) -> Result<(), Failure> {
@@ -29,8 +33,55 @@ pub fn warnings(item: &Item, name: &ConnectorName, dropped: &[String]) -> Vec<St
     let is_taken_for_dvi = name.kind().starts_with("HDMI") && monitor.hdmi.is_none();
     let warnings = [
         (!dropped.is_empty(), format!("the driver does not offer {dropped} on this port")),
-        (is_taken_for_dvi && (!dropped.is_empty() || !monitor.audio.is_empty()), "with no HDMI block the port runs as DVI, with no audio and a low clock (see `new --input hdmi`)".into()),
+        (is_taken_for_dvi && (!dropped.is_empty() || !monitor.audio.is_empty()), "with no HDMI block the port runs as DVI, with no audio and a low clock (see `edit --add-hdmi`)".into()),
         (name.read_edid().is_ok_and(|shown| shown != item.decoded.bytes), "the driver has cut the EDID short".into()),
     ];
     warnings.into_iter().filter(|(holds, _)| *holds).map(|(_, text)| text).collect()
+}
+
+/// What the table of drivers says that this one will not do with the EDID. A port that is forced on
+/// is empty now, or may be at the next boot.
+pub fn beyond_driver(item: &Item, connector: &ConnectorInfo, is_forced: bool) -> Vec<String> {
+    let Destination { link: Some(link @ (Link::Hdmi | Link::DisplayPort)), driver: Some(driver) } =
+        destination_of(connector)
+    else {
+        return Vec::new();
+    };
+    let (edid, monitor, name) = (item.decoded.edid(), &item.decoded.monitor, driver.name);
+    let offer = Offer::of(&edid, Some(link));
+    let modes = |is_it: &dyn Fn(&Offered) -> bool| {
+        named(offer.modes.iter().filter(|mode| is_it(mode)).map(|mode| mode.timing))
+    };
+    let mut warnings = Vec::new();
+    for Row { fact: forced, source } in
+        driver.forced.iter().filter(|row| is_forced && row.fact.link == link)
+    {
+        let mhz = forced.max_pixel_clock_mhz;
+        let too_fast = modes(&|mode| mode.timing.pixel_clock_khz > mhz * 1000);
+        let lost = too_fast.map(|names| format!("no more than {mhz} MHz, too little for {names}"));
+        let lost: Vec<_> = lost
+            .into_iter()
+            .chain((monitor.hdr_ready && !forced.has_hdr).then(|| "no HDR".into()))
+            .collect();
+        if !lost.is_empty() {
+            let (link, lost, way_out) = (link.name(), lost.join(", and "), forced.way_out);
+            warnings.push(format!("with {name}, an empty {link} port that is forced on carries {lost} ({source}): {way_out}"));
+        }
+    }
+    let is_unsent = |mode: &Offered| {
+        link == Link::Hdmi
+            && offer.encoding(mode, 8).is_some()
+            && !driver.sends_over_hdmi(&offer, mode)
+    };
+    if let Some(names) = modes(&is_unsent) {
+        warnings.push(format!(
+            "{name} will drop {names}: it {} ({})",
+            driver.hdmi_limit(),
+            driver.fast_hdmi.source
+        ));
+    }
+    if !monitor.vrr.is_empty() {
+        warnings.extend(driver.vrr_obstacle(&edid, link, connector.is_on_dock()));
+    }
+    warnings
 }

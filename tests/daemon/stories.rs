@@ -20,12 +20,12 @@ fn machine() -> Rig {
 }
 
 #[test]
-fn the_five_stories_run_as_written_and_print_what_they_show() {
+fn the_stories_run_as_written_and_print_what_they_show() {
     let mut stories = [sessions("README.md"), sessions("docs/overrides.md")].concat();
     stories.retain(|story| {
         story.iter().any(|(command, _)| command.starts_with("sudo edidctl override"))
     });
-    assert_eq!(stories.len(), 5);
+    assert_eq!(stories.len(), 7);
     for story in stories {
         let (rig, folder) = (machine(), tempfile::tempdir().unwrap());
         for (command, shown) in story {
@@ -54,5 +54,50 @@ fn the_five_stories_run_as_written_and_print_what_they_show() {
                 assert_eq!((run.stdout.trim(), &*run.stderr), (&*shown, ""));
             }
         }
+    }
+}
+
+/// What `override apply` warns of on an empty port.
+fn warnings_for(driver: &str, new: &str, apply: &str) -> String {
+    let (rig, folder) = (rig_of(driver), tempfile::tempdir().unwrap());
+    rig.set_edid_firmware("");
+    rig.put("sys/module/firmware_class/parameters/path", "\n");
+    rig.add_ddc(DP2, "ddc");
+    finish(
+        rig.command(rig.program("edidctl"))
+            .args(new.split_whitespace().skip(1))
+            .current_dir(&folder),
+        b"",
+    )
+    .ok();
+    let words: Vec<_> =
+        apply.split_whitespace().filter(|word| *word != "--persist").skip(2).collect();
+    // No kernel loads the file here.
+    rig.write(
+        &format!("card0-{}", words[2]),
+        "edid",
+        std::fs::read(folder.path().join(words[3])).unwrap(),
+    );
+    let stderr = finish(rig.administrator().args(words).current_dir(&folder), b"").ok().stderr;
+    stderr.lines().filter(|line| !line.contains("debugfs")).collect()
+}
+
+#[test]
+fn each_headless_story_suits_its_gpus_and_the_others_are_warned() {
+    let mut stories = sessions("docs/overrides.md");
+    stories.retain(|story| story[0].0.starts_with("edidctl new -o stream.bin"));
+    let [displayport, hdmi] = &stories[..] else { panic!("two stories are due") };
+    for (story, driver, warning) in [
+        (displayport, "amdgpu", ""),
+        (hdmi, "i915", ""),
+        (hdmi, "nvidia", ""),
+        (displayport, "i915", "no more than 72 MHz, too little for 3840x2160@120, 2732x2048@60 "),
+        (displayport, "nvidia", "too little for 3840x2160@120, and no HDR"),
+    ] {
+        let warnings = warnings_for(driver, &story[0].0, &story[1].0);
+        assert!(
+            warnings.contains(warning) && warnings.is_empty() == warning.is_empty(),
+            "{driver}: {warnings}"
+        );
     }
 }

@@ -43,7 +43,7 @@ def a_write_to_status_by_hand_is_noticed_long_after_the_event(m: Machine) -> Non
 
 @contextmanager
 def weston(m: Machine) -> Iterator[None]:
-    """In a session of its own. Weston 10 aborts when a head comes back, so each check has a fresh one."""
+    """In a session of its own. Weston 10 can abort when a head goes or comes back, so each check has a fresh one."""
     card = m.connectors()[FIRST_HEAD]["connector"]["card"]
     session = "-p PAMName=login -p User=visitor -p TTYPath=/dev/tty7 -p StandardInput=tty -E XDG_SEAT=seat0"
     options = f"--use-pixman --drm-device={card} --continue-without-input --log=/tmp/weston"
@@ -52,9 +52,8 @@ def weston(m: Machine) -> Iterator[None]:
         m.root(f"busctl call {SWITCH_TO} u 7")
         m.until("grep -qs 'Loading module .*shell' /tmp/weston")
         yield
-        m.root("systemctl is-active weston")
     finally:
-        m.root("systemctl stop weston; ! pgrep -x weston")
+        m.root("systemctl stop weston || true; ! pgrep -x weston")
 
 
 def weston_is_enough(m: Machine) -> None:

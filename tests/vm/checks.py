@@ -18,6 +18,7 @@ import amdgpu
 import card
 import desktops
 import docks
+import manual
 import overrides
 import package
 import panel
@@ -140,6 +141,16 @@ STORIES = ON_EVERY_KERNEL | {
             desktops.sway_takes_an_override_while_its_output_is_powered_off,
             desktops.a_desktop_that_does_not_follow_keeps_its_picture_and_is_named,
         )
+    ],
+    "manual": [
+        on_the_card(
+            card.the_test_card_loads,
+            manual.a_headless_host_gets_its_modes_hdr_and_sound,
+            manual.each_stream_gets_a_display_of_its_clients_size,
+            desktops.mutter_offers_hdr_once_it_is_copied_out_of_displayid,
+            manual.the_edid_of_a_tv_is_kept,
+        ),
+        on_the_card(manual.the_tv_that_is_off_has_its_picture_and_sound),
     ],
     "amdgpu": [
         on_the_card(

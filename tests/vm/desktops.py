@@ -161,3 +161,31 @@ def a_desktop_that_does_not_follow_keeps_its_picture_and_is_named(m: Machine) ->
         finally:
             m.root("pkill -CONT -x sway")
         override(m, f"remove {HDMI}")
+
+
+def with_hdr_inside_displayid(base: bytes) -> bytes:
+    """As many OLED laptops have it."""
+
+    def sealed(block: bytes) -> bytes:
+        return block + bytes([-sum(block) % 256])
+
+    section = sealed(bytes.fromhex("20 0e 02 00  81 00 0b  e3 05 80 80  e6 06 05 01 74 60 02"))
+    return sealed(base[:126] + b"\x01") + sealed((b"\x70" + section).ljust(127, b"\0"))
+
+
+def mutter_offers_hdr_once_it_is_copied_out_of_displayid(m: Machine) -> None:
+    bt2100 = 1
+
+    def offers_hdr() -> bool:
+        [(_, _, properties)] = json.loads(GNOME.outputs(m))["data"][1]
+        return bt2100 in properties["supported-color-modes"]["data"]
+
+    oled = with_hdr_inside_displayid(bytes.fromhex(m.root(f"echo {card.hex_of('own')}")))
+    m.root(f"echo {oled.hex()} | edidctl dump - -o /root/oled.bin")
+    card.plug(m, HDMI, "oled")
+    with running(m, GNOME):
+        assert not offers_hdr()
+        m.root(f"edidctl edit {HDMI} -o /root/hdr.bin --add-hdr")
+        override(m, f"apply {HDMI} hdr.bin --yes")
+        assert offers_hdr()
+    override(m, f"remove {HDMI}")

@@ -1,6 +1,6 @@
 PREFIX ?= /usr/local
 DESTDIR ?=
-# EDID files for `make run`, and a folder of them for `make bench` and `make survey`.
+# EDID files for `make run`, and a folder of them for `make bench` and the surveys.
 EDIDS ?=
 FUZZ_SECONDS ?= 400
 # Stories and kernels for `make test-vm`, such as "kiosk 6.12". By default, all.
@@ -9,7 +9,7 @@ VM ?=
 export PREFIX DESTDIR
 BUILT := $(or $(CARGO_TARGET_DIR),target)
 
-.PHONY: build deps run test check lint bench survey soak fuzz install uninstall stage deb rpm test-vm
+.PHONY: build deps run test check lint bench survey survey-vm soak fuzz install uninstall stage deb rpm test-vm
 
 build:
 	cargo build --locked --release
@@ -46,6 +46,10 @@ bench:
 survey:
 	@scripts/deps bench
 	cargo run --locked --release --example survey -- $(EDIDS)
+
+survey-vm:
+	@scripts/deps test vm
+	cargo run --locked --release --example survey-kernel -- $(BUILT)/vm $(EDIDS)
 
 soak:
 	@scripts/deps run

@@ -24,7 +24,7 @@ import package
 import panel
 import probers
 import safety
-from guest import RADEON_GPU, VIRTIO_GPU, Guest
+from guest import RADEON_GPU, VIRTIO_GPU, Guest, fresh_disk, put_file
 from machine import Machine
 
 Check = Callable[[Machine], None]
@@ -211,10 +211,8 @@ def passes(check: Check, machine: Machine) -> bool:
 
 
 def run(folder: Path, deb: Path, kernel: Path, story: str) -> Iterator[bool]:
-    guest_folder = kernel.parents[2]
-    disk = folder / f"{story}-{kernel.name.removeprefix('vmlinuz-')}.img"
-    subprocess.run(["cp", "--sparse=always", guest_folder / "disk.img", disk], check=True)
-    subprocess.run(["/sbin/debugfs", "-wR", f"write {deb} /root/edidd.deb", disk], check=True, capture_output=True)
+    disk = fresh_disk(folder, kernel, story)
+    put_file(disk, deb, "/root/edidd.deb")
     for boot in STORIES[story]:
         checks = list(boot.checks)
         try:
@@ -223,8 +221,7 @@ def run(folder: Path, deb: Path, kernel: Path, story: str) -> Iterator[bool]:
                 while checks:
                     yield passes(checks[0], machine)
                     del checks[0]
-                # GRUB does not read the journal, which this empties.
-                guest.run("fsfreeze --freeze / && fsfreeze --unfreeze /")
+                guest.flush_disk()
         except (AssertionError, OSError):
             print(f"The guest is lost, with {len(checks)} checks to go.\n{traceback.format_exc()}", flush=True)
             yield from [False] * max(len(checks), 1)

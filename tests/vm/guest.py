@@ -22,6 +22,17 @@ VIRTIO_GPU = "virtio-gpu-pci,id=gpu,max_outputs=2,addr=3"
 RADEON_GPU = "ati-vga,model=rv100,addr=4,romfile="
 
 
+def fresh_disk(folder: Path, kernel: Path, name: str) -> Path:
+    """A copy of the disk that has this kernel."""
+    disk = folder / f"{name}-{kernel.name.removeprefix('vmlinuz-')}.img"
+    subprocess.run(["cp", "--sparse=always", kernel.parents[2] / "disk.img", disk], check=True)
+    return disk
+
+
+def put_file(disk: Path, file: Path, place: str) -> None:
+    subprocess.run(["/sbin/debugfs", "-wR", f"write {file} {place}", disk], check=True, capture_output=True)
+
+
 class Guest:
     """One boot of `disk`, which keeps what is written to it. With no `kernel`, its own GRUB starts it."""
 
@@ -99,6 +110,10 @@ class Guest:
         status, output = self.attempt(script)
         assert status == 0, f"{script}\nfailed with {status}:\n{output}"
         return output
+
+    def flush_disk(self) -> None:
+        """Empties the journal, which neither GRUB nor debugfs reads."""
+        self.run("fsfreeze --freeze / && fsfreeze --unfreeze /")
 
     def qmp(self, command: str, **arguments: Any) -> None:
         self.monitor.write(json.dumps({"execute": command, "arguments": arguments}).encode() + b"\n")

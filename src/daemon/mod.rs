@@ -17,7 +17,7 @@ use crate::drm::{EventBatch, Events, Scope, StatusWrites};
 use crate::service::{Finished, Options, Service, Ticket};
 
 const MAX_WAITING_RESCANS: usize = 64;
-/// The longest that the name waits for I²C.
+/// The longest that the name waits for I²C, once sysfs has been read.
 const FIRST_SCAN: Duration = Duration::from_millis(950);
 
 #[derive(Debug, thiserror::Error)]
@@ -58,7 +58,7 @@ pub async fn run(bus: Bus, options: Options) -> Result<std::convert::Infallible,
         system,
         rescans: VecDeque::new(),
     };
-    tokio::time::timeout(FIRST_SCAN, daemon.first_scan()).await.ok();
+    daemon.first_scan().await;
     daemon.connection.request_name().await?;
     loop {
         match daemon.step().await {
@@ -76,8 +76,12 @@ impl Daemon {
     /// This scan sends no signals, since no client can have seen the state before it.
     async fn first_scan(&mut self) {
         self.service.hotplug(&Scope::Everything);
-        log::changes(&self.service.settle());
-        while self.service.is_holding() {
+        self.run_while(Service::is_scanning).await;
+        tokio::time::timeout(FIRST_SCAN, self.run_while(Service::is_holding)).await.ok();
+    }
+
+    async fn run_while(&mut self, is_busy: fn(&Service) -> bool) {
+        while is_busy(&self.service) {
             let finished = self.service.wait().await;
             self.wake(finished);
             log::changes(&self.service.settle());
@@ -89,7 +93,11 @@ impl Daemon {
         let system = async { self.system.as_mut()?.receive().await.ok() };
         let written = async { self.writes.as_mut()?.next().await.ok() };
         tokio::select! {
-            batch = self.events.next() => self.handle_events(batch?),
+            batch = self.events.next() => {
+                self.handle_events(batch?);
+                // Nothing can differ until its scan has ended.
+                return Ok(());
+            }
             Some(scope) = written => self.service.hotplug(&scope),
             finished = self.service.wait() => self.wake(finished),
             incoming = self.connection.receive() => match incoming? {
@@ -122,7 +130,7 @@ impl Daemon {
         self.service.repeat_hotplug(&Scope::Cards(batch.duplicates));
     }
 
-    fn wake(&mut self, finished: Option<Finished>) {
+    fn wake(&mut self, finished: Finished) {
         // An event that has arrived meanwhile outdates the read.
         let batch = self.events.waiting();
         self.handle_events(batch);

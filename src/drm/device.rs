@@ -7,7 +7,7 @@ use std::{fs, iter};
 use super::sysfs::CLASS;
 
 /// What the connectors of one card share.
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct Device {
     pub driver: String,
     /// In the form of udev's `ID_PATH`, but worked out from sysfs so that it needs no udevd.

@@ -23,8 +23,6 @@ pub enum Scope {
 }
 
 impl Scope {
-    pub const NOTHING: Self = Self::Cards(BTreeSet::new());
-
     pub fn covers(&self, card: &str) -> bool {
         match self {
             Self::Cards(cards) => cards.contains(card),

@@ -4,6 +4,7 @@
 //! the first to open a card becomes its master.
 
 mod adapter;
+mod card;
 pub mod ddc;
 mod device;
 mod events;
@@ -14,6 +15,7 @@ mod sysfs;
 mod writes;
 
 pub use adapter::Adapter;
+pub use card::{CardReader, CardReading, Reading};
 pub use device::Device;
 pub use events::{EventBatch, Events, Scope};
 pub use firmware::EdidFirmware;

@@ -16,7 +16,7 @@ const CALLER_GAP: Duration = Duration::from_secs(1);
 const MAX_ATTEMPTS: usize = 15;
 
 /// What a thread hands back.
-pub struct Finished {
+pub(super) struct Finished {
     node: String,
     attempts: usize,
     result: Result<Vec<u8>, ddc::Error>,

@@ -4,23 +4,13 @@ use std::time::{Duration, Instant};
 
 use super::Ticket;
 use super::ddc_buses::DdcBuses;
+use super::scanner::Causes;
 use crate::drm::{ConnectorName, ddc};
 
 /// How long a change waits for a DDC read, so that it is signalled once and whole.
 const HOLD: Duration = Duration::from_millis(900);
 /// A monitor that was read before stays through this many reads that prove nothing.
 const MAX_FAILED_READS: u8 = 3;
-
-/// Why a connector is scanned.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Cause {
-    /// Anything may have changed, even if sysfs has not.
-    Event,
-    FollowUp,
-    Rescan(Ticket),
-    /// Only to see that sysfs is as it was.
-    Check,
-}
 
 /// Where the next I²C read stands.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
@@ -32,6 +22,8 @@ enum Phase {
     /// It starts as soon as the bus is free. A read that is still under way will be dropped.
     Due,
     Reading(String),
+    /// It has ended, but the monitor may have left during it, with the event still to come.
+    Unconfirmed(String, Result<Vec<u8>, ddc::Error>),
 }
 
 #[derive(Default)]
@@ -84,27 +76,26 @@ impl DdcRead {
     /// Drops the last result, and reads again.
     pub fn start_over(&mut self, now: Instant) {
         self.result = None;
-        self.plan(Cause::Event, now);
+        self.plan(Causes::EVENT, now);
     }
 
-    pub fn plan(&mut self, cause: Cause, now: Instant) {
-        match cause {
-            Cause::Event if self.delayed_until.is_some() => {}
-            Cause::Event => {
-                self.phase = Phase::Due;
-                self.failures.clear();
-                self.held_until.get_or_insert(now + HOLD);
+    pub fn plan(&mut self, causes: Causes, now: Instant) {
+        if causes.event && self.delayed_until.is_none() {
+            self.phase = Phase::Due;
+            self.failures.clear();
+            self.held_until.get_or_insert(now + HOLD);
+        }
+        if causes.follow_up && self.has_failed && self.phase == Phase::Idle {
+            self.phase = Phase::Due;
+        }
+        if causes.check {
+            self.confirm();
+        }
+        if let Some(ticket) = causes.rescan {
+            self.pending_rescan.get_or_insert(ticket);
+            if self.phase == Phase::Idle {
+                self.phase = Phase::Asked(now);
             }
-            Cause::FollowUp if self.has_failed && self.phase == Phase::Idle => {
-                self.phase = Phase::Due
-            }
-            Cause::Rescan(ticket) => {
-                self.pending_rescan.get_or_insert(ticket);
-                if self.phase == Phase::Idle {
-                    self.phase = Phase::Asked(now);
-                }
-            }
-            Cause::FollowUp | Cause::Check => {}
         }
     }
 
@@ -135,16 +126,22 @@ impl DdcRead {
     }
 
     pub fn read_ended(&mut self, node: String, result: Result<Vec<u8>, ddc::Error>) {
-        match result {
-            _ if !matches!(&self.phase, Phase::Reading(reading) if *reading == node) => {}
-            Ok(bytes) => {
+        if matches!(&self.phase, Phase::Reading(reading) if *reading == node) {
+            self.phase = Phase::Unconfirmed(node, result);
+        }
+    }
+
+    fn confirm(&mut self) {
+        match std::mem::take(&mut self.phase) {
+            Phase::Unconfirmed(node, Ok(bytes)) => {
                 self.node = Some(node);
                 self.keep(Ok(bytes));
             }
-            Err(failure) => {
+            Phase::Unconfirmed(_, Err(failure)) => {
                 self.failures.push(failure);
                 self.phase = Phase::Due;
             }
+            other => self.phase = other,
         }
     }
 

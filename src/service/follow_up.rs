@@ -14,10 +14,8 @@ const GAPS_MS: [u64; 9] = [25, 50, 100, 200, 400, 800, 1600, 2800, 4000];
 pub(super) struct FollowUps(BTreeMap<String, (Instant, usize)>);
 
 impl FollowUps {
-    pub fn start<'a>(&mut self, cards: impl Iterator<Item = &'a str>, now: Instant) {
-        for card in cards {
-            self.0.insert(card.to_owned(), (now + Duration::from_millis(GAPS_MS[0]), 0));
-        }
+    pub fn start(&mut self, card: String, now: Instant) {
+        self.0.insert(card, (now + Duration::from_millis(GAPS_MS[0]), 0));
     }
 
     pub fn deadline(&self) -> Option<Instant> {
@@ -44,7 +42,7 @@ mod tests {
     #[test]
     fn scans_grow_further_apart_and_end_after_ten_seconds() {
         let (start, mut follow_ups, mut times) = (Instant::now(), FollowUps::default(), vec![0]);
-        follow_ups.start(["card0"].into_iter(), start);
+        follow_ups.start("card0".into(), start);
         while let Some(due) = follow_ups.deadline() {
             assert!(follow_ups.take_due(due).covers("card0"));
             times.push((due - start).as_millis());

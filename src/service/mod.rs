@@ -9,24 +9,24 @@ mod ddc_buses;
 mod ddc_read;
 mod follow_up;
 mod lag;
+mod scanner;
 mod select;
 mod state;
 mod tracker;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 pub use change::{Change, Event, compare, events};
-pub use ddc_buses::Finished;
 pub use select::{SelectError, select};
 pub use state::{Connector, ConnectorInfo, EdidSource, State};
 
-use crate::drm::{self, ConnectorName, Device, EdidFirmware, Scope};
+use crate::drm::{self, CardReading, ConnectorName, Device, EdidFirmware, Scope};
 use cache::Cache;
 use ddc_buses::DdcBuses;
-use ddc_read::Cause;
 use follow_up::FollowUps;
+use scanner::{Causes, Scan, Scanner};
 use tracker::Tracker;
 
 /// When to read over I²C.
@@ -51,9 +51,17 @@ pub struct Options {
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Ticket(u64);
 
+/// What [`Service::wait`] waited for. With neither, it was a timer.
+#[derive(Default)]
+pub struct Finished {
+    scan: Option<Scan>,
+    read: Option<ddc_buses::Finished>,
+}
+
 pub struct Service {
     options: Options,
     trackers: BTreeMap<ConnectorName, Tracker>,
+    scanner: Scanner,
     follow_ups: FollowUps,
     buses: DdcBuses,
     cache: Cache,
@@ -66,6 +74,7 @@ impl Service {
         Self {
             options,
             trackers: BTreeMap::new(),
+            scanner: Scanner::new(),
             follow_ups: FollowUps::default(),
             buses: DdcBuses::new(),
             cache: Cache::default(),
@@ -78,7 +87,6 @@ impl Service {
     pub async fn snapshot(i2c: I2cMode) -> State {
         let mut service = Self::new(Options { i2c, ..Options::default() });
         let ticket = service.rescan();
-        service.settle();
         while !service.is_done(ticket) {
             let finished = service.wait().await;
             service.wake(finished);
@@ -100,21 +108,28 @@ impl Service {
     /// An event has come again, from the other source. udevd's rules may have granted us a bus
     /// meanwhile, but one that gave no answer gets no more attempts for that.
     pub fn repeat_hotplug(&mut self, scope: &Scope) {
-        self.scan(scope, Cause::Event);
-        let cards = self.trackers.keys().map(ConnectorName::card).filter(|card| scope.covers(card));
-        self.follow_ups.start(cards, Instant::now());
+        self.scan(scope, Causes::EVENT);
     }
 
     /// A caller wants everything read again.
     pub fn rescan(&mut self) -> Ticket {
         self.last_ticket.0 += 1;
-        self.scan(&Scope::Everything, Cause::Rescan(self.last_ticket));
+        self.scan(
+            &Scope::Everything,
+            Causes { rescan: Some(self.last_ticket), ..Causes::default() },
+        );
         self.last_ticket
     }
 
     /// Whether all the reads of a rescan have ended.
     pub fn is_done(&self, ticket: Ticket) -> bool {
-        self.trackers.values().all(|tracker| !tracker.ddc.is_pending_for(ticket))
+        self.scanner.pending().all(|causes| causes.rescan.is_none_or(|oldest| oldest > ticket))
+            && self.trackers.values().all(|tracker| !tracker.ddc.is_pending_for(ticket))
+    }
+
+    /// Whether sysfs is being read, which lasts as long as any probe.
+    pub fn is_scanning(&self) -> bool {
+        self.scanner.pending().next().is_some()
     }
 
     /// Whether a connector is held back for an I²C read, which lasts less than a second.
@@ -122,35 +137,52 @@ impl Service {
         self.trackers.values().any(|tracker| tracker.ddc.held_until().is_some())
     }
 
-    /// Waits for an I²C read or a timer, and for ever if there is neither. Safe to cancel.
-    pub async fn wait(&mut self) -> Option<Finished> {
-        let trackers = self.trackers.values().filter_map(Tracker::deadline);
-        match trackers.chain(self.follow_ups.deadline()).chain(self.buses.deadline()).min() {
-            Some(deadline) => {
-                tokio::time::timeout_at(deadline.into(), self.buses.next()).await.ok()
+    /// Waits for a scan, an I²C read or a timer, and for ever if there is none. Safe to cancel.
+    pub async fn wait(&mut self) -> Finished {
+        let own = [self.follow_ups.deadline(), self.buses.deadline(), self.scanner.deadline()];
+        let deadline = self.trackers.values().map(Tracker::deadline).chain(own).flatten().min();
+        let finished = async {
+            tokio::select! {
+                scan = self.scanner.next() => Finished { scan: Some(scan), read: None },
+                read = self.buses.next() => Finished { scan: None, read: Some(read) },
             }
-            None => Some(self.buses.next().await),
+        };
+        match deadline {
+            Some(deadline) => {
+                tokio::time::timeout_at(deadline.into(), finished).await.unwrap_or_default()
+            }
+            None => finished.await,
         }
     }
 
     /// Takes what [`Service::wait`] gave.
-    pub fn wake(&mut self, finished: Option<Finished>) {
+    pub fn wake(&mut self, finished: Finished) {
         let now = Instant::now();
-        for ended in self.buses.ended(finished, now) {
-            // The monitor may have left during the read, with the event still to come.
-            self.scan(&Scope::Cards([ended.connector.card().to_owned()].into()), Cause::Check);
+        for (Scan { card, reading }, causes) in self.scanner.ended(finished.scan, now) {
+            match reading {
+                Ok(reading) => self.update(card, reading, causes, now),
+                Err(error) => tracing::warn!("cannot list /sys/class/drm: {error}"),
+            }
+        }
+        for ended in self.buses.ended(finished.read, now) {
             if let Some(tracker) = self.trackers.get_mut(&ended.connector) {
                 tracker.ddc.read_ended(ended.node, ended.result);
+                self.scan(&Scope::Cards([ended.connector.card().to_owned()].into()), Causes::CHECK);
             }
         }
         let due = self.follow_ups.take_due(now);
-        self.scan(&due, Cause::FollowUp);
+        self.scan(&due, Causes::FOLLOW_UP);
     }
 
     /// Starts the I²C reads that are due, and publishes what differs.
     pub fn settle(&mut self) -> Vec<Change> {
         let now = Instant::now();
         self.cache.trim();
+        for (name, tracker) in &mut self.trackers {
+            if tracker.is_in_grace() && self.scanner.has_event_pending(name.card()) {
+                tracker.prolong_grace(now);
+            }
+        }
         let mut state = self.decide(now);
         if self.end_grace_of_moved(&state, now) {
             state = self.decide(now);
@@ -192,43 +224,52 @@ impl Service {
         state
     }
 
-    fn scan(&mut self, scope: &Scope, cause: Cause) {
-        if *scope == Scope::NOTHING {
-            return;
-        }
-        let mut names = match drm::connectors() {
-            Ok(names) => names,
-            Err(error) => return tracing::warn!("cannot list /sys/class/drm: {error}"),
+    fn scan(&mut self, scope: &Scope, causes: Causes) {
+        let cards = match scope {
+            Scope::Cards(cards) => cards.clone(),
+            Scope::Everything => self.all_cards(),
         };
-        names.retain(|name| scope.covers(name.card()));
-        self.trackers.retain(|name, _| !scope.covers(name.card()) || names.contains(name));
-        names.retain(|name| !self.trackers.contains_key(name));
-        self.add(names);
-        let (firmware, i2c, now) = (EdidFirmware::read(), self.options.i2c, Instant::now());
-        self.trackers.retain(|name, tracker| {
-            !scope.covers(name.card()) || tracker.scan(cause, &firmware, i2c, now).is_ok()
-        });
+        self.scanner.request(cards.into_iter(), causes);
+    }
+
+    /// Those that are there, and those that were.
+    fn all_cards(&self) -> BTreeSet<String> {
+        let names = drm::connectors()
+            .inspect_err(|error| tracing::warn!("cannot list /sys/class/drm: {error}"))
+            .unwrap_or_default();
+        names.iter().map(ConnectorName::card).chain(self.scanner.cards()).map(Into::into).collect()
+    }
+
+    fn update(&mut self, card: String, reading: CardReading, causes: Causes, now: Instant) {
+        let names = || reading.connectors.iter().map(|connector| &connector.name);
+        self.trackers.retain(|name, _| name.card() != card || names().any(|read| read == name));
+        let new = names().filter(|name| !self.trackers.contains_key(name)).collect();
+        self.add(new, &reading.device);
+        if causes.event && !reading.connectors.is_empty() {
+            self.follow_ups.start(card, now);
+        }
+        let firmware = EdidFirmware::read();
+        for connector in reading.connectors {
+            if let Some(tracker) = self.trackers.get_mut(&connector.name) {
+                tracker.update(connector, causes, &firmware, self.options.i2c, now);
+            }
+        }
     }
 
     /// Each new connector takes the lowest rank that is free among those of its place and type.
-    fn add(&mut self, mut names: Vec<ConnectorName>) {
-        names.sort_unstable_by(|a, b| a.natural_key().cmp(&b.natural_key()));
-        for card in names.chunk_by(|a, b| a.card() == b.card()) {
-            let Device { driver, location } = Device::of_card(card[0].card());
-            // A dock's port can get a lower number than one of the card's own, whose rank must hold.
-            let (docked, own): (Vec<_>, Vec<_>) =
-                card.iter().partition(|name| name.kind() == "DP" && name.is_mst());
-            for name in own.into_iter().chain(docked) {
-                let mut ports = (1..).map(|rank| format!("{location}/{}-{rank}", name.kind()));
-                let free = ports
-                    .find(|port| self.trackers.values().all(|tracker| tracker.info.port != *port));
-                let info = ConnectorInfo {
-                    name: name.clone(),
-                    driver: driver.clone(),
-                    port: free.unwrap_or_default(),
-                };
-                self.trackers.insert(name.clone(), Tracker::new(Arc::new(info)));
-            }
+    fn add(&mut self, mut names: Vec<&ConnectorName>, device: &Device) {
+        // A dock's port can get a lower number than one of the card's own, whose rank must hold.
+        names.sort_by_cached_key(|name| (name.kind() == "DP" && name.is_mst(), name.natural_key()));
+        for name in names {
+            let mut ports = (1..).map(|rank| format!("{}/{}-{rank}", device.location, name.kind()));
+            let free =
+                ports.find(|port| self.trackers.values().all(|tracker| tracker.info.port != *port));
+            let info = ConnectorInfo {
+                name: name.clone(),
+                driver: device.driver.clone(),
+                port: free.unwrap_or_default(),
+            };
+            self.trackers.insert(name.clone(), Tracker::new(Arc::new(info)));
         }
     }
 }

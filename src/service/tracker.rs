@@ -1,14 +1,14 @@
 //! One connector: what was last read from sysfs and over DDC, and what to publish from that.
 
-use std::io;
 use std::sync::Arc;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use super::cache::Cache;
-use super::ddc_read::{Cause, DdcRead};
+use super::ddc_read::DdcRead;
 use super::lag::{self, Lag};
+use super::scanner::Causes;
 use super::{Connector, ConnectorInfo, EdidSource, I2cMode, Options};
-use crate::drm::{Adapter, DriverQuirks, EdidFirmware, Status, ddc};
+use crate::drm::{Adapter, DriverQuirks, EdidFirmware, Reading, Status, ddc};
 use crate::edid::framing;
 
 pub(super) struct Tracker {
@@ -39,29 +39,27 @@ impl Tracker {
         }
     }
 
-    /// Reads sysfs and schedules the DDC read. Fails once the connector is gone.
-    pub fn scan(
+    /// Takes what sysfs held, and schedules the DDC read.
+    pub fn update(
         &mut self,
-        cause: Cause,
+        Reading { status, edid, .. }: Reading,
+        causes: Causes,
         firmware: &EdidFirmware,
         i2c: I2cMode,
         now: Instant,
-    ) -> io::Result<()> {
+    ) {
         let name = &self.info.name;
-        let status = name.read_status()?;
         let sysfs = match status {
-            // i915 keeps the old EDID after an unplug.
-            Status::Disconnected if !self.quirks.status_lags => Ok(Vec::new()),
             Status::Unknown
                 if self.quirks.fills_empty_heads && !self.info.is_first_of_its_kind() =>
             {
                 Ok(Vec::new())
             }
-            _ => name.read_edid().map_err(|error| error.to_string()),
+            _ => edid.map_err(|error| error.to_string()),
         };
         let is_first = self.i2c_bus.is_none();
         // A connector's `add` event can come before its link to the bus.
-        if is_first || cause != Cause::Event {
+        if is_first || causes != Causes::EVENT {
             let first = Adapter::all_of(name).into_iter().next();
             self.i2c_bus = Some(first.map(|adapter| adapter.node).unwrap_or_default());
         }
@@ -84,14 +82,13 @@ impl Tracker {
         }
         if !self.needs_ddc(i2c) {
             self.ddc = DdcRead::default();
-            return Ok(());
+            return;
         }
         if !self.ddc.has_begun() || was != self.sysfs && self.sysfs_contradicts_ddc() {
             self.ddc.start_over(now);
         }
         self.ddc.is_occupied = self.may_be_stale() || self.lag.has_arrived();
-        self.ddc.plan(cause, now);
-        Ok(())
+        self.ddc.plan(causes, now);
     }
 
     fn sysfs_bytes(&self) -> &[u8] {
@@ -132,6 +129,13 @@ impl Tracker {
 
     pub fn is_in_grace(&self) -> bool {
         self.grace_until.is_some()
+    }
+
+    /// While a probe keeps us from seeing whether the monitor is back.
+    pub fn prolong_grace(&mut self, now: Instant) {
+        const STEP: Duration = Duration::from_millis(100);
+        self.grace_until =
+            self.grace_until.map(|until| if until <= now { now + STEP } else { until });
     }
 
     pub fn end_grace(&mut self, now: Instant) {

@@ -23,7 +23,7 @@ fn flood(count: usize, call: impl Fn() -> Message) {
     let call_kb = call().data().len() as u64 / 1024;
     let growth_kb = daemon.process.statistic("VmHWM") - before_kb;
     assert!(growth_kb < 2048 + 4 * call_kb, "grew by {growth_kb} kB");
-    assert_eq!(daemon.process.statistic("Threads"), 1);
+    assert_eq!(daemon.process.statistic("Threads"), 2);
 }
 
 #[test]

@@ -333,7 +333,7 @@ fn a_hung_bus_stalls_nothing_else_and_gets_no_second_read() {
     assert!(daemon.text(DP1, "Connector.Error").contains("timed out"));
     rig.hotplug(DP1);
     daemon.rescan();
-    assert_eq!((eeprom.hung_reads(), daemon.process.statistic("Threads")), (1, 2));
+    assert_eq!((eeprom.hung_reads(), daemon.process.threads_named("ddc")), (1, 1));
     // The read is still hanging, so the daemon ends without it or not at all.
     daemon.stop();
 }
@@ -365,7 +365,7 @@ fn a_monitor_that_is_unplugged_during_a_read_is_not_published() {
             rig.hotplug(DP1);
         }
         eeprom.release();
-        edidd_rig::until("the read has ended", || daemon.process.statistic("Threads") == 1);
+        edidd_rig::until("the read has ended", || daemon.process.threads_named("ddc") == 0);
         assert_eq!(monitor_events(&daemon), [""; 0]);
     }
 }

@@ -14,6 +14,7 @@ mod model;
 mod overrides;
 mod probe;
 mod scripts;
+mod slow_probe;
 mod stories;
 mod tools;
 

@@ -84,7 +84,7 @@ async fn directly(args: &Wait, deadline: Option<Instant>) -> Result<bool, Failur
     let mut has_scanned = false;
     loop {
         service.settle();
-        has_scanned |= !service.is_holding();
+        has_scanned |= !service.is_scanning() && !service.is_holding();
         if has_scanned && is_over(args, service.state()) {
             return Ok(true);
         }

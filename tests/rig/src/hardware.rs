@@ -8,7 +8,7 @@ use std::os::unix::net::UnixDatagram;
 use std::path::{Path, PathBuf};
 
 use crate::umockdev::Testbed;
-use crate::{Eeprom, until};
+use crate::{Eeprom, Probe, until};
 
 /// umockdev lets a node that the testbed lacks through to the real `/dev`. No machine has these.
 const FIRST_ADAPTER: usize = 9000;
@@ -168,6 +168,11 @@ impl Hardware {
     /// The event that a hotplug causes, which is one of the card.
     pub fn hotplug(&self, connector: &str) {
         self.event("change", &self.folder(card_of(connector)), "drm");
+    }
+
+    /// Has each read of a connector's `edid` block until the probe is dropped, as the kernel does.
+    pub fn start_probe(&self, connector: &str) -> Probe {
+        Probe::start(self.folder(connector).join("edid"))
     }
 
     pub fn announce(&self, name: &str) {

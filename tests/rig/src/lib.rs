@@ -8,6 +8,7 @@ mod client;
 pub mod edid;
 mod eeprom;
 mod hardware;
+mod probe;
 mod process;
 mod terminal;
 mod umockdev;
@@ -23,6 +24,7 @@ pub use bus::PrivateBus;
 pub use client::{Client, NAME, ROOT, Refusal, interface, path};
 pub use eeprom::{Eeprom, Segments};
 pub use hardware::{Hardware, Source};
+pub use probe::Probe;
 pub use process::{Finished, Process, finish};
 pub use terminal::Terminal;
 
@@ -151,10 +153,12 @@ impl Daemon<'_> {
         assert_eq!(heard, wanted);
     }
 
-    /// The signals up to the moment when the daemon has dealt with every event so far. It has one
-    /// task, so its reply comes after them.
+    /// The signals up to the moment when the daemon has dealt with every event so far. One task
+    /// sends them all, so its reply comes after them.
     pub fn settled_signals(&self) -> Vec<String> {
         self.rig.hardware.wait_until_heard();
+        self.client.ping();
+        until("every scan has ended", || self.process.is_asleep());
         self.client.ping();
         self.client.take_signals()
     }

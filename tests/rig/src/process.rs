@@ -126,9 +126,28 @@ impl Process {
         value.split_whitespace().next().unwrap().parse().unwrap()
     }
 
-    /// How often its first thread has gone to sleep or been set aside.
+    /// How often its threads have gone to sleep or been set aside.
     pub fn wake_ups(&self) -> u64 {
-        self.statistic("voluntary_ctxt_switches") + self.statistic("nonvoluntary_ctxt_switches")
+        let lines = self.thread_statuses().concat();
+        let counts = lines.lines().filter_map(|line| line.split_once("ctxt_switches:"));
+        counts.map(|(_, count)| count.trim().parse::<u64>().unwrap()).sum()
+    }
+
+    /// Whether there was a moment at which all its threads slept.
+    pub fn is_asleep(&self) -> bool {
+        let sleeps = || self.thread_statuses().iter().all(|status| status.contains("State:\tS"));
+        let before = self.wake_ups();
+        sleeps() && sleeps() && self.wake_ups() == before
+    }
+
+    pub fn threads_named(&self, name: &str) -> usize {
+        let line = format!("Name:\t{name}\n");
+        self.thread_statuses().iter().filter(|status| status.starts_with(&line)).count()
+    }
+
+    fn thread_statuses(&self) -> Vec<String> {
+        let threads = std::fs::read_dir(format!("/proc/{}/task", self.id())).unwrap().flatten();
+        threads.flat_map(|thread| std::fs::read_to_string(thread.path().join("status"))).collect()
     }
 
     pub fn descriptors(&self) -> usize {

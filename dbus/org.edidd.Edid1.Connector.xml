@@ -85,5 +85,21 @@
       True while drm.edid_firmware names a file for this connector.
     -->
     <property name="Overridden" type="b" access="read"/>
+
+    <!--
+      Disconnects:
+
+      How often this port has lost its monitor since the daemon started, also within the grace time.
+    -->
+    <property name="Disconnects" type="u" access="read"/>
+
+    <!--
+      DisconnectTimesUs:
+
+      The times of the last eight, oldest first, in microseconds since 1970.
+    -->
+    <property name="DisconnectTimesUs" type="at" access="read">
+      <annotation name="org.qtproject.QtDBus.QtTypeName" value="QList&lt;qulonglong&gt;"/>
+    </property>
   </interface>
 </node>

@@ -13,7 +13,7 @@ use super::{
 };
 use crate::drm::{ConnectorName, Status};
 use crate::report::Decoded;
-use crate::service::{Connector, ConnectorInfo, EdidSource, State};
+use crate::service::{Connector, ConnectorInfo, Disconnects, EdidSource, State};
 use crate::text::printable;
 
 /// As in libdbus.
@@ -194,14 +194,20 @@ fn connector(interfaces: &Interfaces) -> Option<Connector> {
         _ => String::new(),
     };
     let name = ConnectorName::new(format!("{}-{}", text("Card"), text("Name")))?;
-    let bytes =
-        value(MONITOR, "Edid").and_then(|bytes| Vec::<u8>::try_from(bytes.try_clone().ok()?).ok());
+    let owned = |interface, name| value(interface, name)?.try_clone().ok();
+    let number = |name| owned(CONNECTOR, name).and_then(|it| u32::try_from(it).ok()).unwrap_or(0);
+    let bytes = owned(MONITOR, "Edid").and_then(|it| Vec::<u8>::try_from(it).ok());
+    let times_us = owned(CONNECTOR, "DisconnectTimesUs").and_then(|it| it.try_into().ok());
     Some(Connector {
         status: Status::parse(&text("Status")),
         source: EdidSource::parse(&text("EdidSource")),
         i2c_bus: text("I2cBus"),
         error: text("Error"),
         overridden: value(CONNECTOR, "Overridden") == Some(&Variant::Bool(true)),
+        disconnects: Disconnects {
+            count: number("Disconnects"),
+            times_us: times_us.unwrap_or_default(),
+        },
         decoded: bytes.and_then(|bytes| Decoded::new(&bytes, name.is_builtin()).ok()).map(Arc::new),
         ambiguous: value(MONITOR, "Ambiguous") == Some(&Variant::Bool(true)),
         info: Arc::new(ConnectorInfo { name, driver: text("Driver"), port: text("Port") }),

@@ -14,7 +14,7 @@ static MANAGER_PROPERTIES: [Property<State>; 3] = [
     ("Monitors", |state| paths(state.values().filter(|c| c.decoded.is_some())).into()),
 ];
 
-static CONNECTOR_PROPERTIES: [Property<Connector>; 11] = [
+static CONNECTOR_PROPERTIES: [Property<Connector>; 13] = [
     ("Name", |c| c.name().short().into()),
     ("Card", |c| c.name().card().into()),
     ("Type", |c| c.name().kind().into()),
@@ -26,6 +26,8 @@ static CONNECTOR_PROPERTIES: [Property<Connector>; 11] = [
     ("I2cBus", |c| c.i2c_bus.as_str().into()),
     ("Error", |c| c.error.as_str().into()),
     ("Overridden", |c| c.overridden.into()),
+    ("Disconnects", |c| c.disconnects.count.into()),
+    ("DisconnectTimesUs", |c| c.disconnects.times_us.clone().into()),
 ];
 
 fn paths<'a>(connectors: impl Iterator<Item = &'a Connector>) -> Vec<ObjectPath<'static>> {

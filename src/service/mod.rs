@@ -7,6 +7,7 @@ mod cache;
 mod change;
 mod ddc_buses;
 mod ddc_read;
+mod disconnects;
 mod follow_up;
 mod lag;
 mod scanner;
@@ -19,12 +20,14 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 pub use change::{Change, Event, compare, events};
+pub use disconnects::Disconnects;
 pub use select::{SelectError, select};
 pub use state::{Connector, ConnectorInfo, EdidSource, State};
 
 use crate::drm::{self, CardReading, ConnectorName, Device, EdidFirmware, Scope};
 use cache::Cache;
 use ddc_buses::DdcBuses;
+use disconnects::GonePorts;
 use follow_up::FollowUps;
 use scanner::{Causes, Scan, Scanner};
 use tracker::Tracker;
@@ -61,6 +64,7 @@ pub struct Finished {
 pub struct Service {
     options: Options,
     trackers: BTreeMap<ConnectorName, Tracker>,
+    gone: GonePorts,
     scanner: Scanner,
     follow_ups: FollowUps,
     buses: DdcBuses,
@@ -74,6 +78,7 @@ impl Service {
         Self {
             options,
             trackers: BTreeMap::new(),
+            gone: GonePorts::default(),
             scanner: Scanner::new(),
             follow_ups: FollowUps::default(),
             buses: DdcBuses::new(),
@@ -242,7 +247,11 @@ impl Service {
 
     fn update(&mut self, card: String, reading: CardReading, causes: Causes, now: Instant) {
         let names = || reading.connectors.iter().map(|connector| &connector.name);
-        self.trackers.retain(|name, _| name.card() != card || names().any(|read| read == name));
+        let is_gone =
+            |name: &ConnectorName| name.card() == card && names().all(|read| read != name);
+        for (_, tracker) in self.trackers.extract_if(.., |name, _| is_gone(name)) {
+            self.gone.keep(tracker.info.port.clone(), tracker.end());
+        }
         let new = names().filter(|name| !self.trackers.contains_key(name)).collect();
         self.add(new, &reading.device);
         if causes.event && !reading.connectors.is_empty() {
@@ -269,7 +278,8 @@ impl Service {
                 driver: device.driver.clone(),
                 port: free.unwrap_or_default(),
             };
-            self.trackers.insert(name.clone(), Tracker::new(Arc::new(info)));
+            let disconnects = self.gone.take(&info.port);
+            self.trackers.insert(name.clone(), Tracker::new(Arc::new(info), disconnects));
         }
     }
 }

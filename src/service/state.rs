@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use super::Disconnects;
 use crate::drm::{Adapter, ConnectorName, DriverQuirks, Status};
 use crate::monitor::{Monitor, Tile};
 use crate::report::Decoded;
@@ -46,6 +47,7 @@ pub struct Connector {
     pub error: String,
     /// Whether `drm.edid_firmware` covers it.
     pub overridden: bool,
+    pub disconnects: Disconnects,
     pub decoded: Option<Arc<Decoded>>,
     /// Whether another monitor has the same id.
     pub ambiguous: bool,

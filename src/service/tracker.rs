@@ -7,7 +7,7 @@ use super::cache::Cache;
 use super::ddc_read::DdcRead;
 use super::lag::{self, Lag};
 use super::scanner::Causes;
-use super::{Connector, ConnectorInfo, EdidSource, I2cMode, Options};
+use super::{Connector, ConnectorInfo, Disconnects, EdidSource, I2cMode, Options};
 use crate::drm::{Adapter, DriverQuirks, EdidFirmware, Reading, Status, ddc};
 use crate::edid::framing;
 
@@ -22,10 +22,13 @@ pub(super) struct Tracker {
     i2c_bus: Option<String>,
     pub ddc: DdcRead,
     grace_until: Option<Instant>,
+    /// The id of the monitor that is really there, whatever the grace time keeps published.
+    monitor_id: Option<String>,
+    disconnects: Disconnects,
 }
 
 impl Tracker {
-    pub fn new(info: Arc<ConnectorInfo>) -> Self {
+    pub fn new(info: Arc<ConnectorInfo>, disconnects: Disconnects) -> Self {
         Self {
             quirks: info.quirks(),
             info,
@@ -36,6 +39,22 @@ impl Tracker {
             i2c_bus: None,
             ddc: DdcRead::default(),
             grace_until: None,
+            monitor_id: None,
+            disconnects,
+        }
+    }
+
+    /// The connector is gone, and any monitor with it.
+    pub fn end(mut self) -> Disconnects {
+        self.note_monitor(None);
+        self.disconnects
+    }
+
+    fn note_monitor(&mut self, id: Option<&str>) {
+        if self.monitor_id.as_deref() != id
+            && std::mem::replace(&mut self.monitor_id, id.map(Into::into)).is_some()
+        {
+            self.disconnects.add_one();
         }
     }
 
@@ -165,6 +184,7 @@ impl Tracker {
         let (source, bytes) = self.best_edid(options.i2c);
         let unchanged = old.and_then(|old| old.decoded.clone()).filter(|old| old.bytes == bytes);
         let decoded = unchanged.or_else(|| cache.get(bytes, self.info.name.is_builtin()).ok());
+        self.note_monitor(decoded.as_ref().map(|decoded| &*decoded.monitor.id));
         let new = Connector {
             info: Arc::clone(&self.info),
             status: self.status,
@@ -172,6 +192,7 @@ impl Tracker {
             i2c_bus: self.ddc.node().or(self.i2c_bus.as_ref()).cloned().unwrap_or_default(),
             error: if decoded.is_some() { String::new() } else { self.error(options.i2c) },
             overridden: self.overridden,
+            disconnects: self.disconnects.clone(),
             decoded,
             ambiguous: false,
         };
@@ -181,6 +202,7 @@ impl Tracker {
             return Some(Connector {
                 status: self.status,
                 overridden: self.overridden,
+                disconnects: new.disconnects,
                 ..old.clone()
             });
         }

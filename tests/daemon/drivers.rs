@@ -164,8 +164,12 @@ fn a_bridge_that_was_swapped_before_the_start_or_with_no_unplug_shows_the_new_mo
 
 const ALPHA_CAME_UNPROBED: [&str; 4] =
     ["card0_DP_1 Connector: EdidSource", ALPHA_CAME[1], MONITORS, ALPHA_CAME[3]];
-const ALPHA_LEFT_UNPROBED: [&str; 4] =
-    [ALPHA_LEFT[0], ALPHA_CAME_UNPROBED[0], MONITORS, ALPHA_LEFT[3]];
+const ALPHA_LEFT_UNPROBED: [&str; 4] = [
+    ALPHA_LEFT[0],
+    "card0_DP_1 Connector: DisconnectTimesUs,Disconnects,EdidSource",
+    MONITORS,
+    ALPHA_LEFT[3],
+];
 
 /// What amdgpu does at a plug, and before Linux 6.13 at an unplug.
 fn store_edid(rig: &Rig, edid: &[u8]) {

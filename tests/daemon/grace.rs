@@ -9,7 +9,7 @@ fn with_alpha_unplugged(grace: &str, story: impl Fn(&Rig, &edidd_rig::Daemon)) {
     rig.set(DP1, "connected", &alpha());
     let daemon = rig.start(&["--disconnect-grace", grace]);
     rig.unplug(DP1);
-    assert_eq!(daemon.next_signal().unwrap(), STATUS);
+    assert_eq!(daemon.next_signal().unwrap(), format!("{COUNTED},Status"));
     story(&rig, &daemon);
 }
 
@@ -43,7 +43,7 @@ fn a_monitor_that_is_back_too_late_leaves_and_comes() {
 fn another_monitor_ends_the_wait_at_once() {
     with_alpha_unplugged("1h", |rig, daemon| {
         rig.plug(DP1, &beta());
-        let [removed, added, left, came] = ALPHA_BECAME_BETA;
+        let [removed, _, added, left, came] = ALPHA_BECAME_BETA;
         daemon.expect(&[removed, STATUS, added, left, came]);
     });
 }

@@ -24,7 +24,7 @@ fn monitors_present_at_start_are_there_with_the_name_and_signal_nothing() {
         json!({
             "Name": "HDMI-A-1", "Card": "card0", "Type": "HDMI-A", "Driver": "i915", "Status": "unknown",
             "Builtin": false, "Port": "pci-0000:00:02.0/HDMI-A-1", "EdidSource": "sysfs", "I2cBus": "", "Error": "",
-            "Overridden": false,
+            "Overridden": false, "Disconnects": 0, "DisconnectTimesUs": [],
         })
     );
     daemon.expect(&[]);
@@ -227,7 +227,7 @@ fn twins_with_no_serial_are_ambiguous_while_both_are_there() {
     rig.unplug(DP1);
     daemon.expect(&[
         "card0_DP_1 -Monitor",
-        PLUGGED,
+        UNPLUGGED,
         other,
         MONITORS,
         "disconnected card0_DP_1 DEL-TWIN-4321",

@@ -2,6 +2,7 @@
 
 mod api;
 mod clients;
+mod disconnects;
 mod doctor;
 mod drivers;
 mod examples;
@@ -26,6 +27,8 @@ const HDMI: &str = "card0-HDMI-A-1";
 
 /// What the manager and the connector signal when a monitor comes or goes.
 const PLUGGED: &str = "card0_DP_1 Connector: EdidSource,Status";
+const UNPLUGGED: &str = "card0_DP_1 Connector: DisconnectTimesUs,Disconnects,EdidSource,Status";
+const COUNTED: &str = "card0_DP_1 Connector: DisconnectTimesUs,Disconnects";
 const MONITORS: &str = "Manager: Monitors";
 
 fn bare_rig() -> Rig {
@@ -69,9 +72,10 @@ fn beta() -> Vec<u8> {
 const ALPHA_CAME: [&str; 4] =
     [PLUGGED, "card0_DP_1 +Monitor", MONITORS, "connected card0_DP_1 DEL-ALPHA-A7"];
 const ALPHA_LEFT: [&str; 4] =
-    ["card0_DP_1 -Monitor", PLUGGED, MONITORS, "disconnected card0_DP_1 DEL-ALPHA-A7"];
-const ALPHA_BECAME_BETA: [&str; 4] = [
+    ["card0_DP_1 -Monitor", UNPLUGGED, MONITORS, "disconnected card0_DP_1 DEL-ALPHA-A7"];
+const ALPHA_BECAME_BETA: [&str; 5] = [
     "card0_DP_1 -Monitor",
+    COUNTED,
     "card0_DP_1 +Monitor",
     "disconnected card0_DP_1 DEL-ALPHA-A7",
     "connected card0_DP_1 DEL-BETA-B8",

@@ -122,6 +122,11 @@ fn port(connector: &Connector) -> Vec<String> {
     let source = Some(format!("read from {}", connector.source.as_str()));
     vec![
         joined([Some(connector.info.port.clone()), Some(connector.info.driver.clone()), source]),
+        match connector.disconnects.count {
+            0 => String::new(),
+            1 => "lost its monitor once since the daemon started".to_owned(),
+            count => format!("lost its monitor {count} times since the daemon started"),
+        },
         when(connector.ambiguous, "another monitor has the same id: tell them apart by port")
             .unwrap_or_default(),
     ]

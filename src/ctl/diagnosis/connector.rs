@@ -1,6 +1,7 @@
 //! One connector: why it has no monitor, or what is amiss with the one that it has.
 
 use std::fs;
+use std::time::Duration;
 
 use super::{Diagnosis, FileNames, Finding};
 use crate::admin::kernel::{self, force::Force};
@@ -10,7 +11,10 @@ use crate::ctl::targets::machine::View;
 use crate::drm::Status;
 use crate::drm::ddc;
 use crate::edid::Severity;
-use crate::service::Connector;
+use crate::service::{Connector, Disconnects};
+
+/// So many disconnects within so many minutes are no longer someone's hand on the cable.
+const FLAPPING: (usize, u64) = (4, 5);
 
 impl Diagnosis {
     /// One that the user asks about, and so expects a monitor on.
@@ -30,6 +34,9 @@ impl Diagnosis {
         // The error of a port that needs no EDID can only be about its bus, which is looked at below.
         if !connector.error.is_empty() && !lacks_edid_normally(connector) {
             self.add(no_edid(connector, &self.files).on(name));
+        }
+        if let Some(finding) = flapping(connector) {
+            self.add(finding.on(name));
         }
         let is_overridden = is_overridden(connector);
         if connector.ambiguous {
@@ -116,6 +123,23 @@ fn no_edid(connector: &Connector, files: &FileNames) -> Finding {
          && sudo edidctl override apply {name} {file} --persist"
         ),
     )
+}
+
+fn flapping(connector: &Connector) -> Option<Finding> {
+    let (least, minutes) = FLAPPING;
+    let recent = connector.disconnects.within(Duration::from_secs(minutes * 60));
+    let Disconnects { count, times_us } = &connector.disconnects;
+    let at_least =
+        if recent == times_us.len() && *count as usize > recent { "at least " } else { "" };
+    let message = format!(
+        "it has lost its monitor {at_least}{recent} times in {minutes} minutes, and {count} times since the daemon started"
+    );
+    (recent >= least).then(|| {
+        Finding::remark("flapping", message).advise(
+            "The usual cause is the monitor's automatic input search: turn that off in its menu. \
+             Then try another cable, and try without any switch or dock.",
+        )
+    })
 }
 
 fn twins(connector: &Connector, files: &FileNames) -> Finding {

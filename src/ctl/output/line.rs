@@ -29,6 +29,8 @@ struct ConnectorKeys<'a> {
     error: &'a str,
     overridden: bool,
     ambiguous: bool,
+    disconnects: u32,
+    disconnect_times_us: &'a [u64],
 }
 
 impl<'a> Line<'a> {
@@ -64,6 +66,8 @@ impl<'a> ConnectorKeys<'a> {
             error: &connector.error,
             overridden: connector.overridden,
             ambiguous: connector.ambiguous,
+            disconnects: connector.disconnects.count,
+            disconnect_times_us: &connector.disconnects.times_us,
         }
     }
 }

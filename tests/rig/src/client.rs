@@ -272,6 +272,7 @@ fn to_json(variant: &Variant) -> Value {
     match variant {
         Variant::U8(number) => json!(number),
         Variant::U32(number) => json!(number),
+        Variant::U64(number) => json!(number),
         Variant::F64(number) => json!(number),
         Variant::Bool(flag) => json!(flag),
         Variant::Str(text) => json!(text.as_str()),

@@ -59,6 +59,13 @@
     <property name="Port" type="s" access="read"/>
 
     <!--
+      ConnectorId:
+
+      Its number in the KMS API, which RandR has as CONNECTOR_ID. 0 if the kernel does not show it.
+    -->
+    <property name="ConnectorId" type="u" access="read"/>
+
+    <!--
       EdidSource:
 
       sysfs, i2c, or empty.

@@ -199,6 +199,7 @@ fn connector(interfaces: &Interfaces) -> Option<Connector> {
     let bytes = owned(MONITOR, "Edid").and_then(|it| Vec::<u8>::try_from(it).ok());
     let times_us = owned(CONNECTOR, "DisconnectTimesUs").and_then(|it| it.try_into().ok());
     Some(Connector {
+        connector_id: number("ConnectorId"),
         status: Status::parse(&text("Status")),
         source: EdidSource::parse(&text("EdidSource")),
         i2c_bus: text("I2cBus"),

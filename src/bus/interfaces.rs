@@ -14,7 +14,7 @@ static MANAGER_PROPERTIES: [Property<State>; 3] = [
     ("Monitors", |state| paths(state.values().filter(|c| c.decoded.is_some())).into()),
 ];
 
-static CONNECTOR_PROPERTIES: [Property<Connector>; 13] = [
+static CONNECTOR_PROPERTIES: [Property<Connector>; 14] = [
     ("Name", |c| c.name().short().into()),
     ("Card", |c| c.name().card().into()),
     ("Type", |c| c.name().kind().into()),
@@ -22,6 +22,7 @@ static CONNECTOR_PROPERTIES: [Property<Connector>; 13] = [
     ("Status", |c| c.status.as_str().into()),
     ("Builtin", |c| c.name().is_builtin().into()),
     ("Port", |c| c.info.port.as_str().into()),
+    ("ConnectorId", |c| c.connector_id.into()),
     ("EdidSource", |c| c.source.as_str().into()),
     ("I2cBus", |c| c.i2c_bus.as_str().into()),
     ("Error", |c| c.error.as_str().into()),

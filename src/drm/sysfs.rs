@@ -101,6 +101,12 @@ impl ConnectorName {
         Some(fs::read(self.path("enabled")).ok()? == b"enabled\n")
     }
 
+    /// Its number in the KMS API, or 0. Linux 6.1 does not show it.
+    pub fn read_id(&self) -> u32 {
+        let text = fs::read_to_string(self.path("connector_id")).unwrap_or_default();
+        text.trim().parse().unwrap_or(0)
+    }
+
     /// A panel that is wired in, or a television output.
     pub fn needs_no_edid(&self) -> bool {
         let kinds = ["DSI", "DPI", "LVDS", "SPI", "Composite", "SVIDEO", "Component", "DIN", "TV"];

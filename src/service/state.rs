@@ -39,6 +39,8 @@ impl ConnectorInfo {
 #[derive(Debug, Clone, PartialEq)]
 pub struct Connector {
     pub info: Arc<ConnectorInfo>,
+    /// Its number in the KMS API, or 0.
+    pub connector_id: u32,
     pub status: Status,
     pub source: EdidSource,
     /// The node of its bus, or empty.

@@ -20,6 +20,8 @@ pub(super) struct Tracker {
     overridden: bool,
     /// Looked up at the first scan, and again at each that no event waits for.
     i2c_bus: Option<String>,
+    /// Looked up along with the bus.
+    connector_id: u32,
     pub ddc: DdcRead,
     grace_until: Option<Instant>,
     /// The id of the monitor that is really there, whatever the grace time keeps published.
@@ -37,6 +39,7 @@ impl Tracker {
             lag: Lag::None,
             overridden: false,
             i2c_bus: None,
+            connector_id: 0,
             ddc: DdcRead::default(),
             grace_until: None,
             monitor_id: None,
@@ -81,6 +84,7 @@ impl Tracker {
         if is_first || causes != Causes::EVENT {
             let first = Adapter::all_of(name).into_iter().next();
             self.i2c_bus = Some(first.map(|adapter| adapter.node).unwrap_or_default());
+            self.connector_id = name.read_id();
         }
         let was = std::mem::replace(&mut self.sysfs, sysfs);
         self.status = status;
@@ -187,6 +191,7 @@ impl Tracker {
         self.note_monitor(decoded.as_ref().map(|decoded| &*decoded.monitor.id));
         let new = Connector {
             info: Arc::clone(&self.info),
+            connector_id: self.connector_id,
             status: self.status,
             source: if decoded.is_some() { source } else { EdidSource::None },
             i2c_bus: self.ddc.node().or(self.i2c_bus.as_ref()).cloned().unwrap_or_default(),

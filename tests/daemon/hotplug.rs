@@ -13,6 +13,7 @@ fn monitors_present_at_start_are_there_with_the_name_and_signal_nothing() {
     let rig = rig();
     rig.set(DP1, "connected", &alpha());
     rig.set(HDMI, "unknown", &beta());
+    rig.write(HDMI, "connector_id", "95\n");
     let daemon = rig.start(&[]);
     assert_eq!(daemon.get("", "Manager.Monitors"), json!(["card0_DP_1", "card0_HDMI_A_1"]));
     assert_eq!(
@@ -24,7 +25,7 @@ fn monitors_present_at_start_are_there_with_the_name_and_signal_nothing() {
         json!({
             "Name": "HDMI-A-1", "Card": "card0", "Type": "HDMI-A", "Driver": "i915", "Status": "unknown",
             "Builtin": false, "Port": "pci-0000:00:02.0/HDMI-A-1", "EdidSource": "sysfs", "I2cBus": "", "Error": "",
-            "Overridden": false, "Disconnects": 0, "DisconnectTimesUs": [],
+            "Overridden": false, "ConnectorId": 95, "Disconnects": 0, "DisconnectTimesUs": [],
         })
     );
     daemon.expect(&[]);

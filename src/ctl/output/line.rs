@@ -29,6 +29,7 @@ struct ConnectorKeys<'a> {
     error: &'a str,
     overridden: bool,
     ambiguous: bool,
+    connector_id: u32,
     disconnects: u32,
     disconnect_times_us: &'a [u64],
 }
@@ -66,6 +67,7 @@ impl<'a> ConnectorKeys<'a> {
             error: &connector.error,
             overridden: connector.overridden,
             ambiguous: connector.ambiguous,
+            connector_id: connector.connector_id,
             disconnects: connector.disconnects.count,
             disconnect_times_us: &connector.disconnects.times_us,
         }

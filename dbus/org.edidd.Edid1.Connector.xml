@@ -108,5 +108,15 @@
     <property name="DisconnectTimesUs" type="at" access="read">
       <annotation name="org.qtproject.QtDBus.QtTypeName" value="QList&lt;qulonglong&gt;"/>
     </property>
+
+    <!--
+      IsLit:
+
+      Whether the computer sends this connector a picture. The monitor may be switched off all the
+      same. It is a method, since the kernel sends no event when this changes.
+    -->
+    <method name="IsLit">
+      <arg name="lit" type="b" direction="out"/>
+    </method>
   </interface>
 </node>

@@ -65,6 +65,7 @@ fn run(args: &Args) -> Result<(), Box<dyn Error>> {
     );
 
     let connectors: Vec<String> = names.iter().map(|name| format!("card0-{name}")).collect();
+    connectors.iter().for_each(|name| rig.light(name));
     let at_start = if args.steady { edids.len() } else { 1 };
     connectors
         .iter()

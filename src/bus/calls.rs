@@ -213,9 +213,13 @@ impl<'a> Object<'a> {
                 Method::GetDecoded,
                 Self::Connector(connector @ Connector { decoded: Some(decoded), .. }),
             ) => returning(call, &json(Some(connector), decoded)?),
-            (Method::GetManagedObjects | Method::GetMonitor | Method::GetDecoded, _) => {
-                Err(standard("UnknownMethod", "this object has no such method"))
+            (Method::IsLit, Self::Connector(connector)) => {
+                returning(call, &connector.name().is_lit())
             }
+            (
+                Method::GetManagedObjects | Method::GetMonitor | Method::IsLit | Method::GetDecoded,
+                _,
+            ) => Err(standard("UnknownMethod", "this object has no such method")),
         };
         reply.map(Some)
     }

@@ -9,7 +9,7 @@ use zbus::{Message, OwnedObjectPath, OwnedVariant, Variant};
 
 use super::{
     Bus, CONNECTOR, DRIVER, Endpoint, Error, MANAGER, MONITOR, NAME, OBJECT_MANAGER, ROOT,
-    broadcast, error_text, is_from, is_reply,
+    broadcast, error_text, is_from, is_reply, path,
 };
 use crate::drm::{ConnectorName, Status};
 use crate::report::Decoded;
@@ -54,12 +54,22 @@ impl Client {
     }
 
     pub async fn rescan(&mut self) -> Result<(), Error> {
-        self.call(MANAGER, "Rescan", Flags::empty()).await.map(drop)
+        self.call(ROOT, MANAGER, "Rescan", Flags::empty()).await.map(drop)
     }
 
     /// Fails with [`Error::NoDaemon`] where [`Client::rescan`] would start one.
     pub async fn rescan_running(&mut self) -> Result<(), Error> {
-        self.call(MANAGER, "Rescan", Flags::NO_AUTO_START).await.map(drop)
+        self.call(ROOT, MANAGER, "Rescan", Flags::NO_AUTO_START).await.map(drop)
+    }
+
+    /// Where the daemon cannot say, as one of an earlier release cannot, this reads sysfs. Signals
+    /// are skipped meanwhile, so a client that has subscribed must leave this to a second one.
+    pub async fn is_lit(&mut self, name: &ConnectorName) -> bool {
+        let reply = self.call(&path(name), CONNECTOR, "IsLit", Flags::NO_AUTO_START).await;
+        reply
+            .ok()
+            .and_then(|reply| reply.body().deserialize().ok())
+            .unwrap_or_else(|| name.is_lit())
     }
 
     /// Makes [`Client::next`] work. Call it before [`Client::state`], so that nothing is missed.
@@ -101,7 +111,7 @@ impl Client {
 
     /// Signals that come before the reply are older than it, and are skipped.
     async fn fetch(&mut self, flags: Flags) -> Result<State, Error> {
-        let reply = self.call(OBJECT_MANAGER, "GetManagedObjects", flags).await?;
+        let reply = self.call(ROOT, OBJECT_MANAGER, "GetManagedObjects", flags).await?;
         self.objects = reply.body().deserialize()?;
         self.owner = reply.header().sender().map(ToString::to_string);
         self.restarted = false;
@@ -110,11 +120,12 @@ impl Client {
 
     async fn call(
         &mut self,
+        path: &str,
         interface: &str,
         member: &str,
         flags: Flags,
     ) -> Result<Message, Error> {
-        let call = Message::method_call(ROOT, member).destination(NAME).interface(interface);
+        let call = Message::method_call(path, member).destination(NAME).interface(interface);
         let call = call.with_flags(flags).build(&())?;
         self.link.send(std::slice::from_ref(&call)).await?;
         let reply = async {

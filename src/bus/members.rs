@@ -1,6 +1,6 @@
 //! The methods and signals of each interface, for answering calls and for introspection alike.
 
-use super::{MANAGER, MONITOR, OBJECT_MANAGER, PROPERTIES};
+use super::{CONNECTOR, MANAGER, MONITOR, OBJECT_MANAGER, PROPERTIES};
 
 /// The name and the type of each argument.
 type Arguments = &'static [(&'static str, &'static str)];
@@ -37,11 +37,12 @@ pub(super) enum Method {
     GetMonitor,
     Decode,
     Rescan,
+    IsLit,
     GetDecoded,
 }
 
 #[rustfmt::skip]
-pub(super) static METHODS: [(Method, Member); 11] = [
+pub(super) static METHODS: [(Method, Member); 12] = [
     (Method::Get, member(PROPERTIES, "Get", &[("interface", "s"), ("property", "s")], &[("value", "v")])),
     (Method::GetAll, member(PROPERTIES, "GetAll", &[("interface", "s")], &[("properties", "a{sv}")])),
     (Method::Set, member(PROPERTIES, "Set", &[("interface", "s"), ("property", "s"), ("value", "v")], &[])),
@@ -52,6 +53,7 @@ pub(super) static METHODS: [(Method, Member); 11] = [
     (Method::GetMonitor, member(MANAGER, "GetMonitor", &[("selector", "s")], &[("monitor", "o")])),
     (Method::Decode, member(MANAGER, "Decode", &[("edid", "ay")], &[("json", "s")])),
     (Method::Rescan, member(MANAGER, "Rescan", &[], &[])),
+    (Method::IsLit, member(CONNECTOR, "IsLit", &[], &[("lit", "b")])),
     (Method::GetDecoded, member(MONITOR, "GetDecoded", &[], &[("json", "s")])),
 ];
 

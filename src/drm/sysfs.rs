@@ -101,6 +101,12 @@ impl ConnectorName {
         Some(fs::read(self.path("enabled")).ok()? == b"enabled\n")
     }
 
+    /// Whether the computer sends it a picture. No probe blocks these two files.
+    pub fn is_lit(&self) -> bool {
+        self.is_enabled() == Some(true)
+            && fs::read(self.path("dpms")).is_ok_and(|dpms| dpms == b"On\n")
+    }
+
     /// Its number in the KMS API, or 0. Linux 6.1 does not show it.
     pub fn read_id(&self) -> u32 {
         let text = fs::read_to_string(self.path("connector_id")).unwrap_or_default();

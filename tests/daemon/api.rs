@@ -216,3 +216,29 @@ fn a_number_that_many_units_share_still_selects() {
     assert_eq!(daemon.get(DP1, "Monitor.Serial"), "");
     assert_eq!(daemon.get_monitor("1263088180").unwrap(), "card0_DP_1");
 }
+
+#[test]
+fn is_lit_follows_sysfs_with_no_event_and_edidctl_asks_the_daemon_or_sysfs() {
+    let rig = rig();
+    rig.set(DP1, "connected", &alpha());
+    let in_json = || rig.edidctl(&["list", "--json"]).json()[0]["connector"]["lit"].clone();
+    assert_eq!(in_json(), false);
+    rig.light(DP1);
+    assert_eq!(in_json(), true);
+
+    let daemon = rig.start(&[]);
+    for (enabled, dpms, lit) in
+        [("enabled", "Off", false), ("disabled", "On", false), ("enabled", "On", true)]
+    {
+        rig.write(DP1, "enabled", format!("{enabled}\n"));
+        rig.write(DP1, "dpms", format!("{dpms}\n"));
+        let reply = daemon.call(DP1, "Connector.IsLit", &()).unwrap();
+        assert_eq!((reply.body().deserialize::<bool>().unwrap(), in_json()), (lit, json!(lit)));
+        let line = if lit { "Picture    lit\n" } else { "Picture    not lit" };
+        assert!(rig.edidctl(&["show"]).stdout.contains(line));
+    }
+    // This one sees no sysfs, as in a container.
+    let mut watch = std::process::Command::new(rig.program("edidctl"));
+    rig.bus.attach(watch.args(["watch", "--json"]));
+    assert!(edidd_rig::Process::start(&mut watch).line().contains(r#""lit":true"#));
+}

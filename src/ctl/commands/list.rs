@@ -8,11 +8,14 @@ use crate::ctl::targets::panel::Panel;
 use crate::service::{Connector, State};
 
 pub fn run(out: &mut Output, machine: &Machine, all: bool) -> Result<Outcome, Failure> {
-    let state = &machine.view()?.state;
+    let view = machine.view()?;
+    let state = &view.state;
     let mut listed = in_order(state);
     listed.retain(|connector| all || connector.decoded.is_some());
     if out.json {
-        listed.iter().try_for_each(|connector| out.json_line(&Line::of(connector, None)))?;
+        listed.iter().try_for_each(|connector| {
+            out.json_line(&Line::of(connector, view.is_lit(connector), None))
+        })?;
         return Ok(Outcome::Success);
     }
     listed.retain(|connector| !Panel::covers(state, connector));

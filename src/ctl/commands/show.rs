@@ -8,7 +8,7 @@ use crate::ctl::failure::{Failure, Outcome};
 use crate::ctl::output::format::{resolution, rounded};
 use crate::ctl::output::line::Line;
 use crate::ctl::output::{self, DIM, HEADING, KEY, Output};
-use crate::ctl::targets::machine::in_order;
+use crate::ctl::targets::machine::{View, in_order};
 use crate::ctl::targets::panel::Panel;
 use crate::ctl::targets::{Item, Targets};
 use crate::edid::timing::Ycbcr420;
@@ -22,19 +22,17 @@ const KEY_WIDTH: usize = 13;
 pub fn run(out: &mut Output, targets: &Targets, names: &[OsString]) -> Result<Outcome, Failure> {
     if !names.is_empty() {
         return targets.each(out, names, |out, item| {
-            let panel = match &item.connector {
-                Some(connector) => Panel::of(&targets.machine.view()?.state, connector),
-                None => None,
-            };
-            Ok(show(out, &item, panel)?)
+            let view = item.connector.as_ref().map(|_| targets.machine.view()).transpose()?;
+            Ok(show(out, &item, view)?)
         });
     }
-    let state = &targets.machine.view()?.state;
+    let view = targets.machine.view()?;
+    let state = &view.state;
     for connector in in_order(state) {
         if let Some(item) =
             Item::of_connector(connector).filter(|_| out.json || !Panel::covers(state, connector))
         {
-            show(out, &item, Panel::of(state, connector))?;
+            show(out, &item, Some(view))?;
         }
     }
     explain_absences(out, state)?;
@@ -59,9 +57,12 @@ pub fn warnings(out: &mut Output, warnings: &[Warning]) -> io::Result<()> {
     })
 }
 
-fn show(out: &mut Output, item: &Item, panel: Option<Panel>) -> io::Result<()> {
+fn show(out: &mut Output, item: &Item, view: Option<&View>) -> io::Result<()> {
+    let seen = view.zip(item.connector.as_ref());
+    let lit = seen.map(|(view, connector)| view.is_lit(connector));
+    let panel = seen.and_then(|(view, connector)| Panel::of(&view.state, connector));
     if out.json {
-        return out.json_line(&Line::of_item(item));
+        return out.json_line(&Line::of_item(item, lit == Some(true)));
     }
     title(out, item)?;
     let monitor = &item.decoded.monitor;
@@ -71,6 +72,7 @@ fn show(out: &mut Output, item: &Item, panel: Option<Panel>) -> io::Result<()> {
         ("Id", vec![monitor.id.clone()]),
         ("Product", product(monitor)),
         ("Port", connectors.into_iter().flat_map(port).collect()),
+        ("Picture", lit.into_iter().map(picture).collect()),
         ("Size", size(monitor)),
         ("Input", vec![input(monitor)]),
         ("Color", color(monitor)),
@@ -130,6 +132,10 @@ fn port(connector: &Connector) -> Vec<String> {
         when(connector.ambiguous, "another monitor has the same id: tell them apart by port")
             .unwrap_or_default(),
     ]
+}
+
+fn picture(lit: bool) -> String {
+    if lit { "lit" } else { "not lit: the computer sends it none" }.to_owned()
 }
 
 fn size(monitor: &Monitor) -> Vec<String> {

@@ -29,30 +29,31 @@ struct ConnectorKeys<'a> {
     error: &'a str,
     overridden: bool,
     ambiguous: bool,
+    lit: bool,
     connector_id: u32,
     disconnects: u32,
     disconnect_times_us: &'a [u64],
 }
 
 impl<'a> Line<'a> {
-    pub fn of_item(item: &'a Item) -> Self {
+    pub fn of_item(item: &'a Item, lit: bool) -> Self {
         Self {
             event: None,
             summary: Summary::new(Some(&item.source), item.label.as_deref(), Some(&item.decoded)),
-            connector: item.connector.as_ref().map(ConnectorKeys::of),
+            connector: item.connector.as_ref().map(|connector| ConnectorKeys::of(connector, lit)),
         }
     }
 
-    pub fn of(connector: &'a Connector, event: Option<&'a str>) -> Self {
+    pub fn of(connector: &'a Connector, lit: bool, event: Option<&'a str>) -> Self {
         let name = connector.name();
         let summary =
             Summary::new(Some(name.as_str()), Some(name.short()), connector.decoded.as_deref());
-        Self { event, summary, connector: Some(ConnectorKeys::of(connector)) }
+        Self { event, summary, connector: Some(ConnectorKeys::of(connector, lit)) }
     }
 }
 
 impl<'a> ConnectorKeys<'a> {
-    fn of(connector: &'a Connector) -> Self {
+    fn of(connector: &'a Connector, lit: bool) -> Self {
         let name = connector.name();
         Self {
             name: name.short(),
@@ -67,6 +68,7 @@ impl<'a> ConnectorKeys<'a> {
             error: &connector.error,
             overridden: connector.overridden,
             ambiguous: connector.ambiguous,
+            lit,
             connector_id: connector.connector_id,
             disconnects: connector.disconnects.count,
             disconnect_times_us: &connector.disconnects.times_us,

@@ -1,11 +1,13 @@
 //! This machine's connectors: from the daemon, or read directly where there is none.
 
 use std::cell::OnceCell;
+use std::collections::BTreeSet;
 
 use crate::bus::client::Client;
 use crate::bus::{self, Bus};
 use crate::ctl::failure::Failure;
 use crate::ctl::output;
+use crate::drm::ConnectorName;
 use crate::runtime::block_on;
 use crate::service::{Connector, I2cMode, Service, State};
 
@@ -19,6 +21,31 @@ pub struct View {
     pub state: State,
     /// Why the daemon could not be asked.
     pub no_daemon: Option<bus::Error>,
+    lit: BTreeSet<ConnectorName>,
+}
+
+impl View {
+    async fn of_daemon(bus: Bus) -> Result<Self, bus::Error> {
+        let mut client = Client::connect(bus).await?;
+        let (state, mut lit) = (client.state().await?, BTreeSet::new());
+        for name in state.keys() {
+            if client.is_lit(name).await {
+                lit.insert(name.clone());
+            }
+        }
+        Ok(Self { state, no_daemon: None, lit })
+    }
+
+    async fn of_sysfs(no_daemon: bus::Error) -> Self {
+        explain_direct_read(&no_daemon);
+        let state = Service::snapshot(I2cMode::Fallback).await;
+        let lit = state.keys().filter(|name| name.is_lit()).cloned().collect();
+        Self { state, no_daemon: Some(no_daemon), lit }
+    }
+
+    pub fn is_lit(&self, connector: &Connector) -> bool {
+        self.lit.contains(connector.name())
+    }
 }
 
 impl Machine {
@@ -31,15 +58,9 @@ impl Machine {
             return Ok(view);
         }
         let view = block_on(async {
-            match async { Client::connect(self.bus).await?.state().await }.await {
-                Ok(state) => View { state, no_daemon: None },
-                Err(error) => {
-                    explain_direct_read(&error);
-                    View {
-                        state: Service::snapshot(I2cMode::Fallback).await,
-                        no_daemon: Some(error),
-                    }
-                }
+            match View::of_daemon(self.bus).await {
+                Ok(view) => view,
+                Err(error) => View::of_sysfs(error).await,
             }
         })?;
         Ok(self.view.get_or_init(|| view))

@@ -155,6 +155,12 @@ impl Hardware {
         steps.into_iter().for_each(|(attribute, value)| self.write(connector, attribute, value));
     }
 
+    /// What a compositor does when it drives an output.
+    pub fn light(&self, connector: &str) {
+        self.write(connector, "enabled", "enabled\n");
+        self.write(connector, "dpms", "On\n");
+    }
+
     pub fn plug(&self, connector: &str, edid: &[u8]) {
         self.set(connector, "connected", edid);
         self.hotplug(connector);

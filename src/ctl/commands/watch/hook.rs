@@ -11,10 +11,16 @@ use crate::ctl::output::line::Line;
 use crate::service::Connector;
 
 /// Returns when the command has ended.
-pub fn run(command: &str, event: &str, connector: &Connector, monitor: &Monitor) -> io::Result<()> {
+pub fn run(
+    command: &str,
+    line: &Line,
+    event: &str,
+    connector: &Connector,
+    monitor: &Monitor,
+) -> io::Result<()> {
     // Unlike a pipe, this cannot hold us up when the command does not read it.
     let mut input = File::from(memfd_create("event", MemfdFlags::CLOEXEC)?);
-    writeln!(input, "{}", serde_json::to_string(&Line::of(connector, Some(event)))?)?;
+    writeln!(input, "{}", serde_json::to_string(line)?)?;
     input.rewind()?;
     let status = Command::new("/bin/sh")
         .args(["-c", "--", command])

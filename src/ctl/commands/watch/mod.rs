@@ -25,16 +25,18 @@ pub fn run(out: &mut Output, bus: Bus, exec: Option<&str>) -> Result<Outcome, Fa
 }
 
 async fn follow(out: &mut Output, bus: Bus, exec: Option<&str>) -> Result<Outcome, Failure> {
-    let mut client = Client::connect(bus).await?;
+    let (mut client, mut asker) = (Client::connect(bus).await?, Client::connect(bus).await?);
     client.subscribe().await?;
     let mut told = client.state().await?;
-    in_order(&told).into_iter().try_for_each(|connector| tell(out, None, connector, exec))?;
+    for connector in in_order(&told) {
+        tell(out, &mut asker, None, connector, exec).await?;
+    }
     loop {
         match client.next().await? {
             // After a restart too, so that what happened meanwhile is told.
             Update::Monitors(state) => {
                 for (event, connector) in service::events(&service::compare(&told, &state)) {
-                    tell(out, Some(event), &as_it_is(connector, &state), exec)?;
+                    tell(out, &mut asker, Some(event), &as_it_is(connector, &state), exec).await?;
                 }
                 told = state;
             }
@@ -45,20 +47,22 @@ async fn follow(out: &mut Output, bus: Bus, exec: Option<&str>) -> Result<Outcom
     }
 }
 
-fn tell(
+async fn tell(
     out: &mut Output,
+    asker: &mut Client,
     event: Option<Event>,
     connector: &Connector,
     exec: Option<&str>,
 ) -> io::Result<()> {
     let Some(monitor) = connector.monitor() else { return Ok(()) };
     let word = event.map_or("present", Event::as_str);
+    let line = Line::of(connector, asker.is_lit(connector.name()).await, Some(word));
     match out.json {
-        true => out.json_line(&Line::of(connector, Some(word)))?,
+        true => out.json_line(&line)?,
         false => print(out, event, word, connector, monitor)?,
     }
     out.flush()?;
-    match exec.map(|command| hook::run(command, word, connector, monitor)) {
+    match exec.map(|command| hook::run(command, &line, word, connector, monitor)) {
         Some(Err(why)) => out
             .message(&format_args!("the command failed for {word} on {}: {why}", connector.name())),
         _ => Ok(()),

@@ -32,9 +32,10 @@
     <!--
       GetMonitor:
 
-      Finds a monitor by DP-1, card0-DP-1, an Id, a Port or a Serial, in any letter case. For a
-      tiled panel it gives the first tile. Fails with NotFound, or with Ambiguous and the
-      candidates.
+      Finds a monitor by DP-1, card0-DP-1, an Id, a Port, a Serial or the folder in /sys, in any
+      letter case. Else by mutter's HDMI-1, the MD5 of the EDID, the DisplayName, or the make, model
+      and serial as sway has them. For a tiled panel it gives the first tile. Fails with NotFound,
+      or with Ambiguous and the candidates.
     -->
     <method name="GetMonitor">
       <arg name="selector" type="s" direction="in"/>

@@ -11,7 +11,7 @@ use super::members::{INTROSPECTABLE, METHODS, Method, PEER};
 use super::{OBJECT_MANAGER, PROPERTIES, ROOT, element, introspect, path};
 use crate::edid;
 use crate::report::{self, Decoded};
-use crate::service::{Connector, SelectError, State, select};
+use crate::service::{Connector, Names, SelectError, State, select};
 
 /// The system bus drops a sender whose message passes 32 MiB, and crafted EDIDs can get there.
 const MAX_REPLY: usize = 16 << 20;
@@ -199,11 +199,13 @@ impl<'a> Object<'a> {
                 let object = |c: &'a Connector| (path(c.name()), interfaces::Managed(c));
                 returning(call, &BTreeMap::from_iter(state.values().map(object)))
             }
-            (Method::GetMonitor, Self::Root(state)) => match select(state, body.deserialize()?) {
-                Ok(connector) => returning(call, &path(connector.name())),
-                Err(error @ SelectError::Ambiguous(..)) => Err(own("Ambiguous", error)),
-                Err(error) => Err(own("NotFound", error)),
-            },
+            (Method::GetMonitor, Self::Root(state)) => {
+                match select(state, body.deserialize()?, Names::Any) {
+                    Ok(connector) => returning(call, &path(connector.name())),
+                    Err(error @ SelectError::Ambiguous(..)) => Err(own("Ambiguous", error)),
+                    Err(error) => Err(own("NotFound", error)),
+                }
+            }
             (Method::Decode, _) => match Decoded::new(body.deserialize()?, false) {
                 Ok(decoded) => returning(call, &json(None, &decoded)?),
                 Err(error @ edid::Error::TooLarge) => Err(own("TooLarge", error)),

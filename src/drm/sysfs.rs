@@ -60,6 +60,12 @@ impl ConnectorName {
         (number.parse::<u32>().is_ok() && !name.is_empty()).then_some(Self(sysname))
     }
 
+    /// From `/sys/class/drm/card0-DP-1`, or from where that link leads.
+    pub fn of_folder(path: &str) -> Option<Self> {
+        let (_, name) = path.strip_prefix("/sys/")?.trim_end_matches('/').rsplit_once('/')?;
+        Self::new(name.to_owned())
+    }
+
     pub fn as_str(&self) -> &str {
         &self.0
     }

@@ -7,6 +7,7 @@ mod cache;
 mod change;
 mod ddc_buses;
 mod ddc_read;
+mod description;
 mod disconnects;
 mod follow_up;
 mod lag;
@@ -21,7 +22,7 @@ use std::time::{Duration, Instant};
 
 pub use change::{Change, Event, compare, events};
 pub use disconnects::Disconnects;
-pub use select::{SelectError, select};
+pub use select::{Names, SelectError, candidates, select};
 pub use state::{Connector, ConnectorInfo, EdidSource, State};
 
 use crate::drm::{self, CardReading, ConnectorName, Device, EdidFirmware, Scope};

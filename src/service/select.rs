@@ -1,16 +1,35 @@
 //! Finds a monitor by what a person or a script calls it.
 
-use super::{Connector, State};
-use crate::edid::WarningKind;
+use md5::{Digest, Md5};
+
+use super::{Connector, State, description};
+use crate::drm::ConnectorName;
+use crate::edid::{Hex, WarningKind};
 use crate::text::printable;
 
 /// A selector is echoed in an error, and a caller may send megabytes.
 const MAX_ECHO: usize = 100;
+/// No name is nearly as long.
+const MAX_LEN: usize = 512;
+const MAX_LISTED: usize = 16;
+
+/// Which of a monitor's names count.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Names {
+    /// Those of the kernel, a port, an id and a serial.
+    Exact,
+    /// Those of desktops too, which may mean another monitor than their user thinks.
+    Any,
+}
 
 #[derive(Debug, thiserror::Error)]
 pub enum SelectError {
     #[error("no monitor matches \"{0}\"")]
     NotFound(String),
+    #[error(
+        "no monitor matches \"{0}\" (X numbers outputs in its own way); the connectors are {1}"
+    )]
+    NoConnector(String, String),
     #[error("{0} has no monitor{1}")]
     Empty(String, String),
     #[error("\"{0}\" matches several monitors: {1}")]
@@ -18,10 +37,30 @@ pub enum SelectError {
 }
 
 impl Connector {
-    /// Whether `selector` is its name, with or without the card, or its port.
-    pub fn is_called(&self, selector: &str) -> bool {
+    /// Whether `selector` is its name, with or without the card, its port or its folder.
+    fn is_called(&self, selector: &str) -> bool {
         let names = [self.name().as_str(), self.name().short(), &self.info.port];
         names.iter().any(|name| name.eq_ignore_ascii_case(selector))
+            || ConnectorName::of_folder(selector).as_ref() == Some(self.name())
+    }
+
+    fn is_called_by_mutter(&self, selector: &str) -> bool {
+        let short = self.name().short();
+        short
+            .replace("HDMI-A-", "HDMI-")
+            .replace("Unknown-", "None-")
+            .eq_ignore_ascii_case(selector)
+    }
+
+    /// KScreen and colord go by this.
+    fn has_md5(&self, selector: &str) -> bool {
+        let md5 = |bytes| Hex(&Md5::digest(bytes)).to_string();
+        selector.len() == 32
+            && self.decoded.as_ref().is_some_and(|it| md5(&it.bytes).eq_ignore_ascii_case(selector))
+    }
+
+    fn has_display_name(&self, selector: &str) -> bool {
+        self.monitor().is_some_and(|monitor| is_same_but_for_case(&monitor.display_name, selector))
     }
 
     fn holds(&self, selector: &str) -> bool {
@@ -41,12 +80,38 @@ fn is_same_but_for_case(a: &str, b: &str) -> bool {
     a.chars().flat_map(char::to_lowercase).eq(b.chars().flat_map(char::to_lowercase))
 }
 
+/// The connectors that fit by the first kind of name by which any does, empty ones too.
+pub fn candidates<'a>(state: &'a State, selector: &str, names: Names) -> Vec<&'a Connector> {
+    type Test = fn(&Connector, &str) -> bool;
+    const EXACT: [Test; 2] = [Connector::is_called, Connector::holds];
+    const LOOSE: [Test; 3] =
+        [Connector::is_called_by_mutter, Connector::has_md5, Connector::has_display_name];
+    if selector.len() > MAX_LEN {
+        return Vec::new();
+    }
+    let first_of = |tests: &[Test]| {
+        let passing = |test: &Test| state.values().filter(|it| test(it, selector)).collect();
+        tests.iter().map(passing).find(|found: &Vec<_>| !found.is_empty())
+    };
+    let loosely = || first_of(&LOOSE).unwrap_or_else(|| best_described(state, selector));
+    first_of(&EXACT).or_else(|| (names == Names::Any).then(loosely)).unwrap_or_default()
+}
+
+fn best_described<'a>(state: &'a State, selector: &str) -> Vec<&'a Connector> {
+    let fit = |connector| Some((connector, description::fit(connector, selector)?));
+    let fits: Vec<_> = state.values().filter_map(fit).collect();
+    let best = fits.iter().map(|(_, fit)| fit).max();
+    fits.iter().filter(|(_, fit)| Some(fit) == best).map(|&(connector, _)| connector).collect()
+}
+
 /// The one monitor that `selector` names, or the first tile of the one panel. It never guesses.
-pub fn select<'a>(state: &'a State, selector: &str) -> Result<&'a Connector, SelectError> {
-    let matches =
-        |connector: &&Connector| connector.is_called(selector) || connector.holds(selector);
+pub fn select<'a>(
+    state: &'a State,
+    selector: &str,
+    names: Names,
+) -> Result<&'a Connector, SelectError> {
     let (mut found, empty): (Vec<_>, Vec<_>) =
-        state.values().filter(matches).partition(|connector| connector.decoded.is_some());
+        candidates(state, selector, names).into_iter().partition(|it| it.decoded.is_some());
     found.sort_by_key(|connector| connector.tile().map(|tile| (tile.row, tile.column)));
 
     let echo = || printable(&selector.chars().take(MAX_ECHO).collect::<String>()).into_owned();
@@ -65,6 +130,31 @@ pub fn select<'a>(state: &'a State, selector: &str) -> Result<&'a Connector, Sel
                 if empty.error.is_empty() { String::new() } else { format!(": {}", empty.error) };
             Err(SelectError::Empty(empty.name().to_string(), why))
         }
+        (None, None) if is_like_an_output(selector) && !state.is_empty() => {
+            Err(SelectError::NoConnector(echo(), listing(state)))
+        }
         (None, None) => Err(SelectError::NotFound(echo())),
     }
+}
+
+/// `HDMI-A-0`, `DisplayPort-1`, `DP-1-1`, `DP-0.8`, `HDMI1` or `eDP`.
+fn is_like_an_output(selector: &str) -> bool {
+    #[rustfmt::skip]
+    const TYPES: [&str; 14] = [
+        "DisplayPort", "DP", "DSI", "DVI", "DVI-A", "DVI-D", "DVI-I", "eDP", "HDMI", "HDMI-A", "LVDS",
+        "USB-C", "VGA", "Virtual",
+    ];
+    let kind = selector.trim_end_matches(|c: char| c.is_ascii_digit() || c == '-' || c == '.');
+    TYPES.iter().any(|known| known.eq_ignore_ascii_case(kind))
+}
+
+fn listing(state: &State) -> String {
+    let mut connectors: Vec<_> = state.values().collect();
+    connectors.sort_by_key(|it| (it.decoded.is_none(), it.name().natural_key()));
+    let entry = |connector: &&Connector| match connector.monitor() {
+        Some(monitor) => format!("{} ({})", connector.name(), monitor.display_name),
+        None => connector.name().to_string(),
+    };
+    let more = if connectors.len() > MAX_LISTED { ", and more" } else { "" };
+    Vec::from_iter(connectors.iter().take(MAX_LISTED).map(entry)).join(", ") + more
 }

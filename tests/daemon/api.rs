@@ -143,7 +143,7 @@ fn get_monitor_takes_any_selector_in_any_case() {
         assert_eq!(daemon.get_monitor(selector).unwrap(), "card0_DP_1", "{selector}");
     }
     assert_eq!(daemon.get_monitor("DP-2").unwrap_err().0, "org.edidd.Edid1.Error.Ambiguous");
-    for selector in ["HDMI-A-1", "", "DP", &"x".repeat(1 << 20)] {
+    for selector in ["HDMI-A-1", "", "D", &"x".repeat(1 << 20)] {
         let (name, message) = daemon.get_monitor(selector).unwrap_err();
         assert_eq!(name, "org.edidd.Edid1.Error.NotFound");
         assert!(message.len() < 200);

@@ -15,6 +15,7 @@ mod model;
 mod overrides;
 mod probe;
 mod scripts;
+mod selectors;
 mod slow_probe;
 mod stories;
 mod tools;

@@ -18,8 +18,8 @@ pub use overrides::*;
 
 /// List, read, compare and repair the EDIDs of monitors
 ///
-/// A TARGET is a file, `-` for standard input, or a monitor: DP-1, card0-DP-1, an id, a port or a
-/// serial. A file may be binary, or any text that holds a dump: xrandr --verbose, an Xorg or kernel
+/// A TARGET is a file, `-` for standard input, or a monitor: DP-1, card0-DP-1, an id, a port, a
+/// serial, or what a desktop calls it. A file may be binary, or any text that holds a dump: xrandr --verbose, an Xorg or kernel
 /// log, hexdump, a C array, a registry export, and so on.
 ///
 /// The status is 0 on success, 1 for a difference (diff), a finding (doctor) or a timeout (wait), and 2 on failure.
@@ -186,7 +186,7 @@ pub enum Command {
 
 #[derive(Debug, clap::Args)]
 pub struct Wait {
-    /// A connector, an id, a port or a serial; by default, any monitor
+    /// A connector, an id, a port, a serial or a desktop's name for it; by default, any monitor
     pub selector: Option<String>,
     /// Wait until there is no such monitor
     #[arg(long)]

@@ -33,7 +33,7 @@ fn named(
         }
     }
     for selector in selectors {
-        match targets.connector(selector) {
+        match targets.exact_connector(selector) {
             Ok(connector) => names.push(connector.name().clone()),
             Err(failure) => *outcome = out.message(&failure).map(|()| Outcome::Failed)?,
         }

@@ -8,11 +8,11 @@ use crate::bus::client::{Client, Update};
 use crate::bus::{self, Bus};
 use crate::ctl::args::Wait;
 use crate::ctl::failure::{Failure, Outcome};
-use crate::ctl::output::Output;
+use crate::ctl::output::{self, Output};
 use crate::ctl::targets::machine::{self};
 use crate::drm::{Events, Scope};
 use crate::runtime::block_on;
-use crate::service::{self, Options, SelectError, Service, State};
+use crate::service::{self, Names, Options, SelectError, Service, State};
 
 pub fn run(out: &mut Output, bus: Bus, args: &Wait) -> Result<Outcome, Failure> {
     let has_come = block_on(async {
@@ -37,11 +37,24 @@ pub fn run(out: &mut Output, bus: Bus, args: &Wait) -> Result<Outcome, Failure> 
 fn is_over(args: &Wait, state: &State) -> bool {
     let is_there = match &args.selector {
         Some(selector) => {
-            matches!(service::select(state, selector), Ok(_) | Err(SelectError::Ambiguous(..)))
+            matches!(
+                service::select(state, selector, Names::Any),
+                Ok(_) | Err(SelectError::Ambiguous(..))
+            )
         }
         None => state.values().any(|connector| connector.decoded.is_some()),
     };
     is_there != args.gone
+}
+
+/// A mistyped name would be waited for in silence, or be gone at once.
+fn note_unknown_name(args: &Wait, state: &State) {
+    let Some(selector) = &args.selector else { return };
+    if let Err(error @ (SelectError::NotFound(_) | SelectError::NoConnector(..))) =
+        service::select(state, selector, Names::Any)
+    {
+        output::complain(&format_args!("note: so far, {error}"));
+    }
 }
 
 async fn passing(deadline: Option<Instant>) {
@@ -64,6 +77,7 @@ async fn through_daemon(
     args: &Wait,
     deadline: Option<Instant>,
 ) -> Result<bool, Failure> {
+    note_unknown_name(args, &state);
     while !is_over(args, &state) {
         tokio::select! {
             update = client.next() => if let Update::Monitors(new) = update? {
@@ -84,7 +98,10 @@ async fn directly(args: &Wait, deadline: Option<Instant>) -> Result<bool, Failur
     let mut has_scanned = false;
     loop {
         service.settle();
-        has_scanned |= !service.is_scanning() && !service.is_holding();
+        if !has_scanned && !service.is_scanning() && !service.is_holding() {
+            has_scanned = true;
+            note_unknown_name(args, service.state());
+        }
         if has_scanned && is_over(args, service.state()) {
             return Ok(true);
         }

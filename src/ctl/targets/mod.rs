@@ -14,11 +14,12 @@ use crate::ctl::failure::{Failure, Outcome};
 use crate::ctl::output::progress::Progress;
 use crate::ctl::output::{self, Output};
 use crate::ctl::targets::machine::Machine;
+use crate::drm::ConnectorName;
 use crate::dump::{self, Found};
 use crate::edid::{Warning, WarningKind};
 use crate::edit::{Destination, Link};
 use crate::report::Decoded;
-use crate::service::{self, Connector, ConnectorInfo, SelectError};
+use crate::service::{self, Connector, ConnectorInfo, Names, SelectError};
 use crate::text::quoted;
 
 /// A message lists no more of a file's EDIDs than this.
@@ -91,6 +92,13 @@ pub fn destination_of(connector: &ConnectorInfo) -> Destination {
 }
 
 pub fn is_file(name: &OsStr) -> bool {
+    let is_connector = |name: &str| {
+        ConnectorName::of_folder(name).is_some()
+            || ConnectorName::new(name.to_owned()).is_some() && Path::new(name).is_dir()
+    };
+    if name.to_str().is_some_and(is_connector) {
+        return false;
+    }
     // A working directory that is closed to us refuses every name, as after `sudo -u`.
     let is_in_reach = || Path::new(name).is_absolute() || fs::metadata(".").is_ok();
     let may_exist = |error: io::Error| error.kind() != io::ErrorKind::NotFound && is_in_reach();
@@ -198,12 +206,12 @@ impl Targets {
     }
 
     fn monitor(&self, selector: String) -> Result<Item, Failure> {
-        let item = Item::of_connector(self.select(&selector)?);
+        let item = Item::of_connector(self.select(&selector, Names::Any)?);
         Ok(Item { source: selector, ..item.expect("a selected connector holds a monitor") })
     }
 
-    fn select(&self, selector: &str) -> Result<&Connector, Failure> {
-        service::select(&self.machine.view()?.state, selector).map_err(|error| match error {
+    fn select(&self, selector: &str, names: Names) -> Result<&Connector, Failure> {
+        service::select(&self.machine.view()?.state, selector, names).map_err(|error| match error {
             SelectError::NotFound(_) => {
                 Failure::of(selector, "no such file or monitor (see `edidctl list`)")
             }
@@ -213,11 +221,26 @@ impl Targets {
 
     /// The connector that a selector names, even an empty one.
     pub fn connector(&self, selector: &str) -> Result<&Connector, Failure> {
-        let mut called =
-            self.machine.view()?.state.values().filter(|connector| connector.is_called(selector));
-        match (called.next(), called.next()) {
-            (Some(only), None) => Ok(only),
-            _ => self.select(selector),
+        self.connector_by(selector, Names::Any)
+    }
+
+    /// The same for a command that changes the kernel.
+    pub fn exact_connector(&self, selector: &str) -> Result<&Connector, Failure> {
+        self.connector_by(selector, Names::Exact).map_err(|failure| {
+            match self.connector(selector) {
+                Ok(meant) => {
+                    let why = "a command that changes the kernel takes no name from a desktop";
+                    Failure::of(selector, format_args!("{why}; did you mean {}?", meant.name()))
+                }
+                Err(_) => failure,
+            }
+        })
+    }
+
+    fn connector_by(&self, selector: &str, names: Names) -> Result<&Connector, Failure> {
+        match service::candidates(&self.machine.view()?.state, selector, names)[..] {
+            [only] => Ok(only),
+            _ => self.select(selector, names),
         }
     }
 }

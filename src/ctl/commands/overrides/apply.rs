@@ -23,7 +23,7 @@ pub fn run(out: &mut Output, targets: &Targets, args: &Apply) -> Result<Outcome,
     }
     let item = targets.one(slice::from_ref(&args.file), 0)?;
     checks::file(&item)?;
-    let name = targets.connector(&args.connector)?.name();
+    let name = targets.exact_connector(&args.connector)?.name();
     overrides::check_access()?;
 
     let lock = super::lock()?;

@@ -13,7 +13,7 @@ use crate::ctl::targets::Targets;
 pub fn run(out: &mut Output, targets: &Targets, args: &Apply) -> Result<Outcome, Failure> {
     let item = targets.one(slice::from_ref(&args.file), 0)?;
     checks::file(&item)?;
-    let connector = targets.connector(&args.connector)?;
+    let connector = targets.exact_connector(&args.connector)?;
     overrides::checks::driver(&connector.info, &item.decoded.bytes, false)?;
     overrides::check_access()?;
 

@@ -18,7 +18,7 @@ const DISCARDED: &str = "deleted the kept override";
 pub fn run(out: &mut Output, targets: &Targets, selector: &str) -> Result<Outcome, Failure> {
     let _lock = super::lock()?;
     let _signals = Signals::catch(&runtime::start()?)?;
-    let selected = targets.connector(selector).map(Connector::name);
+    let selected = targets.exact_connector(selector).map(Connector::name);
     // The daemon may rank a dock's ports differently, having seen others come and go.
     let state = overrides::scan()?;
     let mut done = Vec::new();

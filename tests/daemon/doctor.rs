@@ -174,3 +174,12 @@ fn sizes_that_the_driver_has_dropped_are_noted() {
         words(&rig, &[])
     );
 }
+
+#[test]
+fn a_mode_that_the_kernel_names_otherwise_is_not_called_dropped() {
+    let rig = rig();
+    rig.set(DP1, "connected", &Builder::new().set(37, "80").build());
+    rig.write(DP1, "modes", "1920x1080\n1152x864\n");
+    let _daemon = rig.start(&[]);
+    assert_eq!(doctor(&rig, &[]), (0, vec![]));
+}

@@ -1,23 +1,68 @@
 //! The sizes that an EDID offers and the driver has dropped.
 
+use std::cmp::Reverse;
 use std::fs;
 
 use super::{Diagnosis, Finding};
+use crate::consumer::kernel;
 use crate::ctl::output::format::resolution;
 use crate::drm::{ConnectorName, Status};
-use crate::monitor::{Mode, Monitor};
+use crate::edid::timing::Timing;
+use crate::edid::{Edid, implausible};
 use crate::service::{Connector, EdidSource};
 
 /// Sysfs cuts the list at a page.
 const FULL_PAGE: usize = 4080;
 
-impl Diagnosis {
-    pub(super) fn dropped_modes(&mut self, connector: &Connector) {
-        // The list is of the last probe, which saw this EDID only if sysfs has it.
+/// The driver's modes as sysfs has them: a line for each, with its size and no rate.
+pub(super) struct DriverList(String);
+
+impl DriverList {
+    /// The list is of the last probe, which saw this connector's EDID only if sysfs has it.
+    pub fn of(connector: &Connector) -> Option<Self> {
         let is_probed =
             connector.source == EdidSource::Sysfs && connector.status == Status::Connected;
-        let Some(monitor) = connector.monitor().filter(|_| is_probed) else { return };
-        let dropped = dropped_sizes(connector.name(), monitor);
+        Self::read(connector.name()).filter(|_| is_probed)
+    }
+
+    fn read(name: &ConnectorName) -> Option<Self> {
+        let lines = fs::read_to_string(name.path("modes")).ok()?;
+        (1..FULL_PAGE).contains(&lines.len()).then_some(Self(lines))
+    }
+
+    /// How many modes of this size it has.
+    pub fn count(&self, timing: &Timing) -> usize {
+        let size = resolution(timing.name());
+        // The kernel names a television mode that sends each pixel twice by its real width.
+        let halved =
+            (timing.width == 1440 && timing.height <= 576).then(|| size.replacen("1440", "720", 1));
+        self.0.lines().filter(|&line| line == size || Some(line) == halved.as_deref()).count()
+    }
+
+    /// Of the modes that the kernel's parser makes, largest first.
+    fn missing_sizes(&self, edid: &Edid) -> Vec<String> {
+        let mut timings: Vec<_> = kernel::modes(edid).iter().map(|listed| listed.timing).collect();
+        timings.retain(|timing| !implausible::is_bad_mode(timing) && self.count(timing) == 0);
+        timings.sort_by_key(|it| {
+            (
+                Reverse(u64::from(it.width) * u64::from(it.height)),
+                Reverse(it.width),
+                it.interlaced(),
+            )
+        });
+        let mut sizes: Vec<_> = timings.iter().map(|timing| resolution(timing.name())).collect();
+        sizes.dedup();
+        sizes
+    }
+}
+
+impl Diagnosis {
+    pub(super) fn dropped_modes(&mut self, connector: &Connector) {
+        let Some((list, decoded)) = DriverList::of(connector).zip(connector.decoded.as_ref())
+        else {
+            return;
+        };
+        let dropped = list.missing_sizes(&decoded.edid());
         if !dropped.is_empty() {
             let message =
                 format!("the EDID offers {}, which the driver does not list", dropped.join(", "));
@@ -31,27 +76,6 @@ impl Diagnosis {
     }
 }
 
-pub fn dropped_sizes(connector: &ConnectorName, monitor: &Monitor) -> Vec<String> {
-    let listed = fs::read_to_string(connector.path("modes")).unwrap_or_default();
-    if (1..FULL_PAGE).contains(&listed.len()) {
-        missing(&monitor.modes, &listed)
-    } else {
-        Vec::new()
-    }
-}
-
-/// `listed` has a line for each mode, with its size and no rate.
-fn missing(modes: &[Mode], listed: &str) -> Vec<String> {
-    let is_listed = |size: &str| listed.lines().any(|line| line == size);
-    let mut sizes = Vec::new();
-    for mode in modes {
-        let size = resolution(mode.name());
-        // The kernel names a television mode that sends each pixel twice by its real width.
-        let is_doubled =
-            mode.width == 1440 && mode.height <= 576 && is_listed(&size.replacen("1440", "720", 1));
-        if !is_listed(&size) && !is_doubled && !sizes.contains(&size) {
-            sizes.push(size);
-        }
-    }
-    sizes
+pub fn dropped_sizes(connector: &ConnectorName, edid: &Edid) -> Vec<String> {
+    DriverList::read(connector).map(|list| list.missing_sizes(edid)).unwrap_or_default()
 }

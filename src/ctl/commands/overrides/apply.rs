@@ -47,7 +47,7 @@ pub fn run(out: &mut Output, targets: &Targets, args: &Apply) -> Result<Outcome,
     let mut warnings = loaded.warnings.clone();
     warnings.extend(checks::beyond_driver(&item, &connector.info, args.enable));
     if !loaded.awaits_docking {
-        let dropped = diagnosis::dropped_sizes(name, &item.decoded.monitor);
+        let dropped = diagnosis::dropped_sizes(name, &item.decoded.edid());
         warnings.extend(checks::warnings(&item, name, &dropped));
     }
     // Nobody can judge an EDID that is not in force yet.

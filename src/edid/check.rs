@@ -179,12 +179,13 @@ fn data_blocks(edid: &Edid, warnings: &mut Warnings) {
     });
 }
 
+fn has_serial_text(edid: &Edid) -> bool {
+    edid.descriptors().any(|part| matches!(&part.content, Descriptor::Serial(serial) if !placeholder::is_serial_text(&serial.text)))
+}
+
 fn placeholders(edid: &Edid, warnings: &mut Warnings) {
     let base = edid.base();
-    let real_text = |content: &Descriptor| matches!(content, Descriptor::Serial(serial) if !placeholder::is_serial_text(&serial.text));
-    if placeholder::is_serial_number(base.serial_number)
-        && !edid.descriptors().any(|part| real_text(&part.content))
-    {
+    if placeholder::is_serial_number(base.serial_number) && !has_serial_text(edid) {
         warnings.add(SERIAL_NUMBER_AT, Problem::PlaceholderSerial);
     }
     if let Some(size) = base.size_mm().filter(|&size| placeholder::is_size(size)) {
@@ -194,7 +195,7 @@ fn placeholders(edid: &Edid, warnings: &mut Warnings) {
 
 fn implausible_values(edid: &Edid, warnings: &mut Warnings) {
     let base = edid.base();
-    if implausible::is_shared_serial(base) {
+    if implausible::is_shared_serial(base) && !has_serial_text(edid) {
         warnings.add(SERIAL_NUMBER_AT, Problem::SharedSerial);
     }
     if base.gamma.is_some_and(implausible::is_unset_gamma) {

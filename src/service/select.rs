@@ -4,7 +4,7 @@ use md5::{Digest, Md5};
 
 use super::{Connector, State, description};
 use crate::drm::ConnectorName;
-use crate::edid::{Hex, WarningKind};
+use crate::edid::{Hex, implausible};
 use crate::text::printable;
 
 /// A selector is echoed in an error, and a caller may send megabytes.
@@ -67,8 +67,7 @@ impl Connector {
         self.decoded.as_ref().is_some_and(|decoded| {
             let monitor = &decoded.monitor;
             // A number that many units share is no serial, but scripts may go by it.
-            let is_shared =
-                decoded.warnings.iter().any(|warning| warning.kind() == WarningKind::SharedSerial);
+            let is_shared = implausible::is_shared_serial(decoded.edid().base());
             let shared = is_shared.then(|| monitor.serial_number.to_string());
             let names = [Some(&monitor.id), monitor.serial.as_ref().or(shared.as_ref())];
             names.into_iter().flatten().any(|name| is_same_but_for_case(name, selector))

@@ -89,6 +89,8 @@ fn each_fault_has_its_code_severity_and_offset_and_the_docs_list_it() {
         let [severity, code, _] = wanted.split(' ').collect::<Vec<_>>()[..] else { unreachable!() };
         assert!(docs.contains(&format!("| `{code}` | {severity} |")), "{code}");
     }
+    let with_text = sound().vendor("SAM", 1).serial_number(0x4b49_3234).text(1, 0xff, b"H4ZN1");
+    assert_eq!(warnings(&with_text.build()), [""; 0]);
     // One top line rate given as both limits is how Adaptive-Sync displays say it.
     assert_eq!(warnings(&limits("30 90 a0 a0 21")), [""; 0]);
 }

@@ -102,8 +102,12 @@ fn plain(text: &str) -> Cow<'_, str> {
         let word = word.replace(|c: char| !c.is_ascii_graphic(), "").replace("''", "\"");
         word.replace('*', if is_size { "x" } else { "" })
     });
-    // A run of zeros is a field that firmware left unfilled.
-    Vec::from_iter(words.filter(|word| !word.is_empty() && !word.contains("0000"))).join(" ").into()
+    Vec::from_iter(words.filter(|word| !word.is_empty() && !is_filler(word))).join(" ").into()
+}
+
+/// A field that firmware left unfilled.
+fn is_filler(word: &str) -> bool {
+    word.contains("0000") && word.bytes().all(|byte| byte == b'0' || !byte.is_ascii_alphanumeric())
 }
 
 /// `Acme` for `Acme Electronics Co., Ltd.`

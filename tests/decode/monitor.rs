@@ -81,6 +81,8 @@ fn display_names_are_what_owners_would_say() {
         ("APP", b"Cinema Displa", "Apple Cinema Displa 27\""),
         ("VES", b"43UHD_LCD_TV", "Vestel 43UHD LCD TV"),
         ("PHL", b"0000", "Philips 27\""),
+        ("SAM", b"LTN154AT10000", "Samsung LTN154AT10000"),
+        ("SAM", b"S24 00000", "Samsung S24"),
         ("QQX", b"1440*900  A*", "1440x900 A"),
         ("PHL", b"PHL 243V7", "Philips 243V7"),
         ("ACI", b"VG248", "ASUS VG248"),

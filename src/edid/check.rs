@@ -9,6 +9,7 @@ use super::{Block, Edid, Version, cta, displayid, placeholder};
 
 // Where the fields of the base block lie that a warning can point to.
 const SERIAL_NUMBER_AT: usize = 12;
+const YEAR_AT: usize = 17;
 const VERSION_AT: usize = 18;
 const SIZE_AT: usize = 21;
 const GAMMA_AT: usize = 23;
@@ -197,6 +198,9 @@ fn implausible_values(edid: &Edid, warnings: &mut Warnings) {
     let base = edid.base();
     if implausible::is_shared_serial(base) && !has_serial_text(edid) {
         warnings.add(SERIAL_NUMBER_AT, Problem::SharedSerial);
+    }
+    if implausible::is_bad_year(base.year) {
+        warnings.add(YEAR_AT, Problem::ImplausibleYear(base.year));
     }
     if base.gamma.is_some_and(implausible::is_unset_gamma) {
         warnings.add(GAMMA_AT, Problem::ImplausibleGamma);

@@ -19,6 +19,11 @@ pub(crate) fn is_unset_gamma(gamma: f64) -> bool {
     gamma == 1.0
 }
 
+/// The decoder reads no clock, so that the same bytes always give the same warnings.
+pub(crate) fn is_bad_year(year: u32) -> bool {
+    year > 2040
+}
+
 pub(crate) fn is_bad_mode(timing: &Timing) -> bool {
     is_bad_size_or_rate(timing.width, timing.height, timing.refresh_hz())
 }

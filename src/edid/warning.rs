@@ -57,6 +57,7 @@ pub(crate) enum Problem {
     SharedSerial,
     ImplausiblePrimaries,
     ImplausibleGamma,
+    ImplausibleYear(u32),
     ImplausibleLuminance,
     ImplausibleMode { width: u32, height: u32, refresh_hz: u32 },
     DamagedPaste { lines: [u32; 2], cause: &'static str },
@@ -126,6 +127,7 @@ impl Warning {
             Problem::SharedSerial => WarningKind::SharedSerial,
             Problem::ImplausiblePrimaries => WarningKind::ImplausiblePrimaries,
             Problem::ImplausibleGamma => WarningKind::ImplausibleGamma,
+            Problem::ImplausibleYear(_) => WarningKind::ImplausibleYear,
             Problem::ImplausibleLuminance => WarningKind::ImplausibleLuminance,
             Problem::ImplausibleMode { .. } => WarningKind::ImplausibleMode,
         }
@@ -225,6 +227,9 @@ impl fmt::Display for Warning {
                 write!(f, "the primaries span no real gamut, so they are left out")
             }
             Problem::ImplausibleGamma => write!(f, "the gamma was left at zero, so it is left out"),
+            Problem::ImplausibleYear(year) => {
+                write!(f, "the year, {year}, lies far in the future, so the date cannot be trusted")
+            }
             Problem::ImplausibleLuminance => write!(
                 f,
                 "a luminance is over 10,000 nits or an average above the peak, so that value is left out"

@@ -48,4 +48,5 @@ warning_kinds! {
     ImplausibleGamma: "implausible-gamma", Note;
     ImplausibleLuminance: "implausible-luminance", Note;
     ImplausibleMode: "implausible-mode", Note;
+    ImplausibleYear: "implausible-year", Note;
 }

@@ -78,6 +78,7 @@ fn each_fault_has_its_code_severity_and_offset_and_the_docs_list_it() {
         (Builder::new().build(), "note placeholder-serial 12"),
         (sound().set(21, "10 09").build(), "note placeholder-size 21"),
         (sound().vendor("SAM", 1).serial_number(0x4b49_3234).build(), "note shared-serial 12"),
+        (sound().set(17, "ff").build(), "note implausible-year 17"),
         (sound().set(23, "00").build(), "note implausible-gamma 23"),
         (sound().set(30, "10").build(), "note implausible-primaries 25"),
         (sound().cta(&["e5 06 05 01 60 70"], &[]).build(), "note implausible-luminance 132"),

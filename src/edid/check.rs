@@ -27,6 +27,9 @@ pub(super) fn all(edid: &Edid, warnings: &mut Warnings) {
 
 fn structure(edid: &Edid, warnings: &mut Warnings) {
     let bytes = edid.bytes;
+    if let Some(filler) = framing::failed_read(bytes) {
+        warnings.add(HEADER.len(), Problem::FailedRead(filler));
+    }
     if !bytes.starts_with(&HEADER) {
         warnings.add(0, Problem::BadHeader);
     }

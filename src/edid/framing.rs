@@ -75,6 +75,12 @@ pub(crate) fn is_blank(block: &[u8]) -> bool {
     block.iter().all(|&byte| byte == 0xff)
 }
 
+/// The byte that fills the base block after its header, where the bus died during the read.
+pub(crate) fn failed_read(bytes: &[u8]) -> Option<u8> {
+    let body = bytes.get(HEADER.len()..EXTENSION_COUNT_AT)?;
+    [0, 0xff].into_iter().find(|filler| body.iter().all(|byte| byte == filler))
+}
+
 /// A good block sums to zero.
 pub(crate) fn sum(bytes: &[u8]) -> u8 {
     bytes.iter().fold(0, |sum, &byte| sum.wrapping_add(byte))

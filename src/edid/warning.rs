@@ -32,6 +32,7 @@ pub enum Severity {
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Problem {
+    FailedRead(u8),
     BadHeader,
     BadChecksum { right: u8 },
     MissingBlocks { announced: usize, found: usize },
@@ -112,6 +113,7 @@ impl Warning {
             Problem::ShortDataBlock(_) => WarningKind::ShortDataBlock,
             Problem::BadSectionLength(_) => WarningKind::BadDisplayIdLength,
             Problem::BadSectionChecksum => WarningKind::BadDisplayIdChecksum,
+            Problem::FailedRead(_) => WarningKind::FailedRead,
             Problem::BadHeader => WarningKind::BadHeader,
             Problem::UnknownVersion | Problem::BadMajorVersion(_) => WarningKind::UnknownVersion,
             Problem::UnknownCode(..) => WarningKind::UnknownVideoCode,
@@ -138,6 +140,10 @@ impl fmt::Display for Warning {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let block = self.offset / super::framing::BLOCK_LEN;
         match self.problem {
+            Problem::FailedRead(byte) => write!(
+                f,
+                "the read failed: after the header every byte is {byte:02X}, so nothing here is the monitor's"
+            ),
             Problem::BadHeader => {
                 write!(f, "the header is damaged, so strict programs may refuse this EDID")
             }
@@ -314,11 +320,12 @@ impl Warnings {
     pub fn worst_first(mut self) -> Vec<Warning> {
         self.0.sort_by_key(|warning| {
             let rank = match warning.problem {
+                Problem::FailedRead(_) => 0,
                 Problem::MissingBlocks { .. } | Problem::BlankBlock | Problem::TrailingBytes(_) => {
-                    0
+                    1
                 }
-                Problem::BadChecksum { .. } => 1,
-                _ => 2,
+                Problem::BadChecksum { .. } => 2,
+                _ => 3,
             };
             (warning.severity(), rank, warning.offset)
         });

@@ -49,4 +49,5 @@ warning_kinds! {
     ImplausibleLuminance: "implausible-luminance", Note;
     ImplausibleMode: "implausible-mode", Note;
     ImplausibleYear: "implausible-year", Note;
+    FailedRead: "failed-read", Error;
 }

@@ -183,3 +183,32 @@ fn a_mode_that_the_kernel_names_otherwise_is_not_called_dropped() {
     let _daemon = rig.start(&[]);
     assert_eq!(doctor(&rig, &[]), (0, vec![]));
 }
+
+#[test]
+fn a_header_with_nothing_behind_it_is_a_failed_read_for_which_no_edit_is_suggested() {
+    for filler in [0, 0xff] {
+        let bytes = [&alpha()[..8], &[filler; 120]].concat();
+        let rig = rig();
+        let _daemon = rig.start(&[]);
+        let file = rig.root().join("failed.bin");
+        std::fs::write(&file, &bytes).unwrap();
+        let file = file.to_str().unwrap();
+        let shown = rig.edidctl(&["show", "--json", file]).json().remove(0);
+        let first = &shown["warnings"][0];
+        assert_eq!([&first["code"], &first["severity"]], ["failed-read", "error"]);
+        assert_eq!(shown["monitor"]["size_mm"], Value::Null);
+        assert_eq!(doctor(&rig, &[file]), (1, vec!["failed-read".into()]));
+
+        for (status, in_sysfs) in
+            [("disconnected", vec![]), ("connected", alpha()), ("connected", bytes.clone())]
+        {
+            rig.set(DP1, status, &in_sysfs);
+            rig.add_ddc(DP1, "ddc").load(&bytes);
+            rig.edidctl(&["rescan"]).ok();
+            let said = words(&rig, &[DP1, file]);
+            assert!(said.contains("card0-DP-1: ") && !said.contains("edidctl edit"), "{said}");
+        }
+        let refusal = rig.edidctl(&["override", "apply", "--yes", DP1, file]).stderr;
+        assert!(refusal.contains("the read failed") && !refusal.contains("edit"), "{refusal}");
+    }
+}

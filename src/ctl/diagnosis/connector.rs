@@ -10,7 +10,7 @@ use crate::ctl::targets::Item;
 use crate::ctl::targets::machine::View;
 use crate::drm::Status;
 use crate::drm::ddc;
-use crate::edid::Severity;
+use crate::edid::{Severity, framing};
 use crate::service::{Connector, Disconnects};
 
 /// So many disconnects within so many minutes are no longer someone's hand on the cable.
@@ -39,11 +39,13 @@ impl Diagnosis {
             self.add(finding.on(name));
         }
         let is_overridden = is_overridden(connector);
-        if connector.ambiguous {
+        let item = Item::of_connector(connector);
+        let is_read = item.as_ref().is_some_and(|item| item.failed_read().is_none());
+        if connector.ambiguous && is_read {
             let twins = twins(connector, &self.files).on(name);
             self.add(if is_overridden { twins.excused() } else { twins });
         }
-        if let Some(item) = Item::of_connector(connector) {
+        if let Some(item) = item {
             self.edid(&item);
             self.dropped_modes(connector);
         }
@@ -83,6 +85,10 @@ fn why_empty(connector: &Connector, files: &FileNames) -> Finding {
     let over_ddc =
         (connector.status == Status::Disconnected).then(|| ddc::read_connector(connector.name()));
     match over_ddc {
+        Some(Ok(bytes)) if framing::failed_read(&bytes).is_some() => {
+            finding(". A monitor does answer, but the read of its EDID fails after the header")
+                .advise("Switch it on, plug it in again, and then try another cable.")
+        }
         Some(Ok(bytes)) if has_bad_base_sum(&bytes) => finding(
             ". A monitor does answer, but the driver refuses it for the bad checksum of its EDID",
         )

@@ -4,7 +4,7 @@ use super::connector::lacks_edid_normally;
 use super::{Diagnosis, FileNames, Finding};
 use crate::ctl::targets::machine::View;
 use crate::drm::{Status, ddc};
-use crate::edid::Severity;
+use crate::edid::{Severity, framing};
 use crate::service::{Connector, EdidSource};
 
 impl Diagnosis {
@@ -15,6 +15,13 @@ impl Diagnosis {
             |decoded| Ok(decoded.bytes.clone()),
         );
         let finding = match over_ddc {
+            Ok(over_ddc) if framing::failed_read(&over_ddc).is_some() => {
+                let is_told = connector
+                    .decoded
+                    .as_ref()
+                    .is_some_and(|own| framing::failed_read(&own.bytes).is_some());
+                (!is_told).then(|| bad_cable(connector, "the read over DDC fails after the header"))
+            }
             Ok(over_ddc) => mismatch(connector, &over_ddc, &self.files),
             Err(ddc::Error::Permission(_)) if view.no_daemon.is_none() => {
                 return self.lacks_root = true;
@@ -47,11 +54,15 @@ fn trouble(connector: &Connector, error: &ddc::Error) -> Option<Finding> {
                 .advise("Ask as root:")
                 .run("sudo edidctl doctor")
         }
-        _ if is_cable => Finding::new(Severity::Warning, "bad-cable", error.to_string())
-            .on(connector.name())
-            .advise("The EDID may fail to load at the next plug. Try another cable."),
+        _ if is_cable => bad_cable(connector, error),
         _ => return None,
     })
+}
+
+fn bad_cable(connector: &Connector, why: impl ToString) -> Finding {
+    Finding::new(Severity::Warning, "bad-cable", why.to_string())
+        .on(connector.name())
+        .advise("The EDID may fail to load at the next plug. Try another cable.")
 }
 
 fn mismatch(connector: &Connector, over_ddc: &[u8], files: &FileNames) -> Option<Finding> {

@@ -11,12 +11,15 @@ use crate::monitor::Monitor;
 impl Diagnosis {
     pub fn edid(&mut self, item: &Item) {
         self.monitors += 1;
+        if let Some(finding) = failed_read(item) {
+            return self.add(finding);
+        }
         let matters = |warning: &&Warning| match warning.kind() {
             WarningKind::NoPreferredMode => needs_preferred_mode(&item.decoded.monitor),
             _ => warning.severity() != Severity::Note,
         };
         if let Some(warning) = item.paste_warning() {
-            let finding = Finding::new(warning.severity(), warning.code(), warning.to_string());
+            let finding = Finding::of(warning);
             self.add(
                 finding
                     .advise("Copy it again, or save the EDID as a binary file.")
@@ -31,6 +34,12 @@ impl Diagnosis {
         self.dropped_timings(item);
         self.hidden_hdr(item);
     }
+}
+
+/// All else that is wrong with such bytes follows from this.
+pub(super) fn failed_read(item: &Item) -> Option<Finding> {
+    let finding = Finding::of(item.failed_read()?).on(item.origin());
+    Some(finding.advise("Switch the monitor on, plug it in again, and read it anew. Then try another cable, with no adapter."))
 }
 
 /// Faults that monitors work with. The kernel passes over a descriptor that is no mode and a code
@@ -62,7 +71,7 @@ fn needs_preferred_mode(monitor: &Monitor) -> bool {
 
 fn finding(item: &Item, warning: &Warning, files: &FileNames) -> Finding {
     let target = item.as_argument();
-    let finding = Finding::new(warning.severity(), warning.code(), warning.to_string());
+    let finding = Finding::of(warning);
     let is_overridden = item.connector.as_ref().is_some_and(|connector| connector.overridden);
     let is_unread =
         matches!(warning.kind(), WarningKind::MissingBlocks | WarningKind::RepeatedBlock);

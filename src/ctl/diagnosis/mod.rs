@@ -10,7 +10,7 @@ mod unused;
 
 use serde::Serialize;
 
-use crate::edid::Severity;
+use crate::edid::{Severity, Warning};
 use file_names::FileNames;
 
 pub use modes::dropped_sizes;
@@ -32,6 +32,10 @@ impl Finding {
     fn new(severity: Severity, code: &'static str, message: impl Into<String>) -> Self {
         let message = message.into();
         Self { severity, code, source: None, message, advice: "", command: None, is_remark: false }
+    }
+
+    fn of(warning: &Warning) -> Self {
+        Self::new(warning.severity(), warning.code(), warning.to_string())
     }
 
     fn remark(code: &'static str, message: impl Into<String>) -> Self {

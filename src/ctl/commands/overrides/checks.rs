@@ -11,6 +11,9 @@ use crate::service::ConnectorInfo;
 use crate::text::quoted;
 
 pub fn file(item: &Item) -> Result<(), Failure> {
+    if let Some(warning) = item.failed_read() {
+        return Err(Failure::of(&item.origin(), warning));
+    }
     let bytes = &item.decoded.bytes;
     let why = match firmware::refusal(bytes) {
         Some(why) => {

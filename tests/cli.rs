@@ -528,3 +528,9 @@ fn doctor_notes_what_the_kernel_and_desktops_pass_over_with_a_cure_that_works() 
         assert_eq!(run(&["doctor", "--json", "fixed.bin"]).stdout, "");
     }
 }
+
+#[test]
+fn doctor_tells_a_fault_that_is_in_two_places_once() {
+    let twice = Builder::new().cta(&["42 fa fa"], &[]).build();
+    assert_eq!(piped(&["doctor", "--json", "-"], &twice).json().len(), 1);
+}

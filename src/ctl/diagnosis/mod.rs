@@ -8,6 +8,8 @@ mod machine;
 mod modes;
 mod unused;
 
+use std::collections::HashSet;
+
 use serde::Serialize;
 
 use crate::edid::{Severity, Warning};
@@ -62,6 +64,7 @@ impl Finding {
 #[derive(Default)]
 pub struct Diagnosis {
     findings: Vec<Finding>,
+    told: HashSet<(&'static str, Option<String>, String)>,
     files: FileNames,
     pub monitors: usize,
     /// Whether a bus was closed to us while the daemon runs, which is as it should be.
@@ -70,8 +73,8 @@ pub struct Diagnosis {
 
 impl Diagnosis {
     fn add(&mut self, finding: Finding) {
-        // One missing module shows on every connector.
-        if finding.source.is_some() || !self.findings.contains(&finding) {
+        // One missing module shows on every connector, and one fault can be in several places.
+        if self.told.insert((finding.code, finding.source.clone(), finding.message.clone())) {
             self.findings.push(finding);
         }
     }

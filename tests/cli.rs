@@ -534,3 +534,14 @@ fn doctor_tells_a_fault_that_is_in_two_places_once() {
     let twice = Builder::new().cta(&["42 fa fa"], &[]).build();
     assert_eq!(piped(&["doctor", "--json", "-"], &twice).json().len(), 1);
 }
+
+#[test]
+fn show_names_atmos_and_dts_x() {
+    let shown = |audio| piped(&["show", "-"], &Builder::new().cta(&[audio], &[]).build()).stdout;
+    let with = shown("29 570701 5f0703 670703");
+    for line in ["e-ac-3, Dolby Atmos, 8 ch", "dts-hd, DTS:X, 8 ch", "mat, Dolby Atmos, 8 ch"] {
+        assert!(with.contains(line), "{with}");
+    }
+    let without = shown("29 570700 5f0701 670700");
+    assert!(!without.contains("Atmos") && !without.contains("DTS:X"));
+}

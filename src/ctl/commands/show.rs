@@ -11,6 +11,7 @@ use crate::ctl::output::{self, DIM, HEADING, KEY, Output};
 use crate::ctl::targets::machine::{View, in_order};
 use crate::ctl::targets::panel::Panel;
 use crate::ctl::targets::{Item, Targets};
+use crate::edid::cta::{AudioFeatures, DataBlock};
 use crate::edid::timing::Ycbcr420;
 use crate::edid::{Numbers, Warning};
 use crate::monitor::gamut;
@@ -79,7 +80,7 @@ fn show(out: &mut Output, item: &Item, view: Option<&View>) -> io::Result<()> {
         ("HDR", hdr(monitor)),
         ("Refresh", refresh(monitor)),
         ("HDMI", monitor.hdmi.iter().map(hdmi).collect()),
-        ("Audio", monitor.audio.iter().map(audio).collect()),
+        ("Audio", audio_formats(item)),
         ("Speakers", vec![monitor.speakers.names().join(", ")]),
         ("Role", panel.as_ref().map_or_else(|| role(monitor), tiling)),
         ("Modes", modes(monitor)),
@@ -201,9 +202,34 @@ fn hdmi(hdmi: &HdmiSupport) -> String {
     ])
 }
 
-fn audio(audio: &AudioSupport) -> String {
+fn audio_formats(item: &Item) -> Vec<String> {
+    let edid = item.decoded.edid();
+    let descriptors = || {
+        edid.cta_data_blocks().flat_map(|part| match &part.content {
+            DataBlock::Audio(audio) => audio.formats.as_slice(),
+            _ => &[],
+        })
+    };
+    let line = |support: &AudioSupport| {
+        let own = descriptors().filter(|descriptor| descriptor.format == support.format);
+        audio(support, own.map(|descriptor| descriptor.features).find_map(object_audio))
+    };
+    item.decoded.monitor.audio.iter().map(line).collect()
+}
+
+/// Its trade name.
+fn object_audio(features: AudioFeatures) -> Option<&'static str> {
+    features.names().into_iter().find_map(|name| match name {
+        "joint-object-coding" | "object-audio" => Some("Dolby Atmos"),
+        "dts-x" => Some("DTS:X"),
+        _ => None,
+    })
+}
+
+fn audio(audio: &AudioSupport, objects: Option<&str>) -> String {
     joined([
         Some(audio.format.to_string()),
+        objects.map(Into::into),
         audio.channels.map(|channels| format!("{channels} ch")),
         numbers(audio.sample_rates_hz, 1000.0, "kHz"),
         numbers(audio.bit_depths, 1.0, "bit"),

@@ -1,21 +1,25 @@
 //! `edidctl diff`: a line for each difference in meaning.
 
 mod difference;
+mod facts;
+mod fields;
 
 use std::ffi::OsString;
 use std::io;
 
 use serde_json::Value;
 
-use crate::ctl::commands::diff::difference::{Difference, Facts, compare};
+use self::difference::{Difference, compare};
+use self::facts::Facts;
 use crate::ctl::failure::{Failure, Outcome};
 use crate::ctl::output::tree;
 use crate::ctl::output::{BAD, CAUTION, GOOD, Output};
 use crate::ctl::targets::Targets;
+use crate::report::Decoded;
 
 pub fn run(out: &mut Output, targets: &Targets, names: &[OsString]) -> Result<Outcome, Failure> {
     let [old, new] = match [0, 1].map(|index| targets.one(names, index)) {
-        [Ok(old), Ok(new)] => [old, new].map(|item| Facts::of(&item.decoded)),
+        [Ok(old), Ok(new)] => facts_of([&old.decoded, &new.decoded]),
         [Err(first), Err(second)] => {
             return out.message(&first).map_err(Into::into).and(Err(second));
         }
@@ -28,6 +32,12 @@ pub fn run(out: &mut Output, targets: &Targets, names: &[OsString]) -> Result<Ou
         if out.json { out.json_line(difference)? } else { print(out, difference, key_width)? }
     }
     Ok(Outcome::found_if(!differences.is_empty()))
+}
+
+/// The fields say much twice, so they count only where the facts show no difference.
+fn facts_of(both: [&Decoded; 2]) -> [Facts; 2] {
+    let [old, new] = both.map(Facts::of);
+    if compare(&old, &new).is_empty() { both.map(fields::of) } else { [old, new] }
 }
 
 fn print(out: &mut Output, difference: &Difference, key_width: usize) -> io::Result<()> {
@@ -44,5 +54,106 @@ fn describe(value: &Value) -> String {
         None => tree::inline(value),
         Some("no") => tree::mode(value),
         Some(chroma) => format!("{}, {chroma} 4:2:0", tree::mode(value)),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use edidd_rig::edid::{Builder, FULL_HD, samples, sealed};
+
+    use super::*;
+
+    fn differences(old: &[u8], new: &[u8]) -> Vec<String> {
+        let [old, new] = [old, new].map(|bytes| Decoded::new(bytes, false).unwrap());
+        let [old, new] = facts_of([&old, &new]);
+        compare(&old, &new).iter().map(|found| format!("{} {}", found.key, found.change)).collect()
+    }
+
+    fn with_cta(data_blocks: &[&str]) -> Vec<u8> {
+        Builder::new().cta(data_blocks, &[]).build()
+    }
+
+    #[test]
+    fn the_order_of_data_blocks_makes_no_difference() {
+        let (video, audio) = ("41 04", "23 09 07 07");
+        assert_eq!(differences(&with_cta(&[video, audio]), &with_cta(&[audio, video])), [""; 0]);
+    }
+
+    #[test]
+    fn a_mode_that_is_gone_is_told_once() {
+        assert_eq!(differences(&with_cta(&["42 04 13"]), &with_cta(&["41 04"])), ["modes removed"]);
+    }
+
+    #[test]
+    fn atmos_the_native_flag_and_a_timings_size_are_told_beside_other_differences() {
+        let old = Builder::new().cta(&["41 04", "23 570700"], &[FULL_HD]);
+        let new = Builder::new()
+            .set(17, "1f")
+            .cta(&["41 84", "23 570701"], &[&FULL_HD.replace("55 50", "56 50")]);
+        assert_eq!(
+            differences(&old.build(), &new.build()),
+            [
+                "audio.e-ac-3.features added",
+                "timing.1280x720@60.native changed",
+                "timing.1920x1080@60.size_mm added",
+                "year changed"
+            ]
+        );
+    }
+
+    /// What `decode --json` has in `blocks`, but for the bytes and where they lie.
+    fn decoding(bytes: &[u8]) -> Option<Value> {
+        fn strip(value: &mut Value) {
+            match value {
+                Value::Array(items) => {
+                    items.retain(|item| item["kind"] != "padding");
+                    items.iter_mut().for_each(strip);
+                }
+                Value::Object(fields) => {
+                    fields.retain(|key, _| {
+                        !["hex", "checksum"].contains(&&**key)
+                            && !key.ends_with("offset")
+                            && !key.ends_with("length")
+                    });
+                    fields.values_mut().for_each(strip);
+                }
+                _ => {}
+            }
+        }
+        let mut blocks = tree::to_value(&crate::Edid::parse(bytes).ok()?.blocks());
+        strip(&mut blocks);
+        Some(blocks)
+    }
+
+    /// With every sum right, so that no warning gives the flip away.
+    fn flipped(bytes: &[u8], bit: usize) -> Vec<u8> {
+        let mut bytes = bytes.to_vec();
+        bytes[bit / 8] ^= 1 << (bit % 8);
+        for block in bytes.chunks_mut(128).filter(|block| block[0] == 0x70 && block[2] <= 121) {
+            let end = usize::from(block[2]) + 5;
+            block[end] = block[1..end].iter().fold(0, |sum: u8, &byte| sum.wrapping_sub(byte));
+        }
+        sealed(bytes)
+    }
+
+    #[test]
+    fn no_flipped_bit_that_changes_the_decoding_is_missed() {
+        let mut random = fastrand::Rng::with_seed(20);
+        let every_bit = std::env::var_os("DIFF_EVERY_BIT").is_some();
+        for bytes in samples() {
+            let before = decoding(&bytes);
+            for bit in (0..bytes.len() * 8).filter(|_| every_bit || random.u8(..8) == 0) {
+                let other = flipped(&bytes, bit);
+                if decoding(&other).is_some_and(|after| Some(after) != before) {
+                    assert_ne!(
+                        differences(&bytes, &other),
+                        [""; 0],
+                        "bit {} of byte {}",
+                        bit % 8,
+                        bit / 8
+                    );
+                }
+            }
+        }
     }
 }

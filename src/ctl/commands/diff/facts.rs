@@ -1,0 +1,163 @@
+//! What an EDID says, under keys that do not depend on where it is stored.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use serde_json::Value;
+
+use crate::ctl::output::format::porches;
+use crate::ctl::output::tree;
+use crate::edid::Edid;
+use crate::edid::base::Descriptor;
+use crate::edid::cta::DataBlock;
+use crate::report::Decoded;
+
+/// Keys of parts that tell of layout, or that list timings.
+#[rustfmt::skip]
+const LAYOUT_KEYS: [&str; 18] = [
+    "offset", "length", "hex", "kind", "checksum", "extension_count", "descriptors_offset", "payload_length",
+    "section_sum_valid", "revision", "encoding", "tags", "timings", "established_timings", "standard_timings",
+    "cvt_codes", "indexes", "vics",
+];
+
+/// Whether the answers hold this field of a part, so that it would be told twice.
+fn is_answered(kind: &str, key: &str) -> bool {
+    matches!(
+        (kind, key),
+        ("name" | "serial" | "audio" | "speaker-allocation" | "detailed-timing", _)
+            | (
+                "base",
+                "pnp_id"
+                    | "product_code"
+                    | "serial_number"
+                    | "week"
+                    | "year"
+                    | "version"
+                    | "size_cm"
+                    | "gamma"
+                    | "primaries"
+            )
+            | ("range-limits", "vertical_hz" | "horizontal_khz" | "max_pixel_clock_mhz")
+            | (
+                "hdmi" | "hdmi-forum",
+                "cec_address" | "deep_color_bits" | "max_frl_gbps" | "vrr_min_hz" | "vrr_max_hz"
+            )
+            | ("hdr-static-metadata", "max_nits" | "max_average_nits" | "min_nits")
+            | ("colorimetry", "colorimetry")
+            | ("displayid", "version" | "product_type")
+    )
+}
+
+/// The values under each key. A key of a list has one for each item.
+#[derive(Default)]
+pub struct Facts(pub(super) BTreeMap<String, BTreeMap<String, Value>>);
+
+impl Facts {
+    pub fn of(decoded: &Decoded) -> Self {
+        let mut facts = Self::default();
+        for (key, value) in tree::to_value(&decoded.monitor).as_object().into_iter().flatten() {
+            match (&**key, value) {
+                // These follow from others, which are told.
+                (
+                    "fastest_mode" | "diagonal_inches" | "ppi" | "vrr_range" | "hdr_ready"
+                    | "max_bits_per_color" | "srgb_default",
+                    _,
+                ) => {}
+                // These have no parts worth telling apart.
+                ("preferred_mode" | "size_mm", _) => facts.add(key, value),
+                _ => facts.add_all(key, value),
+            }
+        }
+        let edid = decoded.edid();
+        for timing in edid.timings().iter().map(|listed| listed.timing) {
+            let text = format!("{} {}", porches(timing.horizontal), porches(timing.vertical));
+            facts.add(&format!("timing.{timing}"), &text.into());
+        }
+        facts.add_timing_marks(&edid);
+        facts.add_audio_features(&edid);
+        let codes: BTreeSet<_> = decoded.warnings.iter().map(|warning| warning.code()).collect();
+        facts.insert("warnings".into(), format!("{codes:?}"), tree::to_value(&codes));
+        edid.blocks().iter().for_each(|block| facts.add_part(&tree::to_value(block)));
+        facts
+    }
+
+    fn add_timing_marks(&mut self, edid: &Edid) {
+        let mut marks: BTreeMap<String, [bool; 2]> = BTreeMap::new();
+        for listed in edid.timings() {
+            let [native, stereo] = marks.entry(listed.timing.to_string()).or_default();
+            (*native, *stereo) = (*native || listed.native, *stereo || listed.stereo);
+        }
+        for (mode, marks) in marks {
+            for (name, mark) in ["native", "stereo"].into_iter().zip(marks) {
+                self.insert(format!("timing.{mode}.{name}"), mark.to_string(), mark.into());
+            }
+        }
+        for part in edid.descriptors() {
+            if let Descriptor::DetailedTiming(detailed) = &part.content {
+                self.add(
+                    &format!("timing.{}.size_mm", detailed.timing),
+                    &tree::to_value(&detailed.size_mm),
+                );
+            }
+        }
+    }
+
+    fn add_audio_features(&mut self, edid: &Edid) {
+        for part in edid.cta_data_blocks() {
+            let DataBlock::Audio(audio) = &part.content else { continue };
+            for descriptor in &audio.formats {
+                let key = format!("audio.{}.features", descriptor.format);
+                self.add_all(&key, &tree::to_value(&descriptor.features));
+            }
+        }
+    }
+
+    /// Values are the same if their `identity` is.
+    pub(super) fn insert(&mut self, key: String, identity: String, value: Value) {
+        self.0.entry(key).or_default().insert(identity, value);
+    }
+
+    fn add(&mut self, key: &str, value: &Value) {
+        if !tree::is_blank(value) && *value != false {
+            self.insert(key.to_owned(), value.to_string(), value.clone());
+        }
+    }
+
+    fn add_all(&mut self, key: &str, value: &Value) {
+        match value {
+            Value::Object(fields) => fields
+                .iter()
+                .for_each(|(inner, value)| self.add_all(&format!("{key}.{inner}"), value)),
+            Value::Array(items) if !items.iter().any(Value::is_number) => {
+                items.iter().for_each(|item| self.add(key, item))
+            }
+            _ => self.add(key, value),
+        }
+    }
+
+    fn add_part(&mut self, part: &Value) {
+        let kind = part["kind"].as_str().unwrap_or_default();
+        if tree::is_raw(kind) {
+            return self.add(&format!("blocks.{kind}"), &part["hex"]);
+        }
+        let is_fact = |key: &str| !LAYOUT_KEYS.contains(&key) && !is_answered(kind, key);
+        for (key, value) in part
+            .as_object()
+            .into_iter()
+            .flatten()
+            .filter(|(key, value)| is_fact(key) && *value != 0)
+        {
+            match value {
+                Value::Array(parts) if matches!(&**key, "descriptors" | "data_blocks") => {
+                    parts.iter().for_each(|part| self.add_part(part));
+                }
+                _ => self.add_all(&format!("blocks.{kind}.{key}"), &without_listings(value)),
+            }
+        }
+    }
+}
+
+fn without_listings(value: &Value) -> Value {
+    let mut value = value.clone();
+    value.as_object_mut().map(|fields| fields.shift_remove("timings"));
+    value
+}

@@ -10,16 +10,8 @@ use crate::ctl::output::tree;
 use crate::edid::framing::EXTENSION_COUNT_AT;
 use crate::report::Decoded;
 
-const LAYOUT_KEYS: [&str; 8] = [
-    "offset",
-    "length",
-    "hex",
-    "kind",
-    "checksum",
-    "extension_count",
-    "descriptors_offset",
-    "payload_length",
-];
+const LAYOUT_KEYS: [&str; 7] =
+    ["offset", "length", "hex", "kind", "checksum", "descriptors_offset", "payload_length"];
 
 #[derive(Default)]
 struct Fields {
@@ -51,6 +43,7 @@ impl Fields {
                 ("descriptors" | "data_blocks", Value::Array(parts)) => {
                     parts.iter().for_each(|part| self.add_part(part, false))
                 }
+                ("extension_count", _) if kind == "base" => {}
                 _ if LAYOUT_KEYS.contains(&key.as_str()) => {}
                 // Each block of a kind repeats these, so their number tells only of the layout.
                 _ if is_block && value[0].get("timing").is_none() && !value.is_object() => self

@@ -137,6 +137,14 @@ impl Driver {
             .filter(|[min, max]| max - min > MIN_VRR_SPAN_HZ)
     }
 
+    /// Whether VRR works in a mode of this rate. Where there is no ceiling, it takes 110 % of the floor.
+    pub fn varies_at(&self, refresh_hz: f64, [min, max]: [u32; 2]) -> bool {
+        match self.vrr_has_ceiling {
+            true => (min..=max).contains(&(refresh_hz.round() as u32)),
+            false => refresh_hz >= f64::from(min) * 1.1,
+        }
+    }
+
     /// Why it offers no VRR.
     pub fn vrr_obstacle(&self, edid: &Edid, link: Link, is_on_dock: bool) -> Option<String> {
         let (name, Row { fact: places, source }) = (self.name, self.vrr_places(link));

@@ -2,7 +2,7 @@
 
 use crate::edid::base::{Descriptor, FLAGS_AT, Formula, Input, RangeLimits};
 use crate::edid::timing::cvt::{self, Variant};
-use crate::edid::timing::{ListedTiming, Source, Timing, dmt, gtf};
+use crate::edid::timing::{ListedTiming, Source, Timing, dmt, gtf, vic};
 use crate::edid::{Block, Edid, cta, displayid};
 
 /// In the last byte of a detailed timing.
@@ -55,6 +55,16 @@ pub fn timing_of(listed: &ListedTiming) -> Timing {
     const DMT_1152X864: u32 = 0x15;
     let is_taken_for_dmt = listed.source == Source::Established && listed.timing.height == 870;
     *dmt::by_id(DMT_1152X864).filter(|_| is_taken_for_dmt).unwrap_or(&listed.timing)
+}
+
+/// The mode that `add_alternate_cea_modes` adds to a CTA timing: 59.94 Hz to 60, and the reverse.
+pub fn twin_of(timing: &Timing) -> Option<Timing> {
+    let hz = timing.refresh_hz();
+    let is_cta = || vic::all().any(|(_, standard)| timing.is_twin_of(standard));
+    let factor = if (hz - hz.round()).abs() < hz * 0.0005 { 1.0 / 1.001 } else { 1.001 };
+    let pixel_clock_khz = (f64::from(timing.pixel_clock_khz) * factor).round() as u32;
+    ((hz.round() as u32).is_multiple_of(6) && is_cta())
+        .then_some(Timing { pixel_clock_khz, ..*timing })
 }
 
 /// Marks the lists of timings that it passes over.

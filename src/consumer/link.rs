@@ -109,6 +109,11 @@ impl Sink {
         Self { stated_tmds_mhz: forum_mhz.or(sink.stated_tmds_mhz), ..sink }
     }
 
+    /// As a source sees it that has no fixed-rate link.
+    pub fn without_frl(self) -> Self {
+        Self { frl_gbps: None, ..self }
+    }
+
     pub fn tmds_mhz(&self) -> u32 {
         let most = if self.has_hdmi_block { MAX_TMDS_MHZ } else { DVI_MHZ };
         self.stated_tmds_mhz.map_or(most, |mhz| mhz.min(most))

@@ -17,3 +17,4 @@ mod vrr;
 pub use link::{DVI_MHZ, Encoding, Link, MAX_TMDS_MHZ, Sink};
 pub use names::named;
 pub use offer::{Offer, Offered};
+pub use vrr::lacks_mccs_code;

@@ -72,3 +72,9 @@ fn forum_range(block: &cta::DataBlock) -> Option<[u32; 2]> {
     };
     Some([forum.vrr_min_hz?, forum.vrr_max_hz?])
 }
+
+/// From Linux 7.3 on, amdgpu has VRR on HDMI only for a monitor that names one.
+pub fn lacks_mccs_code(edid: &Edid) -> bool {
+    edid.cta_data_blocks()
+        .any(|part| matches!(&part.content, cta::DataBlock::Amd(amd) if amd.mccs_code.is_none()))
+}

@@ -56,7 +56,9 @@ fn run(args: Args, out: &mut Output) -> Result<Outcome, Failure> {
         Command::Edit(args) => commands::edit::run(out, &targets, *args),
         Command::New(args) => commands::new::run(out, &targets, &args),
         Command::Override(command) => commands::overrides::run(out, &targets, &command),
-        Command::Doctor { targets: names } => commands::doctor::run(out, &targets, &names),
+        Command::Doctor { want, targets: names } => {
+            commands::doctor::run(out, &targets, &names, &want)
+        }
         Command::Probe { watch: true, .. } => {
             runtime::block_on(probe_service::run(output::complain))??;
             Ok(Outcome::Success)

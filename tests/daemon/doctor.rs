@@ -167,7 +167,7 @@ fn sizes_that_the_driver_has_dropped_are_noted() {
         format!("{}x{}{scan}\n", mode["width"], mode["height"]).replace("1440x480i", "720x480i")
     });
     rig.write(HDMI, "modes", kept.collect::<String>());
-    assert_eq!(doctor(&rig, &[]), (0, vec!["dropped-modes".into()]));
+    assert_eq!(doctor(&rig, &[]), (0, vec!["driver-limit".into(), "dropped-modes".into()]));
     assert!(
         words(&rig, &[]).contains("offers 5120x2160, 4096x2160, 3840x2160, which"),
         "{}",

@@ -19,6 +19,7 @@ mod selectors;
 mod slow_probe;
 mod stories;
 mod tools;
+mod want;
 
 use edidd_rig::Rig;
 

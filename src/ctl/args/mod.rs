@@ -11,6 +11,7 @@ use std::time::Duration;
 
 use clap::{Parser, Subcommand, ValueEnum, ValueHint};
 
+use crate::ctl::diagnosis::Want;
 use crate::edit::NewMode;
 
 pub use changes::Changes;
@@ -158,8 +159,14 @@ pub enum Command {
     Override(OverrideCommand),
 
     /// Say what is wrong, worst first, and what to do about it
-    #[command(after_help = "Examples:\n  edidctl doctor\n  edidctl doctor monitor.bin")]
+    #[command(
+        after_help = "Examples:\n  edidctl doctor\n  edidctl doctor monitor.bin\n  edidctl doctor DP-1 --want 144hz"
+    )]
     Doctor {
+        /// Name the first obstacle to a mode (3840x2160@120, 144hz), hdr, vrr, audio or 10-bit;
+        /// the status is then 1 only if there is one
+        #[arg(long, value_name = "WHAT")]
+        want: Vec<Want>,
         /// Files or monitors; by default, this machine
         #[arg(value_name = "TARGET", value_hint = ValueHint::FilePath)]
         targets: Vec<OsString>,

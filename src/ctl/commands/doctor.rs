@@ -3,13 +3,18 @@
 use std::ffi::OsString;
 use std::io;
 
-use crate::ctl::diagnosis::{Diagnosis, Finding};
+use crate::ctl::diagnosis::{Diagnosis, Finding, Want};
 use crate::ctl::failure::{Failure, Outcome};
 use crate::ctl::output::{self, GOOD, KEY, Output, PLAIN};
 use crate::ctl::targets::{self, Targets};
 
-pub fn run(out: &mut Output, targets: &Targets, names: &[OsString]) -> Result<Outcome, Failure> {
-    let mut diagnosis = Diagnosis::default();
+pub fn run(
+    out: &mut Output,
+    targets: &Targets,
+    names: &[OsString],
+    wants: &[Want],
+) -> Result<Outcome, Failure> {
+    let mut diagnosis = Diagnosis::new(wants);
     let mut outcome = Outcome::Success;
     if names.is_empty() {
         diagnosis.machine(targets.machine.view()?);
@@ -27,10 +32,13 @@ pub fn run(out: &mut Output, targets: &Targets, names: &[OsString]) -> Result<Ou
         Ok(())
     })?);
 
+    if outcome == Outcome::Success {
+        diagnosis.end();
+    }
     for finding in diagnosis.worst_first() {
         if out.json { out.json_line(finding)? } else { print(out, finding)? }
     }
-    if diagnosis.is_healthy() && outcome == Outcome::Success && !out.json {
+    if diagnosis.is_healthy() && outcome == Outcome::Success && !out.json && wants.is_empty() {
         let count = diagnosis.monitors;
         let plural = if count == 1 { "" } else { "s" };
         let caveat = if diagnosis.lacks_root { " (as root, I²C is checked too)" } else { "" };

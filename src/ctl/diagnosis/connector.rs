@@ -23,7 +23,10 @@ impl Diagnosis {
             && connector.error.is_empty()
             && !lacks_edid_normally(connector)
         {
-            self.add(why_empty(connector, &self.files).on(connector.name()));
+            self.add_answer(why_empty(connector, &self.files).on(connector.name()));
+        }
+        if !connector.error.is_empty() && !lacks_edid_normally(connector) {
+            self.add_answer(no_edid(connector, &self.files).on(connector.name()));
         }
         self.staleness(&[connector]);
         self.connector(connector, view);

@@ -11,6 +11,7 @@ use crate::monitor::Monitor;
 impl Diagnosis {
     pub fn edid(&mut self, item: &Item) {
         self.monitors += 1;
+        self.wants.clone().into_iter().for_each(|want| self.answer(item, want));
         if let Some(finding) = failed_read(item) {
             return self.add(finding);
         }
@@ -33,6 +34,9 @@ impl Diagnosis {
         }
         self.dropped_timings(item);
         self.hidden_hdr(item);
+        if self.wants.is_empty() {
+            self.fastest_mode(item);
+        }
     }
 }
 

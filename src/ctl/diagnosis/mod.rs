@@ -7,6 +7,7 @@ mod file_names;
 mod machine;
 mod modes;
 mod unused;
+mod want;
 
 use std::collections::HashSet;
 
@@ -16,6 +17,7 @@ use crate::edid::{Severity, Warning};
 use file_names::FileNames;
 
 pub use modes::dropped_sizes;
+pub use want::Want;
 
 #[derive(Debug, Serialize, PartialEq)]
 pub struct Finding {
@@ -63,6 +65,9 @@ impl Finding {
 
 #[derive(Default)]
 pub struct Diagnosis {
+    /// With any, only their answers count toward the status.
+    wants: Vec<Want>,
+    answers: Vec<Finding>,
     findings: Vec<Finding>,
     told: HashSet<(&'static str, Option<String>, String)>,
     files: FileNames,
@@ -72,20 +77,51 @@ pub struct Diagnosis {
 }
 
 impl Diagnosis {
+    pub fn new(wants: &[Want]) -> Self {
+        Self { wants: wants.to_vec(), ..Self::default() }
+    }
+
+    /// One missing module shows on every connector, and one fault can be in several places.
+    fn is_new(&mut self, finding: &Finding) -> bool {
+        self.told.insert((finding.code, finding.source.clone(), finding.message.clone()))
+    }
+
     fn add(&mut self, finding: Finding) {
-        // One missing module shows on every connector, and one fault can be in several places.
-        if self.told.insert((finding.code, finding.source.clone(), finding.message.clone())) {
+        if self.is_new(&finding) {
             self.findings.push(finding);
         }
     }
 
-    pub fn is_healthy(&self) -> bool {
-        self.findings.iter().all(|finding| finding.is_remark)
+    /// With no wants, it is a finding like any other.
+    fn add_answer(&mut self, finding: Finding) {
+        if self.wants.is_empty() {
+            self.add(finding);
+        } else if self.is_new(&finding) {
+            self.answers.push(finding);
+        }
     }
 
+    /// A want that no monitor could answer is not met.
+    pub fn end(&mut self) {
+        if !self.wants.is_empty() && self.answers.is_empty() {
+            let finding = Finding::new(
+                Severity::Error,
+                "not-offered",
+                "there is no EDID that could offer it",
+            );
+            self.answers.push(finding.advise("`edidctl list --all` shows what is connected."));
+        }
+    }
+
+    pub fn is_healthy(&self) -> bool {
+        let counted = if self.wants.is_empty() { &self.findings } else { &self.answers };
+        counted.iter().all(|finding| finding.is_remark)
+    }
+
+    /// The answers, and then the other findings.
     pub fn worst_first(&self) -> Vec<&Finding> {
         let mut findings: Vec<_> = self.findings.iter().collect();
         findings.sort_by_key(|finding| (finding.severity, finding.is_remark));
-        findings
+        self.answers.iter().chain(findings).collect()
     }
 }

@@ -20,7 +20,7 @@ impl Diagnosis {
         }
     }
 
-    pub(super) fn with_hdr_cure(&self, finding: Finding, item: &Item) -> Finding {
+    fn with_hdr_cure(&self, finding: Finding, item: &Item) -> Finding {
         match cures(item, Change::AddHdr, |edid| {
             desktop::hdr_obstacle(edid, &Monitor::from(edid)).is_none()
         }) {
@@ -51,12 +51,7 @@ impl Diagnosis {
         }
     }
 
-    pub(super) fn with_stereo_cure(
-        &self,
-        finding: Finding,
-        item: &Item,
-        listed: &ListedTiming,
-    ) -> Finding {
+    fn with_stereo_cure(&self, finding: Finding, item: &Item, listed: &ListedTiming) -> Finding {
         let edid = item.decoded.edid();
         let earlier = edid.descriptors().filter(|part| {
             part.content.kind() == kind::DetailedTiming && part.offset < listed.offset
@@ -77,7 +72,7 @@ fn has_mode(modes: &[ListedTiming], timing: &Timing) -> bool {
 }
 
 /// Tries a change in memory.
-pub(super) fn cures(item: &Item, change: Change, is_cured: impl Fn(&Edid) -> bool) -> bool {
+fn cures(item: &Item, change: Change, is_cured: impl Fn(&Edid) -> bool) -> bool {
     let edited = edit::apply_for(&item.decoded.bytes, &[change], item.destination());
     edited.is_ok_and(|edited| Edid::parse(&edited.bytes).is_ok_and(|edid| is_cured(&edid)))
 }

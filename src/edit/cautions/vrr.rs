@@ -1,7 +1,7 @@
 //! Whether the drivers find the VRR range that was set, and the modes lie in it.
 
 use super::Comparison;
-use crate::consumer::named;
+use crate::consumer::{lacks_mccs_code, named};
 use crate::edid::cta::DataBlock;
 use crate::edit::{Change, Link, advice};
 use crate::monitor::Monitor;
@@ -31,7 +31,7 @@ pub(super) fn not_found(it: &Comparison) -> Vec<String> {
             (Some(_), _) if is("nvidia") && link == Link::DisplayPort && has_block(|it| matches!(it, DataBlock::Nvidia(_))) => {
                 Some(format!("{name} takes its floor from NVIDIA's own block instead; {}", advice::REMOVE_NVIDIA))
             }
-            (Some(_), _) if is("amdgpu") && link == Link::Hdmi && has_block(|it| matches!(it, DataBlock::Amd(amd) if amd.mccs_code.is_none())) => {
+            (Some(_), _) if is("amdgpu") && link == Link::Hdmi && lacks_mccs_code(it.after.edid) => {
                 Some(format!("{name} of Linux 7.3 has VRR on HDMI only for a monitor that switches FreeSync by an MCCS code, and this EDID names none"))
             }
             (None, None) if before.is_some() && !is_dropped && claims() => Some(format!("{name} no longer finds a VRR range")),

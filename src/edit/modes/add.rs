@@ -106,3 +106,11 @@ fn find_spelled_out(edid: &Edid, timing: &Timing) -> Option<ListedTiming> {
         .into_iter()
         .find(|listed| is_stored_as(timing, &listed.timing) && is_spelled_out(listed))
 }
+
+#[cfg(feature = "programs")]
+impl NewMode {
+    /// The timing that it would get in this EDID.
+    pub(crate) fn timing_in(self, edid: &Edid) -> Option<Timing> {
+        resolved(edid, self).ok().map(|mode| mode.timing)
+    }
+}

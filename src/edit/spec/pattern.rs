@@ -20,9 +20,13 @@ pub struct ModePattern {
 }
 
 impl ModePattern {
-    pub(crate) fn matches(&self, timing: &Timing) -> bool {
+    pub(crate) fn has_size_of(&self, timing: &Timing) -> bool {
         (timing.width, timing.height, timing.interlaced())
             == (self.width, self.height, self.interlaced)
+    }
+
+    pub(crate) fn matches(&self, timing: &Timing) -> bool {
+        self.has_size_of(timing)
             && self
                 .rate_hz
                 .is_none_or(|(rate, tolerance)| (timing.refresh_hz() - rate).abs() <= tolerance)

@@ -208,6 +208,12 @@ impl<'a> Search<'a> {
             let bits = self.influence(bytes, path);
             let mut others: Vec<_> = bits.iter().map(|&bit| flipped(bytes, [bit])).collect();
             others.push(flipped(bytes, bits.iter().copied().filter(|&bit| is_set(bytes, bit))));
+            // It may hang on a code elsewhere, as the curves of the range limits do on their formula.
+            if bits.is_empty() && self.part.len() == DESCRIPTOR_LEN {
+                let pairs = bits_of(&self.part)
+                    .flat_map(|bit| (bit + 1..=bit | 7).map(move |other| [bit, other]));
+                others.extend(pairs.map(|pair| flipped(bytes, pair)));
+            }
             let whole = [0x00, 0x01, 0xff].map(|fill| (self.span.clone(), fill));
             for (range, fill) in
                 whole.into_iter().chain(self.span.clone().map(|at| (at..at + 1, 0x00)))

@@ -2,15 +2,17 @@
 """A settings panel that uses nothing but the D-Bus API. It prints its list at each change."""
 
 import json
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from typing import Any
 
 import gi
 
 gi.require_version("Gtk", "4.0")
-from gi.repository import Gio, Gtk  # noqa: E402
+from gi.repository import Gio, GLib, Gtk  # noqa: E402
 
 NAME = "org.edidd.Edid1"
+CONNECTOR = f"{NAME}.Connector"
 SRGB = [(0.64, 0.33), (0.30, 0.60), (0.15, 0.06)]
 DCI_P3 = [(0.68, 0.32), (0.265, 0.69), (0.15, 0.06)]
 # The CIE 1931 spectral colours at 380, then from 460 to 620, and at 700 nm.
@@ -32,11 +34,34 @@ Properties = dict[str, Any]
 
 def properties(connector: Gio.DBusObject) -> Properties:
     """Those of all the object's interfaces. The proxies keep them up to date."""
-    return {
+    cached = {
         name: proxy.get_cached_property(name).unpack()
         for proxy in connector.get_interfaces()
         for name in proxy.get_cached_property_names()
     }
+    return cached | {"Lit": is_lit(connector)} if "Id" in cached else cached
+
+
+def is_lit(connector: Gio.DBusObject) -> bool | None:
+    """No signal tells of this, so it is asked for. The connector or the daemon may have gone meanwhile."""
+    proxy = connector.get_interface(CONNECTOR)
+    try:
+        return proxy and bool(proxy.call_sync("IsLit", None, Gio.DBusCallFlags.NO_AUTO_START, 1000, None)[0])
+    except GLib.Error:
+        return None
+
+
+def tab_names(monitors: list[Properties]) -> list[str]:
+    """Twins are told apart by their connectors."""
+    counts = Counter(monitor["DisplayName"] for monitor in monitors)
+    several_cards = len({monitor["Card"] for monitor in monitors}) > 1
+
+    def name(monitor: Properties) -> str:
+        connector = f"{monitor['Card']}-{monitor['Name']}" if several_cards else monitor["Name"]
+        own: str = monitor["DisplayName"]
+        return f"{own} ({connector})" if counts[own] > 1 else own
+
+    return [name(monitor) for monitor in monitors]
 
 
 def words(tokens: Iterable[str]) -> str:
@@ -48,6 +73,8 @@ def details(monitor: Properties) -> Iterator[tuple[str, str]]:
     width, height, refresh, _flags = monitor["FastestMode"]
     inches, vrr = monitor["DiagonalInches"], monitor["VrrRange"]
     yield "Connector", monitor["Name"]
+    yield "Picture", {True: "On", False: "Off", None: ""}[monitor["Lit"]]
+    yield "Disconnects", str(monitor["Disconnects"])
     yield "Serial", monitor["Serial"]
     yield "Size", f"{inches:.1f} inches" if inches else ""
     yield "Best mode", f"{width} × {height} at {refresh:.4g} Hz" if width else ""
@@ -70,14 +97,16 @@ def modes(monitor: Properties) -> Gtk.Widget:
 
 def gamut(primaries: Properties) -> Gtk.Widget:
     own = [primaries[colour] for colour in ("red", "green", "blue")]
-    shapes = [
-        ("", SPECTRUM, (0.6, 0.6, 0.6), 0.15),
-        ("sRGB", SRGB, (0.35, 0.35, 0.35), 0.0),
-        ("DCI-P3", DCI_P3, (0.9, 0.45, 0.1), 0.0),
-        ("This monitor", own, (0.2, 0.5, 0.9), 0.3),
-    ]
 
-    def draw(_area: Gtk.DrawingArea, canvas: Any, width: int, height: int) -> None:
+    def draw(area: Gtk.DrawingArea, canvas: Any, width: int, height: int) -> None:
+        # The theme's colour for text shows on its background, light or dark.
+        text = area.get_style_context().get_color()
+        shapes = [
+            ("", SPECTRUM, (0.6, 0.6, 0.6), 0.15),
+            ("sRGB", SRGB, (text.red, text.green, text.blue), 0.0),
+            ("DCI-P3", DCI_P3, (0.9, 0.45, 0.1), 0.0),
+            ("This monitor", own, (0.2, 0.5, 0.9), 0.3),
+        ]
         scale = min(width / 0.9, height / 0.86)
         canvas.set_font_size(13)
         for row, (name, corners, colour, fill) in enumerate(shapes):
@@ -119,20 +148,26 @@ class Panel(Gtk.ApplicationWindow):
         super().__init__(application=application, title="Displays", default_width=900, default_height=560)
         self.pages = Gtk.Notebook(tab_pos=Gtk.PositionType.LEFT, show_border=False)
         self.ports: list[str] = []
-        self.notice = Gtk.Label(hexpand=True)
+        self.notice = Gtk.Label(hexpand=True, wrap=True)
         layout = Gtk.Box()
         layout.append(self.pages)
         layout.append(self.notice)
         self.set_child(layout)
-        # It mirrors the daemon's objects, and does so again after a restart.
-        self.objects = Gio.DBusObjectManagerClient.new_for_bus_sync(
-            Gio.BusType.SYSTEM, Gio.DBusObjectManagerClientFlags.NONE, NAME, "/org/edidd/Edid1", None, None, None
-        )
+        self.present()
+        try:
+            # It mirrors the daemon's objects, and does so again after a restart.
+            self.objects = Gio.DBusObjectManagerClient.new_for_bus_sync(
+                Gio.BusType.SYSTEM, Gio.DBusObjectManagerClientFlags.NONE, NAME, "/org/edidd/Edid1", None, None, None
+            )
+        except GLib.Error as error:
+            self.show_tabs([], f"The system bus cannot be reached: {error.message}")
+            return
         changes = "interface-added", "interface-removed", "interface-proxy-properties-changed"
         for change in *changes, "object-added", "object-removed", "notify::name-owner":
             self.objects.connect(change, self.refresh)
+        # Someone who comes back to the window may have switched a screen off.
+        self.connect("notify::is-active", self.refresh)
         self.refresh()
-        self.present()
 
     def refresh(self, *_: object) -> None:
         chosen = self.ports[self.pages.get_current_page()] if self.ports else None
@@ -140,18 +175,19 @@ class Panel(Gtk.ApplicationWindow):
             self.pages.remove_page(-1)
         connectors = map(properties, self.objects.get_objects())
         monitors = sorted((each for each in connectors if "Id" in each), key=lambda each: each["Port"])
-        tabs = [Gtk.Label(label=monitor["DisplayName"], xalign=0) for monitor in monitors]
-        for monitor, tab in zip(monitors, tabs, strict=True):
-            self.pages.append_page(page(monitor), tab)
+        names = tab_names(monitors)
+        for monitor, name in zip(monitors, names, strict=True):
+            self.pages.append_page(page(monitor), Gtk.Label(label=name, xalign=0))
         self.ports = [monitor["Port"] for monitor in monitors]
         if chosen in self.ports:
             self.pages.set_current_page(self.ports.index(chosen))
+        self.show_tabs(names, "No monitor is connected" if self.objects.get_name_owner() else "edidd is not running")
 
-        shown = [tab.get_text() for tab in tabs]
-        self.notice.set_text("No monitor is connected" if self.objects.get_name_owner() else "edidd is not running")
-        self.notice.set_visible(not shown)
-        self.pages.set_visible(bool(shown))
-        print(json.dumps(shown), flush=True)
+    def show_tabs(self, names: list[str], or_else: str) -> None:
+        self.notice.set_text(or_else)
+        self.notice.set_visible(not names)
+        self.pages.set_visible(bool(names))
+        print(json.dumps(names), flush=True)
 
 
 if __name__ == "__main__":

@@ -22,15 +22,23 @@ fn the_panel_follows_hotplug_and_a_restart_and_shows_markup_as_text() {
     assert_eq!(panel.line(), r#"["Sony TV"]"#);
     rig.plug(DP1, &monitor("<b>AB&C</b>", "7"));
     shows(r#"["Dell <b>AB&C</b>", "Sony TV"]"#);
+    rig.plug(DP2, SONY_TV);
+    shows(r#"["Dell <b>AB&C</b>", "Sony TV (DP-2)", "Sony TV (HDMI-A-1)"]"#);
+    rig.unplug(DP2);
     daemon.stop();
     shows("[]");
     rig.set(HDMI, "disconnected", &[]);
     let _daemon = rig.start(&[]);
     shows(r#"["Dell <b>AB&C</b>"]"#);
 
-    panel.signal(SIGTERM);
-    let errors = panel.wait().stderr;
-    assert!(!errors.contains("Traceback") && !errors.contains("assertion"), "{errors}");
+    let without_bus =
+        Process::start(command.env("DBUS_SYSTEM_BUS_ADDRESS", "unix:path=/nonexistent"));
+    assert_eq!(without_bus.line(), "[]");
+    for panel in [panel, without_bus] {
+        panel.signal(SIGTERM);
+        let errors = panel.wait().stderr;
+        assert!(!errors.contains("Traceback") && !errors.contains("assertion"), "{errors}");
+    }
     // So that it removes its socket.
     screen.signal(SIGTERM);
     screen.wait();

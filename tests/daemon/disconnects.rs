@@ -69,3 +69,37 @@ fn doctor_notes_flapping_from_the_fourth_loss() {
         assert!(doctor.stdout.contains(words), "{}", doctor.stdout);
     }
 }
+
+#[test]
+fn the_manuals_line_writes_a_text_file_for_prometheus() {
+    let rig = bare_rig();
+    rig.add_card(0, &["DP-1", "DP-2"]);
+    rig.set(DP1, "connected", &alpha());
+    rig.light(DP1);
+    let daemon = rig.start(&[]);
+    flap(&rig, &daemon, 2);
+
+    let page = std::fs::read_to_string("docs/administration.md").unwrap();
+    let line = page
+        .split("```")
+        .find(|block| block.contains("edidd.prom"))
+        .unwrap()
+        .strip_prefix("sh")
+        .unwrap();
+    let path = format!("{}:{}", rig.program("").display(), std::env::var("PATH").unwrap());
+    edidd_rig::finish(
+        rig.command("sh").args(["-c", line]).env("PATH", path).current_dir(rig.root()),
+        b"",
+    )
+    .ok();
+    assert_eq!(
+        std::fs::read_to_string(rig.root().join("edidd.prom")).unwrap(),
+        r#"edidd_monitor_present{port="pci-0000:00:02.0/DP-1"} 1
+edidd_monitor_present{port="pci-0000:00:02.0/DP-2"} 0
+edidd_lit{port="pci-0000:00:02.0/DP-1"} 1
+edidd_lit{port="pci-0000:00:02.0/DP-2"} 0
+edidd_disconnects_total{port="pci-0000:00:02.0/DP-1"} 2
+edidd_disconnects_total{port="pci-0000:00:02.0/DP-2"} 0
+"#
+    );
+}

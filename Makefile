@@ -9,7 +9,7 @@ VM ?=
 export PREFIX DESTDIR
 BUILT := $(or $(CARGO_TARGET_DIR),target)
 
-.PHONY: build deps run test check lint bench survey survey-vm soak fuzz install uninstall stage deb rpm test-vm
+.PHONY: build deps run test check lint bench survey survey-vm doctor-vm soak fuzz install uninstall stage deb rpm test-vm
 
 build:
 	cargo build --locked --release
@@ -50,6 +50,10 @@ survey:
 survey-vm:
 	@scripts/deps test vm
 	cargo run --locked --release --example survey-kernel -- $(BUILT)/vm $(EDIDS)
+
+doctor-vm: deb
+	@scripts/deps vm
+	python3 tests/vm/doctor.py $(BUILT)/vm $(BUILT)/debian/edidd_*.deb $(EDIDS)
 
 soak:
 	@scripts/deps run

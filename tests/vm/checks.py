@@ -19,6 +19,7 @@ import card
 import desktops
 import docks
 import manual
+import names
 import overrides
 import package
 import panel
@@ -151,6 +152,15 @@ STORIES = ON_EVERY_KERNEL | {
             manual.the_edid_of_a_tv_is_kept,
         ),
         on_the_card(manual.the_tv_that_is_off_has_its_picture_and_sound),
+    ],
+    "names": [
+        on_the_card(
+            card.the_test_card_loads,
+            names.is_lit_follows_output_power_off,
+            names.sways_names_find_each_of_a_hundred_monitors,
+            names.mutters_names_find_the_monitor,
+            names.calls_are_answered_during_a_probe_that_takes_seconds,
+        )
     ],
     "amdgpu": [
         on_the_card(

@@ -1,8 +1,6 @@
 //! The description by which sway, kanshi, niri and Hyprland know a monitor: its make, model and
 //! serial as libdisplay-info gives them, joined by spaces.
 
-use std::fmt::Write;
-
 use super::Connector;
 use crate::edid::Edid;
 
@@ -15,6 +13,8 @@ pub(super) struct Fit {
     /// Of the model and the serial, since one model's name can end in another's.
     length: usize,
     has_make: bool,
+    /// Whether it is libdisplay-info's own form.
+    is_usual: bool,
 }
 
 /// The make depends on the machine's hwdata, so it only decides between equals.
@@ -26,45 +26,51 @@ pub(super) fn fit(connector: &Connector, description: &str) -> Option<Fit> {
     let suffix = normalized(&format!("({})", connector.name().short()));
     let description = description.strip_suffix(&suffix).unwrap_or(description).trim();
 
-    let make_before = |tail: &String| {
-        description.strip_suffix(tail).filter(|make| make.ends_with(' ')).map(str::trim)
+    let make_before = |(tail, is_usual): &(String, bool)| {
+        Some((description.strip_suffix(tail).filter(|make| make.ends_with(' '))?.trim(), *is_usual))
     };
-    let make =
-        tails(&decoded.edid()).iter().filter_map(make_before).min_by_key(|make| make.len())?;
+    let tails = tails(&decoded.edid());
+    let (make, is_usual) =
+        tails.iter().filter_map(make_before).min_by_key(|(make, _)| make.len())?;
     let vendor = decoded.monitor.vendor.and_then(|vendor| vendor.split(' ').next());
     let mut makes = vendor.into_iter().chain([decoded.monitor.pnp_id.as_str()]);
     let has_make = makes.any(|known| make.contains(&normalized(known)));
-    Some(Fit { length: description.len() - make.len(), has_make })
+    Some(Fit { length: description.len() - make.len(), has_make, is_usual })
 }
 
-/// What may follow the make.
-fn tails(edid: &Edid) -> Vec<String> {
+/// What may follow the make, and whether that is the usual form. A mutter that parses for itself
+/// takes the last text and not the first, or the number where it cannot read that.
+fn tails(edid: &Edid) -> Vec<(String, bool)> {
     let base = edid.base();
-    let model = text(edid, NAME).unwrap_or_else(|| format!("0x{:04x}", base.product_code));
-    let serials = match (text(edid, SERIAL), base.serial_number) {
-        (Some(text), _) => vec![text],
-        // As sway, Hyprland and mutter have it.
-        (None, 0) => ["Unknown", "", "0x00000000"].map(String::from).into(),
-        (None, number) => vec![format!("0x{number:08x}")],
-    };
-    let tails = serials.iter().map(|serial| normalized(&format!("{model} {serial}")));
-    tails.filter(|tail| !tail.is_empty()).collect()
-}
-
-/// The first text with this tag, untrimmed, and with an escape for what is not printable ASCII.
-fn text(edid: &Edid, tag: u8) -> Option<String> {
-    let descriptors = edid.base().descriptors.iter().map(|part| &edid.bytes()[part.range()]);
-    let texts = descriptors.filter(|bytes| bytes[..2] == [0, 0] && bytes[3] == tag);
-    let mut texts =
-        texts.filter_map(|bytes| bytes[5..].split(|byte| matches!(byte, b'\n' | 0)).next());
-    let mut escaped = String::new();
-    for &byte in texts.find(|text| !text.is_empty())? {
-        match byte {
-            b' '..=b'~' => escaped.push(byte.into()),
-            _ => write!(escaped, "\\x{byte:02x}").ok()?,
+    let (mut models, mut serials) = (texts(edid, NAME), texts(edid, SERIAL));
+    models.push(format!("0x{:04x}", base.product_code));
+    let lacks_serial = serials.is_empty() && base.serial_number == 0;
+    serials.push(format!("0x{:08x}", base.serial_number));
+    if lacks_serial {
+        // As sway and Hyprland have it.
+        serials.extend(["Unknown", ""].map(String::from));
+    }
+    let mut tails = Vec::new();
+    for model in &models {
+        for serial in &serials {
+            let is_usual = *model == models[0] && (*serial == serials[0] || lacks_serial);
+            tails.push((normalized(&format!("{model} {serial}")), is_usual));
         }
     }
-    Some(escaped)
+    tails.retain(|(tail, _)| !tail.is_empty());
+    tails
+}
+
+/// The texts with this tag, untrimmed, and with an escape for what is not printable ASCII.
+fn texts(edid: &Edid, tag: u8) -> Vec<String> {
+    let escaped = |&byte: &u8| match byte {
+        b' '..=b'~' => char::from(byte).to_string(),
+        _ => format!("\\x{byte:02x}"),
+    };
+    let descriptors = edid.base().descriptors.iter().map(|part| part.bytes);
+    let own = descriptors.filter(|bytes| bytes[..2] == [0, 0] && bytes[3] == tag);
+    let texts = own.filter_map(|bytes| bytes[5..].split(|byte| matches!(byte, b'\n' | 0)).next());
+    texts.filter(|text| !text.is_empty()).map(|text| text.iter().map(escaped).collect()).collect()
 }
 
 /// Hyprland drops commas, and a shell or a configuration file loses spaces.

@@ -46,6 +46,7 @@ fn a_description_is_built_as_libdisplay_info_builds_it() {
         (named(b"P24, mk 2").text(2, 0xff, b"X"), "Dell Inc. P24 mk 2 X"),
         (named(b"A\x82\x07").text(2, 0xff, b"\0X"), r"Dell Inc. A\x82\x07 Unknown"),
         (named(b"").text(2, 0xfc, b"SECOND"), "Dell Inc. SECOND Unknown"),
+        (named(b"FIRST").text(2, 0xfc, b""), "DEL 0x4321 0x00000000"),
     ] {
         rig.set(DP1, "connected", &edid.build());
         daemon.rescan();

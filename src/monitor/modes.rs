@@ -1,10 +1,12 @@
 //! The modes, from every source in every block.
 
+use std::cmp::Reverse;
 use std::fmt;
 
 use serde::Serialize;
 
-use crate::edid::timing::{ListedTiming, ModeName, Ycbcr420};
+use super::tabled::TabledModes;
+use crate::edid::timing::{ListedTiming, ModeName, Source, Ycbcr420};
 use crate::edid::{Edid, implausible};
 
 /// A size and a rate that the monitor can show.
@@ -57,38 +59,87 @@ impl fmt::Display for Mode {
     }
 }
 
+/// Most timings are codes of a table, whose order is known. Only the others are sorted.
 pub(super) fn all_and_preferred(edid: &Edid) -> (Vec<Mode>, Option<Mode>) {
-    // Sorting plain numbers is faster than sorting modes: each is a rank above an index.
-    const INDEX_BITS: u32 = 24;
-    let (mut listed_modes, mut keys) = (Vec::with_capacity(40), Vec::with_capacity(40));
-    let mut preferred_rank = None;
+    let (mut tabled, mut others) = (TabledModes::new(), Vec::with_capacity(8));
     edid.for_each_timing(&mut |listed| {
-        let mode = Mode::of(&listed);
-        if implausible::is_bad_size_or_rate(mode.width, mode.height, mode.refresh_hz) {
-            return;
-        }
-        let rank = mode.rank();
-        keys.push(!rank << INDEX_BITS | listed_modes.len() as u128);
-        listed_modes.push(mode);
-        if listed.preferred {
-            preferred_rank = preferred_rank.max(Some(rank));
+        if !tabled.insert(listed.source, listed.code, listed.ycbcr420) {
+            add(&mut others, listed);
         }
     });
-    keys.sort_unstable();
+    others.sort_by_key(|other| Reverse(other.rank));
 
-    let mode_of = |key: u128| listed_modes[key as usize & ((1 << INDEX_BITS) - 1)];
-    let (mut modes, mut preferred) = (Vec::with_capacity(keys.len()), None);
-    for repeats in keys.chunk_by(|a, b| a >> INDEX_BITS == b >> INDEX_BITS) {
-        let mut mode = mode_of(repeats[0]);
-        if repeats[1..].iter().any(|&key| mode_of(key).ycbcr420 != mode.ycbcr420) {
-            mode.ycbcr420 = Ycbcr420::Also;
+    let mut list =
+        List { modes: Vec::with_capacity(tabled.len() + others.len()), ..List::default() };
+    let mut others = others.as_slice();
+    tabled.for_each(|next, ycbcr420| {
+        while let [other, rest @ ..] = others
+            && other.goes_before(next)
+        {
+            list.push(other, other.mode.ycbcr420);
+            others = rest;
         }
-        if Some(!repeats[0] >> INDEX_BITS) == preferred_rank {
-            preferred = Some(mode);
-        }
-        modes.push(mode);
+        list.push(next, ycbcr420);
+    });
+    others.iter().for_each(|other| list.push(other, other.mode.ycbcr420));
+    let preferred = list.preferred_at.map(|index| list.modes[index]);
+    (list.modes, preferred)
+}
+
+/// It stays out of line, so that a code's timing is never even copied.
+#[inline(never)]
+fn add(others: &mut Vec<Ranked>, listed: ListedTiming) {
+    others.extend(Ranked::of(&listed));
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Ranked {
+    pub rank: u128,
+    pub mode: Mode,
+    is_detailed: bool,
+    is_preferred: bool,
+}
+
+impl Ranked {
+    /// Nothing for a mode that no display shows.
+    pub fn of(listed: &ListedTiming) -> Option<Self> {
+        let mode = Mode::of(listed);
+        let is_bad = implausible::is_bad_size_or_rate(mode.width, mode.height, mode.refresh_hz);
+        (!is_bad).then(|| Self {
+            rank: mode.rank(),
+            mode,
+            is_detailed: listed.source == Source::Detailed,
+            is_preferred: listed.preferred,
+        })
     }
-    (modes, preferred)
+
+    /// Of two repeats, a detailed timing gives the exact rate, and else the table does.
+    fn goes_before(&self, tabled: &Self) -> bool {
+        self.rank + u128::from(self.is_detailed) > tabled.rank
+    }
+}
+
+/// Takes modes in their order, and joins the repeats.
+#[derive(Default)]
+struct List {
+    modes: Vec<Mode>,
+    last_rank: u128,
+    /// The first that is marked, and so the largest.
+    preferred_at: Option<usize>,
+}
+
+impl List {
+    fn push(&mut self, ranked: &Ranked, ycbcr420: Ycbcr420) {
+        match self.modes.last_mut().filter(|_| ranked.rank == self.last_rank) {
+            Some(last) if last.ycbcr420 != ycbcr420 => last.ycbcr420 = Ycbcr420::Also,
+            Some(_) => {}
+            None => self.modes.push(Mode { ycbcr420, ..ranked.mode }),
+        }
+        self.last_rank = ranked.rank;
+        if ranked.is_preferred {
+            self.preferred_at.get_or_insert(self.modes.len() - 1);
+        }
+    }
 }
 
 /// `modes` has the fastest of each size first.

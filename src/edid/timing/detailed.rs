@@ -44,6 +44,7 @@ codes! {
 impl DetailedTiming {
     /// Whether it is a timing at all. Only small panels run under 10 MHz: with no plausible size
     /// and rate, such a clock is filler, most often `01 01`.
+    #[inline]
     pub(crate) fn is_mode(&self) -> bool {
         self.timing.is_mode()
             && (self.timing.pixel_clock_khz >= 10_000 || !implausible::is_bad_mode(&self.timing))

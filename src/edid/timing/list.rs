@@ -255,11 +255,12 @@ fn each_bit(
     emit: &mut impl FnMut(ListedTiming),
     timing: impl Fn(usize, usize, Storage) -> Option<ListedTiming>,
 ) {
-    for (index, &byte) in b.data.iter().enumerate() {
-        let ordered = |byte: u8| if top_bit_first { byte.reverse_bits() } else { byte };
-        for bit in set_bits(ordered(byte).into()) {
-            let storage = Storage::Bit(ordered(1 << bit));
-            if let Some(listed) = timing(index * 8 + bit as usize, b.offset + index, storage) {
+    let ordered = |byte: u8| if top_bit_first { byte.reverse_bits() } else { byte };
+    for start in (0..b.len()).step_by(4) {
+        let word = u32::from_le_bytes(b.at(start..).le().to_le_bytes().map(ordered));
+        for index in set_bits(word).map(|bit| start * 8 + bit as usize) {
+            let storage = Storage::Bit(ordered(1 << (index % 8)));
+            if let Some(listed) = timing(index, b.offset + index / 8, storage) {
                 emit(listed);
             }
         }

@@ -1,7 +1,7 @@
 //! Codes of a few bytes that give a size and a rate, and leave the rest to a table or a formula.
 
 use super::cvt::{self, Variant};
-use super::{ListedTiming, Source, Storage, dmt, gtf, ovt};
+use super::{ListedTiming, Source, Storage, Timing, dmt, gtf, ovt};
 use crate::edid::bytes::Bytes;
 
 /// What the rest of the EDID says about its standard timings.
@@ -14,11 +14,29 @@ pub(crate) struct StandardRules {
 }
 
 /// A two-byte standard timing (E-EDID 1.4, section 3.9).
+#[inline(always)]
 pub(super) fn standard(b: Bytes, rules: StandardRules) -> Option<ListedTiming> {
     const DMT_1366X768: u32 = 0x51;
     if b.u8() <= 1 {
         return None;
     }
+    let listed = |timing, code| ListedTiming {
+        code,
+        ..ListedTiming::new(timing, Source::Standard, b.offset, Storage::Standard)
+    };
+    // This holds before EDID 1.3 too: no monitor that says so is square.
+    let id = match u16::from_be_bytes([b.get(0), b.get(1)]) {
+        // 1366 is no multiple of 8, so these panels name a neighbour: 1360x765 or 1368x769.
+        0x8bc0 | 0x8cc0 => Some(DMT_1366X768),
+        code => dmt::id_of_standard_code(code),
+    };
+    Some(match id.and_then(dmt::by_id) {
+        Some(timing) => listed(*timing, id),
+        None => listed(by_formula(b, rules), None),
+    })
+}
+
+fn by_formula(b: Bytes, rules: StandardRules) -> Timing {
     let width = (b.num() + 31) * 8;
     let height = match b.bits(15, 14) {
         0 if rules.square => width,
@@ -27,20 +45,11 @@ pub(super) fn standard(b: Bytes, rules: StandardRules) -> Option<ListedTiming> {
         2 => width * 4 / 5,
         _ => width * 9 / 16,
     };
-    let rate = b.bits(13, 8) + 60;
-    let code = match (width, height, rate) {
-        // 1366 is no multiple of 8, so these panels name a neighbour.
-        (1360, 765, 60) | (1368, 769, 60) => Some(DMT_1366X768),
-        // This holds before EDID 1.3 too: no monitor that says so is square.
-        _ => dmt::id_of_standard_code(u16::from_be_bytes([b.get(0), b.get(1)])),
-    };
-    let timing = match code.and_then(dmt::by_id) {
-        Some(timing) => *timing,
-        None if rules.cvt => cvt::timing(width, height, rate.into(), Variant::Standard),
-        None => gtf::timing(width, height, rate.into()),
-    };
-    let listed = ListedTiming::new(timing, Source::Standard, b.offset, Storage::Standard);
-    Some(ListedTiming { code, ..listed })
+    let rate = f64::from(b.bits(13, 8) + 60);
+    match rules.cvt {
+        true => cvt::timing(width, height, rate, Variant::Standard),
+        false => gtf::timing(width, height, rate),
+    }
 }
 
 /// A three-byte CVT code, which lists up to five rates (E-EDID 1.4, section 3.10.3.8).

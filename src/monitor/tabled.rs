@@ -1,0 +1,107 @@
+//! The modes of the constant tables, ranked once, so that an EDID's codes need no sorting.
+
+use std::cmp::Reverse;
+use std::sync::LazyLock;
+
+use super::modes::Ranked;
+use crate::edid::bytes::set_bits;
+use crate::edid::timing::{ListedTiming, Source, Storage, Timing, Ycbcr420, dmt, vic};
+
+/// The tables have fewer modes than this.
+const PLACES: usize = 256;
+
+static TABLES: LazyLock<Tables> = LazyLock::new(Tables::new);
+
+struct Tables {
+    /// Largest then fastest first, without repeats.
+    modes: Vec<Ranked>,
+    /// The place in `modes` of each code.
+    dmt: [u8; 256],
+    vic: [u8; 256],
+}
+
+impl Tables {
+    fn new() -> Self {
+        let ranked = |timing: &Timing| {
+            Ranked::of(&ListedTiming::new(*timing, Source::Dmt, 0, Storage::Standard))
+        };
+        // Where a VIC and a DMT id differ by less than a millihertz, the VIC's rate counts.
+        let all = vic::all().map(|(_, timing)| timing).chain(dmt::all());
+        let mut modes: Vec<_> = all.filter_map(ranked).collect();
+        modes.sort_by_key(|it| Reverse(it.rank));
+        modes.dedup_by_key(|it| it.mode);
+        let place_of = |own: Ranked| {
+            let first = modes.partition_point(|it| it.rank > own.rank);
+            Some(first + modes[first..].iter().position(|it| it.mode == own.mode)?)
+        };
+        let places = |by_code: fn(u32) -> Option<&'static Timing>| {
+            std::array::from_fn(|code| {
+                by_code(code as u32).and_then(ranked).and_then(place_of).unwrap_or(0) as u8
+            })
+        };
+        Self { dmt: places(dmt::by_id), vic: places(vic::by_code), modes }
+    }
+}
+
+/// Those that one EDID lists, with a bit for each place in the tables.
+pub(super) struct TabledModes {
+    tables: &'static Tables,
+    listed: [u32; PLACES / 32],
+    in_full_color: [u32; PLACES / 32],
+    as_420: [u32; PLACES / 32],
+}
+
+impl TabledModes {
+    pub fn new() -> Self {
+        Self { tables: &TABLES, listed: [0; _], in_full_color: [0; _], as_420: [0; _] }
+    }
+
+    /// Takes a timing if it is from a table. None of those is marked as preferred.
+    #[inline]
+    pub fn insert(&mut self, source: Source, code: Option<u32>, ycbcr420: Ycbcr420) -> bool {
+        let place = match (source, code) {
+            (Source::Vic, Some(code)) => self.tables.vic[code as u8 as usize],
+            (Source::Established | Source::Standard | Source::Dmt, Some(id)) => {
+                self.tables.dmt[id as u8 as usize]
+            }
+            _ => return false,
+        };
+        let (word, bit) = (usize::from(place / 32), place % 32);
+        self.listed[word] |= 1 << bit;
+        self.in_full_color[word] |= u32::from(ycbcr420 != Ycbcr420::Only) << bit;
+        self.as_420[word] |= u32::from(ycbcr420 != Ycbcr420::No) << bit;
+        true
+    }
+
+    pub fn len(&self) -> usize {
+        self.listed.iter().map(|word| word.count_ones() as usize).sum()
+    }
+
+    pub fn for_each(&self, mut visit: impl FnMut(&Ranked, Ycbcr420)) {
+        for (word, &bits) in self.listed.iter().enumerate() {
+            for bit in set_bits(bits) {
+                let ycbcr420 =
+                    match [&self.in_full_color, &self.as_420].map(|set| set[word] >> bit & 1) {
+                        [_, 0] => Ycbcr420::No,
+                        [0, _] => Ycbcr420::Only,
+                        _ => Ycbcr420::Also,
+                    };
+                visit(&self.tables.modes[word * 32 + bit as usize], ycbcr420);
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_code_has_the_place_of_its_own_mode() {
+        let dmt = (1..).zip(dmt::all()).map(|(id, timing)| (TABLES.dmt[id], timing));
+        let vic = vic::all().map(|(code, timing)| (TABLES.vic[usize::from(code)], timing));
+        for (place, timing) in dmt.chain(vic) {
+            assert_eq!(TABLES.modes[usize::from(place)].mode.name(), timing.name());
+        }
+    }
+}

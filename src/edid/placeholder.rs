@@ -20,7 +20,7 @@ pub(crate) fn is_serial_number(number: u32) -> bool {
 }
 
 pub(crate) fn is_serial_text(text: &str) -> bool {
-    text.bytes().all(|byte| b" 01".contains(&byte))
+    text.bytes().all(|byte| matches!(byte, b' ' | b'0' | b'1'))
         || TEXTS.iter().any(|known| known.eq_ignore_ascii_case(text))
 }
 

@@ -13,12 +13,11 @@ const SHARED_SERIAL_TEXT: [&[u8; 3]; 4] = [b"ACR", b"PKB", b"GWY", b"EMA"];
 ///
 /// It reads the base block alone, since many LG monitors add a serial text in the CTA block on one
 /// input only. It leaves the product code out where it can, since that differs between inputs.
-pub(super) fn id(base: &Base) -> String {
+pub(super) fn id(base: &Base, serial: Option<&str>) -> String {
     let mut id = String::with_capacity(40);
     id.push_str(base.pnp_id.as_str());
-    let serial = base_serial(base);
     let mut has_product_code = false;
-    for part in [name(&base.descriptors), serial.as_deref()] {
+    for part in [name(&base.descriptors), serial] {
         if !push_words(&mut id, part.unwrap_or_default()) && !has_product_code {
             id.push('-');
             id.extend(hex_digits(base.product_code));
@@ -52,9 +51,14 @@ pub(super) fn base_serial<'e>(base: &'e Base) -> Option<Cow<'e, str>> {
 }
 
 /// Unlike the id, which cannot change, this leaves out a number that many units share.
-pub(super) fn shown_serial<'e>(base: &Base, text: Option<&'e str>) -> Option<Cow<'e, str>> {
+pub(super) fn shown_serial<'e>(
+    base: &Base,
+    text: Option<&'e str>,
+    in_id: Option<Cow<'e, str>>,
+) -> Option<Cow<'e, str>> {
     match implausible::is_shared_serial(base) {
         true => text.filter(|text| !placeholder::is_serial_text(text)).map(Into::into),
+        false if text == serial_text(&base.descriptors) => in_id,
         false => serial(base, text),
     }
 }

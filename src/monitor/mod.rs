@@ -18,6 +18,7 @@ mod modes;
 mod name;
 mod refresh;
 mod size;
+mod tabled;
 mod tile;
 
 use serde::Serialize;
@@ -136,6 +137,7 @@ impl From<&Edid<'_>> for Monitor {
         let vendor = brand::of(base.pnp_id);
         let model = identity::model(edid, &blocks);
         let serial_text = identity::serial_text(edid.descriptors());
+        let base_serial = identity::base_serial(base);
         let size_mm = size::size_mm(edid, &blocks);
         let (modes, preferred_mode) = modes::all_and_preferred(edid);
         let (vrr, hdmi, tile) =
@@ -152,7 +154,7 @@ impl From<&Edid<'_>> for Monitor {
                 && colorimetry.contains(Colorimetry::BT2020_RGB),
             max_bits_per_color: color::max_bits(bits_per_color, hdmi.as_ref(), &blocks),
             srgb_default: base.features.srgb,
-            id: identity::id(base),
+            id: identity::id(base, base_serial.as_deref()),
             display_name: name::display_name(base, vendor, model, diagonal_inches),
             vendor,
             pnp_id: base.pnp_id,
@@ -160,7 +162,7 @@ impl From<&Edid<'_>> for Monitor {
             product_code: base.product_code,
             serial_number: base.serial_number,
             serial_text: serial_text.map(str::to_owned),
-            serial: identity::shown_serial(base, serial_text).map(Into::into),
+            serial: identity::shown_serial(base, serial_text, base_serial).map(Into::into),
             year: base.year,
             week: base.week,
             edid_version: base.version,

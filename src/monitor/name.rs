@@ -48,10 +48,17 @@ pub(super) fn display_name(
     let pnp_id = base.pnp_id.as_str();
     // Dell has its panels start their text with a part number of its own and a byte of revision.
     let model = model.unwrap_or_default();
-    let revision = model.char_indices().take(6).skip(4).filter(|(_, c)| !c.is_ascii()).last();
+    let revision = if model.is_ascii() {
+        None
+    } else {
+        model.char_indices().take(6).skip(4).filter(|(_, c)| !c.is_ascii()).last()
+    };
     let model = plain(revision.map_or(model, |(at, c)| &model[at + c.len_utf8()..]));
     let opens_model = |brand: &&str| {
-        model.get(..brand.len()).is_some_and(|start| start.eq_ignore_ascii_case(brand))
+        model
+            .as_bytes()
+            .get(..brand.len())
+            .is_some_and(|start| start.eq_ignore_ascii_case(brand.as_bytes()))
             && without_word(&model, brand) != model
     };
     // Letters that no one has registered mean nothing to the owner.
@@ -86,14 +93,15 @@ pub(super) fn display_name(
 
 /// ASCII words with single spaces, and without the marks that only firmware cares about.
 fn plain(text: &str) -> Cow<'_, str> {
-    let bytes = text.as_bytes();
-    let is_plain = bytes
-        .iter()
-        .all(|byte| matches!(byte, b' '..=b'~') && !matches!(byte, b'_' | b'*' | b'\''))
-        && bytes.trim_ascii().len() == bytes.len()
-        && !bytes.windows(2).any(|two| two == b"  ")
-        && !bytes.windows(4).any(|four| four == b"0000");
-    if is_plain {
+    let (mut is_plain, mut last_four) = (true, u32::from(b' '));
+    for byte in text.bytes() {
+        last_four = last_four << 8 | u32::from(byte);
+        is_plain &= matches!(byte, b' '..=b'~')
+            & !matches!(byte, b'_' | b'*' | b'\'')
+            & (last_four as u16 != u16::from_be_bytes(*b"  "))
+            & (last_four != u32::from_be_bytes(*b"0000"));
+    }
+    if is_plain && !text.ends_with(' ') {
         return text.into();
     }
     // Sony ends a name with the number of the input, as in `*00`.
@@ -112,6 +120,10 @@ fn is_filler(word: &str) -> bool {
 
 /// `Acme` for `Acme Electronics Co., Ltd.`
 fn short_company(name: &str) -> &str {
+    // Most are a brand of one word already.
+    if name.bytes().all(|byte| byte.is_ascii_alphanumeric()) {
+        return name;
+    }
     let name = name.split(',').next().unwrap_or(name);
     let ends_name = |word: &str| {
         word.starts_with('(')
@@ -142,8 +154,11 @@ fn without_word<'t>(text: &'t str, word: &str) -> &'t str {
 
 /// Whether each word of `model` is on one of the lists, or a single character.
 fn has_only(model: &str, lists: &[&[&str]]) -> bool {
+    // Most models have a part number, which is quicker to see than to look up.
+    let has_number = model.as_bytes().windows(2).any(|two| two.iter().all(u8::is_ascii_digit));
     let mut words = model.split(|c: char| !c.is_ascii_alphanumeric());
-    words.all(|word| word.len() <= 1 || lists.iter().any(|list| is_listed(word, list)))
+    !has_number
+        && words.all(|word| word.len() <= 1 || lists.iter().any(|list| is_listed(word, list)))
 }
 
 fn is_listed(word: &str, list: &[&str]) -> bool {

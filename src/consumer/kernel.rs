@@ -2,7 +2,7 @@
 
 use crate::edid::base::{Descriptor, FLAGS_AT, Formula, Input, RangeLimits};
 use crate::edid::timing::cvt::{self, Variant};
-use crate::edid::timing::{ListedTiming, Source, Timing, dmt, gtf, vic};
+use crate::edid::timing::{Blanking, ListedTiming, Source, Timing, dmt, gtf, vic};
 use crate::edid::{Block, Edid, cta, displayid};
 
 /// In the last byte of a detailed timing.
@@ -19,11 +19,17 @@ pub fn reads_capabilities(edid: &Edid) -> bool {
     matches!(edid.base().input, Input::Digital(_)) && edid.base().version.minor >= 3
 }
 
-/// What makes `drm_mode_detailed` drop a timing.
+/// What makes `drm_mode_std`, `drm_mode_detailed` or `drm_mode_validate_basic` drop a timing.
 pub fn refusal(edid: &Edid, listed: &ListedTiming) -> Option<&'static str> {
     let timing = &listed.timing;
     let lines = if timing.interlaced() { timing.height / 2 } else { timing.height };
-    if listed.source != Source::Detailed {
+    let starts_outside = |axis: Blanking| axis.front < 0 || axis.sync + axis.back < 0;
+    if starts_outside(timing.horizontal) || starts_outside(timing.vertical) {
+        Some("has a sync pulse that starts outside its blanking")
+    } else if listed.source == Source::Standard && edid.bytes()[listed.offset..].starts_with(b"  ")
+    {
+        Some("is two spaces, which some monitors write for none")
+    } else if listed.source != Source::Detailed {
         None
     } else if edid.bytes()[listed.offset + FLAGS_AT] & STEREO != 0 {
         Some("is marked for stereo")
@@ -57,6 +63,23 @@ pub fn timing_of(listed: &ListedTiming) -> Timing {
     *dmt::by_id(DMT_1152X864).filter(|_| is_taken_for_dmt).unwrap_or(&listed.timing)
 }
 
+/// The names under which sysfs may list a mode of this size.
+pub fn names_of(timing: &Timing) -> Vec<String> {
+    let (width, height, scan) =
+        (timing.width, timing.height, if timing.interlaced() { "i" } else { "" });
+    let mut sizes = vec![[width, height]];
+    match [width, height] {
+        // A television mode that sends each pixel twice has its real width.
+        [1440, ..=576] => sizes.push([720, height]),
+        // From a standard timing, it keeps the name that CVT's rounding gave it.
+        [1366, 768] => sizes.push([1360, height]),
+        _ => {}
+    }
+    // Only for the sizes of CTA-861 does it count the lines of both fields.
+    sizes.extend(timing.interlaced().then_some([width, height / 2]));
+    sizes.iter().map(|[width, height]| format!("{width}x{height}{scan}")).collect()
+}
+
 /// The mode that `add_alternate_cea_modes` adds to a CTA timing: 59.94 Hz to 60, and the reverse.
 pub fn twin_of(timing: &Timing) -> Option<Timing> {
     let hz = timing.refresh_hz();
@@ -73,6 +96,11 @@ fn unread_bytes(edid: &Edid) -> Vec<bool> {
     for block in edid.blocks() {
         if matches!(&block.content, Block::DisplayId(section) if !section.section_sum_valid) {
             unread[block.range()].fill(true);
+        }
+        // Of such a block it reads the detailed timings alone.
+        if let Block::VideoTimings(content) = &block.content {
+            let lists_start = content.cvt_codes.bytes().offset;
+            unread[lists_start..block.range().end].fill(true);
         }
     }
     for part in edid.displayid_data_blocks() {

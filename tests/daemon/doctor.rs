@@ -1,6 +1,6 @@
 //! `edidctl doctor` on a machine.
 
-use edidd_rig::edid::{Builder, INVECAS, SONY_TV};
+use edidd_rig::edid::{Builder, FULL_HD, INVECAS, SONY_TV};
 use serde_json::{Value, json};
 
 use super::*;
@@ -176,12 +176,20 @@ fn sizes_that_the_driver_has_dropped_are_noted() {
 }
 
 #[test]
-fn a_mode_that_the_kernel_names_otherwise_is_not_called_dropped() {
-    let rig = rig();
-    rig.set(DP1, "connected", &Builder::new().set(37, "80").build());
-    rig.write(DP1, "modes", "1920x1080\n1152x864\n");
-    let _daemon = rig.start(&[]);
-    assert_eq!(doctor(&rig, &[]), (0, vec![]));
+fn a_mode_that_the_kernel_names_otherwise_or_never_makes_is_not_called_dropped() {
+    let interlaced = FULL_HD.replace(" 1e", " 9e");
+    for (edid, name) in [
+        (Builder::new().set(37, "80"), "1152x864"),
+        (Builder::new().set(38, "8bc0"), "1360x768"),
+        (Builder::new().descriptor(1, &interlaced), "1920x1080i"),
+        (Builder::new().set(38, "2020 1200"), ""),
+        (Builder::new().block("10 01 00 00 01 e1c0"), ""),
+    ] {
+        let rig = rig();
+        rig.set(DP1, "connected", &edid.build());
+        rig.write(DP1, "modes", format!("1920x1080\n{name}\n"));
+        assert_eq!(doctor(&rig, &[DP1]), (0, vec![]), "{name}");
+    }
 }
 
 #[test]

@@ -32,11 +32,8 @@ impl DriverList {
 
     /// How many modes of this size it has.
     pub fn count(&self, timing: &Timing) -> usize {
-        let size = resolution(timing.name());
-        // The kernel names a television mode that sends each pixel twice by its real width.
-        let halved =
-            (timing.width == 1440 && timing.height <= 576).then(|| size.replacen("1440", "720", 1));
-        self.0.lines().filter(|&line| line == size || Some(line) == halved.as_deref()).count()
+        let names = kernel::names_of(timing);
+        self.0.lines().filter(|line| names.iter().any(|name| name == line)).count()
     }
 
     /// Of the modes that the kernel's parser makes, largest first.

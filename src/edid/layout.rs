@@ -6,6 +6,9 @@
 
 use std::ops::{Index, IndexMut, Range};
 
+use super::AnyPart;
+use super::timing::{ListedTiming, Timing};
+
 /// The name of each field and its bytes, counted from the start of the payload.
 pub(crate) type Fields = Vec<(&'static str, Range<usize>)>;
 
@@ -18,6 +21,49 @@ pub(crate) trait Layout {
     fn layout_name(&self) -> &'static str;
     /// One field as the JSON shows it.
     fn value(&self, field: &str) -> Option<serde_json::Value>;
+    /// The same with its type, if it holds parts or timings. Those are most of an EDID's JSON.
+    fn typed(&self, field: &str) -> Option<Typed<'_>>;
+}
+
+pub(crate) enum Typed<'a> {
+    Parts(Vec<AnyPart<'a>>),
+    Timings(Vec<ListedTiming>),
+    Timing(Timing),
+    /// More fields, some of which hold timings.
+    Group(&'a dyn Layout),
+}
+
+/// Goes by the field's name, which has one type in all layouts.
+macro_rules! typed {
+    (descriptors, $value:expr) => {
+        $crate::edid::layout::typed!(data_blocks, $value)
+    };
+    (data_blocks, $value:expr) => {
+        Some($crate::edid::layout::Typed::Parts(
+            $value.iter().map(|part| part.as_any(part.content.kind())).collect(),
+        ))
+    };
+    (established_timings, $value:expr) => {
+        $crate::edid::layout::typed!(timings, $value)
+    };
+    (standard_timings, $value:expr) => {
+        $crate::edid::layout::typed!(timings, $value)
+    };
+    (cvt_codes, $value:expr) => {
+        $crate::edid::layout::typed!(timings, $value)
+    };
+    (timings, $value:expr) => {
+        Some($crate::edid::layout::Typed::Timings($value.to_vec()))
+    };
+    (timing, $value:expr) => {
+        Some($crate::edid::layout::Typed::Timing($value))
+    };
+    (video, $value:expr) => {
+        $value.as_deref().map(|video| $crate::edid::layout::Typed::Group(video))
+    };
+    ($other:ident, $value:expr) => {
+        None
+    };
 }
 
 /// One field of a layout, named as `HdrStatic::eotfs`. It indexes the bytes of that layout, and
@@ -108,6 +154,13 @@ macro_rules! layout {
                 }
             }
 
+            fn typed(&self, field: &str) -> Option<$crate::edid::layout::Typed<'_>> {
+                match field {
+                    $(stringify!($field) => $crate::edid::layout::typed!($field, self.$field),)*
+                    _ => None,
+                }
+            }
+
             fn min_len(&self) -> usize {
                 0 $(+ $min)?
             }
@@ -165,6 +218,13 @@ macro_rules! kinds {
             fn value(&self, field: &str) -> Option<serde_json::Value> {
                 match self {
                     $(Self::$variant(content) => content.value(field),)*
+                    $(Self::$bare => None,)*
+                }
+            }
+
+            fn typed(&self, field: &str) -> Option<$crate::edid::layout::Typed<'_>> {
+                match self {
+                    $(Self::$variant(content) => content.typed(field),)*
                     $(Self::$bare => None,)*
                 }
             }
@@ -278,4 +338,4 @@ pub(crate) fn names(bits: u32, table: &[(u32, &'static str)]) -> Vec<&'static st
     table.iter().filter(|(bit, _)| bits >> bit & 1 == 1).map(|&(_, name)| name).collect()
 }
 
-pub(crate) use {codes, flags, kinds, layout};
+pub(crate) use {codes, flags, kinds, layout, typed};

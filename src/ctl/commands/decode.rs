@@ -1,6 +1,5 @@
 //! `edidctl decode`: everything, block by block.
 
-use std::collections::BTreeMap;
 use std::ffi::OsString;
 use std::io::{self, Write};
 use std::ops::Range;
@@ -10,11 +9,13 @@ use serde_json::Value;
 
 use super::show;
 use crate::ctl::failure::{Failure, Outcome};
-use crate::ctl::output::format::spaced_hex;
+use crate::ctl::output::format::{self, spaced_hex};
 use crate::ctl::output::tree;
 use crate::ctl::output::{self, DIM, HEADING, KEY, Output, PLAIN};
 use crate::ctl::targets::{Item, Targets};
-use crate::edid::layout::Fields;
+use crate::edid::AnyPart;
+use crate::edid::layout::{Layout, Typed};
+use crate::edid::timing::{Blanking, ListedTiming, Source, Timing};
 use crate::report;
 
 const BYTES_PER_LINE: usize = 6;
@@ -44,11 +45,10 @@ pub fn run(
 fn text(out: &mut Output, item: &Item, with_bytes: bool) -> io::Result<()> {
     show::title(out, item)?;
     let edid = item.decoded.edid();
-    let map = || edid.parts().map(|part| ((part.range.start, part.kind), part.fields())).collect();
-    let mut printer = Printer { out, bytes: edid.bytes(), map: with_bytes.then(map) };
+    let mut printer = Printer { out, bytes: edid.bytes(), with_bytes };
     for (index, block) in edid.blocks().iter().enumerate() {
         printer.out.line(&[])?;
-        printer.part(0, &format!("Block {index}: "), &tree::to_value(block))?;
+        printer.part(0, &format!("Block {index}: "), &block.as_any(block.content.kind()))?;
     }
     if !item.decoded.warnings.is_empty() {
         out.line(&[])?;
@@ -60,36 +60,30 @@ fn text(out: &mut Output, item: &Item, with_bytes: bool) -> io::Result<()> {
 struct Printer<'a> {
     out: &'a mut Output,
     bytes: &'a [u8],
-    /// Where each field lies, by its part's offset and kind, if its bytes are to be shown.
-    map: Option<BTreeMap<(usize, &'static str), Fields>>,
+    with_bytes: bool,
 }
 
 impl Printer<'_> {
     /// A block, descriptor or data block.
-    fn part(&mut self, depth: usize, prefix: &str, part: &Value) -> io::Result<()> {
-        let number = |key: &str| part[key].as_u64().unwrap_or_default() as usize;
-        let (offset, kind) = (number("offset"), part["kind"].as_str().unwrap_or_default());
-        let range = offset..offset + number("length");
-        let ranges =
-            self.map.as_ref().and_then(|map| map.get(&(offset, kind))).cloned().unwrap_or_default();
-        let fields = part.as_object().into_iter().flatten();
-        let fields =
-            fields.filter(|(key, _)| !matches!(key.as_str(), "offset" | "length" | "hex" | "kind"));
-
-        let is_raw = tree::is_raw(kind);
+    fn part(&mut self, depth: usize, prefix: &str, part: &AnyPart) -> io::Result<()> {
+        let (range, fields, is_raw) = (part.range.clone(), part.fields(), tree::is_raw(part.kind));
         let header_end =
-            ranges.iter().map(|(_, range)| range.start).filter(|&start| start > offset).min();
+            fields.iter().map(|(_, field)| field.start).filter(|&start| start > range.start).min();
         let starts_with_field =
-            ranges.iter().any(|(name, range)| range.start == offset && *name != "descriptors");
-        let header = offset..if is_raw || starts_with_field {
-            offset
-        } else {
-            header_end.unwrap_or(range.end)
-        };
-        self.line(depth, header, (HEADING, &format!("{prefix}{kind}")), "")?;
-        self.fields(depth + 1, &Vec::from_iter(fields), &ranges)?;
+            fields.iter().any(|(name, field)| field.start == range.start && *name != "descriptors");
+        let header_end =
+            if is_raw || starts_with_field { range.start } else { header_end.unwrap_or(range.end) };
+        self.line(
+            depth,
+            range.start..header_end,
+            (HEADING, &format!("{prefix}{}", part.kind)),
+            "",
+        )?;
+        for (name, field) in fields {
+            self.field(depth + 1, part.content, name, field)?;
+        }
         if is_raw {
-            let hex = if self.map.is_some() {
+            let hex = if self.with_bytes {
                 "not decoded".into()
             } else {
                 spaced_hex(&self.bytes[range.clone()])
@@ -99,69 +93,84 @@ impl Printer<'_> {
         Ok(())
     }
 
-    fn fields(
+    fn field(
         &mut self,
         depth: usize,
-        fields: &[(&String, &Value)],
-        ranges: &[(&str, Range<usize>)],
+        of: &dyn Layout,
+        name: &str,
+        range: Range<usize>,
     ) -> io::Result<()> {
-        for &(key, value) in fields.iter().filter(|(_, value)| !tree::is_blank(value)) {
-            let range = ranges
-                .iter()
-                .find(|(name, _)| name == key)
-                .map_or(0..0, |(_, range)| range.clone());
-            let heading = || format!("{}:", key.replace('_', " "));
-            match value {
-                Value::Array(parts) if parts[0].get("kind").is_some() => {
-                    parts.iter().try_for_each(|part| self.part(depth, "", part))?;
-                }
-                Value::Array(timings) if timings[0].get("timing").is_some() => {
-                    self.line(depth, 0..0, (KEY, &heading()), "")?;
-                    self.timings(depth + 1, timings, range.end)?;
-                }
-                Value::Array(items) if items[0].is_object() => {
-                    self.line(depth, range, (KEY, &heading()), "")?;
-                    items.iter().try_for_each(|item| {
-                        self.line(depth + 1, 0..0, (DIM, "- "), &tree::inline(item))
-                    })?;
-                }
-                Value::Object(_) if key == "timing" => {
-                    self.timing(depth, range, value, "", true)?
-                }
-                Value::Object(inner) if inner.values().all(tree::is_blank) => {}
-                Value::Object(inner) => {
-                    self.line(depth, range, (KEY, &heading()), "")?;
-                    self.fields(depth + 1, &Vec::from_iter(inner), &[])?;
-                }
-                _ => {
-                    let (name, text) = tree::field(key, value);
-                    self.line(depth, range, (KEY, &format!("{name}: ")), &text)?;
-                }
+        match of.typed(name) {
+            Some(Typed::Parts(parts)) => {
+                parts.iter().try_for_each(|part| self.part(depth, "", part))
+            }
+            Some(Typed::Timings(list)) => self.timings(depth, name, &list, range.end),
+            Some(Typed::Timing(timing)) => self.timing(depth, range, &timing, "", true),
+            Some(Typed::Group(group)) => {
+                self.heading(depth, name, range)?;
+                group
+                    .fields()
+                    .into_iter()
+                    .try_for_each(|(name, _)| self.field(depth + 1, group, name, 0..0))
+            }
+            None => self.value(depth, name, &of.value(name).unwrap_or_default(), range),
+        }
+    }
+
+    fn value(
+        &mut self,
+        depth: usize,
+        name: &str,
+        value: &Value,
+        range: Range<usize>,
+    ) -> io::Result<()> {
+        match value {
+            _ if tree::is_blank(value) => Ok(()),
+            Value::Array(items) if items[0].is_object() => {
+                self.heading(depth, name, range)?;
+                items.iter().try_for_each(|item| {
+                    self.line(depth + 1, 0..0, (DIM, "- "), &tree::inline(item))
+                })
+            }
+            Value::Object(inner) if inner.values().all(tree::is_blank) => Ok(()),
+            Value::Object(inner) => {
+                self.heading(depth, name, range)?;
+                inner.iter().try_for_each(|(name, value)| self.value(depth + 1, name, value, 0..0))
+            }
+            _ => {
+                let (name, text) = tree::field(name, value);
+                self.line(depth, range, (KEY, &format!("{name}: ")), &text)
             }
         }
-        Ok(())
+    }
+
+    fn heading(&mut self, depth: usize, name: &str, range: Range<usize>) -> io::Result<()> {
+        self.line(depth, range, (KEY, &format!("{}:", name.replace('_', " "))), "")
     }
 
     /// Each timing beside its own bytes, which end where the next one's start.
-    fn timings(&mut self, depth: usize, timings: &[Value], end: usize) -> io::Result<()> {
-        let offset = |listed: &Value| listed["offset"].as_u64().unwrap_or_default() as usize;
+    fn timings(
+        &mut self,
+        depth: usize,
+        name: &str,
+        timings: &[ListedTiming],
+        end: usize,
+    ) -> io::Result<()> {
+        if !timings.is_empty() {
+            self.heading(depth, name, 0..0)?;
+        }
         for (index, listed) in timings.iter().enumerate() {
-            let start = offset(listed);
-            let next = timings.get(index + 1).map_or(end, offset);
-            let source = listed["source"].as_str().unwrap_or_default();
-            let len = match source {
-                "standard" => 2,
-                _ if source.starts_with("displayid") => next.saturating_sub(start),
+            let next = timings.get(index + 1).map_or(end, |next| next.offset);
+            let len = match listed.source {
+                Source::Standard => 2,
+                Source::DisplayidDetailed | Source::DisplayidFormula => {
+                    next.saturating_sub(listed.offset)
+                }
                 _ => 1,
             };
-            let range = start..start + len;
-            self.timing(
-                depth,
-                range,
-                &listed["timing"],
-                &tree::listing(listed),
-                source == "displayid-detailed",
-            )?;
+            let (range, porches) =
+                (listed.offset..listed.offset + len, listed.source == Source::DisplayidDetailed);
+            self.timing(depth + 1, range, &listed.timing, &format::listing(listed), porches)?;
         }
         Ok(())
     }
@@ -170,22 +179,18 @@ impl Printer<'_> {
         &mut self,
         depth: usize,
         range: Range<usize>,
-        timing: &Value,
+        timing: &Timing,
         note: &str,
         porches: bool,
     ) -> io::Result<()> {
-        let khz = timing["pixel_clock_khz"].as_u64().unwrap_or_default();
-        let mut lines = vec![format!(
-            "{:18}{:4}.{:03} MHz  {note}",
-            tree::mode(timing),
-            khz / 1000,
-            khz % 1000
-        )];
-        for axis in ["horizontal", "vertical"].into_iter().filter(|_| porches) {
-            let [front, sync, back, border] =
-                ["front", "sync", "back", "border"].map(|key| &timing[axis][key]);
+        let (name, khz) = (timing.name().to_string(), timing.pixel_clock_khz);
+        let mut lines = vec![format!("{name:18}{:4}.{:03} MHz  {note}", khz / 1000, khz % 1000)];
+        let axes = [("horizontal", timing.horizontal), ("vertical", timing.vertical)];
+        for (axis, Blanking { front, sync, back, border, positive }) in
+            axes.into_iter().filter(|_| porches)
+        {
             let border = if border == 0 { String::new() } else { format!(", border {border}") };
-            let polarity = if timing[axis]["positive"] == true { '+' } else { '-' };
+            let polarity = if positive { '+' } else { '-' };
             lines.push(format!(
                 "  {axis:11}front {front}, sync {sync}{polarity}, back {back}{border}"
             ));
@@ -196,7 +201,7 @@ impl Printer<'_> {
     }
 
     fn room(&self, depth: usize) -> usize {
-        output::WIDTH - 2 * depth - if self.map.is_some() { MARGIN } else { 0 }
+        output::WIDTH - 2 * depth - if self.with_bytes { MARGIN } else { 0 }
     }
 
     fn line(
@@ -217,8 +222,7 @@ impl Printer<'_> {
         lead: (Style, &str),
         lines: &[&str],
     ) -> io::Result<()> {
-        let shown =
-            self.bytes.get(range.clone()).filter(|_| self.map.is_some()).unwrap_or_default();
+        let shown = self.bytes.get(range.clone()).filter(|_| self.with_bytes).unwrap_or_default();
         let rows: Vec<&[u8]> = shown.chunks(BYTES_PER_LINE).collect();
         for index in 0..rows.len().max(lines.len()) {
             let offset = range.start + index * BYTES_PER_LINE;

@@ -7,7 +7,7 @@ use std::{io, slice};
 use serde_json::Value;
 
 use crate::ctl::failure::{Failure, Outcome};
-use crate::ctl::output::format::{porches, resolution, rounded};
+use crate::ctl::output::format::{porches, resolution, rounded, source};
 use crate::ctl::output::tree;
 use crate::ctl::output::{Cell, DIM, GOOD, Output, PLAIN};
 use crate::ctl::targets::Targets;
@@ -55,19 +55,13 @@ fn table(out: &mut Output, timings: &[ListedTiming]) -> io::Result<()> {
             [(listed.preferred, "*"), (listed.native, "n"), (listed.ycbcr420 != Ycbcr420::No, "y")];
         let marks: String =
             marks.into_iter().filter_map(|(is_set, mark)| is_set.then_some(mark)).collect();
-        let listing = tree::listing(&tree::to_value(listed));
         vec![
             (if listed.preferred { GOOD } else { PLAIN }, resolution(timing.name())),
             (PLAIN, format!("{:.3}", timing.refresh_hz())),
             (PLAIN, format!("{:.2}", f64::from(timing.pixel_clock_khz) / 1000.0)),
             (PLAIN, porches(timing.horizontal)),
             (PLAIN, porches(timing.vertical)),
-            (
-                DIM,
-                format!("{} {marks}", listing.split(',').next().unwrap_or_default())
-                    .trim_end()
-                    .to_owned(),
-            ),
+            (DIM, format!("{} {marks}", source(listed)).trim_end().to_owned()),
             (DIM, format!("{:04x}", listed.offset)),
         ]
     };

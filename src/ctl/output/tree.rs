@@ -77,34 +77,6 @@ pub fn to_value(value: &impl serde::Serialize) -> Value {
     serde_json::to_value(value).unwrap_or_default()
 }
 
-/// Where a listed timing was found and how it is marked: `VIC 16, native`.
-pub fn listing(listed: &Value) -> String {
-    let code = listed["code"].as_u64();
-    let source = match (listed["source"].as_str().unwrap_or_default(), code) {
-        ("vic", Some(code)) => format!("VIC {code}"),
-        ("hdmi-vic", Some(code)) => format!("HDMI VIC {code}"),
-        ("video-format", Some(code)) => format!("RID {code}"),
-        ("dmt", Some(code)) => format!("DMT 0x{code:02x}"),
-        ("displayid-detailed", _) => "DisplayID".into(),
-        ("displayid-formula", _) => "DisplayID CVT".into(),
-        ("cvt-code", _) => "CVT code".into(),
-        (other, _) => other.into(),
-    };
-    let marks = ["preferred", "native", "stereo"].into_iter().filter(|&mark| listed[mark] == true);
-    let chroma = match listed["ycbcr420"].as_str() {
-        Some("also") => Some("also 4:2:0"),
-        Some("only") => Some("only 4:2:0"),
-        _ => None,
-    };
-    [&*source]
-        .into_iter()
-        .chain(listed["aspect_ratio"].as_str())
-        .chain(marks)
-        .chain(chroma)
-        .collect::<Vec<_>>()
-        .join(", ")
-}
-
 /// A mode or a timing: `1920x1080i@59.94`.
 pub fn mode(mode: &Value) -> String {
     let [width, height] = ["width", "height"].map(|key| mode[key].as_u64().unwrap_or(0) as u32);

@@ -5,7 +5,7 @@ use serde::Serialize;
 use crate::edid::Version;
 use crate::edid::bytes::Bytes;
 use crate::edid::color::{self, Chromaticity, Primaries};
-use crate::edid::layout::{Fields, Layout, codes, flags, layout};
+use crate::edid::layout::{Fields, Layout, Typed, codes, flags, layout};
 
 /// Support for Dolby Vision. Each version has a layout of its own.
 #[derive(Debug, Clone, PartialEq, Serialize)]
@@ -52,6 +52,10 @@ impl Layout for DolbyVision {
 
     fn value(&self, field: &str) -> Option<serde_json::Value> {
         of_its_version!(self.value(field))
+    }
+
+    fn typed(&self, field: &str) -> Option<Typed<'_>> {
+        of_its_version!(self.typed(field))
     }
 
     fn min_len(&self) -> usize {

@@ -61,8 +61,11 @@ impl Fields {
             {
                 let mut listed = listed.clone();
                 listed.shift_remove("offset");
-                let text = format!("{} ({})", tree::mode(&value["timing"]), tree::listing(value));
-                self.count(key, Value::Object(listed).to_string(), text.into());
+                let identity = Value::Object(listed.clone()).to_string();
+                listed.retain(|name, mark| name != "timing" && *mark != false && *mark != "no");
+                let text =
+                    format!("{} ({})", tree::mode(&value["timing"]), tree::inline(&listed.into()));
+                self.count(key, identity, text.into());
             }
             Value::Object(fields) => {
                 fields.iter().for_each(|(name, value)| self.add(format!("{key}.{name}"), value))

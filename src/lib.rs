@@ -41,6 +41,8 @@ mod daemon;
 #[cfg(feature = "programs")]
 mod drm;
 #[cfg(feature = "programs")]
+mod help;
+#[cfg(feature = "programs")]
 mod report;
 #[cfg(feature = "programs")]
 mod runtime;

@@ -135,19 +135,31 @@ fn text_fits_80_columns_and_has_no_escapes() {
 }
 
 #[test]
-fn the_help_of_every_command_has_an_example_and_fits_80_columns() {
-    let top = run(&["--help"]).ok().stdout;
-    let listed = top.lines().skip_while(|&line| line != "Commands:").skip(1);
-    let listed = listed.take_while(|line| !line.is_empty()).filter(|line| !line.starts_with("   "));
-    let commands: Vec<_> = listed.filter_map(|line| line.split_whitespace().next()).collect();
-    assert!(commands.len() >= 15 && commands.contains(&"override"), "{commands:?}");
-    for help in commands {
-        let text = run(&[help, "--help"][..if help == "help" { 1 } else { 2 }]).ok().stdout;
-        assert!(
-            text.contains("Example") && text.lines().all(|line| line.chars().count() <= 80),
-            "{text}"
-        );
+fn the_help_of_every_command_fits_80_columns_and_has_examples_that_paste_whole() {
+    fn check(path: &[&str], command: &clap::Command) {
+        let help = run(&[path, &["--help"]].concat()).ok().stdout;
+        assert!(help.lines().all(|line| line.chars().count() <= 80), "{help}");
+        let examples =
+            |help: &str| help.replace('\r', "").split_once("Examples:").unwrap().1.to_owned();
+        let narrow = on_terminal(&format!("stty cols 40; NO_COLOR=1 $E {} --help", path.join(" ")));
+        assert_eq!(examples(&narrow), examples(&help));
+        for example in examples(&help).replace("\\\n", "").trim().lines() {
+            let own =
+                example.split(['|', '&']).find_map(|part| part.split_once("edidctl")).unwrap().1;
+            let words = own.split('\'').enumerate().flat_map(|(index, piece)| match index % 2 {
+                0 => piece.split_whitespace().collect(),
+                _ => vec![piece],
+            });
+            let [_, parser] = edidd::programs::arguments();
+            parser.try_get_matches_from(["edidctl"].into_iter().chain(words)).expect(example);
+        }
+        for inner in command.get_subcommands().filter(|inner| inner.get_name() != "help") {
+            check(&[path, &[inner.get_name()]].concat(), inner);
+        }
     }
+    let [_, mut edidctl] = edidd::programs::arguments();
+    edidctl.build();
+    check(&[], &edidctl);
 }
 
 #[test]

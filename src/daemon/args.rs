@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use crate::help::Examples;
 use crate::service::I2cMode;
 
 const MAX_GRACE: Duration = Duration::from_secs(24 * 60 * 60);
@@ -13,9 +14,9 @@ const MAX_GRACE: Duration = Duration::from_secs(24 * 60 * 60);
 /// log level, overall or by target.
 #[derive(Debug, clap::Parser)]
 #[command(name = "edidd", version, max_term_width = 80, args_override_self = true)]
-#[command(after_help = "Examples:
-  edidd --disconnect-grace 3s
-  RUST_LOG=warn edidd --session --i2c off")]
+#[command(examples = "\
+edidd --disconnect-grace 3s
+RUST_LOG=warn edidd --session --i2c off")]
 pub struct Args {
     /// Serve on the session bus instead of the system bus
     #[arg(long)]

@@ -13,6 +13,7 @@ use clap::{Parser, Subcommand, ValueEnum, ValueHint};
 
 use crate::ctl::diagnosis::Want;
 use crate::edit::NewMode;
+use crate::help::Examples;
 
 pub use changes::Changes;
 pub use overrides::*;
@@ -26,11 +27,11 @@ pub use overrides::*;
 /// The status is 0 on success, 1 for a difference (diff), a finding (doctor) or a timeout (wait), and 2 on failure.
 #[derive(Debug, Parser)]
 #[command(name = "edidctl", version, max_term_width = 80)]
-#[command(after_help = "Examples:
-  edidctl                                   list the monitors
-  edidctl show DP-1                         one monitor on one screen
-  xrandr --verbose | edidctl decode -       all that a pasted EDID says
-  edidctl edit HDMI-A-1 -o tv.bin --add-mode 1366x768@60:rb")]
+#[command(examples = "\
+edidctl
+edidctl show DP-1
+xrandr --verbose | edidctl decode -
+edidctl edit HDMI-A-1 -o tv.bin --add-mode 1366x768@60:rb")]
 pub struct Args {
     #[command(subcommand)]
     pub command: Option<Command>,
@@ -53,9 +54,7 @@ pub struct Args {
 #[command(defer = true)]
 pub enum Command {
     /// List the monitors (the default)
-    #[command(
-        after_help = "Examples:\n  edidctl list --all\n  edidctl list --json | jq -r .monitor.id"
-    )]
+    #[command(examples = "edidctl list --all\nedidctl list --json | jq -r .monitor.id")]
     List {
         /// List empty connectors too
         #[arg(long, short)]
@@ -63,7 +62,7 @@ pub enum Command {
     },
 
     /// Show a monitor's answers on one screen
-    #[command(after_help = "Examples:\n  edidctl show\n  edidctl show DP-1 /var/log/Xorg.0.log")]
+    #[command(examples = "edidctl show\nedidctl show DP-1 /var/log/Xorg.0.log")]
     Show {
         /// Files or monitors; by default, every monitor
         #[arg(value_name = "TARGET", value_hint = ValueHint::FilePath)]
@@ -71,9 +70,10 @@ pub enum Command {
     },
 
     /// Print the monitors, then a line for each change
-    #[command(
-        after_help = "Examples:\n  edidctl watch\n  edidctl watch --json | jq -r '.event + \" \" + .monitor.id'\n  edidctl watch --exec 'logger \"$EDIDD_EVENT $EDIDD_NAME\"'"
-    )]
+    #[command(examples = "\
+edidctl watch
+edidctl watch --json | jq -r '.event + \" \" + .monitor.id'
+edidctl watch --exec 'logger -- \"$EDIDD_EVENT $EDIDD_NAME\"'")]
     Watch {
         /// Run a shell command for each event, one at a time, with EDIDD_EVENT, EDIDD_CONNECTOR,
         /// EDIDD_ID and EDIDD_NAME in its environment and the JSON line on its input
@@ -84,15 +84,11 @@ pub enum Command {
     /// Wait until a monitor is there, or gone
     ///
     /// The status is 0 as soon as that is so, and 1 at the timeout.
-    #[command(
-        after_help = "Examples:\n  edidctl wait HDMI-A-1 --timeout 30s\n  edidctl wait --gone"
-    )]
+    #[command(examples = "edidctl wait HDMI-A-1 --timeout 30s\nedidctl wait --gone")]
     Wait(Wait),
 
     /// Print everything that an EDID says, block by block
-    #[command(
-        after_help = "Examples:\n  edidctl decode --bytes DP-1\n  edidctl decode --json *.bin"
-    )]
+    #[command(examples = "edidctl decode --bytes DP-1\nedidctl decode --json *.bin")]
     Decode {
         /// Put each field beside its offset and its bytes
         #[arg(long)]
@@ -103,15 +99,14 @@ pub enum Command {
     },
 
     /// Write the bytes of an EDID
-    #[command(
-        after_help = "Examples:\n  edidctl dump DP-1 -o monitor.bin\n  edidctl dump --i2c VGA-1\n  edidctl dump forum-post.txt --format c"
-    )]
+    #[command(examples = "\
+edidctl dump DP-1 -o monitor.bin
+edidctl dump --i2c VGA-1
+edidctl dump forum-post.txt --format c")]
     Dump(Dump),
 
     /// List every mode with its full timing, in order of priority
-    #[command(
-        after_help = "Examples:\n  edidctl modes HDMI-A-1\n  edidctl modes --modeline monitor.bin"
-    )]
+    #[command(examples = "edidctl modes HDMI-A-1\nedidctl modes --modeline monitor.bin")]
     Modes {
         /// Print X11 modelines
         #[arg(long)]
@@ -122,9 +117,9 @@ pub enum Command {
     },
 
     /// Show how two EDIDs differ, by meaning
-    #[command(
-        after_help = "Examples:\n  edidctl diff HDMI-A-1 tv.bin\n  edidctl diff xrandr.txt xrandr.txt --pick DP-1 --pick DP-2"
-    )]
+    #[command(examples = "\
+edidctl diff HDMI-A-1 tv.bin
+edidctl diff xrandr.txt xrandr.txt --pick DP-1 --pick DP-2")]
     Diff {
         /// Two files or monitors: the old, then the new
         #[arg(value_name = "TARGET", required = true, num_args = 2, action = clap::ArgAction::Set, value_hint = ValueHint::FilePath)]
@@ -135,33 +130,36 @@ pub enum Command {
     ///
     /// The header, the version, the block count and the checksums are always put right. Modes are removed, then
     /// added, then preferred. Nothing is ever written to a monitor.
-    #[command(after_help = "Examples:
-  edidctl edit broken.bin -o repaired.bin
-  edidctl edit HDMI-A-1 -o tv.bin --add-mode 1366x768@60:rb
-  edidctl edit tv.bin -o tv.bin --force --prefer-mode 1366x768
-  edidctl edit DP-1 -o fast.bin --add-mode 2560x1440@144:rb2 --no-audio")]
+    #[command(examples = "\
+edidctl edit broken.bin -o repaired.bin
+edidctl edit HDMI-A-1 -o tv.bin --add-mode 1366x768@60:rb
+edidctl edit tv.bin -o tv.bin --force --prefer-mode 1366x768
+edidctl edit DP-1 -o fast.bin --add-mode 2560x1440@144:rb2 --no-audio")]
     Edit(Box<Edit>),
 
     /// Make an EDID from nothing
     ///
     /// For a port with no monitor, or one whose EDID is lost. The limits are made to fit the modes.
-    #[command(after_help = "Examples:
-  edidctl new -o stream.bin --mode 3840x2160@120 --mode 2732x2048@60 --name Stream
-  edidctl new -o tv.bin --input hdmi --mode 3840x2160@60 --add-hdr --add-audio lpcm:8")]
+    #[command(examples = "\
+edidctl new -o stream.bin --mode 3840x2160@120 --mode 2732x2048@60 \\
+  --name Stream
+edidctl new -o tv.bin --input hdmi --mode 3840x2160@60 \\
+  --add-hdr --add-audio lpcm:8")]
     New(Box<New>),
 
     /// Have the kernel use an EDID of yours, with no reboot
     #[command(subcommand)]
-    #[command(after_help = "Examples:
-  sudo edidctl override apply HDMI-A-1 tv.bin --persist
-  sudo edidctl override apply DP-1 stream.bin --enable --yes --persist
-  sudo edidctl override remove HDMI-A-1")]
+    #[command(examples = "\
+sudo edidctl override apply HDMI-A-1 tv.bin --persist
+sudo edidctl override apply DP-1 stream.bin --enable --yes --persist
+sudo edidctl override remove HDMI-A-1")]
     Override(OverrideCommand),
 
     /// Say what is wrong, worst first, and what to do about it
-    #[command(
-        after_help = "Examples:\n  edidctl doctor\n  edidctl doctor monitor.bin\n  edidctl doctor DP-1 --want 144hz"
-    )]
+    #[command(examples = "\
+edidctl doctor
+edidctl doctor monitor.bin
+edidctl doctor DP-1 --want 144hz")]
     Doctor {
         /// Name the first obstacle to a mode (3840x2160@120, 144hz), hdr, vrr, audio or 10-bit;
         /// the status is then 1 only if there is one
@@ -173,14 +171,16 @@ pub enum Command {
     },
 
     /// Have the daemon read every connector again
-    #[command(after_help = "Example:\n  edidctl rescan && edidctl list")]
+    #[command(examples = "edidctl rescan && edidctl list")]
     Rescan,
 
     /// Have the kernel probe, as root
     ///
     /// With no desktop, some drivers notice a monitor only then. A probe can blink a screen. A
     /// connector that is forced on or off is left alone.
-    #[command(after_help = "Examples:\n  sudo edidctl probe\n  sudo edidctl probe HDMI-A-1")]
+    #[command(
+        examples = "sudo edidctl probe\nsudo edidctl probe HDMI-A-1\nsudo edidctl probe --watch"
+    )]
     Probe {
         /// By default, every connector
         #[arg(value_name = "CONNECTOR")]

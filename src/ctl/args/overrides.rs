@@ -4,24 +4,33 @@ use std::ffi::OsString;
 
 use clap::{Subcommand, ValueHint};
 
+use crate::help::Examples;
+
 #[derive(Debug, Subcommand)]
 pub enum OverrideCommand {
     /// Load an EDID, as root, and ask whether to keep it
     ///
     /// It goes back after 20 seconds of silence, and on Ctrl-C, SIGTERM or a closed terminal. The
     /// status is then 1.
+    #[command(examples = "\
+sudo edidctl override apply HDMI-A-1 tv.bin --persist
+sudo edidctl override apply DP-1 stream.bin --enable --yes --persist
+sudo edidctl override apply eDP-1 fixed.bin --at-boot")]
     Apply(Apply),
 
     /// List the overrides of this boot, the kept ones, and those for the kernel to load at boot
+    #[command(examples = "edidctl override list")]
     List,
 
     /// Bring back the monitor's own EDID, as root, and delete a kept or installed override
+    #[command(examples = "sudo edidctl override remove HDMI-A-1")]
     Remove {
         /// A connector, or the port or the monitor's id of a kept override
         connector: String,
     },
 
     /// Load the kept overrides, as root
+    #[command(examples = "sudo edidctl override restore")]
     Restore {
         /// Go on, and follow cards and monitors that come later, as edidd-override.service does
         #[arg(long)]

@@ -557,3 +557,20 @@ fn show_names_atmos_and_dts_x() {
     let without = shown("29 570700 5f0701 670700");
     assert!(!without.contains("Atmos") && !without.contains("DTS:X"));
 }
+
+#[test]
+fn tables_and_text_follow_a_narrow_terminal() {
+    let on = |columns, command| {
+        on_terminal(&format!("stty cols {columns}; NO_COLOR=1 $E {command} {SONY}"))
+    };
+    for command in ["modes", "show", "decode"] {
+        let text = on(44, command);
+        assert!(text.lines().all(|line| line.chars().count() <= 44), "{text}");
+    }
+    assert!(on(44, "modes").starts_with(
+        "MODE          Hz    MHz  HORIZONTAL\r\n1280x720  60.000  74.25  110/40/220+\r\n"
+    ));
+    assert_eq!(on(200, "modes").replace('\r', ""), run(&["modes", SONY]).stdout);
+    on(1, "decode --bytes");
+    on(1, "modes");
+}

@@ -201,7 +201,11 @@ impl Printer<'_> {
     }
 
     fn room(&self, depth: usize) -> usize {
-        output::WIDTH - 2 * depth - if self.with_bytes { MARGIN } else { 0 }
+        self.out.width.saturating_sub(self.indent(depth))
+    }
+
+    fn indent(&self, depth: usize) -> usize {
+        2 * depth + if self.with_bytes { MARGIN } else { 0 }
     }
 
     fn line(
@@ -231,7 +235,7 @@ impl Printer<'_> {
                 .map_or_else(String::new, |row| format!("{offset:04x}  {}", spaced_hex(row)));
             self.out.put(DIM, &margin)?;
             if let Some(line) = lines.get(index) {
-                self.out.pad(output::WIDTH - self.room(depth) - margin.len())?;
+                self.out.pad(self.indent(depth) - margin.len())?;
                 if index == 0 { self.out.put(lead.0, lead.1) } else { self.out.pad(lead.1.len()) }?;
                 self.out.put(PLAIN, line)?;
             }

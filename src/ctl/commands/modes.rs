@@ -9,7 +9,7 @@ use serde_json::Value;
 use crate::ctl::failure::{Failure, Outcome};
 use crate::ctl::output::format::{porches, resolution, rounded, source};
 use crate::ctl::output::tree;
-use crate::ctl::output::{Cell, DIM, GOOD, Output, PLAIN};
+use crate::ctl::output::{Cell, DIM, GOOD, Output, PLAIN, wrap};
 use crate::ctl::targets::Targets;
 use crate::edid::timing::{Blanking, ListedTiming, Scan, Timing, Ycbcr420};
 
@@ -67,7 +67,8 @@ fn table(out: &mut Output, timings: &[ListedTiming]) -> io::Result<()> {
     };
     let rows: Vec<_> = timings.iter().map(row).collect();
     out.table(&["MODE", "Hz", "MHz", "HORIZONTAL", "VERTICAL", "SOURCE", "AT"], &rows, &[1, 2])?;
-    out.line(&[(DIM, "front/sync/back and polarity; * preferred, n native, y YCbCr 4:2:0")])
+    let legend = "front/sync/back and polarity; * preferred, n native, y YCbCr 4:2:0";
+    wrap(legend, out.width).into_iter().try_for_each(|line| out.line(&[(DIM, line)]))
 }
 
 /// X11 counts the lines of a whole frame, also when it is interlaced.

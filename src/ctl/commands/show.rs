@@ -43,7 +43,7 @@ pub fn run(out: &mut Output, targets: &Targets, names: &[OsString]) -> Result<Ou
 pub fn title(out: &mut Output, item: &Item) -> io::Result<()> {
     let (name, origin) = (&item.decoded.monitor.display_name, item.origin());
     out.section()?;
-    if output::width(name) + output::width(&origin) + 2 <= output::WIDTH {
+    if output::width(name) + output::width(&origin) + 2 <= out.width {
         return out.line(&[(HEADING, name), (DIM, &format!("  {origin}"))]);
     }
     out.line(&[(HEADING, name)])?;
@@ -83,7 +83,7 @@ fn show(out: &mut Output, item: &Item, view: Option<&View>) -> io::Result<()> {
         ("Audio", audio_formats(item)),
         ("Speakers", vec![monitor.speakers.names().join(", ")]),
         ("Role", panel.as_ref().map_or_else(|| role(monitor), tiling)),
-        ("Modes", modes(monitor)),
+        ("Modes", modes(monitor, out.width.saturating_sub(KEY_WIDTH))),
     ];
     for (key, lines) in rows {
         for (index, line) in lines.iter().filter(|line| !line.is_empty()).enumerate() {
@@ -262,8 +262,8 @@ fn role(monitor: &Monitor) -> Vec<String> {
 }
 
 /// The rates of each resolution, in two columns where they fit.
-fn modes(monitor: &Monitor) -> Vec<String> {
-    const COLUMN: usize = (output::WIDTH - KEY_WIDTH) / 2;
+fn modes(monitor: &Monitor, room: usize) -> Vec<String> {
+    let column = room / 2;
     // Rates that round alike are shown as one.
     let is_alike = |a: &&Mode, b: &&Mode| rounded(a.refresh_hz, 2) == rounded(b.refresh_hz, 2);
     let rate = |alike: &[&Mode]| {
@@ -287,9 +287,9 @@ fn modes(monitor: &Monitor) -> Vec<String> {
         }
     }
     let (left, right) = groups.split_at(groups.len().div_ceil(2));
-    if groups.len() > 6 && right.iter().all(|group| group.len() < COLUMN) {
+    if groups.len() > 6 && right.iter().all(|group| group.len() < column) {
         let room = left.iter().map(String::len).max().unwrap_or(0) + 3;
-        if room + right.iter().map(String::len).max().unwrap_or(0) <= 2 * COLUMN {
+        if room + right.iter().map(String::len).max().unwrap_or(0) <= 2 * column {
             let beside = |index: usize| right.get(index).map_or("", String::as_str);
             let lines = left
                 .iter()

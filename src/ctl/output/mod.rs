@@ -1,4 +1,4 @@
-//! Standard output: JSON Lines, or text that fits 80 columns and is coloured on a terminal.
+//! Standard output: JSON Lines, or text that fits 80 columns or a narrower terminal, where it is coloured.
 
 pub mod format;
 pub mod line;
@@ -10,11 +10,14 @@ use std::io::{self, BufWriter, IsTerminal, StdoutLock, Write};
 
 use anstyle::{AnsiColor, Style};
 use rustix::event::{PollFd, PollFlags, poll};
+use rustix::termios::tcgetwinsize;
 
 use crate::edid::Severity;
 use crate::text::printable;
 
-pub const WIDTH: usize = 80;
+const MAX_WIDTH: usize = 80;
+/// A table loses its last columns before any gets narrower than this.
+const MIN_COLUMN: usize = 14;
 
 pub const PLAIN: Style = Style::new();
 pub const HEADING: Style = Style::new().bold();
@@ -28,6 +31,7 @@ pub struct Output {
     stdout: BufWriter<StdoutLock<'static>>,
     pub json: bool,
     pub is_terminal: bool,
+    pub width: usize,
     colored: bool,
     has_section: bool,
 }
@@ -40,7 +44,14 @@ impl Output {
         let stdout = io::stdout().lock();
         let colored = anstream::AutoStream::choice(&stdout) != anstream::ColorChoice::Never;
         let is_terminal = stdout.is_terminal();
+        let columns = is_terminal
+            .then(|| tcgetwinsize(&stdout).ok())
+            .flatten()
+            .map(|size| size.ws_col.into());
         Self {
+            width: columns
+                .filter(|&columns| columns > 0)
+                .map_or(MAX_WIDTH, |columns| MAX_WIDTH.min(columns)),
             stdout: BufWriter::with_capacity(1 << 16, stdout),
             json,
             is_terminal,
@@ -76,13 +87,14 @@ impl Output {
     /// `lead`, and `text` wrapped beside it.
     pub fn hanging(&mut self, lead: (Style, &str), text: &str) -> io::Result<()> {
         let indent = " ".repeat(width(lead.1));
-        for (index, line) in wrap(text, WIDTH.saturating_sub(indent.len())).iter().enumerate() {
+        for (index, line) in wrap(text, self.width.saturating_sub(indent.len())).iter().enumerate()
+        {
             self.line(&[if index == 0 { lead } else { (PLAIN, &indent) }, (PLAIN, line)])?;
         }
         Ok(())
     }
 
-    /// Aligned columns. Cells of the widest column are shortened until the table fits.
+    /// Aligned columns. Cells are shortened, and then columns left out, until the table fits.
     pub fn table(
         &mut self,
         header: &[&str],
@@ -92,10 +104,7 @@ impl Output {
         let header: Vec<Cell> = header.iter().map(|&name| (HEADING, name.to_owned())).collect();
         let rows = || [&header].into_iter().chain(rows);
         let widest = |column: usize| rows().map(|row| width(&row[column].1)).max().unwrap_or(0);
-        let mut widths: Vec<usize> = (0..header.len()).map(widest).collect();
-        while widths.iter().map(|width| width + 2).sum::<usize>() > WIDTH + 2 {
-            widths.iter_mut().max().into_iter().for_each(|widest| *widest -= 1);
-        }
+        let widths = fitted((0..header.len()).map(widest).collect(), self.width);
         for row in rows() {
             let mut gap = 0;
             for (column, ((style, text), &room)) in row.iter().zip(&widths).enumerate() {
@@ -163,6 +172,20 @@ pub fn complain(message: &dyn Display) {
 
 pub fn width(text: &str) -> usize {
     text.chars().count()
+}
+
+/// The widths of as many of the columns as there is room for.
+fn fitted(mut widths: Vec<usize>, room: usize) -> Vec<usize> {
+    let total = |widths: &[usize], most: usize| {
+        widths.iter().map(|&width| width.min(most) + 2).sum::<usize>() - 2
+    };
+    while widths.len() > 1 && total(&widths, MIN_COLUMN) > room {
+        widths.pop();
+    }
+    while total(&widths, usize::MAX) > room {
+        widths.iter_mut().max().into_iter().for_each(|widest| *widest -= 1);
+    }
+    widths
 }
 
 fn shorten(text: &str, room: usize) -> String {

@@ -6,13 +6,24 @@ FUZZ_SECONDS ?= 400
 # Stories and kernels for `make test-vm`, such as "kiosk 6.12". By default, all.
 VM ?=
 
+# For `make deb` on another architecture: aarch64-unknown-linux-gnu.
+TARGET :=
+
 export PREFIX DESTDIR
 BUILT := $(or $(CARGO_TARGET_DIR),target)
 
-.PHONY: build deps run test check lint bench survey survey-vm doctor-vm soak fuzz install uninstall stage deb rpm test-vm
+export PROGRAMS := $(BUILT)$(TARGET:%=/%)/release
+ARM := aarch64-unknown-linux-gnu
+
+ifeq ($(TARGET),$(ARM))
+export CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_LINKER ?= aarch64-linux-gnu-gcc
+export PKG_CONFIG_aarch64_unknown_linux_gnu ?= aarch64-linux-gnu-pkg-config
+endif
+
+.PHONY: build deps run test check lint bench survey survey-vm doctor-vm soak fuzz install uninstall stage deb rpm test-vm test-arm
 
 build:
-	cargo build --locked --release
+	cargo build --locked --release $(TARGET:%=--target %)
 	cargo run --locked --example generate -- $(BUILT)/generated
 
 deps:
@@ -82,9 +93,9 @@ stage: build
 
 deb: export ZSH_FUNCTIONS = vendor-completions
 deb:
-	@scripts/deps deb
+	@scripts/deps deb $(if $(filter $(ARM),$(TARGET)),arm)
 	@$(MAKE) --no-print-directory stage
-	cargo deb --no-build --no-strip
+	cargo deb --no-build --no-strip $(if $(TARGET),--target $(TARGET) --output $(BUILT)/$(TARGET)/debian/)
 
 rpm:
 	@scripts/deps rpm
@@ -94,3 +105,8 @@ rpm:
 test-vm: deb
 	@scripts/deps vm
 	python3 tests/vm/checks.py $(BUILT)/vm $(BUILT)/debian/edidd_*.deb $(VM)
+
+test-arm: build
+	@$(MAKE) --no-print-directory deb TARGET=$(ARM)
+	@scripts/deps qemu
+	tests/arm $(BUILT)/$(ARM)/debian/edidd_*.deb $(BUILT)/release/edidctl $(or $(EDIDS),tests/data/dumps)

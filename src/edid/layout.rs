@@ -22,9 +22,11 @@ pub(crate) trait Layout {
     /// One field as the JSON shows it.
     fn value(&self, field: &str) -> Option<serde_json::Value>;
     /// The same with its type, if it holds parts or timings. Those are most of an EDID's JSON.
+    #[cfg_attr(not(feature = "programs"), allow(dead_code, reason = "it is for `edidctl decode`"))]
     fn typed(&self, field: &str) -> Option<Typed<'_>>;
 }
 
+#[cfg_attr(not(feature = "programs"), allow(dead_code, reason = "it is for `edidctl decode`"))]
 pub(crate) enum Typed<'a> {
     Parts(Vec<AnyPart<'a>>),
     Timings(Vec<ListedTiming>),

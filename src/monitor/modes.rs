@@ -67,7 +67,7 @@ pub(super) fn all_and_preferred(edid: &Edid) -> (Vec<Mode>, Option<Mode>) {
             add(&mut others, listed);
         }
     });
-    others.sort_by_key(|other| Reverse(other.rank));
+    Ranked::sort(&mut others);
 
     let mut list =
         List { modes: Vec::with_capacity(tabled.len() + others.len()), ..List::default() };
@@ -111,6 +111,11 @@ impl Ranked {
             is_detailed: listed.source == Source::Detailed,
             is_preferred: listed.preferred,
         })
+    }
+
+    /// Repeats keep their order.
+    pub fn sort(modes: &mut [Self]) {
+        modes.sort_by_key(|it| Reverse(it.rank));
     }
 
     /// Of two repeats, a detailed timing gives the exact rate, and else the table does.

@@ -1,10 +1,8 @@
 //! The modes of the constant tables, ranked once, so that an EDID's codes need no sorting.
 
-use std::cmp::Reverse;
 use std::sync::LazyLock;
 
 use super::modes::Ranked;
-use crate::edid::bytes::set_bits;
 use crate::edid::timing::{ListedTiming, Source, Storage, Timing, Ycbcr420, dmt, vic};
 
 /// The tables have fewer modes than this.
@@ -28,7 +26,7 @@ impl Tables {
         // Where a VIC and a DMT id differ by less than a millihertz, the VIC's rate counts.
         let all = vic::all().map(|(_, timing)| timing).chain(dmt::all());
         let mut modes: Vec<_> = all.filter_map(ranked).collect();
-        modes.sort_by_key(|it| Reverse(it.rank));
+        Ranked::sort(&mut modes);
         modes.dedup_by_key(|it| it.mode);
         let place_of = |own: Ranked| {
             let first = modes.partition_point(|it| it.rank > own.rank);
@@ -43,33 +41,33 @@ impl Tables {
     }
 }
 
-/// Those that one EDID lists, with a bit for each place in the tables.
+/// Those that one EDID lists.
 pub(super) struct TabledModes {
     tables: &'static Tables,
-    listed: [u32; PLACES / 32],
-    in_full_color: [u32; PLACES / 32],
-    as_420: [u32; PLACES / 32],
+    /// A bit for each place in the tables.
+    listed: [u64; PLACES / 64],
+    /// How each is listed: 1 in full colour, 2 as 4:2:0, or both.
+    encodings: [u8; PLACES],
 }
 
 impl TabledModes {
     pub fn new() -> Self {
-        Self { tables: &TABLES, listed: [0; _], in_full_color: [0; _], as_420: [0; _] }
+        Self { tables: &TABLES, listed: [0; _], encodings: [0; _] }
     }
 
     /// Takes a timing if it is from a table. None of those is marked as preferred.
     #[inline]
     pub fn insert(&mut self, source: Source, code: Option<u32>, ycbcr420: Ycbcr420) -> bool {
-        let place = match (source, code) {
+        let place = usize::from(match (source, code) {
             (Source::Vic, Some(code)) => self.tables.vic[code as u8 as usize],
             (Source::Established | Source::Standard | Source::Dmt, Some(id)) => {
                 self.tables.dmt[id as u8 as usize]
             }
             _ => return false,
-        };
-        let (word, bit) = (usize::from(place / 32), place % 32);
-        self.listed[word] |= 1 << bit;
-        self.in_full_color[word] |= u32::from(ycbcr420 != Ycbcr420::Only) << bit;
-        self.as_420[word] |= u32::from(ycbcr420 != Ycbcr420::No) << bit;
+        });
+        self.listed[place / 64] |= 1 << (place % 64);
+        self.encodings[place] |=
+            u8::from(ycbcr420 != Ycbcr420::Only) | u8::from(ycbcr420 != Ycbcr420::No) << 1;
         true
     }
 
@@ -78,15 +76,12 @@ impl TabledModes {
     }
 
     pub fn for_each(&self, mut visit: impl FnMut(&Ranked, Ycbcr420)) {
-        for (word, &bits) in self.listed.iter().enumerate() {
-            for bit in set_bits(bits) {
-                let ycbcr420 =
-                    match [&self.in_full_color, &self.as_420].map(|set| set[word] >> bit & 1) {
-                        [_, 0] => Ycbcr420::No,
-                        [0, _] => Ycbcr420::Only,
-                        _ => Ycbcr420::Also,
-                    };
-                visit(&self.tables.modes[word * 32 + bit as usize], ycbcr420);
+        const MARKS: [Ycbcr420; 4] = [Ycbcr420::No, Ycbcr420::No, Ycbcr420::Only, Ycbcr420::Also];
+        for (word, mut bits) in self.listed.into_iter().enumerate() {
+            while bits != 0 {
+                let place = word * 64 + bits.trailing_zeros() as usize;
+                visit(&self.tables.modes[place], MARKS[usize::from(self.encodings[place] & 3)]);
+                bits &= bits - 1;
             }
         }
     }

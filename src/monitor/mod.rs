@@ -17,6 +17,7 @@ mod identity;
 mod modes;
 mod name;
 mod refresh;
+mod registry;
 mod size;
 mod tabled;
 mod tile;

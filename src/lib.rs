@@ -43,6 +43,8 @@ mod drm;
 #[cfg(feature = "programs")]
 mod help;
 #[cfg(feature = "programs")]
+mod order;
+#[cfg(feature = "programs")]
 mod report;
 #[cfg(feature = "programs")]
 mod runtime;

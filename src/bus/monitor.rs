@@ -10,6 +10,7 @@ use zbus::Variant;
 use super::property::Property;
 use crate::edid::timing::Ycbcr420;
 use crate::monitor::Mode;
+use crate::order::gathered;
 use crate::report::Decoded;
 
 /// A monitor, and whether it has a twin.
@@ -86,7 +87,7 @@ fn dictionary(object: &impl Serialize) -> BTreeMap<String, Variant<'static>> {
 }
 
 fn variants(entries: Map<String, Value>) -> BTreeMap<String, Variant<'static>> {
-    entries.into_iter().filter_map(|(key, value)| Some((key, variant(value)?))).collect()
+    gathered(entries.into_iter().filter_map(|(key, value)| Some((key, variant(value)?))))
 }
 
 fn variant(value: Value) -> Option<Variant<'static>> {

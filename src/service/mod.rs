@@ -26,6 +26,7 @@ pub use select::{Names, SelectError, candidates, select};
 pub use state::{Connector, ConnectorInfo, EdidSource, State};
 
 use crate::drm::{self, CardReading, ConnectorName, Device, EdidFirmware, Scope};
+use crate::order::{SortFew, gathered};
 use cache::Cache;
 use ddc_buses::DdcBuses;
 use disconnects::GonePorts;
@@ -173,7 +174,10 @@ impl Service {
         for ended in self.buses.ended(finished.read, now) {
             if let Some(tracker) = self.trackers.get_mut(&ended.connector) {
                 tracker.ddc.read_ended(ended.node, ended.result);
-                self.scan(&Scope::Cards([ended.connector.card().to_owned()].into()), Causes::CHECK);
+                self.scan(
+                    &Scope::Cards(gathered([ended.connector.card().to_owned()])),
+                    Causes::CHECK,
+                );
             }
         }
         let due = self.follow_ups.take_due(now);
@@ -243,7 +247,9 @@ impl Service {
         let names = drm::connectors()
             .inspect_err(|error| tracing::warn!("cannot list /sys/class/drm: {error}"))
             .unwrap_or_default();
-        names.iter().map(ConnectorName::card).chain(self.scanner.cards()).map(Into::into).collect()
+        gathered(
+            names.iter().map(ConnectorName::card).chain(self.scanner.cards()).map(String::from),
+        )
     }
 
     fn update(&mut self, card: String, reading: CardReading, causes: Causes, now: Instant) {
@@ -269,8 +275,10 @@ impl Service {
     /// Each new connector takes the lowest rank that is free among those of its place and type.
     fn add(&mut self, mut names: Vec<&ConnectorName>, device: &Device) {
         // A dock's port can get a lower number than one of the card's own, whose rank must hold.
-        names.sort_by_cached_key(|name| (name.kind() == "DP" && name.is_mst(), name.natural_key()));
-        for name in names {
+        names.sort_few_by_key(|&name| name.natural_key());
+        let (docked, own): (Vec<_>, Vec<_>) =
+            names.into_iter().partition(|name| name.kind() == "DP" && name.is_mst());
+        for name in own.into_iter().chain(docked) {
             let mut ports = (1..).map(|rank| format!("{}/{}-{rank}", device.location, name.kind()));
             let free =
                 ports.find(|port| self.trackers.values().all(|tracker| tracker.info.port != *port));

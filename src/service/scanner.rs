@@ -2,7 +2,6 @@
 //! thread, which sleeps between scans and ends with the card.
 
 use std::collections::BTreeMap;
-use std::sync::mpsc::{Sender, channel};
 use std::time::{Duration, Instant};
 use std::{io, thread};
 
@@ -50,7 +49,7 @@ pub(super) struct Scan {
 #[derive(Default)]
 struct Card {
     /// Each message has its thread scan once.
-    thread: Option<Sender<()>>,
+    thread: Option<UnboundedSender<()>>,
     running: Option<Causes>,
     /// The result of the running scan, while it waits for other cards.
     finished: Option<Scan>,
@@ -77,11 +76,11 @@ impl Card {
     }
 }
 
-fn spawn(card: &str, results: UnboundedSender<Scan>) -> io::Result<Sender<()>> {
-    let ((sender, requests), card) = (channel(), card.to_owned());
+fn spawn(card: &str, results: UnboundedSender<Scan>) -> io::Result<UnboundedSender<()>> {
+    let ((sender, mut requests), card) = (unbounded_channel(), card.to_owned());
     thread::Builder::new().name(card.clone()).spawn(move || {
         let mut reader = CardReader::new(&card);
-        for () in requests {
+        while requests.blocking_recv().is_some() {
             // Nobody listens once the program is ending.
             results.send(Scan { card: card.clone(), reading: reader.read() }).ok();
         }

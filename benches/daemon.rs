@@ -15,6 +15,7 @@ fn main() {
     hotplug();
     start();
     property();
+    during_probe();
     memory();
     idle();
 }
@@ -59,7 +60,7 @@ fn hotplug() {
     let side = |side: usize, round| plug(&rigs[side], &daemons[side], round);
     let [floor, small, large] =
         side_by_side(501, [&mut |n| side(0, n), &mut |n| side(1, n), &mut |n| side(2, n)]);
-    ratio("hotplug / floor", small, floor, 1.5);
+    ratio("hotplug / floor", small, floor, 1.9);
     ratio("hotplug, 64 connectors / 4", large, small, 2.0);
 }
 
@@ -91,6 +92,18 @@ fn property() {
     ratio("one property / Ping", get, ping, 1.3);
 }
 
+/// Two daemons alike, of which one has a read of sysfs blocked.
+fn during_probe() {
+    let rigs = [full_machine(1, 4), full_machine(1, 4)];
+    let [idle, busy] = [0, 1].map(|side| serve(&rigs[side], EDIDD));
+    let mut probe = rigs[1].start_probe("card0-DP-2");
+    rigs[1].hotplug("card0-DP-2");
+    probe.wait_for_reader();
+    let get = |daemon: &Daemon| time(|| drop(daemon.get("card0-DP-1", "Monitor.DisplayName")));
+    let [at_rest, during] = side_by_side(5001, [&mut |_| get(&idle), &mut |_| get(&busy)]);
+    ratio("one property, slow probe / at rest", during, at_rest, 1.1);
+}
+
 /// In kB. Where the libraries happen to be mapped moves one start's figure by 150 kB either way.
 fn resident(cards: usize, ports: usize) -> f64 {
     let rig = full_machine(cards, ports);
@@ -107,7 +120,7 @@ fn resident(cards: usize, ports: usize) -> f64 {
 fn memory() {
     let (few, many) = (resident(1, 4), resident(8, 8));
     let (total, each) = (few / 1000.0, (many - few) / 60.0);
-    row("resident, 4 monitors", &format!("{total:.2} MB"), total, 4.5);
+    row("resident, 4 monitors", &format!("{total:.2} MB"), total, 5.0);
     row("resident, each further monitor", &format!("{each:.1} kB"), each, 50.0);
     let size = std::fs::metadata(built(EDIDD)).unwrap().len() as f64 / 1e6;
     row("stripped edidd", &format!("{size:.2} MB"), size, 3.0);

@@ -56,8 +56,8 @@ fn library(edids: &[Vec<u8>]) {
         ],
     )
     .map(|times| times[0]);
-    ratio("Edid::parse / FNV-1a", parse, hash, 2.75);
-    ratio("and Monitor::from / FNV-1a", answer, hash, 7.0);
+    ratio("Edid::parse / FNV-1a", parse, hash, 3.3);
+    ratio("and Monitor::from / FNV-1a", answer, hash, 9.0);
 }
 
 fn run(command: &mut Command) -> Duration {

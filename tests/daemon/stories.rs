@@ -1,4 +1,4 @@
-//! The manual's stories of an override, run as written.
+//! The manual's stories, run as written.
 
 use edidd_rig::edid::{Builder, INVECAS, SONY_TV};
 use edidd_rig::{Process, Terminal, finish};
@@ -21,11 +21,8 @@ fn machine() -> Rig {
 
 #[test]
 fn the_stories_run_as_written_and_print_what_they_show() {
-    let mut stories = [sessions("README.md"), sessions("docs/overrides.md")].concat();
-    stories.retain(|story| {
-        story.iter().any(|(command, _)| command.starts_with("sudo edidctl override"))
-    });
-    assert_eq!(stories.len(), 7);
+    let stories = sessions("docs/how-do-i.md");
+    assert_eq!(stories.len(), 12);
     for story in stories {
         let (rig, folder) = (machine(), tempfile::tempdir().unwrap());
         for (command, shown) in story {
@@ -46,11 +43,12 @@ fn the_stories_run_as_written_and_print_what_they_show() {
                 .wait()
                 .ok();
             } else {
+                let args = words.iter().skip_while(|word| **word != "edidctl").skip(1);
                 let run = finish(
-                    rig.command(rig.program("edidctl")).args(&words[1..]).current_dir(&folder),
+                    rig.command(rig.program("edidctl")).args(args).current_dir(&folder),
                     b"",
-                )
-                .ok();
+                );
+                assert_eq!(run.status, Some(shown.starts_with("error").into()), "{command}");
                 assert_eq!((run.stdout.trim(), &*run.stderr), (&*shown, ""));
             }
         }
@@ -84,7 +82,7 @@ fn warnings_for(driver: &str, new: &str, apply: &str) -> String {
 
 #[test]
 fn each_headless_story_suits_its_gpus_and_the_others_are_warned() {
-    let mut stories = sessions("docs/overrides.md");
+    let mut stories = sessions("docs/how-do-i.md");
     stories.retain(|story| story[0].0.starts_with("edidctl new -o stream.bin"));
     let [displayport, hdmi] = &stories[..] else { panic!("two stories are due") };
     for (story, driver, warning) in [

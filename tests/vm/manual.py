@@ -7,7 +7,7 @@ import card
 from card import HDMI
 from machine import Machine
 
-PAGE = Path(__file__).parents[2] / "docs/overrides.md"
+PAGE = Path(__file__).parents[2] / "docs/how-do-i.md"
 
 
 def commands(heading: str) -> list[str]:
@@ -27,7 +27,7 @@ def assert_prefers(m: Machine, port: str, width: int, height: int, rate: int) ->
 
 def a_headless_host_gets_its_modes_hdr_and_sound(m: Machine) -> None:
     card.unplug(m, HDMI)
-    for command in commands("A monitor for a headless streaming host"):
+    for command in commands("My host has no monitor"):
         m.root(f"cd /root; {command}" + ("; rm stream.bin" if "override" in command else ""))
     for port, rate in ("DP-2", 120), (HDMI, 60):
         assert_prefers(m, port, 3840, 2160, rate)
@@ -37,7 +37,7 @@ def a_headless_host_gets_its_modes_hdr_and_sound(m: Machine) -> None:
 
 
 def each_stream_gets_a_display_of_its_clients_size(m: Machine) -> None:
-    allow, do, undo = commands("A virtual display for each stream")
+    allow, do, undo = commands("I need a display for each stream")
     m.root(f"{allow}; usermod -aG video visitor")
     for width, height, rate in (2732, 2048, 120), (1280, 800, 90):
         client = f"SUNSHINE_CLIENT_WIDTH={width} SUNSHINE_CLIENT_HEIGHT={height} SUNSHINE_CLIENT_FPS={rate}"
@@ -52,7 +52,7 @@ def the_edid_of_a_tv_is_kept(m: Machine) -> None:
     m.root("echo testcard >/etc/modules-load.d/testcard.conf")
     card.plug(m, HDMI, "sony-tv")
     m.until(f"edidctl probe; edidctl show {HDMI} | grep -q Sony")
-    save, keep = commands("A TV that is off at boot")
+    save, keep = commands("My TV is off at boot")
     m.root(f"cd /root; {save}")
     status, output = card.answering(m, keep.removeprefix("sudo edidctl override apply "), "y", lambda: None)
     assert status == 0, output

@@ -71,7 +71,7 @@ impl Answer {
 
     /// Runs the suggested edit, and plugs its result in.
     #[track_caller]
-    fn is_cured_by(self, flag: &str) {
+    fn yields_to(self, flag: &str) {
         let command =
             self.finding["command"].as_str().unwrap_or_else(|| panic!("{}", self.finding));
         assert!(command.contains(flag), "{command}");
@@ -96,7 +96,7 @@ fn a_mode_that_is_not_offered_gets_an_edit_only_within_the_monitors_limits() {
     ask("i915", DP1, Builder::new(), "75hz").is("not-offered", "75 Hz").has_no_edit();
     ask("i915", DP1, limited(), "75 Hz")
         .is("not-offered", "75 Hz")
-        .is_cured_by("--add-mode 1920x1080@75:same");
+        .yields_to("--add-mode 1920x1080@75:same");
 }
 
 #[test]
@@ -104,7 +104,7 @@ fn a_timing_that_the_kernel_drops_is_not_offered() {
     let stereo = Builder::new().descriptor(1, &FULL_HD_144.replace(" 1e", " 3e"));
     ask("i915", DP1, stereo, "1080p144")
         .is("not-offered", "marked for stereo")
-        .is_cured_by("--add-mode");
+        .yields_to("--add-mode");
 }
 
 #[test]
@@ -113,12 +113,12 @@ fn a_mode_beyond_the_monitors_hdmi_limit_gets_the_figures() {
     ask("i915", HDMI, old(), "4k120")
         .is("over-limit", "1188 MHz as RGB with 8 bits, and HDMI goes up to 300 MHz")
         .has_no_edit();
-    ask("i915", HDMI, old(), "4k60").is("over-limit", "594 MHz").is_cured_by("--max-tmds 595");
+    ask("i915", HDMI, old(), "4k60").is("over-limit", "594 MHz").yields_to("--max-tmds 595");
     ask("i915", HDMI, tv(&[VIDEO, HDMI_14, ALL_420]), "4k60")
         .is("no-obstacle", "297 MHz as YCbCr 4:2:0 with 8 bits");
     ask("i915", HDMI, gaming_monitor(), "144hz")
         .is("over-limit", "as DVI, up to 165 MHz")
-        .is_cured_by("--add-hdmi");
+        .yields_to("--add-hdmi");
 }
 
 #[test]
@@ -134,7 +134,7 @@ fn each_driver_meets_4k120_on_hdmi_in_its_own_way() {
     ask("amdgpu", HDMI, without(), want).is("driver-limit", "and no 4:2:0").has_no_edit();
     ask("amdgpu", HDMI, tv(&[VIDEO, HDMI_14, FORUM_FRL, "e2 0f 02"]), want)
         .is("driver-limit", "")
-        .is_cured_by("@120:420");
+        .yields_to("@120:420");
     ask("nvidia", HDMI, without(), want)
         .is("no-obstacle", "28.5 Gbit/s as RGB with 8 bits, which takes HDMI 2.1 at 40 Gbit/s");
 }
@@ -158,7 +158,7 @@ fn hdr_must_be_offered_where_compositors_look() {
     ask("i915", DP1, Builder::new(), "hdr").is("not-offered", "HDR10").has_no_edit();
     ask("i915", DP1, Builder::new().cta(&[HDR], &[]), "HDR").is("no-obstacle", "with 10 bits");
     let nested = Builder::new().displayid(0x20, &["81 00 08", HDR]);
-    ask("i915", DP1, nested, "hdr").is("hidden-hdr", "inside DisplayID").is_cured_by("--add-hdr");
+    ask("i915", DP1, nested, "hdr").is("hidden-hdr", "inside DisplayID").yields_to("--add-hdr");
 }
 
 #[test]
@@ -168,7 +168,7 @@ fn vrr_goes_by_the_driver_and_the_link() {
     ask("i915", HDMI, tv(), "vrr").is("driver-limit", "has no VRR on HDMI").has_no_edit();
     ask("nvidia", HDMI, tv(), "freesync").is("no-obstacle", "from 48 to 120 Hz");
     let amdgpu = || ask("amdgpu", HDMI, tv(), "vrr").is("driver-limit", "finds no VRR range");
-    amdgpu().is_cured_by("--vrr-range 48-120");
+    amdgpu().yields_to("--vrr-range 48-120");
     let newer = amdgpu();
     newer.rig.put("proc/sys/kernel/osrelease", "7.3.0\n");
     newer.again().has_no_edit();
@@ -179,7 +179,7 @@ fn audio_needs_an_hdmi_block_on_hdmi() {
     let speakers = || Builder::new().cta(&["23 090707"], &[]);
     ask("i915", DP1, Builder::new(), "audio").is("not-offered", "no audio").has_no_edit();
     ask("i915", DP1, speakers(), "audio").is("no-obstacle", "lpcm");
-    ask("i915", HDMI, speakers(), "audio").is("over-limit", "as DVI").is_cured_by("--add-hdmi");
+    ask("i915", HDMI, speakers(), "audio").is("over-limit", "as DVI").yields_to("--add-hdmi");
 }
 
 #[test]

@@ -114,6 +114,10 @@ impl Sink {
         Self { frl_gbps: None, ..self }
     }
 
+    pub fn has_10_bits_as(&self, encoding: Encoding) -> bool {
+        if encoding == Encoding::Rgb { self.has_10_bits } else { self.has_10_bits_420 }
+    }
+
     pub fn tmds_mhz(&self) -> u32 {
         let most = if self.has_hdmi_block { MAX_TMDS_MHZ } else { DVI_MHZ };
         self.stated_tmds_mhz.map_or(most, |mhz| mhz.min(most))

@@ -190,6 +190,9 @@ fn ten_bits_must_fit_in_the_preferred_mode() {
     ask("nvidia", HDMI, uhd(FORUM_600), "10-bit")
         .is("over-limit", "743 MHz")
         .is("over-limit", "do fit in 3840x2160@30");
+    let only_420 = tv(&["41 10", "67 030c00 1000 00 3c", "67 d85dc4 01 78 80 01"]);
+    ask("i915", HDMI, only_420, "10-bit")
+        .is("over-limit", "only as YCbCr 4:2:0, which 1920x1080@60 lacks");
     ask("i915", HDMI, uhd(FORUM_FRL), "10bit").is("driver-limit", "no fixed-rate link");
     ask("nvidia", HDMI, uhd(FORUM_FRL), "10-bit").is("no-obstacle", "HDMI 2.1 at 24 Gbit/s");
 }

@@ -207,7 +207,14 @@ pub(super) fn ten_bits(case: &Case) -> Verdict {
     let instead = named(fitting.map(|other| other.timing))
         .map(|names| format!(". They do fit in {names}"))
         .unwrap_or_default();
-    let need = format!("{name:.2} {}", needs::beyond(&sink, clock_khz, Encoding::Rgb, 10));
+    let has_depth = |encoding: &Encoding| sink.has_10_bits_as(*encoding);
+    let Some(encoding) = mode.encodings().filter(has_depth).last() else {
+        let only = if sink.has_10_bits { Encoding::Rgb } else { Encoding::Ycbcr420 };
+        let message =
+            format!("this input takes 10 bits only as {only}, which {name:.2} lacks{instead}");
+        return Err(Obstacle::new("over-limit", message, RAISE_LIMIT));
+    };
+    let need = format!("{name:.2} {}", needs::beyond(&sink, clock_khz, encoding, 10));
     Err(match case.driver_without_frl().filter(|_| case.offer.encoding(&mode, 10).is_some()) {
         Some(driver) => Obstacle::new(
             "driver-limit",

@@ -93,6 +93,10 @@ fn a_mode_that_is_not_offered_gets_an_edit_only_within_the_monitors_limits() {
     ask("i915", DP1, limited(), "2560x1440@50")
         .is("not-offered", "up to 1920x1080@60")
         .has_no_edit();
+    ask("i915", DP1, limited(), "720p60").is("not-offered", "").has_no_edit();
+    ask("i915", DP1, limited().set(35, "20"), "720p60")
+        .is("not-offered", "")
+        .yields_to("1280x720@60:std");
     ask("i915", DP1, Builder::new(), "75hz").is("not-offered", "75 Hz").has_no_edit();
     ask("i915", DP1, limited(), "75 Hz")
         .is("not-offered", "75 Hz")

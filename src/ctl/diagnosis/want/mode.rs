@@ -136,15 +136,15 @@ fn instead(case: &Case, wanted: Option<ModePattern>) -> String {
     }
 }
 
-/// Whether the monitor states limits that hold a mode, and shows one that is as large.
+/// Whether the monitor states limits that hold a mode, and shows that size or scales it up. One that
+/// lists a single size has no scaler.
 fn can_follow(case: &Case, mode: NewMode) -> bool {
     let Some(timing) = mode.timing_in(case.edid) else { return false };
+    let sizes: BTreeSet<_> = case.monitor.modes.iter().map(|own| (own.width, own.height)).collect();
+    let is_scaled = sizes.len() > 1
+        && sizes.iter().any(|&(width, height)| width >= timing.width && height >= timing.height);
     case.edid.base().range_limits().is_some_and(|(_, limits)| limits.excess(&timing).is_none())
-        && case
-            .monitor
-            .modes
-            .iter()
-            .any(|own| own.width >= timing.width && own.height >= timing.height)
+        && (is_scaled || sizes.contains(&(timing.width, timing.height)))
 }
 
 /// Range limits never cost a listed mode, so only those of HDMI count.

@@ -154,6 +154,7 @@ fn the_drivers_list_proves_a_dropped_rate_by_its_count_and_plain_doctor_notes_it
     let _daemon = answer.rig.start(&[]);
     let plain = answer.rig.edidctl(&["doctor", "--json"]).ok().json().remove(0);
     assert_eq!([&plain["code"], &plain["severity"]], ["not-listed", "note"]);
+    assert!(answer.rig.edidctl(&["doctor"]).stdout.contains("Nothing else is wrong"));
     answer.rig.edidctl(&["doctor", DP1, "--want", "1080p59.94"]).ok();
 }
 

@@ -35,7 +35,9 @@ pub fn run(
     if outcome == Outcome::Success {
         diagnosis.end();
     }
-    for finding in diagnosis.worst_first() {
+    let findings = diagnosis.worst_first();
+    let has_notes = !findings.is_empty();
+    for finding in findings {
         if out.json { out.json_line(finding)? } else { print(out, finding)? }
     }
     if diagnosis.is_healthy() && outcome == Outcome::Success && !out.json && wants.is_empty() {
@@ -44,7 +46,7 @@ pub fn run(
         let caveat = if diagnosis.lacks_root { " (as root, I²C is checked too)" } else { "" };
         out.section()?;
         out.line(&[
-            (GOOD, "Nothing is wrong"),
+            (GOOD, if has_notes { "Nothing else is wrong" } else { "Nothing is wrong" }),
             (PLAIN, &format!(": {count} monitor{plural} checked{caveat}.")),
         ])?;
     }

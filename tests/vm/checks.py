@@ -234,7 +234,6 @@ def run(folder: Path, deb: Path, kernel: Path, story: str) -> Iterator[bool]:
                 guest.flush_disk()
         except (AssertionError, OSError):
             print(f"The guest is lost, with {len(checks)} checks to go.\n{traceback.format_exc()}", flush=True)
-            print(disk.with_suffix(".log").read_text(errors="replace")[-2000:], flush=True)
             yield from [False] * max(len(checks), 1)
     disk.unlink()
 

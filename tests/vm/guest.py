@@ -8,11 +8,13 @@ import struct
 import subprocess
 import tempfile
 import time
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 # Only a failing check waits this long, in seconds.
 PATIENCE = 400
+BOOT_PATIENCE = 150
 # All but the first three save time under emulation, where each new address of a program is translated anew.
 ROOT_OPTIONS = "root=/dev/vda rw console=ttyS0 quiet norandmaps mitigations=off modprobe.blacklist=amdgpu"
 
@@ -38,6 +40,7 @@ class Guest:
 
     def __init__(self, folder: Path, disk: Path, kernel: Path | None, kernel_options: str, gpus: list[str]) -> None:
         self.sockets = tempfile.TemporaryDirectory()
+        self.console = disk.with_suffix(".log")
         self.commands = 0
         self.has_screen = VIRTIO_GPU in gpus
         qemu = folder / "qemu"
@@ -51,7 +54,7 @@ class Guest:
             -nodefaults -nic none -no-reboot -display none
             -L qemu/usr/share/qemu -L qemu/usr/share/seabios
             -drive file={disk},format=raw,if=none,id=root,cache=unsafe
-            -serial file:{disk.with_suffix(".log")} -serial unix:{self.sockets.name}/shell,server=on,wait=off
+            -serial file:{self.console} -serial unix:{self.sockets.name}/shell,server=on,wait=off
             -qmp unix:{self.sockets.name}/qmp,server=on,wait=off
         """
         command = ["qemu/usr/bin/qemu-system-x86_64", *shlex.split(options)]
@@ -62,13 +65,31 @@ class Guest:
             command += ["-vnc", f"unix:{self.sockets.name}/vnc,display=gpu,head=1"]
         for device in [*gpus, "virtio-blk-pci,drive=root,addr=5"]:
             command += ["-device", device]
-        self.process = subprocess.Popen(command, cwd=folder, env=environment)
+        self.start = partial(subprocess.Popen, command, cwd=folder, env=environment)
+
+    def boot(self) -> bool:
+        self.process = self.start()
+        link = self.connect("shell")
+        link.settimeout(BOOT_PATIENCE)
+        self.shell = link.makefile("rwb")
+        try:
+            while self.shell.readline().strip() != b"ready":
+                assert self.process.poll() is None, "QEMU has ended"
+        except TimeoutError:
+            print(
+                f"The guest did not boot. Its console:\n{self.console.read_text(errors='replace')[-3000:]!r}",
+                flush=True,
+            )
+            self.process.kill()
+            self.process.wait()
+            return False
+        link.settimeout(PATIENCE)
+        return True
 
     def __enter__(self) -> "Guest":
         try:
-            self.shell = self.connect("shell").makefile("rwb")
-            while self.shell.readline().strip() != b"ready":
-                assert self.process.poll() is None, "QEMU has ended"
+            # Now and then a boot hangs under emulation on a busy host.
+            assert self.boot() or self.boot(), "the guest did not boot twice"
             self.monitor = self.connect("qmp").makefile("rwb")
             self.monitor.readline()
             self.qmp("qmp_capabilities")

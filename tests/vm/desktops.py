@@ -1,6 +1,7 @@
 """Real desktops on the test card: each must offer exactly the modes of the EDID in force."""
 
 import json
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -35,6 +36,13 @@ class Desktop:
 
     def wait_for_hdmi(self, m: Machine) -> None:
         m.until(as_user("visitor", f"{SESSION}; {self.query}") + " 2>/dev/null | grep -q HDMI")
+
+    def comes_to_offer(self, m: Machine, edid: str) -> None:
+        """Nothing tells when a desktop has caught up with a plug."""
+        deadline = time.monotonic() + 60
+        while self.modes(m) != set(card.MODES[edid]) and time.monotonic() < deadline:
+            pass
+        self.assert_offers(m, edid)
 
     def assert_offers(self, m: Machine, edid: str) -> None:
         modes = self.modes(m)
@@ -118,7 +126,7 @@ def follows_the_service(m: Machine, desktop: Desktop) -> None:
         cursor = m.root("journalctl -qn 0 --show-cursor").split()[-1]
         card.plug(m, HDMI, monitor)
         m.until(f"journalctl -qu edidd-override --after-cursor='{cursor}' | grep -q '{news} the kept override'")
-        desktop.assert_offers(m, edid)
+        desktop.comes_to_offer(m, edid)
     override(m, f"remove {HDMI}")
     desktop.assert_offers(m, "own")
 

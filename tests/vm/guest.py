@@ -14,7 +14,6 @@ from typing import Any
 
 # Only a failing check waits this long, in seconds.
 PATIENCE = 400
-BOOT_PATIENCE = 150
 # All but the first three save time under emulation, where each new address of a program is translated anew.
 ROOT_OPTIONS = "root=/dev/vda rw console=ttyS0 quiet norandmaps mitigations=off modprobe.blacklist=amdgpu"
 
@@ -69,9 +68,7 @@ class Guest:
 
     def boot(self) -> bool:
         self.process = self.start()
-        link = self.connect("shell")
-        link.settimeout(BOOT_PATIENCE)
-        self.shell = link.makefile("rwb")
+        self.shell = self.connect("shell").makefile("rwb")
         try:
             while self.shell.readline().strip() != b"ready":
                 assert self.process.poll() is None, "QEMU has ended"
@@ -83,7 +80,6 @@ class Guest:
             self.process.kill()
             self.process.wait()
             return False
-        link.settimeout(PATIENCE)
         return True
 
     def __enter__(self) -> "Guest":

@@ -3,6 +3,7 @@
 use std::sync::LazyLock;
 
 use super::modes::Ranked;
+use crate::edid::bytes::set_bits;
 use crate::edid::timing::{ListedTiming, Source, Storage, Timing, Ycbcr420, dmt, vic};
 
 /// The tables have fewer modes than this.
@@ -45,7 +46,7 @@ impl Tables {
 pub(super) struct TabledModes {
     tables: &'static Tables,
     /// A bit for each place in the tables.
-    listed: [u64; PLACES / 64],
+    listed: [u32; PLACES / 32],
     /// How each is listed: 1 in full colour, 2 as 4:2:0, or both.
     encodings: [u8; PLACES],
 }
@@ -65,7 +66,7 @@ impl TabledModes {
             }
             _ => return false,
         });
-        self.listed[place / 64] |= 1 << (place % 64);
+        self.listed[place / 32] |= 1 << (place % 32);
         self.encodings[place] |=
             u8::from(ycbcr420 != Ycbcr420::Only) | u8::from(ycbcr420 != Ycbcr420::No) << 1;
         true
@@ -77,11 +78,9 @@ impl TabledModes {
 
     pub fn for_each(&self, mut visit: impl FnMut(&Ranked, Ycbcr420)) {
         const MARKS: [Ycbcr420; 4] = [Ycbcr420::No, Ycbcr420::No, Ycbcr420::Only, Ycbcr420::Also];
-        for (word, mut bits) in self.listed.into_iter().enumerate() {
-            while bits != 0 {
-                let place = word * 64 + bits.trailing_zeros() as usize;
+        for (word, bits) in self.listed.into_iter().enumerate() {
+            for place in set_bits(bits).map(|bit| word * 32 + bit as usize) {
                 visit(&self.tables.modes[place], MARKS[usize::from(self.encodings[place] & 3)]);
-                bits &= bits - 1;
             }
         }
     }

@@ -4,6 +4,7 @@
 
 pub mod kernel;
 pub mod overrides;
+mod own_files;
 pub mod probe_service;
 mod resumes;
 pub mod signals;

@@ -60,6 +60,15 @@ impl ConnectorName {
         (number.parse::<u32>().is_ok() && !name.is_empty()).then_some(Self(sysname))
     }
 
+    /// Whether the kernel could give a connector this name, which is a type and a number: `DP-1`.
+    pub fn is_short(name: &str) -> bool {
+        let kinds = "Unknown VGA DVI-I DVI-D DVI-A Composite SVIDEO LVDS Component DIN DP HDMI-A \
+                     HDMI-B TV eDP Virtual DSI DPI SPI USB";
+        name.rsplit_once('-').is_some_and(|(kind, number)| {
+            kinds.split(' ').any(|known| known == kind) && number.parse::<u32>().is_ok()
+        })
+    }
+
     /// From `/sys/class/drm/card0-DP-1`, or from where that link leads.
     pub fn of_folder(path: &str) -> Option<Self> {
         let (_, name) = path.strip_prefix("/sys/")?.trim_end_matches('/').rsplit_once('/')?;

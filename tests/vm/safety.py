@@ -18,7 +18,7 @@ def a_kernel_that_cannot_load_from_run_gets_lib_firmware_until_remove(m: Machine
     card.assert_no_trace(m)
 
     # This is how a boot gets rid of the last one's.
-    m.root(f"{apply}; systemd-tmpfiles --boot --remove edidd.conf; test ! -e /lib/firmware/edidd")
+    m.root(f"{apply}; systemd-tmpfiles --boot --remove edidd.conf; ! ls /lib/firmware/edidd/*")
     override(m, f"remove {HDMI}")
 
 

@@ -46,7 +46,8 @@ pub fn cannot_write(path: &Path, error: io::Error) -> Error {
         }
         _ => "",
     };
-    Error::of(&path.to_string_lossy(), format_args!("cannot write: {}{way_out}", error.kind()))
+    let cause = error.get_ref().map_or_else(|| error.kind().to_string(), ToString::to_string);
+    Error::of(&path.to_string_lossy(), format_args!("cannot write: {cause}{way_out}"))
 }
 
 /// The values of an option on the kernel's command line, such as `video=`.

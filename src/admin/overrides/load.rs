@@ -5,9 +5,9 @@ use super::record::{Active, Override, Shown};
 use super::transaction::Transaction;
 use super::unload::{Restored, unload};
 use super::{checks, files, shows, store};
-use crate::admin::Error;
 use crate::admin::kernel::force::Force;
 use crate::admin::kernel::reread::Method;
+use crate::admin::{Error, own_files};
 use crate::drm::ConnectorName;
 use crate::edid::base::Input;
 use crate::service::Connector;
@@ -107,7 +107,7 @@ fn read_from_some_folder(
     for folder in &folders {
         let record =
             Active { folder: folder.clone(), is_loaded: true, ..transaction.record.clone() };
-        if let Err(failure) = store::write(&record.path(), &record.request.edid) {
+        if let Err(failure) = own_files::write(&record.path(), &record.request.edid) {
             unwritable.push(failure.to_string());
             continue;
         }

@@ -4,8 +4,8 @@ use std::fs::{self, OpenOptions};
 use std::path::{Path, PathBuf};
 
 use super::store::{self, RUNTIME};
-use crate::admin::Error;
 use crate::admin::kernel::{cannot_write, write_sysfs};
+use crate::admin::{Error, own_files};
 use crate::drm::EdidFirmware;
 use crate::drm::firmware::PARAMETER;
 
@@ -74,9 +74,9 @@ pub fn update() -> Result<(), Error> {
         _ => {}
     }
     let [before, after] = [own_entries(&EdidFirmware::read()), ours].map(|lines| lines.join("\n"));
-    store::write(&entries_path(), format!("{before}\n\n{after}").as_bytes())?;
+    own_files::write(&entries_path(), format!("{before}\n\n{after}").as_bytes())?;
     set(PARAMETER, &list)?;
-    store::write(&entries_path(), after.as_bytes())
+    own_files::write(&entries_path(), after.as_bytes())
 }
 
 /// It takes a NUL to clear one, since a write of nothing never arrives and a newline is kept.

@@ -1,8 +1,8 @@
 //! Where overrides are written down: the active ones until the next boot, the kept ones for good.
 
-use std::fs::{self, DirBuilder, File, OpenOptions, Permissions};
-use std::io::{self, Read, Write};
-use std::os::unix::fs::{DirBuilderExt, OpenOptionsExt, PermissionsExt};
+use std::fs::{self, File, OpenOptions};
+use std::io::{self, Read};
+use std::os::unix::fs::OpenOptionsExt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -12,6 +12,7 @@ use tokio::sync::Notify;
 use super::record::{Active, Override};
 use crate::admin::Error;
 use crate::admin::kernel::cannot_write;
+use crate::admin::own_files::{delete, make_folder, write};
 use crate::drm::ConnectorName;
 
 const KEPT: &str = "/etc/edidd/overrides";
@@ -95,7 +96,8 @@ pub fn keep(
 
 /// Deletes those that are meant, and a damaged file of this port. Says whether there was one.
 pub fn discard(port: &str, is_meant: impl Fn(&Override) -> bool) -> Result<bool, Error> {
-    delete_kept(|path, request| request.map_or(path == path_of(KEPT, port), &is_meant))
+    let is_of_port = |path: &Path| port.contains('/') && path == path_of(KEPT, port);
+    delete_kept(|path, request| request.map_or(is_of_port(path), &is_meant))
 }
 
 /// It goes by the contents, since a file that was copied from another machine may have any name.
@@ -122,33 +124,4 @@ fn read_all(folder: &str) -> impl Iterator<Item = (PathBuf, io::Result<String>)>
         let text = File::open(&path).and_then(|file| io::read_to_string(file.take(MAX_FILE_LEN)));
         (path, text)
     })
-}
-
-/// Whole or not at all, even if the power fails. Anyone may read it, as anyone may read sysfs.
-pub fn write(path: &Path, bytes: &[u8]) -> Result<(), Error> {
-    let folder = path.parent().unwrap_or(path);
-    let replace = || {
-        make_folder(folder)?;
-        let mut file = tempfile::NamedTempFile::new_in(folder)?;
-        file.write_all(bytes)?;
-        file.as_file().set_permissions(Permissions::from_mode(0o644))?;
-        file.as_file().sync_all()?;
-        file.persist(path)?;
-        File::open(folder)?.sync_all()
-    };
-    replace().map_err(|error| cannot_write(path, error))
-}
-
-fn make_folder(folder: &Path) -> io::Result<()> {
-    DirBuilder::new().recursive(true).mode(0o755).create(folder)
-}
-
-/// Says whether it was there. It stays deleted, even if the power fails.
-pub fn delete(path: &Path) -> Result<bool, Error> {
-    if !path.exists() {
-        return Ok(false);
-    }
-    let sync_folder = |()| File::open(path.parent().unwrap_or(path))?.sync_all();
-    fs::remove_file(path).and_then(sync_folder).map_err(|error| cannot_write(path, error))?;
-    Ok(true)
 }

@@ -254,3 +254,63 @@ fn silence_goes_back() {
     assert_eq!(status, Some(1));
     assert_as_it_was(&rig);
 }
+
+#[test]
+fn remove_deletes_no_file_that_is_not_ours_in_any_folder() {
+    let (rig, file) = machine();
+    rig.put(SEARCH_PATH, "/run/vendor\n");
+    run(&rig, &["apply", "DP-1", &file, "--yes"]).ok();
+    // Release 0.3.0 left such a record if it was killed at one of its first writes.
+    let record = system(&rig, "run/edidd/card0-DP-1.conf");
+    let text = fs::read_to_string(&record).unwrap();
+    fs::write(&record, text.replace("folder=/run/vendor", "folder=")).unwrap();
+    let foreign = [
+        "home/edidd/notes.txt",
+        "home/edidd/card0-DP-1-0123abcd.bin",
+        "run/vendor/edidd/notes.txt",
+        "run/edidd/firmware/edidd/tv.bin",
+        "lib/firmware/edidd/card0-DP-1-original.bin",
+        "lib/firmware/edidd-boot/notes.bin",
+        "etc/edidd/overrides/notes.conf",
+    ];
+    foreign.iter().for_each(|path| rig.put(&format!("system/{path}"), "mine"));
+
+    for selector in ["DP-1", "notes"] {
+        let mut remove = rig.administrator();
+        finish(
+            remove.args(["override", "remove", selector]).current_dir(system(&rig, "home")),
+            b"",
+        );
+    }
+    let missing: Vec<_> = foreign.iter().filter(|path| !system(&rig, path).exists()).collect();
+    assert!(missing.is_empty(), "{missing:?}");
+    assert_eq!(fs::read_dir(system(&rig, "run/vendor/edidd")).unwrap().count(), 1);
+    assert_eq!(read(&rig, LIST), THEIRS);
+}
+
+#[test]
+fn a_search_path_that_is_relative_gets_no_file() {
+    let (rig, file) = machine();
+    rig.put(SEARCH_PATH, "vendor\n");
+    let folder = tempfile::tempdir().unwrap();
+    let mut apply = rig.administrator();
+    finish(apply.args(["override", "apply", "DP-1", &file, "--yes"]).current_dir(&folder), b"")
+        .ok();
+    assert_eq!(fs::read_dir(&folder).unwrap().count(), 0);
+    assert_eq!(fs::read_dir(system(&rig, "lib/firmware/edidd")).unwrap().count(), 1);
+}
+
+#[test]
+fn a_boot_deletes_our_files_from_lib_firmware_and_no_others() {
+    let root = tempfile::tempdir().unwrap();
+    let folder = root.path().join("usr/lib/firmware/edidd");
+    fs::create_dir_all(&folder).unwrap();
+    for name in ["card0-DP-1-0123abcd.bin", "notes.txt"] {
+        fs::write(folder.join(name), "").unwrap();
+    }
+    let mut tmpfiles = std::process::Command::new("systemd-tmpfiles");
+    tmpfiles.args(["--boot", "--remove", "--root"]).arg(root.path()).arg("-");
+    finish(&mut tmpfiles, &fs::read("systemd/edidd.tmpfiles").unwrap()).ok();
+    let left: Vec<_> = fs::read_dir(folder).unwrap().map(|it| it.unwrap().file_name()).collect();
+    assert_eq!(left, ["notes.txt"]);
+}

@@ -11,9 +11,8 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use super::files::USUAL_FOLDER;
-use super::store;
-use crate::admin::Error;
 use crate::admin::kernel;
+use crate::admin::{Error, own_files};
 use crate::drm::{ConnectorName, EdidFirmware};
 
 const FOLDER: &str = "edidd-boot";
@@ -34,6 +33,7 @@ impl AtBoot {
         let names = files.flatten().filter_map(|file| file.file_name().into_string().ok());
         let mut names: Vec<_> =
             names.filter_map(|name| Some(name.strip_suffix(".bin")?.to_owned())).collect();
+        names.retain(|name| ConnectorName::is_short(name));
         names.sort();
         names.into_iter().map(|connector| Self { connector }).collect()
     }
@@ -48,12 +48,12 @@ impl AtBoot {
     }
 
     pub fn install(&self, edid: &[u8]) -> Result<(), Error> {
-        store::write(&self.path(), edid)
+        own_files::write(&self.path(), edid)
     }
 
     pub fn delete(&self) -> Result<(), Error> {
-        store::delete(&self.path())?;
-        self.path().parent().map(fs::remove_dir);
+        own_files::delete(&self.path())?;
+        self.path().parent().map(own_files::remove_folder_if_empty);
         Ok(())
     }
 

@@ -17,6 +17,7 @@ pub fn run(out: &mut Output, targets: &Targets, args: &Apply) -> Result<Outcome,
     overrides::checks::driver(&connector.info, &item.decoded.bytes, false)?;
     overrides::check_access()?;
 
+    let _lock = super::lock()?;
     let installed = AtBoot::of(connector.name());
     installed.install(&item.decoded.bytes)?;
     let done = format!("installed {} as {}", item.source, installed.path().display());

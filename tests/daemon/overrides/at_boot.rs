@@ -111,20 +111,44 @@ fn a_displayport_is_kept_from_matching_longer_names_until_it_is_removed() {
     assert!(said(&rig, &["remove", "DP-1"]).contains("--remove-args=drm.edid_firmware"));
 }
 
-#[test]
-fn the_hooks_for_dracut_and_mkinitcpio_list_the_installed_files() {
-    for (hook, list) in [("dracut", "$install_items"), ("mkinitcpio", "${FILES[@]}")] {
-        let folder = tempfile::tempdir().unwrap();
-        let text = fs::read_to_string(format!("packaging/initramfs/{hook}.conf")).unwrap();
-        let script = text.replace(" /usr/lib/", " /lib/").replace(" /lib/firmware/", " ");
-        let listed = || {
-            let mut bash = std::process::Command::new("bash");
-            let command = bash.arg("-ec").arg(format!("{script}\necho {list}"));
-            finish(command.current_dir(&folder), b"").ok().stdout
-        };
-        assert_eq!(listed(), "\n");
+/// Runs `before`, our drop-in and `after` as one script, in a folder that stands for the firmware's.
+fn with_drop_in(generator: &str, is_installed: bool, before: &str, after: &str) -> String {
+    let folder = tempfile::tempdir().unwrap();
+    if is_installed {
         fs::create_dir(folder.path().join("edidd-boot")).unwrap();
         fs::write(folder.path().join("edidd-boot/eDP-1.bin"), SONY_TV).unwrap();
-        assert_eq!(listed(), "edidd-boot/eDP-1.bin\n");
+    }
+    let text = fs::read_to_string(format!("packaging/initramfs/{generator}.conf")).unwrap();
+    let drop_in = text.replace(" /usr/lib/", " /lib/").replace(" /lib/firmware/", " ");
+    let mut bash = std::process::Command::new("bash");
+    bash.arg("-c").arg(format!("{before}{drop_in}{after}")).current_dir(&folder);
+    let run = finish(&mut bash, b"").ok();
+    run.stdout + &run.stderr
+}
+
+#[test]
+fn the_drop_in_for_dracut_lists_the_installed_files() {
+    let listed = |is_installed| with_drop_in("dracut", is_installed, "", "echo $install_items");
+    assert_eq!([listed(false), listed(true)], ["\n", "edidd-boot/eDP-1.bin\n"]);
+}
+
+/// mkinitcpio joins its files with `cat`, and the one before ours may lack a final newline.
+#[test]
+fn the_drop_in_for_mkinitcpio_keeps_the_last_line_of_the_file_before_it() {
+    let hooks = with_drop_in("mkinitcpio", false, "HOOKS=(base encrypt)", "echo ${HOOKS[@]}");
+    assert_eq!(hooks, "base encrypt\n");
+}
+
+#[test]
+fn the_drop_in_for_mkinitcpio_adds_to_files_whether_that_is_an_array_or_a_string() {
+    for (setting, files) in [
+        ("", ""),
+        ("FILES=()", ""),
+        ("FILES=\"\"", ""),
+        ("FILES=\"/a /*\n/c\"", "[/a][/*][/c]"),
+        ("FILES=(/a '/b c')", "[/a][/b c]"),
+    ] {
+        let listed = with_drop_in("mkinitcpio", true, setting, r#"printf '[%s]' "${FILES[@]}""#);
+        assert_eq!(listed, format!("{files}[edidd-boot/eDP-1.bin]"), "{setting}");
     }
 }

@@ -22,7 +22,7 @@ const GENERATORS: [Generator; 3] = [
     Generator {
         program: "mkinitcpio",
         rebuild: "sudo mkinitcpio -P",
-        hooks: &["/etc/mkinitcpio.conf.d/edidd.conf"],
+        hooks: &["/etc/mkinitcpio.conf.d/zz-edidd.conf"],
     },
     Generator {
         program: "dracut",

@@ -7,8 +7,8 @@ use std::{fs, slice};
 use crate::ctl::args::{Dump, Format};
 use crate::ctl::failure::{Failure, Outcome};
 use crate::ctl::output::Output;
+use crate::ctl::output::file;
 use crate::ctl::output::format::spaced_hex;
-use crate::ctl::targets::file;
 use crate::ctl::targets::{Item, Targets};
 use crate::drm::ddc;
 use crate::edid::{Hex, WarningKind};
@@ -60,8 +60,7 @@ fn write(out: &mut Output, path: &Path, bytes: &[u8], args: &Dump) -> Result<(),
             "this is the input, of which all else would be lost, so name another file",
         ));
     }
-    file::write(out, path, bytes, true)?;
-    if is_replaced && !args.force {
+    if file::write(out, path, bytes, true)? && is_replaced && !args.force {
         out.message(&format_args!("note: {name} had other contents, which are replaced"))?;
     }
     Ok(())

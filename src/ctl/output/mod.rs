@@ -1,7 +1,9 @@
 //! Standard output: JSON Lines, or text that fits 80 columns or a narrower terminal, where it is coloured.
 
+pub mod file;
 pub mod format;
 pub mod line;
+mod place;
 pub mod progress;
 pub mod tree;
 

@@ -1,0 +1,113 @@
+//! Where `edidctl` writes: the file that `-o` names, and a pipe whose reader has gone.
+
+use std::fs::{self, Permissions};
+use std::os::unix::fs::{MetadataExt, PermissionsExt, chown, lchown, symlink};
+use std::path::Path;
+use std::process::Command;
+
+use edidd_rig::edid::SONY_TV;
+use edidd_rig::{Finished, finish};
+use tempfile::{TempDir, tempdir};
+
+const SONY: &str = "tests/data/sony-tv.bin";
+const STRANGER: u32 = 54321;
+
+fn edidctl(args: &[&str]) -> Command {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_edidctl"));
+    command.args(args).env_remove("SUDO_UID");
+    command
+}
+
+fn dump_to(path: &Path) -> Finished {
+    finish(edidctl(&["dump", SONY, "--force", "-o"]).arg(path), b"")
+}
+
+/// A folder like `/tmp`. It takes root to give a file to another user, so other users get `None`.
+fn shared_folder() -> Option<TempDir> {
+    let folder = tempdir().unwrap();
+    fs::set_permissions(&folder, Permissions::from_mode(0o1777)).unwrap();
+    if fs::metadata(&folder).unwrap().uid() != 0 {
+        eprintln!("skipped: this test needs root");
+        return None;
+    }
+    Some(folder)
+}
+
+#[test]
+fn a_link_that_another_user_planted_is_refused_wherever_it_is_in_the_path() {
+    let Some(shared) = shared_folder() else { return };
+    let (private, place) = (tempdir().unwrap(), |name| shared.path().join(name));
+    let victim = private.path().join("victim");
+    fs::write(&victim, "precious").unwrap();
+    for (link, target) in [("file", &*victim), ("folder", private.path())] {
+        symlink(target, place(link)).unwrap();
+        lchown(place(link), Some(STRANGER), None).unwrap();
+    }
+    symlink("file", place("own")).unwrap();
+
+    for path in ["file", "folder/victim", "own"] {
+        let refused = dump_to(&place(path));
+        assert!(
+            refused.status == Some(2) && refused.stderr.contains("another user"),
+            "{refused:?}"
+        );
+    }
+    assert_eq!(fs::read(&victim).unwrap(), b"precious");
+
+    // Under sudo, the links of the user who ran it are that user's own.
+    let mut under_sudo = edidctl(&["dump", SONY, "-o"]);
+    finish(under_sudo.arg(place("file")).env("SUDO_UID", STRANGER.to_string()), b"").ok();
+    assert_eq!(fs::read(&victim).unwrap(), SONY_TV);
+}
+
+#[test]
+fn a_file_that_another_user_planted_in_a_shared_folder_is_refused() {
+    let Some(shared) = shared_folder() else { return };
+    let planted = shared.path().join("monitor.bin");
+    fs::write(&planted, "").unwrap();
+    chown(&planted, Some(STRANGER), None).unwrap();
+    assert!(dump_to(&planted).stderr.contains("another user"));
+    assert_eq!(fs::read(&planted).unwrap(), b"");
+}
+
+#[test]
+fn a_file_that_is_replaced_keeps_its_owner_and_its_mode() {
+    let Some(folder) = shared_folder() else { return };
+    fs::set_permissions(&folder, Permissions::from_mode(0o755)).unwrap();
+    let path = folder.path().join("monitor.bin");
+    fs::write(&path, "old").unwrap();
+    chown(&path, Some(STRANGER), Some(STRANGER)).unwrap();
+    fs::set_permissions(&path, Permissions::from_mode(0o662)).unwrap();
+    dump_to(&path).ok();
+    let new = fs::metadata(&path).unwrap();
+    assert_eq!((new.uid(), new.gid(), new.mode() & 0o7777), (STRANGER, STRANGER, 0o662));
+    assert_eq!(fs::read(&path).unwrap(), SONY_TV);
+}
+
+#[test]
+fn the_users_own_links_are_followed_and_a_loop_is_refused() {
+    let folder = tempdir().unwrap();
+    let place = |name| folder.path().join(name);
+    fs::create_dir(place("real")).unwrap();
+    for (link, target) in [("folder", "real"), ("real/link", "../real/file"), ("loop", "loop")] {
+        symlink(target, place(link)).unwrap();
+    }
+    dump_to(&place("folder/link")).ok();
+    assert_eq!(fs::read(place("real/file")).unwrap(), SONY_TV);
+    assert!(place("real/link").is_symlink());
+    assert!(dump_to(&place("loop")).stderr.contains("symbolic links"));
+}
+
+#[test]
+fn a_log_that_a_descriptor_appends_to_is_appended_to() {
+    for (name, number) in [("/dev/stderr", 2), ("/proc/self/fd/1", 1), ("/dev/fd/7", 7)] {
+        let folder = tempdir().unwrap();
+        let log = folder.path().join("log");
+        fs::write(&log, "earlier\n").unwrap();
+        let mut shell = Command::new("sh");
+        shell.arg("-c").arg(format!(r#""$0" dump {SONY} -o {name} {number}>>"$1""#));
+        let run = finish(shell.arg(env!("CARGO_BIN_EXE_edidctl")).arg(&log), b"").ok();
+        assert_eq!(fs::read(&log).unwrap(), [b"earlier\n", SONY_TV].concat(), "{name}");
+        assert_eq!(run.stderr, "");
+    }
+}

@@ -2,7 +2,7 @@
 
 use std::fs;
 use std::path::Path;
-use std::process::{Command, Stdio};
+use std::process::Command;
 
 use edidd_rig::edid::{Builder, INVECAS, SONY_TV, samples};
 use edidd_rig::{Finished, finish};
@@ -93,22 +93,6 @@ fn endless_input_is_refused() {
         (run.status, &*run.stderr),
         (Some(2), "edidctl: /dev/zero: too large: the limit for a dump is 64 MiB\n")
     );
-}
-
-#[test]
-fn a_closed_pipe_ends_it_quietly_and_a_full_disk_does_not() {
-    let mut child = command(&["decode"])
-        .args([SONY; 200])
-        .stdout(Stdio::piped())
-        .stderr(Stdio::piped())
-        .spawn()
-        .unwrap();
-    drop(child.stdout.take());
-    let output = child.wait_with_output().unwrap();
-    assert_eq!((output.status.code(), output.stderr), (Some(0), Vec::new()));
-    let full =
-        command(&["show", SONY]).stdout(fs::File::create("/dev/full").unwrap()).output().unwrap();
-    assert_eq!(full.status.code(), Some(2));
 }
 
 #[test]

@@ -111,3 +111,27 @@ fn a_log_that_a_descriptor_appends_to_is_appended_to() {
         assert_eq!(run.stderr, "");
     }
 }
+
+#[test]
+fn a_closed_pipe_changes_no_exit_status() {
+    let many = [SONY; 200];
+    for (args, status) in [
+        (vec!["doctor", SONY, "--want", "hdr"], 1),
+        (vec!["diff", SONY, "tests/data/invecas.bin"], 1),
+        (vec!["show", SONY, "Cargo.toml"], 2),
+        ([&["decode"], &many[..], &["Cargo.toml"]].concat(), 2),
+        ([&["decode"], &many[..]].concat(), 0),
+    ] {
+        let (reader, writer) = std::io::pipe().unwrap();
+        drop(reader);
+        let output = edidctl(&args).stdout(writer).output().unwrap();
+        assert_eq!(output.status.code(), Some(status), "{}", args[0]);
+        assert_eq!(output.stderr.is_empty(), status != 2);
+    }
+}
+
+#[test]
+fn a_full_disk_is_a_failure() {
+    let full = fs::File::create("/dev/full").unwrap();
+    assert_eq!(edidctl(&["show", SONY]).stdout(full).output().unwrap().status.code(), Some(2));
+}

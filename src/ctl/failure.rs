@@ -34,8 +34,6 @@ pub enum Failure {
     Admin(#[from] crate::admin::Error),
     #[error(transparent)]
     Runtime(#[from] crate::runtime::Error),
-    #[error("the output was closed")]
-    ClosedPipe,
 }
 
 impl Failure {
@@ -48,9 +46,6 @@ impl Failure {
 /// For errors of standard output. Those of files are named where they happen.
 impl From<io::Error> for Failure {
     fn from(error: io::Error) -> Self {
-        match error.kind() {
-            io::ErrorKind::BrokenPipe => Self::ClosedPipe,
-            _ => Self::of("cannot write the output", error),
-        }
+        Self::of("cannot write the output", error)
     }
 }

@@ -28,8 +28,6 @@ pub fn main() -> ExitCode {
     let result = run(args, &mut out);
     match result.and_then(|outcome| Ok(out.flush().map(|()| outcome)?)) {
         Ok(outcome) => outcome.into(),
-        // The reader has seen enough, as `head` does.
-        Err(Failure::ClosedPipe) => ExitCode::SUCCESS,
         Err(failure) => {
             out.message(&failure).ok();
             Outcome::Failed.into()

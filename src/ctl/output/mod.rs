@@ -30,12 +30,33 @@ pub const BAD: Style = AnsiColor::Red.on_default();
 pub const CAUTION: Style = AnsiColor::Yellow.on_default();
 
 pub struct Output {
-    stdout: BufWriter<StdoutLock<'static>>,
+    stdout: BufWriter<Stdout>,
     pub json: bool,
     pub is_terminal: bool,
     pub width: usize,
     colored: bool,
     has_section: bool,
+}
+
+/// Discards what it is given once the reader has gone, as `head` does when it has seen enough.
+/// The command then runs to its end, so that its exit status does not depend on the reader.
+struct Stdout(StdoutLock<'static>);
+
+impl Write for Stdout {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        unless_closed(self.0.write(bytes), bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        unless_closed(self.0.flush(), ())
+    }
+}
+
+fn unless_closed<T>(result: io::Result<T>, instead: T) -> io::Result<T> {
+    match result {
+        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(instead),
+        result => result,
+    }
 }
 
 /// A piece of a line.
@@ -54,7 +75,7 @@ impl Output {
             width: columns
                 .filter(|&columns| columns > 0)
                 .map_or(MAX_WIDTH, |columns| MAX_WIDTH.min(columns)),
-            stdout: BufWriter::with_capacity(1 << 16, stdout),
+            stdout: BufWriter::with_capacity(1 << 16, Stdout(stdout)),
             json,
             is_terminal,
             colored,

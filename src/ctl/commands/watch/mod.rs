@@ -19,7 +19,7 @@ pub fn run(out: &mut Output, bus: Bus, exec: Option<&str>) -> Result<Outcome, Fa
     block_on(async {
         tokio::select! {
             failure = follow(out, bus, exec) => failure,
-            () = output::closed() => Err(Failure::ClosedPipe),
+            () = output::closed() => Ok(Outcome::Success),
         }
     })?
 }

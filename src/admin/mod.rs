@@ -6,8 +6,8 @@ pub mod kernel;
 pub mod overrides;
 mod own_files;
 pub mod probe_service;
-mod resumes;
 pub mod signals;
+mod systemd;
 
 use std::fmt::Display;
 
@@ -18,8 +18,6 @@ pub type Log = fn(&dyn Display);
 pub enum Error {
     #[error("{0}")]
     Message(String),
-    #[error(transparent)]
-    Bus(#[from] crate::bus::Error),
     #[error(transparent)]
     Runtime(#[from] crate::runtime::Error),
 }

@@ -192,12 +192,6 @@ impl Client {
     }
 }
 
-/// Has a running daemon read everything again, and does not wait for that.
-pub async fn request_rescan(link: &Endpoint) -> Result<(), Error> {
-    let call = Message::method_call(ROOT, "Rescan").destination(NAME).interface(MANAGER);
-    link.send(&[call.with_flags(Flags::NO_AUTO_START | Flags::NO_REPLY_EXPECTED).build(&())?]).await
-}
-
 fn connector(interfaces: &Interfaces) -> Option<Connector> {
     let value = |interface: &str, name: &str| Some(&**interfaces.get(interface)?.get(name)?);
     let text = |name| match value(CONNECTOR, name) {

@@ -19,20 +19,6 @@ pub enum News {
 }
 
 impl News {
-    /// `link` must be to the system bus, and have no subscription but to such news.
-    pub async fn subscribe(self, link: &Endpoint) -> Result<(), Error> {
-        let signals: &[_] = match self {
-            Self::Resume => &[(MANAGER, "PrepareForSleep")],
-            Self::Session => &[(MANAGER, "SessionNew"), (SEAT, "PropertiesChanged")],
-        };
-        for (place, member) in signals {
-            let rule =
-                format!("type='signal',sender='org.freedesktop.login1',{place},member='{member}'");
-            link.subscribe(&rule).await?;
-        }
-        Ok(())
-    }
-
     pub fn of(message: &Message) -> Option<Self> {
         let body = message.body();
         match broadcast(message)?.as_str() {
@@ -52,10 +38,14 @@ impl News {
     }
 }
 
-/// Subscribes to all the news.
+/// `link` must be to the system bus, and have no other subscription.
 pub async fn subscribe(link: &Endpoint) -> Result<(), Error> {
-    for news in [News::Resume, News::Session] {
-        news.subscribe(link).await?;
+    let signals =
+        [(MANAGER, "PrepareForSleep"), (MANAGER, "SessionNew"), (SEAT, "PropertiesChanged")];
+    for (place, member) in signals {
+        let rule =
+            format!("type='signal',sender='org.freedesktop.login1',{place},member='{member}'");
+        link.subscribe(&rule).await?;
     }
     Ok(())
 }

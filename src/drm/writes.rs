@@ -30,7 +30,8 @@ impl StatusWrites {
         let mut watches = self.inotify.get_ref().watches();
         let old = std::mem::take(&mut self.watched);
         for name in super::connectors().unwrap_or_default() {
-            match watches.add(name.path(""), WatchMask::MODIFY) {
+            // A write that the kernel refuses can still probe, and only its close is reported.
+            match watches.add(name.path(""), WatchMask::MODIFY | WatchMask::CLOSE_WRITE) {
                 Ok(watch) => drop(self.watched.insert(watch, name)),
                 Err(error) => tracing::debug!("{name}: cannot watch its status: {error}"),
             }

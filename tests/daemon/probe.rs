@@ -79,7 +79,7 @@ fn expect_probe(rig: &Rig, connector: &str) {
 }
 
 #[test]
-fn the_service_probes_at_start_and_on_resume_and_wakes_a_card_only_for_its_own_event() {
+fn the_service_probes_at_start_and_after_lost_events_and_wakes_a_card_only_for_its_own_event() {
     const ASLEEP: &str = "card0-DP-1";
     const AWAKE: &str = "card1-DP-2";
     let rig = bare_rig();
@@ -88,7 +88,7 @@ fn the_service_probes_at_start_and_on_resume_and_wakes_a_card_only_for_its_own_e
     rig.write("card0", "device/power/runtime_status", "suspended\n");
     let _service = start_service(&rig);
     expect_probe(&rig, AWAKE);
-    from_logind(&rig, &prepare_for_sleep().build(&false).unwrap());
+    rig.overflow();
     expect_probe(&rig, AWAKE);
     rig.hotplug(AWAKE);
     expect_probe(&rig, AWAKE);

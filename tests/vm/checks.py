@@ -25,6 +25,7 @@ import package
 import panel
 import probers
 import safety
+import sandbox
 from guest import RADEON_GPU, VIRTIO_GPU, Guest, fresh_disk, put_file
 from machine import Machine
 
@@ -133,6 +134,13 @@ STORIES = ON_EVERY_KERNEL | {
             safety.a_second_apply_says_that_it_is_waiting,
             safety.the_root_service_ends_with_the_last_kept_override,
             docks.a_kept_override_follows_its_monitor_to_another_dock_port,
+        )
+    ],
+    "sandbox": [
+        on_the_card(
+            card.the_test_card_loads,
+            sandbox.neither_root_service_can_reach_systemd_or_write_outside_its_folders,
+            sandbox.both_services_notice_a_swap_during_a_suspend,
         )
     ],
     "desktops": [

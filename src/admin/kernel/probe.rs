@@ -8,9 +8,8 @@ use crate::drm::ConnectorName;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Probed {
+    /// It was probed, unless it has a force that nothing shows.
     Yes,
-    /// Unless it has a force that nothing shows. The write fails, so inotify does not tell of it.
-    UnlessForced,
     No(Force),
 }
 
@@ -19,7 +18,7 @@ pub fn probe(connector: &ConnectorName, force: Option<Force>) -> Result<Option<P
     let probed = match force {
         Some(Force::None) => write(connector, Force::None.word()).map(|()| Probed::Yes),
         Some(force) => Ok(Probed::No(force)),
-        None => unless_forced(connector).map(|()| Probed::UnlessForced),
+        None => unless_forced(connector).map(|()| Probed::Yes),
     };
     if connector.read_status().is_err() { Ok(None) } else { probed.map(Some) }
 }

@@ -5,15 +5,12 @@ use std::path::Path;
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
-use sd_notify::NotifyState;
-
 use super::desktop::Desktop;
 use super::round::Rounds;
 use super::store;
 use crate::admin::kernel;
-use crate::admin::resumes::Resumes;
 use crate::admin::signals::Signals;
-use crate::admin::{Error, Log};
+use crate::admin::{Error, Log, systemd};
 use crate::drm::Events;
 use crate::runtime;
 
@@ -27,7 +24,7 @@ const NO_LOGIN: &str = "/run/nologin";
 pub fn run(log: Log, watch: bool) -> Result<(), Error> {
     if kernel::boot_options("edidd.override=").last().is_some_and(|value| value == "0") {
         log(&"edidd.override=0 is on the kernel's command line, so kept overrides are skipped");
-        sd_notify::notify(&[NotifyState::Ready]).ok();
+        systemd::notify_ready();
         return Ok(());
     }
     let runtime = runtime::start()?;
@@ -37,7 +34,7 @@ pub fn run(log: Log, watch: bool) -> Result<(), Error> {
     }
     let no_events = |error| Error::of("cannot listen to udev", error);
     let mut events = runtime.block_on(async { Events::open() }).map_err(no_events)?;
-    let mut resumes = runtime.block_on(Resumes::open(log))?;
+    let resumed = systemd::watch_resumes()?;
     let deletions = store::watch_deletions();
     let mut ready_by = Some(Instant::now() + BOOT_PATIENCE);
     loop {
@@ -48,7 +45,7 @@ pub fn run(log: Log, watch: bool) -> Result<(), Error> {
         };
         let has_all_ports = rounds.run(log, desktop)?;
         if ready_by.take_if(|by| has_all_ports || *by <= Instant::now()).is_some() {
-            sd_notify::notify(&[NotifyState::Ready]).ok();
+            systemd::notify_ready();
         }
         if rounds.is_idle {
             log(&"no override is kept, so there is nothing to follow");
@@ -61,7 +58,7 @@ pub fn run(log: Log, watch: bool) -> Result<(), Error> {
                 () = signals.next() => Ok(false),
                 () = deletions.notified() => Ok(true),
                 batch = events.next() => batch.map(|_| true).map_err(no_events),
-                resumed = resumes.next() => resumed.map(|()| true),
+                () = resumed.notified() => Ok(true),
                 () = timer, if ready_by.is_some() => Ok(true),
             }
         })?;

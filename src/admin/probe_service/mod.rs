@@ -5,13 +5,8 @@ mod rate_limit;
 use std::collections::BTreeMap;
 use std::time::Instant;
 
-use sd_notify::NotifyState;
-
-use crate::admin::kernel::probe::{Probed, probe};
-use crate::admin::overrides;
-use crate::admin::resumes::Resumes;
-use crate::admin::{Error, Log};
-use crate::bus::client;
+use crate::admin::kernel::probe::probe;
+use crate::admin::{Error, Log, overrides, systemd};
 use crate::drm::{self, ConnectorName, Events};
 use rate_limit::RateLimit;
 
@@ -24,16 +19,16 @@ struct Card {
 
 struct Prober {
     cards: BTreeMap<String, Card>,
-    resumes: Resumes,
 }
 
 pub async fn run(log: Log) -> Result<(), Error> {
     let no_events = |error| Error::of("cannot listen to udev", error);
     let mut events = Events::open().map_err(no_events)?;
-    let mut prober = Prober { cards: BTreeMap::new(), resumes: Resumes::open(log).await? };
+    let mut prober = Prober { cards: BTreeMap::new() };
+    let resumed = systemd::watch_resumes()?;
     prober.ask_all();
-    prober.probe_due().await?;
-    sd_notify::notify(&[NotifyState::Ready]).ok();
+    prober.probe_due()?;
+    systemd::notify_ready();
     loop {
         let due = prober.cards.values().filter_map(|card| card.rate_limit.due()).min();
         let timer = tokio::time::sleep_until(due.unwrap_or_else(Instant::now).into());
@@ -45,13 +40,10 @@ pub async fn run(log: Log) -> Result<(), Error> {
                     prober.ask_all();
                 }
             }
-            resumed = prober.resumes.next() => {
-                resumed?;
-                prober.ask_all();
-            }
+            () = resumed.notified() => prober.ask_all(),
             () = timer, if due.is_some() => {}
         }
-        if let Err(failure) = prober.probe_due().await {
+        if let Err(failure) = prober.probe_due() {
             log(&failure);
         }
     }
@@ -71,8 +63,8 @@ impl Prober {
     }
 
     /// One connector's failure does not keep the others from their probes.
-    async fn probe_due(&mut self) -> Result<(), Error> {
-        let (mut is_unnoticed, mut result) = (false, Ok(()));
+    fn probe_due(&mut self) -> Result<(), Error> {
+        let mut result = Ok(());
         for (number, card) in &mut self.cards {
             if card.rate_limit.due().is_none_or(|due| due > Instant::now()) {
                 continue;
@@ -81,15 +73,9 @@ impl Prober {
             let may_wake = std::mem::take(&mut card.has_sent_event);
             names.retain(|name| name.card() == number && (may_wake || !name.is_gpu_asleep()));
             for name in names {
-                match probe(&name, overrides::force_of(&name)) {
-                    Ok(probed) => is_unnoticed |= probed == Some(Probed::UnlessForced),
-                    Err(failure) => result = Err(failure),
-                }
+                result = probe(&name, overrides::force_of(&name)).and(result);
             }
             card.rate_limit.probed(Instant::now());
-        }
-        if let Some(link) = self.resumes.link.as_ref().filter(|_| is_unnoticed) {
-            client::request_rescan(link).await?;
         }
         result
     }

@@ -45,7 +45,7 @@ fn print(out: &mut Output, name: &ConnectorName, probed: Probed) -> std::io::Res
     let status = name.read_status().map_or("gone", drm::Status::as_str);
     let force = match probed {
         Probed::No(force) => Some(force.word()),
-        Probed::Yes | Probed::UnlessForced => None,
+        Probed::Yes => None,
     };
     if out.json {
         return out.json_line(&serde_json::json!({

@@ -132,7 +132,7 @@ fn the_files_of_format_1_load_whole() {
 }
 
 #[test]
-fn the_service_loads_for_a_port_that_comes_later_and_unloads_after_a_swap_during_sleep() {
+fn the_service_loads_for_a_port_that_comes_later_and_unloads_after_a_swap() {
     let rig = after_a_boot_with_a_kept_override(&[]);
     rig.remove(DP2);
     fs::write(system(&rig, "etc/edidd/overrides/a.conf"), "").unwrap();
@@ -148,7 +148,7 @@ fn the_service_loads_for_a_port_that_comes_later_and_unloads_after_a_swap_during
 
     eeprom.load(&beta());
     rig.set(DP1, "connected", &alpha());
-    from_logind(&rig, &prepare_for_sleep().build(&false).unwrap());
+    rig.hotplug(DP1);
     assert!(service.error_line().contains("this monitor is DEL-BETA-B8"));
     assert_as_it_was(&rig);
 }

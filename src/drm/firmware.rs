@@ -7,6 +7,9 @@ use super::ConnectorName;
 use crate::edid::framing::{self, BLOCK_LEN, HEADER};
 
 pub const PARAMETER: &str = "/sys/module/drm/parameters/edid_firmware";
+/// `edidctl override` puts this into the name of a file whose connector it also forces on. That is
+/// how the daemon, which cannot read debugfs, learns of the force.
+pub const FORCED_MARK: &str = "-forced";
 
 /// The parameter's value: a comma list of `NAME:file` and `file`.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]

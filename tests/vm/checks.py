@@ -26,6 +26,7 @@ import panel
 import probers
 import safety
 import sandbox
+import sequences
 from guest import RADEON_GPU, VIRTIO_GPU, Guest, fresh_disk, put_file
 from machine import Machine
 
@@ -197,6 +198,10 @@ STORIES = ON_EVERY_KERNEL | {
         on_the_card(load, safety.remove_puts_everything_back_wherever_the_program_was_killed)
         for load in (card.the_test_card_loads, card.the_model_of_amdgpu_loads)
     ],
+    **{
+        f"sequence-{variant}": [on_the_card(sequences.replay(f"{variant} {boot}")) for boot in (1, 2)]
+        for variant in ("testcard", "amdgpu", "lockdown")
+    },
     "panel": [
         on_the_card(
             panel.a_laptop_boots_through_grub_with_its_driver_in_the_initramfs,

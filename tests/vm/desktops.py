@@ -125,7 +125,7 @@ def follows_the_service(m: Machine, desktop: Desktop) -> None:
         m.root("udevadm settle")
         cursor = m.root("journalctl -qn 0 --show-cursor").split()[-1]
         card.plug(m, HDMI, monitor)
-        m.until(f"journalctl -qu edidd-override --after-cursor='{cursor}' | grep -q '{news} the kept override'")
+        m.until(f"journalctl -qu edidd-override --after-cursor='{cursor}' | grep -q '{news} the persistent override'")
         desktop.comes_to_offer(m, edid)
     override(m, f"remove {HDMI}")
     desktop.assert_offers(m, "own")

@@ -25,7 +25,7 @@ def a_kept_override_follows_its_monitor_to_another_dock_port(m: Machine) -> None
 
     # The daemon and a fresh process now rank the port differently.
     card.unplug(m, "dock-1")
-    assert "deleted the kept override" in override(m, "remove DP-4")
+    assert "deleted the persistent override" in override(m, "remove DP-4")
     assert card.shown(m, "DP-4") == "own" and m.root("ls /etc/edidd/overrides") == ""
     dock(m)
     card.assert_no_trace(m)
@@ -50,7 +50,7 @@ def on_amdgpu_a_kept_override_follows_its_monitor_one_docking_later(m: Machine) 
     dock(m, "own")
     assert card.shown(m, first) == "fixed"
     second = dock(m, "other", "own")[1]
-    m.until(f"journalctl -qu edidd-override | grep -q '{second}: the kept override takes effect at the next docking'")
+    m.until(f"journalctl -qu edidd-override | grep -q '{second}: the persistent override takes effect at the next docking'")
     dock(m, "other", "own")
     assert [card.shown(m, name) for name in (first, second)] == ["other", "fixed"]
     assert [card.state(m, port)["forces"] for port in ("dock-1", "dock-2")] == [0, 0]

@@ -13,13 +13,6 @@ pub enum Force {
 }
 
 impl Force {
-    /// `None` where nothing shows it: a write to `status` may have set one.
-    pub fn of(connector: &ConnectorName, by_override: Option<Self>) -> Option<Self> {
-        Self::in_debugfs(connector)
-            .or(by_override.filter(|&force| force != Self::None))
-            .or_else(|| Self::at_boot(&super::boot_options("video="), connector.short()))
-    }
-
     /// The word that sets it when written to `status`.
     pub fn word(self) -> &'static str {
         match self {
@@ -36,7 +29,7 @@ impl Force {
             .find(|force| force.word() == word)
     }
 
-    fn in_debugfs(connector: &ConnectorName) -> Option<Self> {
+    pub fn in_debugfs(connector: &ConnectorName) -> Option<Self> {
         match fs::read_to_string(super::debug_file(connector, "force")).ok()?.trim() {
             "unspecified" => Some(Self::None),
             "on" => Some(Self::On),
@@ -46,9 +39,14 @@ impl Force {
         }
     }
 
+    /// The force that `video=` on the kernel's command line gave the connector.
+    pub fn at_boot(connector: &ConnectorName) -> Option<Self> {
+        Self::of_options(&super::boot_options("video="), connector.short())
+    }
+
     /// An option is `NAME:1920x1080@60e,rotate=90` or `NAME:e`. One with no name is for every
     /// connector that has none of its own.
-    fn at_boot(options: &[String], name: &str) -> Option<Self> {
+    fn of_options(options: &[String], name: &str) -> Option<Self> {
         let own =
             options.iter().rev().find_map(|option| option.strip_prefix(name)?.strip_prefix(':'));
         let common = || options.iter().map(String::as_str).rfind(|option| !option.contains(':'));
@@ -82,7 +80,7 @@ mod tests {
             ("DP-10:e eDP-1:d vesafb", None),
         ] {
             let options: Vec<_> = line.split(' ').map(str::to_owned).collect();
-            assert_eq!(Force::at_boot(&options, "DP-1"), force, "{line}");
+            assert_eq!(Force::of_options(&options, "DP-1"), force, "{line}");
         }
     }
 }

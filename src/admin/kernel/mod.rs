@@ -2,7 +2,7 @@
 
 pub mod force;
 pub mod probe;
-pub mod reread;
+pub mod users;
 
 use std::fs::OpenOptions;
 use std::io::{self, Write};

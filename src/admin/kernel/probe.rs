@@ -24,7 +24,7 @@ pub fn probe(connector: &ConnectorName, force: Option<Force>) -> Result<Option<P
 }
 
 /// `status_store` refuses a word that it does not know, yet probes if there is no force.
-pub(super) fn unless_forced(connector: &ConnectorName) -> Result<(), Error> {
+pub fn unless_forced(connector: &ConnectorName) -> Result<(), Error> {
     write(connector, "reprobe")
 }
 

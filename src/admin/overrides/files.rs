@@ -1,59 +1,60 @@
-//! The EDID files that the kernel loads, each in a folder `edidd` on its firmware search path.
+//! Where the files of overrides are, and how they are named.
 
-use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use sha2::{Digest, Sha256};
 
-use super::parameters::{OWN_FOLDER, search_path};
-use super::store;
-use crate::admin::own_files;
-use crate::drm::ConnectorName;
+use super::record::Override;
+use crate::drm::{ConnectorName, firmware};
 use crate::edid::Hex;
 
-pub const USUAL_FOLDER: &str = "/lib/firmware";
+/// Persistent overrides are stored here.
+pub const PERSISTENT: &str = "/etc/edidd/overrides";
+/// This holds the records of the current boot, and the lock.
+pub const RUNTIME: &str = "/run/edidd";
+/// We point `firmware_class.path` here, unless someone else has set that parameter.
+pub const OWN_FIRMWARE: &str = "/run/edidd/firmware";
+pub const USUAL_FIRMWARE: &str = "/lib/firmware";
+/// Our EDIDs are in a folder of this name, inside any folder that the kernel searches.
+const SUBFOLDER: &str = "edidd";
 
-/// The name by which the kernel asks for an EDID.
-pub fn name(connector: &ConnectorName, edid: &[u8]) -> String {
-    format!("edidd/{connector}-{}.bin", Hex::new(&Sha256::digest(edid)[..4]))
+pub fn record_path(connector: &ConnectorName) -> PathBuf {
+    conf_path(RUNTIME, connector.as_str())
 }
 
-/// Whether [`name`] could have given a file this name.
-fn is_ours(file_name: &str) -> bool {
-    let parts = file_name.strip_suffix(".bin").and_then(|stem| stem.rsplit_once('-'));
-    parts.is_some_and(|(connector, hash)| {
+/// `name` is a port, or stands for a monitor behind a dock.
+pub fn persistent_path(name: &str) -> PathBuf {
+    conf_path(PERSISTENT, name)
+}
+
+fn conf_path(folder: &str, name: &str) -> PathBuf {
+    let is_plain = |c: char| c.is_ascii_alphanumeric() || ".-".contains(c);
+    Path::new(folder).join(name.replace(|c| !is_plain(c), "_") + ".conf")
+}
+
+/// Eight hex digits that tell one file's contents from another's.
+pub fn short_hash(bytes: &[u8]) -> String {
+    Hex::new(&Sha256::digest(bytes)[..4]).to_string()
+}
+
+/// The name by which the kernel asks for the EDID, such as `edidd/card0-DP-1-0123abcd.bin`.
+pub fn edid_name(connector: &ConnectorName, request: &Override) -> String {
+    let mark = if request.enable { firmware::FORCED_MARK } else { "" };
+    format!("{SUBFOLDER}/{connector}{mark}-{}.bin", short_hash(&request.edid))
+}
+
+/// Whether [`edid_name`] could have given a file its name. We delete no other file.
+pub fn is_our_edid(path: &Path) -> bool {
+    let stem = path.file_name().and_then(|name| name.to_str()?.strip_suffix(".bin"));
+    stem.and_then(|stem| stem.rsplit_once('-')).is_some_and(|(connector, hash)| {
         ConnectorName::new(connector.to_owned()).is_some()
             && hash.len() == 8
             && hash.bytes().all(|digit| matches!(digit, b'0'..=b'9' | b'a'..=b'f'))
     })
 }
 
-/// The folders to try, in order. Our own needs no writable `/usr`, but someone else may have set
-/// the search path, and a security module may keep the kernel from loading from `/run`.
-pub fn folders() -> Vec<String> {
-    let first = search_path().map(|path| if path.is_empty() { OWN_FOLDER.into() } else { path });
-    let mut folders: Vec<_> = first.into_iter().chain([USUAL_FOLDER.into()]).collect();
-    folders.retain(|folder| Path::new(folder).is_absolute());
-    folders.dedup();
-    folders
-}
-
-/// Deletes each file of ours that no loaded override uses, such as one that a killed program has left.
-pub fn sweep() {
-    let records = store::active();
-    let loaded = records.iter().filter(|active| active.is_loaded);
-    let used: Vec<_> = loaded.map(|active| active.path()).collect();
-    let used: Vec<_> = used.iter().filter_map(|path| path.canonicalize().ok()).collect();
-    let recorded = records.iter().map(|active| active.folder.clone());
-    for folder in recorded.chain(folders()).chain([OWN_FOLDER.into()]) {
-        let folder = Path::new(&folder).join("edidd");
-        for file in fs::read_dir(&folder).into_iter().flatten().flatten() {
-            let is_used = file.path().canonicalize().is_ok_and(|path| used.contains(&path));
-            if !is_used && file.file_name().to_str().is_some_and(is_ours) {
-                // A file on a file system that has become read-only harms nobody.
-                own_files::delete(&file.path()).ok();
-            }
-        }
-        own_files::remove_folder_if_empty(&folder);
-    }
+/// The folder that holds our EDIDs, inside one that the kernel searches. A relative path is
+/// refused, because it would lead into the directory in which the administrator happens to be.
+pub fn edid_folder(firmware_folder: &str) -> Option<PathBuf> {
+    Some(Path::new(firmware_folder).join(SUBFOLDER)).filter(|folder| folder.is_absolute())
 }

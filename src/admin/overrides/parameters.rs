@@ -1,86 +1,85 @@
-//! The two module parameters that lead the kernel to our files. Both are shared with others.
+//! The two module parameters that lead the kernel to our files. Other programs may use both too.
 
-use std::fs::{self, OpenOptions};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use super::store::{self, RUNTIME};
-use crate::admin::kernel::{cannot_write, write_sysfs};
-use crate::admin::{Error, own_files};
+use super::files::{self, OWN_FIRMWARE, USUAL_FIRMWARE};
+use super::plan::Step;
+use super::record::Active;
 use crate::drm::EdidFirmware;
-use crate::drm::firmware::PARAMETER;
 
-/// One folder for all drivers, which the kernel searches first.
-const SEARCH_PATH: &str = "/sys/module/firmware_class/parameters/path";
-pub const OWN_FOLDER: &str = "/run/edidd/firmware";
-/// Sysfs takes a page in one write.
+pub use crate::drm::firmware::PARAMETER as LIST;
+/// This names one folder for all drivers, which the kernel searches first.
+pub const SEARCH_PATH: &str = "/sys/module/firmware_class/parameters/path";
+/// This file says which entries of the list are ours, one to a line. While the list is being
+/// written, an empty line and the future entries follow, so the file is right whenever we are killed.
+pub const ENTRIES: &str = "/run/edidd/entries";
+/// Sysfs takes at most a page in one write.
 const MAX_LIST_LEN: usize = 4095;
 
-pub fn check_access() -> Result<(), Error> {
-    let path = Path::new(PARAMETER);
-    if !path.exists() {
-        return Err(Error::Message(
-            "this kernel cannot load an EDID: it was built without DRM_LOAD_EDID_FIRMWARE".into(),
-        ));
+pub struct Parameters {
+    pub list: EdidFirmware,
+    /// This is `None` in a kernel that lacks the parameter.
+    pub search_path: Option<String>,
+    /// The contents of [`ENTRIES`].
+    pub entries: String,
+}
+
+impl Parameters {
+    /// What others have put into `drm.edid_firmware`.
+    pub fn others(&self) -> EdidFirmware {
+        self.list.without(&self.own_entries())
     }
-    OpenOptions::new().write(true).open(path).map(drop).map_err(|error| cannot_write(path, error))
-}
 
-pub fn search_path() -> Option<String> {
-    Some(fs::read_to_string(SEARCH_PATH).ok()?.trim_end_matches(['\n', '\0']).to_owned())
-}
-
-/// What others have put into `drm.edid_firmware`.
-pub fn others() -> EdidFirmware {
-    let list = EdidFirmware::read();
-    list.without(&own_entries(&list).iter().map(String::as_str).collect::<Vec<_>>())
-}
-
-/// Our entries are recorded one to a line. While the parameter is being written, an empty line and
-/// the entries to come follow, so that the record is right whenever the program is killed.
-fn own_entries(list: &EdidFirmware) -> Vec<String> {
-    let text = fs::read_to_string(entries_path()).unwrap_or_default();
-    let (before, after) = text.split_once("\n\n").unwrap_or((&text, &text));
-    let is_listed = |entries: &&str| {
-        entries.lines().all(|entry| list.as_str().split(',').any(|listed| listed == entry))
-    };
-    let listed = [before, after].into_iter().filter(is_listed).max_by_key(|entries| entries.len());
-    listed.unwrap_or(before).lines().map(str::to_owned).collect()
-}
-
-fn entries_path() -> PathBuf {
-    Path::new(RUNTIME).join("entries")
-}
-
-/// Makes both parameters fit the loaded overrides.
-pub fn update() -> Result<(), Error> {
-    let (mut active, others) = (store::active(), others());
-    active.retain(|active| active.is_loaded);
-    let files: Vec<_> =
-        active.iter().map(|active| (active.connector.short(), active.file.as_str())).collect();
-    let ours = others.entries_for(&files);
-    let all: Vec<_> = ours
-        .iter()
-        .map(String::as_str)
-        .chain([others.as_str()])
-        .filter(|entry| !entry.is_empty())
-        .collect();
-    let list = all.join(",");
-    if list.len() > MAX_LIST_LEN {
-        return Err(Error::Message("drm.edid_firmware has no room for another override".into()));
+    fn own_entries(&self) -> Vec<&str> {
+        let text = self.entries.as_str();
+        let (before, after) = text.split_once("\n\n").unwrap_or((text, text));
+        let is_listed = |entries: &&str| {
+            entries.lines().all(|entry| self.list.as_str().split(',').any(|it| it == entry))
+        };
+        let listed = [before, after].into_iter().filter(is_listed).max_by_key(|it| it.len());
+        listed.unwrap_or(before).lines().collect()
     }
-    match (search_path().as_deref(), active.iter().any(|active| active.folder == OWN_FOLDER)) {
-        (Some(""), true) => set(SEARCH_PATH, OWN_FOLDER)?,
-        (Some(OWN_FOLDER), false) => set(SEARCH_PATH, "")?,
-        _ => {}
-    }
-    let [before, after] = [own_entries(&EdidFirmware::read()), ours].map(|lines| lines.join("\n"));
-    own_files::write(&entries_path(), format!("{before}\n\n{after}").as_bytes())?;
-    set(PARAMETER, &list)?;
-    own_files::write(&entries_path(), after.as_bytes())
-}
 
-/// It takes a NUL to clear one, since a write of nothing never arrives and a newline is kept.
-fn set(parameter: &str, value: &str) -> Result<(), Error> {
-    let (path, value) = (Path::new(parameter), if value.is_empty() { "\0" } else { value });
-    write_sysfs(path, value.as_bytes()).map_err(|error| cannot_write(path, error))
+    /// The folders to try for an EDID, in order. Our own needs no writable `/usr`, but someone else
+    /// may have set the search path, and a security module may keep the kernel from reading `/run`.
+    pub fn folders(&self) -> Vec<String> {
+        let first =
+            self.search_path.as_deref().map(|it| if it.is_empty() { OWN_FIRMWARE } else { it });
+        let mut folders: Vec<_> =
+            first.into_iter().chain([USUAL_FIRMWARE]).map(String::from).collect();
+        folders.retain(|folder| files::edid_folder(folder).is_some());
+        folders.dedup();
+        folders
+    }
+
+    /// The steps that make both parameters name exactly these overrides.
+    pub fn steps_for(&self, loaded: &[&Active]) -> Result<Vec<Step>, String> {
+        let others = self.others();
+        let files: Vec<_> = loaded.iter().map(|it| (it.connector.short(), &*it.file)).collect();
+        let ours = others.entries_for(&files);
+        let all = ours.iter().map(String::as_str).chain([others.as_str()]);
+        let list = all.filter(|entry| !entry.is_empty()).collect::<Vec<_>>().join(",");
+        if list.len() > MAX_LIST_LEN {
+            return Err("drm.edid_firmware has no room for another override".into());
+        }
+
+        let mut steps = Vec::new();
+        match (self.search_path.as_deref(), loaded.iter().any(|it| it.folder == OWN_FIRMWARE)) {
+            (Some(""), true) => steps.push(Step::Set(SEARCH_PATH, OWN_FIRMWARE.into())),
+            (Some(OWN_FIRMWARE), false) => steps.push(Step::Set(SEARCH_PATH, String::new())),
+            _ => {}
+        }
+        let (before, after) = (self.own_entries().join("\n"), ours.join("\n"));
+        let note = |text: String| Step::Write(PathBuf::from(ENTRIES), text.into_bytes());
+        if list != self.list.as_str() {
+            steps.extend([
+                note(format!("{before}\n\n{after}")),
+                Step::Set(LIST, list),
+                note(after),
+            ]);
+        } else if self.entries != after {
+            steps.push(note(after));
+        }
+        Ok(steps)
+    }
 }

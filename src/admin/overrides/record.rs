@@ -1,5 +1,5 @@
-//! An override as lines of `key=value`. docs/overrides.md gives the format of the kept ones, which
-//! every later release has to read.
+//! The stored forms of an override, which are lines of `key=value`. Every later release has to read
+//! them. `docs/overrides.md` describes the format of the persistent ones.
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use sha2::{Digest, Sha256};
 
 use crate::admin::kernel::force::Force;
-use crate::drm::{ConnectorName, Status, firmware};
+use crate::drm::{ConnectorName, firmware};
 use crate::edid::Hex;
 
 const FORMAT: &str = "1";
@@ -23,30 +23,76 @@ pub struct Override {
     pub edid: Vec<u8>,
 }
 
-/// One of this boot, and what it takes to undo it. It is written before the kernel is changed, and
-/// deleted only once the connector is seen to be back.
+/// The record of an override of this boot, with all that it takes to undo it. It is written before
+/// the kernel is changed, and deleted only once the connector is seen to be back.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Active {
     pub request: Override,
+    pub state: State,
     pub connector: ConnectorName,
-    /// The inode of the connector's folder. It tells a dock's port from a later one of that name.
+    /// The inode of the connector's folder, which tells it from a later connector of that name.
     pub inode: Option<u64>,
-    /// The name by which the kernel loads it, and where that is.
+    /// The name by which the kernel loads the EDID, and the firmware folder that holds it. The
+    /// folder is empty until one has been chosen.
     pub file: String,
     pub folder: String,
-    /// The connector's force before and now, where it is known.
+    /// The connector's force before the override and now, where it is known.
     pub former: Option<Force>,
     pub force: Option<Force>,
     /// What the connector showed before any override of ours. Release 0.2.0 did not record it.
     pub original: Option<Shown>,
-    /// Whether `drm.edid_firmware` is to name it. It is not while it is being removed.
-    pub is_loaded: bool,
-    /// Whether the driver reads an EDID only when the dock is plugged in.
-    pub reads_at_docking: bool,
-    /// Set while the connector is being changed, to whether it was connected before.
-    pub changing_from: Option<bool>,
-    /// Whether a desktop may still have the modes of another EDID.
-    pub needs_replug: bool,
+    /// The monitor's own EDID, if there was a monitor. Release 0.3.0 did not record it.
+    pub own_edid: Option<Vec<u8>>,
+}
+
+/// A record stays in `Loading` or `Removing` only if its program was killed, or if a step failed.
+/// `was_connected` is from before that change, which may have unplugged the connector in software.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum State {
+    Loading {
+        was_connected: bool,
+    },
+    InForce,
+    /// The override is set, but the driver reads an EDID only when the dock is plugged in.
+    ReadAtDocking,
+    Removing {
+        was_connected: bool,
+    },
+    /// The override is no longer set, but the driver has not gone back to the monitor's own EDID.
+    Lingering,
+}
+
+impl State {
+    pub fn is_changing(self) -> bool {
+        matches!(self, Self::Loading { .. } | Self::Removing { .. })
+    }
+
+    /// Whether the override is as the administrator asked for it.
+    pub fn is_settled(self) -> bool {
+        matches!(self, Self::InForce | Self::ReadAtDocking)
+    }
+
+    pub fn was_connected(self) -> bool {
+        matches!(
+            self,
+            Self::Loading { was_connected: true } | Self::Removing { was_connected: true }
+        )
+    }
+
+    /// The state is stored as the three flags that release 0.3.0 wrote.
+    fn of(fields: &Fields) -> Self {
+        match (fields.flag("loaded").unwrap_or(true), fields.flag("changing_from")) {
+            (true, Some(was_connected)) => Self::Loading { was_connected },
+            (false, Some(was_connected)) => Self::Removing { was_connected },
+            (false, None) => Self::Lingering,
+            (true, None) if fields.flag("reads_at_docking") == Some(true) => Self::ReadAtDocking,
+            (true, None) => Self::InForce,
+        }
+    }
+
+    fn is_loaded(self) -> bool {
+        !matches!(self, Self::Removing { .. } | Self::Lingering)
+    }
 }
 
 /// A connector's status and EDID in sysfs.
@@ -54,18 +100,16 @@ pub struct Active {
 pub enum Shown {
     Disconnected,
     NoEdid,
-    /// By its SHA-256.
+    /// This holds the SHA-256 of the bytes, in hex.
     Edid(String),
 }
 
 impl Shown {
-    pub fn on(connector: &ConnectorName) -> Self {
-        match (connector.read_status(), connector.read_edid()) {
-            (Err(_) | Ok(Status::Disconnected), _) => Self::Disconnected,
-            (_, Ok(bytes)) if !bytes.is_empty() => {
-                Self::Edid(Hex::new(&Sha256::digest(bytes)).to_string())
-            }
-            _ => Self::NoEdid,
+    pub fn of(is_connected: bool, edid: &[u8]) -> Self {
+        match edid {
+            _ if !is_connected => Self::Disconnected,
+            [] => Self::NoEdid,
+            _ => Self::Edid(Hex::new(&Sha256::digest(edid)).to_string()),
         }
     }
 
@@ -134,23 +178,34 @@ impl Override {
 }
 
 impl Active {
+    /// The record of a connector that has no override yet.
+    pub fn new(
+        name: &ConnectorName,
+        request: &Override,
+        force: Option<Force>,
+        shown: Shown,
+    ) -> Self {
+        Self {
+            request: request.clone(),
+            state: State::InForce,
+            connector: name.clone(),
+            inode: None,
+            file: String::new(),
+            folder: String::new(),
+            former: force,
+            force,
+            original: Some(shown),
+            own_edid: None,
+        }
+    }
+
     pub fn path(&self) -> PathBuf {
         Path::new(&self.folder).join(&self.file)
     }
 
-    /// Whether a change was cut off or has failed, unless its program still holds the lock.
-    pub fn is_unfinished(&self) -> bool {
-        self.changing_from.is_some() || !self.is_loaded
-    }
-
-    /// One that could not be taken back is over once its monitor has been plugged in again.
-    pub fn is_over(&self) -> bool {
-        let is_back = || match Shown::on(&self.connector) {
-            now if self.original.as_ref() == Some(&now) => true,
-            Shown::Edid(_) => !super::shows(&self.connector, &self.request.edid),
-            _ => self.connector.read_status().is_err(),
-        };
-        !self.is_loaded && self.changing_from.is_none() && is_back()
+    /// Whether `drm.edid_firmware` should name its file.
+    pub fn is_listed(&self) -> bool {
+        self.state.is_loaded() && !self.folder.is_empty()
     }
 
     pub fn to_text(&self) -> String {
@@ -162,10 +217,13 @@ impl Active {
             ("former", self.former.map(|force| force.word().into())),
             ("force", self.force.map(|force| force.word().into())),
             ("original", self.original.as_ref().map(|shown| shown.word().into())),
-            ("loaded", Some(self.is_loaded.to_string())),
-            ("reads_at_docking", Some(self.reads_at_docking.to_string())),
-            ("changing_from", self.changing_from.map(|connected| connected.to_string())),
-            ("needs_replug", Some(self.needs_replug.to_string())),
+            ("own_edid", self.own_edid.as_ref().map(|bytes| Hex::new(bytes).to_string())),
+            ("loaded", Some(self.state.is_loaded().to_string())),
+            ("reads_at_docking", Some((self.state == State::ReadAtDocking).to_string())),
+            (
+                "changing_from",
+                self.state.is_changing().then(|| self.state.was_connected().to_string()),
+            ),
         ];
         let lines =
             fields.into_iter().filter_map(|(key, value)| Some(format!("{key}={}\n", value?)));
@@ -184,10 +242,8 @@ impl Active {
             former: fields.get("former").ok().and_then(Force::of_word),
             force: fields.get("force").ok().and_then(Force::of_word),
             original: fields.get("original").ok().map(Shown::of_word),
-            is_loaded: fields.flag("loaded").unwrap_or(true),
-            reads_at_docking: fields.flag("reads_at_docking").unwrap_or(false),
-            changing_from: fields.flag("changing_from"),
-            needs_replug: fields.flag("needs_replug").unwrap_or(false),
+            own_edid: fields.get("own_edid").ok().and_then(unhex),
+            state: State::of(&fields),
         })
     }
 }
@@ -225,6 +281,32 @@ mod tests {
         );
         let by_hand = format!("# the hall\r\nlater = key\r\n{}", format_1().replace('\n', "\r\n"));
         assert_eq!(Override::parse(&by_hand), Ok(wanted));
+    }
+
+    /// The lines are those that release 0.3.0 wrote. Never change them.
+    #[test]
+    fn a_record_of_an_earlier_release_has_the_state_that_its_flags_meant() {
+        let head = "connector=card0-HDMI-A-1\ninode=7\nfile=edidd/card0-HDMI-A-1-0123abcd.bin\n\
+                    folder=/run/edidd/firmware\nformer=detect\nforce=on\noriginal=disconnected\n";
+        for (flags, state) in [
+            ("", State::InForce),
+            ("loaded=true\nreads_at_docking=false\nneeds_replug=false\n", State::InForce),
+            ("loaded=true\nreads_at_docking=true\nneeds_replug=false\n", State::ReadAtDocking),
+            ("loaded=true\nchanging_from=true\n", State::Loading { was_connected: true }),
+            ("loaded=false\nchanging_from=false\n", State::Removing { was_connected: false }),
+            ("loaded=false\nreads_at_docking=true\nneeds_replug=true\n", State::Lingering),
+        ] {
+            let record = Active::parse(&format!("{}{head}{flags}", format_1())).unwrap();
+            assert_eq!(
+                (record.state, record.former, record.force),
+                (state, Some(Force::None), Some(Force::On))
+            );
+            assert_eq!(
+                record.path(),
+                Path::new("/run/edidd/firmware/edidd/card0-HDMI-A-1-0123abcd.bin")
+            );
+            assert_eq!(Active::parse(&record.to_text()), Ok(record));
+        }
     }
 
     #[test]

@@ -1,205 +1,127 @@
-//! Loads each kept override whose monitor is on its port, and takes it away from any other.
+//! One pass of `override restore` over the connectors, which the service repeats at each hotplug.
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::desktop::Desktop;
-use super::record::{Active, Override};
-use super::transaction::inode;
-use super::{kept, store};
-use crate::admin::kernel::probe::probe;
-use crate::admin::{Error, Log};
-use crate::drm::{ConnectorName, Status};
-use crate::service::{Connector, State};
+use super::host::{Host, Looker, look, observe, run};
+use super::persistent;
+use super::plan::{Desktop, Goal, Job, restore};
+use crate::admin::Error;
+use crate::drm::{ConnectorName, Scope};
 
+/// Unloading, loading, and releasing the name of an earlier docking can each follow from another.
+const MAX_PASSES: usize = 3;
+
+/// What the service remembers between rounds.
 #[derive(Default)]
 pub struct Rounds {
-    /// Whether the last round found no kept override.
-    pub is_idle: bool,
-    /// What was last judged on each connector. It is tried and told of once, since loading causes
-    /// an event.
-    judged: BTreeMap<ConnectorName, Case>,
-    /// The unfinished changes that have been taken up, each with its connector's inode.
-    resumed: BTreeSet<(ConnectorName, Option<u64>)>,
-    damages: BTreeSet<String>,
+    /// The change that last failed on each connector. It is not tried again until the case differs,
+    /// because each try causes the event that starts the next round.
+    failed: BTreeMap<ConnectorName, Case>,
+    /// The complaints that still hold, so that each is logged once.
+    skipped: BTreeMap<ConnectorName, Vec<String>>,
+    damaged: BTreeSet<String>,
 }
 
-#[derive(Clone, PartialEq)]
+#[derive(PartialEq)]
 struct Case {
+    goal: Goal,
     inode: Option<u64>,
-    request: Option<Override>,
     monitor: Option<String>,
 }
 
+#[derive(Default)]
+pub struct Round {
+    /// The lines for the journal.
+    pub news: Vec<String>,
+    pub has_persistent_overrides: bool,
+    /// Whether the port of every persistent override is there.
+    pub has_all_ports: bool,
+}
+
 impl Rounds {
-    /// Says whether the port of every kept override is there.
-    pub fn run(&mut self, log: Log, desktop: Desktop) -> Result<bool, Error> {
-        let _lock = store::lock(|| ())?;
-        let mut requests = Vec::new();
-        for request in store::kept() {
-            match request {
-                Ok(request) => requests.push(request),
-                Err(damage) if self.damages.insert(damage.to_string()) => log(&damage),
-                Err(_) => {}
-            }
-        }
-        self.is_idle = requests.is_empty();
-        let mut state = super::scan()?;
-        for active in store::active() {
-            match self.review(&active, &state, desktop) {
-                Ok(false) => continue,
-                Ok(true) => {}
-                Err(failure) => log(&failure),
-            }
-            self.judged.remove(&active.connector);
-            state = super::scan()?;
-        }
-        self.judged.retain(|name, _| state.contains_key(name));
-        self.resumed
-            .retain(|(name, _)| store::active_on(name).is_some_and(|it| it.is_unfinished()));
-        for connector in state.values() {
-            let candidates: Vec<_> = requests
-                .iter()
-                .filter(|request| kept::may_be_for(request, connector, &state))
-                .collect();
-            if !candidates.is_empty() {
-                match self.judge(connector, &candidates, &state, desktop) {
-                    Ok(news) => news.iter().for_each(|news| log(news)),
-                    Err(failure) => log(&failure),
+    /// Only the cards in `scope` are looked at. The caller must hold the lock.
+    pub fn run(
+        &mut self,
+        host: &mut impl Host,
+        scope: &Scope,
+        desktop: Desktop,
+    ) -> Result<Round, Error> {
+        let world = observe(host)?;
+        let mut round = Round {
+            news: Vec::new(),
+            has_persistent_overrides: world.persistent_requests().next().is_some(),
+            has_all_ports: world.persistent_requests().all(|it| persistent::has_place(it, &world)),
+        };
+        let damages = world.persistent.iter().filter_map(|(path, request)| {
+            Some(format!("{}: skipped as damaged: {}", path.display(), request.as_ref().err()?))
+        });
+        round.news.extend(damages.filter(|damage| self.damaged.insert(damage.clone())));
+
+        let has_candidates =
+            |name: &&ConnectorName| !persistent::candidates(&world, name).is_empty();
+        let names = world.connectors.keys().filter(has_candidates).chain(world.active.keys());
+        let names: BTreeSet<_> = names.collect();
+        self.failed.retain(|name, _| names.contains(name));
+        self.skipped.retain(|name, _| names.contains(name));
+        for _ in 0..MAX_PASSES {
+            let mut has_changed = false;
+            for name in names.iter().filter(|name| scope.covers(name.card())) {
+                match self.visit(host, name, desktop, &mut round.news) {
+                    Ok(changed) => has_changed |= changed,
+                    Err(failure) => round.news.push(failure.to_string()),
                 }
             }
+            if !has_changed {
+                break;
+            }
         }
-        Ok(requests.iter().all(|request| kept::has_place(request, &state)))
+        Ok(round)
     }
 
-    /// Ends an override whose connector has gone, or whose change was cut off, and says whether it
-    /// did. A card that comes back may have other names, and a dock's port another monitor.
-    fn review(&mut self, active: &Active, state: &State, desktop: Desktop) -> Result<bool, Error> {
-        let (name, port) = (&active.connector, &active.request.port);
-        let awaits_docking = active.reads_at_docking && !active.is_unfinished();
-        match state.get(name).filter(|connector| kept::is_same_card(&connector.info.port, port)) {
-            None if awaits_docking && !state.contains_key(name) => return Ok(false),
-            Some(_) if active.is_over() => {
-                store::forget_active(name)?;
+    /// Makes the next change that the connector needs, and returns whether there was one.
+    fn visit(
+        &mut self,
+        host: &mut impl Host,
+        name: &ConnectorName,
+        desktop: Desktop,
+        news: &mut Vec<String>,
+    ) -> Result<bool, Error> {
+        let mut world = observe(host)?;
+        if restore::depends_on_monitor(&world, name) || restore::goal(&world, name).is_some() {
+            world = look(host, name, Looker::Service)?;
+        }
+        let Some(goal) = restore::goal(&world, name) else {
+            self.failed.remove(name);
+            let skipped = restore::skipped(&world, name);
+            if self.skipped.insert(name.clone(), skipped.clone()).as_ref() != Some(&skipped) {
+                news.extend(skipped);
             }
-            Some(connector) if active.is_unfinished() => {
-                if !self.resumed.insert((name.clone(), inode(name))) {
-                    return Ok(false);
-                }
-                super::unload(connector, desktop)?;
+            return Ok(false);
+        };
+        let inode = world.connectors.get(name).and_then(|seen| seen.inode);
+        let case = Case { goal: goal.clone(), inode, monitor: world.own_monitor(name).id };
+        let has_ended = world.active.get(name).is_some_and(|record| world.has_ended(record));
+        if self.failed.get(name) == Some(&case) && !has_ended {
+            return Ok(false);
+        }
+        let Some(job) = Job::new(&world, name, goal, desktop) else { return Ok(false) };
+        let is_load = case.goal != Goal::Unload;
+        match run(host, job) {
+            Ok(outcome) if is_load => {
+                news.extend(outcome.warnings.iter().map(|warning| format!("warning: {warning}")));
+                news.push(match outcome.awaits_docking {
+                    true => {
+                        format!("{name}: the persistent override takes effect at the next docking")
+                    }
+                    false => format!("{name}: loaded the persistent override"),
+                });
             }
-            Some(connector) if connector.info.is_on_dock() => {
-                if awaits_docking || active.inode.is_none_or(|own| Some(own) == inode(name)) {
-                    return Ok(false);
-                }
-                super::unload(connector, desktop)?;
+            Ok(_) => {}
+            Err(failure) => {
+                self.failed.insert(name.clone(), case);
+                return Err(failure);
             }
-            Some(connector)
-                if connector.info.port == *port
-                    && (!active.request.enable || connector.status != Status::Disconnected) =>
-            {
-                return Ok(false);
-            }
-            _ => super::forget(active)?,
         }
         Ok(true)
     }
-
-    /// `candidates` is the override of its port, or those of the monitors behind its card's docks.
-    fn judge(
-        &mut self,
-        connector: &Connector,
-        candidates: &[&Override],
-        state: &State,
-        desktop: Desktop,
-    ) -> Result<Vec<String>, Error> {
-        let name = connector.name();
-        let active = store::active_on(name);
-        // One that was applied by hand since then lasts until the next boot.
-        let is_settled = |active: &Active| {
-            active.is_unfinished()
-                || active.request.enable
-                || !candidates.contains(&&active.request)
-        };
-        if active.as_ref().is_some_and(is_settled) {
-            return Ok(Vec::new());
-        }
-        let is_forced = candidates.iter().any(|request| request.enable);
-        let connector = &if is_forced { connector.clone() } else { up_to_date(connector)? };
-        if !is_forced && connector.status == Status::Disconnected && connector.decoded.is_none() {
-            self.judged.remove(name);
-            // With no DDC bus to ask, the next monitor has to be seen with its own EDID.
-            if active.is_some_and(|active| !active.reads_at_docking) && connector.i2c_bus.is_empty()
-            {
-                super::unload(connector, desktop)?;
-            }
-            return Ok(Vec::new());
-        }
-        let monitor = super::own_id(connector);
-        let request =
-            candidates.iter().copied().find(|request| request.enable || request.monitor == monitor);
-        let case = Case { inode: inode(name), request: request.cloned(), monitor };
-        if self.judged.insert(name.clone(), case.clone()).as_ref() == Some(&case) {
-            return Ok(Vec::new());
-        }
-        match request {
-            Some(request) if active.is_some_and(|active| active.request == *request) => {
-                Ok(Vec::new())
-            }
-            Some(request) => load(connector, request, state, desktop),
-            None => {
-                super::unload(connector, desktop)?;
-                let skipped =
-                    candidates.iter().filter(|request| !kept::follows_monitor(request, state));
-                let id = |id: &Option<String>| id.clone().unwrap_or("one with no EDID".into());
-                let explain = |request: &&Override| {
-                    let (wanted, found) = (id(&request.monitor), id(&case.monitor));
-                    format!(
-                        "{name}: skipped the kept override: it is for {wanted}, and this monitor is {found}"
-                    )
-                };
-                Ok(skipped.map(explain).collect())
-            }
-        }
-    }
-}
-
-/// Gives the lines for the journal.
-fn load(
-    connector: &Connector,
-    request: &Override,
-    state: &State,
-    desktop: Desktop,
-) -> Result<Vec<String>, Error> {
-    let (name, mut news) = (connector.name(), Vec::new());
-    // The name that the monitor had at an earlier docking is free now, or another monitor's.
-    for earlier in store::active().iter().filter(|active| active.request == *request) {
-        match state.get(&earlier.connector) {
-            _ if !earlier.reads_at_docking || earlier.inode == inode(&earlier.connector) => {}
-            Some(other) => {
-                news.extend(super::unload(other, desktop).err().map(|it| it.to_string()))
-            }
-            None => super::forget(earlier)?,
-        }
-    }
-    let loaded = super::load(connector, request, desktop)?;
-    news.extend(loaded.warnings.iter().map(|warning| format!("warning: {warning}")));
-    news.push(match loaded.awaits_docking {
-        true => {
-            format!("{name}: the kept override takes effect at the next docking: plug it in again")
-        }
-        false => format!("{name}: loaded the kept override"),
-    });
-    Ok(news)
-}
-
-/// Many drivers keep the last monitor's EDID until a probe, and send no event when the desktop's
-/// probe replaces it. No driver answers our own probe with an event each time.
-fn up_to_date(connector: &Connector) -> Result<Connector, Error> {
-    let name = connector.name();
-    let may_lag = connector.status != Status::Disconnected || connector.info.quirks().status_lags;
-    if may_lag && !name.is_gpu_asleep() {
-        probe(name, super::force_of(name))?;
-        return Ok(super::scan()?.remove(name).unwrap_or_else(|| connector.clone()));
-    }
-    Ok(connector.clone())
 }

@@ -18,18 +18,18 @@ sudo edidctl override apply DP-1 stream.bin --enable --yes --persist
 sudo edidctl override apply eDP-1 fixed.bin --at-boot")]
     Apply(Apply),
 
-    /// List the overrides of this boot, the kept ones, and those for the kernel to load at boot
+    /// List the temporary and persistent overrides, and those that are installed for boot
     #[command(examples = "edidctl override list")]
     List,
 
-    /// Bring back the monitor's own EDID, as root, and delete a kept or installed override
-    #[command(examples = "sudo edidctl override remove HDMI-A-1")]
-    Remove {
-        /// A connector, or the port or the monitor's id of a kept override
-        connector: String,
-    },
+    /// Bring back the monitor's own EDID, and delete a persistent or installed override (needs root)
+    #[command(examples = "\
+sudo edidctl override remove HDMI-A-1
+sudo edidctl override remove DP-2 --temporary
+sudo edidctl override remove --all")]
+    Remove(Remove),
 
-    /// Load the kept overrides, as root
+    /// Load the persistent overrides (needs root)
     #[command(examples = "sudo edidctl override restore")]
     Restore {
         /// Go on, and follow cards and monitors that come later, as edidd-override.service does
@@ -57,4 +57,17 @@ pub struct Apply {
     /// Install it for the kernel to load at boot, as a laptop's panel needs, and print the steps left
     #[arg(long, conflicts_with_all = ["enable", "persist"])]
     pub at_boot: bool,
+}
+
+#[derive(Debug, clap::Args)]
+pub struct Remove {
+    /// A connector. For a monitor that is not plugged in, give its id or its port from `list`
+    #[arg(required_unless_present = "all")]
+    pub connector: Option<String>,
+    /// Remove every override that edidctl has made
+    #[arg(long, conflicts_with = "connector")]
+    pub all: bool,
+    /// Remove only a temporary override, and return to the persistent one if there is one
+    #[arg(long, conflicts_with = "all")]
+    pub temporary: bool,
 }

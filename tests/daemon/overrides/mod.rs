@@ -1,8 +1,8 @@
-//! `edidctl override`. No kernel reads the parameters here: where it is to take an EDID, sysfs has
-//! that from the start. `make test-vm` does the same on a real one.
+//! `edidctl override`, on a connector that loads firmware EDIDs as the kernel does. The fake kernel
+//! in `src/admin/overrides/simulation` has forces and hotplug too, and `make test-vm` a real one.
 
 mod at_boot;
-mod kept;
+mod persistent;
 
 use std::fs;
 use std::path::PathBuf;
@@ -17,15 +17,32 @@ const LIST: &str = "sys/module/drm/parameters/edid_firmware";
 const SEARCH_PATH: &str = "sys/module/firmware_class/parameters/path";
 const THEIRS: &str = "DP-10:edid/ten.bin,HDMI-A-1:edid/tv.bin";
 
-/// DP-1 shows alpha, which is also in the file.
+fn fixed() -> Vec<u8> {
+    edidd_rig::edid::monitor("FIXED", "C9")
+}
+
+/// DP-1 has the monitor alpha, and the file has another EDID.
 fn machine() -> (Rig, String) {
     let rig = rig();
-    rig.set(DP1, "connected", &alpha());
+    rig.plug_with_loader(DP1, &alpha());
     rig.set_edid_firmware(THEIRS);
     rig.put(SEARCH_PATH, "\n");
-    rig.put("alpha.bin", alpha());
-    let file = rig.root().join("alpha.bin").display().to_string();
+    rig.put("fixed.bin", fixed());
+    let file = rig.root().join("fixed.bin").display().to_string();
     (rig, file)
+}
+
+/// The same with a driver that shows alpha whatever the parameters say.
+fn machine_that_ignores_overrides() -> (Rig, String) {
+    let (rig, file) = machine();
+    rig.remove(DP1);
+    rig.add_connector(DP1);
+    rig.set(DP1, "connected", &alpha());
+    (rig, file)
+}
+
+fn shown(rig: &Rig, connector: &str) -> Vec<u8> {
+    fs::read(rig.folder(connector).join("edid")).unwrap()
 }
 
 fn run(rig: &Rig, args: &[&str]) -> Finished {
@@ -54,15 +71,14 @@ fn assert_as_it_was(rig: &Rig) {
 #[test]
 fn apply_loads_from_run_beside_the_others_and_remove_leaves_no_trace() {
     let (rig, file) = machine();
-    let daemon = rig.start(&[]);
     run(&rig, &["apply", "DP-1", &file, "--yes"]).ok();
     let list = read(&rig, LIST);
     let ours = list.split(',').find_map(|entry| entry.strip_prefix("DP-1:")).unwrap();
-    assert_eq!(fs::read(system(&rig, "run/edidd/firmware").join(ours)).unwrap(), alpha());
+    assert_eq!(fs::read(system(&rig, "run/edidd/firmware").join(ours)).unwrap(), fixed());
+    assert_eq!(shown(&rig, DP1), fixed());
     assert!(list.contains("DP-11:,DP-10:edid/ten.bin,DP-1:") && list.ends_with(THEIRS), "{list}");
     assert_eq!(read(&rig, SEARCH_PATH), "/run/edidd/firmware");
     assert!(fs::read_to_string(rig.folder("card0").join("uevent")).unwrap().ends_with(" EDIDD=1"));
-    assert_eq!(daemon.get(DP1, "Connector.Overridden"), true);
 
     let listed = run(&rig, &["list", "--json"]).ok().json();
     let keys = |index: usize| {
@@ -75,8 +91,48 @@ fn apply_loads_from_run_beside_the_others_and_remove_leaves_no_trace() {
 
     run(&rig, &["remove", "DP-1"]).ok();
     assert_as_it_was(&rig);
-    assert_eq!(daemon.get(DP1, "Connector.Overridden"), false);
+    assert_eq!(shown(&rig, DP1), alpha());
     assert!(run(&rig, &["remove", "HDMI-A-1"]).stderr.contains("is not edidctl's"));
+}
+
+#[test]
+fn the_daemon_knows_of_an_override_by_the_time_the_command_returns() {
+    let (rig, _) = machine_that_ignores_overrides();
+    let daemon = rig.start(&[]);
+    run(&rig, &["apply", "DP-1", "DP-1", "--yes"]).ok();
+    assert_eq!(daemon.get(DP1, "Connector.Overridden"), true);
+    run(&rig, &["remove", "DP-1"]).ok();
+    assert_eq!(daemon.get(DP1, "Connector.Overridden"), false);
+}
+
+#[test]
+fn remove_all_undoes_temporary_persistent_and_installed_overrides() {
+    let (rig, file) = machine();
+    rig.plug_with_loader(DP2, &beta());
+    run(&rig, &["apply", "DP-1", &file, "--yes", "--persist"]).ok();
+    run(&rig, &["apply", "DP-2", &file, "--yes"]).ok();
+    run(&rig, &["apply", "HDMI-A-1", &file, "--at-boot"]).ok();
+    rig.put("system/lib/firmware/edidd-boot/notes.bin", "mine");
+    run(&rig, &["remove", "--all"]).ok();
+    assert_as_it_was(&rig);
+    assert_eq!([shown(&rig, DP1), shown(&rig, DP2)], [alpha(), beta()]);
+    let count = |folder| fs::read_dir(system(&rig, folder)).unwrap().count();
+    assert_eq!([count("etc/edidd/overrides"), count("lib/firmware/edidd-boot")], [0, 1]);
+    assert!(run(&rig, &["remove", "--all"]).ok().stderr.contains("no override"));
+}
+
+#[test]
+fn remove_temporary_returns_to_the_persistent_override_and_leaves_that() {
+    let (rig, file) = machine();
+    assert_eq!(run(&rig, &["remove", "DP-1", "--temporary"]).status, Some(2));
+    run(&rig, &["apply", "DP-1", &file, "--yes", "--persist"]).ok();
+    run(&rig, &["apply", "DP-1", "tests/data/sony-tv.bin", "--yes"]).ok();
+    assert_eq!(shown(&rig, DP1), SONY_TV);
+    for _ in 0..2 {
+        run(&rig, &["remove", "DP-1", "--temporary"]).ok();
+        assert_eq!(shown(&rig, DP1), fixed());
+    }
+    assert_eq!(run(&rig, &["list", "--json"]).ok().json()[0]["kept"], true);
 }
 
 #[test]
@@ -121,7 +177,7 @@ fn enable_forces_the_port_on_probe_spares_that_and_remove_brings_the_former_forc
 
 #[test]
 fn an_edid_that_the_kernel_does_not_take_is_undone_with_the_reason() {
-    let (rig, _) = machine();
+    let (rig, _) = machine_that_ignores_overrides();
     rig.put("sys/kernel/debug/dri/0/DP-1/force", "unspecified\n");
     let refused = run(&rig, &["apply", "DP-1", "tests/data/sony-tv.bin", "--yes", "--enable"]);
     assert!(refused.status == Some(2) && refused.stderr.contains("did not take"), "{refused:?}");
@@ -132,7 +188,7 @@ fn an_edid_that_the_kernel_does_not_take_is_undone_with_the_reason() {
 #[test]
 fn amdgpu_gets_all_the_42_bytes_that_it_reads_of_a_hotplug_request() {
     const TRIGGER: &str = "sys/kernel/debug/dri/0/DP-1/trigger_hotplug";
-    let (rig, _) = machine();
+    let (rig, _) = machine_that_ignores_overrides();
     rig.bind(&fs::canonicalize(rig.folder("card0").join("device")).unwrap(), "amdgpu");
     rig.add_ddc(DP1, "AMDGPU DM i2c hw bus 0");
     rig.put(TRIGGER, "");

@@ -8,7 +8,7 @@ use std::os::unix::net::UnixDatagram;
 use std::path::{Path, PathBuf};
 
 use crate::umockdev::Testbed;
-use crate::{Eeprom, Probe, until};
+use crate::{Eeprom, Loader, Probe, until};
 
 /// umockdev lets a node that the testbed lacks through to the real `/dev`. No machine has these.
 const FIRST_ADAPTER: usize = 9000;
@@ -179,6 +179,13 @@ impl Hardware {
     /// Has each read of a connector's `edid` block until the probe is dropped, as the kernel does.
     pub fn start_probe(&self, connector: &str) -> Probe {
         Probe::start(self.folder(connector).join("edid"))
+    }
+
+    /// Plugs in a monitor, with no event, whose EDID an override replaces as it would in the kernel.
+    pub fn plug_with_loader(&self, connector: &str, edid: &[u8]) -> Loader {
+        self.write(connector, "status", "connected\n");
+        let short = connector.split_once('-').unwrap().1;
+        Loader::start(self.root().into(), self.folder(connector), short.into(), edid)
     }
 
     pub fn announce(&self, name: &str) {

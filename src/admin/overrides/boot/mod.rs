@@ -10,7 +10,7 @@ pub mod steps;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use super::files::USUAL_FOLDER;
+use super::files::USUAL_FIRMWARE;
 use crate::admin::kernel;
 use crate::admin::{Error, own_files};
 use crate::drm::{ConnectorName, EdidFirmware};
@@ -29,7 +29,7 @@ impl AtBoot {
     }
 
     pub fn all() -> Vec<Self> {
-        let files = fs::read_dir(Path::new(USUAL_FOLDER).join(FOLDER)).into_iter().flatten();
+        let files = fs::read_dir(Path::new(USUAL_FIRMWARE).join(FOLDER)).into_iter().flatten();
         let names = files.flatten().filter_map(|file| file.file_name().into_string().ok());
         let mut names: Vec<_> =
             names.filter_map(|name| Some(name.strip_suffix(".bin")?.to_owned())).collect();
@@ -44,7 +44,7 @@ impl AtBoot {
     }
 
     pub fn path(&self) -> PathBuf {
-        Path::new(USUAL_FOLDER).join(self.file())
+        Path::new(USUAL_FIRMWARE).join(self.file())
     }
 
     pub fn install(&self, edid: &[u8]) -> Result<(), Error> {

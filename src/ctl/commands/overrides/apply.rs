@@ -4,10 +4,8 @@ use std::io::{self, IsTerminal};
 use std::slice;
 
 use super::{Report, checks, warn};
-use crate::admin::kernel::probe::probe;
-use crate::admin::overrides::desktop::Desktop;
-use crate::admin::overrides::record::Override;
-use crate::admin::overrides::{self, Restored, kept, store};
+use crate::admin::overrides::host::{Looker, look};
+use crate::admin::overrides::{self, System, apply};
 use crate::ctl::args::Apply;
 use crate::ctl::commands::overrides::question::Question;
 use crate::ctl::diagnosis;
@@ -23,23 +21,16 @@ pub fn run(out: &mut Output, targets: &Targets, args: &Apply) -> Result<Outcome,
     }
     let item = targets.one(slice::from_ref(&args.file), 0)?;
     checks::file(&item)?;
-    let name = targets.exact_connector(&args.connector)?.name();
+    let connector = targets.exact_connector(&args.connector)?;
+    let name = connector.name();
     overrides::check_access()?;
 
     let lock = super::lock()?;
-    probe(name, overrides::force_of(name))?;
-    let state = overrides::scan()?;
-    let connector = state.get(name).ok_or_else(|| Failure::of(name.as_str(), "it has gone"))?;
-    let before = store::active_on(name);
-    overrides::checks::connector(connector, before.as_ref(), args.enable)?;
-    let request = Override {
-        port: connector.info.port.clone(),
-        monitor: overrides::own_id(connector),
-        enable: args.enable,
-        edid: item.decoded.bytes.clone(),
-    };
+    let mut system = System::default();
+    let world = look(&mut system, name, Looker::Administrator)?;
+    let request = apply::request(&world, name, &item.decoded.bytes, args.enable)?;
     let mut question = Question::prepare()?;
-    let loaded = overrides::load(connector, &request, Desktop::Settled);
+    let loaded = apply::load(&mut system, &world, name, &request);
     // From here on, nothing that fails or waits may stand in the way back.
     let bus = targets.machine.bus;
     let rescan = move || Machine::new(bus).rescan_if_running().ok();
@@ -54,9 +45,10 @@ pub fn run(out: &mut Output, targets: &Targets, args: &Apply) -> Result<Outcome,
     if !args.yes && !loaded.awaits_docking {
         std::thread::spawn(rescan);
         if !question.is_confirmed(&warnings) {
-            let restored = loaded.revert(connector);
+            let restored = apply::revert(&mut system, name, &loaded);
             rescan();
-            let Restored { description, warnings: mut later } = restored?;
+            let restored = restored?;
+            let (description, mut later) = (restored.description, restored.warnings);
             later.retain(|warning| !warnings.contains(warning));
             warn(out, &later).ok();
             out.message(&format_args!("not kept: {description}")).ok();
@@ -75,16 +67,16 @@ pub fn run(out: &mut Output, targets: &Targets, args: &Apply) -> Result<Outcome,
         false => format!("{name} has the EDID of {}", item.source),
     }];
     if args.persist {
-        let path = kept::keep(&request, connector, &state).map_err(|why| {
+        let path = apply::persist(&mut system, name, &request).map_err(|why| {
             Failure::Message(format!("{why}; the override lasts until the next boot"))
         })?;
         done.push(format!("kept it in {}", path.display()));
         drop(lock);
-        if let Err(why) = overrides::restore::enable_service() {
+        if let Err(why) = overrides::service::enable() {
             warn(out, &[why.to_string()])?;
         }
     } else {
         done.push("it lasts until the next boot (--persist keeps it)".into());
     }
-    Report { changes: done, steps: Vec::new() }.print(out, name.as_str())
+    Report { changes: done, steps: Vec::new() }.print(out, Some(name.as_str()))
 }

@@ -3,8 +3,8 @@
 use std::slice;
 
 use super::{Report, checks};
-use crate::admin::overrides;
 use crate::admin::overrides::boot::{AtBoot, steps};
+use crate::admin::overrides::{self, System, apply, host::observe};
 use crate::ctl::args::Apply;
 use crate::ctl::failure::{Failure, Outcome};
 use crate::ctl::output::Output;
@@ -14,7 +14,11 @@ pub fn run(out: &mut Output, targets: &Targets, args: &Apply) -> Result<Outcome,
     let item = targets.one(slice::from_ref(&args.file), 0)?;
     checks::file(&item)?;
     let connector = targets.exact_connector(&args.connector)?;
-    overrides::checks::driver(&connector.info, &item.decoded.bytes, false)?;
+    let world = observe(&mut System::default())?;
+    let seen = world.connectors.get(connector.name());
+    if let Some(why) = seen.and_then(|seen| apply::harm(seen, &item.decoded.bytes, false)) {
+        return Err(Failure::of(connector.name().as_str(), why));
+    }
     overrides::check_access()?;
 
     let _lock = super::lock()?;
@@ -22,5 +26,5 @@ pub fn run(out: &mut Output, targets: &Targets, args: &Apply) -> Result<Outcome,
     installed.install(&item.decoded.bytes)?;
     let done = format!("installed {} as {}", item.source, installed.path().display());
     let report = Report { changes: vec![done], steps: steps::after_install(&installed) };
-    report.print(out, connector.name().as_str())
+    report.print(out, Some(connector.name().as_str()))
 }

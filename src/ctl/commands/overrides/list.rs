@@ -1,16 +1,16 @@
-//! `edidctl override list`: the overrides of this boot and the kept ones, by port.
+//! `edidctl override list`: the temporary, persistent and installed overrides, by port.
 
 use serde::Serialize;
 
 use crate::admin::overrides::boot::AtBoot;
-use crate::admin::overrides::record::Override;
-use crate::admin::overrides::{self, kept, store};
+use crate::admin::overrides::host::observe;
+use crate::admin::overrides::record::{Active, Override, State};
+use crate::admin::overrides::world::World;
+use crate::admin::overrides::{System, persistent};
 use crate::ctl::failure::{Failure, Outcome};
 use crate::ctl::output::{Cell, KEY, Output, PLAIN};
 use crate::ctl::targets::file;
-use crate::ctl::targets::machine::Machine;
 use crate::report::Decoded;
-use crate::service::{Connector, State};
 
 #[derive(Serialize)]
 struct Line {
@@ -51,15 +51,29 @@ impl Line {
         }
     }
 
-    /// It is active if this boot has its parameter, and sysfs its bytes.
-    fn at_boot(at_boot: &AtBoot, state: &State) -> Self {
-        let edid = file::read(at_boot.path().as_os_str()).unwrap_or_default();
-        let connector = state.values().find(|one| one.name().short() == at_boot.connector);
-        let port = connector.map_or(&at_boot.connector, |one| &one.info.port).clone();
+    fn of_record(record: &Active, world: &World) -> Self {
+        let seen = world.connectors.get(&record.connector);
+        let is_shown = seen.is_some_and(|seen| seen.shows(&record.request.edid));
+        let pending = record.state == State::ReadAtDocking && !is_shown;
         Self {
-            source: connector.map(|one| one.name().to_string()),
+            source: seen.map(|_| record.connector.to_string()),
+            active: is_shown || record.is_listed() && !pending,
+            kept: record.is_listed() && world.is_persistent(&record.request),
+            pending,
+            unfinished: !record.state.is_settled(),
+            ..Self::of(&record.request)
+        }
+    }
+
+    /// It is active if this boot has its parameter, and sysfs has its bytes.
+    fn at_boot(at_boot: &AtBoot, world: &World) -> Self {
+        let edid = file::read(at_boot.path().as_os_str()).unwrap_or_default();
+        let connector = world.connectors.iter().find(|(name, _)| name.short() == at_boot.connector);
+        let port = connector.map_or(&at_boot.connector, |(_, seen)| &seen.port).clone();
+        Self {
+            source: connector.map(|(name, _)| name.to_string()),
             active: at_boot.is_in_this_boot()
-                && connector.is_some_and(|one| overrides::shows(one.name(), &edid)),
+                && connector.is_some_and(|(_, seen)| seen.shows(&edid)),
             at_boot: true,
             ..Self::of(&Override { port, monitor: None, enable: false, edid })
         }
@@ -69,13 +83,13 @@ impl Line {
         let state = match (&self.foreign, self.active, self.kept) {
             (Some(_), ..) => "not ours",
             (None, true, _) if self.at_boot => "at boot, active",
-            (None, false, _) if self.at_boot => "at boot, not this one",
+            (None, false, _) if self.at_boot => "at boot, not active",
             _ if self.unfinished => "unfinished",
-            (None, _, true) if self.pending => "next docking, kept",
+            (None, _, true) if self.pending => "next docking, persistent",
             (None, _, false) if self.pending => "next docking",
-            (None, true, true) => "active, kept",
-            (None, true, false) => "active",
-            (None, false, _) => "kept",
+            (None, true, true) => "active, persistent",
+            (None, true, false) => "active, temporary",
+            (None, false, _) => "persistent",
         };
         let place = self.source.as_ref().unwrap_or(&self.port);
         let edid = self.foreign.as_ref().or(self.display_name.as_ref());
@@ -93,57 +107,43 @@ impl Line {
     }
 }
 
-pub fn run(out: &mut Output, machine: &Machine) -> Result<Outcome, Failure> {
-    let (active, mut outcome) = (store::active(), Outcome::Success);
-    let mut kept = Vec::new();
-    for request in store::kept() {
-        match request {
-            Ok(request) => kept.push(request),
-            Err(failure) => outcome = out.message(&failure).map(|()| Outcome::Failed)?,
+pub fn run(out: &mut Output) -> Result<Outcome, Failure> {
+    let (world, mut outcome) = (observe(&mut System::default())?, Outcome::Success);
+    for (path, request) in &world.persistent {
+        if let Err(why) = request {
+            out.message(&format_args!("{}: skipped as damaged: {why}", path.display()))?;
+            outcome = Outcome::Failed;
         }
     }
-    let state = &machine.view()?.state;
-    let mut lines = Vec::new();
-    for record in &active {
-        let (name, is_shown) =
-            (&record.connector, overrides::shows(&record.connector, &record.request.edid));
-        let pending = record.is_loaded && record.reads_at_docking && !is_shown;
-        if !record.is_over() {
+    let records = || world.active.keys().filter_map(|name| world.record(name));
+    let mut lines: Vec<_> = records().map(|record| Line::of_record(record, &world)).collect();
+    for request in world.persistent_requests() {
+        if !records().any(|record| record.request == *request && record.is_listed()) {
+            let mut names = world.connectors.keys();
+            let name = names.find(|name| persistent::belonging_to(&world, name).contains(&request));
             lines.push(Line {
-                source: state.contains_key(name).then(|| name.to_string()),
-                active: is_shown || record.is_loaded && !pending,
-                kept: record.is_loaded && kept.contains(&record.request),
-                pending,
-                unfinished: record.is_unfinished(),
-                ..Line::of(&record.request)
+                source: name.map(ToString::to_string),
+                kept: true,
+                ..Line::of(request)
             });
         }
     }
-    kept.retain(|request| {
-        active.iter().all(|active| active.request != *request || !active.is_loaded)
-    });
-    for request in &kept {
-        let is_its_own =
-            |connector: &&Connector| kept::is_for(request, connector, connector.id(), state);
-        let source = state.values().find(is_its_own).map(|connector| connector.name().to_string());
-        lines.push(Line { source, kept: true, ..Line::of(request) });
-    }
     let installed = AtBoot::all();
-    lines.extend(installed.iter().map(|at_boot| Line::at_boot(at_boot, state)));
-    let others = overrides::others();
+    lines.extend(installed.iter().map(|at_boot| Line::at_boot(at_boot, &world)));
+    let others = world.parameters.others();
     let is_foreign = |file: &&str| installed.iter().all(|at_boot| at_boot.file() != *file);
-    for (name, connector) in state {
-        let port = connector.info.port.clone();
-        let blank = Override { port, monitor: None, enable: false, edid: Vec::new() };
-        let is_covered = active.iter().any(|active| active.connector == *name && active.is_loaded);
-        lines.extend(others.file_for(name).filter(|file| !is_covered && is_foreign(file)).map(
-            |file| Line {
-                source: Some(name.to_string()),
-                active: true,
-                foreign: Some(file.into()),
-                ..Line::of(&blank)
-            },
-        ));
+    for (name, seen) in &world.connectors {
+        let is_covered = world.active.get(name).is_some_and(Active::is_listed);
+        if let Some(file) = others.file_for(name).filter(|file| !is_covered && is_foreign(file)) {
+            let blank = Override {
+                port: seen.port.clone(),
+                monitor: None,
+                enable: false,
+                edid: Vec::new(),
+            };
+            let (source, foreign) = (Some(name.to_string()), Some(file.into()));
+            lines.push(Line { source, active: true, foreign, ..Line::of(&blank) });
+        }
     }
     lines.sort_by(|a, b| a.port.cmp(&b.port));
 

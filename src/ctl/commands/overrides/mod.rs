@@ -11,8 +11,8 @@ use std::fs::File;
 
 use serde_json::json;
 
+use crate::admin::overrides;
 use crate::admin::overrides::boot::steps::Step;
-use crate::admin::overrides::{self, store};
 use crate::ctl::args::OverrideCommand;
 use crate::ctl::failure::{Failure, Outcome};
 use crate::ctl::output::{self, GOOD, HEADING, KEY, Output};
@@ -27,18 +27,18 @@ pub fn run(
         OverrideCommand::Apply(args) if args.at_boot => at_boot::run(out, targets, args),
         OverrideCommand::Apply(args) => apply::run(out, targets, args),
         OverrideCommand::Restore { watch } => {
-            overrides::restore::run(output::complain, *watch)?;
+            overrides::service::run(output::complain, *watch)?;
             Ok(Outcome::Success)
         }
-        OverrideCommand::List => list::run(out, &targets.machine),
-        OverrideCommand::Remove { connector } => remove::run(out, targets, connector),
+        OverrideCommand::List => list::run(out),
+        OverrideCommand::Remove(args) => remove::run(out, targets, args),
     }
 }
 
 fn lock() -> Result<File, Failure> {
     let explain =
         || output::complain(&"waiting for another override, which is on trial or loading");
-    Ok(store::lock(explain)?)
+    Ok(overrides::lock(explain)?)
 }
 
 fn warn(out: &mut Output, warnings: &[String]) -> std::io::Result<()> {
@@ -52,7 +52,7 @@ struct Report {
 }
 
 impl Report {
-    fn print(&self, out: &mut Output, source: &str) -> Result<Outcome, Failure> {
+    fn print(&self, out: &mut Output, source: Option<&str>) -> Result<Outcome, Failure> {
         let Self { changes, steps } = self;
         if out.json {
             out.json_line(&json!({ "source": source, "changes": changes, "steps": steps }))?;

@@ -1,112 +1,94 @@
-//! `edidctl override remove`: every override of one connector, or of a monitor that is away.
+//! `edidctl override remove`: the overrides of one connector, of a monitor that is away, or all.
 
 use super::{Report, warn};
 use crate::admin::overrides::boot::{AtBoot, steps};
-use crate::admin::overrides::desktop::Desktop;
-use crate::admin::overrides::record::{Active, Override};
-use crate::admin::overrides::{self, kept, store};
+use crate::admin::overrides::host::observe;
+use crate::admin::overrides::remove::Removal;
+use crate::admin::overrides::{System, persistent};
 use crate::admin::signals::Signals;
+use crate::ctl::args::Remove;
 use crate::ctl::failure::{Failure, Outcome};
 use crate::ctl::output::Output;
 use crate::ctl::targets::Targets;
 use crate::drm::ConnectorName;
 use crate::runtime;
-use crate::service::{Connector, State};
+use crate::service::Connector;
 
-const DISCARDED: &str = "deleted the kept override";
-
-pub fn run(out: &mut Output, targets: &Targets, selector: &str) -> Result<Outcome, Failure> {
+pub fn run(out: &mut Output, targets: &Targets, args: &Remove) -> Result<Outcome, Failure> {
     let _lock = super::lock()?;
     let _signals = Signals::catch(&runtime::start()?)?;
-    let selected = targets.exact_connector(selector).map(Connector::name);
-    // The daemon may rank a dock's ports differently, having seen others come and go.
-    let state = overrides::scan()?;
-    let mut done = Vec::new();
-    let mut result = match selected.as_ref().ok().and_then(|name| state.get(name)) {
-        Some(connector) => of_connector(out, connector, &state, &mut done),
-        None => Ok(()),
+    let (mut system, mut removal) = (System::default(), Removal::default());
+    let mut installed = AtBoot::all();
+    let Some(selector) = args.connector.as_deref() else {
+        let failures = removal.all(&mut system).into_iter().map(Failure::from).collect();
+        return finish(out, targets, None, removal, &installed, failures);
     };
-    let short = selected.as_ref().map_or(selector, |name| name.short());
-    let at_boot = AtBoot::all().into_iter().find(|one| one.connector.eq_ignore_ascii_case(short));
-    if result.is_ok() && done.is_empty() && at_boot.is_none() {
-        result = as_listed(out, selector, &state, &mut done);
+
+    let selected = targets.exact_connector(selector).map(Connector::name);
+    if args.temporary {
+        let name = selected?;
+        let result = removal.temporary(&mut system, name);
+        if result.is_ok() && removal.changes.is_empty() {
+            if persistent::candidates(&observe(&mut system)?, name).is_empty() {
+                return Err(Failure::of(name.as_str(), "it has no temporary override"));
+            }
+            removal.changes.push(format!("{name} has no temporary override, so nothing changed"));
+        }
+        let failures = result.err().map(Failure::from).into_iter().collect();
+        return finish(out, targets, Some(name.as_str()), removal, &[], failures);
     }
-    let mut report = Report { changes: done, steps: Vec::new() };
-    if let Some(at_boot) = at_boot {
-        at_boot.delete()?;
-        report.changes.push(format!("deleted {}", at_boot.path().display()));
+
+    let short = selected.as_ref().map_or(selector, |name| name.short());
+    installed.retain(|at_boot| at_boot.connector.eq_ignore_ascii_case(short));
+    let mut result =
+        selected.as_ref().map_or(Ok(()), |name| removal.of_connector(&mut system, name));
+    if result.is_ok() && removal.changes.is_empty() && installed.is_empty() {
+        result = removal.as_listed(&mut system, selector);
+        if result.is_ok() && removal.changes.is_empty() {
+            return Err(nothing_on(&mut system, selected?)?);
+        }
+    }
+    let source = selected.map_or(selector, |name| name.as_str());
+    let failures = result.err().map(Failure::from).into_iter().collect();
+    finish(out, targets, Some(source), removal, &installed, failures)
+}
+
+/// Deletes the overrides that are installed for boot, and reports all that was done.
+fn finish(
+    out: &mut Output,
+    targets: &Targets,
+    source: Option<&str>,
+    Removal { changes, warnings }: Removal,
+    installed: &[AtBoot],
+    mut failures: Vec<Failure>,
+) -> Result<Outcome, Failure> {
+    let mut report = Report { changes, steps: Vec::new() };
+    for at_boot in installed {
+        match at_boot.delete() {
+            Ok(()) => report.changes.push(format!("deleted {}", at_boot.path().display())),
+            Err(failure) => failures.push(failure.into()),
+        }
+    }
+    if !installed.is_empty() {
         report.steps = steps::after_delete();
     }
-    let rescanned = targets.machine.rescan_if_running();
-    if report.changes.is_empty() {
-        result?;
-        return Err(nothing_on(selected?));
+    failures.extend(targets.machine.rescan_if_running().err());
+    warn(out, &warnings)?;
+    if !report.changes.is_empty() || out.json && failures.is_empty() {
+        report.print(out, source)?;
+    } else if failures.is_empty() {
+        out.message(&"there was no override to remove")?;
     }
-    let outcome = report.print(out, selected.map_or(selector, |name| name.as_str()))?;
-    result.and(rescanned).map(|()| outcome)
+    failures.iter().try_for_each(|failure| out.message(failure))?;
+    Ok(if failures.is_empty() { Outcome::Success } else { Outcome::Failed })
 }
 
-fn of_connector(
-    out: &mut Output,
-    connector: &Connector,
-    state: &State,
-    done: &mut Vec<String>,
-) -> Result<(), Failure> {
-    if kept::discard(connector, state)? {
-        done.push(DISCARDED.into());
-    }
-    store::active_on(connector.name()).map_or(Ok(()), |active| end(out, &active, state, done))
-}
-
-/// By what `override list` shows of it: its monitor's own id, its port, or its last connector.
-fn as_listed(
-    out: &mut Output,
-    selector: &str,
-    state: &State,
-    done: &mut Vec<String>,
-) -> Result<(), Failure> {
-    let is_selector = |name: &str| name.eq_ignore_ascii_case(selector);
-    let is_named = |request: &Override| {
-        is_selector(&request.port) || request.monitor.as_deref().is_some_and(is_selector)
-    };
-    let mut active = store::active();
-    active.retain(|Active { request, connector, .. }| {
-        is_named(request) || is_selector(connector.as_str()) || is_selector(connector.short())
-    });
-    let mut meant: Vec<_> = store::kept().into_iter().flatten().filter(is_named).collect();
-    meant.extend(active.iter().map(|active| active.request.clone()));
-    if meant.iter().any(|request| !kept::is_same_place(request, &meant[0], state)) {
-        let why = "it fits several overrides: name one by its connector, its port or its monitor";
-        return Err(Failure::of(selector, why));
-    }
-    if store::discard(selector, |request| meant.contains(request))? {
-        done.push(DISCARDED.into());
-    }
-    active.iter().try_for_each(|active| end(out, active, state, done))
-}
-
-fn end(
-    out: &mut Output,
-    active: &Active,
-    state: &State,
-    done: &mut Vec<String>,
-) -> Result<(), Failure> {
-    let Some(connector) = state.get(&active.connector) else {
-        overrides::forget(active)?;
-        done.push(format!("{} is not there now, and has no override any more", active.connector));
-        return Ok(());
-    };
-    let restored = overrides::unload(connector, Desktop::Settled)?;
-    done.push(restored.description);
-    Ok(warn(out, &restored.warnings)?)
-}
-
-fn nothing_on(name: &ConnectorName) -> Failure {
-    let why = match overrides::others().file_for(name) {
+fn nothing_on(system: &mut System, name: &ConnectorName) -> Result<Failure, Failure> {
+    let why = match observe(system)?.parameters.others().file_for(name) {
         Some(file) => {
             format!("its override, {file}, is not edidctl's: take it out of drm.edid_firmware")
         }
         None => "it has no override (see `edidctl override list`)".into(),
     };
-    Failure::of(name.as_str(), why)
+    Ok(Failure::of(name.as_str(), why))
 }

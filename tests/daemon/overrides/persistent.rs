@@ -1,9 +1,9 @@
-//! Kept overrides, and the service that loads them.
+//! Persistent overrides, and the service that loads them.
 
 use super::*;
 
-/// Keeps alpha's EDID for DP-1, and boots again.
-fn after_a_boot_with_a_kept_override(more: &[&str]) -> Rig {
+/// Stores an override for alpha on DP-1, and boots again.
+fn after_a_boot_with_a_persistent_override(more: &[&str]) -> Rig {
     let (rig, file) = machine();
     let applied = run(&rig, &[&["apply", "DP-1", &file, "--yes", "--persist"], more].concat()).ok();
     assert!(
@@ -18,15 +18,15 @@ fn after_a_boot_with_a_kept_override(more: &[&str]) -> Rig {
 }
 
 #[test]
-fn a_kept_override_follows_its_port_to_another_name_past_a_damaged_file() {
-    let rig = after_a_boot_with_a_kept_override(&[]);
+fn a_persistent_override_follows_its_port_to_another_name_past_a_damaged_file() {
+    let rig = after_a_boot_with_a_persistent_override(&[]);
     rig.remove(DP2);
     rig.add_connector("card0-DP-5");
-    rig.set("card0-DP-5", "connected", &alpha());
+    rig.plug_with_loader("card0-DP-5", &alpha());
     fs::write(system(&rig, "etc/edidd/overrides/a.conf"), "format=1\nenable=no\nedid=00f").unwrap();
     let restored = run(&rig, &["restore"]).ok();
     assert!(restored.stderr.contains("a.conf: skipped as damaged"), "{restored:?}");
-    assert!(read(&rig, LIST).contains("DP-5:edidd/"));
+    assert_eq!(shown(&rig, "card0-DP-5"), fixed());
 
     run(&rig, &["remove", "DP-5"]).ok();
     assert_as_it_was(&rig);
@@ -34,8 +34,8 @@ fn a_kept_override_follows_its_port_to_another_name_past_a_damaged_file() {
 }
 
 #[test]
-fn a_kept_override_is_skipped_for_another_monitor_and_by_the_kernels_command_line() {
-    let rig = after_a_boot_with_a_kept_override(&[]);
+fn a_persistent_override_is_skipped_for_another_monitor_and_by_the_kernels_command_line() {
+    let rig = after_a_boot_with_a_persistent_override(&[]);
     rig.add_connector(DP1);
     rig.set(DP1, "connected", &beta());
     assert!(
@@ -51,37 +51,34 @@ fn a_kept_override_is_skipped_for_another_monitor_and_by_the_kernels_command_lin
 }
 
 #[test]
-fn a_kept_override_that_forces_its_port_on_is_for_any_monitor() {
-    let rig = after_a_boot_with_a_kept_override(&["--enable"]);
+fn a_persistent_override_that_forces_its_port_on_is_for_any_monitor() {
+    let rig = after_a_boot_with_a_persistent_override(&["--enable"]);
     rig.add_connector(DP1);
-    rig.set(DP1, "connected", &alpha());
-    let kept = system(&rig, "etc/edidd/overrides/pci-0000_00_02.0_DP-1.conf");
-    fs::write(&kept, fs::read_to_string(&kept).unwrap().replace("DEL-ALPHA-A7", "DEL-BETA-B8"))
-        .unwrap();
+    rig.plug_with_loader(DP1, &beta());
     run(&rig, &["restore"]).ok();
-    assert_eq!(status(&rig, DP1), "on");
+    assert_eq!((status(&rig, DP1), shown(&rig, DP1)), ("on".into(), fixed()));
 }
 
-fn kept_files(rig: &Rig) -> usize {
+fn stored_files(rig: &Rig) -> usize {
     fs::read_dir(system(rig, "etc/edidd/overrides")).unwrap().count()
 }
 
 #[test]
-fn remove_deletes_a_docked_monitors_kept_override_after_a_sibling_has_gone() {
-    let (rig, file) = machine();
+fn remove_deletes_a_docked_monitors_persistent_override_after_a_sibling_has_gone() {
+    let (rig, _) = machine_that_ignores_overrides();
     rig.dock("card0-DP-3", &beta());
     rig.dock("card0-DP-4", &alpha());
     let daemon = rig.start(&[]);
-    run(&rig, &["apply", "DP-4", &file, "--yes", "--persist"]).ok();
+    run(&rig, &["apply", "DP-4", "DP-4", "--yes", "--persist"]).ok();
     rig.remove("card0-DP-3");
     daemon.wait_for("disconnected card0_DP_3");
     run(&rig, &["remove", "DP-4"]).ok();
-    assert_eq!(kept_files(&rig), 0);
+    assert_eq!(stored_files(&rig), 0);
     assert_as_it_was(&rig);
 }
 
 #[test]
-fn monitors_that_were_kept_on_one_dock_port_each_find_theirs_on_any_other() {
+fn monitors_that_were_stored_on_one_dock_port_each_find_theirs_on_any_other() {
     let (rig, _) = machine();
     for edid in [alpha(), beta()] {
         rig.dock("card0-DP-3", &edid);
@@ -89,7 +86,7 @@ fn monitors_that_were_kept_on_one_dock_port_each_find_theirs_on_any_other() {
         rig.remove("card0-DP-3");
         run(&rig, &["restore"]).ok();
     }
-    assert_eq!(kept_files(&rig), 2);
+    assert_eq!(stored_files(&rig), 2);
     rig.dock("card0-DP-5", &beta());
     rig.dock("card0-DP-6", SONY_TV);
     rig.dock("card0-DP-7", &alpha());
@@ -106,7 +103,7 @@ fn monitors_that_were_kept_on_one_dock_port_each_find_theirs_on_any_other() {
 
     rig.remove("card0-DP-5");
     run(&rig, &["remove", "DEL-BETA-B8"]).ok();
-    assert!(kept_files(&rig) == 1 && !read(&rig, LIST).contains("DP-5:"));
+    assert!(stored_files(&rig) == 1 && !read(&rig, LIST).contains("DP-5:"));
 }
 
 #[test]
@@ -133,7 +130,7 @@ fn the_files_of_format_1_load_whole() {
 
 #[test]
 fn the_service_loads_for_a_port_that_comes_later_and_unloads_after_a_swap() {
-    let rig = after_a_boot_with_a_kept_override(&[]);
+    let rig = after_a_boot_with_a_persistent_override(&[]);
     rig.remove(DP2);
     fs::write(system(&rig, "etc/edidd/overrides/a.conf"), "").unwrap();
     let service = Process::start(rig.administrator().args(["override", "restore", "--watch"]));
@@ -142,24 +139,26 @@ fn the_service_loads_for_a_port_that_comes_later_and_unloads_after_a_swap() {
     rig.add_connector(DP1);
     let eeprom = rig.add_ddc(DP1, "ddc");
     eeprom.load(&alpha());
-    rig.plug(DP1, &alpha());
+    let loader = rig.plug_with_loader(DP1, &alpha());
+    rig.put("sys/kernel/debug/dri/0/clients", "command tgid dev master a uid magic\n");
+    rig.hotplug(DP1);
     service.signal(edidd_rig::SIGCONT);
-    assert!(service.error_line().ends_with("card0-DP-1: loaded the kept override"));
+    assert!(service.error_line().ends_with("card0-DP-1: loaded the persistent override"));
 
     eeprom.load(&beta());
-    rig.set(DP1, "connected", &alpha());
+    loader.swap_monitor(&beta());
     rig.hotplug(DP1);
     assert!(service.error_line().contains("this monitor is DEL-BETA-B8"));
     assert_as_it_was(&rig);
 }
 
 #[test]
-fn the_service_ends_with_the_last_kept_override_even_if_its_port_is_away() {
-    let rig = after_a_boot_with_a_kept_override(&[]);
+fn the_service_ends_with_the_last_persistent_override_even_if_its_port_is_away() {
+    let rig = after_a_boot_with_a_persistent_override(&[]);
     rig.remove(DP2);
     fs::write(system(&rig, "etc/edidd/overrides/a.conf"), "").unwrap();
     let service = Process::start(rig.administrator().args(["override", "restore", "--watch"]));
     assert!(service.error_line().contains("damaged"));
     run(&rig, &["remove", "pci-0000:00:02.0/DP-1"]).ok();
-    assert!(service.wait().ok().stderr.contains("no override is kept"));
+    assert!(service.wait().ok().stderr.contains("no persistent override"));
 }

@@ -1,0 +1,91 @@
+//! Judges whether an override has really gone, and explains why a change did not work.
+
+use super::Job;
+use crate::admin::kernel::force::Force;
+use crate::admin::overrides::record::{Active, Shown};
+use crate::admin::overrides::world::{Ddc, Method, Seen};
+use crate::drm::ConnectorName;
+
+pub(super) const FORCE_WARNING: &str = "debugfs is closed, as it is under Secure Boot, so the port \
+    was forced on to make amdgpu read the EDID. Until you plug the monitor in again, DisplayPort \
+    is limited to four lanes of HBR2, and the audio formats and the choice of HDMI or DVI stay as \
+    they were";
+
+impl Job {
+    /// Returns what the connector shows without the override, or what is wrong with that. The
+    /// monitor may have been unplugged or swapped since the override was loaded.
+    pub(super) fn verdict(&self, seen: &Seen) -> Result<&'static str, &'static str> {
+        let Active { request, original, former, own_edid, .. } = &self.record;
+        let should_be_connected = self.was_connected
+            && *former != Some(Force::Off)
+            && match self.ddc {
+                Ddc::Edid(_) => true,
+                Ddc::NoAnswer => false,
+                Ddc::Unknown => !request.enable,
+            };
+        // After a swap, the original is the wrong EDID, and amdgpu may still remember it.
+        let is_last_monitors = self.is_swapped
+            && [own_edid.as_ref(), Some(&request.edid)]
+                .into_iter()
+                .flatten()
+                .any(|it| seen.shows(it));
+        match seen.shown() {
+            shown if original.as_ref() == Some(&shown) && !is_last_monitors => {
+                Ok("is as it was before the override")
+            }
+            Shown::Disconnected if should_be_connected => {
+                Err("the driver says that the monitor is disconnected")
+            }
+            Shown::Disconnected => Ok("has no override now, and no monitor"),
+            Shown::NoEdid if seen.method == Method::Force && self.ddc == Ddc::NoAnswer => {
+                Err("the driver still shows a monitor on the empty port")
+            }
+            Shown::NoEdid if self.start != Shown::NoEdid || self.found.state.is_changing() => {
+                Err("the driver shows a monitor with no EDID")
+            }
+            Shown::NoEdid => Ok("has no override now, and no EDID"),
+            Shown::Edid(_) if self.ddc == Ddc::Edid(seen.edid.clone()) => {
+                Ok("has its monitor's own EDID again")
+            }
+            // A dock's port may still show an override from before this one.
+            Shown::Edid(_) if seen.method == Method::Docking && original.is_some() => {
+                Err("the driver still shows an override")
+            }
+            Shown::Edid(_) if seen.shows(&request.edid) => {
+                Err("the driver still shows the override")
+            }
+            Shown::Edid(_) if is_last_monitors => Err("the driver still shows the last monitor"),
+            Shown::Edid(_) => Ok("has its monitor's own EDID again"),
+        }
+    }
+}
+
+/// What the administrator can do when the driver keeps an override that is no longer set.
+pub(super) fn way_out(record: &Active, seen: &Seen) -> String {
+    let action = if seen.is_on_dock {
+        "plug the dock in again"
+    } else if record.connector.is_builtin() {
+        "reboot"
+    } else if record.original == Some(Shown::Disconnected) {
+        "plug a monitor in, suspend and resume, or reboot"
+    } else {
+        "plug it in again, or reboot"
+    };
+    format!("The override is no longer set, so {action}")
+}
+
+pub(super) fn not_taken(name: &ConnectorName, seen: &Seen) -> String {
+    let why = match (seen.driver.as_str(), name.kind()) {
+        _ if name.is_builtin() => {
+            "the driver reads a built-in panel only when it loads, so use --at-boot"
+        }
+        ("evdi", _) => "evdi ignores overrides",
+        ("nvidia", _) => "under Linux 6.1, NVIDIA's driver takes overrides only through debugfs",
+        ("nouveau", "HDMI-A" | "DVI-D" | "DVI-I") => {
+            "on HDMI and DVI, nouveau has the GPU's GSP firmware read the EDID, and that ignores overrides"
+        }
+        ("virtio_gpu" | "bochs-drm", _) => "the driver reads an EDID only when the host sends one",
+        _ => "the driver did not read it, or the kernel refused the file (see `sudo dmesg`)",
+    };
+    format!("{name}: the kernel did not take the EDID: {why}")
+}

@@ -2,7 +2,7 @@
 
 use std::io;
 
-use super::{ConnectorName, Device, DriverQuirks, Status};
+use super::{ConnectorName, Device, DriverQuirks, EdidFirmware, Status};
 
 /// What sysfs held for a connector.
 pub struct Reading {
@@ -10,6 +10,8 @@ pub struct Reading {
     pub status: Status,
     /// Empty for a `disconnected` connector, unless the driver lets that status lag.
     pub edid: io::Result<Vec<u8>>,
+    /// Whether `drm.edid_firmware` names a file for it.
+    pub is_overridden: bool,
 }
 
 pub struct CardReading {
@@ -37,17 +39,27 @@ impl CardReader {
         if names != self.names {
             (self.device, self.names) = (Device::of_card(&self.card), names.clone());
         }
-        let connectors = names.into_iter().filter_map(|name| self.read_connector(name)).collect();
+        let firmware = EdidFirmware::read();
+        let connectors =
+            names.into_iter().filter_map(|name| self.read_connector(name, &firmware)).collect();
         Ok(CardReading { device: self.device.clone(), connectors })
     }
 
     /// Gives nothing once the connector is gone.
-    fn read_connector(&self, name: ConnectorName) -> Option<Reading> {
-        let status = name.read_status().ok()?;
+    fn read_connector(&self, name: ConnectorName, firmware: &EdidFirmware) -> Option<Reading> {
+        let mut status = name.read_status().ok()?;
+        // At a hotplug on any port, some drivers mark a forced port that is empty as disconnected.
+        // It keeps its force and its EDID, and the next probe shows it as connected again.
+        if status == Status::Disconnected
+            && firmware.forces_on(&name)
+            && name.read_edid().is_ok_and(|edid| !edid.is_empty())
+        {
+            status = Status::Connected;
+        }
         // i915 keeps the old EDID after an unplug.
         let is_empty = status == Status::Disconnected
             && !DriverQuirks::of(&self.device.driver, &name).status_lags;
         let edid = if is_empty { Ok(Vec::new()) } else { name.read_edid() };
-        Some(Reading { name, status, edid })
+        Some(Reading { is_overridden: firmware.file_for(&name).is_some(), name, status, edid })
     }
 }

@@ -40,6 +40,12 @@ impl EdidFirmware {
         self.file_for_name(connector.short())
     }
 
+    /// Whether the connector has an override of ours that also forces it on.
+    pub fn forces_on(&self, connector: &ConnectorName) -> bool {
+        self.file_for(connector)
+            .is_some_and(|file| file.starts_with(&format!("edidd/{connector}{FORCED_MARK}-")))
+    }
+
     pub fn file_for_name(&self, short: &str) -> Option<&str> {
         let fallback =
             || self.0.rsplit(',').find(|entry| !entry.is_empty() && !entry.contains(':'));

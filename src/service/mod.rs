@@ -25,7 +25,7 @@ pub use disconnects::Disconnects;
 pub use select::{Names, SelectError, candidates, select};
 pub use state::{Connector, ConnectorInfo, EdidSource, State};
 
-use crate::drm::{self, CardReading, ConnectorName, Device, EdidFirmware, Scope};
+use crate::drm::{self, CardReading, ConnectorName, Device, Scope};
 use crate::order::{SortFew, gathered};
 use cache::Cache;
 use ddc_buses::DdcBuses;
@@ -264,10 +264,9 @@ impl Service {
         if causes.event && !reading.connectors.is_empty() {
             self.follow_ups.start(card, now);
         }
-        let firmware = EdidFirmware::read();
         for connector in reading.connectors {
             if let Some(tracker) = self.trackers.get_mut(&connector.name) {
-                tracker.update(connector, causes, &firmware, self.options.i2c, now);
+                tracker.update(connector, causes, self.options.i2c, now);
             }
         }
     }

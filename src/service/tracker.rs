@@ -8,7 +8,7 @@ use super::ddc_read::DdcRead;
 use super::lag::{self, Lag};
 use super::scanner::Causes;
 use super::{Connector, ConnectorInfo, Disconnects, EdidSource, I2cMode, Options};
-use crate::drm::{Adapter, DriverQuirks, EdidFirmware, Reading, Status, ddc};
+use crate::drm::{Adapter, DriverQuirks, Reading, Status, ddc};
 use crate::edid::framing;
 
 pub(super) struct Tracker {
@@ -64,9 +64,8 @@ impl Tracker {
     /// Takes what sysfs held, and schedules the DDC read.
     pub fn update(
         &mut self,
-        Reading { status, edid, .. }: Reading,
+        Reading { status, edid, is_overridden, .. }: Reading,
         causes: Causes,
-        firmware: &EdidFirmware,
         i2c: I2cMode,
         now: Instant,
     ) {
@@ -88,7 +87,7 @@ impl Tracker {
         }
         let was = std::mem::replace(&mut self.sysfs, sysfs);
         self.status = status;
-        self.overridden = firmware.file_for(name).is_some();
+        self.overridden = is_overridden;
 
         let lag = self.lag.next(
             self.quirks,

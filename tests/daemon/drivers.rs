@@ -302,3 +302,17 @@ fn virtio_that_nothing_has_probed_shows_no_monitor_on_a_later_head() {
     rig.set("card0-Virtual-3", "unknown", &alpha());
     assert_eq!(rig.start(&[]).get("", "Manager.Monitors"), json!(["card0_Virtual_2"]));
 }
+
+#[test]
+fn a_port_that_an_override_forces_on_keeps_its_monitor_when_its_status_goes_stale() {
+    let rig = rig();
+    rig.set_edid_firmware("DP-1:edidd/card0-DP-1-forced-0123abcd.bin");
+    rig.set(DP1, "connected", &alpha());
+    let daemon = rig.start(&[]);
+    rig.write(DP1, "status", "disconnected\n");
+    rig.hotplug(DP1);
+    daemon.expect(&[]);
+    // A force of `off` also clears the EDID.
+    rig.unplug(DP1);
+    daemon.expect(&ALPHA_LEFT);
+}

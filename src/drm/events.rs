@@ -38,6 +38,8 @@ pub struct EventBatch {
     pub cards: BTreeSet<String>,
     /// Those of which an event came for the second time, from the other source.
     pub duplicates: BTreeSet<String>,
+    /// The cards whose event had `HOTPLUG=1`. `udevadm trigger` and the end of a lease lack that.
+    pub hotplugged: BTreeSet<String>,
     /// A card or a connector came or went.
     pub added_or_removed: bool,
     /// A bus that could not be opened may open now.
@@ -59,9 +61,12 @@ impl EventBatch {
         match event.subsystem().and_then(|name| name.to_str()) {
             Some("drm") if name.starts_with("card") => {
                 self.added_or_removed |= event.event_type() != udev::EventType::Change;
-                let cards = if is_duplicate { &mut self.duplicates } else { &mut self.cards };
                 // A connector's name starts with its card's.
-                cards.extend(name.split('-').next().map(str::to_owned));
+                let card = name.split('-').next().unwrap_or_default().to_owned();
+                if !is_duplicate && event.property_value("HOTPLUG").is_some_and(|it| it == "1") {
+                    self.hotplugged.insert(card.clone());
+                }
+                if is_duplicate { &mut self.duplicates } else { &mut self.cards }.insert(card);
             }
             Some("i2c-dev") => self.new_bus |= event.event_type() != udev::EventType::Remove,
             _ => {}

@@ -98,3 +98,22 @@ fn the_service_probes_at_start_and_after_lost_events_and_wakes_a_card_only_for_i
     expect_probe(&rig, ASLEEP);
     assert_eq!(written(&rig, AWAKE), UNTOUCHED);
 }
+
+#[test]
+fn the_service_probes_for_no_event_but_a_hotplug() {
+    const OTHER: &str = "card1-DP-2";
+    let rig = bare_rig();
+    rig.add_card(0, &["DP-1"]);
+    rig.add_card(1, &["DP-2"]);
+    let _service = start_service(&rig);
+    [DP1, OTHER].into_iter().for_each(|connector| expect_probe(&rig, connector));
+    for (field, action) in
+        [("LEASE=1", "change"), ("SYNTH_UUID=0", "change"), ("SYNTH_UUID=0", "add")]
+    {
+        rig.event_with(field, action, &rig.folder("card0"), "drm");
+    }
+    // The cards are probed in order, so the first would have had its probe before the second.
+    rig.hotplug(OTHER);
+    expect_probe(&rig, OTHER);
+    assert_eq!(written(&rig, DP1), UNTOUCHED);
+}

@@ -35,7 +35,7 @@ pub async fn run(log: Log) -> Result<(), Error> {
         tokio::select! {
             batch = events.next() => {
                 let batch = batch.map_err(no_events)?;
-                batch.cards.into_iter().for_each(|card| prober.event(card));
+                batch.hotplugged.into_iter().for_each(|card| prober.event(card));
                 if batch.overflow {
                     prober.ask_all();
                 }

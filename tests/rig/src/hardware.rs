@@ -193,10 +193,14 @@ impl Hardware {
     }
 
     pub fn event(&self, action: &str, device: &Path, subsystem: &str) {
+        self.event_with("HOTPLUG=1", action, device, subsystem);
+    }
+
+    pub fn event_with(&self, field: &str, action: &str, device: &Path, subsystem: &str) {
         let path = Path::new("/").join(device.strip_prefix(self.root().join("sys")).unwrap());
         let (path, number) = (path.display(), self.sequence.replace(self.sequence.get() + 1) + 1);
         let fields = format!(
-            "ACTION={action}\0DEVPATH={path}\0SUBSYSTEM={subsystem}\0HOTPLUG=1\0SEQNUM={number}\0"
+            "ACTION={action}\0DEVPATH={path}\0SUBSYSTEM={subsystem}\0{field}\0SEQNUM={number}\0"
         );
         self.send(format!("{action}@{path}\0{fields}").as_bytes());
     }

@@ -2,17 +2,22 @@
 
 use std::io;
 
+use nix::sys::signal::{SIGTTIN, SIGTTOU, SigSet};
 use rustix::process::Signal as Number;
 use tokio::runtime::Runtime;
 use tokio::signal::unix::{Signal, SignalKind, signal};
 
 use crate::admin::Error;
 
-/// From its making on, no signal but SIGKILL ends or stops the program.
+/// Once this exists, only SIGKILL and SIGSTOP can end or stop the program.
 pub struct Signals(Vec<Signal>);
 
 impl Signals {
     pub fn catch(runtime: &Runtime) -> Result<Self, Error> {
+        // A background job is stopped when it uses its terminal, unless it blocks these two.
+        // Threads that start later inherit the block.
+        let blocked = SigSet::from_iter([SIGTTIN, SIGTTOU]).thread_block();
+        blocked.map_err(|error| Error::of("cannot block signals", error))?;
         let _context = runtime.enter();
         let numbers = [Number::INT, Number::TERM, Number::HUP, Number::QUIT, Number::TSTP];
         let listen = |number: Number| signal(SignalKind::from_raw(number.as_raw()));

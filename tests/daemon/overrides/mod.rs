@@ -370,3 +370,35 @@ fn a_boot_deletes_our_files_from_lib_firmware_and_no_others() {
     let left: Vec<_> = fs::read_dir(folder).unwrap().map(|it| it.unwrap().file_name()).collect();
     assert_eq!(left, ["notes.txt"]);
 }
+
+/// Runs `apply` as a background job of a shell with job control, whose terminal gets `keys`.
+fn in_the_background(then: &str, keys: &str) -> (Rig, String) {
+    let (rig, file) = machine();
+    let apply = rig.administrator();
+    let words = [apply.get_program()].into_iter().chain(apply.get_args());
+    let words: Vec<_> = words.map(|word| format!("'{}'", word.to_str().unwrap())).collect();
+    let job = format!("{} override apply DP-1 {file} &", words.join(" "));
+    rig.put("job", format!("set -m; stty tostop; {job}\n{then}; echo status=$?"));
+    let mut script = std::process::Command::new("script");
+    script.arg("-qec").arg(format!("bash {}/job", rig.root().display())).arg("/dev/null");
+    script.envs(apply.get_envs().filter_map(|(key, value)| Some((key, value?))));
+    let (terminal, input) = Terminal::open();
+    let _terminal = terminal.typing(keys);
+    let output = Process::start_reading(&mut script, input).wait().stdout;
+    (rig, output)
+}
+
+#[test]
+fn a_background_job_is_not_stopped_at_its_question_and_reverts() {
+    let (rig, output) = in_the_background("wait $!", "");
+    assert!(output.contains("Keep this?") && output.contains("status=1\n"), "{output}");
+    assert_as_it_was(&rig);
+}
+
+#[test]
+fn a_background_job_takes_its_answer_once_it_is_in_the_foreground() {
+    let is_asking = "until grep -qs loaded=true $UMOCKDEV_DIR/system/run/edidd/*.conf; do :; done";
+    let (rig, output) = in_the_background(&format!("{is_asking}; fg"), "y\n");
+    assert!(output.contains("status=0\n"), "{output}");
+    assert_eq!(shown(&rig, DP1), fixed());
+}

@@ -3,6 +3,8 @@
 use std::io::{self, Write};
 use std::time::Duration;
 
+use rustix::process::getpgrp;
+use rustix::termios::tcgetpgrp;
 use tokio::runtime::Runtime;
 use tokio::sync::oneshot;
 
@@ -12,7 +14,7 @@ use crate::runtime;
 
 const PATIENCE: Duration = Duration::from_secs(20);
 
-/// From its making on, each signal means "no".
+/// Once this exists, each signal means "no".
 pub struct Question {
     signals: Signals,
     runtime: Runtime,
@@ -37,6 +39,7 @@ impl Question {
                 PATIENCE.as_secs()
             )
             .ok();
+            wait_for_foreground();
             let mut line = String::new();
             io::stdin().read_line(&mut line).ok();
             sender.send(matches!(line.trim().to_lowercase().as_str(), "y" | "yes"))
@@ -48,5 +51,12 @@ impl Question {
                 answer = tokio::time::timeout(PATIENCE, answer) => answer == Ok(Ok(true)),
             }
         })
+    }
+}
+
+/// A background job cannot read its terminal, and no signal tells it reliably when `fg` is typed.
+fn wait_for_foreground() {
+    while tcgetpgrp(io::stdin()).is_ok_and(|foreground| foreground != getpgrp()) {
+        std::thread::sleep(Duration::from_millis(100));
     }
 }

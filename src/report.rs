@@ -3,7 +3,7 @@
 use serde::Serialize;
 use sha2::{Digest, Sha256};
 
-use crate::edid::{Block, Edid, Error, Hex, Part, Warning};
+use crate::edid::{Block, Edid, Error, Hex, Part, Warning, WarningKind};
 use crate::monitor::Monitor;
 
 /// An EDID with its answers, holding on to nothing else.
@@ -32,6 +32,11 @@ impl Decoded {
             warnings: edid.warnings().to_vec(),
             builtin,
         })
+    }
+
+    /// The warning that says that these bytes are from a read that failed.
+    pub fn failed_read(&self) -> Option<&Warning> {
+        self.warnings.iter().find(|warning| warning.kind() == WarningKind::FailedRead)
     }
 
     /// All that the bytes say. This is cheap, so it is not kept.

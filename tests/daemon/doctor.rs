@@ -118,26 +118,6 @@ fn a_named_connector_that_is_disconnected_has_its_wire_asked_once() {
 }
 
 #[test]
-fn a_monitor_that_the_driver_refuses_for_its_checksum_gets_a_repair_that_runs() {
-    let rig = rig();
-    let mut refused = alpha();
-    refused[127] ^= 1;
-    rig.add_ddc(HDMI, "ddc").load(&refused);
-    let finding = &rig.edidctl(&["doctor", "--json", "HDMI-A-1"]).json()[0];
-    assert!(finding["message"].as_str().unwrap().contains("refuses it for the bad checksum"));
-
-    let folder = tempfile::tempdir().unwrap();
-    let (repair, load) = finding["command"].as_str().unwrap().rsplit_once(" && ").unwrap();
-    assert_eq!(load, "sudo edidctl override apply card0-HDMI-A-1 fixed.bin --enable --persist");
-    for step in repair.split(" && ") {
-        let args = step.split(' ').skip_while(|word| *word != "edidctl").skip(1);
-        let mut command = rig.command(rig.program("edidctl"));
-        edidd_rig::finish(command.args(args).current_dir(&folder), b"").ok();
-    }
-    assert_eq!(std::fs::read(folder.path().join("fixed.bin")).unwrap(), alpha());
-}
-
-#[test]
 fn a_card_whose_sysfs_may_be_stale_gets_advice_and_stays_healthy() {
     for (driver, status, is_advised) in [
         ("nvidia", "disconnected", true),

@@ -11,9 +11,9 @@ fn machine() -> Rig {
     let limits = "0000 00 fd 00 30 90 1e a0 3c 01 0a 202020202020";
     let gaming =
         Builder::new().set(24, "07").set(35, "20").text(2, 0xfc, b"GAMING").descriptor(3, limits);
-    rig.set(DP1, "connected", &gaming.build());
-    rig.set(HDMI, "connected", SONY_TV);
-    rig.set("card0-HDMI-A-2", "connected", INVECAS);
+    rig.plug_with_loader(DP1, &gaming.build());
+    rig.plug_with_loader(HDMI, SONY_TV);
+    rig.plug_with_loader("card0-HDMI-A-2", INVECAS);
     rig.set_edid_firmware("");
     rig.put("sys/module/firmware_class/parameters/path", "\n");
     rig
@@ -27,13 +27,11 @@ fn the_stories_run_as_written_and_print_what_they_show() {
         let (rig, folder) = (machine(), tempfile::tempdir().unwrap());
         for (command, shown) in story {
             let words: Vec<_> = command.split_whitespace().collect();
-            if let ["sudo", "edidctl", "override", "apply", connector, file, ..] = words[..] {
-                // No kernel loads the file here.
-                rig.write(
-                    &format!("card0-{connector}"),
-                    "edid",
-                    std::fs::read(folder.path().join(file)).unwrap(),
-                );
+            if let ["sudo", "edidctl", "override", "apply", connector, ..] = words[..] {
+                if connector == "DP-2" {
+                    // The simulated status does not follow a force.
+                    rig.plug_with_loader(DP2, &[]);
+                }
                 let (terminal, input) = Terminal::open();
                 let _terminal = terminal.typing("y\n");
                 Process::start_reading(
@@ -70,12 +68,7 @@ fn warnings_for(driver: &str, new: &str, apply: &str) -> String {
     .ok();
     let words: Vec<_> =
         apply.split_whitespace().filter(|word| *word != "--persist").skip(2).collect();
-    // No kernel loads the file here.
-    rig.write(
-        &format!("card0-{}", words[2]),
-        "edid",
-        std::fs::read(folder.path().join(words[3])).unwrap(),
-    );
+    rig.plug_with_loader(&format!("card0-{}", words[2]), &[]);
     let stderr = finish(rig.administrator().args(words).current_dir(&folder), b"").ok().stderr;
     stderr.lines().filter(|line| !line.contains("debugfs")).collect()
 }

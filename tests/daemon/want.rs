@@ -69,15 +69,18 @@ impl Answer {
         assert_eq!(self.finding["command"], Value::Null);
     }
 
-    /// Runs the suggested edit, and plugs its result in.
+    /// Runs the suggested command, and plugs its result in.
     #[track_caller]
     fn yields_to(self, flag: &str) {
         let command =
             self.finding["command"].as_str().unwrap_or_else(|| panic!("{}", self.finding));
         assert!(command.contains(flag), "{command}");
-        let mut edit = self.rig.command(self.rig.program("edidctl"));
-        finish(edit.args(command.split(' ').skip(1)).current_dir(self.rig.root()), b"").ok();
-        let fixed = std::fs::read(self.rig.root().join("fixed.bin")).unwrap();
+        self.rig.set_edid_firmware("");
+        self.rig.plug_with_loader(self.connector, &self.rig.read(self.connector, "edid"));
+        let args = command.strip_prefix("sudo edidctl ").unwrap().split(' ');
+        finish(self.rig.administrator().args(args).arg("--yes"), b"").ok();
+        let file = self.rig.root().join("system/lib/firmware/edidd-boot/eDP-1.bin");
+        let fixed = std::fs::read(file).unwrap_or(self.rig.read(self.connector, "edid"));
         self.rig.set(self.connector, "connected", &fixed);
         self.again().is("no-obstacle", "");
     }

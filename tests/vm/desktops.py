@@ -193,7 +193,6 @@ def mutter_offers_hdr_once_it_is_copied_out_of_displayid(m: Machine) -> None:
     card.plug(m, HDMI, "oled")
     with running(m, GNOME):
         assert not offers_hdr()
-        m.root(f"edidctl edit {HDMI} -o /root/hdr.bin --add-hdr")
-        override(m, f"apply {HDMI} hdr.bin --yes")
+        override(m, f"apply {HDMI} --add-hdr --yes")
         assert offers_hdr()
     override(m, f"remove {HDMI}")

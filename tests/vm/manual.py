@@ -37,14 +37,15 @@ def a_headless_host_gets_its_modes_hdr_and_sound(m: Machine) -> None:
 
 
 def each_stream_gets_a_display_of_its_clients_size(m: Machine) -> None:
-    allow, do, undo = commands("I need a display for each stream")
-    m.root(f"{allow}; usermod -aG video visitor")
+    idle, allow, do, undo = commands("I need a display for each stream")
+    m.root(f"{idle}; {allow}; usermod -aG video visitor")
     for width, height, rate in (2732, 2048, 120), (1280, 800, 90):
         client = f"SUNSHINE_CLIENT_WIDTH={width} SUNSHINE_CLIENT_HEIGHT={height} SUNSHINE_CLIENT_FPS={rate}"
         m.visitor(f"export {client}; {do}")
         assert_prefers(m, "DP-2", width, height, rate)
         m.visitor(undo)
-        assert card.shown(m, "DP-2") == "disconnected"
+        assert_prefers(m, "DP-2", 1920, 1080, 60)
+    card.override(m, "remove DP-2")
     card.assert_no_trace(m)
 
 
@@ -52,8 +53,7 @@ def the_edid_of_a_tv_is_kept(m: Machine) -> None:
     m.root("echo testcard >/etc/modules-load.d/testcard.conf")
     card.plug(m, HDMI, "sony-tv")
     m.until(f"edidctl probe; edidctl show {HDMI} | grep -q Sony")
-    save, keep = commands("My TV is off at boot")
-    m.root(f"cd /root; {save}")
+    (keep,) = commands("My TV is off at boot")
     status, output = card.answering(m, keep.removeprefix("sudo edidctl override apply "), "y", lambda: None)
     assert status == 0, output
 

@@ -10,7 +10,7 @@ use super::record::{Active, Override};
 use super::world::{Ddc, Seen, World};
 use crate::admin::Error;
 use crate::admin::kernel::force::Force;
-use crate::drm::{ConnectorName, EdidFirmware};
+use crate::drm::{ConnectorName, EdidFirmware, firmware};
 
 /// A kernel and its file systems. The tests have a fake one, with the habits of real drivers.
 pub trait Host {
@@ -77,7 +77,7 @@ pub fn look(host: &mut impl Host, name: &ConnectorName, looker: Looker) -> Resul
     let is_overridden = world.is_overridden(name);
     if let Some(seen) = world.connectors.get_mut(name) {
         let sysfs_tells =
-            seen.is_connected && !is_overridden && crate::Edid::parse(&seen.edid).is_ok();
+            seen.is_connected && !is_overridden && firmware::refusal(&seen.edid).is_none();
         if seen.has_bus && !sysfs_tells && (seen.is_connected || is_thorough) {
             seen.ddc = host.read_ddc(name);
         }

@@ -19,4 +19,4 @@ mod simulation;
 mod system;
 pub mod world;
 
-pub use system::{System, check_access, force_of, lock};
+pub use system::{System, check_access, force_of, lock, record_of};

@@ -116,13 +116,14 @@ edidctl dump forum-post.txt --format c")]
         target: OsString,
     },
 
-    /// Show how two EDIDs differ, by meaning
+    /// Show how two EDIDs differ, or how an override differs from its monitor's own EDID
     #[command(examples = "\
 edidctl diff HDMI-A-1 tv.bin
+edidctl diff HDMI-A-1
 edidctl diff xrandr.txt xrandr.txt --pick DP-1 --pick DP-2")]
     Diff {
-        /// Two files or monitors: the old, then the new
-        #[arg(value_name = "TARGET", required = true, num_args = 2, action = clap::ArgAction::Set, value_hint = ValueHint::FilePath)]
+        /// The old and then the new file or monitor, or one connector that has an override
+        #[arg(value_name = "TARGET", required = true, num_args = 1..=2, action = clap::ArgAction::Set, value_hint = ValueHint::FilePath)]
         targets: Vec<OsString>,
     },
 

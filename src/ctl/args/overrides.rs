@@ -4,19 +4,24 @@ use std::ffi::OsString;
 
 use clap::{Subcommand, ValueHint};
 
+use super::changes::Changes;
 use crate::help::Examples;
 
 #[derive(Debug, Subcommand)]
 pub enum OverrideCommand {
-    /// Load an EDID, as root, and ask whether to keep it
+    /// Load an EDID or a change to one, and ask whether to keep it (needs root)
     ///
-    /// It goes back after 20 seconds of silence, and on Ctrl-C, SIGTERM or a closed terminal. The
-    /// status is then 1.
+    /// With a FILE and no change, the bytes are loaded as they are. Without a FILE, the changes
+    /// start from the connector's override, or else from the monitor's own EDID.
+    ///
+    /// The override is reverted after 20 seconds without an answer, and on Ctrl-C, SIGTERM or a
+    /// closed terminal. The exit status is then 1.
     #[command(examples = "\
-sudo edidctl override apply HDMI-A-1 tv.bin --persist
-sudo edidctl override apply DP-1 stream.bin --enable --yes --persist
+sudo edidctl override apply DP-1 --add-hdr
+sudo edidctl override apply DP-1 --persist
+sudo edidctl override apply DP-2 stream.bin --enable --yes --persist
 sudo edidctl override apply eDP-1 fixed.bin --at-boot")]
-    Apply(Apply),
+    Apply(Box<Apply>),
 
     /// List the temporary and persistent overrides, and those that are installed for boot
     #[command(examples = "edidctl override list")]
@@ -40,23 +45,30 @@ sudo edidctl override remove --all")]
 
 #[derive(Debug, clap::Args)]
 pub struct Apply {
-    /// Such as HDMI-A-1; see `edidctl list --all`
+    /// A connector such as HDMI-A-1, from `edidctl list --all`
     pub connector: String,
     /// The EDID, in any form that edidctl reads
     #[arg(value_hint = ValueHint::FilePath)]
-    pub file: OsString,
-    /// Also force the connector on, for a port with nothing plugged in
+    pub file: Option<OsString>,
+    /// Also force the connector on, even while nothing is plugged in
     #[arg(long)]
     pub enable: bool,
-    /// Keep it without asking
+    /// Keep the override without asking
     #[arg(long, short)]
     pub yes: bool,
-    /// Once it is confirmed, load it at every boot too
+    /// Load the override at every boot too, once you have confirmed it
     #[arg(long)]
     pub persist: bool,
-    /// Install it for the kernel to load at boot, as a laptop's panel needs, and print the steps left
+    /// Install the EDID for the kernel to load at boot, as a laptop's panel needs, and print the
+    /// remaining steps
     #[arg(long, conflicts_with_all = ["enable", "persist"])]
     pub at_boot: bool,
+    /// Correct the header, the block count and the checksums, as any change also does
+    #[arg(long)]
+    pub repair: bool,
+
+    #[command(flatten)]
+    pub changes: Changes,
 }
 
 #[derive(Debug, clap::Args)]

@@ -4,6 +4,7 @@ use std::io;
 use std::path::Path;
 
 use super::dump;
+use crate::admin::overrides::record_of;
 use crate::ctl::args::Edit;
 use crate::ctl::args::order;
 use crate::ctl::failure::{Failure, Outcome};
@@ -81,7 +82,7 @@ pub fn deliver(
 }
 
 /// Follows the library's advice with the way to take it here.
-fn with_flag(caution: &str) -> String {
+pub fn with_flag(caution: &str) -> String {
     const WAYS: [(&str, &str); 7] = [
         (advice::FIT_LIMITS, "--fit-limits"),
         (advice::SET_VRR_RANGE, "--vrr-range"),
@@ -103,7 +104,11 @@ fn how_to_load(
 ) -> io::Result<()> {
     let path = quoted(&path.to_string_lossy());
     let (connector, flags) = match destination {
-        Destination::Connector(connector) => (connector.name().as_str(), ""),
+        Destination::Connector(connector) => {
+            let is_forced =
+                record_of(connector.name()).is_some_and(|it| it.is_listed() && it.request.enable);
+            (connector.name().as_str(), if is_forced { " --enable" } else { "" })
+        }
         Destination::Unknown => ("CONNECTOR", ""),
         Destination::EmptyPort => ("CONNECTOR", " --enable"),
     };

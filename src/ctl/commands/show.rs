@@ -4,6 +4,8 @@ use std::ffi::OsString;
 use std::io;
 
 use super::list::explain_absences;
+use crate::admin::overrides::record::Active;
+use crate::admin::overrides::record_of;
 use crate::ctl::failure::{Failure, Outcome};
 use crate::ctl::output::format::{resolution, rounded};
 use crate::ctl::output::line::Line;
@@ -16,7 +18,7 @@ use crate::edid::timing::Ycbcr420;
 use crate::edid::{Numbers, Warning};
 use crate::monitor::gamut;
 use crate::monitor::{AudioSupport, HdmiSupport, Mode, Monitor};
-use crate::service::Connector;
+use crate::service::{Connector, EdidSource};
 
 const KEY_WIDTH: usize = 13;
 
@@ -73,6 +75,7 @@ fn show(out: &mut Output, item: &Item, view: Option<&View>) -> io::Result<()> {
         ("Id", vec![monitor.id.clone()]),
         ("Product", product(monitor)),
         ("Port", connectors.into_iter().flat_map(port).collect()),
+        ("Override", item.connector.iter().filter_map(override_in_force).collect()),
         ("Picture", lit.into_iter().map(picture).collect()),
         ("Size", size(monitor)),
         ("Input", vec![input(monitor)]),
@@ -133,6 +136,29 @@ fn port(connector: &Connector) -> Vec<String> {
         when(connector.ambiguous, "another monitor has the same id: tell them apart by port")
             .unwrap_or_default(),
     ]
+}
+
+fn override_in_force(connector: &Connector) -> Option<String> {
+    const IN_FORCE: &str = "in force, so this is not the monitor's own EDID";
+    let name = connector.name();
+    let is_shown = |record: &Active| {
+        connector
+            .decoded
+            .as_ref()
+            .is_some_and(|shown| record.request.edid.starts_with(&shown.bytes))
+    };
+    Some(match record_of(name).filter(Active::is_listed) {
+        _ if !connector.overridden => return None,
+        _ if connector.source == EdidSource::I2c => {
+            "set, but this is the monitor's own EDID".into()
+        }
+        Some(record) if !is_shown(&record) => "set, but the driver has not read it yet".into(),
+        Some(record) if record.request.enable => format!(
+            "{IN_FORCE}. The port is forced on, so it shows no unplug or swap. \
+             `sudo edidctl doctor {name}` says if another monitor is there."
+        ),
+        _ => IN_FORCE.into(),
+    })
 }
 
 fn picture(lit: bool) -> String {

@@ -3,6 +3,7 @@
 use std::fs;
 use std::time::Duration;
 
+use super::file_names::apply_command;
 use super::{Diagnosis, FileNames, Finding};
 use crate::admin::kernel::{self, force::Force};
 use crate::admin::overrides;
@@ -23,7 +24,7 @@ impl Diagnosis {
             && connector.error.is_empty()
             && !lacks_edid_normally(connector)
         {
-            self.add_answer(why_empty(connector, &self.files).on(connector.name()));
+            self.add_answer(why_empty(connector).on(connector.name()));
         }
         if !connector.error.is_empty() && !lacks_edid_normally(connector) {
             self.add_answer(no_edid(connector, &self.files).on(connector.name()));
@@ -43,17 +44,21 @@ impl Diagnosis {
         }
         let is_overridden = is_overridden(connector);
         let item = Item::of_connector(connector);
-        let is_read = item.as_ref().is_some_and(|item| item.failed_read().is_none());
+        let is_read = item.as_ref().is_some_and(|item| item.decoded.failed_read().is_none());
         if connector.ambiguous && is_read {
-            let twins = twins(connector, &self.files).on(name);
+            let twins = twins(connector).on(name);
             self.add(if is_overridden { twins.excused() } else { twins });
         }
         if let Some(item) = item {
             self.edid(&item);
             self.dropped_modes(connector);
         }
-        if connector.status != Status::Disconnected && !name.is_gpu_asleep() && !is_overridden {
-            self.ddc(connector, view);
+        if connector.status != Status::Disconnected && !name.is_gpu_asleep() {
+            if is_overridden {
+                self.monitor_behind_override(connector)
+            } else {
+                self.ddc(connector, view)
+            }
         }
     }
 }
@@ -74,7 +79,7 @@ fn is_overridden(connector: &Connector) -> bool {
 }
 
 /// Reads over DDC, since the kernel also says `disconnected` of monitors that are there.
-fn why_empty(connector: &Connector, files: &FileNames) -> Finding {
+fn why_empty(connector: &Connector) -> Finding {
     let (name, status) = (connector.name(), connector.status.as_str());
     let finding = |why: &str| {
         let message = format!("the kernel sees no monitor here: the status is {status}{why}");
@@ -95,8 +100,8 @@ fn why_empty(connector: &Connector, files: &FileNames) -> Finding {
         Some(Ok(bytes)) if has_bad_base_sum(&bytes) => finding(
             ". A monitor does answer, but the driver refuses it for the bad checksum of its EDID",
         )
-        .advise("Save a repaired copy, and have the kernel use that:")
-        .run(files.load_from_ddc(name, "--enable --persist")),
+        .advise("Have the kernel use a repaired copy:")
+        .run(format!("sudo edidctl override apply {name} --repair --enable --persist")),
         Some(Ok(_)) => finding(&format!(
             ". A monitor does answer, so nothing has probed yet, or the hotplug pin is missing. \
              For a missing pin, boot with video={}:e",
@@ -151,12 +156,11 @@ fn flapping(connector: &Connector) -> Option<Finding> {
     })
 }
 
-fn twins(connector: &Connector, files: &FileNames) -> Finding {
-    let [_, fixed] = files.next();
+fn twins(connector: &Connector) -> Finding {
     let (name, id) = (connector.name(), connector.id().unwrap_or_default());
     let message =
         format!("another monitor has the same id, {id}, so their settings may be mixed up");
     Finding::new(Severity::Warning, "twins", message)
         .advise("Tell them apart by port, or give one a serial:")
-        .run(format!("edidctl edit {name} -o {fixed} --serial {}", name.short().replace('-', "")))
+        .run(apply_command(name, &format!(" --serial {}", name.short().replace('-', ""))))
 }

@@ -2,9 +2,11 @@
 
 use super::connector::lacks_edid_normally;
 use super::{Diagnosis, FileNames, Finding};
+use crate::admin::overrides;
 use crate::ctl::targets::machine::View;
 use crate::drm::{Status, ddc};
 use crate::edid::{Severity, framing};
+use crate::report::Decoded;
 use crate::service::{Connector, EdidSource};
 
 impl Diagnosis {
@@ -31,6 +33,33 @@ impl Diagnosis {
         if let Some(finding) = finding {
             // A port that needs no monitor needs no bus either.
             self.add(if lacks_edid_normally(connector) { finding.excused() } else { finding });
+        }
+    }
+
+    /// An override hides a swap, and one that forces its port on does so for good.
+    pub(super) fn monitor_behind_override(&mut self, connector: &Connector) {
+        let name = connector.name();
+        let own = match ddc::read_connector(name).map(|bytes| Decoded::new(&bytes, false)) {
+            Ok(Ok(own)) if own.failed_read().is_none() => own.monitor,
+            Err(ddc::Error::Permission(_)) => return self.lacks_root = true,
+            _ => return,
+        };
+        let expected = match overrides::record_of(name) {
+            Some(record) => record.request.monitor,
+            None => connector.id().map(str::to_owned),
+        };
+        if expected.as_ref() != Some(&own.id) {
+            let made_for = expected.unwrap_or("an empty port".into());
+            let message = format!(
+                "the override in force is for {made_for}, but the monitor that is really there is {} ({})",
+                own.display_name, own.id
+            );
+            let finding = Finding::remark("other-monitor", message).on(name);
+            self.add(
+                finding
+                    .advise("To see how the two EDIDs differ:")
+                    .run(format!("sudo edidctl diff {name}")),
+            );
         }
     }
 }
@@ -83,6 +112,6 @@ fn mismatch(connector: &Connector, over_ddc: &[u8], files: &FileNames) -> Option
             .run(format!("sudo edidctl probe {name}")),
         false => finding
             .advise("To have the kernel use the monitor's own:")
-            .run(files.load_from_ddc(name, "--persist")),
+            .run(files.load_from_ddc(name)),
     })
 }

@@ -42,7 +42,7 @@ impl Diagnosis {
 
 /// All else that is wrong with such bytes follows from this.
 pub(super) fn failed_read(item: &Item) -> Option<Finding> {
-    let finding = Finding::of(item.failed_read()?).on(item.origin());
+    let finding = Finding::of(item.decoded.failed_read()?).on(item.origin());
     Some(finding.advise("Switch the monitor on, plug it in again, and read it anew. Then try another cable, with no adapter."))
 }
 
@@ -96,7 +96,7 @@ fn finding(item: &Item, warning: &Warning, files: &FileNames) -> Finding {
                 "Dump it again in full, with no adapter. To make do with the blocks that are there:"
             }
             WarningKind::NoPreferredMode => "Choose one, such as its largest:",
-            _ => "If the contents look right, write a repaired copy:",
+            _ => "If the contents look right, use a repaired copy:",
         };
         return finding.advise(advice).run(files.edit(item, &flags));
     }

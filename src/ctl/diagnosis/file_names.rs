@@ -25,18 +25,27 @@ impl FileNames {
         }
     }
 
-    /// The command that writes a copy of an EDID with these flags.
+    /// The command that applies these flags of the editor: to a connector as an override, and to a
+    /// file as a copy.
     pub fn edit(&self, item: &Item, flags: &str) -> String {
+        if let Some(connector) = &item.connector {
+            return apply_command(connector.name(), flags);
+        }
         let [_, fixed] = self.next();
         format!("edidctl edit {} -o {fixed}{flags}", item.as_argument())
     }
 
-    /// The steps that read a connector's DDC bus, and load a repaired copy with these flags.
-    pub fn load_from_ddc(&self, name: &ConnectorName, flags: &str) -> String {
-        let [dump, fixed] = self.next();
-        format!(
-            "sudo edidctl dump --i2c {name} -o {dump} && edidctl edit {dump} -o {fixed} \
-             && sudo edidctl override apply {name} {fixed} {flags}"
-        )
+    /// The steps that read a connector's DDC bus, and load a repaired copy.
+    pub fn load_from_ddc(&self, name: &ConnectorName) -> String {
+        let [dump, _] = self.next();
+        let apply = apply_command(name, &format!(" {dump} --repair"));
+        format!("sudo edidctl dump --i2c {name} -o {dump} && {apply}")
     }
+}
+
+/// Most drivers read a built-in panel only as they load, so its override has to be there at boot.
+pub(super) fn apply_command(name: &ConnectorName, flags: &str) -> String {
+    let flags = if flags.is_empty() { " --repair" } else { flags };
+    let lasting = if name.is_builtin() { "--at-boot" } else { "--persist" };
+    format!("sudo edidctl override apply {name}{flags} {lasting}")
 }

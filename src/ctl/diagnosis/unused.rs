@@ -25,7 +25,7 @@ impl Diagnosis {
             desktop::hdr_obstacle(edid, &Monitor::from(edid)).is_none()
         }) {
             true => finding
-                .advise("Write a copy in which they find it:")
+                .advise("Use a copy in which they find it:")
                 .run(self.files.edit(item, " --add-hdr")),
             false => finding,
         }
@@ -60,7 +60,7 @@ impl Diagnosis {
         let is_taken = |edid: &Edid| has_mode(&kernel::modes(edid), &listed.timing);
         match setting.parse().is_ok_and(|setting| cures(item, Change::Set(setting), is_taken)) {
             true => finding
-                .advise("Write a copy without that mark:")
+                .advise("Use a copy without that mark:")
                 .run(self.files.edit(item, &format!(" --set {setting}"))),
             false => finding,
         }

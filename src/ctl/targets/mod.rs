@@ -75,10 +75,6 @@ impl Item {
         self.connector.as_ref().map(|connector| destination_of(&connector.info)).unwrap_or_default()
     }
 
-    pub fn failed_read(&self) -> Option<&Warning> {
-        self.decoded.warnings.iter().find(|warning| warning.kind() == WarningKind::FailedRead)
-    }
-
     /// What speaks against the text that it was read from.
     pub fn paste_warning(&self) -> Option<&Warning> {
         self.decoded.warnings.first().filter(|warning| warning.kind() == WarningKind::DamagedPaste)

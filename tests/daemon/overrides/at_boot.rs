@@ -4,6 +4,8 @@ use std::os::unix::fs::symlink;
 
 use super::*;
 
+const GRUB_BOOTED: &str = "BOOT_IMAGE=/vmlinuz ";
+const DEBIAN: [&str; 3] = ["mkinitramfs", "update-initramfs", "update-grub"];
 const OURS: &str = "eDP-1:edidd-boot/eDP-1.bin";
 
 /// Its programs are these, as empty files, and those that the rig needs.
@@ -12,6 +14,8 @@ fn laptop(programs: &[&str], files: &[(&str, &str)]) -> Rig {
     rig.add_card(0, &["eDP-1", "DP-1"]);
     rig.set("card0-eDP-1", "connected", &alpha());
     rig.set_edid_firmware("");
+    rig.put("proc/cmdline", GRUB_BOOTED);
+    rig.put("system/etc/debian_version", "13");
     programs.iter().for_each(|program| rig.put(&format!("bin/{program}"), ""));
     files.iter().for_each(|(path, text)| rig.put(&format!("system/etc/{path}"), text));
     let path = std::env::var_os("PATH").unwrap();
@@ -34,54 +38,30 @@ fn install(rig: &Rig, connector: &str) -> String {
 }
 
 #[test]
-fn the_steps_are_those_of_the_machine_and_keep_the_value_that_is_there() {
-    let theirs = "drm.edid_firmware=HDMI-A-1:tv.bin";
-    let merged = format!("drm.edid_firmware={OURS},HDMI-A-1:tv.bin");
-    let grub = format!("#X=drm.edid_firmware=old\nGRUB_CMDLINE_LINUX=\"quiet {theirs}\"\n");
-    for (programs, file, rebuild, lasting) in [
-        (
-            &["mkinitramfs", "update-initramfs", "dracut", "update-grub"][..],
-            ("default/grub", &*grub),
-            "update-initramfs -u -k all",
-            format!("{merged}\"' | sudo tee /etc/default/grub.d/zz-edidd.cfg sudo update-grub"),
-        ),
-        (
-            &["dracut", "grubby"],
-            ("default/grub", &format!("GRUB_CMDLINE_LINUX={theirs}")),
-            "dracut --force --regenerate-all",
-            format!("grubby --update-kernel=ALL --args='{merged}'"),
-        ),
-        (
-            &["mkinitcpio"],
-            ("kernel/cmdline", theirs),
-            "mkinitcpio -P",
-            format!("put {merged} into the one line of /etc/kernel/cmdline"),
-        ),
-    ] {
-        let rig = laptop(programs, &[file, ("debian_version", "13")]);
-        let steps = install(&rig, "eDP-1");
-        for part in [rebuild, &format!(": {merged} 3."), &lasting] {
-            assert!(steps.contains(part), "no `{part}` in: {steps}");
-        }
-        assert_eq!(fs::read(system(&rig, "lib/firmware/edidd-boot/eDP-1.bin")).unwrap(), SONY_TV);
-        assert_eq!(fs::read_to_string(system(&rig, "etc").join(file.0)).unwrap(), file.1);
-        assert_eq!(read(&rig, LIST), "");
-    }
+fn the_file_is_installed_and_the_steps_keep_the_value_that_is_there() {
+    let grub = "#X=drm.edid_firmware=old\nGRUB_CMDLINE_LINUX=\"quiet drm.edid_firmware=HDMI-A-1:tv.bin\"\n";
+    let rig = laptop(&DEBIAN, &[("default/grub", grub)]);
+    let steps = install(&rig, "eDP-1");
+    let lasting =
+        format!("drm.edid_firmware={OURS},HDMI-A-1:tv.bin\"' | sudo tee /etc/default/grub.d/");
+    assert!(steps.contains(&lasting), "{steps}");
+    assert_eq!(fs::read(system(&rig, "lib/firmware/edidd-boot/eDP-1.bin")).unwrap(), SONY_TV);
+    assert_eq!(fs::read_to_string(system(&rig, "etc/default/grub")).unwrap(), grub);
+    assert_eq!(read(&rig, LIST), "");
 }
 
 #[test]
 fn the_manual_shows_what_is_printed() {
-    let files = [("debian_version", "13"), ("initramfs-tools/hooks/edidd", "")];
-    let rig = laptop(&["mkinitramfs", "update-initramfs", "update-grub"], &files);
-    rig.put("proc/cmdline", "drm.edid_firmware=HDMI-A-1:tv.bin\n");
+    let rig = laptop(&DEBIAN, &[("initramfs-tools/hooks/edidd", "")]);
+    rig.put("proc/cmdline", format!("{GRUB_BOOTED}drm.edid_firmware=HDMI-A-1:tv.bin\n"));
     let steps = install(&rig, "eDP-1").replace("tests/data/sony-tv.bin", "fixed.bin");
     let manual = fs::read_to_string("docs/overrides.md").unwrap();
     assert!(manual.split_whitespace().collect::<Vec<_>>().join(" ").contains(&steps), "{steps}");
 }
 
 #[test]
-fn list_says_whether_this_boot_has_it_and_remove_gives_the_value_without_it() {
-    let rig = laptop(&["dracut", "grubby"], &[]);
+fn list_says_whether_this_boot_has_it_and_remove_deletes_it() {
+    let rig = laptop(&DEBIAN, &[]);
     let states = || {
         let lines = run(&rig, &["list", "--json"]).ok().json();
         json!(lines.iter().map(|line| [&line["at_boot"], &line["active"]]).collect::<Vec<_>>())
@@ -90,25 +70,50 @@ fn list_says_whether_this_boot_has_it_and_remove_gives_the_value_without_it() {
     assert_eq!(states(), json!([[true, false]]));
 
     let value = format!("{OURS},DP-7:dock.bin");
-    rig.put("proc/cmdline", format!("drm.edid_firmware=lost.bin drm.edid_firmware={value}\n"));
+    rig.put(
+        "proc/cmdline",
+        format!("{GRUB_BOOTED}drm.edid_firmware=lost.bin drm.edid_firmware={value}\n"),
+    );
     rig.set_edid_firmware(&value);
     assert_eq!(states(), json!([[true, false]]));
     rig.set("card0-eDP-1", "connected", SONY_TV);
     assert_eq!(states(), json!([[true, true]]));
 
     let steps = said(&rig, &["remove", "eDP-1"]);
-    assert!(steps.contains("--args='drm.edid_firmware=DP-7:dock.bin' 2. Rebuild"), "{steps}");
+    assert!(steps.contains("sudo rm -f /etc/default/grub.d/zz-edidd.cfg"), "{steps}");
     assert!(!system(&rig, "lib/firmware/edidd-boot").exists());
 }
 
 #[test]
 fn a_displayport_is_kept_from_matching_longer_names_until_it_is_removed() {
-    let rig = laptop(&["grubby"], &[]);
+    let rig = laptop(&["dracut"], &[]);
     let steps = install(&rig, "DP-1");
     let parameter = steps.split(' ').find(|word| word.starts_with("drm.")).unwrap();
     assert!(parameter.ends_with("DP-11:,DP-10:,DP-1:edidd-boot/DP-1.bin"), "{steps}");
     rig.put("proc/cmdline", parameter);
-    assert!(said(&rig, &["remove", "DP-1"]).contains("--remove-args=drm.edid_firmware"));
+    assert!(said(&rig, &["remove", "DP-1"]).contains("delete drm.edid_firmware="));
+}
+
+#[test]
+fn changes_build_on_the_installed_file_and_diff_compares_that_with_the_panel() {
+    let rig = laptop(&DEBIAN, &[]);
+    said(&rig, &["apply", "eDP-1", "--name", "FIXED", "--at-boot"]);
+    said(&rig, &["apply", "eDP-1", "--serial", "C9", "--at-boot"]);
+    let differences = finish(rig.administrator().args(["diff", "eDP-1"]), b"").stdout;
+    assert!(
+        differences.contains("ALPHA -> FIXED") && differences.contains("A7 -> C9"),
+        "{differences}"
+    );
+}
+
+#[test]
+fn on_ostree_the_file_goes_to_etc_and_its_tracked_folder_outlasts_remove() {
+    let rig = laptop(&["rpm-ostree"], &[]);
+    rig.put("system/run/ostree-booted", "");
+    install(&rig, "eDP-1");
+    assert_eq!(fs::read(system(&rig, "etc/firmware/edidd-boot/eDP-1.bin")).unwrap(), SONY_TV);
+    said(&rig, &["remove", "eDP-1"]);
+    assert_eq!(fs::read_dir(system(&rig, "etc/firmware/edidd-boot")).unwrap().count(), 0);
 }
 
 /// Runs `before`, our drop-in and `after` as one script, in a folder that stands for the firmware's.

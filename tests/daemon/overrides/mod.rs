@@ -2,6 +2,7 @@
 //! in `src/admin/overrides/simulation` has forces and hotplug too, and `make test-vm` a real one.
 
 mod at_boot;
+mod changes;
 mod persistent;
 
 use std::fs;
@@ -42,7 +43,7 @@ fn machine_that_ignores_overrides() -> (Rig, String) {
 }
 
 fn shown(rig: &Rig, connector: &str) -> Vec<u8> {
-    fs::read(rig.folder(connector).join("edid")).unwrap()
+    rig.read(connector, "edid")
 }
 
 fn run(rig: &Rig, args: &[&str]) -> Finished {

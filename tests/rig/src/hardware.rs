@@ -135,6 +135,10 @@ impl Hardware {
         fs::rename(next, path).unwrap();
     }
 
+    pub fn read(&self, name: &str, attribute: &str) -> Vec<u8> {
+        fs::read(self.folder(name).join(attribute)).unwrap()
+    }
+
     /// Writes any file of the machine, such as `proc/cmdline`.
     pub fn put(&self, path: &str, contents: impl AsRef<[u8]>) {
         let path = self.root().join(path);

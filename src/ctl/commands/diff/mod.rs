@@ -3,6 +3,7 @@
 mod difference;
 mod facts;
 mod fields;
+mod overridden;
 
 use std::ffi::OsString;
 use std::io;
@@ -18,12 +19,15 @@ use crate::ctl::targets::Targets;
 use crate::report::Decoded;
 
 pub fn run(out: &mut Output, targets: &Targets, names: &[OsString]) -> Result<Outcome, Failure> {
-    let [old, new] = match [0, 1].map(|index| targets.one(names, index)) {
-        [Ok(old), Ok(new)] => facts_of([&old.decoded, &new.decoded]),
-        [Err(first), Err(second)] => {
-            return out.message(&first).map_err(Into::into).and(Err(second));
-        }
-        [Err(failure), _] | [_, Err(failure)] => return Err(failure),
+    let [old, new] = match names {
+        [connector] => facts_of(overridden::both_edids(targets, connector)?.each_ref()),
+        _ => match [0, 1].map(|index| targets.one(names, index)) {
+            [Ok(old), Ok(new)] => facts_of([&old.decoded, &new.decoded]),
+            [Err(first), Err(second)] => {
+                return out.message(&first).map_err(Into::into).and(Err(second));
+            }
+            [Err(failure), _] | [_, Err(failure)] => return Err(failure),
+        },
     };
     let differences = compare(&old, &new);
     let key_width =

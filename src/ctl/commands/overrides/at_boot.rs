@@ -1,30 +1,37 @@
 //! `edidctl override apply --at-boot`: installs the file, and prints the steps that are left.
 
-use std::slice;
-
-use super::{Report, checks};
-use crate::admin::overrides::boot::{AtBoot, steps};
-use crate::admin::overrides::{self, System, apply, host::observe};
+use super::source::Request;
+use super::{Report, warn};
+use crate::admin::overrides::boot::{AtBoot, Root, steps};
+use crate::admin::overrides::host::{Looker, look};
+use crate::admin::overrides::{self, System, apply};
 use crate::ctl::args::Apply;
 use crate::ctl::failure::{Failure, Outcome};
 use crate::ctl::output::Output;
 use crate::ctl::targets::Targets;
 
 pub fn run(out: &mut Output, targets: &Targets, args: &Apply) -> Result<Outcome, Failure> {
-    let item = targets.one(slice::from_ref(&args.file), 0)?;
-    checks::file(&item)?;
-    let connector = targets.exact_connector(&args.connector)?;
-    let world = observe(&mut System::default())?;
-    let seen = world.connectors.get(connector.name());
-    if let Some(why) = seen.and_then(|seen| apply::harm(seen, &item.decoded.bytes, false)) {
-        return Err(Failure::of(connector.name().as_str(), why));
-    }
+    let request = Request::read(targets, args)?;
+    let connector = &targets.exact_connector(&args.connector)?.info;
+    let name = &connector.name;
     overrides::check_access()?;
 
     let _lock = super::lock()?;
-    let installed = AtBoot::of(connector.name());
-    installed.install(&item.decoded.bytes)?;
-    let done = format!("installed {} as {}", item.source, installed.path().display());
-    let report = Report { changes: vec![done], steps: steps::after_install(&installed) };
-    report.print(out, Some(connector.name().as_str()))
+    let world = look(&mut System::default(), name, Looker::Administrator)?;
+    let chosen = request.choose(&world, connector, args)?;
+    let edid = &chosen.decoded.bytes;
+    if let Some(why) = world.connectors.get(name).and_then(|seen| apply::harm(seen, edid, false)) {
+        return Err(Failure::of(name.as_str(), why));
+    }
+    let installed = AtBoot::install(name, edid, world.own_monitor(name).edid.as_deref())?;
+    warn(out, &chosen.cautions)?;
+    let mut changes = chosen.edits;
+    changes.push(format!("installed {} as {}", chosen.description, installed.path().display()));
+    let root = Root::real();
+    changes.push(match steps::setup_name(&root) {
+        Some(setup) => format!("the remaining steps are for {setup}"),
+        None => "it is not clear how this machine boots, so the remaining steps are general".into(),
+    });
+    let steps = steps::after_install(&root, &installed);
+    Report { changes, steps }.print(out, Some(name.as_str()))
 }

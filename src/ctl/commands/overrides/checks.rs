@@ -4,53 +4,53 @@ use crate::admin::kernel;
 use crate::consumer::drivers::Row;
 use crate::consumer::{Link, Offer, Offered, named};
 use crate::ctl::failure::Failure;
-use crate::ctl::targets::{Item, destination_of};
+use crate::ctl::targets::destination_of;
 use crate::drm::{ConnectorName, firmware};
 use crate::edit::Destination;
+use crate::report::Decoded;
 use crate::service::ConnectorInfo;
-use crate::text::quoted;
 
-pub fn file(item: &Item) -> Result<(), Failure> {
-    if let Some(warning) = item.failed_read() {
-        return Err(Failure::of(&item.origin(), warning));
-    }
-    let bytes = &item.decoded.bytes;
+/// The bytes of a read that failed are no EDID, and no repair would make them one.
+pub fn was_read(decoded: &Decoded, origin: &str) -> Result<(), Failure> {
+    decoded.failed_read().map_or(Ok(()), |warning| Err(Failure::of(origin, warning)))
+}
+
+/// Returns why the kernel would refuse these bytes as a firmware file.
+pub fn loadable(bytes: &[u8]) -> Result<(), String> {
     let why = match firmware::refusal(bytes) {
-        Some(why) => {
-            format!("{why} (repair it with `edidctl edit {} -o fixed.bin`)", quoted(&item.source))
-        }
+        Some(why) => format!("{why} (--repair corrects that)"),
         None if firmware::by_base_count(bytes) != bytes && kernel::is_before([6, 2]) => {
-            "before Linux 6.2 it does not follow HDMI's count of blocks (edit it with \
+            "before Linux 6.2 it does not follow HDMI's count of blocks (add \
              --remove-block hdmi-forum-extension-override)"
                 .into()
         }
         None => return Ok(()),
     };
-    Err(Failure::of(&item.origin(), format_args!("the kernel would refuse it: {why}")))
+    Err(format!("the kernel would refuse it: {why}"))
 }
 
 /// `dropped` are the sizes that the driver does not list.
-pub fn warnings(item: &Item, name: &ConnectorName, dropped: &[String]) -> Vec<String> {
-    let monitor = &item.decoded.monitor;
+pub fn warnings(decoded: &Decoded, name: &ConnectorName, dropped: &[String]) -> Vec<String> {
+    let monitor = &decoded.monitor;
     let dropped = dropped.join(", ");
     let is_taken_for_dvi = name.kind().starts_with("HDMI") && monitor.hdmi.is_none();
     let warnings = [
         (!dropped.is_empty(), format!("the driver does not offer {dropped} on this port")),
-        (is_taken_for_dvi && (!dropped.is_empty() || !monitor.audio.is_empty()), "with no HDMI block the port runs as DVI, with no audio and a low clock (see `edit --add-hdmi`)".into()),
-        (name.read_edid().is_ok_and(|shown| shown != item.decoded.bytes), "the driver has cut the EDID short".into()),
+        (is_taken_for_dvi && (!dropped.is_empty() || !monitor.audio.is_empty()), "with no HDMI block the port runs as DVI, with no audio and a low clock (--add-hdmi adds one)".into()),
+        (name.read_edid().is_ok_and(|shown| shown != decoded.bytes), "the driver has cut the EDID short".into()),
     ];
     warnings.into_iter().filter(|(holds, _)| *holds).map(|(_, text)| text).collect()
 }
 
 /// What the table of drivers says that this one will not do with the EDID. A port that is forced on
 /// is empty now, or may be at the next boot.
-pub fn beyond_driver(item: &Item, connector: &ConnectorInfo, is_forced: bool) -> Vec<String> {
+pub fn beyond_driver(decoded: &Decoded, connector: &ConnectorInfo, is_forced: bool) -> Vec<String> {
     let Destination { link: Some(link @ (Link::Hdmi | Link::DisplayPort)), driver: Some(driver) } =
         destination_of(connector)
     else {
         return Vec::new();
     };
-    let (edid, monitor, name) = (item.decoded.edid(), &item.decoded.monitor, driver.name);
+    let (edid, monitor, name) = (decoded.edid(), &decoded.monitor, driver.name);
     let offer = Offer::of(&edid, Some(link));
     let modes = |is_it: &dyn Fn(&Offered) -> bool| {
         named(offer.modes.iter().filter(|mode| is_it(mode)).map(|mode| mode.timing))

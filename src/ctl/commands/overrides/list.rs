@@ -2,14 +2,13 @@
 
 use serde::Serialize;
 
-use crate::admin::overrides::boot::AtBoot;
+use crate::admin::overrides::boot::{AtBoot, Root};
 use crate::admin::overrides::host::observe;
 use crate::admin::overrides::record::{Active, Override, State};
 use crate::admin::overrides::world::World;
 use crate::admin::overrides::{System, persistent};
 use crate::ctl::failure::{Failure, Outcome};
 use crate::ctl::output::{Cell, KEY, Output, PLAIN};
-use crate::ctl::targets::file;
 use crate::report::Decoded;
 
 #[derive(Serialize)]
@@ -67,7 +66,7 @@ impl Line {
 
     /// It is active if this boot has its parameter, and sysfs has its bytes.
     fn at_boot(at_boot: &AtBoot, world: &World) -> Self {
-        let edid = file::read(at_boot.path().as_os_str()).unwrap_or_default();
+        let edid = at_boot.edid().unwrap_or_default();
         let connector = world.connectors.iter().find(|(name, _)| name.short() == at_boot.connector);
         let port = connector.map_or(&at_boot.connector, |(_, seen)| &seen.port).clone();
         Self {
@@ -128,10 +127,10 @@ pub fn run(out: &mut Output) -> Result<Outcome, Failure> {
             });
         }
     }
-    let installed = AtBoot::all();
+    let installed = AtBoot::all(&Root::real());
     lines.extend(installed.iter().map(|at_boot| Line::at_boot(at_boot, &world)));
     let others = world.parameters.others();
-    let is_foreign = |file: &&str| installed.iter().all(|at_boot| at_boot.file() != *file);
+    let is_foreign = |file: &&str| installed.iter().all(|at_boot| !at_boot.is_named(file));
     for (name, seen) in &world.connectors {
         let is_covered = world.active.get(name).is_some_and(Active::is_listed);
         if let Some(file) = others.file_for(name).filter(|file| !is_covered && is_foreign(file)) {

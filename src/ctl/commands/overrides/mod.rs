@@ -6,6 +6,7 @@ mod checks;
 mod list;
 mod question;
 mod remove;
+mod source;
 
 use std::fs::File;
 

@@ -1,7 +1,7 @@
 //! `edidctl override remove`: the overrides of one connector, of a monitor that is away, or all.
 
 use super::{Report, warn};
-use crate::admin::overrides::boot::{AtBoot, steps};
+use crate::admin::overrides::boot::{AtBoot, Root, steps};
 use crate::admin::overrides::host::observe;
 use crate::admin::overrides::remove::Removal;
 use crate::admin::overrides::{System, persistent};
@@ -18,7 +18,7 @@ pub fn run(out: &mut Output, targets: &Targets, args: &Remove) -> Result<Outcome
     let _lock = super::lock()?;
     let _signals = Signals::catch(&runtime::start()?)?;
     let (mut system, mut removal) = (System::default(), Removal::default());
-    let mut installed = AtBoot::all();
+    let mut installed = AtBoot::all(&Root::real());
     let Some(selector) = args.connector.as_deref() else {
         let failures = removal.all(&mut system).into_iter().map(Failure::from).collect();
         return finish(out, targets, None, removal, &installed, failures);
@@ -70,7 +70,7 @@ fn finish(
         }
     }
     if !installed.is_empty() {
-        report.steps = steps::after_delete();
+        report.steps = steps::after_delete(&Root::real());
     }
     failures.extend(targets.machine.rescan_if_running().err());
     warn(out, &warnings)?;

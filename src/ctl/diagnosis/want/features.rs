@@ -29,7 +29,7 @@ fn carried(case: &Case, what: &str) -> Result<(), Box<Obstacle>> {
         let message = format!(
             "with no HDMI block in the EDID, an HDMI port runs as DVI, which carries no {what}"
         );
-        let advice = "If the monitor's own socket is HDMI, write a copy that says so:";
+        let advice = "If the monitor's own socket is HDMI, use a copy that says so:";
         return Err(Obstacle::new("over-limit", message, ADVICE).or_edit(
             advice,
             " --add-hdmi",
@@ -52,7 +52,7 @@ pub(super) fn hdr(case: &Case) -> Verdict {
     }
     if let Some(why) = desktop::hdr_obstacle(case.edid, &case.monitor) {
         return Err(Obstacle::new("hidden-hdr", why, "Only the vendor can put this right.")
-            .or_edit("Write a copy in which they find it:", " --add-hdr", vec![Change::AddHdr]));
+            .or_edit("Use a copy in which they find it:", " --add-hdr", vec![Change::AddHdr]));
     }
     carried(case, "HDR")?;
     if let Some(Row { fact, source }) = case.forced_limits().filter(|row| !row.fact.has_hdr) {
@@ -109,7 +109,7 @@ pub(super) fn vrr(case: &Case) -> Verdict {
                 "Connect it by DisplayPort, and with no dock.",
             )
             .or_edit(
-                "Write a copy that has the range where this driver looks:",
+                "Use a copy that has the range where this driver looks:",
                 format!(" --vrr-range {min_hz}-{max_hz}"),
                 vec![Change::VrrRange(range_hz)],
             ));

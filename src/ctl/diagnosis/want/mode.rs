@@ -100,7 +100,7 @@ fn missing(
                     listed.timing.name()
                 );
                 Obstacle::new("not-offered", message, "Only the vendor can put this right.")
-                    .or_edit("Write a repaired copy:", "", Vec::new())
+                    .or_edit("Use a repaired copy:", "", Vec::new())
             }
             None => Obstacle::not_offered(format!(
                 "this input does not offer {name}{}",
@@ -112,7 +112,7 @@ fn missing(
         let text = to_add.map(|pattern| format!("{pattern}:{suffix}")).unwrap_or_default();
         let Ok(mode) = text.parse::<NewMode>() else { continue };
         let advice = match is_listed {
-            true => "Write a copy that lists it as the kernel takes it:",
+            true => "Use a copy that lists it as the kernel takes it:",
             false if can_follow(case, mode) => {
                 "The monitor's own limits hold it, so it may work all the same. To try it, add it to a copy:"
             }
@@ -164,7 +164,7 @@ fn within_own_limits(case: &Case, mode: &Offered) -> Result<(), Box<Obstacle>> {
             "Use DisplayPort or dual-link DVI, as the monitor expects.",
         )
         .or_edit(
-            "If the monitor's own socket is HDMI, write a copy that says so:",
+            "If the monitor's own socket is HDMI, use a copy that says so:",
             " --add-hdmi",
             vec![Change::AddHdmi],
         ));
@@ -199,7 +199,7 @@ fn within_drivers_limits(case: &Case, mode: &Offered) -> Result<(), Box<Obstacle
     let text = format!("{name:.0}:420");
     Err(match text.parse() {
         Ok(only_420) if case.offer.modes.iter().any(has_420) => obstacle.or_edit(
-            "Use DisplayPort. Or, since the monitor takes 4:2:0 in other modes, write a copy that offers it in this one:",
+            "Use DisplayPort. Or, since the monitor takes 4:2:0 in other modes, use a copy that offers it in this one:",
             format!(" --add-mode {text}"),
             vec![Change::AddMode(only_420)],
         ),

@@ -6,6 +6,9 @@ FUZZ_SECONDS ?= 400
 # Stories and kernels for `make test-vm`, such as "kiosk 6.12". By default, all.
 VM ?=
 
+# The commit of the last release, against which upgrades and compatibility are checked.
+RELEASED := 9dde111
+
 # For `make deb` on another architecture: aarch64-unknown-linux-gnu.
 TARGET :=
 
@@ -102,8 +105,17 @@ rpm:
 	@$(MAKE) --no-print-directory stage
 	cargo generate-rpm --auto-req builtin
 
-test-vm: deb
+$(BUILT)/$(RELEASED)/Makefile:
+	mkdir -p $(@D)
+	git archive $(RELEASED) | tar -x -C $(@D)
+
+$(BUILT)/$(RELEASED)/edidd.deb: $(BUILT)/$(RELEASED)/Makefile
+	env -u CARGO_TARGET_DIR -u PROGRAMS $(MAKE) -C $(@D) deb
+	cp $(@D)/target/debian/edidd_*.deb $@
+
+test-vm: deb $(BUILT)/$(RELEASED)/edidd.deb
 	@scripts/deps vm
+	install -D -m 644 $(BUILT)/$(RELEASED)/edidd.deb $(BUILT)/vm/released.deb
 	python3 tests/vm/checks.py $(BUILT)/vm $(BUILT)/debian/edidd_*.deb $(VM)
 
 test-arm: build

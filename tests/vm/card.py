@@ -18,14 +18,14 @@ MODES = {
 }
 
 
-def install(m: Machine) -> None:
-    m.root("modprobe i2c-dev; dpkg -i /root/edidd.deb")
+def install(m: Machine, package: str = "edidd") -> None:
+    m.root(f"modprobe i2c-dev; dpkg -i /root/{package}.deb")
     for name, modes in MODES.items():
         m.root(f"edidctl new --force -o /root/{name}.bin --name {name} --mode {' --mode '.join(modes)}")
 
 
-def load(m: Machine, options: str = "") -> None:
-    install(m)
+def load(m: Machine, options: str = "", package: str = "edidd") -> None:
+    install(m, package)
     m.root(f"modprobe testcard {options}; udevadm settle")
     plug(m, HDMI, "own")
     m.root("edidctl probe")

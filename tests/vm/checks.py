@@ -2,6 +2,7 @@
 
 Usage: checks.py FOLDER DEB [WORD...]
 
+FOLDER holds the guests, and the package of the last release as released.deb.
 A story is one or more boots of a fresh disk, whose checks run in order and build on one another.
 Words choose stories by name, and kernels by the start of their version.
 """
@@ -18,6 +19,7 @@ import amdgpu
 import card
 import desktops
 import docks
+import forced
 import manual
 import names
 import overrides
@@ -27,6 +29,7 @@ import probers
 import safety
 import sandbox
 import sequences
+import upgrade
 from guest import RADEON_GPU, VIRTIO_GPU, Guest, fresh_disk, put_file
 from machine import Machine
 
@@ -137,6 +140,24 @@ STORIES = ON_EVERY_KERNEL | {
             docks.a_kept_override_follows_its_monitor_to_another_dock_port,
         )
     ],
+    "forced": [
+        on_the_card(
+            card.the_test_card_loads,
+            forced.a_plug_on_another_port_leaves_it_alone,
+            forced.remove_lifts_the_force_after_its_monitor_was_unplugged,
+            forced.a_temporary_override_outlasts_an_unplug_and_then_gives_way,
+            forced.a_swap_behind_it_is_told,
+            forced.the_service_does_not_wait_when_there_is_no_desktop,
+        )
+    ],
+    "upgrade": [
+        on_the_card(
+            upgrade.the_last_release_leaves_overrides_of_each_kind,
+            upgrade.the_upgrade_lists_the_same_overrides_and_leaves_them_in_force,
+            upgrade.removing_the_package_names_them,
+            upgrade.the_new_release_removes_each_of_them,
+        )
+    ],
     "sandbox": [
         on_the_card(
             card.the_test_card_loads,
@@ -236,6 +257,8 @@ def passes(check: Check, machine: Machine) -> bool:
 def run(folder: Path, deb: Path, kernel: Path, story: str) -> Iterator[bool]:
     disk = fresh_disk(folder, kernel, story)
     put_file(disk, deb, "/root/edidd.deb")
+    if story == "upgrade":
+        put_file(disk, folder / "released.deb", "/root/released.deb")
     for boot in STORIES[story]:
         checks = list(boot.checks)
         try:

@@ -50,7 +50,9 @@ def on_amdgpu_a_kept_override_follows_its_monitor_one_docking_later(m: Machine) 
     dock(m, "own")
     assert card.shown(m, first) == "fixed"
     second = dock(m, "other", "own")[1]
-    m.until(f"journalctl -qu edidd-override | grep -q '{second}: the persistent override takes effect at the next docking'")
+    m.until(
+        f"journalctl -qu edidd-override | grep -q '{second}: the persistent override takes effect at the next docking'"
+    )
     dock(m, "other", "own")
     assert [card.shown(m, name) for name in (first, second)] == ["other", "fixed"]
     assert [card.state(m, port)["forces"] for port in ("dock-1", "dock-2")] == [0, 0]

@@ -1,0 +1,39 @@
+"""An upgrade from the last release, with overrides of each kind in place."""
+
+import card
+from card import DP, HDMI, override
+from machine import Machine
+
+OLD_DROP_IN = "/etc/mkinitcpio.conf.d/edidd.conf"
+
+
+def the_last_release_leaves_overrides_of_each_kind(m: Machine) -> None:
+    card.load(m, package="released")
+    card.plug(m, DP, "other")
+    override(m, f"apply {HDMI} fixed.bin --yes --persist")
+    override(m, f"apply {DP} fixed.bin --yes")
+    override(m, "apply DP-2 fixed.bin --yes --enable")
+    override(m, f"apply {DP} own.bin --at-boot")
+    m.root(f"test -e {OLD_DROP_IN}")
+
+
+def the_upgrade_lists_the_same_overrides_and_leaves_them_in_force(m: Machine) -> None:
+    before = card.listed(m)
+    m.root(f"dpkg -i /root/edidd.deb; systemctl is-active edidd-override; test ! -e {OLD_DROP_IN}")
+    m.wait_until_idle("edidd-override")
+    assert card.listed(m) == before and len(before) == 4, before
+    assert [card.shown(m, name) for name in (HDMI, DP, "DP-2")] == ["fixed"] * 3
+
+
+def removing_the_package_names_them(m: Machine) -> None:
+    said = m.root("dpkg --remove edidd")
+    assert "card0-DP-2.conf" in said and f"edidd-boot/{DP}.bin" in said, said
+    m.root("dpkg -i /root/edidd.deb")
+
+
+def the_new_release_removes_each_of_them(m: Machine) -> None:
+    for name in HDMI, DP, "DP-2":
+        assert "as it was" in override(m, f"remove {name}")
+    assert [card.shown(m, name) for name in (HDMI, DP, "DP-2")] == ["own", "other", "disconnected"]
+    assert card.listed(m) == [] and m.root("ls /etc/edidd/overrides; test ! -e /lib/firmware/edidd-boot") == ""
+    card.assert_no_trace(m)

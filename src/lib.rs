@@ -43,8 +43,6 @@ mod drm;
 #[cfg(feature = "programs")]
 mod help;
 #[cfg(feature = "programs")]
-mod order;
-#[cfg(feature = "programs")]
 mod report;
 #[cfg(feature = "programs")]
 mod runtime;

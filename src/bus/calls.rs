@@ -10,7 +10,6 @@ use super::interfaces::{self, Interface};
 use super::members::{INTROSPECTABLE, METHODS, Method, PEER};
 use super::{OBJECT_MANAGER, PROPERTIES, ROOT, element, introspect, path};
 use crate::edid;
-use crate::order::gathered;
 use crate::report::{self, Decoded};
 use crate::service::{Connector, Names, SelectError, State, select};
 
@@ -176,10 +175,7 @@ impl<'a> Object<'a> {
             }
             (Method::GetAll, _) => {
                 let interfaces = self.named(body.deserialize()?)?.into_iter();
-                returning(
-                    call,
-                    &gathered::<_, BTreeMap<_, _>>(interfaces.flat_map(Interface::all_values)),
-                )
+                returning(call, &BTreeMap::from_iter(interfaces.flat_map(Interface::all_values)))
             }
             (Method::Set, _) => {
                 let (interface, property, _): (&str, &str, zbus::Variant) = body.deserialize()?;
@@ -201,7 +197,7 @@ impl<'a> Object<'a> {
             }
             (Method::GetManagedObjects, Self::Root(state)) => {
                 let object = |c: &'a Connector| (path(c.name()), interfaces::Managed(c));
-                returning(call, &gathered::<_, BTreeMap<_, _>>(state.values().map(object)))
+                returning(call, &BTreeMap::from_iter(state.values().map(object)))
             }
             (Method::GetMonitor, Self::Root(state)) => {
                 match select(state, body.deserialize()?, Names::Any) {

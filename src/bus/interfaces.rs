@@ -6,7 +6,6 @@ use zbus::ObjectPath;
 
 use super::property::{Property, Values, pick};
 use super::{CONNECTOR, MANAGER, MONITOR, monitor, path};
-use crate::order::{SortFew, gathered};
 use crate::service::{Connector, State};
 
 static MANAGER_PROPERTIES: [Property<State>; 3] = [
@@ -34,7 +33,7 @@ static CONNECTOR_PROPERTIES: [Property<Connector>; 14] = [
 
 fn paths<'a>(connectors: impl Iterator<Item = &'a Connector>) -> Vec<ObjectPath<'static>> {
     let mut paths: Vec<_> = connectors.map(|connector| path(connector.name())).collect();
-    paths.sort_few_by(|a, b| a < b);
+    paths.sort();
     paths
 }
 
@@ -85,7 +84,7 @@ impl<'a> Interface<'a> {
 pub(super) fn with_values<'a>(
     interfaces: impl IntoIterator<Item = Interface<'a>>,
 ) -> BTreeMap<&'static str, Values<'a>> {
-    gathered(interfaces.into_iter().map(|interface| (interface.name(), interface.all_values())))
+    interfaces.into_iter().map(|interface| (interface.name(), interface.all_values())).collect()
 }
 
 /// A connector in the reply to `GetManagedObjects`. Its values are made only while it is written,

@@ -10,7 +10,6 @@ use zbus::Variant;
 use super::property::Property;
 use crate::edid::timing::Ycbcr420;
 use crate::monitor::Mode;
-use crate::order::gathered;
 use crate::report::Decoded;
 
 /// A monitor, and whether it has a twin.
@@ -87,7 +86,7 @@ fn dictionary(object: &impl Serialize) -> BTreeMap<String, Variant<'static>> {
 }
 
 fn variants(entries: Map<String, Value>) -> BTreeMap<String, Variant<'static>> {
-    gathered(entries.into_iter().filter_map(|(key, value)| Some((key, variant(value)?))))
+    entries.into_iter().filter_map(|(key, value)| Some((key, variant(value)?))).collect()
 }
 
 fn variant(value: Value) -> Option<Variant<'static>> {

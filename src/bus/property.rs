@@ -4,8 +4,6 @@ use std::collections::BTreeMap;
 
 use zbus::Variant;
 
-use crate::order::gathered;
-
 /// A property's name, and how to get its value from a `T`.
 pub(super) type Property<T> = (&'static str, for<'a> fn(&'a T) -> Variant<'a>);
 pub(super) type Values<'a> = BTreeMap<&'static str, Variant<'a>>;
@@ -17,5 +15,5 @@ pub(super) fn pick<'a, T>(
     wanted: &dyn Fn(&str) -> bool,
 ) -> Values<'a> {
     let picked = table.iter().filter(|(name, _)| wanted(name));
-    gathered(picked.map(|(name, get)| (*name, get(object))))
+    picked.map(|(name, get)| (*name, get(object))).collect()
 }

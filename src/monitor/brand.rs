@@ -1,6 +1,6 @@
 //! The brand behind three letters.
 
-use super::{filed_brand, registry};
+use super::filed_brand;
 use crate::edid::PnpId;
 
 /// What firmware ships with, besides one letter three times.
@@ -15,7 +15,7 @@ pub(super) fn of(pnp_id: PnpId) -> Option<&'static str> {
     }
     known(key).or_else(|| filed_brand::of(key)).or_else(|| {
         // The registry marks letters that it has withdrawn.
-        registry::company(key).filter(|name| !name.starts_with("DO NOT USE"))
+        pnpid::company_from_pnp_id(pnp_id.as_str()).filter(|name| !name.starts_with("DO NOT USE"))
     })
 }
 

@@ -17,7 +17,6 @@ mod identity;
 mod modes;
 mod name;
 mod refresh;
-mod registry;
 mod size;
 mod tabled;
 mod tile;

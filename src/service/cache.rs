@@ -3,7 +3,6 @@
 use std::sync::Arc;
 
 use crate::edid::Error;
-use crate::order::SortFew;
 use crate::report::Decoded;
 
 const MAX_UNPLUGGED: usize = 64;
@@ -26,7 +25,7 @@ impl Cache {
 
     pub fn trim(&mut self) {
         let is_plugged = |decoded: &Arc<Decoded>| Arc::strong_count(decoded) > 1;
-        self.0.sort_few_by_key(is_plugged);
+        self.0.sort_by_key(is_plugged);
         let unplugged = self.0.partition_point(|decoded| !is_plugged(decoded));
         self.0.drain(..unplugged.saturating_sub(MAX_UNPLUGGED));
     }

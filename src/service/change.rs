@@ -1,7 +1,6 @@
 //! The difference between two states. The daemon signals it, and `edidctl watch` prints it.
 
 use super::{Connector, State};
-use crate::order::SortFew;
 
 /// A connector that came, went or differs. One side at least is present.
 #[derive(Debug, Clone, PartialEq)]
@@ -64,6 +63,6 @@ pub fn events(changes: &[Change]) -> Vec<(Event, &Connector)> {
         let rewritten = change.kept().filter(|(old, new)| old.decoded != new.decoded);
         events.extend(rewritten.map(|(_, new)| (Event::Changed, new)));
     }
-    events.sort_few_by_key(|&(event, _)| event);
+    events.sort_by_key(|&(event, _)| event);
     events
 }

@@ -26,7 +26,6 @@ pub use select::{Names, SelectError, candidates, select};
 pub use state::{Connector, ConnectorInfo, EdidSource, State};
 
 use crate::drm::{self, CardReading, ConnectorName, Device, Scope};
-use crate::order::{SortFew, gathered};
 use cache::Cache;
 use ddc_buses::DdcBuses;
 use disconnects::GonePorts;
@@ -174,10 +173,7 @@ impl Service {
         for ended in self.buses.ended(finished.read, now) {
             if let Some(tracker) = self.trackers.get_mut(&ended.connector) {
                 tracker.ddc.read_ended(ended.node, ended.result);
-                self.scan(
-                    &Scope::Cards(gathered([ended.connector.card().to_owned()])),
-                    Causes::CHECK,
-                );
+                self.scan(&Scope::Cards([ended.connector.card().to_owned()].into()), Causes::CHECK);
             }
         }
         let due = self.follow_ups.take_due(now);
@@ -247,9 +243,12 @@ impl Service {
         let names = drm::connectors()
             .inspect_err(|error| tracing::warn!("cannot list /sys/class/drm: {error}"))
             .unwrap_or_default();
-        gathered(
-            names.iter().map(ConnectorName::card).chain(self.scanner.cards()).map(String::from),
-        )
+        names
+            .iter()
+            .map(ConnectorName::card)
+            .chain(self.scanner.cards())
+            .map(String::from)
+            .collect()
     }
 
     fn update(&mut self, card: String, reading: CardReading, causes: Causes, now: Instant) {
@@ -274,7 +273,7 @@ impl Service {
     /// Each new connector takes the lowest rank that is free among those of its place and type.
     fn add(&mut self, mut names: Vec<&ConnectorName>, device: &Device) {
         // A dock's port can get a lower number than one of the card's own, whose rank must hold.
-        names.sort_few_by_key(|&name| name.natural_key());
+        names.sort_by_key(|&name| name.natural_key());
         let (docked, own): (Vec<_>, Vec<_>) =
             names.into_iter().partition(|name| name.kind() == "DP" && name.is_mst());
         for name in own.into_iter().chain(docked) {

@@ -5,7 +5,6 @@ use md5::{Digest, Md5};
 use super::{Connector, State, description};
 use crate::drm::ConnectorName;
 use crate::edid::{Hex, implausible};
-use crate::order::SortFew;
 use crate::text::printable;
 
 /// A selector is echoed in an error, and a caller may send megabytes.
@@ -112,7 +111,7 @@ pub fn select<'a>(
 ) -> Result<&'a Connector, SelectError> {
     let (mut found, empty): (Vec<_>, Vec<_>) =
         candidates(state, selector, names).into_iter().partition(|it| it.decoded.is_some());
-    found.sort_few_by_key(|connector| connector.tile().map(|tile| (tile.row, tile.column)));
+    found.sort_by_key(|connector| connector.tile().map(|tile| (tile.row, tile.column)));
 
     let echo = || printable(&selector.chars().take(MAX_ECHO).collect::<String>()).into_owned();
     let is_one_panel = |first: &Connector| {
@@ -150,7 +149,7 @@ fn is_like_an_output(selector: &str) -> bool {
 
 fn listing(state: &State) -> String {
     let mut connectors: Vec<_> = state.values().collect();
-    connectors.sort_few_by_key(|it| (it.decoded.is_none(), it.name().natural_key()));
+    connectors.sort_by_key(|it| (it.decoded.is_none(), it.name().natural_key()));
     let entry = |connector: &&Connector| match connector.monitor() {
         Some(monitor) => format!("{} ({})", connector.name(), monitor.display_name),
         None => connector.name().to_string(),

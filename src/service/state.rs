@@ -6,7 +6,6 @@ use std::sync::Arc;
 use super::Disconnects;
 use crate::drm::{Adapter, ConnectorName, DriverQuirks, Status};
 use crate::monitor::{Monitor, Tile};
-use crate::order::SortFew;
 use crate::report::Decoded;
 
 pub type State = BTreeMap<ConnectorName, Connector>;
@@ -114,7 +113,7 @@ impl Connector {
 pub(super) fn mark_twins(state: &mut State) {
     let mut monitors: Vec<_> =
         state.values_mut().filter(|connector| connector.decoded.is_some()).collect();
-    monitors.sort_few_by(|a, b| a.id() < b.id());
+    monitors.sort_by(|a, b| a.id().cmp(&b.id()));
     for same_id in monitors.chunk_by_mut(|a, b| a.id() == b.id()) {
         for this in 0..same_id.len() {
             let mut others = (0..same_id.len()).filter(|&other| other != this);

@@ -221,7 +221,7 @@ STORIES = ON_EVERY_KERNEL | {
     ],
     **{
         f"sequence-{variant}": [on_the_card(sequences.replay(f"{variant} {boot}")) for boot in (1, 2)]
-        for variant in ("testcard", "amdgpu", "lockdown")
+        for variant in ("testcard", "amdgpu", "no-debugfs")
     },
     "panel": [
         on_the_card(

@@ -19,7 +19,7 @@ DESCRIBE = f"""for folder in /sys/class/drm/card0-*; do
 done"""
 
 
-def act(m: Machine, action: str) -> None:
+def act(m: Machine, action: str, edidctl: str) -> None:
     verb, port, *rest = action.split()
     if verb == "plug":
         card.plug(m, port, rest[0])
@@ -27,7 +27,7 @@ def act(m: Machine, action: str) -> None:
         card.unplug(m, port)
     else:
         connector = card.state(m, port)["name"] if port.startswith("dock") else port
-        command = " ".join(["edidctl override", verb, connector, *rest])
+        command = " ".join([edidctl, "override", verb, connector, *rest])
         if verb == "apply" and "--yes" not in rest:
             command = f"echo n | script -qec {shlex.quote(command)} /dev/null"
         m.guest.attempt(f"cd /root; {command}")
@@ -43,16 +43,18 @@ def replay(title: str) -> Callable[[Machine], None]:
             card.install(m)
             m.root("systemctl mask edidd-override; systemctl mask --now edidd")
         m.root(f"modprobe i2c-dev; modprobe testcard amdgpu={int(variant != 'testcard')}; udevadm settle")
-        if variant == "lockdown":
-            m.root("echo integrity >/sys/kernel/security/lockdown")
+        edidctl = "edidctl"
+        if variant == "no-debugfs":
+            # Lockdown would also close the files through which monitors are plugged in.
+            edidctl = "unshare -m sh -c 'umount -l /sys/kernel/debug; exec edidctl \"$@\"' -"
         else:
             m.root("systemd-run --unit kiosk bash -c 'exec sleep infinity 3<>/dev/dri/card0'")
         m.root("edidctl probe")
         assert lines
         for line in lines:
             action, expected = (part.strip() for part in line.split("=>"))
-            act(m, action)
-            shown = m.root(f"edidctl override restore 2>/run/restored; {DESCRIBE}")
+            act(m, action, edidctl)
+            shown = m.root(f"{edidctl} override restore 2>/run/restored; {DESCRIBE}")
             assert shown == expected, f"after `{action}` the kernel shows\n{shown}\nand the fake\n{expected}"
 
     check.__name__ = f"the kernel follows the fake one through the sequence {title}"

@@ -20,8 +20,7 @@ fn describe(kernel: &Kernel) -> String {
     connectors.sort_by_key(|connector| &connector.name);
     let words = connectors.iter().map(|it| {
         let shown = if it.is_connected { name_of(&it.edid) } else { "-" };
-        let force = if kernel.setup.has_debugfs { it.force.word() } else { "detect" };
-        format!("{}={shown}/{force}", it.name.short()).replace("/detect", "")
+        format!("{}={shown}/{}", it.name.short(), it.force.word()).replace("/detect", "")
     });
     words.collect::<Vec<_>>().join(" ")
 }
@@ -60,7 +59,7 @@ fn the_guest_has_the_sequences_of_this_fake_kernel() {
         "# The fake kernel's test writes this file when UPDATE_SEQUENCES is set.\n".into(),
         transcript("testcard", setup(false, true, User::Kiosk), 1),
         transcript("amdgpu", setup(true, true, User::Kiosk), 2),
-        transcript("lockdown", setup(true, false, User::Nobody), 3),
+        transcript("no-debugfs", setup(true, false, User::Nobody), 3),
     ];
     if std::env::var_os("UPDATE_SEQUENCES").is_some() {
         std::fs::write(FILE, text.concat()).unwrap();

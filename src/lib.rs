@@ -39,9 +39,13 @@ mod ctl;
 #[cfg(feature = "programs")]
 mod daemon;
 #[cfg(feature = "programs")]
+mod diagnosis;
+#[cfg(feature = "programs")]
 mod drm;
 #[cfg(feature = "programs")]
 mod help;
+#[cfg(feature = "programs")]
+mod model;
 #[cfg(feature = "programs")]
 mod report;
 #[cfg(feature = "programs")]

@@ -39,6 +39,11 @@ impl Decoded {
         self.warnings.iter().find(|warning| warning.kind() == WarningKind::FailedRead)
     }
 
+    /// The warning that speaks against the text from which these bytes were read.
+    pub fn paste_warning(&self) -> Option<&Warning> {
+        self.warnings.first().filter(|warning| warning.kind() == WarningKind::DamagedPaste)
+    }
+
     /// All that the bytes say. This is cheap, so it is not kept.
     pub fn edid(&self) -> Edid<'_> {
         Edid::parse(&self.bytes).expect("these bytes were parsed before")

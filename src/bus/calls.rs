@@ -9,9 +9,11 @@ use zbus::{DynamicType, Message};
 use super::interfaces::{self, Interface};
 use super::members::{INTROSPECTABLE, METHODS, Method, PEER};
 use super::{OBJECT_MANAGER, PROPERTIES, ROOT, element, introspect, path};
+use crate::drm::sysfs;
 use crate::edid;
+use crate::model::{Connector, State};
 use crate::report::{self, Decoded};
-use crate::service::{Connector, Names, SelectError, State, select};
+use crate::service::{Names, SelectError, select};
 
 /// The system bus drops a sender whose message passes 32 MiB, and crafted EDIDs can get there.
 const MAX_REPLY: usize = 16 << 20;
@@ -216,7 +218,7 @@ impl<'a> Object<'a> {
                 Self::Connector(connector @ Connector { decoded: Some(decoded), .. }),
             ) => returning(call, &json(Some(connector), decoded)?),
             (Method::IsLit, Self::Connector(connector)) => {
-                returning(call, &connector.name().is_lit())
+                returning(call, &sysfs::is_lit(connector.name()))
             }
             (
                 Method::GetManagedObjects | Method::GetMonitor | Method::IsLit | Method::GetDecoded,

@@ -11,9 +11,11 @@ use super::{
     Bus, CONNECTOR, DRIVER, Endpoint, Error, MANAGER, MONITOR, NAME, OBJECT_MANAGER, ROOT,
     broadcast, error_text, is_from, is_reply, path,
 };
-use crate::drm::{ConnectorName, Status};
+use crate::drm::sysfs;
+use crate::model::{
+    Connector, ConnectorInfo, ConnectorName, Disconnects, EdidSource, State, Status,
+};
 use crate::report::Decoded;
-use crate::service::{Connector, ConnectorInfo, Disconnects, EdidSource, State};
 use crate::text::printable;
 
 /// As in libdbus.
@@ -69,7 +71,7 @@ impl Client {
         reply
             .ok()
             .and_then(|reply| reply.body().deserialize().ok())
-            .unwrap_or_else(|| name.is_lit())
+            .unwrap_or_else(|| sysfs::is_lit(name))
     }
 
     /// Makes [`Client::next`] work. Call it before [`Client::state`], so that nothing is missed.

@@ -6,7 +6,7 @@ use zbus::ObjectPath;
 
 use super::property::{Property, Values, pick};
 use super::{CONNECTOR, MANAGER, MONITOR, monitor, path};
-use crate::service::{Connector, State};
+use crate::model::{Connector, State};
 
 static MANAGER_PROPERTIES: [Property<State>; 3] = [
     ("Version", |_| env!("CARGO_PKG_VERSION").into()),

@@ -22,11 +22,11 @@ use std::num::NonZeroUsize;
 use zbus::message::{Flags, Type};
 use zbus::{Address, Message, MessageStream, ObjectPath};
 
+use crate::model::ConnectorName;
+
 pub use calls::{Answer, answer, refuse_rescan, reply};
 pub use connection::{Connection, Incoming};
 pub use signals::signals;
-
-use crate::drm::ConnectorName;
 
 pub const NAME: &str = "org.edidd.Edid1";
 const ROOT: &str = "/org/edidd/Edid1";

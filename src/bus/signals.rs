@@ -5,7 +5,8 @@ use zbus::{Message, ObjectPath, Result};
 use super::interfaces::{Interface, with_values};
 use super::property::Values;
 use super::{MANAGER, MONITOR, OBJECT_MANAGER, PROPERTIES, ROOT, path};
-use crate::service::{self, Change, Connector, State};
+use crate::model::{Connector, State};
+use crate::service::{self, Change};
 
 /// The signals for `changes`, which led to `state`: those of each connector, then the manager's,
 /// and `MonitorChanged` last, so that a client that mirrors the rest is up to date when it arrives.

@@ -2,7 +2,6 @@
 
 pub mod args;
 mod commands;
-mod diagnosis;
 mod failure;
 mod output;
 mod targets;

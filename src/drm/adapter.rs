@@ -5,7 +5,8 @@ use std::ffi::OsStr;
 use std::fs;
 use std::path::Path;
 
-use super::ConnectorName;
+use super::sysfs;
+use crate::model::ConnectorName;
 
 /// Adapters that lead to no monitor, even when a connector links to them.
 const DENIED: [&str; 8] = [
@@ -31,9 +32,9 @@ impl Adapter {
     /// The connector's own child, which is DisplayPort's AUX channel, and then its `ddc` link.
     /// Behind a passive adapter AUX fails, and amdgpu and radeon reach the monitor by the link.
     pub fn all_of(connector: &ConnectorName) -> Vec<Self> {
-        let children = fs::read_dir(connector.path("")).into_iter().flatten().flatten();
+        let children = fs::read_dir(sysfs::path(connector, "")).into_iter().flatten().flatten();
         let own = children.filter_map(|child| Self::at(&child.path(), &child.file_name()));
-        let link = connector.path("ddc");
+        let link = sysfs::path(connector, "ddc");
         let linked = fs::read_link(&link).ok().and_then(|to| Self::at(&link, to.file_name()?));
         let mut adapters: Vec<_> = own.take(1).chain(linked).collect();
         // i915 links the AUX channel.

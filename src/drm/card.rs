@@ -1,8 +1,11 @@
 //! One reading of all the connectors of a card.
 
+use std::collections::BTreeMap;
 use std::io;
+use std::sync::Arc;
 
-use super::{ConnectorName, Device, DriverQuirks, EdidFirmware, Status};
+use super::{Adapter, Device, EdidFirmware, sysfs};
+use crate::model::{ConnectorName, Status};
 
 /// What sysfs held for a connector.
 pub struct Reading {
@@ -12,6 +15,15 @@ pub struct Reading {
     pub edid: io::Result<Vec<u8>>,
     /// Whether `drm.edid_firmware` names a file for it.
     pub is_overridden: bool,
+    pub wiring: Arc<Wiring>,
+}
+
+/// The facts about a connector that a hotplug does not change.
+#[derive(Default)]
+pub struct Wiring {
+    pub adapters: Vec<Adapter>,
+    pub connector_id: u32,
+    pub is_mst: bool,
 }
 
 pub struct CardReading {
@@ -22,22 +34,27 @@ pub struct CardReading {
 /// Reads one card, again and again.
 pub struct CardReader {
     card: String,
-    /// Its device is looked up again when these change.
-    names: Vec<ConnectorName>,
+    /// The device is looked up again whenever a connector comes or goes.
     device: Device,
+    wirings: BTreeMap<ConnectorName, Arc<Wiring>>,
 }
 
 impl CardReader {
     pub fn new(card: &str) -> Self {
-        Self { card: card.to_owned(), names: Vec::new(), device: Device::default() }
+        Self { card: card.to_owned(), device: Device::default(), wirings: BTreeMap::new() }
     }
 
     /// Blocks while the card is probed, since a read of `edid` needs the lock that a probe holds.
-    pub fn read(&mut self) -> io::Result<CardReading> {
-        let mut names = super::connectors()?;
+    /// With `is_urgent`, a signal is waiting for the result, so the known wirings are reused.
+    pub fn read(&mut self, is_urgent: bool) -> io::Result<CardReading> {
+        let mut names = sysfs::connectors()?;
         names.retain(|name| name.card() == self.card);
-        if names != self.names {
-            (self.device, self.names) = (Device::of_card(&self.card), names.clone());
+        names.sort();
+        if !names.iter().eq(self.wirings.keys()) {
+            self.device = Device::of_card(&self.card);
+            self.wirings.clear();
+        } else if !is_urgent {
+            self.wirings.clear();
         }
         let firmware = EdidFirmware::read();
         let connectors =
@@ -45,21 +62,36 @@ impl CardReader {
         Ok(CardReading { device: self.device.clone(), connectors })
     }
 
-    /// Gives nothing once the connector is gone.
-    fn read_connector(&self, name: ConnectorName, firmware: &EdidFirmware) -> Option<Reading> {
-        let mut status = name.read_status().ok()?;
+    /// Returns `None` once the connector is gone.
+    fn read_connector(&mut self, name: ConnectorName, firmware: &EdidFirmware) -> Option<Reading> {
+        let mut status = sysfs::read_status(&name).ok()?;
         // At a hotplug on any port, some drivers mark a forced port that is empty as disconnected.
         // It keeps its force and its EDID, and the next probe shows it as connected again.
         if status == Status::Disconnected
             && firmware.forces_on(&name)
-            && name.read_edid().is_ok_and(|edid| !edid.is_empty())
+            && sysfs::read_edid(&name).is_ok_and(|edid| !edid.is_empty())
         {
             status = Status::Connected;
         }
         // i915 keeps the old EDID after an unplug.
-        let is_empty = status == Status::Disconnected
-            && !DriverQuirks::of(&self.device.driver, &name).status_lags;
-        let edid = if is_empty { Ok(Vec::new()) } else { name.read_edid() };
-        Some(Reading { is_overridden: firmware.file_for(&name).is_some(), name, status, edid })
+        let is_empty =
+            status == Status::Disconnected && !name.quirks(&self.device.driver).status_lags;
+        let edid = if is_empty { Ok(Vec::new()) } else { sysfs::read_edid(&name) };
+        // A connector's link to its bus can appear after the connector does.
+        let needs_bus = !is_empty && edid.as_ref().is_ok_and(Vec::is_empty);
+        let known =
+            self.wirings.get(&name).filter(|wiring| !needs_bus || !wiring.adapters.is_empty());
+        let wiring = known.cloned().unwrap_or_else(|| {
+            let (adapters, connector_id) = (Adapter::all_of(&name), sysfs::read_id(&name));
+            Arc::new(Wiring { adapters, connector_id, is_mst: sysfs::is_mst(&name) })
+        });
+        self.wirings.insert(name.clone(), Arc::clone(&wiring));
+        Some(Reading {
+            is_overridden: firmware.file_for(&name).is_some(),
+            name,
+            status,
+            edid,
+            wiring,
+        })
     }
 }

@@ -12,8 +12,10 @@ use i2cdev::core::{I2CMessage, I2CTransfer};
 use i2cdev::linux::{LinuxI2CBus, LinuxI2CMessage};
 use rustix::io::Errno;
 
-use super::{Adapter, ConnectorName};
+use super::{Adapter, sysfs};
 use crate::edid::framing::{self, BLOCK_LEN};
+use crate::model::ConnectorName;
+pub use crate::model::DdcError as Error;
 use crate::text::printable;
 
 /// Enough for 256 blocks at 100 kHz.
@@ -30,75 +32,27 @@ const EDID_ADDRESS: u16 = 0x50;
 
 type Block = [u8; BLOCK_LEN];
 
-/// Why DDC gave no EDID, and the way out. Most hold the bus's node.
-#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
-pub enum Error {
-    #[error(
-        "no I²C bus is linked to this connector, as with MST docks and NVIDIA's driver (let a compositor probe it, or supply an EDID with `edidctl override`)"
-    )]
-    NoBus,
-    #[error(
-        "refusing to use {0}: the adapter \"{1}\" is on the deny list, since it is no display's bus (supply an EDID with `edidctl override`)"
-    )]
-    Denied(String, String),
-    #[error("the GPU is suspended, and is not woken for an I²C read (rescan while it is in use)")]
-    Asleep,
-    #[error("cannot open {0}: no such file (load the i2c-dev module)")]
-    NoNode(String),
-    #[error(
-        "cannot open {0}: permission denied (install edidd's udev rule, or join the i2c group)"
-    )]
-    Permission(String),
-    #[error("{0} is locked by another program, such as ddcutil (rescan when it is done)")]
-    Locked(String),
-    #[error("no monitor answers at 0x50 on {0} (check the cable, and that the monitor is on)")]
-    NoAck(String),
-    #[error("{0} gives different bytes at each read (try a shorter or better cable)")]
-    Noise(String),
-    #[error("{0} timed out (replug the monitor, or try another cable)")]
-    Timeout(String),
-    #[error("cannot read {0}: {1} (check the cable)")]
-    Io(String, String),
-    #[error("on {0}, {1} (try another cable, or supply an EDID with `edidctl override`)")]
-    NoEdid(String, crate::edid::Error),
-}
-
-impl Error {
-    /// Whether this is how some adapter reports a bus with no monitor on it.
-    pub fn is_no_answer(&self) -> bool {
-        matches!(self, Self::NoAck(_) | Self::Timeout(_) | Self::Io(..))
-    }
-
-    /// Of the failures of a connector's buses, the one to report. Silence says the least.
-    pub fn most_informative(failures: Vec<Self>) -> Self {
-        failures.into_iter().min_by_key(Self::is_no_answer).unwrap_or(Self::NoBus)
-    }
-
-    fn from_io(node: &str, error: io::Error) -> Self {
-        let node = node.to_owned();
-        match Errno::from_io_error(&error) {
-            Some(Errno::NOENT) => Self::NoNode(node),
-            Some(Errno::ACCESS | Errno::PERM) => Self::Permission(node),
-            // Adapters differ in how they report an address that is not acknowledged.
-            Some(Errno::NXIO | Errno::REMOTEIO) => Self::NoAck(node),
-            Some(Errno::TIMEDOUT) => Self::Timeout(node),
-            _ => Self::Io(node, error.to_string()),
-        }
+fn from_io(node: &str, error: io::Error) -> Error {
+    let node = node.to_owned();
+    match Errno::from_io_error(&error) {
+        Some(Errno::NOENT) => Error::NoNode(node),
+        Some(Errno::ACCESS | Errno::PERM) => Error::Permission(node),
+        // Adapters differ in how they report an address that is not acknowledged.
+        Some(Errno::NXIO | Errno::REMOTEIO) => Error::NoAck(node),
+        Some(Errno::TIMEDOUT) => Error::Timeout(node),
+        _ => Error::Io(node, error.to_string()),
     }
 }
 
-/// The nodes of the connector's buses that may be used now, in the order to try them: one at least.
-pub fn nodes(connector: &ConnectorName) -> Result<Vec<String>, Error> {
+/// The nodes of those buses that may be used, in the order to try them. There is at least one.
+pub fn nodes(adapters: &[Adapter]) -> Result<Vec<String>, Error> {
     let (denied, allowed): (Vec<_>, Vec<_>) =
-        Adapter::all_of(connector).into_iter().partition(Adapter::is_denied);
+        adapters.iter().cloned().partition(Adapter::is_denied);
     if allowed.is_empty() {
         let refusal = |Adapter { node, name }| {
             Error::Denied(node, printable(&name.unwrap_or_default()).into())
         };
         return Err(denied.into_iter().next().map_or(Error::NoBus, refusal));
-    }
-    if connector.is_gpu_asleep() {
-        return Err(Error::Asleep);
     }
     Ok(allowed.into_iter().map(|adapter| adapter.node).collect())
 }
@@ -106,10 +60,10 @@ pub fn nodes(connector: &ConnectorName) -> Result<Vec<String>, Error> {
 /// Tries a connector's buses in turn, here and now. A read that hangs is left behind on its thread.
 pub fn read_connector(connector: &ConnectorName) -> Result<Vec<u8>, Error> {
     let mut failures = Vec::new();
-    for node in nodes(connector)? {
+    for node in nodes(&Adapter::all_of(connector))? {
         let (sender, receiver) = std::sync::mpsc::channel();
-        let timeout = Error::Timeout(node.clone());
-        std::thread::spawn(move || sender.send(read(&node, ATTEMPTS)));
+        let (timeout, connector) = (Error::Timeout(node.clone()), connector.clone());
+        std::thread::spawn(move || sender.send(read(&connector, &node, ATTEMPTS)));
         match receiver.recv_timeout(DEADLINE).unwrap_or(Err(timeout)) {
             Ok(bytes) => return Ok(bytes),
             Err(failure) => failures.push(failure),
@@ -120,10 +74,13 @@ pub fn read_connector(connector: &ConnectorName) -> Result<Vec<u8>, Error> {
 
 /// Reads the announced blocks from a node that [`nodes`] gave, or those of them that can be reached.
 /// It gives up after so many `attempts` with no answer.
-pub fn read(node: &str, attempts: usize) -> Result<Vec<u8>, Error> {
+pub fn read(connector: &ConnectorName, node: &str, attempts: usize) -> Result<Vec<u8>, Error> {
+    if sysfs::is_gpu_asleep(connector) {
+        return Err(Error::Asleep);
+    }
     let deadline = Instant::now() + DEADLINE;
     let _lock = lock(node)?;
-    let bus = LinuxI2CBus::new(node).map_err(|error| Error::from_io(node, error.into()))?;
+    let bus = LinuxI2CBus::new(node).map_err(|error| from_io(node, error.into()))?;
     let mut reader = Reader { bus, node, deadline, attempts: Some(attempts) };
 
     let base = reader.block(0)?;
@@ -148,14 +105,14 @@ pub fn read(node: &str, attempts: usize) -> Result<Vec<u8>, Error> {
 
 /// Takes the `flock` that ddcutil holds while it talks.
 fn lock(node: &str) -> Result<File, Error> {
-    let file = File::open(node).map_err(|error| Error::from_io(node, error))?;
+    let file = File::open(node).map_err(|error| from_io(node, error))?;
     let deadline = Instant::now() + LOCK_WAIT;
     loop {
         match file.try_lock() {
             Ok(()) => return Ok(file),
             Err(TryLockError::WouldBlock) if Instant::now() < deadline => thread::sleep(LOCK_RETRY),
             Err(TryLockError::WouldBlock) => return Err(Error::Locked(node.to_owned())),
-            Err(TryLockError::Error(error)) => return Err(Error::from_io(node, error)),
+            Err(TryLockError::Error(error)) => return Err(from_io(node, error)),
         }
     }
 }
@@ -190,9 +147,9 @@ impl Reader<'_> {
                 Err(error)
                     if is_last_attempt || Errno::from_io_error(&error) == Some(Errno::NXIO) =>
                 {
-                    return Err(Error::from_io(self.node, error));
+                    return Err(from_io(self.node, error));
                 }
-                Err(error) if doubted.is_empty() => failure = Error::from_io(self.node, error),
+                Err(error) if doubted.is_empty() => failure = from_io(self.node, error),
                 Err(_) => {}
             }
         }

@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 use std::fs;
 
-use super::ConnectorName;
 use crate::edid::framing::{self, BLOCK_LEN, HEADER};
+use crate::model::ConnectorName;
 
 pub const PARAMETER: &str = "/sys/module/drm/parameters/edid_firmware";
 /// `edidctl override` puts this into the name of a file whose connector it also forces on. That is

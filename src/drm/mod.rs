@@ -10,15 +10,13 @@ mod device;
 mod events;
 mod filter;
 pub mod firmware;
-mod quirks;
-mod sysfs;
+pub mod sysfs;
 mod writes;
 
 pub use adapter::Adapter;
-pub use card::{CardReader, CardReading, Reading};
+pub use card::{CardReader, CardReading, Reading, Wiring};
 pub use device::Device;
 pub use events::{EventBatch, Events, Scope};
 pub use firmware::EdidFirmware;
-pub use quirks::DriverQuirks;
-pub use sysfs::{ConnectorName, Status, connectors};
+pub use sysfs::connectors;
 pub use writes::StatusWrites;

@@ -7,7 +7,8 @@ use inotify::{EventMask, Inotify, WatchDescriptor, WatchMask};
 use tokio::io::Interest;
 use tokio::io::unix::AsyncFd;
 
-use super::{ConnectorName, Scope};
+use super::{Scope, sysfs};
+use crate::model::ConnectorName;
 
 pub struct StatusWrites {
     inotify: AsyncFd<Inotify>,
@@ -31,7 +32,7 @@ impl StatusWrites {
         let old = std::mem::take(&mut self.watched);
         for name in super::connectors().unwrap_or_default() {
             // A write that the kernel refuses can still probe, and only its close is reported.
-            match watches.add(name.path(""), WatchMask::MODIFY | WatchMask::CLOSE_WRITE) {
+            match watches.add(sysfs::path(&name, ""), WatchMask::MODIFY | WatchMask::CLOSE_WRITE) {
                 Ok(watch) => drop(self.watched.insert(watch, name)),
                 Err(error) => tracing::debug!("{name}: cannot watch its status: {error}"),
             }

@@ -12,7 +12,7 @@ macro_rules! warning_kinds {
         }
 
         impl WarningKind {
-            pub(super) fn class(self) -> (&'static str, Severity) {
+            pub(crate) fn class(self) -> (&'static str, Severity) {
                 match self {
                     $(Self::$variant => ($code, Severity::$severity),)*
                 }

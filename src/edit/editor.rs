@@ -2,7 +2,7 @@
 
 use super::draft::Draft;
 use super::{Edited, Error, Link, NewMode};
-use crate::consumer::drivers::{DRIVERS, Driver};
+use crate::consumer::drivers::Abilities;
 use crate::edid::Edid;
 use crate::monitor::Monitor;
 
@@ -10,7 +10,7 @@ use crate::monitor::Monitor;
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Destination {
     pub link: Option<Link>,
-    pub driver: Option<&'static Driver>,
+    pub driver: Option<&'static Abilities>,
 }
 
 pub(super) struct Editor {
@@ -38,8 +38,8 @@ impl Editor {
     }
 
     /// The drivers that may come to read it.
-    pub fn drivers(&self) -> &'static [Driver] {
-        self.destination.driver.map_or(&DRIVERS[..], std::slice::from_ref)
+    pub fn drivers(&self) -> Vec<&'static Abilities> {
+        self.destination.driver.map_or_else(|| Abilities::all().collect(), |driver| vec![driver])
     }
 
     pub fn replace(&mut self, bytes: Vec<u8>) {

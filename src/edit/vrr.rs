@@ -3,7 +3,7 @@
 use super::draft::{DataBlock, Draft};
 use super::{Editor, Error, Link, encode, hdmi, limits, placement};
 use crate::consumer::Sink;
-use crate::consumer::drivers::DRIVERS;
+use crate::consumer::drivers::Abilities;
 use crate::edid::base::{Formula, tag};
 use crate::edid::cta::{Amd, HdmiForum};
 use crate::edid::displayid::{AdaptiveRange, AdaptiveSync, DynamicRange, TimingRange};
@@ -181,8 +181,7 @@ pub(super) fn drop(editor: &mut Editor) -> Result<(), Error> {
         editor.link().map_or(has_claim_in_limits(&monitor), |link| link == Link::DisplayPort);
     let is_found = |editor: &Editor| {
         is_displayport
-            && DRIVERS
-                .iter()
+            && Abilities::all()
                 .any(|driver| driver.vrr_range_hz(&editor.edid(), Link::DisplayPort).is_some())
     };
     if monitor.vrr.is_empty() && !is_found(editor) {

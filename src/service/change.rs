@@ -1,6 +1,6 @@
 //! The difference between two states. The daemon signals it, and `edidctl watch` prints it.
 
-use super::{Connector, State};
+use crate::model::{Connector, State};
 
 /// A connector that came, went or differs. One side at least is present.
 #[derive(Debug, Clone, PartialEq)]

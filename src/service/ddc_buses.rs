@@ -7,7 +7,8 @@ use std::time::{Duration, Instant};
 
 use tokio::sync::mpsc::{UnboundedReceiver, UnboundedSender, unbounded_channel};
 
-use crate::drm::{ConnectorName, Scope, ddc};
+use crate::drm::{Scope, ddc};
+use crate::model::ConnectorName;
 
 /// The least time between two reads of a bus that callers cause.
 const CALLER_GAP: Duration = Duration::from_secs(1);
@@ -99,9 +100,9 @@ impl DdcBuses {
             Some(unanswered) if unanswered.attempts < MAX_ATTEMPTS || for_caller => 1,
             Some(unanswered) => return Err(unanswered.error.clone()),
         };
-        let (sender, thread_node) = (self.sender.clone(), node.to_owned());
+        let (sender, name, thread_node) = (self.sender.clone(), connector.clone(), node.to_owned());
         let read = move || {
-            let result = ddc::read(&thread_node, attempts);
+            let result = ddc::read(&name, &thread_node, attempts);
             // Nobody listens once the program is ending.
             sender.send(Finished { node: thread_node, attempts, result }).ok();
         };

@@ -5,7 +5,8 @@ use std::time::{Duration, Instant};
 use super::Ticket;
 use super::ddc_buses::DdcBuses;
 use super::scanner::Causes;
-use crate::drm::{ConnectorName, ddc};
+use crate::drm::{Adapter, ddc};
+use crate::model::ConnectorName;
 
 /// How long a change waits for a DDC read, so that it is signalled once and whole.
 const HOLD: Duration = Duration::from_millis(900);
@@ -99,7 +100,13 @@ impl DdcRead {
         }
     }
 
-    pub fn start_read(&mut self, name: &ConnectorName, buses: &mut DdcBuses, now: Instant) {
+    pub fn start_read(
+        &mut self,
+        name: &ConnectorName,
+        adapters: &[Adapter],
+        buses: &mut DdcBuses,
+        now: Instant,
+    ) {
         self.delayed_until.take_if(|until| *until <= now);
         let by_caller = match self.phase {
             _ if self.delayed_until.is_some() => return,
@@ -107,7 +114,7 @@ impl DdcRead {
             Phase::Due => false,
             _ => return,
         };
-        let nodes = match ddc::nodes(name) {
+        let nodes = match ddc::nodes(adapters) {
             Ok(nodes) => nodes,
             Err(error) => return self.keep(Err(error)),
         };

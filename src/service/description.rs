@@ -1,8 +1,8 @@
 //! The description by which sway, kanshi, niri and Hyprland know a monitor: its make, model and
 //! serial as libdisplay-info gives them, joined by spaces.
 
-use super::Connector;
 use crate::edid::Edid;
+use crate::model::Connector;
 
 const NAME: u8 = 0xfc;
 const SERIAL: u8 = 0xff;

@@ -1,35 +1,13 @@
-//! How often a connector has lost its monitor, and when.
+//! The clock and the memory behind the counts of disconnects.
 
 use std::collections::VecDeque;
-use std::time::{Duration, SystemTime, UNIX_EPOCH};
+use std::time::{SystemTime, UNIX_EPOCH};
 
-const MAX_TIMES: usize = 8;
+use crate::model::Disconnects;
+
 const MAX_GONE: usize = 64;
 
-#[derive(Debug, Clone, Default, PartialEq, Eq)]
-pub struct Disconnects {
-    pub count: u32,
-    /// The latest ones, oldest first, in microseconds since 1970.
-    pub times_us: Vec<u64>,
-}
-
-impl Disconnects {
-    pub(super) fn add_one(&mut self) {
-        self.count = self.count.saturating_add(1);
-        if self.times_us.len() == MAX_TIMES {
-            self.times_us.remove(0);
-        }
-        self.times_us.push(now_us());
-    }
-
-    /// How many of the latest ones are no older than this.
-    pub fn within(&self, age: Duration) -> usize {
-        let since = now_us().saturating_sub(age.as_micros() as u64);
-        self.times_us.iter().filter(|&&time| time >= since).count()
-    }
-}
-
-fn now_us() -> u64 {
+pub fn now_us() -> u64 {
     SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default().as_micros() as u64
 }
 

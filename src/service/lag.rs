@@ -3,7 +3,8 @@
 
 use std::time::Duration;
 
-use crate::drm::{DriverQuirks, Status};
+use crate::consumer::drivers::Quirks;
+use crate::model::Status;
 
 /// The time that a compositor gets to probe, after which the EDID is read over DDC.
 pub(super) const PATIENCE: Duration = Duration::from_secs(1);
@@ -21,7 +22,7 @@ pub(super) enum Lag {
 
 impl Lag {
     /// The lag after a scan that found `status`, and `edid` changed from `was`.
-    pub fn next(&self, quirks: DriverQuirks, status: Status, was: &[u8], edid: &[u8]) -> Self {
+    pub fn next(&self, quirks: Quirks, status: Status, was: &[u8], edid: &[u8]) -> Self {
         match (status, self) {
             _ if !quirks.status_lags || quirks.edid_lags => Self::None,
             (Status::Disconnected, Self::Arrived(_)) | (Status::Connected, Self::Left(_))

@@ -13,7 +13,6 @@ mod follow_up;
 mod lag;
 mod scanner;
 mod select;
-mod state;
 mod tracker;
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -21,11 +20,11 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 pub use change::{Change, Event, compare, events};
-pub use disconnects::Disconnects;
+pub use disconnects::now_us;
 pub use select::{Names, SelectError, candidates, select};
-pub use state::{Connector, ConnectorInfo, EdidSource, State};
 
-use crate::drm::{self, CardReading, ConnectorName, Device, Scope};
+use crate::drm::{self, CardReading, Device, Reading, Scope};
+use crate::model::{Connector, ConnectorInfo, ConnectorName, State, mark_twins};
 use cache::Cache;
 use ddc_buses::DdcBuses;
 use disconnects::GonePorts;
@@ -193,7 +192,7 @@ impl Service {
         if self.end_grace_of_moved(&state, now) {
             state = self.decide(now);
         }
-        state::mark_twins(&mut state);
+        mark_twins(&mut state);
         let changes = compare(&self.published, &state);
         self.published = state;
         changes
@@ -221,7 +220,7 @@ impl Service {
     fn decide(&mut self, now: Instant) -> State {
         let mut state = State::new();
         for (name, tracker) in &mut self.trackers {
-            tracker.ddc.start_read(name, &mut self.buses, now);
+            tracker.start_ddc_read(&mut self.buses, now);
             let old = self.published.get(name);
             if let Some(connector) = tracker.decide(old, self.options, &mut self.cache, now) {
                 state.insert(name.clone(), connector);
@@ -258,7 +257,8 @@ impl Service {
         for (_, tracker) in self.trackers.extract_if(.., |name, _| is_gone(name)) {
             self.gone.keep(tracker.info.port.clone(), tracker.end());
         }
-        let new = names().filter(|name| !self.trackers.contains_key(name)).collect();
+        let new =
+            reading.connectors.iter().filter(|it| !self.trackers.contains_key(&it.name)).collect();
         self.add(new, &reading.device);
         if causes.event && !reading.connectors.is_empty() {
             self.follow_ups.start(card, now);
@@ -271,12 +271,10 @@ impl Service {
     }
 
     /// Each new connector takes the lowest rank that is free among those of its place and type.
-    fn add(&mut self, mut names: Vec<&ConnectorName>, device: &Device) {
+    fn add(&mut self, mut new: Vec<&Reading>, device: &Device) {
         // A dock's port can get a lower number than one of the card's own, whose rank must hold.
-        names.sort_by_key(|&name| name.natural_key());
-        let (docked, own): (Vec<_>, Vec<_>) =
-            names.into_iter().partition(|name| name.kind() == "DP" && name.is_mst());
-        for name in own.into_iter().chain(docked) {
+        new.sort_by_key(|&it| (it.wiring.is_mst, it.name.natural_key()));
+        for Reading { name, .. } in new {
             let mut ports = (1..).map(|rank| format!("{}/{}-{rank}", device.location, name.kind()));
             let free =
                 ports.find(|port| self.trackers.values().all(|tracker| tracker.info.port != *port));

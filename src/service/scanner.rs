@@ -48,8 +48,8 @@ pub(super) struct Scan {
 
 #[derive(Default)]
 struct Card {
-    /// Each message has its thread scan once.
-    thread: Option<UnboundedSender<()>>,
+    /// Each message has its thread scan once, and says whether that is urgent.
+    thread: Option<UnboundedSender<bool>>,
     running: Option<Causes>,
     /// The result of the running scan, while it waits for other cards.
     finished: Option<Scan>,
@@ -67,22 +67,23 @@ impl Card {
             return;
         }
         self.thread = self.thread.take().or_else(|| spawn(name, results.clone()).ok());
+        let is_urgent = self.running == Some(Causes::EVENT);
         // A machine that is out of threads is still served, though with pauses.
-        if self.thread.as_ref().is_none_or(|thread| thread.send(()).is_err()) {
+        if self.thread.as_ref().is_none_or(|thread| thread.send(is_urgent).is_err()) {
             results
-                .send(Scan { card: name.to_owned(), reading: CardReader::new(name).read() })
+                .send(Scan { card: name.to_owned(), reading: CardReader::new(name).read(false) })
                 .ok();
         }
     }
 }
 
-fn spawn(card: &str, results: UnboundedSender<Scan>) -> io::Result<UnboundedSender<()>> {
+fn spawn(card: &str, results: UnboundedSender<Scan>) -> io::Result<UnboundedSender<bool>> {
     let ((sender, mut requests), card) = (unbounded_channel(), card.to_owned());
     thread::Builder::new().name(card.clone()).spawn(move || {
         let mut reader = CardReader::new(&card);
-        while requests.blocking_recv().is_some() {
+        while let Some(is_urgent) = requests.blocking_recv() {
             // Nobody listens once the program is ending.
-            results.send(Scan { card: card.clone(), reading: reader.read() }).ok();
+            results.send(Scan { card: card.clone(), reading: reader.read(is_urgent) }).ok();
         }
     })?;
     Ok(sender)

@@ -2,9 +2,9 @@
 
 use md5::{Digest, Md5};
 
-use super::{Connector, State, description};
-use crate::drm::ConnectorName;
+use super::description;
 use crate::edid::{Hex, implausible};
+use crate::model::{Connector, ConnectorName, Panel, State};
 use crate::text::printable;
 
 /// A selector is echoed in an error, and a caller may send megabytes.
@@ -109,16 +109,14 @@ pub fn select<'a>(
     selector: &str,
     names: Names,
 ) -> Result<&'a Connector, SelectError> {
-    let (mut found, empty): (Vec<_>, Vec<_>) =
+    let (found, empty): (Vec<_>, Vec<_>) =
         candidates(state, selector, names).into_iter().partition(|it| it.decoded.is_some());
-    found.sort_by_key(|connector| connector.tile().map(|tile| (tile.row, tile.column)));
 
     let echo = || printable(&selector.chars().take(MAX_ECHO).collect::<String>()).into_owned();
-    let is_one_panel = |first: &Connector| {
-        found[1..].iter().all(|other| other.is_other_tile_of(first) && !other.ambiguous)
-    };
+    if let Some(panel) = Panel::of_tiles(found.clone()) {
+        return Ok(panel.tiles[0]);
+    }
     match (found.first(), empty.first()) {
-        (Some(first), _) if is_one_panel(first) => Ok(first),
         (Some(_), _) => {
             let names: Vec<_> =
                 found.iter().map(|one| format!("{} ({})", one.name(), one.info.port)).collect();

@@ -4,24 +4,26 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::cache::Cache;
+use super::ddc_buses::DdcBuses;
 use super::ddc_read::DdcRead;
+use super::disconnects::now_us;
 use super::lag::{self, Lag};
 use super::scanner::Causes;
-use super::{Connector, ConnectorInfo, Disconnects, EdidSource, I2cMode, Options};
-use crate::drm::{Adapter, DriverQuirks, Reading, Status, ddc};
+use super::{I2cMode, Options};
+use crate::consumer::drivers::Quirks;
+use crate::drm::{Adapter, Reading, Wiring, ddc};
 use crate::edid::framing;
+use crate::model::{Connector, ConnectorInfo, Disconnects, EdidSource, Status};
 
 pub(super) struct Tracker {
     pub info: Arc<ConnectorInfo>,
-    quirks: DriverQuirks,
+    quirks: Quirks,
     status: Status,
     sysfs: Result<Vec<u8>, String>,
     lag: Lag,
     overridden: bool,
-    /// Looked up at the first scan, and again at each that no event waits for.
-    i2c_bus: Option<String>,
-    /// Looked up along with the bus.
-    connector_id: u32,
+    /// This is `None` until the first scan.
+    wiring: Option<Arc<Wiring>>,
     pub ddc: DdcRead,
     grace_until: Option<Instant>,
     /// The id of the monitor that is really there, whatever the grace time keeps published.
@@ -38,8 +40,7 @@ impl Tracker {
             sysfs: Ok(Vec::new()),
             lag: Lag::None,
             overridden: false,
-            i2c_bus: None,
-            connector_id: 0,
+            wiring: None,
             ddc: DdcRead::default(),
             grace_until: None,
             monitor_id: None,
@@ -57,19 +58,18 @@ impl Tracker {
         if self.monitor_id.as_deref() != id
             && std::mem::replace(&mut self.monitor_id, id.map(Into::into)).is_some()
         {
-            self.disconnects.add_one();
+            self.disconnects.add_one(now_us());
         }
     }
 
     /// Takes what sysfs held, and schedules the DDC read.
     pub fn update(
         &mut self,
-        Reading { status, edid, is_overridden, .. }: Reading,
+        Reading { status, edid, is_overridden, wiring, .. }: Reading,
         causes: Causes,
         i2c: I2cMode,
         now: Instant,
     ) {
-        let name = &self.info.name;
         let sysfs = match status {
             Status::Unknown
                 if self.quirks.fills_empty_heads && !self.info.is_first_of_its_kind() =>
@@ -78,13 +78,7 @@ impl Tracker {
             }
             _ => edid.map_err(|error| error.to_string()),
         };
-        let is_first = self.i2c_bus.is_none();
-        // A connector's `add` event can come before its link to the bus.
-        if is_first || causes != Causes::EVENT {
-            let first = Adapter::all_of(name).into_iter().next();
-            self.i2c_bus = Some(first.map(|adapter| adapter.node).unwrap_or_default());
-            self.connector_id = name.read_id();
-        }
+        let is_first = self.wiring.replace(wiring).is_none();
         let was = std::mem::replace(&mut self.sysfs, sysfs);
         self.status = status;
         self.overridden = is_overridden;
@@ -111,6 +105,16 @@ impl Tracker {
         }
         self.ddc.is_occupied = self.may_be_stale() || self.lag.has_arrived();
         self.ddc.plan(causes, now);
+    }
+
+    fn adapters(&self) -> &[Adapter] {
+        self.wiring.as_ref().map_or(&[], |wiring| &wiring.adapters)
+    }
+
+    pub fn start_ddc_read(&mut self, buses: &mut DdcBuses, now: Instant) {
+        if let Some(wiring) = &self.wiring {
+            self.ddc.start_read(&self.info.name, &wiring.adapters, buses, now);
+        }
     }
 
     fn sysfs_bytes(&self) -> &[u8] {
@@ -190,10 +194,15 @@ impl Tracker {
         self.note_monitor(decoded.as_ref().map(|decoded| &*decoded.monitor.id));
         let new = Connector {
             info: Arc::clone(&self.info),
-            connector_id: self.connector_id,
+            connector_id: self.wiring.as_ref().map_or(0, |wiring| wiring.connector_id),
             status: self.status,
             source: if decoded.is_some() { source } else { EdidSource::None },
-            i2c_bus: self.ddc.node().or(self.i2c_bus.as_ref()).cloned().unwrap_or_default(),
+            i2c_bus: self
+                .ddc
+                .node()
+                .or(self.adapters().first().map(|it| &it.node))
+                .cloned()
+                .unwrap_or_default(),
             error: if decoded.is_some() { String::new() } else { self.error(options.i2c) },
             overridden: self.overridden,
             disconnects: self.disconnects.clone(),

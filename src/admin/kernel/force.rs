@@ -1,66 +1,39 @@
-//! A state that an administrator has forced on a connector. Sysfs hides it.
+//! Finds a connector's force, which sysfs hides.
 
 use std::fs;
 
-use crate::drm::ConnectorName;
+use crate::model::{ConnectorName, Force};
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Force {
-    None,
-    On,
-    OnDigital,
-    Off,
+pub fn in_debugfs(connector: &ConnectorName) -> Option<Force> {
+    match fs::read_to_string(super::debug_file(connector, "force")).ok()?.trim() {
+        "unspecified" => Some(Force::None),
+        "on" => Some(Force::On),
+        "digital" => Some(Force::OnDigital),
+        "off" => Some(Force::Off),
+        _ => None,
+    }
 }
 
-impl Force {
-    /// The word that sets it when written to `status`.
-    pub fn word(self) -> &'static str {
-        match self {
-            Self::None => "detect",
-            Self::On => "on",
-            Self::OnDigital => "on-digital",
-            Self::Off => "off",
-        }
-    }
+/// The force that `video=` on the kernel's command line gave the connector.
+pub fn at_boot(connector: &ConnectorName) -> Option<Force> {
+    of_options(&super::boot_options("video="), connector.short())
+}
 
-    pub fn of_word(word: &str) -> Option<Self> {
-        [Self::None, Self::On, Self::OnDigital, Self::Off]
-            .into_iter()
-            .find(|force| force.word() == word)
+/// An option is `NAME:1920x1080@60e,rotate=90` or `NAME:e`. One with no name is for every
+/// connector that has none of its own.
+fn of_options(options: &[String], name: &str) -> Option<Force> {
+    let own = options.iter().rev().find_map(|option| option.strip_prefix(name)?.strip_prefix(':'));
+    let common = || options.iter().map(String::as_str).rfind(|option| !option.contains(':'));
+    let mode = own.or_else(common)?.split(',').next()?;
+    if mode.len() > 1 && !mode.starts_with(|c: char| c.is_ascii_digit()) {
+        return None;
     }
-
-    pub fn in_debugfs(connector: &ConnectorName) -> Option<Self> {
-        match fs::read_to_string(super::debug_file(connector, "force")).ok()?.trim() {
-            "unspecified" => Some(Self::None),
-            "on" => Some(Self::On),
-            "digital" => Some(Self::OnDigital),
-            "off" => Some(Self::Off),
-            _ => None,
-        }
-    }
-
-    /// The force that `video=` on the kernel's command line gave the connector.
-    pub fn at_boot(connector: &ConnectorName) -> Option<Self> {
-        Self::of_options(&super::boot_options("video="), connector.short())
-    }
-
-    /// An option is `NAME:1920x1080@60e,rotate=90` or `NAME:e`. One with no name is for every
-    /// connector that has none of its own.
-    fn of_options(options: &[String], name: &str) -> Option<Self> {
-        let own =
-            options.iter().rev().find_map(|option| option.strip_prefix(name)?.strip_prefix(':'));
-        let common = || options.iter().map(String::as_str).rfind(|option| !option.contains(':'));
-        let mode = own.or_else(common)?.split(',').next()?;
-        if mode.len() > 1 && !mode.starts_with(|c: char| c.is_ascii_digit()) {
-            return None;
-        }
-        mode.chars().find_map(|flag| match flag {
-            'e' => Some(Self::On),
-            'D' => Some(Self::OnDigital),
-            'd' => Some(Self::Off),
-            _ => None,
-        })
-    }
+    mode.chars().find_map(|flag| match flag {
+        'e' => Some(Force::On),
+        'D' => Some(Force::OnDigital),
+        'd' => Some(Force::Off),
+        _ => None,
+    })
 }
 
 #[cfg(test)]
@@ -80,7 +53,7 @@ mod tests {
             ("DP-10:e eDP-1:d vesafb", None),
         ] {
             let options: Vec<_> = line.split(' ').map(str::to_owned).collect();
-            assert_eq!(Force::of_options(&options, "DP-1"), force, "{line}");
+            assert_eq!(of_options(&options, "DP-1"), force, "{line}");
         }
     }
 }

@@ -9,7 +9,7 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use crate::admin::Error;
-use crate::drm::ConnectorName;
+use crate::model::ConnectorName;
 
 /// Sysfs takes a value in one write, and makes no new file.
 pub fn write_sysfs(path: &Path, value: &[u8]) -> io::Result<()> {
@@ -30,12 +30,11 @@ pub fn announce(connector: &ConnectorName) -> Result<(), Error> {
         .map_err(|error| cannot_write(&path, error))
 }
 
-/// Whether the kernel is older than this major and minor version.
-pub fn is_before(version: [u32; 2]) -> bool {
-    let release = std::fs::read_to_string("/proc/sys/kernel/osrelease").unwrap_or_default();
-    let numbers: Vec<u32> =
-        release.split(['.', '-']).take(2).map_while(|number| number.parse().ok()).collect();
-    numbers.len() == 2 && numbers[..] < version[..]
+/// The kernel's major and minor version.
+pub fn version() -> Option<[u32; 2]> {
+    let release = std::fs::read_to_string("/proc/sys/kernel/osrelease").ok()?;
+    let mut numbers = release.trim().split(['.', '-']).map(|number| number.parse().ok());
+    Some([numbers.next()??, numbers.next()??])
 }
 
 pub fn cannot_write(path: &Path, error: io::Error) -> Error {

@@ -2,9 +2,9 @@
 
 use std::io;
 
-use super::force::Force;
 use crate::admin::Error;
-use crate::drm::ConnectorName;
+use crate::drm::sysfs;
+use crate::model::{ConnectorName, Force};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Probed {
@@ -20,7 +20,7 @@ pub fn probe(connector: &ConnectorName, force: Option<Force>) -> Result<Option<P
         Some(force) => Ok(Probed::No(force)),
         None => unless_forced(connector).map(|()| Probed::Yes),
     };
-    if connector.read_status().is_err() { Ok(None) } else { probed.map(Some) }
+    if sysfs::read_status(connector).is_err() { Ok(None) } else { probed.map(Some) }
 }
 
 /// `status_store` refuses a word that it does not know, yet probes if there is no force.
@@ -29,7 +29,7 @@ pub fn unless_forced(connector: &ConnectorName) -> Result<(), Error> {
 }
 
 fn write(connector: &ConnectorName, word: &str) -> Result<(), Error> {
-    let path = connector.path("status");
+    let path = sysfs::path(connector, "status");
     match super::write_sysfs(&path, word.as_bytes()) {
         Err(error) if error.kind() != io::ErrorKind::InvalidInput => {
             Err(super::cannot_write(&path, error))

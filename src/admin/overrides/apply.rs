@@ -9,9 +9,9 @@ use super::plan::{Desktop, Goal, Job, Outcome};
 use super::record::Override;
 use super::world::{Ddc, Method, Seen, World};
 use crate::admin::Error;
-use crate::admin::kernel::{self, force::Force};
+use crate::admin::kernel;
 use crate::consumer::drivers::Driver;
-use crate::drm::ConnectorName;
+use crate::model::{ConnectorName, Force};
 
 /// Returns the request for this EDID, or why the connector cannot take it. `world` must come from a
 /// look at the connector.
@@ -49,7 +49,7 @@ pub fn request(
 /// Why this override would harm the connector's driver.
 pub fn harm(seen: &Seen, edid: &[u8], enable: bool) -> Option<String> {
     let (len, driver) = (edid.len(), &seen.driver);
-    match Driver::of(driver).and_then(|driver| driver.max_edid_len) {
+    match Driver::of(driver).max_edid_len {
         Some(most) if len > most => Some(format!(
             "the EDID has {len} bytes, and more than {most} overrun a buffer in {driver}"
         )),

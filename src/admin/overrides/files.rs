@@ -5,8 +5,9 @@ use std::path::{Path, PathBuf};
 use sha2::{Digest, Sha256};
 
 use super::record::Override;
-use crate::drm::{ConnectorName, firmware};
+use crate::drm::firmware;
 use crate::edid::Hex;
+use crate::model::ConnectorName;
 
 /// Persistent overrides are stored here.
 pub const PERSISTENT: &str = "/etc/edidd/overrides";

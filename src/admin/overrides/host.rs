@@ -5,12 +5,13 @@ use std::path::{Path, PathBuf};
 
 use super::files::{self, OWN_FIRMWARE, PERSISTENT, RUNTIME};
 use super::parameters::{ENTRIES, LIST, Parameters, SEARCH_PATH};
-use super::plan::{Job, Outcome, Plan, Step, plan};
+use super::plan::{Job, Outcome, Plan, plan};
 use super::record::{Active, Override};
+use super::step::Step;
 use super::world::{Ddc, Seen, World};
 use crate::admin::Error;
-use crate::admin::kernel::force::Force;
-use crate::drm::{ConnectorName, EdidFirmware, firmware};
+use crate::drm::{EdidFirmware, firmware};
+use crate::model::{ConnectorName, Force};
 
 /// A kernel and its file systems. The tests have a fake one, with the habits of real drivers.
 pub trait Host {

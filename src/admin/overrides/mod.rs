@@ -16,6 +16,7 @@ mod round;
 pub mod service;
 #[cfg(test)]
 mod simulation;
+mod step;
 mod system;
 pub mod world;
 

@@ -3,8 +3,8 @@
 use std::path::PathBuf;
 
 use super::files::{self, OWN_FIRMWARE, USUAL_FIRMWARE};
-use super::plan::Step;
 use super::record::Active;
+use super::step::Step;
 use crate::drm::EdidFirmware;
 
 pub use crate::drm::firmware::PARAMETER as LIST;

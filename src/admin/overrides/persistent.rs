@@ -6,10 +6,10 @@
 use std::path::PathBuf;
 
 use super::files;
-use super::plan::Step;
 use super::record::Override;
+use super::step::Step;
 use super::world::{Seen, World};
-use crate::drm::ConnectorName;
+use crate::model::ConnectorName;
 
 /// The file does not say that it was made behind a dock, but then the card itself has no such port.
 pub fn follows_monitor(request: &Override, world: &World) -> bool {

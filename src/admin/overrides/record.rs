@@ -6,9 +6,9 @@ use std::path::{Path, PathBuf};
 
 use sha2::{Digest, Sha256};
 
-use crate::admin::kernel::force::Force;
-use crate::drm::{ConnectorName, firmware};
+use crate::drm::firmware;
 use crate::edid::Hex;
+use crate::model::{ConnectorName, Force};
 
 const FORMAT: &str = "1";
 

@@ -2,10 +2,11 @@
 
 use super::host::{Host, Looker, look, observe, perform_all, run};
 use super::persistent;
-use super::plan::{Desktop, Goal, Job, Step, publish};
+use super::plan::{Desktop, Goal, Job, publish};
 use super::record::{Active, Override};
+use super::step::Step;
 use crate::admin::Error;
-use crate::drm::ConnectorName;
+use crate::model::ConnectorName;
 
 /// What has been done so far. It is reported even if a later step fails.
 #[derive(Debug, Default)]

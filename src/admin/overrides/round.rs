@@ -6,7 +6,8 @@ use super::host::{Host, Looker, look, observe, run};
 use super::persistent;
 use super::plan::{Desktop, Goal, Job, restore};
 use crate::admin::Error;
-use crate::drm::{ConnectorName, Scope};
+use crate::drm::Scope;
+use crate::model::ConnectorName;
 
 /// Unloading, loading, and releasing the name of an earlier docking can each follow from another.
 const MAX_PASSES: usize = 3;

@@ -11,15 +11,16 @@ use std::time::{Duration, Instant};
 use super::files::{self, PERSISTENT, RUNTIME};
 use super::host::Host;
 use super::parameters::LIST;
-use super::plan::Step;
 use super::record::Active;
+use super::step::Step;
 use super::world::{Ddc, Method, Seen};
-use crate::admin::kernel::force::Force;
-use crate::admin::kernel::{self, cannot_write, debug_file, probe, users, write_sysfs};
+use crate::admin::kernel::{self, cannot_write, debug_file, force, probe, users, write_sysfs};
 use crate::admin::{Error, own_files};
-use crate::drm::{self, Adapter, ConnectorName, Status, ddc};
+use crate::consumer::drivers::Driver;
+use crate::drm::{self, Adapter, ddc, sysfs};
+use crate::model::{ConnectorInfo, ConnectorName, Force, Status};
 use crate::runtime::block_on;
-use crate::service::{ConnectorInfo, I2cMode, Service};
+use crate::service::{I2cMode, Service};
 
 /// The largest EDID takes half of this in a persistent override. A record holds two EDIDs.
 const MAX_PERSISTENT_LEN: u64 = 128 << 10;
@@ -94,7 +95,7 @@ impl Host for System {
             // It takes a NUL to clear a parameter: an empty write never arrives, and a newline stays.
             Step::Set(parameter, value) if value.is_empty() => set(parameter.as_ref(), b"\0")?,
             Step::Set(parameter, value) => set(parameter.as_ref(), value.as_bytes())?,
-            Step::Force(name, force) => set(&name.path("status"), force.word().as_bytes())?,
+            Step::Force(name, force) => set(&sysfs::path(name, "status"), force.word().as_bytes())?,
             Step::ProbeUnlessForced(name) => probe::unless_forced(name)?,
             Step::Hotplug(name, is_plugged) => {
                 // amdgpu copies 42 bytes whatever the length of the write. If they do not start
@@ -107,7 +108,7 @@ impl Host for System {
             Step::Pause => std::thread::sleep(PAUSE),
             Step::AwaitEnabled(name, enabled) => {
                 let deadline = Instant::now() + if *enabled { ON_PATIENCE } else { OFF_PATIENCE };
-                while name.is_enabled() == Some(!enabled) && Instant::now() < deadline {
+                while sysfs::is_enabled(name) == Some(!enabled) && Instant::now() < deadline {
                     std::thread::sleep(POLL_GAP);
                 }
             }
@@ -118,27 +119,27 @@ impl Host for System {
 
 /// Returns `None` if the connector has just gone.
 fn see(info: &ConnectorInfo, is_card_open: Option<bool>) -> Option<Seen> {
-    let (name, is_on_dock) = (&info.name, info.is_on_dock());
+    let (name, is_on_dock) = (&info.name, sysfs::is_on_dock(info));
     let can_hotplug =
         || OpenOptions::new().write(true).open(debug_file(name, "trigger_hotplug")).is_ok();
     Some(Seen {
         port: info.port.clone(),
         driver: info.driver.clone(),
         is_on_dock,
-        method: match info.driver.as_str() {
-            "amdgpu" if is_on_dock => Method::Docking,
-            "amdgpu" if !name.is_builtin() && can_hotplug() => Method::Hotplug,
-            "amdgpu" => Method::Force,
-            _ => Method::Probe,
+        method: match Driver::of(&info.driver).remembers_edid {
+            false => Method::Probe,
+            true if is_on_dock => Method::Docking,
+            true if !name.is_builtin() && can_hotplug() => Method::Hotplug,
+            true => Method::Force,
         },
-        is_connected: name.read_status().ok()? != Status::Disconnected,
-        edid: name.read_edid().unwrap_or_default(),
+        is_connected: sysfs::read_status(name).ok()? != Status::Disconnected,
+        edid: sysfs::read_edid(name).unwrap_or_default(),
         has_override_in_debugfs: fs::read(debug_file(name, "edid_override"))
             .is_ok_and(|bytes| !bytes.is_empty()),
         has_bus: !Adapter::all_of(name).is_empty(),
         status_lags: info.quirks().status_lags,
-        is_asleep: name.is_gpu_asleep(),
-        is_enabled: name.is_enabled(),
+        is_asleep: sysfs::is_gpu_asleep(name),
+        is_enabled: sysfs::is_enabled(name),
         is_card_open,
         ..see_force(name)
     })
@@ -147,14 +148,14 @@ fn see(info: &ConnectorInfo, is_card_open: Option<bool>) -> Option<Seen> {
 fn see_force(name: &ConnectorName) -> Seen {
     Seen {
         inode: inode(name),
-        force_in_debugfs: Force::in_debugfs(name),
-        force_at_boot: Force::at_boot(name),
+        force_in_debugfs: force::in_debugfs(name),
+        force_at_boot: force::at_boot(name),
         ..Seen::default()
     }
 }
 
 fn inode(name: &ConnectorName) -> Option<u64> {
-    Some(name.path("").metadata().ok()?.ino())
+    Some(sysfs::path(name, "").metadata().ok()?.ino())
 }
 
 /// The record of this boot's override on a connector. Any user may read it.

@@ -5,8 +5,8 @@ use std::path::PathBuf;
 
 use super::parameters::Parameters;
 use super::record::{Active, Override, Shown, State};
-use crate::admin::kernel::force::Force;
-use crate::drm::{ConnectorName, firmware};
+use crate::drm::firmware;
+use crate::model::{ConnectorName, Force};
 use crate::report::Decoded;
 
 pub struct World {

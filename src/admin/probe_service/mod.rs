@@ -7,7 +7,8 @@ use std::time::Instant;
 
 use crate::admin::kernel::probe::probe;
 use crate::admin::{Error, Log, overrides, systemd};
-use crate::drm::{self, ConnectorName, Events};
+use crate::drm::{self, Events, sysfs};
+use crate::model::ConnectorName;
 use rate_limit::RateLimit;
 
 #[derive(Default)]
@@ -71,7 +72,7 @@ impl Prober {
             }
             let mut names = connectors();
             let may_wake = std::mem::take(&mut card.has_sent_event);
-            names.retain(|name| name.card() == number && (may_wake || !name.is_gpu_asleep()));
+            names.retain(|name| name.card() == number && (may_wake || !sysfs::is_gpu_asleep(name)));
             for name in names {
                 result = probe(&name, overrides::force_of(&name)).and(result);
             }

@@ -11,7 +11,7 @@ use std::time::Duration;
 
 use clap::{Parser, Subcommand, ValueEnum, ValueHint};
 
-use crate::ctl::diagnosis::Want;
+use crate::diagnosis::Want;
 use crate::edit::NewMode;
 use crate::help::Examples;
 

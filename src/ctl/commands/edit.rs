@@ -12,7 +12,7 @@ use crate::ctl::output::file;
 use crate::ctl::output::{GOOD, KEY, Output, PLAIN};
 use crate::ctl::targets::Targets;
 use crate::edit::{self, Edited, advice};
-use crate::service::Connector;
+use crate::model::Connector;
 use crate::text::quoted;
 
 /// Where an EDID is likely to be loaded.

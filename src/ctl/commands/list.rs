@@ -1,11 +1,10 @@
 //! `edidctl list`: a table of monitors or of connectors.
 
+use crate::ctl::commands::line::Line;
 use crate::ctl::failure::{Failure, Outcome};
-use crate::ctl::output::line::Line;
 use crate::ctl::output::{CAUTION, Cell, DIM, KEY, Output, PLAIN};
-use crate::ctl::targets::machine::{Machine, in_order};
-use crate::ctl::targets::panel::Panel;
-use crate::service::{Connector, State};
+use crate::ctl::targets::machine::Machine;
+use crate::model::{Connector, Panel, State, in_order};
 
 pub fn run(out: &mut Output, machine: &Machine, all: bool) -> Result<Outcome, Failure> {
     let view = machine.view()?;

@@ -5,6 +5,7 @@ pub mod diff;
 pub mod doctor;
 pub mod dump;
 pub mod edit;
+mod line;
 pub mod list;
 pub mod modes;
 pub mod new;

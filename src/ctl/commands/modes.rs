@@ -7,7 +7,7 @@ use std::{io, slice};
 use serde_json::Value;
 
 use crate::ctl::failure::{Failure, Outcome};
-use crate::ctl::output::format::{porches, resolution, rounded, source};
+use crate::ctl::output::format::{porches, rounded, source};
 use crate::ctl::output::tree;
 use crate::ctl::output::{Cell, DIM, GOOD, Output, PLAIN, wrap};
 use crate::ctl::targets::Targets;
@@ -56,7 +56,7 @@ fn table(out: &mut Output, timings: &[ListedTiming]) -> io::Result<()> {
         let marks: String =
             marks.into_iter().filter_map(|(is_set, mark)| is_set.then_some(mark)).collect();
         vec![
-            (if listed.preferred { GOOD } else { PLAIN }, resolution(timing.name())),
+            (if listed.preferred { GOOD } else { PLAIN }, timing.name().resolution()),
             (PLAIN, format!("{:.3}", timing.refresh_hz())),
             (PLAIN, format!("{:.2}", f64::from(timing.pixel_clock_khz) / 1000.0)),
             (PLAIN, porches(timing.horizontal)),
@@ -82,7 +82,7 @@ fn modeline(timing: &Timing) -> String {
     let (fields, flag) = if timing.interlaced() { (2, " Interlace") } else { (1, "") };
     format!(
         "Modeline \"{}_{:.2}\" {} {} {} {}HSync {}VSync{flag}",
-        resolution(timing.name()),
+        timing.name().resolution(),
         timing.refresh_hz(),
         rounded(f64::from(timing.pixel_clock_khz) / 1000.0, 3),
         edges(timing.width, timing.horizontal, 1, 0),

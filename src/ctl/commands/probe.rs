@@ -5,7 +5,8 @@ use crate::admin::overrides;
 use crate::ctl::failure::{Failure, Outcome};
 use crate::ctl::output::{KEY, Output, PLAIN};
 use crate::ctl::targets::Targets;
-use crate::drm::{self, ConnectorName};
+use crate::drm::{self, sysfs};
+use crate::model::ConnectorName;
 
 pub fn run(out: &mut Output, targets: &Targets, selectors: &[String]) -> Result<Outcome, Failure> {
     let mut outcome = Outcome::Success;
@@ -42,7 +43,7 @@ fn named(
 }
 
 fn print(out: &mut Output, name: &ConnectorName, probed: Probed) -> std::io::Result<()> {
-    let status = name.read_status().map_or("gone", drm::Status::as_str);
+    let status = sysfs::read_status(name).map_or("gone", crate::model::Status::as_str);
     let force = match probed {
         Probed::No(force) => Some(force.word()),
         Probed::Yes => None,

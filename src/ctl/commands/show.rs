@@ -6,19 +6,18 @@ use std::io;
 use super::list::explain_absences;
 use crate::admin::overrides::record::Active;
 use crate::admin::overrides::record_of;
+use crate::ctl::commands::line::Line;
 use crate::ctl::failure::{Failure, Outcome};
-use crate::ctl::output::format::{resolution, rounded};
-use crate::ctl::output::line::Line;
+use crate::ctl::output::format::rounded;
 use crate::ctl::output::{self, DIM, HEADING, KEY, Output};
-use crate::ctl::targets::machine::{View, in_order};
-use crate::ctl::targets::panel::Panel;
+use crate::ctl::targets::machine::View;
 use crate::ctl::targets::{Item, Targets};
 use crate::edid::cta::{AudioFeatures, DataBlock};
 use crate::edid::timing::Ycbcr420;
 use crate::edid::{Numbers, Warning};
+use crate::model::{Connector, EdidSource, Panel, in_order};
 use crate::monitor::gamut;
 use crate::monitor::{AudioSupport, HdmiSupport, Mode, Monitor};
-use crate::service::{Connector, EdidSource};
 
 const KEY_WIDTH: usize = 13;
 
@@ -287,7 +286,7 @@ fn role(monitor: &Monitor) -> Vec<String> {
     tile.chain(when(monitor.non_desktop, "a headset, not part of the desktop")).collect()
 }
 
-/// The rates of each resolution, in two columns where they fit.
+/// The rates of each in two columns where they fit.
 fn modes(monitor: &Monitor, room: usize) -> Vec<String> {
     let column = room / 2;
     // Rates that round alike are shown as one.
@@ -308,7 +307,7 @@ fn modes(monitor: &Monitor, room: usize) -> Vec<String> {
             groups.extend(
                 modes
                     .first()
-                    .map(|mode| format!("{:11}{}", resolution(mode.name()), rates.join(" "))),
+                    .map(|mode| format!("{:11}{}", mode.name().resolution(), rates.join(" "))),
             );
         }
     }

@@ -11,8 +11,9 @@ use crate::ctl::failure::{Failure, Outcome};
 use crate::ctl::output::{self, Output};
 use crate::ctl::targets::machine::{self};
 use crate::drm::{Events, Scope};
+use crate::model::State;
 use crate::runtime::block_on;
-use crate::service::{self, Names, Options, SelectError, Service, State};
+use crate::service::{self, Names, Options, SelectError, Service};
 
 pub fn run(out: &mut Output, bus: Bus, args: &Wait) -> Result<Outcome, Failure> {
     let has_come = block_on(async {

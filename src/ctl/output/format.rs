@@ -1,15 +1,10 @@
 //! Numbers, modes and bytes as people write them.
 
-use crate::edid::timing::{Blanking, ListedTiming, ModeName, Source, Ycbcr420};
+use crate::edid::timing::{Blanking, ListedTiming, Source, Ycbcr420};
 
 /// A number with at most so many decimals, and no zeros at the end.
 pub fn rounded(number: f64, decimals: i32) -> f64 {
     (number * 10f64.powi(decimals)).round() / 10f64.powi(decimals)
-}
-
-/// `1920x1080i`
-pub fn resolution(name: ModeName) -> String {
-    ModeName { refresh_hz: None, ..name }.to_string()
 }
 
 /// `00 ff ff`

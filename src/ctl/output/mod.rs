@@ -2,7 +2,6 @@
 
 pub mod file;
 pub mod format;
-pub mod line;
 mod place;
 pub mod progress;
 pub mod tree;

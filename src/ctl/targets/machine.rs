@@ -7,9 +7,10 @@ use crate::bus::client::Client;
 use crate::bus::{self, Bus};
 use crate::ctl::failure::Failure;
 use crate::ctl::output;
-use crate::drm::ConnectorName;
+use crate::drm::sysfs;
+use crate::model::{Connector, ConnectorName, State};
 use crate::runtime::block_on;
-use crate::service::{Connector, I2cMode, Service, State};
+use crate::service::{I2cMode, Service};
 
 /// It is read only when a command asks, so that reading a file costs no connection.
 pub struct Machine {
@@ -39,7 +40,7 @@ impl View {
     async fn of_sysfs(no_daemon: bus::Error) -> Self {
         explain_direct_read(&no_daemon);
         let state = Service::snapshot(I2cMode::Fallback).await;
-        let lit = state.keys().filter(|name| name.is_lit()).cloned().collect();
+        let lit = state.keys().filter(|name| sysfs::is_lit(name)).cloned().collect();
         Self { state, no_daemon: Some(no_daemon), lit }
     }
 
@@ -84,11 +85,4 @@ pub fn explain_direct_read(error: &bus::Error) {
     if !matches!(error, bus::Error::NoDaemon(_)) {
         output::complain(&format_args!("{error}; reading the connectors directly"));
     }
-}
-
-/// Connectors in the order in which people count them.
-pub fn in_order(state: &State) -> Vec<&Connector> {
-    let mut connectors: Vec<_> = state.values().collect();
-    connectors.sort_by_key(|connector| connector.name().natural_key());
-    connectors
 }

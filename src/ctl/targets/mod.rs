@@ -2,25 +2,21 @@
 
 pub mod file;
 pub mod machine;
-pub mod panel;
 
 use std::ffi::{OsStr, OsString};
 use std::path::Path;
 use std::sync::Arc;
 use std::{fs, io};
 
-use crate::consumer::drivers::Driver;
 use crate::ctl::failure::{Failure, Outcome};
 use crate::ctl::output::progress::Progress;
 use crate::ctl::output::{self, Output};
 use crate::ctl::targets::machine::Machine;
-use crate::drm::ConnectorName;
 use crate::dump::{self, Found};
-use crate::edid::{Warning, WarningKind};
-use crate::edit::{Destination, Link};
+use crate::edit::Destination;
+use crate::model::{Connector, ConnectorName};
 use crate::report::Decoded;
-use crate::service::{self, Connector, ConnectorInfo, Names, SelectError};
-use crate::text::quoted;
+use crate::service::{self, Names, SelectError};
 
 /// A message lists no more of a file's EDIDs than this.
 const MAX_LISTED: usize = 12;
@@ -64,31 +60,10 @@ impl Item {
         }
     }
 
-    /// How a command names it.
-    pub fn as_argument(&self) -> String {
-        let pick = self.number.map_or_else(String::new, |number| format!(" --pick {number}"));
-        quoted(&self.source) + &pick
-    }
-
     /// Its connector's link and driver, if it is a monitor's.
     pub fn destination(&self) -> Destination {
-        self.connector.as_ref().map(|connector| destination_of(&connector.info)).unwrap_or_default()
+        self.connector.as_ref().map(|connector| connector.info.destination()).unwrap_or_default()
     }
-
-    /// What speaks against the text that it was read from.
-    pub fn paste_warning(&self) -> Option<&Warning> {
-        self.decoded.warnings.first().filter(|warning| warning.kind() == WarningKind::DamagedPaste)
-    }
-}
-
-pub fn destination_of(connector: &ConnectorInfo) -> Destination {
-    let link = match connector.name.kind() {
-        "HDMI-A" | "HDMI-B" => Some(Link::Hdmi),
-        "DP" | "eDP" => Some(Link::DisplayPort),
-        "VGA" | "DVI-A" => Some(Link::Analog),
-        _ => None,
-    };
-    Destination { link, driver: Driver::of(&connector.driver) }
 }
 
 pub fn is_file(name: &OsStr) -> bool {
@@ -144,7 +119,7 @@ impl Targets {
                 let note = "holds several EDIDs, and this is the first; choose another with --pick";
                 output::complain(&format_args!("note: {}: {note}", item.source));
             }
-            if let Some(warning) = item.paste_warning() {
+            if let Some(warning) = item.decoded.paste_warning() {
                 output::complain(&format_args!("warning: {}: {warning}", item.origin()));
             }
             return Ok(item);

@@ -12,6 +12,14 @@ pub(crate) struct ModeName {
     pub refresh_hz: Option<f64>,
 }
 
+impl ModeName {
+    /// The name without its rate, such as `1920x1080i`.
+    #[cfg(feature = "programs")]
+    pub fn resolution(self) -> String {
+        Self { refresh_hz: None, ..self }.to_string()
+    }
+}
+
 impl fmt::Display for ModeName {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}x{}{}", self.width, self.height, if self.interlaced { "i" } else { "" })?;

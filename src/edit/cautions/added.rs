@@ -51,7 +51,7 @@ fn of_mode(it: &Comparison, timing: &Timing, asked: Option<&NewMode>) -> Vec<Str
         let unable = it
             .editor
             .drivers()
-            .iter()
+            .into_iter()
             .filter(|driver| !driver.sends_over_hdmi(&it.after.offer, &offered));
         cautions.extend(unable.map(|driver| {
             format!("{} will drop {timing}: it {}", driver.name, driver.hdmi_limit())

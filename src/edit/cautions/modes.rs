@@ -71,7 +71,7 @@ pub(super) fn lost(it: &Comparison) -> Vec<String> {
 /// Those that now fit only the fixed-rate link.
 pub(super) fn lost_to_a_driver(it: &Comparison) -> Vec<String> {
     let (before, after) = (&it.before.offer, &it.after.offer);
-    let drivers = it.editor.drivers().iter().filter(|_| it.link == Some(Link::Hdmi));
+    let drivers = it.editor.drivers().into_iter().filter(|_| it.link == Some(Link::Hdmi));
     let cautions = drivers.filter_map(|driver| {
         let sent = |offer: &Offer| -> BTreeSet<_> {
             offer

@@ -22,16 +22,16 @@ pub(super) fn not_found(it: &Comparison) -> Vec<String> {
     };
     let mut cautions = Vec::new();
     for driver in it.editor.drivers() {
-        let (name, is) = (driver.name, |module| driver.modules.contains(&module));
+        let name = driver.name;
         let [before, after] =
             [&it.before, &it.after].map(|side| driver.vrr_range_hz(side.edid, link));
         let claims = || !Monitor::from(it.before.edid).vrr.is_empty();
         cautions.extend(match (asked, after) {
             (Some(_), None) => driver.vrr_obstacle(it.after.edid, link, false),
-            (Some(_), _) if is("nvidia") && link == Link::DisplayPort && has_block(|it| matches!(it, DataBlock::Nvidia(_))) => {
+            (Some(_), _) if driver.reads_nvidia_block && link == Link::DisplayPort && has_block(|it| matches!(it, DataBlock::Nvidia(_))) => {
                 Some(format!("{name} takes its floor from NVIDIA's own block instead; {}", advice::REMOVE_NVIDIA))
             }
-            (Some(_), _) if is("amdgpu") && link == Link::Hdmi && lacks_mccs_code(it.after.edid) => {
+            (Some(_), _) if driver.needs_mccs_code_since.is_some() && link == Link::Hdmi && lacks_mccs_code(it.after.edid) => {
                 Some(format!("{name} of Linux 7.3 has VRR on HDMI only for a monitor that switches FreeSync by an MCCS code, and this EDID names none"))
             }
             (None, None) if before.is_some() && !is_dropped && claims() => Some(format!("{name} no longer finds a VRR range")),

@@ -7,7 +7,8 @@ use std::path::{Path, PathBuf};
 use super::root::Root;
 use crate::admin::overrides::files::USUAL_FIRMWARE;
 use crate::admin::{Error, own_files};
-use crate::drm::{ConnectorName, EdidFirmware};
+use crate::drm::EdidFirmware;
+use crate::model::ConnectorName;
 
 /// Our files are in a folder of this name, inside a folder that the kernel searches.
 pub const FOLDER: &str = "edidd-boot";

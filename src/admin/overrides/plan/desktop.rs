@@ -4,8 +4,8 @@
 //! keeps the mode that it is using. All three follow an unplug and a plug, so we fake those.
 
 use super::{Job, Stage, Step};
-use crate::admin::kernel::force::Force;
 use crate::admin::overrides::world::{Method, Seen, World};
+use crate::model::Force;
 
 /// What a desktop may be doing with a connector.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

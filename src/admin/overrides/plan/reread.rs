@@ -1,10 +1,9 @@
 //! The stages that have a driver read an EDID again, and that find out a hidden force.
 
 use super::{Goal, Job, Stage, Step};
-use crate::admin::kernel::force::Force;
 use crate::admin::overrides::world::{Ddc, Method, Seen};
-use crate::drm::ConnectorName;
 use crate::edid::base::Input;
+use crate::model::{ConnectorName, Force};
 
 impl Job {
     pub(super) fn reread(&mut self, seen: &Seen, attempts: usize) -> Result<Vec<Step>, String> {

@@ -4,7 +4,7 @@ use super::Goal;
 use crate::admin::overrides::persistent::{self, is_same_card};
 use crate::admin::overrides::record::{Active, State};
 use crate::admin::overrides::world::World;
-use crate::drm::ConnectorName;
+use crate::model::ConnectorName;
 
 /// Returns the change that the connector needs, if any. Where [`depends_on_monitor`] holds, `world`
 /// must come from a look at the connector.

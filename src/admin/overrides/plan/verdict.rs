@@ -1,10 +1,10 @@
 //! Judges whether an override has really gone, and explains why a change did not work.
 
 use super::Job;
-use crate::admin::kernel::force::Force;
 use crate::admin::overrides::record::{Active, Shown};
 use crate::admin::overrides::world::{Ddc, Method, Seen};
-use crate::drm::ConnectorName;
+use crate::consumer::drivers::Driver;
+use crate::model::{ConnectorName, Force};
 
 pub(super) const FORCE_WARNING: &str = "debugfs is closed, as it is under Secure Boot, so the port \
     was forced on to make amdgpu read the EDID. Until you plug the monitor in again, DisplayPort \
@@ -75,17 +75,12 @@ pub(super) fn way_out(record: &Active, seen: &Seen) -> String {
 }
 
 pub(super) fn not_taken(name: &ConnectorName, seen: &Seen) -> String {
-    let why = match (seen.driver.as_str(), name.kind()) {
+    let why = match Driver::of(&seen.driver).why_override_is_ignored(name.kind()) {
         _ if name.is_builtin() => {
             "the driver reads a built-in panel only when it loads, so use --at-boot"
         }
-        ("evdi", _) => "evdi ignores overrides",
-        ("nvidia", _) => "under Linux 6.1, NVIDIA's driver takes overrides only through debugfs",
-        ("nouveau", "HDMI-A" | "DVI-D" | "DVI-I") => {
-            "on HDMI and DVI, nouveau has the GPU's GSP firmware read the EDID, and that ignores overrides"
-        }
-        ("virtio_gpu" | "bochs-drm", _) => "the driver reads an EDID only when the host sends one",
-        _ => "the driver did not read it, or the kernel refused the file (see `sudo dmesg`)",
+        Some(why) => why,
+        None => "the driver did not read it, or the kernel refused the file (see `sudo dmesg`)",
     };
     format!("{name}: the kernel did not take the EDID: {why}")
 }

@@ -6,10 +6,10 @@ use std::path::PathBuf;
 use super::kernel::{DOCK_PORTS, Kernel, OWN_PORTS, User};
 use super::machine::{Action, Ending, Port, name_of};
 use crate::admin::Error;
-use crate::admin::kernel::force::Force;
 use crate::admin::overrides::host::observe;
 use crate::admin::overrides::parameters::ENTRIES;
-use crate::admin::overrides::plan::Step;
+use crate::admin::overrides::step::Step;
+use crate::model::Force;
 
 /// Other people's files, in each folder that we use or might take for ours.
 const FOREIGN: [&str; 6] = [

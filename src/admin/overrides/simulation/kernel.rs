@@ -6,12 +6,12 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use crate::admin::Error;
-use crate::admin::kernel::force::Force;
 use crate::admin::overrides::host::Host;
 use crate::admin::overrides::parameters::{LIST, SEARCH_PATH};
-use crate::admin::overrides::plan::Step;
+use crate::admin::overrides::step::Step;
 use crate::admin::overrides::world::{Ddc, Method, Seen};
-use crate::drm::{ConnectorName, EdidFirmware};
+use crate::drm::EdidFirmware;
+use crate::model::{ConnectorName, Force};
 
 pub const OWN_PORTS: [&str; 3] = ["HDMI-A-1", "DP-1", "DP-2"];
 pub const DOCK_PORTS: [&str; 2] = ["dock-1", "dock-2"];

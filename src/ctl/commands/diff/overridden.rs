@@ -6,7 +6,7 @@ use crate::admin::overrides::boot::AtBoot;
 use crate::admin::overrides::record_of;
 use crate::ctl::failure::Failure;
 use crate::ctl::targets::{self, Targets};
-use crate::drm::ddc;
+use crate::drm::{ddc, sysfs};
 use crate::report::Decoded;
 
 /// Returns the monitor's own EDID, and then the override.
@@ -34,7 +34,7 @@ pub fn both_edids(targets: &Targets, target: &OsStr) -> Result<[Decoded; 2], Fai
             (installed.own_edid(), edid, "it was not recorded when the override was installed")
         }
         (None, None) if connector.overridden => {
-            let edid = name.read_edid().map_err(|error| fail(&error))?;
+            let edid = sysfs::read_edid(name).map_err(|error| fail(&error))?;
             (None, edid, "the override was not made by edidctl")
         }
         (None, None) => {

@@ -8,11 +8,12 @@ use super::{Report, checks, warn};
 use crate::admin::overrides::host::{Looker, look};
 use crate::admin::overrides::{self, System, apply};
 use crate::ctl::args::Apply;
-use crate::ctl::diagnosis;
 use crate::ctl::failure::{Failure, Outcome};
 use crate::ctl::output::Output;
 use crate::ctl::targets::Targets;
 use crate::ctl::targets::machine::Machine;
+use crate::diagnosis;
+use crate::drm::sysfs;
 
 pub fn run(out: &mut Output, targets: &Targets, args: &Apply) -> Result<Outcome, Failure> {
     let request = Request::read(targets, args)?;
@@ -42,7 +43,7 @@ pub fn run(out: &mut Output, targets: &Targets, args: &Apply) -> Result<Outcome,
     let mut warnings = [&chosen.cautions[..], &loaded.warnings].concat();
     warnings.extend(checks::beyond_driver(&chosen.decoded, connector, chosen.enable));
     if !loaded.awaits_docking {
-        let dropped = diagnosis::dropped_sizes(name, &chosen.decoded.edid());
+        let dropped = diagnosis::dropped_sizes(&sysfs::read_modes(name), &chosen.decoded.edid());
         warnings.extend(checks::warnings(&chosen.decoded, name, &dropped));
     }
     // Nobody can judge an EDID that is not in force yet.

@@ -4,11 +4,10 @@ use crate::admin::kernel;
 use crate::consumer::drivers::Row;
 use crate::consumer::{Link, Offer, Offered, named};
 use crate::ctl::failure::Failure;
-use crate::ctl::targets::destination_of;
-use crate::drm::{ConnectorName, firmware};
+use crate::drm::{firmware, sysfs};
 use crate::edit::Destination;
+use crate::model::{ConnectorInfo, ConnectorName};
 use crate::report::Decoded;
-use crate::service::ConnectorInfo;
 
 /// The bytes of a read that failed are no EDID, and no repair would make them one.
 pub fn was_read(decoded: &Decoded, origin: &str) -> Result<(), Failure> {
@@ -19,7 +18,9 @@ pub fn was_read(decoded: &Decoded, origin: &str) -> Result<(), Failure> {
 pub fn loadable(bytes: &[u8]) -> Result<(), String> {
     let why = match firmware::refusal(bytes) {
         Some(why) => format!("{why} (--repair corrects that)"),
-        None if firmware::by_base_count(bytes) != bytes && kernel::is_before([6, 2]) => {
+        None if firmware::by_base_count(bytes) != bytes
+            && kernel::version().is_some_and(|it| it < [6, 2]) =>
+        {
             "before Linux 6.2 it does not follow HDMI's count of blocks (add \
              --remove-block hdmi-forum-extension-override)"
                 .into()
@@ -37,7 +38,7 @@ pub fn warnings(decoded: &Decoded, name: &ConnectorName, dropped: &[String]) -> 
     let warnings = [
         (!dropped.is_empty(), format!("the driver does not offer {dropped} on this port")),
         (is_taken_for_dvi && (!dropped.is_empty() || !monitor.audio.is_empty()), "with no HDMI block the port runs as DVI, with no audio and a low clock (--add-hdmi adds one)".into()),
-        (name.read_edid().is_ok_and(|shown| shown != decoded.bytes), "the driver has cut the EDID short".into()),
+        (sysfs::read_edid(name).is_ok_and(|shown| shown != decoded.bytes), "the driver has cut the EDID short".into()),
     ];
     warnings.into_iter().filter(|(holds, _)| *holds).map(|(_, text)| text).collect()
 }
@@ -46,7 +47,7 @@ pub fn warnings(decoded: &Decoded, name: &ConnectorName, dropped: &[String]) -> 
 /// is empty now, or may be at the next boot.
 pub fn beyond_driver(decoded: &Decoded, connector: &ConnectorInfo, is_forced: bool) -> Vec<String> {
     let Destination { link: Some(link @ (Link::Hdmi | Link::DisplayPort)), driver: Some(driver) } =
-        destination_of(connector)
+        connector.destination()
     else {
         return Vec::new();
     };
@@ -84,7 +85,7 @@ pub fn beyond_driver(decoded: &Decoded, connector: &ConnectorInfo, is_forced: bo
         ));
     }
     if !monitor.vrr.is_empty() {
-        warnings.extend(driver.vrr_obstacle(&edid, link, connector.is_on_dock()));
+        warnings.extend(driver.vrr_obstacle(&edid, link, sysfs::is_on_dock(connector)));
     }
     warnings
 }

@@ -10,9 +10,8 @@ use crate::ctl::args::Remove;
 use crate::ctl::failure::{Failure, Outcome};
 use crate::ctl::output::Output;
 use crate::ctl::targets::Targets;
-use crate::drm::ConnectorName;
+use crate::model::{Connector, ConnectorName};
 use crate::runtime;
-use crate::service::Connector;
 
 pub fn run(out: &mut Output, targets: &Targets, args: &Remove) -> Result<Outcome, Failure> {
     let _lock = super::lock()?;

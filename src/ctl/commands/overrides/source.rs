@@ -8,11 +8,10 @@ use crate::admin::overrides::world::World;
 use crate::ctl::args::{Apply, order};
 use crate::ctl::commands::edit::with_flag;
 use crate::ctl::failure::Failure;
-use crate::ctl::targets::{Item, Targets, destination_of};
-use crate::drm::ConnectorName;
+use crate::ctl::targets::{Item, Targets};
 use crate::edit::{self, Change};
+use crate::model::{ConnectorInfo, ConnectorName};
 use crate::report::Decoded;
-use crate::service::ConnectorInfo;
 
 /// What the command line gives. It is read before the lock is taken, since a pipe can be slow.
 pub struct Request {
@@ -75,7 +74,7 @@ impl Request {
         checks::was_read(&decoded, &origin)?;
         let (mut edits, mut cautions) = (Vec::new(), Vec::new());
         if let Some(changes) = &self.changes {
-            let edited = edit::apply_for(&bytes, changes, destination_of(connector))
+            let edited = edit::apply_for(&bytes, changes, connector.destination())
                 .map_err(|why| Failure::of(&origin, format_args!("{why}; nothing was changed")))?;
             if edited.bytes != bytes {
                 description += ", with the changes";

@@ -7,8 +7,8 @@ use std::process::Command;
 use rustix::fs::{MemfdFlags, memfd_create};
 
 use crate::Monitor;
-use crate::ctl::output::line::Line;
-use crate::service::Connector;
+use crate::ctl::commands::line::Line;
+use crate::model::Connector;
 
 /// Returns when the command has ended.
 pub fn run(

@@ -7,13 +7,12 @@ use std::io::{self, Write};
 use crate::Monitor;
 use crate::bus::Bus;
 use crate::bus::client::{Client, Update};
+use crate::ctl::commands::line::Line;
 use crate::ctl::failure::{Failure, Outcome};
-use crate::ctl::output::line::Line;
 use crate::ctl::output::{self, BAD, CAUTION, DIM, GOOD, KEY, Output, PLAIN};
-use crate::ctl::targets::machine::in_order;
-use crate::drm::Status;
+use crate::model::{Connector, EdidSource, State, Status, in_order};
 use crate::runtime::block_on;
-use crate::service::{self, Connector, EdidSource, Event, State};
+use crate::service::{self, Event};
 
 pub fn run(out: &mut Output, bus: Bus, exec: Option<&str>) -> Result<Outcome, Failure> {
     block_on(async {

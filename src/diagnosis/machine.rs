@@ -1,36 +1,29 @@
 //! The daemon, the cards, and whether anything keeps their sysfs up to date.
 
-use std::path::Path;
-
-use super::{Diagnosis, Finding};
-use crate::admin::kernel;
-use crate::ctl::targets::machine::{View, in_order};
-use crate::drm::Status;
+use super::{Code, Diagnosis, Finding, Fix, Port};
 use crate::edid::Severity;
-use crate::service::Connector;
-
-/// The `RuntimeDirectory=` of the probe service.
-const PROBE_SERVICE: &str = "/run/edidd-probe";
+use crate::model::{Connector, Status};
 
 impl Diagnosis {
-    pub fn machine(&mut self, view: &View) {
-        if let Some(error) = &view.no_daemon {
+    /// `ports` must be sorted by card.
+    pub fn whole_machine(&mut self, ports: &[Port]) {
+        if let Some(error) = self.machine.no_daemon.clone() {
             self.add(
-                Finding::new(Severity::Warning, "no-daemon", error.to_string())
+                Finding::new(Severity::Warning, Code::NoDaemon, error)
                     .advise("Start it, so that programs hear of monitors:")
-                    .run("sudo systemctl start edidd"),
+                    .fix(Fix::StartDaemon),
             );
         }
-        if view.state.is_empty() {
+        if ports.is_empty() {
             self.add(
-                Finding::new(Severity::Note, "no-drm", "this machine has no DRM connectors")
+                Finding::new(Severity::Note, Code::NoDrm, "this machine has no DRM connectors")
                     .advise("If it has a display, see whether its driver loaded:")
-                    .run("sudo dmesg | grep -i drm"),
+                    .fix(Fix::ReadKernelLog),
             );
         }
-        for card in in_order(&view.state).chunk_by(|a, b| a.name().card() == b.name().card()) {
-            self.staleness(card);
-            card.iter().for_each(|connector| self.connector(connector, view));
+        for card in ports.chunk_by(|a, b| a.connector.name().card() == b.connector.name().card()) {
+            self.staleness(&Vec::from_iter(card.iter().map(|port| &port.connector)));
+            card.iter().for_each(|port| self.connector(port));
         }
     }
 
@@ -42,12 +35,12 @@ impl Diagnosis {
         };
         let hides_unplug = |connector: &&Connector| {
             let since = connector.info.quirks().hides_unplug_since;
-            since.is_some_and(|version| !kernel::is_before(version))
+            since.is_some_and(|version| self.machine.has_kernel(version))
                 && !connector.name().is_builtin()
                 && connector.decoded.is_some()
         };
         let why = match connectors.iter().copied().find(|connector| may_lag_unseen(connector)) {
-            _ if Path::new(PROBE_SERVICE).exists() => return,
+            _ if self.machine.has_probe_service => return,
             Some(connector) => format!(
                 "{} updates sysfs only at a probe, and links no I²C bus to ask instead",
                 connector.info.driver
@@ -61,13 +54,16 @@ impl Diagnosis {
             None => return,
         };
         self.add(
-            Finding::remark("may-be-stale", format!("{why}, so what is shown may be out of date"))
-                .on(connectors[0].name().card())
-                .advise(
-                    "A desktop probes by itself. With none, probe now, and for every later plug \
+            Finding::remark(
+                Code::MayBeStale,
+                format!("{why}, so what is shown may be out of date"),
+            )
+            .on(connectors[0].name().card())
+            .advise(
+                "A desktop probes by itself. With none, probe now, and for every later plug \
                      run `sudo systemctl enable --now edidd-probe`:",
-                )
-                .run("sudo edidctl probe"),
+            )
+            .fix(Fix::Probe(None)),
         );
     }
 }

@@ -2,12 +2,12 @@
 
 use std::collections::BTreeSet;
 
-use super::{Case, Obstacle, Verdict, needs};
+use super::{Case, Code, Edit, Obstacle, Verdict, needs};
 use crate::consumer::drivers::Row;
 use crate::consumer::{DVI_MHZ, Encoding, MAX_TMDS_MHZ, Offered, kernel, named};
 use crate::edid::implausible;
 use crate::edid::timing::{Source, Timing, Ycbcr420};
-use crate::edit::{Change, ModePattern, NewMode};
+use crate::edit::{ModePattern, NewMode};
 
 pub(super) const OTHER_LINK: &str =
     "Use DisplayPort, or an active adapter from DisplayPort to HDMI 2.1.";
@@ -90,23 +90,22 @@ fn missing(
     is_wanted: impl Fn(&Timing) -> bool,
 ) -> Box<Obstacle> {
     let timings = case.edid.timings();
-    let mut obstacle =
-        match timings.iter().find(|listed| is_wanted(&listed.timing)) {
-            Some(listed) => {
-                let why = kernel::refusal(case.edid, listed)
-                    .unwrap_or("is in a list that is damaged, or of a kind that is not read");
-                let message = format!(
-                    "the EDID lists {:.2}, but the kernel drops the timing, which {why}",
-                    listed.timing.name()
-                );
-                Obstacle::new("not-offered", message, "Only the vendor can put this right.")
-                    .or_edit("Use a repaired copy:", "", Vec::new())
-            }
-            None => Obstacle::not_offered(format!(
-                "this input does not offer {name}{}",
-                instead(case, to_add)
-            )),
-        };
+    let mut obstacle = match timings.iter().find(|listed| is_wanted(&listed.timing)) {
+        Some(listed) => {
+            let why = kernel::refusal(case.edid, listed)
+                .unwrap_or("is in a list that is damaged, or of a kind that is not read");
+            let message = format!(
+                "the EDID lists {:.2}, but the kernel drops the timing, which {why}",
+                listed.timing.name()
+            );
+            Obstacle::new(Code::NotOffered, message, "Only the vendor can put this right.")
+                .or_edit("Use a repaired copy:", Edit::Repair)
+        }
+        None => Obstacle::not_offered(format!(
+            "this input does not offer {name}{}",
+            instead(case, to_add)
+        )),
+    };
     let is_listed = timings.iter().any(|listed| is_wanted(&listed.timing));
     for suffix in ["same", "std", "rb"] {
         let text = to_add.map(|pattern| format!("{pattern}:{suffix}")).unwrap_or_default();
@@ -118,8 +117,7 @@ fn missing(
             }
             false => continue,
         };
-        obstacle =
-            obstacle.or_edit(advice, format!(" --add-mode {text}"), vec![Change::AddMode(mode)]);
+        obstacle = obstacle.or_edit(advice, Edit::AddMode(text));
     }
     obstacle
 }
@@ -159,23 +157,19 @@ fn within_own_limits(case: &Case, mode: &Offered) -> Result<(), Box<Obstacle>> {
             clock_khz.div_ceil(1000)
         );
         return Err(Obstacle::new(
-            "over-limit",
+            Code::OverLimit,
             message,
             "Use DisplayPort or dual-link DVI, as the monitor expects.",
         )
-        .or_edit(
-            "If the monitor's own socket is HDMI, use a copy that says so:",
-            " --add-hdmi",
-            vec![Change::AddHdmi],
-        ));
+        .or_edit("If the monitor's own socket is HDMI, use a copy that says so:", Edit::AddHdmi));
     }
     let encoding = mode.encodings().last().unwrap_or(Encoding::Rgb);
     let message = format!("{name:.2} {}", needs::beyond(&sink, clock_khz, encoding, 8));
-    let obstacle = Obstacle::new("over-limit", message, RAISE_LIMIT);
+    let obstacle = Obstacle::new(Code::OverLimit, message, RAISE_LIMIT);
     let mhz = encoding.tmds_khz(clock_khz, 8).div_ceil(5000) * 5;
     let advice = "Look in the monitor's menu for \"enhanced\" HDMI. Since it lists the mode, its limit may also be wrong. To try a higher one:";
     Err(match mhz <= MAX_TMDS_MHZ {
-        true => obstacle.or_edit(advice, format!(" --max-tmds {mhz}"), vec![Change::MaxTmds(mhz)]),
+        true => obstacle.or_edit(advice, Edit::MaxTmds(mhz)),
         false => obstacle,
     })
 }
@@ -195,15 +189,11 @@ fn within_drivers_limits(case: &Case, mode: &Offered) -> Result<(), Box<Obstacle
         driver.hdmi_limit(),
         driver.fast_hdmi.source
     );
-    let obstacle = Obstacle::new("driver-limit", message, OTHER_LINK);
-    let text = format!("{name:.0}:420");
-    Err(match text.parse() {
-        Ok(only_420) if case.offer.modes.iter().any(has_420) => obstacle.or_edit(
-            "Use DisplayPort. Or, since the monitor takes 4:2:0 in other modes, use a copy that offers it in this one:",
-            format!(" --add-mode {text}"),
-            vec![Change::AddMode(only_420)],
-        ),
-        _ => obstacle,
+    let obstacle = Obstacle::new(Code::DriverLimit, message, OTHER_LINK);
+    let advice = "Use DisplayPort. Or, since the monitor takes 4:2:0 in other modes, use a copy that offers it in this one:";
+    Err(match case.offer.modes.iter().any(has_420) {
+        true => obstacle.or_edit(advice, Edit::AddMode(format!("{name:.0}:420"))),
+        false => obstacle,
     })
 }
 
@@ -239,10 +229,10 @@ fn listed_by_driver(case: &Case, mode: &Offered) -> Result<(), Box<Obstacle>> {
             fact.max_pixel_clock_mhz,
             fact.way_out
         );
-        return Err(Obstacle::new("driver-limit", message, "No edit gets past this."));
+        return Err(Obstacle::new(Code::DriverLimit, message, "No edit gets past this."));
     }
     Err(Obstacle::new(
-        "not-listed",
+        Code::NotListed,
         format!(
             "the driver has dropped {name:.2}: {evidence}. That mode {}",
             needs::of_link(case, mode, 8)

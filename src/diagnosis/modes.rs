@@ -1,32 +1,28 @@
 //! The sizes that an EDID offers and the driver has dropped.
 
 use std::cmp::Reverse;
-use std::fs;
 
-use super::{Diagnosis, Finding};
+use super::{Code, Diagnosis, Finding, Fix, Port, Subject};
 use crate::consumer::kernel;
-use crate::ctl::output::format::resolution;
-use crate::drm::{ConnectorName, Status};
 use crate::edid::timing::Timing;
 use crate::edid::{Edid, implausible};
-use crate::service::{Connector, EdidSource};
+use crate::model::{EdidSource, Status};
 
 /// Sysfs cuts the list at a page.
 const FULL_PAGE: usize = 4080;
 
 /// The driver's modes as sysfs has them: a line for each, with its size and no rate.
-pub(super) struct DriverList(String);
+pub(super) struct DriverList<'a>(&'a str);
 
-impl DriverList {
+impl<'a> DriverList<'a> {
     /// The list is of the last probe, which saw this connector's EDID only if sysfs has it.
-    pub fn of(connector: &Connector) -> Option<Self> {
+    pub fn of(Port { connector, sysfs_modes, .. }: &'a Port) -> Option<Self> {
         let is_probed =
             connector.source == EdidSource::Sysfs && connector.status == Status::Connected;
-        Self::read(connector.name()).filter(|_| is_probed)
+        Self::new(sysfs_modes).filter(|_| is_probed)
     }
 
-    fn read(name: &ConnectorName) -> Option<Self> {
-        let lines = fs::read_to_string(name.path("modes")).ok()?;
+    fn new(lines: &'a str) -> Option<Self> {
         (1..FULL_PAGE).contains(&lines.len()).then_some(Self(lines))
     }
 
@@ -47,32 +43,29 @@ impl DriverList {
                 it.interlaced(),
             )
         });
-        let mut sizes: Vec<_> = timings.iter().map(|timing| resolution(timing.name())).collect();
+        let mut sizes: Vec<_> = timings.iter().map(|timing| timing.name().resolution()).collect();
         sizes.dedup();
         sizes
     }
 }
 
 impl Diagnosis {
-    pub(super) fn dropped_modes(&mut self, connector: &Connector) {
-        let Some((list, decoded)) = DriverList::of(connector).zip(connector.decoded.as_ref())
-        else {
-            return;
-        };
-        let dropped = list.missing_sizes(&decoded.edid());
+    pub(super) fn dropped_modes(&mut self, subject: &Subject) {
+        let Some(list) = subject.port.and_then(DriverList::of) else { return };
+        let dropped = list.missing_sizes(&subject.decoded.edid());
         if !dropped.is_empty() {
             let message =
                 format!("the EDID offers {}, which the driver does not list", dropped.join(", "));
             self.add(
-                Finding::remark("dropped-modes", message)
-                    .on(connector.name())
+                Finding::remark(Code::DroppedModes, message)
+                    .on(&subject.origin)
                     .advise("The port, an adapter or the GPU cannot drive them. To see what each needs:")
-                    .run(format!("edidctl modes {}", connector.name())),
+                    .fix(Fix::ListModes(subject.target.clone())),
             );
         }
     }
 }
 
-pub fn dropped_sizes(connector: &ConnectorName, edid: &Edid) -> Vec<String> {
-    DriverList::read(connector).map(|list| list.missing_sizes(edid)).unwrap_or_default()
+pub fn dropped_sizes(sysfs_modes: &str, edid: &Edid) -> Vec<String> {
+    DriverList::new(sysfs_modes).map(|list| list.missing_sizes(edid)).unwrap_or_default()
 }

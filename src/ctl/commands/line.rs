@@ -3,8 +3,8 @@
 use serde::Serialize;
 
 use crate::ctl::targets::Item;
+use crate::model::Connector;
 use crate::report::Summary;
-use crate::service::Connector;
 
 #[derive(Serialize)]
 pub struct Line<'a> {

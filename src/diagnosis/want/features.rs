@@ -1,12 +1,10 @@
 //! The way of HDR, VRR, audio and deep colour from the EDID to the driver.
 
 use super::mode::{OTHER_LINK, RAISE_LIMIT};
-use super::{Case, Obstacle, Verdict, needs};
-use crate::admin::kernel::is_before;
+use super::{Case, Code, Edit, Obstacle, Verdict, needs};
 use crate::consumer::drivers::Row;
 use crate::consumer::{Encoding, Link, Offered, desktop, kernel, lacks_mccs_code, named};
 use crate::edid::Block;
-use crate::edit::Change;
 use crate::monitor::{HdrFormats, VrrRange};
 
 /// The mode that a desktop starts in.
@@ -23,18 +21,14 @@ fn carried(case: &Case, what: &str) -> Result<(), Box<Obstacle>> {
         let message = format!(
             "the kernel takes no {what} from an analog EDID or one before 1.3, and VGA carries none"
         );
-        return Err(Obstacle::new("over-limit", message, ADVICE));
+        return Err(Obstacle::new(Code::OverLimit, message, ADVICE));
     }
     if case.offer.sink.is_some_and(|sink| !sink.has_hdmi_block) {
         let message = format!(
             "with no HDMI block in the EDID, an HDMI port runs as DVI, which carries no {what}"
         );
         let advice = "If the monitor's own socket is HDMI, use a copy that says so:";
-        return Err(Obstacle::new("over-limit", message, ADVICE).or_edit(
-            advice,
-            " --add-hdmi",
-            vec![Change::AddHdmi],
-        ));
+        return Err(Obstacle::new(Code::OverLimit, message, ADVICE).or_edit(advice, Edit::AddHdmi));
     }
     Ok(())
 }
@@ -51,8 +45,8 @@ pub(super) fn hdr(case: &Case) -> Verdict {
         return Err(Obstacle::not_offered(format!("this input does not offer HDR10{but}")));
     }
     if let Some(why) = desktop::hdr_obstacle(case.edid, &case.monitor) {
-        return Err(Obstacle::new("hidden-hdr", why, "Only the vendor can put this right.")
-            .or_edit("Use a copy in which they find it:", " --add-hdr", vec![Change::AddHdr]));
+        return Err(Obstacle::new(Code::HiddenHdr, why, "Only the vendor can put this right.")
+            .or_edit("Use a copy in which they find it:", Edit::AddHdr));
     }
     carried(case, "HDR")?;
     if let Some(Row { fact, source }) = case.forced_limits().filter(|row| !row.fact.has_hdr) {
@@ -61,7 +55,7 @@ pub(super) fn hdr(case: &Case) -> Verdict {
             fact.link.name(),
             fact.way_out
         );
-        return Err(Obstacle::new("driver-limit", message, "No edit gets past this."));
+        return Err(Obstacle::new(Code::DriverLimit, message, "No edit gets past this."));
     }
     let depth = preferred(case).map(|mode| match needs::deep_encoding(case, &mode) {
         Some(_) => format!(". {:.2} {}", mode.timing.name(), needs::of_link(case, &mode, 10)),
@@ -79,7 +73,7 @@ pub(super) fn vrr(case: &Case) -> Verdict {
     let Some(VrrRange { min_hz, max_hz, .. }) = case.monitor.vrr_range else {
         let advice = "Turn on FreeSync, Adaptive-Sync or VRR in the monitor's menu. Many have it only on DisplayPort.";
         return Err(Obstacle::new(
-            "not-offered",
+            Code::NotOffered,
             "this input offers no variable refresh rate",
             advice,
         ));
@@ -87,11 +81,10 @@ pub(super) fn vrr(case: &Case) -> Verdict {
     let mut range_hz = [min_hz, max_hz];
     if let (Some(driver), Some(link @ (Link::Hdmi | Link::DisplayPort))) = (case.driver, case.link)
     {
-        let is_on_dock = case.connector.is_some_and(|connector| connector.info.is_on_dock());
-        let is_unswitched = driver.modules.contains(&"amdgpu")
-            && link == Link::Hdmi
+        let is_on_dock = case.port.is_some_and(|port| port.is_on_dock);
+        let is_unswitched = link == Link::Hdmi
             && lacks_mccs_code(case.edid)
-            && !is_before([7, 3]);
+            && driver.needs_mccs_code_since.is_some_and(|version| case.machine.has_kernel(version));
         let unswitched = || {
             format!(
                 "from Linux 7.3 on, {} has VRR on HDMI only for a monitor that switches FreeSync by an MCCS code",
@@ -104,14 +97,13 @@ pub(super) fn vrr(case: &Case) -> Verdict {
         {
             let message = format!("the monitor offers {min_hz}-{max_hz} Hz, but {why}");
             return Err(Obstacle::new(
-                "driver-limit",
+                Code::DriverLimit,
                 message,
                 "Connect it by DisplayPort, and with no dock.",
             )
             .or_edit(
                 "Use a copy that has the range where this driver looks:",
-                format!(" --vrr-range {min_hz}-{max_hz}"),
-                vec![Change::VrrRange(range_hz)],
+                Edit::VrrRange(range_hz),
             ));
         }
         range_hz = driver.vrr_range_hz(case.edid, link).unwrap_or(range_hz);
@@ -133,7 +125,7 @@ pub(super) fn vrr(case: &Case) -> Verdict {
         own.partition(|timing| is_within(timing.refresh_hz()));
     match (named(within), named(outside)) {
         (None, Some(names)) => Err(Obstacle::new(
-            "over-limit",
+            Code::OverLimit,
             format!(
                 "VRR is off in a mode outside its range, {min}-{max} Hz, as all of the preferred size are: {names}"
             ),
@@ -159,7 +151,7 @@ pub(super) fn audio(case: &Case) -> Verdict {
     if formats.is_empty() && !is_basic {
         let advice = "Many monitors have neither speakers nor a jack. If this one has, look in its menu for the source \
                       of its audio, and try without a DVI cable, a switch or an adapter.";
-        return Err(Obstacle::new("not-offered", "this input offers no audio", advice));
+        return Err(Obstacle::new(Code::NotOffered, "this input offers no audio", advice));
     }
     carried(case, "audio")?;
     formats.dedup();
@@ -212,15 +204,15 @@ pub(super) fn ten_bits(case: &Case) -> Verdict {
         let only = if sink.has_10_bits { Encoding::Rgb } else { Encoding::Ycbcr420 };
         let message =
             format!("this input takes 10 bits only as {only}, which {name:.2} lacks{instead}");
-        return Err(Obstacle::new("over-limit", message, RAISE_LIMIT));
+        return Err(Obstacle::new(Code::OverLimit, message, RAISE_LIMIT));
     };
     let need = format!("{name:.2} {}", needs::beyond(&sink, clock_khz, encoding, 10));
     Err(match case.driver_without_frl().filter(|_| case.offer.encoding(&mode, 10).is_some()) {
         Some(driver) => Obstacle::new(
-            "driver-limit",
+            Code::DriverLimit,
             format!("{need}, since {} has no fixed-rate link{instead}", driver.name),
             OTHER_LINK,
         ),
-        None => Obstacle::new("over-limit", need + &instead, RAISE_LIMIT),
+        None => Obstacle::new(Code::OverLimit, need + &instead, RAISE_LIMIT),
     })
 }

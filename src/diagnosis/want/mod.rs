@@ -10,16 +10,13 @@ mod needs;
 use std::str::FromStr;
 
 use super::modes::DriverList;
-use super::{Diagnosis, FileNames, Finding, edid};
-use crate::admin::kernel::force::Force;
-use crate::admin::overrides;
-use crate::consumer::drivers::{Driver, FastHdmi, Forced, Row};
+use super::{Code, Diagnosis, Edit, Finding, Machine, Port, Subject, edid};
+use crate::consumer::drivers::{Abilities, FastHdmi, Forced, Row};
 use crate::consumer::{Link, Offer};
-use crate::ctl::targets::Item;
 use crate::edid::{Edid, Severity, WarningKind};
-use crate::edit::{self, Change, ModePattern};
+use crate::edit::ModePattern;
+use crate::model::Force;
 use crate::monitor::Monitor;
-use crate::service::Connector;
 
 #[derive(Debug, Clone, Copy)]
 pub enum Want {
@@ -54,35 +51,24 @@ impl FromStr for Want {
 /// What stands in the way.
 struct Obstacle {
     finding: Finding,
-    /// Edits that may remove it. The first that does so in memory is suggested.
-    cures: Vec<Cure>,
-}
-
-struct Cure {
-    advice: &'static str,
-    flags: String,
-    changes: Vec<Change>,
+    /// The edits that may remove it, each with its advice. The first that works in memory is suggested.
+    edits: Vec<(&'static str, Edit)>,
 }
 
 impl Obstacle {
-    fn new(code: &'static str, message: impl Into<String>, advice: &'static str) -> Box<Self> {
+    fn new(code: Code, message: impl Into<String>, advice: &'static str) -> Box<Self> {
         let finding = Finding::new(Severity::Error, code, message).advise(advice);
-        Box::new(Self { finding, cures: Vec::new() })
+        Box::new(Self { finding, edits: Vec::new() })
     }
 
     fn not_offered(message: impl Into<String>) -> Box<Self> {
         let advice = "A monitor often offers more on another input, or after a setting in its menu, such as \
                       \"enhanced\" HDMI, DisplayPort 1.4 or an overclock. A switch or a receiver in between may take some away.";
-        Self::new("not-offered", message, advice)
+        Self::new(Code::NotOffered, message, advice)
     }
 
-    fn or_edit(
-        mut self: Box<Self>,
-        advice: &'static str,
-        flags: impl Into<String>,
-        changes: Vec<Change>,
-    ) -> Box<Self> {
-        self.cures.push(Cure { advice, flags: flags.into(), changes });
+    fn or_edit(mut self: Box<Self>, advice: &'static str, edit: Edit) -> Box<Self> {
+        self.edits.push((advice, edit));
         self
     }
 }
@@ -96,25 +82,27 @@ struct Case<'a> {
     monitor: Monitor,
     link: Option<Link>,
     offer: Offer,
-    connector: Option<&'a Connector>,
-    driver: Option<&'static Driver>,
+    machine: &'a Machine,
+    port: Option<&'a Port>,
+    driver: Option<&'static Abilities>,
     /// Absent for an edited copy, which no driver has seen.
-    list: Option<DriverList>,
+    list: Option<DriverList<'a>>,
 }
 
 impl<'a> Case<'a> {
-    fn new(item: &'a Item, edid: &'a Edid<'a>) -> Self {
-        let (destination, connector) = (item.destination(), item.connector.as_ref());
+    fn new(machine: &'a Machine, subject: &'a Subject, edid: &'a Edid<'a>) -> Self {
+        let (destination, port) = (subject.destination(), subject.port);
         let link = destination.link.or_else(|| Link::of(edid));
-        let is_own = edid.bytes() == item.decoded.bytes;
+        let is_own = edid.bytes() == subject.decoded.bytes;
         Self {
             edid,
             monitor: Monitor::from(edid),
             link,
             offer: Offer::of(edid, link),
-            connector,
+            machine,
+            port,
             driver: destination.driver,
-            list: connector.filter(|_| is_own).and_then(DriverList::of),
+            list: port.filter(|_| is_own).and_then(DriverList::of),
         }
     }
 
@@ -130,7 +118,7 @@ impl<'a> Case<'a> {
     }
 
     /// The driver, if it sends over HDMI and has no fixed-rate link.
-    fn driver_without_frl(&self) -> Option<&'static Driver> {
+    fn driver_without_frl(&self) -> Option<&'static Abilities> {
         self.driver.filter(|it| {
             self.link == Some(Link::Hdmi) && it.fast_hdmi.fact != FastHdmi::FixedRateLink
         })
@@ -146,51 +134,43 @@ impl<'a> Case<'a> {
     /// What the driver cannot do on this port, if it is forced on and so may be empty.
     fn forced_limits(&self) -> Option<&'static Row<Forced>> {
         let row = self.driver?.forced.iter().find(|row| Some(row.fact.link) == self.link)?;
-        matches!(overrides::force_of(self.connector?.name()), Some(Force::On | Force::OnDigital))
-            .then_some(row)
-    }
-}
-
-fn finding_for(obstacle: Obstacle, item: &Item, want: Want, files: &FileNames) -> Finding {
-    let works = |cure: &&Cure| {
-        let edited = edit::apply_for(&item.decoded.bytes, &cure.changes, item.destination());
-        edited.is_ok_and(|edited| {
-            Edid::parse(&edited.bytes).is_ok_and(|edid| Case::new(item, &edid).judge(want).is_ok())
-        })
-    };
-    let lacks_blocks =
-        item.decoded.warnings.iter().any(|it| it.kind() == WarningKind::MissingBlocks);
-    let finding = obstacle.finding.on(item.origin());
-    if lacks_blocks {
-        return finding.advise("Blocks of its EDID are missing, which is the likely cause. Try without a dock, switch or adapter.");
-    }
-    match obstacle.cures.iter().find(works) {
-        Some(cure) => finding.advise(cure.advice).run(files.edit(item, &cure.flags)),
-        None => finding,
+        matches!(self.port?.force, Some(Force::On | Force::OnDigital)).then_some(row)
     }
 }
 
 impl Diagnosis {
-    pub(super) fn answer(&mut self, item: &Item, want: Want) {
-        let edid = item.decoded.edid();
-        let answer = edid::failed_read(item).unwrap_or_else(|| match Case::new(item, &edid).judge(want) {
-            Ok(needs) => Finding::remark("no-obstacle", needs).on(item.origin()).advise(match item.connector {
+    fn finding_for(&self, obstacle: Obstacle, subject: &Subject, want: Want) -> Finding {
+        let finding = obstacle.finding.on(&subject.origin);
+        if subject.decoded.warnings.iter().any(|it| it.kind() == WarningKind::MissingBlocks) {
+            return finding.advise("Blocks of its EDID are missing, which is the likely cause. Try without a dock, switch or adapter.");
+        }
+        let works = |edid: &Edid| Case::new(&self.machine, subject, edid).judge(want).is_ok();
+        obstacle
+            .edits
+            .into_iter()
+            .fold(finding, |finding, (advice, edit)| finding.or_edit(subject, advice, edit, works))
+    }
+
+    pub(super) fn answer(&mut self, subject: &Subject, want: Want) {
+        let edid = subject.decoded.edid();
+        let answer = edid::failed_read(subject).unwrap_or_else(|| match Case::new(&self.machine, subject, &edid).judge(want) {
+            Ok(needs) => Finding::remark(Code::NoObstacle, needs).on(&subject.origin).advise(match subject.port {
                 Some(_) => "The cable, the generation of the port and the monitor's menu cannot be seen from here.",
                 None => "A file says nothing of the driver, the cable, the port or the monitor's menu.",
             }),
-            Err(obstacle) => finding_for(*obstacle, item, want, &self.files),
+            Err(obstacle) => self.finding_for(*obstacle, subject, want),
         });
         self.add_answer(answer);
     }
 
     /// One that the kernel does not take at all has a finding of its own.
-    pub(super) fn fastest_mode(&mut self, item: &Item) {
+    pub(super) fn fastest_mode(&mut self, subject: &Subject) {
         let pattern =
-            item.decoded.monitor.fastest_mode.and_then(|mode| mode.to_string().parse().ok());
+            subject.decoded.monitor.fastest_mode.and_then(|mode| mode.to_string().parse().ok());
         let Some(want) = pattern.map(Want::Mode) else { return };
-        let verdict = Case::new(item, &item.decoded.edid()).judge(want);
-        if let Some(obstacle) = verdict.err().filter(|it| it.finding.code != "not-offered") {
-            let finding = finding_for(*obstacle, item, want, &self.files).excused();
+        let verdict = Case::new(&self.machine, subject, &subject.decoded.edid()).judge(want);
+        if let Some(obstacle) = verdict.err().filter(|it| it.finding.code != Code::NotOffered) {
+            let finding = self.finding_for(*obstacle, subject, want).excused();
             let message = format!("its fastest mode is out of reach: {}", finding.message);
             self.add(Finding { message, ..finding });
         }

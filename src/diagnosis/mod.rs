@@ -1,9 +1,11 @@
-//! What is wrong with a machine, a connector or an EDID, and what to do about it.
+//! Turns facts about a machine, a connector or an EDID into findings. It does no I/O.
 
+mod code;
 mod connector;
 mod ddc;
 mod edid;
-mod file_names;
+mod facts;
+mod fix;
 mod machine;
 mod modes;
 mod unused;
@@ -11,38 +13,38 @@ mod want;
 
 use std::collections::HashSet;
 
-use serde::Serialize;
+use crate::edid::{Edid, Severity, Warning};
+use code::Code;
+use fix::{Edit, Fix};
 
-use crate::edid::{Severity, Warning};
-use file_names::FileNames;
-
+pub use facts::{Machine, Port, Subject};
+pub use fix::Target;
 pub use modes::dropped_sizes;
 pub use want::Want;
 
-#[derive(Debug, Serialize, PartialEq)]
+#[derive(Debug)]
 pub struct Finding {
     pub severity: Severity,
-    code: &'static str,
+    pub code: Code,
     pub source: Option<String>,
     pub message: String,
     pub advice: &'static str,
-    pub command: Option<String>,
+    pub fix: Option<Fix>,
     /// A remark is worth knowing, but leaves the status at 0.
-    #[serde(skip)]
     is_remark: bool,
 }
 
 impl Finding {
-    fn new(severity: Severity, code: &'static str, message: impl Into<String>) -> Self {
+    fn new(severity: Severity, code: Code, message: impl Into<String>) -> Self {
         let message = message.into();
-        Self { severity, code, source: None, message, advice: "", command: None, is_remark: false }
+        Self { severity, code, source: None, message, advice: "", fix: None, is_remark: false }
     }
 
     fn of(warning: &Warning) -> Self {
-        Self::new(warning.severity(), warning.code(), warning.to_string())
+        Self::new(warning.severity(), Code::Warning(warning.kind()), warning.to_string())
     }
 
-    fn remark(code: &'static str, message: impl Into<String>) -> Self {
+    fn remark(code: Code, message: impl Into<String>) -> Self {
         Self::new(Severity::Note, code, message).excused()
     }
 
@@ -58,27 +60,49 @@ impl Finding {
         Self { advice, ..self }
     }
 
-    fn run(self, command: impl Into<String>) -> Self {
-        Self { command: Some(command.into()), ..self }
+    fn fix(self, fix: Fix) -> Self {
+        Self { fix: Some(fix), ..self }
+    }
+
+    /// Suggests an edit if that has been tried in memory, and `is_fixed` holds for its result.
+    fn or_edit(
+        self,
+        subject: &Subject,
+        advice: &'static str,
+        edit: Edit,
+        is_fixed: impl Fn(&Edid) -> bool,
+    ) -> Self {
+        let try_it = || {
+            let edited = crate::edit::apply_for(
+                &subject.decoded.bytes,
+                &edit.changes()?,
+                subject.destination(),
+            );
+            Some(is_fixed(&Edid::parse(&edited.ok()?.bytes).ok()?))
+        };
+        match self.fix.is_none() && try_it() == Some(true) {
+            true => self.advise(advice).fix(Fix::Edit(subject.target.clone(), edit)),
+            false => self,
+        }
     }
 }
 
 #[derive(Default)]
 pub struct Diagnosis {
+    machine: Machine,
     /// With any, only their answers count toward the status.
     wants: Vec<Want>,
     answers: Vec<Finding>,
     findings: Vec<Finding>,
-    told: HashSet<(&'static str, Option<String>, String)>,
-    files: FileNames,
+    told: HashSet<(Code, Option<String>, String)>,
     pub monitors: usize,
     /// Whether a bus was closed to us while the daemon runs, which is as it should be.
     pub lacks_root: bool,
 }
 
 impl Diagnosis {
-    pub fn new(wants: &[Want]) -> Self {
-        Self { wants: wants.to_vec(), ..Self::default() }
+    pub fn new(machine: Machine, wants: &[Want]) -> Self {
+        Self { machine, wants: wants.to_vec(), ..Self::default() }
     }
 
     /// One missing module shows on every connector, and one fault can be in several places.
@@ -106,7 +130,7 @@ impl Diagnosis {
         if !self.wants.is_empty() && self.answers.is_empty() {
             let finding = Finding::new(
                 Severity::Error,
-                "not-offered",
+                Code::NotOffered,
                 "there is no EDID that could offer it",
             );
             self.answers.push(finding.advise("`edidctl list --all` shows what is connected."));

@@ -3,8 +3,10 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::Disconnects;
-use crate::drm::{Adapter, ConnectorName, DriverQuirks, Status};
+use super::{ConnectorName, Status};
+use crate::consumer::Link;
+use crate::consumer::drivers::{Abilities, Quirks};
+use crate::edit::Destination;
 use crate::monitor::{Monitor, Tile};
 use crate::report::Decoded;
 
@@ -19,19 +21,23 @@ pub struct ConnectorInfo {
 }
 
 impl ConnectorInfo {
-    pub fn quirks(&self) -> DriverQuirks {
-        DriverQuirks::of(&self.driver, &self.name)
+    pub fn quirks(&self) -> Quirks {
+        self.name.quirks(&self.driver)
     }
 
-    /// Whether it is a dock's, and so comes and goes. A kernel can be built with no sign of MST in
-    /// sysfs, but amdgpu gives each port of its own a bus.
-    pub fn is_on_dock(&self) -> bool {
-        let lacks_bus = || self.driver == "amdgpu" && Adapter::all_of(&self.name).is_empty();
-        self.name.kind() == "DP" && (self.name.is_mst() || lacks_bus())
+    /// The link and the driver that an EDID on this connector will meet.
+    pub fn destination(&self) -> Destination {
+        let link = match self.name.kind() {
+            "HDMI-A" | "HDMI-B" => Some(Link::Hdmi),
+            "DP" | "eDP" => Some(Link::DisplayPort),
+            "VGA" | "DVI-A" => Some(Link::Analog),
+            _ => None,
+        };
+        Destination { link, driver: Abilities::of(&self.driver) }
     }
 
     /// On its card. The number in its name runs across all cards.
-    pub(super) fn is_first_of_its_kind(&self) -> bool {
+    pub fn is_first_of_its_kind(&self) -> bool {
         self.port.ends_with("-1")
     }
 }
@@ -95,30 +101,31 @@ impl Connector {
     pub fn tile(&self) -> Option<&Tile> {
         self.monitor()?.tile.as_ref()
     }
+}
 
-    /// Only a serial can say so.
-    pub(super) fn is_same_unit_as(&self, other: &Self) -> bool {
-        self.monitor().is_some_and(|monitor| monitor.serial.is_some())
-            && self.id() == other.id()
-            && !self.is_other_tile_of(other)
-    }
+/// How often a connector has lost its monitor, and when.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct Disconnects {
+    pub count: u32,
+    /// The latest ones, oldest first, in microseconds since 1970.
+    pub times_us: Vec<u64>,
+}
 
-    /// Two panels with no serial share a group too, but then two tiles claim one place.
-    pub(super) fn is_other_tile_of(&self, other: &Self) -> bool {
-        let tiles = self.tile().zip(other.tile());
-        tiles.is_some_and(|(a, b)| a.group == b.group && (a.column, a.row) != (b.column, b.row))
+impl Disconnects {
+    const MAX_TIMES: usize = 8;
+
+    pub fn add_one(&mut self, now_us: u64) {
+        self.count = self.count.saturating_add(1);
+        if self.times_us.len() == Self::MAX_TIMES {
+            self.times_us.remove(0);
+        }
+        self.times_us.push(now_us);
     }
 }
 
-pub(super) fn mark_twins(state: &mut State) {
-    let mut monitors: Vec<_> =
-        state.values_mut().filter(|connector| connector.decoded.is_some()).collect();
-    monitors.sort_by(|a, b| a.id().cmp(&b.id()));
-    for same_id in monitors.chunk_by_mut(|a, b| a.id() == b.id()) {
-        for this in 0..same_id.len() {
-            let mut others = (0..same_id.len()).filter(|&other| other != this);
-            same_id[this].ambiguous =
-                others.any(|other| !same_id[this].is_other_tile_of(same_id[other]));
-        }
-    }
+/// The connectors in the order in which people count them.
+pub fn in_order(state: &State) -> Vec<&Connector> {
+    let mut connectors: Vec<_> = state.values().collect();
+    connectors.sort_by_key(|connector| connector.name().natural_key());
+    connectors
 }

@@ -1,4 +1,6 @@
-//! What each driver can do on each kind of link. It is read from their source, and has run on no GPU.
+//! Everything that differs between graphics drivers. `table` has a row for each.
+
+mod table;
 
 use super::vrr::VrrPlace;
 use super::{Link, MAX_TMDS_MHZ, Offer, Offered};
@@ -8,18 +10,51 @@ use crate::edid::Edid;
 const MIN_VRR_SPAN_HZ: u32 = 10;
 
 pub struct Driver {
-    /// The kernel modules.
-    pub modules: &'static [&'static str],
-    /// For messages.
-    pub name: &'static str,
+    /// Its names in sysfs.
+    modules: &'static [&'static str],
+    quirks: Quirks,
+    /// The types of connector that have other quirks.
+    exceptions: &'static [(&'static str, Quirks)],
+    /// Whether every port of the card itself has an I²C bus, so that one without must be a dock's.
+    pub own_ports_have_a_bus: bool,
+    /// Whether a probe gives the EDID that it remembers, so that only a hotplug or a force reads one.
+    pub remembers_edid: bool,
     /// A longer EDID overruns its buffer.
     pub max_edid_len: Option<usize>,
+    /// Why it may not take an override, and on which types of connector. No type means all.
+    ignores_overrides: Option<(&'static str, &'static [&'static str])>,
+    abilities: Option<Abilities>,
+}
+
+/// How far a connector's files in sysfs can be believed while nothing probes.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Quirks {
+    /// `status` changes only at a probe, and not with the hotplug event.
+    pub status_lags: bool,
+    /// `edid` changes only at a probe, so a new monitor shows the last one's bytes, or none.
+    pub edid_lags: bool,
+    /// `connected` with no EDID is normal, even after a probe.
+    pub may_lack_edid: bool,
+    /// Every head has an EDID, though only the first is on from the start.
+    pub fills_empty_heads: bool,
+    /// From this version of Linux on, an unplug changes neither `status` nor `edid`.
+    pub hides_unplug_since: Option<[u32; 2]>,
+}
+
+/// What a driver can send on each kind of link.
+pub struct Abilities {
+    /// For messages.
+    pub name: &'static str,
     /// What it does with a mode that needs more than 600 MHz on HDMI.
     pub fast_hdmi: Row<FastHdmi>,
     /// Where it looks for a VRR range, in order.
     pub displayport_vrr: Row<&'static [VrrPlace]>,
     pub hdmi_vrr: Row<&'static [VrrPlace]>,
     pub vrr_behind_docks: bool,
+    /// Whether the floor in NVIDIA's own data block wins on DisplayPort.
+    pub reads_nvidia_block: bool,
+    /// From this version of Linux on, VRR on HDMI needs an MCCS code in AMD's data block.
+    pub needs_mccs_code_since: Option<[u32; 2]>,
     /// Whether VRR is off in a mode above the range.
     pub vrr_has_ceiling: bool,
     /// What an empty port that is forced on cannot do.
@@ -46,83 +81,48 @@ pub struct Forced {
     pub way_out: &'static str,
 }
 
-const fn row<T>(fact: T, source: &'static str) -> Row<T> {
-    Row { fact, source }
+impl Driver {
+    pub fn of(module: &str) -> &'static Self {
+        table::DRIVERS
+            .iter()
+            .find(|driver| driver.modules.contains(&module))
+            .unwrap_or(&table::USUAL)
+    }
+
+    pub fn quirks_on(&self, kind: &str) -> Quirks {
+        self.exceptions
+            .iter()
+            .find(|(own, _)| *own == kind)
+            .map_or(self.quirks, |&(_, quirks)| quirks)
+    }
+
+    pub fn why_override_is_ignored(&self, kind: &str) -> Option<&'static str> {
+        let (why, kinds) = self.ignores_overrides?;
+        (kinds.is_empty() || kinds.contains(&kind)).then_some(why)
+    }
 }
 
-pub static DRIVERS: [Driver; 3] = [
-    Driver {
-        modules: &["i915", "xe"],
-        name: "Intel's driver",
-        max_edid_len: None,
-        fast_hdmi: row(FastHdmi::Refused, "intel_hdmi_mode_valid"),
-        displayport_vrr: row(&[VrrPlace::CoreLimits], "intel_vrr_is_capable"),
-        hdmi_vrr: row(&[], "intel_vrr_is_capable"),
-        vrr_behind_docks: false,
-        vrr_has_ceiling: true,
-        forced: &[row(
-            Forced {
-                link: Link::DisplayPort,
-                // One lane of RBR.
-                max_pixel_clock_mhz: 72,
-                has_hdr: true,
-                way_out: "use an HDMI port, with an EDID for HDMI",
-            },
-            "intel_dp_set_default_sink_rates",
-        )],
-    },
-    Driver {
-        modules: &["amdgpu"],
-        name: "amdgpu",
-        max_edid_len: Some(2048),
-        fast_hdmi: row(
-            FastHdmi::As420,
-            "it has no FRL in Linux 6.12, and has it off by default in 7.3",
-        ),
-        displayport_vrr: row(
-            &[VrrPlace::CoreLimits, VrrPlace::DynamicRange, VrrPlace::LimitsOnly],
-            "amdgpu_dm_update_freesync_caps",
-        ),
-        hdmi_vrr: row(&[VrrPlace::Amd], "parse_hdmi_amd_vsdb"),
-        vrr_behind_docks: true,
-        vrr_has_ceiling: true,
-        forced: &[],
-    },
-    Driver {
-        modules: &["nvidia"],
-        name: "NVIDIA's driver",
-        max_edid_len: None,
-        fast_hdmi: row(FastHdmi::FixedRateLink, "ValidateModeIndexEdid"),
-        displayport_vrr: row(&[VrrPlace::AnyDisplayId, VrrPlace::AnyLimits], "NvTiming_GetVrrFmin"),
-        hdmi_vrr: row(&[VrrPlace::HdmiForum], "NvTiming_GetVrrFmin"),
-        vrr_behind_docks: true,
-        vrr_has_ceiling: false,
-        forced: &[
-            row(
-                Forced {
-                    link: Link::DisplayPort,
-                    max_pixel_clock_mhz: 600,
-                    has_hdr: false,
-                    way_out: "use an HDMI port for HDR, and a dummy plug for more than 4K at 60 Hz",
-                },
-                "users' reports",
-            ),
-            row(
-                Forced {
-                    link: Link::Hdmi,
-                    max_pixel_clock_mhz: 600,
-                    has_hdr: true,
-                    way_out: "use a dummy plug for more than 4K at 60 Hz",
-                },
-                "users' reports",
-            ),
-        ],
-    },
-];
+impl Quirks {
+    pub const FRESH: Self = Self {
+        status_lags: false,
+        edid_lags: false,
+        may_lack_edid: false,
+        fills_empty_heads: false,
+        hides_unplug_since: None,
+    };
 
-impl Driver {
+    pub const fn or_no_edid(self) -> Self {
+        Self { may_lack_edid: true, ..self }
+    }
+}
+
+impl Abilities {
     pub fn of(module: &str) -> Option<&'static Self> {
-        DRIVERS.iter().find(|driver| driver.modules.contains(&module))
+        Driver::of(module).abilities.as_ref()
+    }
+
+    pub fn all() -> impl Iterator<Item = &'static Self> {
+        table::DRIVERS.iter().filter_map(|driver| driver.abilities.as_ref())
     }
 
     pub fn vrr_places(&self, link: Link) -> &Row<&'static [VrrPlace]> {

@@ -1,0 +1,174 @@
+//! One row for each driver. The facts are read from the source of Linux 6.12 and 7.3, NVIDIA 595
+//! and evdi 1.14, and none has been checked on a GPU.
+
+use super::{Abilities, Driver, FastHdmi, Forced, Quirks, Row};
+use crate::consumer::Link;
+use crate::consumer::vrr::VrrPlace;
+
+const FRESH: Quirks = Quirks::FRESH;
+const STATUS_LAGS: Quirks = Quirks { status_lags: true, ..FRESH };
+const EDID_LAGS: Quirks = Quirks { edid_lags: true, ..FRESH };
+const AMDGPU: Quirks = Quirks { hides_unplug_since: Some([6, 13]), ..STATUS_LAGS };
+const ONLY_FROM_HOST: Option<(&str, &[&str])> =
+    Some(("the driver reads an EDID only when the host sends one", &[]));
+
+/// This stands for any driver that has no row, such as vc4-drm.
+pub const USUAL: Driver = Driver {
+    modules: &[],
+    quirks: FRESH,
+    exceptions: &[],
+    own_ports_have_a_bus: false,
+    remembers_edid: false,
+    max_edid_len: None,
+    ignores_overrides: None,
+    abilities: None,
+};
+
+const fn row<T>(fact: T, source: &'static str) -> Row<T> {
+    Row { fact, source }
+}
+
+pub static DRIVERS: &[Driver] = &[
+    Driver {
+        modules: &["i915", "xe"],
+        abilities: Some(Abilities {
+            name: "Intel's driver",
+            fast_hdmi: row(FastHdmi::Refused, "intel_hdmi_mode_valid"),
+            displayport_vrr: row(&[VrrPlace::CoreLimits], "intel_vrr_is_capable"),
+            hdmi_vrr: row(&[], "intel_vrr_is_capable"),
+            vrr_behind_docks: false,
+            reads_nvidia_block: false,
+            needs_mccs_code_since: None,
+            vrr_has_ceiling: true,
+            forced: &[row(
+                Forced {
+                    link: Link::DisplayPort,
+                    // One lane of RBR.
+                    max_pixel_clock_mhz: 72,
+                    has_hdr: true,
+                    way_out: "use an HDMI port, with an EDID for HDMI",
+                },
+                "intel_dp_set_default_sink_rates",
+            )],
+        }),
+        ..USUAL
+    },
+    Driver {
+        modules: &["amdgpu"],
+        quirks: AMDGPU,
+        exceptions: &[("VGA", AMDGPU.or_no_edid())],
+        own_ports_have_a_bus: true,
+        remembers_edid: true,
+        max_edid_len: Some(2048),
+        abilities: Some(Abilities {
+            name: "amdgpu",
+            fast_hdmi: row(
+                FastHdmi::As420,
+                "it has no FRL in Linux 6.12, and has it off by default in 7.3",
+            ),
+            displayport_vrr: row(
+                &[VrrPlace::CoreLimits, VrrPlace::DynamicRange, VrrPlace::LimitsOnly],
+                "amdgpu_dm_update_freesync_caps",
+            ),
+            hdmi_vrr: row(&[VrrPlace::Amd], "parse_hdmi_amd_vsdb"),
+            vrr_behind_docks: true,
+            reads_nvidia_block: false,
+            needs_mccs_code_since: Some([7, 3]),
+            vrr_has_ceiling: true,
+            forced: &[],
+        }),
+        ..USUAL
+    },
+    Driver {
+        modules: &["nvidia"],
+        quirks: Quirks { status_lags: true, ..EDID_LAGS },
+        ignores_overrides: Some((
+            "under Linux 6.1, NVIDIA's driver takes overrides only through debugfs",
+            &[],
+        )),
+        abilities: Some(Abilities {
+            name: "NVIDIA's driver",
+            fast_hdmi: row(FastHdmi::FixedRateLink, "ValidateModeIndexEdid"),
+            displayport_vrr: row(
+                &[VrrPlace::AnyDisplayId, VrrPlace::AnyLimits],
+                "NvTiming_GetVrrFmin",
+            ),
+            hdmi_vrr: row(&[VrrPlace::HdmiForum], "NvTiming_GetVrrFmin"),
+            vrr_behind_docks: true,
+            reads_nvidia_block: true,
+            needs_mccs_code_since: None,
+            vrr_has_ceiling: false,
+            forced: &[
+                row(
+                    Forced {
+                        link: Link::DisplayPort,
+                        max_pixel_clock_mhz: 600,
+                        has_hdr: false,
+                        way_out: "use an HDMI port for HDR, and a dummy plug for more than 4K at 60 Hz",
+                    },
+                    "users' reports",
+                ),
+                row(
+                    Forced {
+                        link: Link::Hdmi,
+                        max_pixel_clock_mhz: 600,
+                        has_hdr: true,
+                        way_out: "use a dummy plug for more than 4K at 60 Hz",
+                    },
+                    "users' reports",
+                ),
+            ],
+        }),
+        ..USUAL
+    },
+    Driver {
+        modules: &["radeon"],
+        exceptions: &[("DP", EDID_LAGS), ("VGA", FRESH.or_no_edid())],
+        ..USUAL
+    },
+    Driver {
+        modules: &["nouveau"],
+        exceptions: &[("VGA", FRESH.or_no_edid())],
+        ignores_overrides: Some((
+            "on HDMI and DVI, nouveau has the GPU's GSP firmware read the EDID, and that ignores overrides",
+            &["HDMI-A", "DVI-D", "DVI-I"],
+        )),
+        ..USUAL
+    },
+    // These systems on a chip have a bridge such as dw-hdmi.
+    Driver {
+        modules: &["imx-drm", "meson-drm", "rockchip-drm", "sun4i-drm"],
+        quirks: EDID_LAGS,
+        ..USUAL
+    },
+    Driver { modules: &["msm", "msm_dpu"], exceptions: &[("HDMI-A", EDID_LAGS)], ..USUAL },
+    // A server says `connected` for the sake of its remote console.
+    Driver { modules: &["ast", "mgag200"], quirks: EDID_LAGS.or_no_edid(), ..USUAL },
+    // These two drive USB adapters.
+    Driver { modules: &["udl"], quirks: EDID_LAGS, ..USUAL },
+    Driver {
+        modules: &["evdi"],
+        quirks: EDID_LAGS,
+        ignores_overrides: Some(("evdi ignores overrides", &[])),
+        ..USUAL
+    },
+    // The rest are for virtual machines and for the firmware's frame buffer.
+    Driver {
+        modules: &["virtio_gpu"],
+        quirks: Quirks { fills_empty_heads: true, ..STATUS_LAGS.or_no_edid() },
+        ignores_overrides: ONLY_FROM_HOST,
+        ..USUAL
+    },
+    Driver {
+        modules: &["bochs-drm"],
+        quirks: FRESH.or_no_edid(),
+        ignores_overrides: ONLY_FROM_HOST,
+        ..USUAL
+    },
+    Driver { modules: &["vmwgfx"], quirks: STATUS_LAGS.or_no_edid(), ..USUAL },
+    Driver {
+        modules: &["qxl", "simple-framebuffer", "efi-framebuffer", "vesa-framebuffer"],
+        quirks: FRESH.or_no_edid(),
+        ..USUAL
+    },
+];

@@ -1,0 +1,101 @@
+//! Compares the monitor's own bytes with the kernel's.
+
+use super::{Code, Diagnosis, Finding, Fix, Port};
+use crate::edid::{Severity, framing};
+use crate::model::{DdcError, Status};
+use crate::report::Decoded;
+
+impl Diagnosis {
+    pub(super) fn ddc(&mut self, port: &Port) {
+        let connector = &port.connector;
+        let finding = match &port.ddc {
+            _ if connector.status == Status::Disconnected => None,
+            None => None,
+            Some(Err(DdcError::Permission(_)))
+                if self.machine.no_daemon.is_none() || port.is_overridden =>
+            {
+                return self.lacks_root = true;
+            }
+            Some(result) if port.is_overridden => {
+                result.as_ref().ok().and_then(|own| other_monitor(port, own))
+            }
+            Some(Ok(own)) if framing::failed_read(own).is_some() => {
+                let is_told =
+                    connector.decoded.as_ref().is_some_and(|it| it.failed_read().is_some());
+                (!is_told).then(|| bad_cable(port, "the read over DDC fails after the header"))
+            }
+            Some(Ok(own)) => mismatch(port, own),
+            Some(Err(error)) => trouble(port, error),
+        };
+        if let Some(finding) = finding {
+            // A port that needs no monitor needs no bus either.
+            self.add(if port.lacks_edid_normally() { finding.excused() } else { finding });
+        }
+    }
+}
+
+/// An override hides a swap, and one that forces its port on does so for good.
+fn other_monitor(port: &Port, own: &[u8]) -> Option<Finding> {
+    let own = Decoded::new(own, false).ok().filter(|own| own.failed_read().is_none())?.monitor;
+    let expected = port.override_is_for.as_ref().map_or(port.connector.id(), Option::as_deref);
+    let message = format!(
+        "the override in force is for {}, but the monitor that is really there is {} ({})",
+        expected.unwrap_or("an empty port"),
+        own.display_name,
+        own.id
+    );
+    let name = port.connector.name();
+    let finding = Finding::remark(Code::OtherMonitor, message)
+        .on(name)
+        .advise("To see how the two EDIDs differ:");
+    (expected != Some(&own.id)).then(|| finding.fix(Fix::CompareWithOverride(name.clone())))
+}
+
+fn trouble(port: &Port, error: &DdcError) -> Option<Finding> {
+    let no_i2c = |message| Finding::new(Severity::Note, Code::NoI2c, message);
+    Some(match error {
+        DdcError::NoNode(_) => {
+            no_i2c("there is no I²C access, so an EDID that the kernel misses cannot be read")
+                .advise("Load the module:")
+                .fix(Fix::LoadI2cModule)
+        }
+        DdcError::Permission(_) => {
+            no_i2c("this user has no I²C access, so the monitors' own EDIDs were not read")
+                .advise("Ask as root:")
+                .fix(Fix::AskAsRoot(None))
+        }
+        DdcError::Noise(_) if port.connector.error.is_empty() || port.lacks_edid_normally() => {
+            bad_cable(port, error)
+        }
+        // An empty AUX channel times out too.
+        DdcError::Timeout(_) if port.connector.decoded.is_some() => bad_cable(port, error),
+        _ => return None,
+    })
+}
+
+fn bad_cable(port: &Port, why: impl ToString) -> Finding {
+    Finding::new(Severity::Warning, Code::BadCable, why.to_string())
+        .on(port.connector.name())
+        .advise("The EDID may fail to load at the next plug. Try another cable.")
+}
+
+fn mismatch(Port { connector, sysfs_edid, .. }: &Port, own: &[u8]) -> Option<Finding> {
+    if sysfs_edid == own || connector.status != Status::Connected && sysfs_edid.is_empty() {
+        return None;
+    }
+    let message = format!(
+        "sysfs and I²C disagree: the kernel's EDID ({} bytes) is not the monitor's ({} bytes)",
+        sysfs_edid.len(),
+        own.len()
+    );
+    let name = connector.name().clone();
+    let finding = Finding::new(Severity::Warning, Code::SysfsI2cMismatch, message).on(&name);
+    Some(match connector.info.quirks().edid_lags {
+        true => {
+            finding.advise("This driver reads an EDID only at a probe:").fix(Fix::Probe(Some(name)))
+        }
+        false => {
+            finding.advise("To have the kernel use the monitor's own:").fix(Fix::LoadFromDdc(name))
+        }
+    })
+}

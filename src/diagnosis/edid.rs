@@ -1,0 +1,115 @@
+//! The faults in an EDID's bytes, each with its fix.
+
+use super::{Diagnosis, Edit, Finding, Fix, Subject};
+use crate::Edid;
+use crate::edid::timing::{ListedTiming, Source, Ycbcr420};
+use crate::edid::{Severity, Warning, WarningKind};
+use crate::monitor::Monitor;
+
+impl Diagnosis {
+    pub fn edid(&mut self, subject: &Subject) {
+        self.monitors += 1;
+        self.wants.clone().into_iter().for_each(|want| self.answer(subject, want));
+        if let Some(finding) = failed_read(subject) {
+            return self.add(finding);
+        }
+        let matters = |warning: &&Warning| match warning.kind() {
+            WarningKind::NoPreferredMode => needs_preferred_mode(&subject.decoded.monitor),
+            _ => warning.severity() != Severity::Note,
+        };
+        if let Some(warning) = subject.decoded.paste_warning() {
+            let finding = Finding::of(warning);
+            self.add(
+                finding
+                    .advise("Copy it again, or save the EDID as a binary file.")
+                    .on(&subject.origin),
+            );
+        }
+        let own =
+            subject.decoded.warnings.iter().skip(subject.decoded.paste_warning().iter().len());
+        for warning in own.filter(matters) {
+            let finding = finding(subject, warning).on(&subject.origin);
+            self.add(if costs_no_picture(subject, warning) { finding.excused() } else { finding });
+        }
+        self.dropped_timings(subject);
+        self.hidden_hdr(subject);
+        if self.wants.is_empty() {
+            self.fastest_mode(subject);
+        }
+    }
+}
+
+/// All else that is wrong with such bytes follows from this.
+pub(super) fn failed_read(subject: &Subject) -> Option<Finding> {
+    let finding = Finding::of(subject.decoded.failed_read()?).on(&subject.origin);
+    Some(finding.advise("Switch the monitor on, plug it in again, and read it anew. Then try another cable, with no adapter."))
+}
+
+/// Faults that monitors work with. The kernel passes over a descriptor that is no mode and a code
+/// that it does not know, and a broken timing costs at most its own mode.
+fn costs_no_picture(subject: &Subject, warning: &Warning) -> bool {
+    match warning.kind() {
+        WarningKind::InvalidTiming | WarningKind::UnknownVideoCode => true,
+        WarningKind::ImpossibleTiming => {
+            let timings = subject.decoded.edid().timings();
+            !timings.iter().any(|listed| {
+                listed.preferred && listed.offset == warning.offset() && !is_mended(listed)
+            })
+        }
+        _ => false,
+    }
+}
+
+/// The kernel shortens a descriptor's sync pulse that ends too late, but drops a mode that has none.
+fn is_mended(listed: &ListedTiming) -> bool {
+    let axes = [listed.timing.horizontal, listed.timing.vertical];
+    listed.source == Source::Detailed
+        && axes.iter().all(|axis| axis.sync > 0 && axis.sync + axis.back > 0)
+}
+
+/// A headset's runtime chooses its mode, and a panel's first tile speaks for the others.
+fn needs_preferred_mode(monitor: &Monitor) -> bool {
+    !monitor.non_desktop && monitor.tile.iter().all(|tile| (tile.column, tile.row) == (0, 0))
+}
+
+fn finding(subject: &Subject, warning: &Warning) -> Finding {
+    let (finding, kind, target) = (Finding::of(warning), warning.kind(), subject.target.clone());
+    let is_unread = matches!(kind, WarningKind::MissingBlocks | WarningKind::RepeatedBlock);
+    if let Some(connector) = subject.port.map(|port| &port.connector).filter(|_| is_unread) {
+        return match kind == WarningKind::MissingBlocks && connector.overridden {
+            true => finding.excused().advise(
+                "The driver has cut the override short. Put what matters in its first two blocks.",
+            ),
+            false => finding
+                .advise("Try without a dock, switch or adapter, or ask the monitor directly:")
+                .fix(Fix::SaveFromDdc(connector.name().clone())),
+        };
+    }
+    let mut modes = subject.decoded.monitor.modes.iter();
+    let largest = modes.find(|mode| !mode.interlaced && mode.ycbcr420 != Ycbcr420::Only);
+    let (advice, edit) = match largest {
+        Some(mode) if kind == WarningKind::NoPreferredMode => {
+            ("Choose one, such as its largest:", Edit::PreferMode(format!("{mode:.2}")))
+        }
+        _ if is_unread => (
+            "Dump it again in full, with no adapter. To make do with the blocks that are there:",
+            Edit::Repair,
+        ),
+        _ => ("If the contents look right, use a repaired copy:", Edit::Repair),
+    };
+    let is_fixed = |edid: &Edid| edid.warnings().iter().all(|warning| warning.kind() != kind);
+    let finding = finding.or_edit(subject, advice, edit, is_fixed);
+    match kind {
+        _ if finding.fix.is_some() => finding,
+        _ if is_unread => finding.advise("Dump it again in full, with no adapter."),
+        WarningKind::BadRangeLimits
+        | WarningKind::ImpossibleTiming
+        | WarningKind::InvalidTiming
+        | WarningKind::NoPreferredMode => finding
+            .advise("If a mode is missing or shows no picture, compare the timings:")
+            .fix(Fix::ListModes(target)),
+        _ => finding
+            .advise("Only the vendor can put this right. To see the bytes at fault:")
+            .fix(Fix::ShowBytes(target)),
+    }
+}

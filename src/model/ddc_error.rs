@@ -1,0 +1,46 @@
+//! The ways in which a read over DDC can fail.
+
+/// Why DDC gave no EDID, and the way out. Most hold the bus's node.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+pub enum DdcError {
+    #[error(
+        "no I²C bus is linked to this connector, as with MST docks and NVIDIA's driver (let a compositor probe it, or supply an EDID with `edidctl override`)"
+    )]
+    NoBus,
+    #[error(
+        "refusing to use {0}: the adapter \"{1}\" is on the deny list, since it is no display's bus (supply an EDID with `edidctl override`)"
+    )]
+    Denied(String, String),
+    #[error("the GPU is suspended, and is not woken for an I²C read (rescan while it is in use)")]
+    Asleep,
+    #[error("cannot open {0}: no such file (load the i2c-dev module)")]
+    NoNode(String),
+    #[error(
+        "cannot open {0}: permission denied (install edidd's udev rule, or join the i2c group)"
+    )]
+    Permission(String),
+    #[error("{0} is locked by another program, such as ddcutil (rescan when it is done)")]
+    Locked(String),
+    #[error("no monitor answers at 0x50 on {0} (check the cable, and that the monitor is on)")]
+    NoAck(String),
+    #[error("{0} gives different bytes at each read (try a shorter or better cable)")]
+    Noise(String),
+    #[error("{0} timed out (replug the monitor, or try another cable)")]
+    Timeout(String),
+    #[error("cannot read {0}: {1} (check the cable)")]
+    Io(String, String),
+    #[error("on {0}, {1} (try another cable, or supply an EDID with `edidctl override`)")]
+    NoEdid(String, crate::edid::Error),
+}
+
+impl DdcError {
+    /// Whether this is how some adapter reports a bus with no monitor on it.
+    pub fn is_no_answer(&self) -> bool {
+        matches!(self, Self::NoAck(_) | Self::Timeout(_) | Self::Io(..))
+    }
+
+    /// Of the failures of a connector's buses, the one to report. Silence says the least.
+    pub fn most_informative(failures: Vec<Self>) -> Self {
+        failures.into_iter().min_by_key(Self::is_no_answer).unwrap_or(Self::NoBus)
+    }
+}

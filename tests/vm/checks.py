@@ -103,7 +103,7 @@ ON_EVERY_KERNEL = {
             [VIRTIO_GPU, RADEON_GPU],
             [
                 overrides.both_are_back_after_a_reboot_and_when_their_card_comes_later,
-                overrides.another_monitor_is_put_on_the_port,
+                overrides.the_override_is_made_out_for_another_monitor,
             ],
         ),
         Boot(NO_CONSOLE, [VIRTIO_GPU, RADEON_GPU], [overrides.the_other_monitor_is_skipped_and_the_forced_port_is_not]),

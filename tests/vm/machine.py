@@ -84,7 +84,9 @@ class Machine:
 
     def wake_ups(self, unit: str) -> int:
         files = f"/proc/$(systemctl show -P MainPID {unit})/task/*/status"
-        return sum(int(line.split()[1]) for line in self.root(f"grep -h ctxt_switches {files}").splitlines())
+        # A thread may end between the listing and the read.
+        lines = self.root(f"cat {files} 2>/dev/null | grep ctxt_switches").splitlines()
+        return sum(int(line.split()[1]) for line in lines)
 
     def wait_until_idle(self, unit: str) -> int:
         """Until it has slept for longer than any gap between follow-up scans. Gives its wake-ups so far."""

@@ -10,7 +10,6 @@ DVI = f"{RADEON}/DVI-I-1"
 VGA = f"{RADEON}/VGA-1"
 OWN = "RHT-QEMU_Monitor-1234"
 TV = "SNY-SONY_TV-2C02"
-DROP_IN = "/etc/systemd/system/edidd-override.service.d"
 
 
 def shown(m: Machine, port: str) -> tuple[str | None, bool]:
@@ -118,18 +117,15 @@ def both_are_back_after_a_reboot_and_when_their_card_comes_later(m: Machine) -> 
     m.wait_until_idle("edidd-override")
 
 
-def another_monitor_is_put_on_the_port(m: Machine) -> None:
-    """QEMU has only the one, so debugfs shows the kernel another from before the service starts."""
-    script = "until cat /root/lontium.bin >/sys/kernel/debug/dri/[0-9]/DVI-I-1/edid_override; do sleep 0.2; done"
-    m.root(f"echo {shlex.quote(script + '; edidctl probe')} >/etc/swap.sh; mkdir {DROP_IN}")
-    m.root(f"printf '[Service]\\nTimeoutStartSec=120\\nExecStartPre=+/bin/bash /etc/swap.sh\\n' >{DROP_IN}/swap.conf")
+def the_override_is_made_out_for_another_monitor(m: Machine) -> None:
+    """QEMU has only the one monitor, so the file changes instead."""
+    m.root(f"sed -i 's/^monitor={OWN}/monitor={TV}/' /etc/edidd/overrides/*DVI-I-1.conf")
 
 
 def the_other_monitor_is_skipped_and_the_forced_port_is_not(m: Machine) -> None:
-    m.root(f"rm -r {DROP_IN}")
     wait_for(m, VGA, "LNX-Stream-0000")
-    m.until(f"journalctl -qb -u edidd-override | grep -q 'it is for {OWN}, and this monitor is LTM'")
-    assert not shown(m, DVI)[1]
+    m.until(f"journalctl -qb -u edidd-override | grep -q 'it is for {TV}, and this monitor is {OWN}'")
+    assert shown(m, DVI) == (OWN, False)
 
 
 def the_kernels_command_line_skips_them(m: Machine) -> None:

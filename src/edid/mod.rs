@@ -7,7 +7,7 @@
 pub mod base;
 pub(crate) mod bytes;
 mod check;
-mod color;
+pub(crate) mod color;
 pub mod cta;
 pub mod device;
 pub mod displayid;

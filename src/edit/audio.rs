@@ -111,7 +111,7 @@ pub(super) fn add(editor: &mut Editor, audio: NewAudio) -> Result<(), Error> {
             && listed.channels.is_none_or(|listed| listed == u32::from(channels))
     });
     if is_listed {
-        editor.cautions.push(format!("{format} with {channels} channels is there already"));
+        editor.caution(format!("{format} with {channels} channels is there already"));
         return Ok(());
     }
     editor.revise(|draft, edid| {

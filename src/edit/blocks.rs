@@ -1,7 +1,7 @@
 //! Removes blocks, descriptors and data blocks by their kind.
 
 use super::draft::{DataBlock, Draft};
-use super::{Editor, Error, hdmi, vrr};
+use super::{Editor, Error, hdmi, limits};
 use crate::edid::{self, Edid, Version, base, cta};
 
 pub(super) fn remove(editor: &mut Editor, kind: &str) -> Result<(), Error> {
@@ -45,7 +45,7 @@ fn remove_from(draft: &mut Draft, edid: &Edid, kind: &str) {
     match kind {
         cta::kind::Hdmi => draft.edit_kind(hdmi::FORUM, DataBlock::remove),
         base::kind::RangeLimits if draft.version() >= Version::EDID_1_4 => {
-            draft.set_features(vrr::CONTINUOUS_FREQUENCY, false)
+            draft.set_features(limits::CONTINUOUS_FREQUENCY, false)
         }
         _ => {}
     }

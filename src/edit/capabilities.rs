@@ -76,7 +76,7 @@ pub(super) const YCBCR: Places = Places {
 pub(super) fn drop(editor: &mut Editor, places: &Places) -> Result<(), Error> {
     match editor.revise(|draft, edid| places.clear(draft, edid))? {
         true => editor.done.push(format!("dropped {}", places.name)),
-        false => editor.cautions.push(format!("there is no {} to drop", places.name)),
+        false => editor.caution(format!("there is no {} to drop", places.name)),
     }
     Ok(())
 }

@@ -28,7 +28,7 @@ pub(super) fn bits_per_color(editor: &mut Editor, bits: u32) -> Result<(), Error
             ));
         }
         Some(stated) if stated > bits => {
-            editor.cautions.push(format!("HDMI has at least {stated} bits per colour"))
+            editor.caution(format!("HDMI has at least {stated} bits per colour"))
         }
         Some(_) => {}
     }

@@ -58,8 +58,7 @@ fn build(
     let first = *asked.first().ok_or_else(|| Error::Invalid("an EDID needs a mode".into()))?;
     let first_detailed = first_detailed(&asked)?;
     let base = base_block(link, &first_detailed);
-    let blank = Edited { bytes: base.clone(), done: Vec::new(), cautions: Vec::new() };
-    let mut editor = Editor::new(blank, Destination { link: Some(link), driver: None });
+    let mut editor = Editor::new(base.clone(), Destination { link: Some(link), driver: None });
     if link == Link::Hdmi {
         hdmi::add(&mut editor)?;
     }

@@ -1,7 +1,7 @@
 //! An EDID on its way through the changes, and what to tell of them.
 
 use super::draft::Draft;
-use super::{Edited, Error, Link, NewMode};
+use super::{Caution, Edited, Error, Link, NewMode};
 use crate::consumer::drivers::Abilities;
 use crate::edid::Edid;
 use crate::monitor::Monitor;
@@ -20,12 +20,16 @@ pub(super) struct Editor {
     pub added: Vec<NewMode>,
     destination: Destination,
     pub done: Vec<String>,
-    pub cautions: Vec<String>,
+    pub cautions: Vec<Caution>,
 }
 
 impl Editor {
-    pub fn new(Edited { bytes, done, cautions }: Edited, destination: Destination) -> Self {
-        Self { bytes, added: Vec::new(), destination, done, cautions }
+    pub fn new(bytes: Vec<u8>, destination: Destination) -> Self {
+        Self { bytes, added: Vec::new(), destination, done: Vec::new(), cautions: Vec::new() }
+    }
+
+    pub fn caution(&mut self, caution: impl Into<Caution>) {
+        self.cautions.push(caution.into());
     }
 
     /// The connector's type, or else the EDID's input.
@@ -84,6 +88,7 @@ impl Editor {
     }
 
     pub fn finish(self) -> Edited {
-        Edited { bytes: self.bytes, done: self.done, cautions: self.cautions }
+        let cautions = self.cautions.iter().map(Caution::to_string).collect();
+        Edited { bytes: self.bytes, done: self.done, cautions, typed_cautions: self.cautions }
     }
 }

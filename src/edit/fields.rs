@@ -23,7 +23,7 @@ pub(super) fn name(editor: &mut Editor, name: &str) -> Result<(), Error> {
 
 pub(super) fn serial(editor: &mut Editor, serial: &str) -> Result<(), Error> {
     if placeholder::is_serial_text(serial.trim()) {
-        editor.cautions.push(format!(
+        editor.caution(format!(
             "{serial:?} counts as a placeholder, so it is no part of the monitor's id"
         ));
     }
@@ -38,8 +38,9 @@ fn text(editor: &mut Editor, tag: u8, what: &str, text: &str) -> Result<(), Erro
     // It belongs in the base block, from which the id comes.
     editor.try_revise(|draft, edid| {
         let known = draft.descriptors.iter().position(|slot| encode::tag_of(slot) == Some(tag));
-        let index = known.map_or_else(|| placement::free_base_slot(draft, edid), Ok)?;
-        draft.descriptors[index] = encode::padded_descriptor(tag, text.as_bytes());
+        let slot = encode::padded_descriptor(tag, text.as_bytes());
+        let index = known.map_or_else(|| placement::free_base_slot(draft, edid, &slot), Ok)?;
+        draft.descriptors[index] = slot;
         Ok(())
     })?;
     editor.done.push(format!("set the {what} to {text}"));
@@ -72,7 +73,7 @@ pub(super) fn size(editor: &mut Editor, size_mm: [u32; 2]) -> Result<(), Error> 
     })?;
     editor.done.push(format!("set the size to {width}x{height} mm"));
     if editor.monitor().size_mm.is_none() {
-        editor.cautions.push(format!(
+        editor.caution(format!(
             "{width}x{height} mm counts as a placeholder, so programs may ignore it"
         ));
     }
@@ -115,7 +116,7 @@ pub(super) fn headset(editor: &mut Editor) -> Result<(), Error> {
     /// The OUI, version 3, and a virtual reality headset that any compositor but the desktop's may use.
     const HEAD: [u8; 5] = [0x5c, 0x12, 0xca, 3, 0x27];
     if editor.monitor().non_desktop {
-        editor.cautions.push("it is a headset already".into());
+        editor.caution("it is a headset already");
         return Ok(());
     }
     editor.revise(|draft, edid| {

@@ -82,7 +82,7 @@ pub(super) fn max_tmds(editor: &mut Editor, mhz: u32) -> Result<(), Error> {
     if let Some(gbps) =
         editor.monitor().hdmi.and_then(|hdmi| hdmi.max_frl_gbps).filter(|_| mhz < MAX_TMDS_MHZ)
     {
-        editor.cautions.push(format!(
+        editor.caution(format!(
             "a source can still send faster modes on the {gbps} Gbit/s fixed-rate link"
         ));
     }
@@ -115,7 +115,7 @@ pub(super) fn add(editor: &mut Editor) -> Result<(), Error> {
         return Err(Error::NotFound("HDMI needs a digital input, and EDID 1.3 or later".into()));
     }
     if Sink::of(&editor.edid()).has_hdmi_block {
-        editor.cautions.push("an HDMI block is there already".into());
+        editor.caution("an HDMI block is there already");
         return Ok(());
     }
     editor.revise(|draft, edid| {

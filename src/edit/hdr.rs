@@ -34,13 +34,11 @@ pub(super) fn add(editor: &mut Editor) -> Result<(), Error> {
             editor.done.push("copied HDR10 from DisplayID into a CTA extension".into())
         }
         true => editor.done.push("added HDR10 with BT.2020".into()),
-        false => editor.cautions.push("HDR10 is there already".into()),
+        false => editor.caution("HDR10 is there already"),
     }
     let monitor = editor.monitor();
     if monitor.hdmi.is_none() && monitor.bits_per_color.is_none() {
-        editor.cautions.push(
-            "this EDID has no place to announce 10 bits, so a source may offer no HDR".into(),
-        );
+        editor.caution("this EDID has no place to announce 10 bits, so a source may offer no HDR");
     }
     Ok(())
 }
@@ -136,20 +134,26 @@ pub(super) fn luminance(
 }
 
 fn write_luminance(block: &mut DataBlock, [peak, average, black]: [f64; 3]) {
-    // Black is stored as a share of the peak that is stored. Its code 0 says nothing.
-    let stored_peak = 50.0 * pow(2.0, f64::from(code(peak)) / 32.0);
-    let black_code =
-        (255.0 * sqrt(100.0 * black / stored_peak)).round().max((black > 0.0).into()) as u8;
     block.grow_to(HdrStatic::min_nits);
     // The kernel reads the luminance only beside this type.
     block.set_bits(HdrStatic::metadata_types, 1);
     block.field_mut(HdrStatic::max_nits).fill(code(peak));
     block.field_mut(HdrStatic::max_average_nits).fill(code(average));
-    block.field_mut(HdrStatic::min_nits).fill(black_code);
+    block.field_mut(HdrStatic::min_nits).fill(black_code(black, code(peak)));
 }
 
-/// The nearest step of CTA-861's scale that the curve reaches.
+/// The nearest step of CTA-861's scale.
+pub(super) fn peak_code(nits: f64) -> u8 {
+    (32.0 * log2(nits / 50.0)).round() as u8
+}
+
+/// The nearest step that the perceptual quantizer reaches.
 fn code(nits: f64) -> u8 {
-    let steps = |nits: f64| 32.0 * log2(nits / 50.0);
-    steps(nits).round().min(steps(MAX_NITS).floor()) as u8
+    peak_code(nits).min(peak_code(MAX_NITS) - 1)
+}
+
+/// Black is stored as a share of the peak that is stored. Its code 0 says nothing.
+pub(super) fn black_code(nits: f64, peak_code: u8) -> u8 {
+    let peak = 50.0 * pow(2.0, f64::from(peak_code) / 32.0);
+    (255.0 * sqrt(100.0 * nits / peak)).round().max((nits > 0.0).into()) as u8
 }

@@ -2,12 +2,14 @@
 
 use super::draft::Draft;
 use super::encode::{self, DescriptorBytes};
-use super::{Editor, Error, advice, hdmi, placement, vrr};
+use super::{Advice, Caution, Editor, Error, hdmi, placement};
 use crate::edid::base::{CvtSupport, Formula, RangeLimits, tag};
 use crate::edid::timing::Timing;
 use crate::edid::{Edid, Version};
-use crate::monitor::VrrSource;
+use crate::monitor::{Monitor, VrrSource};
 
+/// This feature of EDID 1.4 makes a claim of the range limits.
+pub(super) const CONTINUOUS_FREQUENCY: u32 = 0x01;
 /// The byte of the descriptor whose flags add 255 to its rates.
 const OFFSETS: usize = 4;
 
@@ -68,13 +70,9 @@ pub(super) fn refresh_range(editor: &mut Editor, range_hz: [u32; 2]) -> Result<(
     editor.done.push(format!("set the refresh range to {}-{} Hz", range_hz[0], range_hz[1]));
     for vrr in editor.monitor().vrr {
         if vrr.source != VrrSource::RANGE_LIMITS && [vrr.min_hz, vrr.max_hz] != range_hz {
-            editor.cautions.push(format!(
-                "the {} block still claims {}-{} Hz; {}",
-                vrr.source,
-                vrr.min_hz,
-                vrr.max_hz,
-                advice::SET_VRR_RANGE
-            ));
+            let text =
+                format!("the {} block still claims {}-{} Hz", vrr.source, vrr.min_hz, vrr.max_hz);
+            editor.caution(Caution::advising(text, Advice::SetVrrRange));
         }
     }
     Ok(())
@@ -91,8 +89,9 @@ pub(super) fn descriptor<'d>(
         return Ok(&mut draft.descriptors[index]);
     }
     let timings: Vec<_> = edid.timings().iter().map(|listed| listed.timing).collect();
-    let index = placement::free_base_slot(draft, edid)?;
-    draft.descriptors[index] = spanning(&timings, draft.version());
+    let slot = spanning(&timings, draft.version());
+    let index = placement::free_base_slot(draft, edid, &slot)?;
+    draft.descriptors[index] = slot;
     Ok(&mut draft.descriptors[index])
 }
 
@@ -118,14 +117,18 @@ fn clock_code(timing: &Timing) -> u8 {
     timing.pixel_clock_khz.div_ceil(10_000).min(255) as u8
 }
 
+pub(super) fn has_claim_in_limits(monitor: &Monitor) -> bool {
+    monitor.vrr.iter().any(|claim| claim.source == VrrSource::RANGE_LIMITS)
+}
+
 /// Widens the range limits until they hold these timings. A maximum that moves also holds every
 /// listed mode.
 pub(super) fn fit(editor: &mut Editor, timings: &[Timing]) -> Result<(), Error> {
-    let is_claim = vrr::has_claim_in_limits(&editor.monitor());
+    let is_claim = has_claim_in_limits(&editor.monitor());
     if editor.try_revise(|draft, edid| widen(draft, edid, timings, is_claim))? {
         // Limits that were too narrow for a claim of VRR must not become one.
-        if !is_claim && vrr::has_claim_in_limits(&editor.monitor()) {
-            editor.revise(|draft, _| draft.set_features(vrr::CONTINUOUS_FREQUENCY, false))?;
+        if !is_claim && has_claim_in_limits(&editor.monitor()) {
+            editor.revise(|draft, _| draft.set_features(CONTINUOUS_FREQUENCY, false))?;
         }
         editor.done.push("widened the range limits".into());
     }
@@ -180,14 +183,11 @@ pub(super) fn fit_added(editor: &mut Editor) -> Result<(), Error> {
         (editor.added.iter().map(|mode| mode.timing).collect(), editor.done.len());
     fit(editor, &added)?;
     hdmi::fit_stated_limit(editor, &added)?;
-    editor.cautions.push(match editor.done.len() > steps {
+    editor.caution(match editor.done.len() > steps {
         true => {
             "the limits now promise more than the monitor's maker did, so it may show no picture"
-                .into()
         }
-        false if added.is_empty() => {
-            "no mode was added, so there is nothing to fit the limits to".into()
-        }
+        false if added.is_empty() => "no mode was added, so there is nothing to fit the limits to",
         false => return Ok(()),
     });
     Ok(())

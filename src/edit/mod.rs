@@ -13,10 +13,10 @@
 
 #![forbid(unsafe_code)]
 
-pub(crate) mod advice;
 mod audio;
 mod blocks;
 mod capabilities;
+mod caution;
 mod cautions;
 mod color;
 mod create;
@@ -38,6 +38,7 @@ mod spec;
 mod vrr;
 
 pub use audio::NewAudio;
+pub(crate) use caution::{Advice, Caution};
 pub use create::create;
 pub use set::Setting;
 pub use spec::{ModePattern, NewMode};
@@ -121,6 +122,8 @@ pub struct Edited {
     pub done: Vec<String>,
     /// What may not work as the editor hopes, for people.
     pub cautions: Vec<String>,
+    /// The same cautions, as `edidctl` needs them.
+    pub(crate) typed_cautions: Vec<Caution>,
 }
 
 /// Why nothing was changed.
@@ -157,7 +160,8 @@ pub(crate) fn apply_for(
 ) -> Result<Edited, Error> {
     let repaired = repair::repair(bytes)?;
     let original = Edid::parse(&repaired.bytes)?;
-    let mut editor = Editor::new(repaired.clone(), destination);
+    let mut editor = Editor::new(repaired.bytes.clone(), destination);
+    (editor.done, editor.cautions) = (repaired.done.clone(), repaired.cautions.clone());
     changes.iter().try_for_each(|change| change.make(&mut editor))?;
     complete(&mut editor, &original, changes)?;
     make_settings(&mut editor, changes)?;

@@ -8,7 +8,8 @@ use crate::edid::base::{DESCRIPTOR_LEN, Descriptor};
 use crate::edid::displayid::{self};
 use crate::edid::framing::tag;
 use crate::edid::timing::{Source, Timing};
-use crate::edid::{Edid, cta};
+use crate::edid::{Edid, base, cta};
+use crate::monitor::Monitor;
 
 /// CTA-861 requires 640x480 at 60 Hz of every display, as this VIC or as an established timing.
 pub(super) fn has_fallback_mode(edid: &Edid) -> bool {
@@ -126,34 +127,65 @@ pub(super) fn add_timing(draft: &mut Draft, edid: &Edid, slot: &DescriptorBytes)
     }
 }
 
-/// The index of a descriptor of the base block, but the first, that may be overwritten. If all are
-/// taken, the last timing, or else a lesser descriptor, moves to an extension block.
-pub(super) fn free_base_slot(draft: &mut Draft, edid: &Edid) -> Result<usize, Error> {
-    let last = |is_it: &dyn Fn(usize, Descriptor) -> bool| {
-        (1..4).rfind(|&index| is_it(index, draft.read(&draft.descriptors[index])))
-    };
-    if let Some(unused) = last(&|_, content| content == Descriptor::Unused) {
-        return Ok(unused);
-    }
-    // The first name, serial and range limits count only in the base block.
-    let can_move = |index: usize, content: Descriptor| {
+/// The index of a descriptor of the base block, but the first, that `new` may overwrite. If all are
+/// taken, one moves to an extension block: the last timing, or else a lesser descriptor. One whose
+/// move would change the monitor's id, model or serial stays where it is.
+pub(super) fn free_base_slot(
+    draft: &mut Draft,
+    edid: &Edid,
+    new: &DescriptorBytes,
+) -> Result<usize, Error> {
+    let rank = |index: usize| {
         let tag = encode::tag_of(&draft.descriptors[index]);
-        !matches!(content, Descriptor::Name(_) | Descriptor::Serial(_) | Descriptor::RangeLimits(_))
-            || draft.descriptors[..index].iter().any(|earlier| encode::tag_of(earlier) == tag)
+        match draft.read(&draft.descriptors[index]) {
+            Descriptor::Unused => Some(0),
+            Descriptor::DetailedTiming(_) => Some(1),
+            Descriptor::Text(_) | Descriptor::Vendor(_) => Some(2),
+            // The first name, serial and range limits count only in the base block.
+            Descriptor::Name(_) | Descriptor::Serial(_) | Descriptor::RangeLimits(_) => {
+                draft.descriptors[..index].iter().any(|it| encode::tag_of(it) == tag).then_some(3)
+            }
+            _ => Some(3),
+        }
     };
-    let timing = last(&|_, content| matches!(content, Descriptor::DetailedTiming(_)));
-    let minor = last(&|_, content| matches!(content, Descriptor::Text(_) | Descriptor::Vendor(_)));
-    let index = timing.or(minor).or(last(&can_move)).ok_or_else(|| {
-        Error::DoesNotFit(
-            "the four descriptors of the base block are all in use, and none can move".into(),
-        )
-    })?;
-    let slot = draft.descriptors[index];
-    match (timing.is_some(), draft.ctas().count()) {
-        (true, 0) => add_timing(draft, edid, &slot),
-        // There it keeps its place among the timings.
-        (true, _) => draft.ctas_mut().take(1).for_each(|first| first.descriptors.insert(0, slot)),
-        (false, _) => append_descriptor(draft, edid, slot),
+    let mut choices: Vec<_> =
+        (1..4).rev().filter_map(|index| Some((rank(index)?, index))).collect();
+    choices.sort_by_key(|&(rank, _)| rank);
+    let before = identity(draft, new);
+    for (_, index) in choices {
+        let mut trial = draft.clone();
+        move_out(&mut trial, edid, index);
+        trial.descriptors[index] = encode::descriptor(base::tag::DUMMY, &[]);
+        if identity(&trial, new).is_none_or(|after| Some(after) == before) {
+            *draft = trial;
+            return Ok(index);
+        }
     }
-    Ok(index)
+    Err(Error::DoesNotFit(
+        "the four descriptors of the base block are all in use, and none can move without changing the monitor's id or model".into(),
+    ))
+}
+
+fn move_out(draft: &mut Draft, edid: &Edid, index: usize) {
+    let slot = draft.descriptors[index];
+    match (draft.read(&slot), draft.ctas().count()) {
+        (Descriptor::Unused, _) => {}
+        (Descriptor::DetailedTiming(_), 0) => add_timing(draft, edid, &slot),
+        // There it keeps its place among the timings.
+        (Descriptor::DetailedTiming(_), _) => {
+            draft.ctas_mut().take(1).for_each(|first| first.descriptors.insert(0, slot))
+        }
+        _ => append_descriptor(draft, edid, slot),
+    }
+}
+
+/// The id, the model and the serial text, but for those that the descriptor `new` is about to replace.
+fn identity(
+    draft: &Draft,
+    new: &DescriptorBytes,
+) -> Option<(String, Option<String>, Option<String>)> {
+    let monitor = Monitor::from(&Edid::parse(&draft.clone().lay_out(draft).ok()?).ok()?);
+    let is_kept = |tag| encode::tag_of(new) != Some(tag);
+    let (model, serial) = (monitor.model.filter(|_| is_kept(base::tag::NAME)), monitor.serial_text);
+    Some((monitor.id, model, serial.filter(|_| is_kept(base::tag::SERIAL))))
 }

@@ -15,7 +15,7 @@ const MIN_SEARCHED_LEN: usize = 4;
 pub(super) fn hide_serial(editor: &mut Editor) -> Result<(), Error> {
     match editor.revise(hide)? {
         true => editor.done.push("took out the serials and the week".into()),
-        false => editor.cautions.push("there is no serial to hide".into()),
+        false => editor.caution("there is no serial to hide"),
     }
     Ok(())
 }

@@ -1,14 +1,20 @@
 //! Puts the header, the major version, the block count, the checksums and CTA offsets right.
 
 use super::draft::{recount, set_checksums};
-use super::{Edited, Error, advice, offset};
+use super::{Advice, Caution, Error, offset};
 use crate::edid::base::Base;
 use crate::edid::framing::{self, BLOCK_LEN, HEADER, tag};
 
-pub(super) fn repair(bytes: &[u8]) -> Result<Edited, Error> {
+#[derive(Default)]
+pub(super) struct Repaired {
+    pub bytes: Vec<u8>,
+    pub done: Vec<String>,
+    pub cautions: Vec<Caution>,
+}
+
+pub(super) fn repair(bytes: &[u8]) -> Result<Repaired, Error> {
     framing::check(bytes)?;
-    let mut copy =
-        Edited { bytes: framing::blocks(bytes).concat(), done: Vec::new(), cautions: Vec::new() };
+    let mut copy = Repaired { bytes: framing::blocks(bytes).concat(), ..Repaired::default() };
     if !bytes.starts_with(&HEADER) {
         copy.bytes[..HEADER.len()].copy_from_slice(&HEADER);
         copy.done.push("repaired the header".into());
@@ -33,7 +39,7 @@ pub(super) fn repair(bytes: &[u8]) -> Result<Edited, Error> {
     let corrected = set_checksums(&mut copy.bytes);
     if !corrected.is_empty() {
         copy.cautions
-            .push(format!("a wrong checksum can mean damaged bytes: {}", advice::CHECK_COPY));
+            .push(Caution::advising("a wrong checksum can mean damaged bytes", Advice::CheckCopy));
     }
     let major = std::mem::replace(&mut copy.bytes[..][Base::version][0], 1);
     if major != 1 {
@@ -46,10 +52,8 @@ pub(super) fn repair(bytes: &[u8]) -> Result<Edited, Error> {
         copy.done.push(format!("corrected the count of blocks from {announced} to {present}"));
     }
     if announced > present {
-        copy.cautions.push(format!(
-            "blocks are missing, and with them perhaps modes and audio: {}",
-            advice::DUMP_AGAIN
-        ));
+        let text = "blocks are missing, and with them perhaps modes and audio";
+        copy.cautions.push(Caution::advising(text, Advice::DumpAgain));
     }
     for (index, block) in copy.bytes.as_chunks_mut().0.iter_mut().enumerate().skip(1) {
         if let Some(right) = offset::corrected(block) {
@@ -65,7 +69,7 @@ pub(super) fn repair(bytes: &[u8]) -> Result<Edited, Error> {
 }
 
 /// Drops the blocks that a failed read has left in place of real ones.
-fn drop_unread_blocks(copy: &mut Edited) {
+fn drop_unread_blocks(copy: &mut Repaired) {
     let (mut kept, mut any) = (Vec::new(), false);
     for (index, block) in copy.bytes.chunks_exact(BLOCK_LEN).enumerate() {
         let what = match index {

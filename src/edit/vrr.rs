@@ -1,6 +1,7 @@
 //! Sets or drops every claim of a variable refresh rate, in each place that a driver reads.
 
 use super::draft::{DataBlock, Draft};
+use super::limits::{CONTINUOUS_FREQUENCY, has_claim_in_limits};
 use super::{Editor, Error, Link, encode, hdmi, limits, placement};
 use crate::consumer::Sink;
 use crate::consumer::drivers::Abilities;
@@ -8,10 +9,8 @@ use crate::edid::base::{Formula, tag};
 use crate::edid::cta::{Amd, HdmiForum};
 use crate::edid::displayid::{AdaptiveRange, AdaptiveSync, DynamicRange, TimingRange};
 use crate::edid::{Edid, Version, cta, displayid};
-use crate::monitor::{Monitor, Vrr, VrrSource};
+use crate::monitor::{Vrr, VrrSource};
 
-/// This feature of EDID 1.4 makes a claim of the range limits.
-pub(super) const CONTINUOUS_FREQUENCY: u32 = 0x01;
 /// The range limits claim nothing with a span up to this.
 const NO_SPAN_HZ: u32 = 10;
 const FORUM_MAX_FLOOR_HZ: u32 = 63;
@@ -47,10 +46,10 @@ pub(super) fn set_range(editor: &mut Editor, range: [u32; 2]) -> Result<(), Erro
         )));
     }
     for Vrr { source, min_hz, max_hz } in partial {
-        editor.cautions.push(format!("the {source} claim can hold only {min_hz}-{max_hz} Hz"));
+        editor.caution(format!("the {source} claim can hold only {min_hz}-{max_hz} Hz"));
     }
     if whole.iter().any(|claim| claim.source == VrrSource::HDMI_FORUM) && (min > 48 || max < 100) {
-        editor.cautions.push("HDMI's VRR starts at 48 Hz or less and ends at 100 or more, so a source may ignore this range".into());
+        editor.caution("HDMI's VRR starts at 48 Hz or less and ends at 100 or more, so a source may ignore this range");
     }
     let names: Vec<_> = whole.iter().map(|claim| claim.source.to_string()).collect();
     editor.done.push(format!("set the VRR range to {min}-{max} Hz in {}", names.join(", ")));
@@ -79,7 +78,7 @@ fn needed_sources(
         sources.push(VrrSource::AMD_FREESYNC);
     }
     if sources.is_empty() && has_none {
-        editor.cautions.push("before EDID 1.4, and with no HDMI, only AMD's block can claim VRR, which few sources take here".into());
+        editor.caution("before EDID 1.4, and with no HDMI, only AMD's block can claim VRR, which few sources take here");
         sources.push(VrrSource::AMD_FREESYNC);
     }
     Ok(sources)
@@ -168,10 +167,6 @@ fn write(
     Ok(())
 }
 
-pub(super) fn has_claim_in_limits(monitor: &Monitor) -> bool {
-    monitor.vrr.iter().any(|claim| claim.source == VrrSource::RANGE_LIMITS)
-}
-
 pub(super) fn drop(editor: &mut Editor) -> Result<(), Error> {
     /// Quick media switching, M-delta, cinema VRR and negative M all build on VRR.
     const FORUM_FEATURES: u32 = 0x78;
@@ -185,7 +180,7 @@ pub(super) fn drop(editor: &mut Editor) -> Result<(), Error> {
                 .any(|driver| driver.vrr_range_hz(&editor.edid(), Link::DisplayPort).is_some())
     };
     if monitor.vrr.is_empty() && !is_found(editor) {
-        editor.cautions.push("there is no VRR to drop".into());
+        editor.caution("there is no VRR to drop");
         return Ok(());
     }
     editor.revise(|draft, _| {

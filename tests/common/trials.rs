@@ -28,6 +28,9 @@ pub enum Verdict {
 }
 
 const MODES: &[&str] = &["modes", "preferred_mode"];
+/// An edit that is refused for one of these reasons has changed nothing, as it should.
+const REFUSALS: [&str; 3] =
+    ["no mode at all", "that changes nothing else", "without changing the monitor's id"];
 const OUT_OF_RANGE: &[&str] = &["out of range of the Monitor Ranges"];
 
 fn trial(
@@ -53,6 +56,7 @@ pub fn all() -> Vec<Trial> {
     let add = |mode: &str| Change::AddMode(mode.parse().unwrap());
     let remove = |mode: &str| Change::RemoveMode(mode.parse().unwrap());
     let prefer = |mode: &str| Change::PreferMode(mode.parse().unwrap());
+    let set = |setting: &str| Change::Set(setting.parse().unwrap());
     let breaking = |breaks, trial: Trial| Trial { breaks, ..trial };
     let receiver = Monitor::from(&Edid::parse(edidd_rig::edid::INVECAS).unwrap());
     vec![
@@ -208,9 +212,24 @@ pub fn all() -> Vec<Trial> {
         trial("--headset", &[Change::Headset], &["non_desktop"], |m| m.non_desktop),
         trial(
             "--set base.product_code=4660",
-            &[Change::Set("base.product_code=4660".parse().unwrap())],
+            &[set("base.product_code=4660")],
             &["product_code", "id", "display_name", "non_desktop", "tile"],
             |m| m.product_code == 4660,
+        ),
+        breaking(
+            OUT_OF_RANGE,
+            trial(
+                "--set detailed-timing.0.timing.refresh_hz=50",
+                &[set("detailed-timing.0.timing.refresh_hz=50")],
+                MODES,
+                |m| m.modes.iter().any(|mode| mode.refresh_hz.round() == 50.0),
+            ),
+        ),
+        trial(
+            "--set hdr-static-metadata.min_nits=0.05",
+            &[set("hdr-static-metadata.min_nits=0.05")],
+            &["luminance"],
+            |_| true,
         ),
         trial("--remove-block audio", &[Change::RemoveBlock("audio".into())], &["audio"], |m| {
             m.audio.is_empty()
@@ -241,7 +260,7 @@ impl Trial {
     pub fn judge(&self, bytes: &[u8], baseline: &BTreeSet<String>) -> Verdict {
         let edited = match edit::apply(bytes, &self.changes) {
             Err(Error::NotFound(_)) => return Verdict::DoesNotApply,
-            Err(error) if error.to_string().contains("no mode at all") => {
+            Err(error) if REFUSALS.iter().any(|words| error.to_string().contains(words)) => {
                 return Verdict::DoesNotApply;
             }
             Err(error) => return Verdict::Failed(error.to_string()),
@@ -272,7 +291,19 @@ impl Trial {
     fn moved(&self, before: &Monitor, after: &Monitor) -> Option<String> {
         let takes_modes = |change: &Change| {
             matches!(change, Change::RemoveMode(_) | Change::ClearStandardTimings | Change::NoYcbcr)
+                || self.name.contains("refresh_hz")
         };
+        // These answers have a part that the change may move, and a part that must stay.
+        let stem = |monitor: &Monitor| monitor.id.split('-').take(2).collect::<String>();
+        let peak = |monitor: &Monitor| monitor.luminance.and_then(|nits| nits.max_nits);
+        let has_size_of = |mode: &edidd::monitor::Mode| has_size(after, mode.width, mode.height);
+        if self.name == "--serial" && stem(before) != stem(after) {
+            return Some("the name in the id".into());
+        } else if self.name.contains("min_nits") && peak(before) != peak(after) {
+            return Some("the peak".into());
+        } else if self.name.contains("refresh_hz") && !before.modes.iter().all(has_size_of) {
+            return Some("a resolution".into());
+        }
         let is_kept = |mode: &edidd::monitor::Mode| {
             after.modes.iter().any(|kept| {
                 (kept.width, kept.height, kept.refresh_hz)

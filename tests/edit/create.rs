@@ -178,3 +178,10 @@ fn an_analog_edid_has_the_blanking_of_a_crt() {
     );
     assert_eq!((answers(&bytes).input.name(), bytes.len()), (Some("analog"), 128));
 }
+
+#[test]
+fn a_240p_modeline_is_taken_although_rounding_its_clock_moves_its_rate() {
+    let bytes = create(Link::Analog, &["6.514 320 333 364 416 240 242 245 261"], &[]);
+    let mode = answers(&bytes).preferred_mode.unwrap();
+    assert_eq!((mode.width, mode.height, mode.refresh_hz.round()), (320, 240, 60.0));
+}

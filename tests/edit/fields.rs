@@ -179,3 +179,15 @@ fn a_new_name_leaves_no_second_half_of_the_old_one() {
         Builder::new().text(1, 0xfc, b"Kiosk").build()
     );
 }
+
+#[test]
+fn making_room_for_a_descriptor_changes_neither_the_id_nor_the_model() {
+    let panel =
+        Builder::new().text(1, 0xfe, b"MAKER").text(2, 0xfe, b"AB").text(3, 0xfe, b"N140XYZ");
+    let split =
+        Builder::new().text(1, 0xfc, b"Theatre Scree").text(2, 0xfc, b"n").text(3, 0xff, b"K7");
+    let with_range = |edid: Builder| edit::apply(&edid.build(), &[Change::RefreshRange([48, 75])]);
+    let edited = answers(&with_range(panel).unwrap().bytes);
+    assert_eq!(edited.model.as_deref(), Some("N140XYZ"));
+    assert!(with_range(split).unwrap_err().to_string().contains("id or model"));
+}

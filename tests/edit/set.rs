@@ -8,10 +8,10 @@ use super::*;
 
 /// These tell of the layout, list modes, or repeat other fields.
 #[rustfmt::skip]
-const NOT_FIELDS: [&str; 17] = [
+const NOT_FIELDS: [&str; 16] = [
     "offset", "vic", "hex", "kind", "checksum", "extension_count", "descriptors_offset", "payload_length",
     "section_sum_valid", "tags", "encoding", "timings", "established_timings", "standard_timings", "cvt_codes",
-    "refresh_hz", "vics",
+    "vics",
 ];
 
 fn set(text: &str) -> Change {
@@ -109,17 +109,20 @@ fn mutations(bytes: &[u8], random: &mut fastrand::Rng) -> Vec<Vec<u8>> {
     bits.map(flipped).collect()
 }
 
-/// Nothing else may change, unless the field shares its bits and the edit says so.
-fn assert_is_set(bytes: &[u8], key: &str, value: &Value, may_share: bool) {
-    let edited = edit::apply(bytes, &[set(&format!("{key}={value}"))]).unwrap();
+/// Another field may move only if `may_move` says so, and then the edit must name it.
+fn assert_is_set(bytes: &[u8], key: &str, value: &Value, may_move: impl Fn(&String) -> bool) {
+    let edited = edit::apply(bytes, &[set(&format!("{key}={value}"))]);
+    let edited = edited.unwrap_or_else(|error| panic!("{error}"));
     let [before, after] = [bytes, &edited.bytes].map(|bytes| fields(bytes).unwrap());
-    let is_told = edited.cautions.iter().any(|caution| caution.contains("shares its bits"));
-    let others: Vec<_> = before
-        .iter()
-        .filter(|(other, was)| !other.starts_with(key) && after.get(*other) != Some(was))
-        .collect();
+    let is_told = edited.cautions.iter().any(|caution| caution.contains("follow from"));
+    let moved =
+        before.keys().filter(|it| !it.starts_with(key) && after.get(*it) != before.get(*it));
+    let others: Vec<_> = moved.collect();
     assert!(after.get(key).is_none_or(|now| now == value) && after != before, "{key}={value}");
-    assert!(others.is_empty() || may_share && is_told, "{key}={value} changes {others:?}");
+    assert!(
+        others.iter().all(|other| is_told && may_move(other)),
+        "{key}={value} changes {others:?}"
+    );
 }
 
 #[test]
@@ -142,15 +145,27 @@ fn each_field_can_be_set_and_nothing_else_changes() {
             };
             // These give the other fields of their part another meaning.
             let cause = with_end(&[".version", ".revision", ".signal"]);
+            // These have encoders, which refuse what the mutation reached through other fields.
+            let is_reached = |key: &str| match key.rsplit('.').next() {
+                Some("refresh_hz") => {
+                    differing.len() == 2 && with_end(&[".pixel_clock_khz"]).is_some()
+                }
+                Some(field) if field.ends_with("min_nits") => {
+                    with_end(&["max_nits"]).is_none_or(|peak| before[*peak].is_null())
+                }
+                _ => true,
+            };
             let is_alone = differing.len() == 1 && wanted.len() == before.len();
-            for key in differing
-                .iter()
-                .filter(|key| with_end(&[".length"]).is_none() && cause.is_none_or(|it| it == *key))
-            {
+            for key in differing.iter().filter(|key| {
+                is_reached(key)
+                    && with_end(&[".length"]).is_none()
+                    && cause.is_none_or(|it| it == *key)
+            }) {
                 if let Some(value) =
                     wanted.get(*key).filter(|_| tried.insert((name(key), is_alone)))
                 {
-                    assert_is_set(bytes, key, value, !is_alone);
+                    // The mutation is an encoding of the value, so what it leaves need not move.
+                    assert_is_set(bytes, key, value, |other| differing.contains(&other));
                 }
             }
         }
@@ -170,7 +185,7 @@ fn each_field_can_be_set_and_nothing_else_changes() {
         (6, "product.0.is_model_year", "true"),
         (6, "video-capability.0.it_scan", r#""overscan""#),
     ] {
-        assert_is_set(&edids[edid], key, &serde_json::from_str(value).unwrap(), true);
+        assert_is_set(&edids[edid], key, &serde_json::from_str(value).unwrap(), |_| true);
         tried.insert((name(key), false));
     }
     // The version or the length of their parts gives these no bits here, or they have no fixed size.
@@ -194,6 +209,32 @@ fn each_field_can_be_set_and_nothing_else_changes() {
             && !without_bits.iter().any(|end| key.ends_with(end))
     });
     assert!(tried.len() > 300 && never_set.is_empty(), "{never_set:?}");
+}
+
+#[test]
+fn a_derived_field_moves_only_its_own_bits_or_is_refused_with_the_flag_to_use() {
+    let bytes = Builder::new().cta(&["e6 06 05 01 60 50 20"], &[]).build();
+    let moved = |setting: &str| {
+        let [before, after] = [&bytes, &edit::apply(&bytes, &[set(setting)]).unwrap().bytes]
+            .map(|it| fields(it).unwrap());
+        before
+            .into_iter()
+            .filter(|(key, was)| after[key] != *was)
+            .map(|(key, _)| key)
+            .collect::<Vec<_>>()
+    };
+    assert_eq!(
+        moved("detailed-timing.0.timing.refresh_hz=75"),
+        ["detailed-timing.0.timing.pixel_clock_khz", "detailed-timing.0.timing.refresh_hz"]
+    );
+    assert_eq!(moved("hdr-static-metadata.min_nits=0.05"), ["hdr-static-metadata.0.min_nits"]);
+    for (setting, flag) in [
+        ("detailed-timing.0.timing.refresh_hz=500", "--add-mode"),
+        ("hdr-static-metadata.min_nits=40", "--luminance"),
+    ] {
+        let refusal = edit::apply(&bytes, &[set(setting)]).unwrap_err().to_string();
+        assert!(refusal.contains(flag), "{refusal}");
+    }
 }
 
 #[test]

@@ -11,7 +11,7 @@ use crate::ctl::failure::{Failure, Outcome};
 use crate::ctl::output::file;
 use crate::ctl::output::{GOOD, KEY, Output, PLAIN};
 use crate::ctl::targets::Targets;
-use crate::edit::{self, Edited, advice};
+use crate::edit::{self, Advice, Caution, Edited};
 use crate::model::Connector;
 use crate::text::quoted;
 
@@ -56,7 +56,7 @@ pub fn deliver(
 ) -> Result<Outcome, Failure> {
     let bytes = dump::format(&edited.bytes, dump::usual_format(out, path));
     file::write(out, path, &bytes, overwrite)?;
-    let cautions: Vec<_> = edited.cautions.iter().map(|caution| with_flag(caution)).collect();
+    let cautions: Vec<_> = edited.typed_cautions.iter().map(with_flag).collect();
 
     if file::is_stdout(path) {
         edited.done.iter().try_for_each(|done| out.message(done))?;
@@ -82,18 +82,18 @@ pub fn deliver(
 }
 
 /// Follows the library's advice with the way to take it here.
-pub fn with_flag(caution: &str) -> String {
-    const WAYS: [(&str, &str); 7] = [
-        (advice::FIT_LIMITS, "--fit-limits"),
-        (advice::SET_VRR_RANGE, "--vrr-range"),
-        (advice::ADD_HDMI, "--add-hdmi"),
-        (advice::REMOVE_NVIDIA, "--remove-block nvidia"),
-        (advice::REMOVE_LIMITS, "--remove-block range-limits"),
-        (advice::CHECK_COPY, "`edidctl show`"),
-        (advice::DUMP_AGAIN, "`edidctl dump --i2c`"),
-    ];
-    let way = WAYS.iter().find(|(advice, _)| caution.ends_with(advice));
-    way.map_or_else(|| caution.to_owned(), |(_, way)| format!("{caution} ({way})"))
+pub fn with_flag(caution: &Caution) -> String {
+    let way = match caution.advice {
+        None => return caution.to_string(),
+        Some(Advice::FitLimits) => "--fit-limits",
+        Some(Advice::SetVrrRange) => "--vrr-range",
+        Some(Advice::AddHdmi) => "--add-hdmi",
+        Some(Advice::RemoveNvidia) => "--remove-block nvidia",
+        Some(Advice::RemoveLimits) => "--remove-block range-limits",
+        Some(Advice::CheckCopy) => "`edidctl show`",
+        Some(Advice::DumpAgain) => "`edidctl dump --i2c`",
+    };
+    format!("{caution} ({way})")
 }
 
 fn how_to_load(

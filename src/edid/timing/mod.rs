@@ -123,9 +123,11 @@ impl Timing {
 
     /// Whether they have one size, and one rate but for the rounding of a clock.
     pub(crate) fn is_same_mode_as(&self, other: &Self) -> bool {
+        // A descriptor rounds the clock by up to 5 kHz, which is much for a slow one.
+        let rounding = 5.01 / f64::from(self.pixel_clock_khz.min(other.pixel_clock_khz));
         (self.width, self.height, self.interlaced())
             == (other.width, other.height, other.interlaced())
-            && (self.refresh_hz() / other.refresh_hz() - 1.0).abs() < 0.0006
+            && (self.refresh_hz() / other.refresh_hz() - 1.0).abs() < rounding.max(0.0006)
     }
 
     /// Whether they differ at most by the factor of 1.001 between a television's two clocks.

@@ -5,9 +5,9 @@ use crate::consumer::{MAX_TMDS_MHZ, Offered};
 use crate::edid::implausible;
 use crate::edid::timing::{Source, Timing, Ycbcr420, vic};
 use crate::edit::spec::Form;
-use crate::edit::{Link, NewMode, advice, modes};
+use crate::edit::{Advice, Caution, Link, NewMode, modes};
 
-pub(super) fn unusable(it: &Comparison) -> Vec<String> {
+pub(super) fn unusable(it: &Comparison) -> Vec<Caution> {
     let added = &it.editor.added;
     let preferred = modes::preferred(it.after.edid).filter(|now| {
         Some(*now) != modes::preferred(it.before.edid)
@@ -17,33 +17,38 @@ pub(super) fn unusable(it: &Comparison) -> Vec<String> {
     of_added.chain(preferred.iter().flat_map(|timing| of_mode(it, timing, None))).collect()
 }
 
-fn of_mode(it: &Comparison, timing: &Timing, asked: Option<&NewMode>) -> Vec<String> {
+fn of_mode(it: &Comparison, timing: &Timing, asked: Option<&NewMode>) -> Vec<Caution> {
     if implausible::is_bad_mode(timing) {
-        return vec![format!("{timing} is too small, slow or fast to count among the modes")];
+        return vec![
+            format!("{timing} is too small, slow or fast to count among the modes").into(),
+        ];
     }
     let Some(offered) =
         it.after.offer.modes.iter().find(|mode| {
             mode.timing.is_twin_of(timing) || modes::is_stored_as(timing, &mode.timing)
         })
     else {
-        return vec![format!("the kernel will not take {timing} from this EDID")];
+        return vec![format!("the kernel will not take {timing} from this EDID").into()];
     };
     let offered = Offered { timing: *timing, ..*offered };
-    let mut cautions: Vec<_> =
-        [too_fast(it, &offered), outside_limits(it, timing)].into_iter().flatten().collect();
+    let excesses = [too_fast(it, &offered), outside_limits(it, timing)];
+    let mut cautions: Vec<_> = excesses.into_iter().flatten().map(Caution::from).collect();
     let by_name = || format!("{:.0}", timing.name()).parse().ok();
     let better = asked.copied().or_else(by_name).and_then(|mode| better_suffix(it, &mode));
     match (cautions.last_mut(), better) {
         (Some(last), Some(suffix)) => {
-            *last += &format!("; added with :{suffix} after its rate, it would fit")
+            last.text += &format!("; added with :{suffix} after its rate, it would fit")
         }
         (Some(last), None) if asked.is_some() && can_fit_limits(it, &offered) => {
-            *last += &format!("; {}", advice::FIT_LIMITS)
+            last.advice = Some(Advice::FitLimits)
         }
         (None, Some("std")) if asked.is_some_and(|asked| is_meant_for_a_tv(it, asked)) => {
-            cautions.push(format!(
-                "{timing} has the blanking of CVT, and a TV expects the timing that :std gives"
-            ));
+            cautions.push(
+                format!(
+                    "{timing} has the blanking of CVT, and a TV expects the timing that :std gives"
+                )
+                .into(),
+            );
         }
         _ => {}
     }
@@ -54,7 +59,7 @@ fn of_mode(it: &Comparison, timing: &Timing, asked: Option<&NewMode>) -> Vec<Str
             .into_iter()
             .filter(|driver| !driver.sends_over_hdmi(&it.after.offer, &offered));
         cautions.extend(unable.map(|driver| {
-            format!("{} will drop {timing}: it {}", driver.name, driver.hdmi_limit())
+            format!("{} will drop {timing}: it {}", driver.name, driver.hdmi_limit()).into()
         }));
     }
     cautions

@@ -4,9 +4,9 @@ use super::Comparison;
 use crate::consumer::{Sink, kernel};
 use crate::edid::{Edid, Severity, WarningKind};
 use crate::edit::spec::Form;
-use crate::edit::{Change, Link, advice};
+use crate::edit::{Advice, Caution, Change, Link};
 
-pub(super) fn unread(it: &Comparison) -> Vec<String> {
+pub(super) fn unread(it: &Comparison) -> Vec<Caution> {
     let is_audio = |change: &Change| matches!(change, Change::AddAudio(_) | Change::CopyAudio(_));
     let is_capability = |change: &Change| {
         use Change::{AddHdr, BitsPerColor, CecAddress, Headset, Luminance, MaxTmds};
@@ -21,10 +21,8 @@ pub(super) fn unread(it: &Comparison) -> Vec<String> {
     let caution = if !kernel::reads_capabilities(it.after.edid) {
         it.has(is_capability).then(|| "the kernel reads no HDMI, audio, HDR or other capability from an analog EDID, or one before 1.3".into())
     } else if it.has(is_audio) && is_dvi(it.after.edid) {
-        Some(format!(
-            "this EDID has no HDMI block, so only DisplayPort will carry the audio; {}",
-            advice::ADD_HDMI
-        ))
+        let text = "this EDID has no HDMI block, so only DisplayPort will carry the audio";
+        Some(Caution::advising(text, Advice::AddHdmi))
     } else {
         let was_hdmi = Link::of(it.before.edid) == Some(Link::Hdmi) && !is_dvi(it.before.edid);
         (was_hdmi && is_dvi(it.after.edid)).then(|| {
@@ -34,7 +32,7 @@ pub(super) fn unread(it: &Comparison) -> Vec<String> {
     caution.into_iter().collect()
 }
 
-pub(super) fn new_faults(it: &Comparison) -> Vec<String> {
+pub(super) fn new_faults(it: &Comparison) -> Vec<Caution> {
     let had = |kind: WarningKind| it.before.edid.warnings().iter().any(|old| old.kind() == kind);
     let new = it
         .after
@@ -42,7 +40,7 @@ pub(super) fn new_faults(it: &Comparison) -> Vec<String> {
         .warnings()
         .iter()
         .filter(|warning| warning.severity() != Severity::Note && !had(warning.kind()));
-    let mut cautions: Vec<_> = new.map(ToString::to_string).collect();
+    let mut cautions: Vec<_> = new.map(|warning| warning.to_string().into()).collect();
     if is_discarded_by_nvidia(it.after.edid) && !is_discarded_by_nvidia(it.before.edid) {
         cautions.push("a maximum of the range limits is 0 or below its minimum, so NVIDIA's driver discards the whole EDID".into());
     }

@@ -6,7 +6,7 @@ mod capabilities;
 mod modes;
 mod vrr;
 
-use super::{Change, Editor, Link};
+use super::{Caution, Change, Editor, Link};
 use crate::consumer::Offer;
 use crate::edid::Edid;
 
@@ -24,7 +24,7 @@ struct Comparison<'e> {
     changes: &'e [Change],
 }
 
-type Rule = fn(&Comparison) -> Vec<String>;
+type Rule = fn(&Comparison) -> Vec<Caution>;
 
 /// These judge the result alone.
 const NOT_ACHIEVED: [Rule; 7] = [

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::{Comparison, Side};
 use crate::consumer::{Encoding, Link, Offer, Offered, kernel, named};
 use crate::edid::timing::{Source, Timing};
-use crate::edit::{Change, advice, modes};
+use crate::edit::{Advice, Caution, Change, modes};
 
 /// A size, interlacing, and the rate in tenths of a hertz.
 type Key = (u32, u32, bool, u32);
@@ -35,7 +35,7 @@ fn was_to_go(it: &Comparison, mode: &Offered) -> bool {
     })
 }
 
-pub(super) fn lost(it: &Comparison) -> Vec<String> {
+pub(super) fn lost(it: &Comparison) -> Vec<Caution> {
     let after = encodings(&it.after, 8);
     let is_added =
         |mode: &Offered| it.editor.added.iter().any(|new| new.timing.is_twin_of(&mode.timing));
@@ -65,11 +65,12 @@ pub(super) fn lost(it: &Comparison) -> Vec<String> {
     ]
     .into_iter()
     .flatten()
+    .map(Caution::from)
     .collect()
 }
 
 /// Those that now fit only the fixed-rate link.
-pub(super) fn lost_to_a_driver(it: &Comparison) -> Vec<String> {
+pub(super) fn lost_to_a_driver(it: &Comparison) -> Vec<Caution> {
     let (before, after) = (&it.before.offer, &it.after.offer);
     let drivers = it.editor.drivers().into_iter().filter(|_| it.link == Some(Link::Hdmi));
     let cautions = drivers.filter_map(|driver| {
@@ -92,10 +93,10 @@ pub(super) fn lost_to_a_driver(it: &Comparison) -> Vec<String> {
             driver.name
         ))
     });
-    cautions.collect()
+    cautions.map(Caution::from).collect()
 }
 
-pub(super) fn no_longer_inferred(it: &Comparison) -> Vec<String> {
+pub(super) fn no_longer_inferred(it: &Comparison) -> Vec<Caution> {
     let listed = it.after.offer.modes.iter().map(|mode| mode.timing);
     let sizes: BTreeSet<_> =
         listed.chain(kernel::inferred(it.after.edid)).map(|it| (it.width, it.height)).collect();
@@ -106,11 +107,12 @@ pub(super) fn no_longer_inferred(it: &Comparison) -> Vec<String> {
     lost.retain(|timing| !sizes.contains(&(timing.width, timing.height)) && !is_removed(timing));
     let caution = |names| {
         format!("these modes are gone, which the kernel inferred from the range limits: {names}")
+            .into()
     };
     named(lost).map(caution).into_iter().collect()
 }
 
-pub(super) fn inferred_again(it: &Comparison) -> Vec<String> {
+pub(super) fn inferred_again(it: &Comparison) -> Vec<Caution> {
     let cleared: Vec<_> = it.before.offer.modes.iter().filter(|mode| was_to_go(it, mode)).collect();
     let listed = encodings(&it.after, 8);
     let is_back = |timing: &Timing| {
@@ -123,38 +125,39 @@ pub(super) fn inferred_again(it: &Comparison) -> Vec<String> {
     };
     let names = named(kernel::inferred(it.after.edid).into_iter().filter(is_back));
     let caution = |names| {
-        format!(
-            "the kernel will infer {names} again from the range limits; {}",
-            advice::REMOVE_LIMITS
-        )
+        let text = format!("the kernel will infer {names} again from the range limits");
+        Caution::advising(text, Advice::RemoveLimits)
     };
     names.map(caution).into_iter().collect()
 }
 
-pub(super) fn newly_preferred(it: &Comparison) -> Vec<String> {
+pub(super) fn newly_preferred(it: &Comparison) -> Vec<Caution> {
     let now = modes::preferred(it.after.edid)
         .filter(|&now| Some(now) != modes::preferred(it.before.edid));
     let unasked = now.filter(|_| !it.has(|change| matches!(change, Change::PreferMode(_))));
-    unasked.map(|now| format!("the preferred mode is now {now}")).into_iter().collect()
+    unasked.map(|now| format!("the preferred mode is now {now}").into()).into_iter().collect()
 }
 
 /// For a preferred mode that only DisplayID can hold.
-pub(super) fn not_preferred_by_nvidia(it: &Comparison) -> Vec<String> {
+pub(super) fn not_preferred_by_nvidia(it: &Comparison) -> Vec<Caution> {
     let is_asked = it.has(|change| matches!(change, Change::PreferMode(_)));
     let first =
         it.after.offer.modes.iter().find(|mode| mode.preferred && mode.source == Source::Detailed);
     match (modes::preferred(it.after.edid), first) {
         (Some(preferred), Some(first)) if is_asked && !preferred.is_same_mode_as(&first.timing) => {
-            vec![format!(
-                "no detailed timing can hold {preferred}, so NVIDIA's driver will prefer {}",
-                first.timing
-            )]
+            vec![
+                format!(
+                    "no detailed timing can hold {preferred}, so NVIDIA's driver will prefer {}",
+                    first.timing
+                )
+                .into(),
+            ]
         }
         _ => Vec::new(),
     }
 }
 
-pub(super) fn too_fast_for_deep_color(it: &Comparison) -> Vec<String> {
+pub(super) fn too_fast_for_deep_color(it: &Comparison) -> Vec<Caution> {
     let Some(sink) = it.after.offer.sink.filter(|sink| sink.has_10_bits) else { return Vec::new() };
     let had_10_bits = it.before.offer.sink.is_some_and(|sink| sink.has_10_bits);
     let is_asked = it.has(|change| matches!(change, Change::AddHdr | Change::BitsPerColor(10..)));
@@ -170,7 +173,7 @@ pub(super) fn too_fast_for_deep_color(it: &Comparison) -> Vec<String> {
         format!(
             "10 bits need more than the monitor's {} MHz in these modes, which get 8 bits or YCbCr: {names}",
             sink.tmds_mhz()
-        )
+        ).into()
     };
     names.map(caution).into_iter().collect()
 }

@@ -3,7 +3,7 @@
 use super::Comparison;
 use crate::consumer::{lacks_mccs_code, named};
 use crate::edid::cta::DataBlock;
-use crate::edit::{Change, Link, advice};
+use crate::edit::{Advice, Caution, Change, Link};
 use crate::monitor::Monitor;
 
 fn asked_range(it: &Comparison) -> Option<[u32; 2]> {
@@ -14,7 +14,7 @@ fn asked_range(it: &Comparison) -> Option<[u32; 2]> {
     })?
 }
 
-pub(super) fn not_found(it: &Comparison) -> Vec<String> {
+pub(super) fn not_found(it: &Comparison) -> Vec<Caution> {
     let link = it.link.unwrap_or(Link::DisplayPort);
     let (asked, is_dropped) = (asked_range(it), it.changes.contains(&Change::NoVrr));
     let has_block = |is_it: fn(&DataBlock) -> bool| {
@@ -27,26 +27,27 @@ pub(super) fn not_found(it: &Comparison) -> Vec<String> {
             [&it.before, &it.after].map(|side| driver.vrr_range_hz(side.edid, link));
         let claims = || !Monitor::from(it.before.edid).vrr.is_empty();
         cautions.extend(match (asked, after) {
-            (Some(_), None) => driver.vrr_obstacle(it.after.edid, link, false),
+            (Some(_), None) => driver.vrr_obstacle(it.after.edid, link, false).map(Caution::from),
             (Some(_), _) if driver.reads_nvidia_block && link == Link::DisplayPort && has_block(|it| matches!(it, DataBlock::Nvidia(_))) => {
-                Some(format!("{name} takes its floor from NVIDIA's own block instead; {}", advice::REMOVE_NVIDIA))
+                Some(Caution::advising(format!("{name} takes its floor from NVIDIA's own block instead"), Advice::RemoveNvidia))
             }
             (Some(_), _) if driver.needs_mccs_code_since.is_some() && link == Link::Hdmi && lacks_mccs_code(it.after.edid) => {
-                Some(format!("{name} of Linux 7.3 has VRR on HDMI only for a monitor that switches FreeSync by an MCCS code, and this EDID names none"))
+                Some(format!("{name} of Linux 7.3 has VRR on HDMI only for a monitor that switches FreeSync by an MCCS code, and this EDID names none").into())
             }
-            (None, None) if before.is_some() && !is_dropped && claims() => Some(format!("{name} no longer finds a VRR range")),
+            (None, None) if before.is_some() && !is_dropped && claims() => Some(format!("{name} no longer finds a VRR range").into()),
             _ => None,
         });
     }
     cautions
 }
 
-pub(super) fn modes_above_range(it: &Comparison) -> Vec<String> {
+pub(super) fn modes_above_range(it: &Comparison) -> Vec<Caution> {
     let Some([_, max]) = asked_range(it) else { return Vec::new() };
     let timings = it.after.offer.modes.iter().map(|mode| mode.timing);
     let names = named(timings.filter(|timing| timing.refresh_hz().round() > f64::from(max)));
     let caution = |names| {
         format!("Intel's driver and amdgpu turn VRR off in the modes above {max} Hz: {names}")
+            .into()
     };
     names
         .filter(|_| it.editor.drivers().iter().any(|driver| driver.vrr_has_ceiling))

@@ -47,7 +47,7 @@ pub(crate) fn resolved(edid: &Edid, mode: NewMode) -> Result<NewMode, Error> {
 /// As a detailed timing if one can hold it, and else in DisplayID.
 pub(crate) fn spell_out(editor: &mut Editor, timing: &Timing) -> Result<(), Error> {
     if find_spelled_out(&editor.edid(), timing).is_some() {
-        editor.cautions.push(format!("{timing} is there already"));
+        editor.caution(format!("{timing} is there already"));
         return Ok(());
     }
     if mend(editor, timing)? {

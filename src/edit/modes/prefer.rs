@@ -83,7 +83,7 @@ fn put_first(draft: &mut Draft, edid: &Edid, slot: DescriptorBytes) -> Result<()
         (Descriptor::DetailedTiming(_), None) => placement::add_timing(draft, edid, &displaced),
         (Descriptor::Unused, _) => {}
         _ => {
-            let free = placement::free_base_slot(draft, edid)?;
+            let free = placement::free_base_slot(draft, edid, &displaced)?;
             draft.descriptors[free] = displaced;
         }
     }

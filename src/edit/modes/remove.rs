@@ -50,7 +50,7 @@ pub(crate) fn clear_standard(editor: &mut Editor) -> Result<(), Error> {
     let count = editor.edid().timings().into_iter().filter(is_standard).count();
     match editor.revise(|draft, edid| remove_short(draft, edid, &is_standard))? {
         true => editor.done.push(format!("cleared the standard timings ({count})")),
-        false => editor.cautions.push("there are no standard timings to clear".into()),
+        false => editor.caution("there are no standard timings to clear"),
     }
     Ok(())
 }

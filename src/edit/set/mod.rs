@@ -1,12 +1,13 @@
 //! Sets a field by its path in the JSON.
 //!
-//! No field has an encoder. The decoder is asked what each change of the bits would mean, until it
-//! shows the value. So a field can be set as soon as it can be read, and the two cannot disagree.
+//! Most fields need no encoder, because `search` asks the decoder what each change of the bits
+//! would mean. The fields that are worked out from several others have encoders in `derived`.
 
+mod derived;
 mod search;
 mod value;
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashMap};
 use std::str::FromStr;
 
 use serde_json::Value;
@@ -71,15 +72,21 @@ pub(super) fn set(editor: &mut Editor, setting: &Setting) -> Result<(), Error> {
     let (edid, key) = (editor.edid(), setting.key());
     let mut bytes = edid.bytes().to_vec();
     let (mut shown, mut also) = (Value::Null, BTreeSet::new());
-    for part in parts(&edid, setting)? {
-        let mut search = Search::new(&bytes, &part, &setting.path);
-        let found = search
-            .run(&setting.value)
-            .map_err(|why| Error::Invalid(format!("{key} cannot be {}: {why}", setting.value)))?;
-        bytes[part.range].copy_from_slice(&found.bytes);
+    let refusal = |why| Error::Invalid(format!("{key} cannot be {}: {why}", setting.value));
+    let parts = parts(&edid, setting)?;
+    for part in &parts {
+        let found =
+            Search::new(&bytes, part, &setting.path).run(&setting.value).map_err(refusal)?;
+        bytes[part.range.clone()].copy_from_slice(&found.bytes);
         shown = found.value;
         also.extend(found.also_changed);
     }
+    // Only a version gives the bytes of other parts another meaning by right.
+    let elsewhere = moved_elsewhere(&edid, &Edid::parse(&bytes)?, &parts);
+    if !elsewhere.is_empty() && !matches!(setting.path[0].as_str(), "version" | "revision") {
+        return Err(refusal(format!("that would also change {}", listing(elsewhere))));
+    }
+    also.extend(elsewhere);
     if framing::announced_blocks(&bytes) != edid.blocks().len() {
         return Err(Error::DoesNotFit(format!(
             "{key} cannot be {}: HDMI's count of the blocks would be lost",
@@ -90,15 +97,26 @@ pub(super) fn set(editor: &mut Editor, setting: &Setting) -> Result<(), Error> {
     editor.replace(bytes);
     editor.done.push(format!("set {key} to {shown}"));
     if !also.is_empty() {
-        editor.cautions.push(format!(
-            "{key} shares its bits with these, which have changed too: {}",
+        editor.caution(format!(
+            "these fields follow from {key}, and have changed with it: {}",
             listing(also)
         ));
     }
     Ok(())
 }
 
-/// Those that the setting is for.
+/// The kinds of the other parts whose fields read differently now, although their bytes are the same.
+fn moved_elsewhere(before: &Edid, after: &Edid, named: &[AnyPart]) -> BTreeSet<String> {
+    let now: HashMap<_, _> = after.parts().map(|part| (part.range.clone(), part)).collect();
+    let others = before.parts().filter(|part| named.iter().all(|it| it.range != part.range));
+    let has_moved = |old: &AnyPart| {
+        let is_same = |new: &AnyPart| new.kind == old.kind && leaves(new) == leaves(old);
+        settable(old).next().is_some() && !now.get(&old.range).is_some_and(is_same)
+    };
+    others.filter(has_moved).map(|part| part.kind.to_owned()).collect()
+}
+
+/// The parts that the setting is for.
 fn parts<'e>(edid: &'e Edid, setting: &Setting) -> Result<Vec<AnyPart<'e>>, Error> {
     let Setting { kind, index, path, .. } = setting;
     let has_fields = |part: &AnyPart| settable(part).next().is_some();

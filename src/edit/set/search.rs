@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use serde_json::Value;
 
+use super::derived;
 use super::value::{self, Distance};
 use crate::edid::base::DESCRIPTOR_LEN;
 use crate::edid::framing::BLOCK_LEN;
@@ -26,6 +27,10 @@ pub(super) struct Search<'a> {
     path: &'a [String],
     /// Each value that the field has had on the way.
     seen: Vec<Value>,
+    /// The paths of the fields that the setting names. An object names only the keys that it has.
+    named: Vec<String>,
+    /// The fields that each encoding of the value moves, but not the same ones.
+    avoidable: Vec<String>,
 }
 
 pub(super) struct Found {
@@ -73,6 +78,8 @@ impl<'a> Search<'a> {
             span: span.unwrap_or_default(),
             path,
             seen: Vec::new(),
+            named: Vec::new(),
+            avoidable: Vec::new(),
         }
     }
 
@@ -81,7 +88,20 @@ impl<'a> Search<'a> {
         let (original, path) = (self.original.clone(), self.path);
         let current = self.read(&original, path).unwrap_or_default();
         let wanted = value::parse(text, &current);
+        self.named = value::paths_in(path.join("."), &wanted);
         let Some(bytes) = self.solve(&original, path, &wanted) else {
+            if let Some((nearest, advice)) = self.encoded(&original, path, &wanted) {
+                let nearest = nearest.and_then(|bytes| self.read(&bytes, path)).unwrap_or(current);
+                return Err(format!(
+                    "the nearest value that changes nothing else is {nearest}{advice}"
+                ));
+            }
+            if !self.avoidable.is_empty() {
+                return Err(format!(
+                    "that would also change some of {}",
+                    self.avoidable.join(", ")
+                ));
+            }
             let bits = self.influence(&original, path);
             for extreme in [i64::MIN, i64::MAX] {
                 self.by_weight(&original, path, &extreme.into(), &bits);
@@ -118,14 +138,26 @@ impl<'a> Search<'a> {
         let [old, new] = [&self.original, bytes].map(|bytes| {
             self.with_part(bytes, |part| Some(super::leaves(part))).unwrap_or_default()
         });
-        let own = self.path.join(".") + ".";
-        let is_other = |key: &String| {
-            !format!("{key}.").starts_with(&own) && !own.starts_with(&format!("{key}."))
-        };
-        old.into_iter()
-            .filter(|leaf| is_other(&leaf.0) && !new.contains(leaf))
-            .map(|(key, _)| key)
-            .collect()
+        let is_within =
+            |inner: &str, outer: &str| format!("{inner}.").starts_with(&format!("{outer}."));
+        let is_named =
+            |key: &str| self.named.iter().any(|own| is_within(key, own) || is_within(own, key));
+        let mut moved: Vec<_> = old
+            .iter()
+            .filter(|leaf| !is_named(&leaf.0) && !new.contains(leaf))
+            .map(|leaf| leaf.0.clone())
+            .collect();
+        // A pair of numbers is one leaf, of which a setting may name a single item.
+        for ((key, was), (_, now)) in old.iter().zip(&new).filter(|(old, _)| {
+            self.named.iter().any(|own| own.len() > old.0.len() && is_within(own, &old.0))
+        }) {
+            let items = was.as_array().into_iter().flatten().enumerate();
+            let keys = items
+                .filter(|(index, item)| now.get(index) != Some(item))
+                .map(|(index, _)| format!("{key}.{index}"));
+            moved.extend(keys.filter(|key| !self.named.contains(key)));
+        }
+        moved
     }
 
     /// The bits of which each changes the value. A whole block's fields have none outside their bytes.
@@ -138,7 +170,20 @@ impl<'a> Search<'a> {
         .collect()
     }
 
-    /// The nearest value, then the fewest other fields changed, then the fewest bits.
+    /// If the field has an encoder, returns what that makes of the value, and its advice.
+    fn encoded(
+        &self,
+        bytes: &Bytes,
+        path: &[String],
+        wanted: &Value,
+    ) -> Option<(Option<Bytes>, &'static str)> {
+        let (encode, advice) = derived::encoder(self.kind, &path.join("."), wanted)?;
+        let mut bytes = bytes.clone();
+        Some((encode(&mut bytes[self.part.clone()], wanted).map(|()| bytes), advice))
+    }
+
+    /// Another field may move only if it does so in every encoding of the value that we find. Of
+    /// the encodings that move no more than that, the nearest wins.
     fn solve(&mut self, bytes: &Bytes, path: &[String], wanted: &Value) -> Option<Bytes> {
         for direct in [Some(bytes.clone()), self.as_text(bytes, wanted)].into_iter().flatten() {
             if self.distance(&direct, path, wanted) == Distance::default()
@@ -147,42 +192,51 @@ impl<'a> Search<'a> {
                 return Some(direct);
             }
         }
-        let mut best: Option<((Distance, usize), Bytes)> = None;
+        if self.encoded(bytes, path, wanted).is_some() {
+            return self.starts(bytes, path, wanted).iter().find_map(|start| {
+                let encoded = self.encoded(start, path, wanted)?.0?;
+                (self.distance(&encoded, path, wanted).misses == 0).then_some(encoded)
+            });
+        }
+        let mut found: Vec<(Distance, Vec<String>, Bytes)> = Vec::new();
         for start in self.starts(bytes, path, wanted) {
             let bits = self.influence(&start, path);
             for method in Self::METHODS {
-                if best.as_ref().is_some_and(|((distance, _), _)| distance.error == 0.0) {
-                    break;
-                }
                 for candidate in method(self, &start, path, wanted, &bits) {
                     let distance = self.distance(&candidate, path, wanted);
                     if distance.misses > 0 {
                         continue;
                     }
                     let candidate = self.tidied(bytes, candidate, path);
-                    let score = (distance, self.also_changed(&candidate).len());
-                    if score == Default::default() {
+                    let moved = self.also_changed(&candidate);
+                    if distance == Distance::default() && moved.is_empty() {
                         return Some(candidate);
                     }
-                    if best.as_ref().is_none_or(|(least, _)| score < *least) {
-                        best = Some((score, candidate));
-                    }
+                    found.push((distance, moved, candidate));
                 }
             }
         }
-        best.map(|(_, bytes)| bytes)
+        let follows = |key: &String| found.iter().all(|(_, moved, _)| moved.contains(key));
+        self.avoidable =
+            found.iter().flat_map(|it| &it.1).filter(|key| !follows(key)).cloned().collect();
+        self.avoidable.sort();
+        self.avoidable.dedup();
+        let allowed = found.iter().filter(|(_, moved, _)| moved.iter().all(follows));
+        allowed.min_by(|a, b| a.0.error.total_cmp(&b.0.error)).map(|(.., bytes)| bytes.clone())
     }
 
-    /// Puts back the bits that the value does not need.
+    /// Puts back the bits that the value does not need, and changes a bit beside them if that
+    /// spares another field.
     fn tidied(&mut self, before: &Bytes, mut bytes: Bytes, path: &[String]) -> Bytes {
         let value = self.read(&bytes, path);
         for bit in bits_of(&self.part) {
-            let fewer = flipped(&bytes, [bit]);
-            if is_set(&fewer, bit) == is_set(before, bit)
-                && self.read(&fewer, path) == value
-                && self.also_changed(&fewer).len() <= self.also_changed(&bytes).len()
-            {
-                bytes = fewer;
+            let other = flipped(&bytes, [bit]);
+            if bytes[bit / 8] == before[bit / 8] || self.read(&other, path) != value {
+                continue;
+            }
+            let [with, without] = [&other, &bytes].map(|it| self.also_changed(it).len());
+            if with < without || with == without && is_set(&other, bit) == is_set(before, bit) {
+                bytes = other;
             }
         }
         bytes

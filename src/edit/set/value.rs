@@ -20,6 +20,16 @@ pub(super) fn parse(text: &str, current: &Value) -> Value {
     }
 }
 
+/// The paths of the fields to which a value gives something, when it is set at `path`.
+pub(super) fn paths_in(path: String, value: &Value) -> Vec<String> {
+    match value {
+        Value::Object(fields) => {
+            fields.iter().flat_map(|(key, it)| paths_in(format!("{path}.{key}"), it)).collect()
+        }
+        _ => vec![path],
+    }
+}
+
 fn list(text: &str) -> Value {
     let items = text.trim_matches(['[', ']']).split(',').map(str::trim);
     items

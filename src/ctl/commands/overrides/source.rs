@@ -80,7 +80,7 @@ impl Request {
                 description += ", with the changes";
             }
             decoded = decode(&edited.bytes)?;
-            cautions = edited.cautions.iter().map(|caution| with_flag(caution)).collect();
+            cautions = edited.typed_cautions.iter().map(with_flag).collect();
             edits = edited.done;
         }
         checks::loadable(&decoded.bytes).map_err(|why| Failure::of(&origin, why))?;

@@ -4,7 +4,8 @@ use std::borrow::Cow;
 
 use super::DataBlocks;
 use crate::edid::base::{Base, Descriptor};
-use crate::edid::{Edid, Part, displayid, implausible, placeholder};
+use crate::edid::bytes::Bytes;
+use crate::edid::{Edid, Part, displayid, implausible, placeholder, text};
 
 /// The brands of the Acer group.
 const SHARED_SERIAL_TEXT: [&[u8; 3]; 4] = [b"ACR", b"PKB", b"GWY", b"EMA"];
@@ -98,7 +99,7 @@ fn name<'e>(
 }
 
 /// A laptop's panel has no name. Its free texts are the maker and then the part number.
-pub(super) fn model<'e>(edid: &'e Edid, blocks: &DataBlocks<'e>) -> Option<&'e str> {
+pub(super) fn model<'e>(edid: &'e Edid, blocks: &DataBlocks<'e>) -> Option<Cow<'e, str>> {
     let product_name = || {
         blocks.displayid.iter().find_map(|block| match block {
             displayid::DataBlock::Product(product) => filled(&product.name),
@@ -106,11 +107,36 @@ pub(super) fn model<'e>(edid: &'e Edid, blocks: &DataBlocks<'e>) -> Option<&'e s
         })
     };
     let texts = edid.descriptors().filter_map(|part| match &part.content {
-        Descriptor::Text(text) => filled(&text.text),
-        Descriptor::SpwgPart(part) => filled(&part.panel_part_number),
+        Descriptor::Text(text) => filled(without_dell_prefix(&text.text)),
+        Descriptor::SpwgPart(part) => filled(without_dell_prefix(&part.panel_part_number)),
         _ => None,
     });
-    name(edid.descriptors()).or_else(product_name).or_else(|| texts.last())
+    let whole = || name(edid.descriptors()).or_else(product_name).or_else(|| texts.last());
+    continued_name(edid.base()).map(Cow::from).or_else(|| whole().map(Cow::from))
+}
+
+/// A name that fills its descriptor goes on in the next one, unless that only repeats it.
+fn continued_name(base: &Base) -> Option<String> {
+    let names = base.descriptors.iter().filter(|part| matches!(part.content, Descriptor::Name(_)));
+    let mut pieces = names.map(|part| &part.bytes[5..]);
+    let first = pieces.next()?;
+    let mut rest = pieces.filter(|&piece| piece != first).peekable();
+    rest.peek()?;
+    // The text ends at the first line feed, and so with the first piece that is not full.
+    let bytes: Vec<u8> = first.iter().chain(rest.flatten()).copied().collect();
+    Some(text::cp437(Bytes::new(&bytes))).filter(|name| !name.is_empty())
+}
+
+/// Dell has its panels start their text with a part number of five characters and a byte of
+/// revision, which is 0x80 or more.
+fn without_dell_prefix(text: &str) -> &str {
+    let mut rest = text.get(5..).filter(|_| text[..5].is_ascii()).unwrap_or_default().chars();
+    match rest.next() {
+        Some(revision) if !revision.is_ascii() && !rest.as_str().is_empty() => {
+            rest.as_str().trim_start()
+        }
+        _ => text,
+    }
 }
 
 fn filled(text: &str) -> Option<&str> {

@@ -18,7 +18,6 @@ mod modes;
 mod name;
 mod refresh;
 mod size;
-mod tabled;
 mod tile;
 
 use serde::Serialize;
@@ -138,7 +137,7 @@ impl From<&Edid<'_>> for Monitor {
         let model = identity::model(edid, &blocks);
         let serial_text = identity::serial_text(edid.descriptors());
         let base_serial = identity::base_serial(base);
-        let size_mm = size::size_mm(edid, &blocks);
+        let size_mm = size::size_mm(edid, &blocks, model.as_deref());
         let (modes, preferred_mode) = modes::all_and_preferred(edid);
         let (vrr, hdmi, tile) =
             (refresh::vrr(base, &blocks), hdmi::support(&blocks), tile::tile(base, &blocks));
@@ -155,10 +154,10 @@ impl From<&Edid<'_>> for Monitor {
             max_bits_per_color: color::max_bits(bits_per_color, hdmi.as_ref(), &blocks),
             srgb_default: base.features.srgb,
             id: identity::id(base, base_serial.as_deref()),
-            display_name: name::display_name(base, vendor, model, diagonal_inches),
+            display_name: name::display_name(base, vendor, model.as_deref(), diagonal_inches),
             vendor,
             pnp_id: base.pnp_id,
-            model: model.map(str::to_owned),
+            model: model.map(Into::into),
             product_code: base.product_code,
             serial_number: base.serial_number,
             serial_text: serial_text.map(str::to_owned),

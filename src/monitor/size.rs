@@ -6,8 +6,8 @@ use crate::edid::{Edid, displayid, placeholder};
 
 /// The most precise size that can be trusted. Detailed timings are often copied from another
 /// model, so theirs counts only where it agrees with the base block's centimetres, even if those
-/// alone would be a placeholder. DisplayID's is taken however small, as a headset's is.
-pub(super) fn size_mm(edid: &Edid, blocks: &DataBlocks) -> Option<[u32; 2]> {
+/// alone would be a placeholder, or where the model's name bears it out. DisplayID's is taken however small, as a headset's is.
+pub(super) fn size_mm(edid: &Edid, blocks: &DataBlocks, model: Option<&str>) -> Option<[u32; 2]> {
     let stated = blocks.displayid.iter().filter_map(|block| match block {
         displayid::DataBlock::Parameters(parameters) => Some(parameters.size_mm),
         displayid::DataBlock::Parameters2(parameters) => Some(parameters.size_mm),
@@ -22,9 +22,27 @@ pub(super) fn size_mm(edid: &Edid, blocks: &DataBlocks) -> Option<[u32; 2]> {
         });
         let agrees = |fine: &[u32; 2]| (0..2).all(|axis| fine[axis].abs_diff(coarse[axis]) <= 10);
         let is_real = |size: &[u32; 2]| !placeholder::is_size(*size);
+        let is_named = |fine: &[u32; 2]| {
+            is_real(fine) && model.is_some_and(|it| names_only(it, *fine, coarse))
+        };
+        if let Some(named) = fine.flatten().filter(is_named) {
+            return Some(named);
+        }
         let fine = fine.flatten().filter(agrees);
         if is_real(&coarse) { Some(fine.unwrap_or(coarse)) } else { fine.filter(is_real) }
     })
+}
+
+/// Whether the two sizes clearly differ, and the numbers in the model's name fit only the first.
+fn names_only(model: &str, size: [u32; 2], other: [u32; 2]) -> bool {
+    let [inches, other] = [size, other].map(diagonal_inches);
+    let is_named = |inches: f64| {
+        let numbers = model.split(|c: char| !c.is_ascii_digit());
+        // A longer number starts with the size, as in `U2720Q`.
+        let mut numbers = numbers.filter_map(|digits| digits.get(..2)?.parse::<f64>().ok());
+        numbers.any(|number| (number - inches).abs() <= 0.5)
+    };
+    (inches - other).abs() > 1.5 && is_named(inches) && !is_named(other)
 }
 
 pub(super) fn diagonal_inches(size_mm: [u32; 2]) -> f64 {

@@ -27,7 +27,7 @@ fn the_id_joins_vendor_name_and_serial_and_falls_back_on_the_product_code() {
 }
 
 #[test]
-fn the_id_is_the_same_on_each_input() {
+fn the_id_ignores_the_product_code_and_a_serial_text_outside_the_base_block() {
     let unit =
         |product_code| named("GSM", b"LG HDR 4K").vendor("GSM", product_code).serial_number(1234);
     let hdmi = answers(&unit(0x7706).cta(&[], &[&text_descriptor(0xff, b"904NTAB1C234")]).build());
@@ -35,6 +35,34 @@ fn the_id_is_the_same_on_each_input() {
         (&hdmi["id"], &hdmi["serial"]),
         (&answer(unit(0x7707), "id"), &json!("904NTAB1C234"))
     );
+}
+
+#[test]
+fn the_model_is_whole_and_has_no_part_number_of_dell() {
+    let panel = |text: &[u8]| Builder::new().text(1, 0xfe, text);
+    let split = |first: &[u8], second: &[u8]| named("APP", first).text(2, 0xfc, second);
+    for (edid, model) in [
+        (panel(b"AB12C\x80N140XYZ"), "N140XYZ"),
+        (panel(b"N140XYZ-AB12C"), "N140XYZ-AB12C"),
+        (split(b"Theatre Scree", b"n"), "Theatre Screen"),
+        (split(b"Theatre Wide ", b"Screen"), "Theatre Wide Screen"),
+        (split(b"Theatre Scree", b"Theatre Scree"), "Theatre Scree"),
+        (split(b"Short", b"Other"), "Short"),
+    ] {
+        assert_eq!(answer(edid, "model"), model);
+    }
+    assert_eq!(answer(split(b"Theatre Scree", b"n"), "id"), "APP-Theatre_Scree-703E");
+}
+
+#[test]
+fn a_number_in_the_name_decides_between_two_sizes() {
+    // The base block says 31.5 inches, and the timing says 26.9.
+    let size =
+        |name: &[u8]| answer(named("GBT", name).set(21, "46 27").set(66, "54 4f 21"), "size_mm");
+    assert_eq!([size(b"X27Q"), size(b"X2720")], [json!([596, 335]), json!([596, 335])]);
+    for name in ["X32Q", "X27-32", "X24Q"] {
+        assert_eq!(size(name.as_bytes()), json!([700, 390]), "{name}");
+    }
 }
 
 #[test]

@@ -1,13 +1,12 @@
-//! The modes, from every source in every block.
+//! One mode, and its place in the order of modes.
 
 use std::cmp::Reverse;
 use std::fmt;
 
 use serde::Serialize;
 
-use super::tabled::TabledModes;
+use crate::edid::implausible;
 use crate::edid::timing::{ListedTiming, ModeName, Source, Ycbcr420};
-use crate::edid::{Edid, implausible};
 
 /// A size and a rate that the monitor can show.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize)]
@@ -59,45 +58,12 @@ impl fmt::Display for Mode {
     }
 }
 
-/// Most timings are codes of a table, whose order is known. Only the others are sorted.
-pub(super) fn all_and_preferred(edid: &Edid) -> (Vec<Mode>, Option<Mode>) {
-    let (mut tabled, mut others) = (TabledModes::new(), Vec::with_capacity(8));
-    edid.for_each_timing(&mut |listed| {
-        if !tabled.insert(listed.source, listed.code, listed.ycbcr420) {
-            add(&mut others, listed);
-        }
-    });
-    Ranked::sort(&mut others);
-
-    let mut list =
-        List { modes: Vec::with_capacity(tabled.len() + others.len()), ..List::default() };
-    let mut others = others.as_slice();
-    tabled.for_each(|next, ycbcr420| {
-        while let [other, rest @ ..] = others
-            && other.goes_before(next)
-        {
-            list.push(other, other.mode.ycbcr420);
-            others = rest;
-        }
-        list.push(next, ycbcr420);
-    });
-    others.iter().for_each(|other| list.push(other, other.mode.ycbcr420));
-    let preferred = list.preferred_at.map(|index| list.modes[index]);
-    (list.modes, preferred)
-}
-
-/// It stays out of line, so that a code's timing is never even copied.
-#[inline(never)]
-fn add(others: &mut Vec<Ranked>, listed: ListedTiming) {
-    others.extend(Ranked::of(&listed));
-}
-
 #[derive(Clone, Copy)]
 pub(super) struct Ranked {
     pub rank: u128,
     pub mode: Mode,
     is_detailed: bool,
-    is_preferred: bool,
+    pub is_preferred: bool,
 }
 
 impl Ranked {
@@ -119,36 +85,7 @@ impl Ranked {
     }
 
     /// Of two repeats, a detailed timing gives the exact rate, and else the table does.
-    fn goes_before(&self, tabled: &Self) -> bool {
+    pub fn goes_before(&self, tabled: &Self) -> bool {
         self.rank + u128::from(self.is_detailed) > tabled.rank
     }
-}
-
-/// Takes modes in their order, and joins the repeats.
-#[derive(Default)]
-struct List {
-    modes: Vec<Mode>,
-    last_rank: u128,
-    /// The first that is marked, and so the largest.
-    preferred_at: Option<usize>,
-}
-
-impl List {
-    fn push(&mut self, ranked: &Ranked, ycbcr420: Ycbcr420) {
-        match self.modes.last_mut().filter(|_| ranked.rank == self.last_rank) {
-            Some(last) if last.ycbcr420 != ycbcr420 => last.ycbcr420 = Ycbcr420::Also,
-            Some(_) => {}
-            None => self.modes.push(Mode { ycbcr420, ..ranked.mode }),
-        }
-        self.last_rank = ranked.rank;
-        if ranked.is_preferred {
-            self.preferred_at.get_or_insert(self.modes.len() - 1);
-        }
-    }
-}
-
-/// `modes` has the fastest of each size first.
-pub(super) fn fastest(modes: &[Mode], like: &Mode) -> Option<Mode> {
-    let shape = |mode: &Mode| (mode.width, mode.height, mode.interlaced);
-    modes.iter().find(|mode| shape(mode) == shape(like)).copied()
 }

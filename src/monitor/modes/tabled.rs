@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use super::modes::Ranked;
+use super::mode::Ranked;
 use crate::edid::bytes::set_bits;
 use crate::edid::timing::{ListedTiming, Source, Storage, Timing, Ycbcr420, dmt, vic};
 

@@ -23,6 +23,12 @@ pub(super) fn all(edid: &Edid, warnings: &mut Warnings) {
     placeholders(edid, warnings);
     implausible_values(edid, warnings);
     short_timings(edid, warnings);
+    warnings.allow_for_valid_blocks(|kind| {
+        edid.cta_data_blocks().any(|part| match &part.content {
+            cta::DataBlock::Audio(audio) if audio.formats.is_empty() => false,
+            content => content.kind() == kind,
+        })
+    });
 }
 
 fn structure(edid: &Edid, warnings: &mut Warnings) {

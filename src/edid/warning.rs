@@ -34,8 +34,13 @@ pub enum Severity {
 pub(crate) enum Problem {
     FailedRead(u8),
     BadHeader,
-    BadChecksum { right: u8 },
-    MissingBlocks { announced: usize, found: usize },
+    BadChecksum {
+        right: u8,
+    },
+    MissingBlocks {
+        announced: usize,
+        found: usize,
+    },
     TrailingBytes(usize),
     UnknownVersion,
     BadMajorVersion(u8),
@@ -45,11 +50,16 @@ pub(crate) enum Problem {
     BadCtaOffset(u8),
     CutDataBlock(&'static str),
     ShortDataBlock(&'static str),
+    /// It is too short, but a valid one of its kind is there.
+    ShortSpareBlock(&'static str),
     BadSectionLength(u8),
     BadSectionChecksum,
     UnknownCode(&'static str, u8),
     NoTiming,
-    BadBlanking { width: u32, height: u32 },
+    BadBlanking {
+        width: u32,
+        height: u32,
+    },
     NoPreferredMode,
     BadRange,
     PreferredOutOfRange(&'static str),
@@ -60,8 +70,15 @@ pub(crate) enum Problem {
     ImplausibleGamma,
     ImplausibleYear(u32),
     ImplausibleLuminance,
-    ImplausibleMode { width: u32, height: u32, refresh_hz: u32 },
-    DamagedPaste { lines: [u32; 2], cause: &'static str },
+    ImplausibleMode {
+        width: u32,
+        height: u32,
+        refresh_hz: u32,
+    },
+    DamagedPaste {
+        lines: [u32; 2],
+        cause: &'static str,
+    },
 }
 
 /// The first and the last of some lines of a text. It displays as a place in a message.
@@ -110,7 +127,7 @@ impl Warning {
             Problem::RepeatedBlock => WarningKind::RepeatedBlock,
             Problem::BadCtaOffset(_) => WarningKind::BadCtaOffset,
             Problem::CutDataBlock(_) => WarningKind::TruncatedDataBlock,
-            Problem::ShortDataBlock(_) => WarningKind::ShortDataBlock,
+            Problem::ShortDataBlock(_) | Problem::ShortSpareBlock(_) => WarningKind::ShortDataBlock,
             Problem::BadSectionLength(_) => WarningKind::BadDisplayIdLength,
             Problem::BadSectionChecksum => WarningKind::BadDisplayIdChecksum,
             Problem::FailedRead(_) => WarningKind::FailedRead,
@@ -186,6 +203,9 @@ impl fmt::Display for Warning {
             ),
             Problem::ShortDataBlock(kind) => {
                 write!(f, "the {kind} data block is too short, so {}", loss(kind))
+            }
+            Problem::ShortSpareBlock(kind) => {
+                write!(f, "one {kind} data block is too short, so some of what it says is lost")
             }
             Problem::BadSectionLength(length) => write!(
                 f,
@@ -314,6 +334,17 @@ impl Warnings {
             self.add(b.offset, Problem::ShortDataBlock(kind()));
         }
         b.len() >= needed
+    }
+
+    /// A short block does not cost the display a feature that a valid block of its kind gives.
+    pub fn allow_for_valid_blocks(&mut self, has_valid: impl Fn(&str) -> bool) {
+        for Warning { problem, .. } in &mut self.0 {
+            if let Problem::ShortDataBlock(kind) = *problem
+                && has_valid(kind)
+            {
+                *problem = Problem::ShortSpareBlock(kind);
+            }
+        }
     }
 
     /// Faults in the framing come before the others of their severity, which they often cause.

@@ -132,3 +132,15 @@ fn an_edid_of_256_broken_blocks_has_a_bounded_list_of_warnings() {
         (256, 255 * 120, 256)
     );
 }
+
+#[test]
+fn a_short_audio_block_threatens_the_audio_only_when_no_valid_one_is_left() {
+    let warns_of_no_audio = |blocks: &[&str]| {
+        let bytes = Builder::new().cta(blocks, &[]).build();
+        let edid = Edid::parse(&bytes).unwrap();
+        let short = edid.warnings().iter().find(|it| it.code() == "short-data-block").unwrap();
+        short.to_string().contains("no audio")
+    };
+    assert!(warns_of_no_audio(&["22 09 07"]));
+    assert!(!warns_of_no_audio(&["23 09 07 07", "22 09 07"]));
+}

@@ -231,3 +231,15 @@ fn where_there_is_no_whole_edid_the_cause_is_named() {
         assert_says(text, message);
     }
 }
+
+#[test]
+fn a_header_by_chance_in_the_rows_of_dmidecode_is_no_damaged_edid() {
+    let table = "Handle 0x0012, DMI type 221, 48 bytes\n\tHeader and Data:
+\t\tDD 30 12 00 06 01 00 00 00 00 FF 00 02 00 FF FF
+\t\tFF FF FF 03 00 FF FF FF FF FF FF 00 FF FF FF FF
+\t\tFF 05 00 FF FF FF FF FF 06 07 FF FF FF FF FF 00\n\tStrings:\n\n";
+    let edid = edidd_rig::edid::SONY_TV;
+    let rows: String =
+        edid.chunks(16).map(|row| format!("(--) NVIDIA(0): {}\n", hex(row, " "))).collect();
+    assert_eq!(crate::edids(format!("{table}Raw EDID bytes:\n{rows}")), Ok(vec![edid.to_vec()]));
+}

@@ -58,9 +58,18 @@ impl Verdict {
         matches!(self.flaw, None | Some(Flaw::Doubt { .. }))
     }
 
-    /// Whether it is no more than a header in a sentence, or in a program that looks for one.
+    /// Whether it is no more than a header in a sentence, in a program that looks for one, or by
+    /// chance in other data, such as the tables that `dmidecode` prints.
     pub fn is_mention(&self) -> bool {
-        self.bytes.len() <= 2 * HEADER.len()
+        let Some(&[high, low]) =
+            self.bytes.get(8..10).filter(|_| self.bytes.len() > 2 * HEADER.len())
+        else {
+            return true;
+        };
+        let is_letter =
+            |shift: u16| matches!(u16::from_be_bytes([high, low]) >> shift & 0x1f, 1..=26);
+        let has_vendor = [10, 5, 0].into_iter().all(is_letter);
+        !self.has_edid() && !has_vendor && !super::has_known_version(&self.bytes)
     }
 
     pub fn report(self, label: Option<String>, lines: &mut LineCounter) -> Result<Found, Error> {

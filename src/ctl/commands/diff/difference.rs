@@ -7,15 +7,30 @@ use serde_json::Value;
 
 use super::facts::Facts;
 
-#[derive(Serialize)]
-pub struct Difference<'a> {
-    pub key: &'a str,
+#[derive(Clone, Serialize)]
+pub struct Difference {
+    pub key: String,
     pub change: &'static str,
-    pub old: Option<&'a Value>,
-    pub new: Option<&'a Value>,
+    pub old: Option<Value>,
+    pub new: Option<Value>,
 }
 
-pub fn compare<'a>(old: &'a Facts, new: &'a Facts) -> Vec<Difference<'a>> {
+impl Difference {
+    fn new(key: &str, old: Option<&Value>, new: Option<&Value>) -> Self {
+        let change = match (old, new) {
+            (Some(_), Some(_)) => "changed",
+            (Some(_), None) => "removed",
+            (None, _) => "added",
+        };
+        Self { key: key.to_owned(), change, old: old.cloned(), new: new.cloned() }
+    }
+
+    pub fn values(&self) -> impl Iterator<Item = &Value> {
+        self.old.iter().chain(&self.new)
+    }
+}
+
+pub fn compare<'a>(old: &'a Facts, new: &'a Facts) -> Vec<Difference> {
     let mut keys: Vec<&String> =
         old.0.keys().chain(new.0.keys()).collect::<BTreeSet<_>>().into_iter().collect();
     keys.sort_by_key(|key| key.starts_with("blocks."));
@@ -36,26 +51,11 @@ pub fn compare<'a>(old: &'a Facts, new: &'a Facts) -> Vec<Difference<'a>> {
         let is_single = [was, is].iter().all(|side| side.is_some_and(|values| values.len() == 1))
             && key != "modes";
         if is_single && !lost.is_empty() {
-            differences.push(Difference {
-                key,
-                change: "changed",
-                old: lost.first().copied(),
-                new: gained.first().copied(),
-            });
+            differences.push(Difference::new(key, lost.first().copied(), gained.first().copied()));
             continue;
         }
-        differences.extend(lost.into_iter().map(|old| Difference {
-            key,
-            change: "removed",
-            old: Some(old),
-            new: None,
-        }));
-        differences.extend(gained.into_iter().map(|new| Difference {
-            key,
-            change: "added",
-            old: None,
-            new: Some(new),
-        }));
+        differences.extend(lost.into_iter().map(|old| Difference::new(key, Some(old), None)));
+        differences.extend(gained.into_iter().map(|new| Difference::new(key, None, Some(new))));
     }
     differences
 }

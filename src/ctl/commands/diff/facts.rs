@@ -19,32 +19,32 @@ const LAYOUT_KEYS: [&str; 18] = [
     "cvt_codes", "indexes", "vics",
 ];
 
-/// Whether the answers hold this field of a part, so that it would be told twice.
-fn is_answered(kind: &str, key: &str) -> bool {
-    matches!(
-        (kind, key),
-        ("name" | "serial" | "audio" | "speaker-allocation" | "detailed-timing", _)
-            | (
-                "base",
-                "pnp_id"
-                    | "product_code"
-                    | "serial_number"
-                    | "week"
-                    | "year"
-                    | "version"
-                    | "size_cm"
-                    | "gamma"
-                    | "primaries"
-            )
-            | ("range-limits", "vertical_hz" | "horizontal_khz" | "max_pixel_clock_mhz")
-            | (
-                "hdmi" | "hdmi-forum",
-                "cec_address" | "deep_color_bits" | "max_frl_gbps" | "vrr_min_hz" | "vrr_max_hz"
-            )
-            | ("hdr-static-metadata", "max_nits" | "max_average_nits" | "min_nits")
-            | ("colorimetry", "colorimetry")
-            | ("displayid", "version" | "product_type")
-    )
+/// The answers that hold this field of a part, if there are any. They tell it in its place.
+pub(super) fn answers(kind: &str, field: &str) -> &'static [&'static str] {
+    match (kind, field) {
+        ("name", _) => &["model"],
+        ("serial", _) => &["serial_text"],
+        ("audio", _) => &["audio"],
+        ("speaker-allocation", _) => &["speakers"],
+        ("base", "pnp_id") => &["pnp_id"],
+        ("base", "product_code") => &["product_code"],
+        ("base", "serial_number") => &["serial_number"],
+        ("base", "week") => &["week"],
+        ("base", "year") => &["year"],
+        ("base", "version") => &["edid_version"],
+        ("base", "size_cm") => &["size_mm"],
+        ("base", "gamma") => &["gamma"],
+        ("base", "primaries") => &["primaries"],
+        ("range-limits", "vertical_hz" | "horizontal_khz" | "max_pixel_clock_mhz") => {
+            &["range_limits"]
+        }
+        ("hdmi" | "hdmi-forum", "cec_address" | "deep_color_bits" | "max_frl_gbps") => &["hdmi"],
+        ("hdmi-forum", "vrr_min_hz" | "vrr_max_hz") => &["vrr"],
+        ("hdr-static-metadata", "max_nits" | "max_average_nits" | "min_nits") => &["luminance"],
+        ("colorimetry", "colorimetry") => &["colorimetry"],
+        ("displayid", "version" | "product_type") => &["non_desktop"],
+        _ => &[],
+    }
 }
 
 /// The values under each key. A key of a list has one for each item.
@@ -139,7 +139,11 @@ impl Facts {
         if tree::is_raw(kind) {
             return self.add(&format!("blocks.{kind}"), &part["hex"]);
         }
-        let is_fact = |key: &str| !LAYOUT_KEYS.contains(&key) && !is_answered(kind, key);
+        let is_fact = |key: &str| {
+            kind != "detailed-timing"
+                && !LAYOUT_KEYS.contains(&key)
+                && answers(kind, key).is_empty()
+        };
         for (key, value) in part
             .as_object()
             .into_iter()

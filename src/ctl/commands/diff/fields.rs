@@ -1,11 +1,12 @@
-//! Every field of every part, for two EDIDs whose facts agree. That leaves what the answers pass
-//! over, such as a mode that is listed twice, or a value that no display can have.
+//! Every field of every part. The fields show what the facts pass over, such as a mode that is
+//! listed twice, or a value that no display can have.
 
 use std::collections::BTreeMap;
 
 use serde_json::Value;
 
-use super::facts::Facts;
+use super::difference::Difference;
+use super::facts::{Facts, answers};
 use crate::ctl::output::tree;
 use crate::edid::framing::EXTENSION_COUNT_AT;
 use crate::report::Decoded;
@@ -14,14 +15,16 @@ const LAYOUT_KEYS: [&str; 7] =
     ["offset", "length", "hex", "kind", "checksum", "descriptors_offset", "payload_length"];
 
 #[derive(Default)]
-struct Fields {
+struct Fields<'a> {
+    /// The differences between the facts. The modes that they name are left out here.
+    told: &'a [Difference],
     facts: Facts,
     /// How often each key has had each value.
     counts: BTreeMap<(String, String), usize>,
 }
 
-pub fn of(decoded: &Decoded) -> Facts {
-    let mut fields = Fields::default();
+pub fn of(decoded: &Decoded, told: &[Difference]) -> Facts {
+    let mut fields = Fields { told, ..Fields::default() };
     let edid = decoded.edid();
     edid.blocks().iter().for_each(|block| fields.add_part(&tree::to_value(block), true));
     // It says something of its own only where HDMI's count overrides it.
@@ -32,8 +35,43 @@ pub fn of(decoded: &Decoded) -> Facts {
     fields.facts
 }
 
-impl Fields {
+/// Whether one of the differences between the facts says the same as this one between the fields.
+pub fn is_told(field: &Difference, facts: &[Difference], fields: &[Difference]) -> bool {
+    let differs = |key: &str| facts.iter().any(|fact| is_within(&fact.key, key));
+    let mut steps = field.key.split('.').skip(1);
+    let Some((kind, name)) = steps.next().zip(steps.next()) else {
+        // A part that only one side has needs a line of its own only if none of its fields is told.
+        let own =
+            format!("blocks.{}", field.values().filter_map(Value::as_str).collect::<String>());
+        let mut inner = fields
+            .iter()
+            .filter(|other| own.len() < other.key.len() && is_within(&other.key, &own));
+        return inner.any(|other| is_told(other, facts, &[]))
+            || differs("modes") && !fields.iter().any(|it| it.key.starts_with(&format!("{own}.")));
+    };
+    let is_one_sided =
+        |other: &Difference| other.key == "blocks" && other.values().any(|it| it == kind);
+    !facts.is_empty() && fields.iter().any(is_one_sided)
+        || answers(kind, name).iter().any(|answer| differs(answer))
+        || matches!(name, "vics" | "indexes" | "tags") && differs("modes")
+        || facts
+            .iter()
+            .any(|fact| is_within(&field.key, &fact.key) || is_within(&fact.key, &field.key))
+}
+
+impl Fields<'_> {
+    fn has_told_mode(&self, holder: &Value) -> bool {
+        let Some(mode) = holder.get("timing").map(tree::mode) else { return false };
+        self.told.iter().any(|fact| {
+            is_within(&fact.key, &format!("timing.{mode}"))
+                || fact.values().any(|it| it.is_object() && tree::mode(it) == mode)
+        })
+    }
+
     fn add_part(&mut self, part: &Value, is_block: bool) {
+        if self.has_told_mode(part) {
+            return;
+        }
         let kind = part["kind"].as_str().unwrap_or_default();
         if !matches!(kind, "dummy" | "padding") {
             self.facts.insert("blocks".into(), kind.into(), kind.into());
@@ -56,6 +94,7 @@ impl Fields {
 
     fn add(&mut self, key: String, value: &Value) {
         match value {
+            _ if self.has_told_mode(value) => {}
             Value::Object(listed)
                 if listed.contains_key("timing") && listed.contains_key("source") =>
             {
@@ -82,4 +121,8 @@ impl Fields {
         *count += 1;
         self.facts.insert(key, format!("{identity} {count}"), value);
     }
+}
+
+fn is_within(inner: &str, outer: &str) -> bool {
+    format!("{inner}.").starts_with(&format!("{outer}."))
 }

@@ -19,17 +19,16 @@ use crate::ctl::targets::Targets;
 use crate::report::Decoded;
 
 pub fn run(out: &mut Output, targets: &Targets, names: &[OsString]) -> Result<Outcome, Failure> {
-    let [old, new] = match names {
-        [connector] => facts_of(overridden::both_edids(targets, connector)?.each_ref()),
+    let differences = match names {
+        [connector] => between(overridden::both_edids(targets, connector)?.each_ref()),
         _ => match [0, 1].map(|index| targets.one(names, index)) {
-            [Ok(old), Ok(new)] => facts_of([&old.decoded, &new.decoded]),
+            [Ok(old), Ok(new)] => between([&old.decoded, &new.decoded]),
             [Err(first), Err(second)] => {
                 return out.message(&first).map_err(Into::into).and(Err(second));
             }
             [Err(failure), _] | [_, Err(failure)] => return Err(failure),
         },
     };
-    let differences = compare(&old, &new);
     let key_width =
         differences.iter().map(|difference| difference.key.len()).max().unwrap_or(0).min(44);
     for difference in &differences {
@@ -38,18 +37,25 @@ pub fn run(out: &mut Output, targets: &Targets, names: &[OsString]) -> Result<Ou
     Ok(Outcome::found_if(!differences.is_empty()))
 }
 
-/// The fields say much twice, so they count only where the facts show no difference.
-fn facts_of(both: [&Decoded; 2]) -> [Facts; 2] {
+/// The differences between the facts, and then those between the fields that are not yet told.
+fn between(both: [&Decoded; 2]) -> Vec<Difference> {
     let [old, new] = both.map(Facts::of);
-    if compare(&old, &new).is_empty() { both.map(fields::of) } else { [old, new] }
+    let mut told = compare(&old, &new);
+    let [old, new] = both.map(|decoded| fields::of(decoded, &told));
+    let fields = compare(&old, &new);
+    let rest: Vec<_> =
+        fields.iter().filter(|it| !fields::is_told(it, &told, &fields)).cloned().collect();
+    told.extend(rest);
+    told
 }
 
 fn print(out: &mut Output, difference: &Difference, key_width: usize) -> io::Result<()> {
-    let (style, sign, text) = match (difference.old.map(describe), difference.new.map(describe)) {
-        (Some(old), Some(new)) => (CAUTION, '~', format!("{old} -> {new}")),
-        (Some(old), None) => (BAD, '-', old),
-        (None, new) => (GOOD, '+', new.unwrap_or_default()),
-    };
+    let (style, sign, text) =
+        match (difference.old.as_ref().map(describe), difference.new.as_ref().map(describe)) {
+            (Some(old), Some(new)) => (CAUTION, '~', format!("{old} -> {new}")),
+            (Some(old), None) => (BAD, '-', old),
+            (None, new) => (GOOD, '+', new.unwrap_or_default()),
+        };
     out.hanging((style, &format!("{sign} {:key_width$}  ", difference.key)), &text)
 }
 
@@ -69,8 +75,10 @@ mod tests {
 
     fn differences(old: &[u8], new: &[u8]) -> Vec<String> {
         let [old, new] = [old, new].map(|bytes| Decoded::new(bytes, false).unwrap());
-        let [old, new] = facts_of([&old, &new]);
-        compare(&old, &new).iter().map(|found| format!("{} {}", found.key, found.change)).collect()
+        between([&old, &new])
+            .iter()
+            .map(|found| format!("{} {}", found.key, found.change))
+            .collect()
     }
 
     fn with_cta(data_blocks: &[&str]) -> Vec<u8> {
@@ -102,6 +110,16 @@ mod tests {
                 "timing.1920x1080@60.size_mm added",
                 "year changed"
             ]
+        );
+    }
+
+    #[test]
+    fn a_field_that_no_answer_shows_is_told_beside_an_answer_that_differs() {
+        // The size in centimetres loses to the timing's, and a mode is listed a second time.
+        let new = Builder::new().set(17, "1f").set(21, "3b").cta(&["42 04 04"], &[]);
+        assert_eq!(
+            differences(&with_cta(&["41 04"]), &new.build()),
+            ["year changed", "blocks.base.size_cm changed", "blocks.video.timings added"]
         );
     }
 

@@ -1,9 +1,8 @@
 //! The D-Bus API, which `dbus/*.xml` documents.
 //!
-//! zbus gives the connection and the messages. Its object server is not used: that starts a task
-//! for each call, so that a flood piles up, and it sends one signal for each property. Here the
-//! task that owns the state answers one call at a time, from the tables in `members` and
-//! `interfaces`.
+//! zbus gives the connection and the messages. Its object server is not used, because that answers
+//! from a task of its own. Here the task that owns the state answers one call at a time, from the
+//! tables in `members` and `interfaces`, so a reply never shows a change that is half made.
 
 mod calls;
 pub mod client;

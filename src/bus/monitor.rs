@@ -3,13 +3,12 @@
 
 use std::collections::BTreeMap;
 
-use serde::Serialize;
-use serde_json::{Map, Value};
 use zbus::Variant;
 
 use super::property::Property;
 use crate::edid::timing::Ycbcr420;
-use crate::monitor::Mode;
+use crate::edid::{Numbers, Primaries};
+use crate::monitor::{AudioSupport, HdmiSupport, Luminance, Mode, RateLimits, Tile, VrrRange};
 use crate::report::Decoded;
 
 /// A monitor, and whether it has a twin.
@@ -31,24 +30,26 @@ pub(super) static PROPERTIES: &[Property<Decoded>] = &[
     ("Gamma", |d| d.monitor.gamma.unwrap_or_default().into()),
     ("Input", |d| text(d.monitor.input.name())),
     ("BitsPerColor", |d| d.monitor.bits_per_color.unwrap_or_default().into()),
-    ("Primaries", |d| dictionary(&d.monitor.primaries).into()),
+    ("Primaries", |d| d.monitor.primaries.as_ref().map(primaries).unwrap_or_default().into()),
     ("SizeMm", |d| <(u32, u32)>::from(d.monitor.size_mm.unwrap_or_default()).into()),
     ("Modes", |d| list(&d.monitor.modes, mode)),
     ("PreferredMode", |d| d.monitor.preferred_mode.as_ref().map(mode).unwrap_or_default().into()),
-    ("RangeLimits", |d| dictionary(&d.monitor.range_limits).into()),
+    ("RangeLimits", |d| {
+        d.monitor.range_limits.as_ref().map(range_limits).unwrap_or_default().into()
+    }),
     ("Vrr", |d| list(&d.monitor.vrr, |vrr| (vrr.source.to_string(), vrr.min_hz, vrr.max_hz))),
     ("HdrFormats", |d| d.monitor.hdr_formats.names().into()),
-    ("Luminance", |d| dictionary(&d.monitor.luminance).into()),
+    ("Luminance", |d| d.monitor.luminance.as_ref().map(luminance).unwrap_or_default().into()),
     ("Colorimetry", |d| d.monitor.colorimetry.names().into()),
-    ("Audio", |d| list(&d.monitor.audio, dictionary)),
+    ("Audio", |d| list(&d.monitor.audio, audio)),
     ("Speakers", |d| d.monitor.speakers.names().into()),
-    ("Hdmi", |d| dictionary(&d.monitor.hdmi).into()),
-    ("Tile", |d| dictionary(&d.monitor.tile).into()),
+    ("Hdmi", |d| d.monitor.hdmi.as_ref().map(hdmi).unwrap_or_default().into()),
+    ("Tile", |d| d.monitor.tile.as_ref().map(tile).unwrap_or_default().into()),
     ("NonDesktop", |d| d.monitor.non_desktop.into()),
     ("FastestMode", |d| d.monitor.fastest_mode.as_ref().map(mode).unwrap_or_default().into()),
     ("DiagonalInches", |d| d.monitor.diagonal_inches.unwrap_or_default().into()),
     ("Ppi", |d| d.monitor.ppi.unwrap_or_default().into()),
-    ("VrrRange", |d| dictionary(&d.monitor.vrr_range).into()),
+    ("VrrRange", |d| d.monitor.vrr_range.as_ref().map(vrr_range).unwrap_or_default().into()),
     ("HdrReady", |d| d.monitor.hdr_ready.into()),
     ("MaxBitsPerColor", |d| d.monitor.max_bits_per_color.unwrap_or_default().into()),
     ("SrgbDefault", |d| d.monitor.srgb_default.into()),
@@ -79,26 +80,56 @@ fn mode(mode: &Mode) -> (u32, u32, f64, u32) {
     (mode.width, mode.height, mode.refresh_hz, u32::from(mode.interlaced) | chroma)
 }
 
-/// An object of the JSON, with the JSON's own keys.
-fn dictionary(object: &impl Serialize) -> BTreeMap<String, Variant<'static>> {
-    let Ok(Value::Object(entries)) = serde_json::to_value(object) else { return BTreeMap::new() };
-    variants(entries)
+/// The keys are those of the JSON.
+type Dictionary = BTreeMap<&'static str, Variant<'static>>;
+
+/// Each key is the name of the field that it holds. A field after `?` is an `Option`.
+macro_rules! dictionary {
+    ($it:ident: $($field:ident),* $(; ? $($optional:ident),*)?) => {{
+        let entries = [
+            $((stringify!($field), Some(Variant::from($it.$field.to_owned()))),)*
+            $($((stringify!($optional), $it.$optional.map(Variant::from)),)*)?
+        ];
+        entries.into_iter().filter_map(|(key, value)| Some((key, value?))).collect::<Dictionary>()
+    }};
 }
 
-fn variants(entries: Map<String, Value>) -> BTreeMap<String, Variant<'static>> {
-    entries.into_iter().filter_map(|(key, value)| Some((key, variant(value)?))).collect()
+fn primaries(it: &Primaries) -> Dictionary {
+    let points = [("red", it.red), ("green", it.green), ("blue", it.blue), ("white", it.white)];
+    points.into_iter().map(|(key, point)| (key, point.to_vec().into())).collect()
 }
 
-fn variant(value: Value) -> Option<Variant<'static>> {
-    let whole = |number: &Value| number.as_u64().unwrap_or_default() as u32;
-    let real = |number: &Value| number.as_f64().unwrap_or_default();
-    Some(match value {
-        Value::Null | Value::Object(_) => return None,
-        Value::Bool(flag) => flag.into(),
-        Value::String(text) => text.into(),
-        Value::Number(_) if value.is_f64() => real(&value).into(),
-        Value::Number(_) => whole(&value).into(),
-        Value::Array(numbers) if numbers.iter().any(Value::is_f64) => list(&numbers, real),
-        Value::Array(numbers) => list(&numbers, whole),
-    })
+fn range_limits(it: &RateLimits) -> Dictionary {
+    dictionary!(it: min_vertical_hz, max_vertical_hz, min_horizontal_khz, max_horizontal_khz; ? max_pixel_clock_mhz)
+}
+
+fn luminance(it: &Luminance) -> Dictionary {
+    dictionary!(it: ; ? max_nits, max_average_nits, min_nits)
+}
+
+fn tile(it: &Tile) -> Dictionary {
+    dictionary!(it: columns, rows, column, row, width, height, group)
+}
+
+fn vrr_range(it: &VrrRange) -> Dictionary {
+    dictionary!(it: min_hz, max_hz)
+}
+
+fn audio(it: &AudioSupport) -> Dictionary {
+    let mut entries = dictionary!(it: ; ? channels, max_bitrate_kbps);
+    entries.insert("format", it.format.to_string().into());
+    entries.insert("sample_rates_hz", numbers(it.sample_rates_hz));
+    entries.insert("bit_depths", numbers(it.bit_depths));
+    entries
+}
+
+fn hdmi(it: &HdmiSupport) -> Dictionary {
+    let mut entries = dictionary!(it: allm, dsc; ? max_tmds_mhz, max_frl_gbps, video_latency_ms, audio_latency_ms);
+    entries.extend(it.cec_address.map(|address| ("cec_address", address.to_string().into())));
+    entries.insert("deep_color_bits", numbers(it.deep_color_bits));
+    entries
+}
+
+fn numbers(numbers: Numbers) -> Variant<'static> {
+    Vec::from_iter(numbers.iter()).into()
 }

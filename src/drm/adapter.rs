@@ -6,7 +6,8 @@ use std::fs;
 use std::path::Path;
 
 use super::sysfs;
-use crate::model::ConnectorName;
+use crate::consumer::drivers::Driver;
+use crate::model::{ConnectorInfo, ConnectorName};
 
 /// Adapters that lead to no monitor, even when a connector links to them.
 const DENIED: [&str; 8] = [
@@ -19,6 +20,13 @@ const DENIED: [&str; 8] = [
     "AMDGPU SMU",
     "AMDGPU DM i2c OEM",
 ];
+
+/// Whether the connector belongs to a dock, and so comes and goes. A kernel can be built with no
+/// sign of MST in sysfs, but some drivers give each port of the card itself a bus.
+pub fn is_on_dock(ConnectorInfo { name, driver, .. }: &ConnectorInfo) -> bool {
+    let lacks_bus = || Driver::of(driver).own_ports_have_a_bus && Adapter::all_of(name).is_empty();
+    sysfs::is_mst(name) || name.kind() == "DP" && lacks_bus()
+}
 
 /// An adapter that sysfs ties to a connector.
 #[derive(Debug, Clone, PartialEq, Eq)]

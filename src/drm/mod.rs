@@ -13,7 +13,7 @@ pub mod firmware;
 pub mod sysfs;
 mod writes;
 
-pub use adapter::Adapter;
+pub use adapter::{Adapter, is_on_dock};
 pub use card::{CardReader, CardReading, Reading, Wiring};
 pub use device::Device;
 pub use events::{EventBatch, Events, Scope};

@@ -5,10 +5,8 @@ use std::fs::{self, File};
 use std::io::{self, Read};
 use std::path::PathBuf;
 
-use super::Adapter;
-use crate::consumer::drivers::Driver;
 use crate::edid::MAX_LEN;
-use crate::model::{ConnectorInfo, ConnectorName, Status};
+use crate::model::{ConnectorName, Status};
 
 pub(super) const CLASS: &str = "/sys/class/drm";
 
@@ -24,13 +22,6 @@ pub fn connectors() -> io::Result<Vec<ConnectorName>> {
         names.extend(name.filter(|name| name.kind() != "Writeback"));
     }
     Ok(names)
-}
-
-/// Whether the connector belongs to a dock, and so comes and goes. A kernel can be built with no
-/// sign of MST in sysfs, but some drivers give each port of the card itself a bus.
-pub fn is_on_dock(ConnectorInfo { name, driver, .. }: &ConnectorInfo) -> bool {
-    let lacks_bus = || Driver::of(driver).own_ports_have_a_bus && Adapter::all_of(name).is_empty();
-    is_mst(name) || name.kind() == "DP" && lacks_bus()
 }
 
 /// Whether it is a port of an MST hub, as in most docks. Its AUX channel has a name that says so.

@@ -119,7 +119,7 @@ impl Host for System {
 
 /// Returns `None` if the connector has just gone.
 fn see(info: &ConnectorInfo, is_card_open: Option<bool>) -> Option<Seen> {
-    let (name, is_on_dock) = (&info.name, sysfs::is_on_dock(info));
+    let (name, is_on_dock) = (&info.name, drm::is_on_dock(info));
     let can_hotplug =
         || OpenOptions::new().write(true).open(debug_file(name, "trigger_hotplug")).is_ok();
     Some(Seen {

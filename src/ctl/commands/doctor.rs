@@ -9,6 +9,7 @@ use crate::ctl::failure::{Failure, Outcome};
 use crate::ctl::output::{self, GOOD, KEY, Output, PLAIN};
 use crate::ctl::targets::{self, Targets};
 use crate::diagnosis::{Diagnosis, Finding, Machine, Port, Subject, Target, Want};
+use crate::drm;
 use crate::drm::{ddc, sysfs};
 use crate::model::{Connector, EdidSource, Force, Status, in_order};
 use crate::service::now_us;
@@ -88,7 +89,7 @@ fn port(connector: &Connector, is_named: bool) -> Port {
     let is_empty = connector.status == Status::Disconnected;
     Port {
         connector: connector.clone(),
-        is_on_dock: sysfs::is_on_dock(&connector.info),
+        is_on_dock: drm::is_on_dock(&connector.info),
         force,
         is_overridden: connector.decoded.is_some() && (connector.overridden || in_debugfs),
         override_is_for: overrides::record_of(name).map(|record| record.request.monitor),

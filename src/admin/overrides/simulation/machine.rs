@@ -61,7 +61,7 @@ impl Action {
             ..45 if !kernel.monitors.contains_key(any_port) => {
                 Self::Plug(any_port, random.choice(MONITORS).unwrap())
             }
-            ..78 => Self::Apply {
+            0..78 => Self::Apply {
                 port,
                 // A copy of a monitor's own EDID cannot show that the kernel has refused its file.
                 // Behind a dock, where there is no DDC, it cannot be told from that monitor either.
@@ -80,10 +80,10 @@ impl Action {
                     ])
                     .unwrap(),
             },
-            ..87 => Self::Remove(port),
-            ..94 => Self::RemoveTemporary(port),
-            ..96 => Self::RemoveAll,
-            ..98 => Self::ReloadDriver,
+            78..87 => Self::Remove(port),
+            87..94 => Self::RemoveTemporary(port),
+            94..96 => Self::RemoveAll,
+            96..98 => Self::ReloadDriver,
             _ => Self::Reboot,
         }
     }

@@ -4,6 +4,7 @@ use crate::admin::kernel;
 use crate::consumer::drivers::Row;
 use crate::consumer::{Link, Offer, Offered, named};
 use crate::ctl::failure::Failure;
+use crate::drm;
 use crate::drm::{firmware, sysfs};
 use crate::edit::Destination;
 use crate::model::{ConnectorInfo, ConnectorName};
@@ -85,7 +86,7 @@ pub fn beyond_driver(decoded: &Decoded, connector: &ConnectorInfo, is_forced: bo
         ));
     }
     if !monitor.vrr.is_empty() {
-        warnings.extend(driver.vrr_obstacle(&edid, link, sysfs::is_on_dock(connector)));
+        warnings.extend(driver.vrr_obstacle(&edid, link, drm::is_on_dock(connector)));
     }
     warnings
 }

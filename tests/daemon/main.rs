@@ -14,6 +14,7 @@ mod lifecycle;
 mod model;
 mod overrides;
 mod probe;
+mod released;
 mod scripts;
 mod selectors;
 mod slow_probe;

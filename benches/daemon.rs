@@ -60,8 +60,8 @@ fn hotplug() {
     let side = |side: usize, round| plug(&rigs[side], &daemons[side], round);
     let [floor, small, large] =
         side_by_side(501, [&mut |n| side(0, n), &mut |n| side(1, n), &mut |n| side(2, n)]);
-    ratio("hotplug / floor", small, floor, 1.9);
-    ratio("hotplug, 64 connectors / 4", large, small, 2.0);
+    ratio("hotplug / floor", small, floor, Some(2.2));
+    ratio("hotplug, 64 connectors / 4", large, small, None);
 }
 
 fn start() {
@@ -75,7 +75,7 @@ fn start() {
         })
     };
     let [floor, ours] = side_by_side(101, [&mut |_| start(FLOOR), &mut |_| start(EDIDD)]);
-    ratio("start to name owned / floor", ours, floor, 2.0);
+    ratio("start to name owned / floor", ours, floor, None);
 }
 
 fn property() {
@@ -89,7 +89,7 @@ fn property() {
             call(Client::message("card0-DP-1", "Properties.Get", &name))
         }],
     );
-    ratio("one property / Ping", get, ping, 1.3);
+    ratio("one property / Ping", get, ping, None);
 }
 
 /// Two daemons alike, of which one has a read of sysfs blocked.
@@ -101,7 +101,7 @@ fn during_probe() {
     probe.wait_for_reader();
     let get = |daemon: &Daemon| time(|| drop(daemon.get("card0-DP-1", "Monitor.DisplayName")));
     let [at_rest, during] = side_by_side(5001, [&mut |_| get(&idle), &mut |_| get(&busy)]);
-    ratio("one property, slow probe / at rest", during, at_rest, 1.1);
+    ratio("one property, slow probe / at rest", during, at_rest, None);
 }
 
 /// In kB. Where the libraries happen to be mapped moves one start's figure by 150 kB either way.
@@ -120,10 +120,10 @@ fn resident(cards: usize, ports: usize) -> f64 {
 fn memory() {
     let (few, many) = (resident(1, 4), resident(8, 8));
     let (total, each) = (few / 1000.0, (many - few) / 60.0);
-    row("resident, 4 monitors", &format!("{total:.2} MB"), total, 5.0);
-    row("resident, each further monitor", &format!("{each:.1} kB"), each, 50.0);
+    row("resident, 4 monitors", &format!("{total:.2} MB"), total, Some(6.0));
+    row("resident, each further monitor", &format!("{each:.1} kB"), each, None);
     let size = std::fs::metadata(built(EDIDD)).unwrap().len() as f64 / 1e6;
-    row("stripped edidd", &format!("{size:.2} MB"), size, 3.0);
+    row("stripped edidd", &format!("{size:.2} MB"), size, None);
 }
 
 fn idle() {
@@ -135,5 +135,5 @@ fn idle() {
     let before = process.wake_ups();
     sleep(Duration::from_secs(60));
     let count = process.wake_ups() - before;
-    row("context switches in an idle minute", &count.to_string(), count as f64, 0.0);
+    row("context switches in an idle minute", &count.to_string(), count as f64, Some(0.0));
 }

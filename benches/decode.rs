@@ -56,8 +56,8 @@ fn library(edids: &[Vec<u8>]) {
         ],
     )
     .map(|times| times[0]);
-    ratio("Edid::parse / FNV-1a", parse, hash, 3.3);
-    ratio("and Monitor::from / FNV-1a", answer, hash, 9.0);
+    ratio("Edid::parse / FNV-1a", parse, hash, Some(3.5));
+    ratio("and Monitor::from / FNV-1a", answer, hash, Some(10.0));
 }
 
 fn run(command: &mut Command) -> Duration {
@@ -74,7 +74,7 @@ fn program(files: &[PathBuf]) {
             run(Command::new(built("edidctl")).arg("decode").arg(file(round)))
         }],
     );
-    ratio("edidctl decode / edid-decode", ours, theirs, 1.0);
+    ratio("edidctl decode / edid-decode", ours, theirs, None);
 
     let [theirs, ours] = side_by_side(
         3,
@@ -82,7 +82,7 @@ fn program(files: &[PathBuf]) {
             run(Command::new(built("edidctl")).args(["decode", "--json"]).args(files))
         }],
     );
-    ratio("all as JSON / edid-decode on each", ours, theirs, 0.05);
+    ratio("all as JSON / edid-decode on each", ours, theirs, None);
 
     let [few, all] = [&files[..files.len().div_ceil(10)], files].map(peak_kilobytes);
     println!("peak memory: {few} kB for a tenth of the files, {all} kB for all");

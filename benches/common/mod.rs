@@ -41,14 +41,17 @@ pub fn side_by_side<const N: usize>(
     in_turns(rounds, sides).map(|times| times[rounds / 2])
 }
 
-pub fn ratio(what: &str, ours: Duration, other: Duration, target: f64) {
+pub fn ratio(what: &str, ours: Duration, other: Duration, budget: Option<f64>) {
     let ratio = ours.div_duration_f64(other);
-    row(what, &format!("{ours:.1?} / {other:.1?} = {ratio:.2}"), ratio, target);
+    row(what, &format!("{ours:.1?} / {other:.1?} = {ratio:.2}"), ratio, budget);
 }
 
-pub fn row(what: &str, figure: &str, value: f64, limit: f64) {
-    let verdict = if value <= limit { "met" } else { "MISSED" };
-    println!("{what:<38} {figure:<30} at most {limit:<5} {verdict}");
+/// A row with no budget is only reported.
+pub fn row(what: &str, figure: &str, value: f64, budget: Option<f64>) {
+    let verdict = budget.map(|most| {
+        format!("{} the budget of {most}", if value <= most { "within" } else { "OVER" })
+    });
+    println!("{what:<38} {figure:<30} {}", verdict.unwrap_or_default());
 }
 
 /// A machine with `cards` cards of `ports` connectors each, and the connectors' names.

@@ -23,7 +23,7 @@ export CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_LINKER ?= aarch64-linux-gnu-gcc
 export PKG_CONFIG_aarch64_unknown_linux_gnu ?= aarch64-linux-gnu-pkg-config
 endif
 
-.PHONY: build deps run test check lint bench survey survey-vm doctor-vm soak fuzz install uninstall stage deb rpm test-vm test-arm
+.PHONY: build deps run test check lint bench survey survey-vm doctor-vm soak fuzz install uninstall stage deb rpm test-vm test-arm semver deny msrv
 
 build:
 	cargo build --locked --release $(TARGET:%=--target %)
@@ -112,6 +112,23 @@ $(BUILT)/$(RELEASED)/Makefile:
 $(BUILT)/$(RELEASED)/edidd.deb: $(BUILT)/$(RELEASED)/Makefile
 	env -u CARGO_TARGET_DIR -u PROGRAMS $(MAKE) -C $(@D) deb
 	cp $(@D)/target/debian/edidd_*.deb $@
+
+semver: $(BUILT)/$(RELEASED)/Makefile
+	@scripts/deps semver
+	cargo semver-checks --package edidd --only-explicit-features --release-type minor --baseline-root $(<D)
+
+deny:
+	@scripts/deps deny
+	cargo deny --locked check licenses bans
+
+# For a toolchain that rustup does not manage, set OLDEST_CARGO, and put its rustc first in PATH.
+OLDEST_RUST := $(shell sed -n 's/^rust-version = "\(.*\)"/\1/p' Cargo.toml)
+OLDEST_CARGO ?= rustup run --install $(OLDEST_RUST) cargo
+
+msrv:
+	@scripts/deps build
+	$(OLDEST_CARGO) --version | grep -F 'cargo $(OLDEST_RUST).'
+	$(OLDEST_CARGO) build --locked --target-dir $(BUILT)/msrv
 
 test-vm: deb $(BUILT)/$(RELEASED)/edidd.deb
 	@scripts/deps vm

@@ -329,7 +329,10 @@ impl Host for Kernel {
                 self.amdgpu_hotplug(port, *is_plugged && self.monitors.contains_key(port));
             }
             Step::Announce(_) => self.event(),
-            Step::RemoveFolderIfEmpty(_) | Step::Pause | Step::AwaitEnabled(..) => {}
+            Step::AwaitEnabled(..) => {
+                assert!(self.setup.user != User::Nobody, "a wait for no desktop")
+            }
+            Step::RemoveFolderIfEmpty(_) | Step::Pause => {}
         }
         Ok(())
     }

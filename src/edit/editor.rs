@@ -4,6 +4,7 @@ use super::draft::Draft;
 use super::{Caution, Edited, Error, Link, NewMode};
 use crate::consumer::drivers::Abilities;
 use crate::edid::Edid;
+use crate::edid::timing::{ListedTiming, Source};
 use crate::monitor::Monitor;
 
 /// Where an EDID is to be loaded, as far as that is known.
@@ -18,6 +19,8 @@ pub(super) struct Editor {
     bytes: Vec<u8>,
     /// The modes that the changes so far have added.
     pub added: Vec<NewMode>,
+    /// Whether the EDID came with a detailed timing. If not, a new one would become the preferred mode.
+    pub had_detailed: bool,
     destination: Destination,
     pub done: Vec<String>,
     pub cautions: Vec<Caution>,
@@ -25,7 +28,16 @@ pub(super) struct Editor {
 
 impl Editor {
     pub fn new(bytes: Vec<u8>, destination: Destination) -> Self {
-        Self { bytes, added: Vec::new(), destination, done: Vec::new(), cautions: Vec::new() }
+        let is_detailed = |listed: &ListedTiming| listed.source == Source::Detailed;
+        let had_detailed = Edid::parse(&bytes).is_ok_and(|it| it.timings().iter().any(is_detailed));
+        Self {
+            bytes,
+            added: Vec::new(),
+            had_detailed,
+            destination,
+            done: Vec::new(),
+            cautions: Vec::new(),
+        }
     }
 
     pub fn caution(&mut self, caution: impl Into<Caution>) {

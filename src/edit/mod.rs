@@ -180,7 +180,7 @@ fn make_settings(editor: &mut Editor, changes: &[Change]) -> Result<(), Error> {
 /// Makes up for what the changes have taken away. It comes after all, since a later one may do so.
 fn complete(editor: &mut Editor, original: &Edid, changes: &[Change]) -> Result<(), Error> {
     if changes.iter().any(|change| matches!(change, Change::RemoveMode(_) | Change::RemoveBlock(_)))
-        || editor.added.iter().any(|mode| mode.form == spec::Form::Only420)
+        || editor.had_detailed && editor.added.iter().any(|mode| mode.form == spec::Form::Only420)
     {
         modes::fill_first_slot(editor)?;
     }

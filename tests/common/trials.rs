@@ -118,9 +118,13 @@ pub fn all() -> Vec<Trial> {
         trial("--clear-standard-timings", &[Change::ClearStandardTimings], &["modes"], |m| {
             !m.modes.is_empty()
         }),
-        trial("--name", &[Change::Name("Kiosk".into())], &["id", "display_name", "model"], |m| {
-            m.model.as_deref() == Some("Kiosk")
-        }),
+        // Where an EDID states two sizes, a number in the name decides between them.
+        trial(
+            "--name",
+            &[Change::Name("Kiosk".into())],
+            &["id", "display_name", "model", "size_mm"],
+            |m| m.model.as_deref() == Some("Kiosk"),
+        ),
         trial(
             "--serial",
             &[Change::Serial("K7".into())],

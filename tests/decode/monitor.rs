@@ -388,5 +388,5 @@ fn the_greatest_depth_comes_from_any_block_and_the_srgb_flag_from_the_base() {
 fn a_vendor_is_the_brand_on_the_bezel_and_filler_letters_have_none() {
     let vendor = |letters| answer(named(letters, b""), "vendor");
     assert_eq!(["WAM", "PLN", "HIQ", "CAS"].map(vendor), ["Pixio", "Planar", "Hyundai", "Casper"]);
-    assert_eq!(["AAA", "NON", "XXX", "OEM"].map(vendor), [const { Value::Null }; 4]);
+    assert_eq!(["AAA", "ABC", "NON", "OEM"].map(vendor), [const { Value::Null }; 4]);
 }

@@ -285,3 +285,12 @@ fn removing_1152x864_takes_the_established_timing_that_the_kernel_calls_so() {
     let both = Builder::new().set(37, "80 714f").build();
     assert_eq!(modes(&apply(&both, remove("1152x864"))), ["1920x1080@60"]);
 }
+
+#[test]
+fn a_mode_that_is_added_to_an_edid_with_no_detailed_timing_does_not_become_the_preferred_one() {
+    let bytes = Builder::new().set(35, "21 08").set(54, DUMMY).build();
+    for mode in ["1600x1024@60:rb", "3840x2160@50:420"] {
+        let edited = answers(&apply(&bytes, Change::AddMode(mode.parse().unwrap())));
+        assert_eq!((edited.preferred_mode, edited.modes.len()), (None, 4), "{mode}");
+    }
+}

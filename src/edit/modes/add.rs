@@ -44,7 +44,7 @@ pub(crate) fn resolved(edid: &Edid, mode: NewMode) -> Result<NewMode, Error> {
     Ok(mode)
 }
 
-/// As a detailed timing if one can hold it, and else in DisplayID.
+/// As a detailed timing if one can hold it and that leaves the preferred mode alone, and else in DisplayID.
 pub(crate) fn spell_out(editor: &mut Editor, timing: &Timing) -> Result<(), Error> {
     if find_spelled_out(&editor.edid(), timing).is_some() {
         editor.caution(format!("{timing} is there already"));
@@ -56,7 +56,8 @@ pub(crate) fn spell_out(editor: &mut Editor, timing: &Timing) -> Result<(), Erro
             .push(format!("took the stereo mark off {timing}, for which the kernel drops it"));
         return Ok(());
     }
-    editor.try_revise(|draft, edid| match detailed(edid, timing) {
+    let had_detailed = editor.had_detailed;
+    editor.try_revise(|draft, edid| match detailed(edid, timing).filter(|_| had_detailed) {
         Some(slot) => {
             placement::add_timing(draft, edid, &slot);
             Ok(())

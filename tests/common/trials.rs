@@ -279,7 +279,10 @@ impl Trial {
             return Verdict::DoesNotApply;
         }
         // A first CTA block has to bring 640x480 along.
-        after.modes.retain(|mode| mode.width != 640 || before.modes.contains(mode));
+        let is_new_rate = self.name.contains("refresh_hz");
+        after.modes.retain(|mode| {
+            (mode.width, mode.height) != (640, 480) || is_new_rate || before.modes.contains(mode)
+        });
         if let Some(key) = self.moved(&before, &after) {
             return Verdict::Failed(format!("{key} has moved"));
         }

@@ -119,8 +119,8 @@ ON_EVERY_KERNEL = {
 }
 
 
-def on_the_card(*checks: Check, through_grub: bool = False) -> Boot:
-    return Boot("", [], list(checks), through_grub)
+def on_the_card(*checks: Check, through_grub: bool = False, options: str = "") -> Boot:
+    return Boot(options, [], list(checks), through_grub)
 
 
 EACH_DESKTOP = [
@@ -228,6 +228,8 @@ STORIES = ON_EVERY_KERNEL | {
             panel.a_laptop_boots_through_grub_with_its_driver_in_the_initramfs,
             panel.a_plain_apply_points_to_at_boot,
             panel.the_steps_are_run_under_initramfs_tools,
+            # QEMU starts this boot itself. GRUB would leave this mark, by which edidctl knows it.
+            options="BOOT_IMAGE=/boot/vmlinuz",
         ),
         on_the_card(
             panel.the_panel_has_its_override_from_the_initramfs, panel.the_steps_back_are_run, through_grub=True

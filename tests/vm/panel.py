@@ -36,7 +36,7 @@ def run_steps(m: Machine, arguments: str, rebuild: str) -> list[str]:
     """Gives what is to be typed into the boot menu."""
     steps = json.loads(m.root(f"cd /root; edidctl --json override {arguments}"))["steps"]
     commands = [command for step in steps for command in step["commands"]]
-    assert any(rebuild in command for command in commands), commands
+    assert any(rebuild in command for command in commands) and "sudo update-grub" in commands, commands
     for command in commands:
         m.root(command)
     return [step["parameter"] for step in steps if step["parameter"]]

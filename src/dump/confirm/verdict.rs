@@ -3,6 +3,8 @@
 use crate::dump::merit::Merit;
 use crate::dump::text::{LineCounter, Span};
 use crate::dump::{Error, Found};
+use crate::edid::PnpId;
+use crate::edid::bytes::Bytes;
 use crate::edid::framing::{self, HEADER};
 use crate::edid::{Lines, Warning};
 
@@ -61,14 +63,11 @@ impl Verdict {
     /// Whether it is no more than a header in a sentence, in a program that looks for one, or by
     /// chance in other data, such as the tables that `dmidecode` prints.
     pub fn is_mention(&self) -> bool {
-        let Some(&[high, low]) =
-            self.bytes.get(8..10).filter(|_| self.bytes.len() > 2 * HEADER.len())
-        else {
+        if self.bytes.len() <= 2 * HEADER.len() {
             return true;
-        };
-        let is_letter =
-            |shift: u16| matches!(u16::from_be_bytes([high, low]) >> shift & 0x1f, 1..=26);
-        let has_vendor = [10, 5, 0].into_iter().all(is_letter);
+        }
+        let vendor = PnpId::read(Bytes::new(&self.bytes[HEADER.len()..]));
+        let has_vendor = vendor.letters().iter().all(u8::is_ascii_uppercase);
         !self.has_edid() && !has_vendor && !super::has_known_version(&self.bytes)
     }
 

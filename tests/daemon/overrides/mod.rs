@@ -24,21 +24,19 @@ fn fixed() -> Vec<u8> {
 
 /// DP-1 has the monitor alpha, and the file has another EDID.
 fn machine() -> (Rig, String) {
-    let rig = rig();
+    let (rig, file) = machine_that_ignores_overrides();
     rig.plug_with_loader(DP1, &alpha());
-    rig.set_edid_firmware(THEIRS);
-    rig.put(SEARCH_PATH, "\n");
-    rig.put("fixed.bin", fixed());
-    let file = rig.root().join("fixed.bin").display().to_string();
     (rig, file)
 }
 
 /// The same with a driver that shows alpha whatever the parameters say.
 fn machine_that_ignores_overrides() -> (Rig, String) {
-    let (rig, file) = machine();
-    rig.remove(DP1);
-    rig.add_connector(DP1);
+    let rig = rig();
     rig.set(DP1, "connected", &alpha());
+    rig.set_edid_firmware(THEIRS);
+    rig.put(SEARCH_PATH, "\n");
+    rig.put("fixed.bin", fixed());
+    let file = rig.root().join("fixed.bin").display().to_string();
     (rig, file)
 }
 

@@ -1,9 +1,11 @@
 //! The JSON about one EDID, which `edidctl` prints and the bus returns.
 
+use std::io;
+
 use serde::Serialize;
 use sha2::{Digest, Sha256};
 
-use crate::edid::{Block, Edid, Error, Hex, Part, Warning, WarningKind};
+use crate::edid::{Block, Edid, Error, Part, Warning, WarningKind};
 use crate::monitor::Monitor;
 
 /// An EDID with its answers, holding on to nothing else.
@@ -24,14 +26,8 @@ impl Decoded {
         if builtin {
             monitor.display_name = "Built-in display".into();
         }
-        let sha256 = Hex(&Sha256::digest(bytes)).to_string();
-        Ok(Self {
-            bytes: bytes.to_vec(),
-            sha256,
-            monitor,
-            warnings: edid.warnings().to_vec(),
-            builtin,
-        })
+        let (sha256, warnings) = (hex::encode(Sha256::digest(bytes)), edid.warnings().to_vec());
+        Ok(Self { bytes: bytes.to_vec(), sha256, monitor, warnings, builtin })
     }
 
     /// The warning that says that these bytes are from a read that failed.
@@ -84,18 +80,12 @@ impl<'a> Summary<'a> {
 }
 
 /// Writes the summary and every block as one JSON object.
-pub fn write_full(
-    out: impl std::io::Write,
-    source: Option<&str>,
-    label: Option<&str>,
-    decoded: &Decoded,
-) -> std::io::Result<()> {
+pub fn write_full(out: impl io::Write, summary: Summary, decoded: &Decoded) -> io::Result<()> {
     #[derive(Serialize)]
     struct Full<'a> {
         #[serde(flatten)]
         summary: Summary<'a>,
         blocks: &'a [Part<'a, Block<'a>>],
     }
-    let summary = Summary::new(source, label, Some(decoded));
     Ok(serde_json::to_writer(out, &Full { summary, blocks: decoded.edid().blocks() })?)
 }

@@ -12,7 +12,7 @@ use super::{OBJECT_MANAGER, PROPERTIES, ROOT, element, introspect, path};
 use crate::drm::sysfs;
 use crate::edid;
 use crate::model::{Connector, State};
-use crate::report::{self, Decoded};
+use crate::report::{self, Decoded, Summary};
 use crate::service::{Names, SelectError, select};
 
 /// The system bus drops a sender whose message passes 32 MiB, and crafted EDIDs can get there.
@@ -154,11 +154,14 @@ impl<'a> Object<'a> {
         if !name.is_empty() && !self.interface_names().contains(&name) {
             return Err(standard("UnknownInterface", "this object has no such interface"));
         }
-        Ok(self
-            .interfaces()
-            .into_iter()
-            .filter(|own| name.is_empty() || own.name() == name)
-            .collect())
+        let is_named = |own: &Interface| name.is_empty() || own.name() == name;
+        Ok(self.interfaces().into_iter().filter(is_named).collect())
+    }
+
+    fn property(self, interface: &str, property: &str) -> Result<zbus::Variant<'a>, Refusal> {
+        let interfaces = self.named(interface)?.into_iter();
+        let mut values = interfaces.flat_map(|own| own.values(&|name| name == property));
+        Ok(values.next().ok_or_else(|| standard("UnknownProperty", "no such property"))?.1)
     }
 
     /// `None` for `Rescan`, whose reply comes later.
@@ -169,11 +172,7 @@ impl<'a> Object<'a> {
             (Method::Ping, _) => returning(call, &()),
             (Method::Get, _) => {
                 let (interface, property): (&str, &str) = body.deserialize()?;
-                let interfaces = self.named(interface)?.into_iter();
-                let mut values = interfaces.flat_map(|own| own.values(&|name| name == property));
-                let (_, value) =
-                    values.next().ok_or_else(|| standard("UnknownProperty", "no such property"))?;
-                returning(call, &value)
+                returning(call, &self.property(interface, property)?)
             }
             (Method::GetAll, _) => {
                 let interfaces = self.named(body.deserialize()?)?.into_iter();
@@ -181,12 +180,8 @@ impl<'a> Object<'a> {
             }
             (Method::Set, _) => {
                 let (interface, property, _): (&str, &str, zbus::Variant) = body.deserialize()?;
-                let interfaces = self.named(interface)?.into_iter();
-                let mut values = interfaces.flat_map(|own| own.values(&|name| name == property));
-                Err(match values.next() {
-                    Some(_) => standard("PropertyReadOnly", "every property is read-only"),
-                    None => standard("UnknownProperty", "no such property"),
-                })
+                self.property(interface, property)?;
+                Err(standard("PropertyReadOnly", "every property is read-only"))
             }
             (Method::GetMachineId, _) => returning(
                 call,
@@ -209,14 +204,16 @@ impl<'a> Object<'a> {
                 }
             }
             (Method::Decode, _) => match Decoded::new(body.deserialize()?, false) {
-                Ok(decoded) => returning(call, &json(None, &decoded)?),
+                Ok(decoded) => {
+                    returning(call, &json(Summary::new(None, None, Some(&decoded)), &decoded)?)
+                }
                 Err(error @ edid::Error::TooLarge) => Err(own("TooLarge", error)),
                 Err(error) => Err(own("InvalidEdid", error)),
             },
             (
                 Method::GetDecoded,
                 Self::Connector(connector @ Connector { decoded: Some(decoded), .. }),
-            ) => returning(call, &json(Some(connector), decoded)?),
+            ) => returning(call, &json(connector.summary(), decoded)?),
             (Method::IsLit, Self::Connector(connector)) => {
                 returning(call, &sysfs::is_lit(connector.name()))
             }
@@ -237,18 +234,10 @@ impl<'a> Object<'a> {
     }
 }
 
-fn json(connector: Option<&Connector>, decoded: &Decoded) -> Result<String, Refusal> {
-    let name = connector.map(Connector::name);
+fn json(summary: Summary, decoded: &Decoded) -> Result<String, Refusal> {
+    let too_large = "the JSON of this EDID is too large for the bus (use edidctl decode)";
     let mut out = Bounded(Vec::new());
-    report::write_full(
-        &mut out,
-        name.map(|name| name.as_str()),
-        name.map(|name| name.short()),
-        decoded,
-    )
-    .map_err(|_| {
-        own("TooLarge", "the JSON of this EDID is too large for the bus (use edidctl decode)")
-    })?;
+    report::write_full(&mut out, summary, decoded).map_err(|_| own("TooLarge", too_large))?;
     Ok(String::from_utf8(out.0).unwrap_or_default())
 }
 

@@ -42,12 +42,8 @@ pub enum Update {
 
 impl Client {
     pub async fn connect(bus: Bus) -> Result<Self, Error> {
-        Ok(Self {
-            link: Endpoint::open(bus).await?,
-            objects: Objects::new(),
-            owner: None,
-            restarted: false,
-        })
+        let link = Endpoint::open(bus).await?;
+        Ok(Self { link, objects: Objects::new(), owner: None, restarted: false })
     }
 
     /// The daemon's state. The bus starts an installed daemon if need be.
@@ -68,20 +64,15 @@ impl Client {
     /// are skipped meanwhile, so a client that has subscribed must leave this to a second one.
     pub async fn is_lit(&mut self, name: &ConnectorName) -> bool {
         let reply = self.call(&path(name), CONNECTOR, "IsLit", Flags::NO_AUTO_START).await;
-        reply
-            .ok()
-            .and_then(|reply| reply.body().deserialize().ok())
-            .unwrap_or_else(|| sysfs::is_lit(name))
+        let is_lit = reply.ok().and_then(|reply| reply.body().deserialize().ok());
+        is_lit.unwrap_or_else(|| sysfs::is_lit(name))
     }
 
     /// Makes [`Client::next`] work. Call it before [`Client::state`], so that nothing is missed.
     pub async fn subscribe(&self) -> Result<(), Error> {
         self.link.subscribe(&format!("type='signal',sender='{NAME}'")).await?;
-        self.link
-            .subscribe(&format!(
-                "type='signal',sender='{DRIVER}',member='NameOwnerChanged',arg0='{NAME}'"
-            ))
-            .await
+        let owner = format!("sender='{DRIVER}',member='NameOwnerChanged',arg0='{NAME}'");
+        self.link.subscribe(&format!("type='signal',{owner}")).await
     }
 
     /// Waits until a monitor has changed, or the daemon has left or come back.
@@ -186,11 +177,7 @@ impl Client {
     }
 
     fn mirrored(&self) -> State {
-        self.objects
-            .values()
-            .filter_map(connector)
-            .map(|connector| (connector.name().clone(), connector))
-            .collect()
+        self.objects.values().filter_map(connector).map(|it| (it.name().clone(), it)).collect()
     }
 }
 

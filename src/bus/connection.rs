@@ -91,15 +91,13 @@ impl Connection {
     }
 
     pub async fn send(&mut self, mut messages: Vec<Message>) -> Result<(), Error> {
-        self.sent_bytes = messages
-            .iter()
-            .fold(self.sent_bytes, |sum, message| sum.saturating_add(message.data().len()));
+        let len = messages.iter().map(|message| message.data().len()).sum();
+        self.sent_bytes = self.sent_bytes.saturating_add(len);
         if self.sent_bytes < SAFE_BYTES {
             return self.link.send(&messages).await;
         }
-        self.unconfirmed.extend(
-            messages.iter().filter(|message| message.message_type() == Type::Signal).cloned(),
-        );
+        let signals = messages.iter().filter(|message| message.message_type() == Type::Signal);
+        self.unconfirmed.extend(signals.cloned());
         self.needs_probe |= !messages.is_empty();
         if self.probe.is_none() && std::mem::take(&mut self.needs_probe) {
             let probe = driver_call("GetId").build(&())?;
@@ -130,11 +128,7 @@ impl Connection {
             match timeout(POKE, self.link.receive()).await {
                 Ok(message) => {
                     let message = message?;
-                    let is_acquired = message
-                        .header()
-                        .member()
-                        .is_some_and(|member| member.as_str() == "NameAcquired");
-                    if is_acquired
+                    if message.header().member().is_some_and(|it| it.as_str() == "NameAcquired")
                         && is_from(&message, DRIVER)
                         && message.body().deserialize().is_ok_and(|name: &str| name == NAME)
                     {
@@ -144,11 +138,8 @@ impl Connection {
                 // The bus notices that the old connection has closed only when it writes to it.
                 Err(_) => {
                     let poke = Message::method_call(ROOT, "Ping").destination(NAME).interface(PEER);
-                    self.link
-                        .send(&[poke
-                            .with_flags(Flags::NO_REPLY_EXPECTED | Flags::NO_AUTO_START)
-                            .build(&())?])
-                        .await?;
+                    let poke = poke.with_flags(Flags::NO_REPLY_EXPECTED | Flags::NO_AUTO_START);
+                    self.link.send(&[poke.build(&())?]).await?;
                 }
             }
         }

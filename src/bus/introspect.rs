@@ -26,11 +26,8 @@ pub(super) fn xml(
                 for (arguments, direction) in
                     [(member.inputs, r#" direction="in""#), (member.outputs, output)]
                 {
-                    for (name, signature) in arguments {
-                        writeln!(
-                            xml,
-                            r#"      <arg name="{name}" type="{signature}"{direction}/>"#
-                        )?;
+                    for (name, kind) in arguments {
+                        writeln!(xml, r#"      <arg name="{name}" type="{kind}"{direction}/>"#)?;
                     }
                 }
                 writeln!(xml, "    </{element}>")?;

@@ -25,11 +25,8 @@ pub fn signals(changes: &[Change], state: &State) -> Result<Vec<Message>> {
         }
         _ => false,
     });
-    signals.extend(properties_changed(
-        &ObjectPath::from_static_str_unchecked(ROOT),
-        MANAGER,
-        lists,
-    )?);
+    let root = ObjectPath::from_static_str_unchecked(ROOT);
+    signals.extend(properties_changed(&root, MANAGER, lists)?);
 
     for (event, connector) in service::events(changes) {
         let body = (path(connector.name()), event.as_str(), connector.id().unwrap_or_default());
@@ -45,11 +42,8 @@ fn connector_signals(change: &Change, signals: &mut Vec<Message>) -> Result<()> 
             if change.left().is_some() {
                 signals.push(removed(&path, &[MONITOR])?);
             }
-            signals.extend(difference(
-                &path,
-                Interface::Connector(old),
-                Interface::Connector(new),
-            )?);
+            let [before, after] = [old, new].map(Interface::Connector);
+            signals.extend(difference(&path, before, after)?);
             if change.arrived().is_some() {
                 signals.push(added(&path, Interface::monitor(new).into_iter().collect())?);
             } else if let Some((old, new)) = Interface::monitor(old).zip(Interface::monitor(new)) {

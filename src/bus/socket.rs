@@ -92,21 +92,8 @@ impl ReadHalf for Reader {
 impl WriteHalf for Writer {
     /// The signals of one change go in one write, which wakes the bus once.
     async fn send_messages(&mut self, messages: &[Message]) -> zbus::Result<()> {
-        match messages {
-            [only] => self.0.write_all(only.data()).await?,
-            _ => {
-                self.0
-                    .write_all(
-                        &messages
-                            .iter()
-                            .map(|message| &**message.data())
-                            .collect::<Vec<_>>()
-                            .concat(),
-                    )
-                    .await?
-            }
-        }
-        Ok(())
+        let parts: Vec<&[u8]> = messages.iter().map(|message| &**message.data()).collect();
+        Ok(self.0.write_all(&parts.concat()).await?)
     }
 
     async fn sendmsg(&mut self, buffer: &[u8], _: &[BorrowedFd<'_>]) -> io::Result<usize> {

@@ -3,6 +3,8 @@
 use std::io;
 use std::process::ExitCode;
 
+pub type Exit = Result<Outcome, Failure>;
+
 /// The worst sorts last.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Outcome {

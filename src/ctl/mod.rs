@@ -11,7 +11,7 @@ use std::process::ExitCode;
 
 use args::{Args, Command};
 use clap::Parser;
-use failure::{Failure, Outcome};
+use failure::{Exit, Outcome};
 use output::Output;
 use targets::Targets;
 use targets::machine::Machine;
@@ -34,7 +34,7 @@ pub fn main() -> ExitCode {
     }
 }
 
-fn run(args: Args, out: &mut Output) -> Result<Outcome, Failure> {
+fn run(args: Args, out: &mut Output) -> Exit {
     let bus = if args.session { Bus::Session } else { Bus::System };
     let targets = Targets { machine: Machine::new(bus), picks: args.pick };
     match args.command.unwrap_or(Command::List { all: false }) {

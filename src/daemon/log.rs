@@ -14,10 +14,8 @@ use crate::service::{self, Change};
 
 /// Logs to the journal with fields if standard error leads there, and else to standard error.
 pub fn init() {
-    let wanted = env::var("RUST_LOG")
-        .ok()
-        .filter(|text| !text.is_empty())
-        .map(|text| text.parse::<Targets>());
+    let wanted =
+        env::var("RUST_LOG").ok().filter(|it| !it.is_empty()).map(|it| it.parse::<Targets>());
     let filter = match &wanted {
         Some(Ok(targets)) => targets.clone(),
         _ => Targets::new().with_default(Level::INFO),

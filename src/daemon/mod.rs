@@ -50,14 +50,8 @@ pub async fn run(bus: Bus, options: Options) -> Result<std::convert::Infallible,
     let writes = StatusWrites::open()
         .inspect_err(|error| tracing::warn!("probes by hand will go unnoticed: inotify: {error}"))
         .ok();
-    let mut daemon = Daemon {
-        events,
-        writes,
-        service: Service::new(options),
-        connection,
-        system,
-        rescans: VecDeque::new(),
-    };
+    let (service, rescans) = (Service::new(options), VecDeque::new());
+    let mut daemon = Daemon { events, writes, service, connection, system, rescans };
     daemon.first_scan().await;
     daemon.connection.request_name().await?;
     loop {

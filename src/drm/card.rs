@@ -86,12 +86,7 @@ impl CardReader {
             Arc::new(Wiring { adapters, connector_id, is_mst: sysfs::is_mst(&name) })
         });
         self.wirings.insert(name.clone(), Arc::clone(&wiring));
-        Some(Reading {
-            is_overridden: firmware.file_for(&name).is_some(),
-            name,
-            status,
-            edid,
-            wiring,
-        })
+        let is_overridden = firmware.file_for(&name).is_some();
+        Some(Reading { name, status, edid, is_overridden, wiring })
     }
 }

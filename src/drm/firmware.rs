@@ -22,12 +22,8 @@ impl EdidFirmware {
 
     /// It is empty in a kernel that lacks the parameter.
     pub fn read() -> Self {
-        Self(
-            fs::read_to_string(PARAMETER)
-                .unwrap_or_default()
-                .trim_end_matches(['\n', '\0'])
-                .to_owned(),
-        )
+        let value = fs::read_to_string(PARAMETER).unwrap_or_default();
+        Self(value.trim_end_matches(['\n', '\0']).to_owned())
     }
 
     pub fn as_str(&self) -> &str {
@@ -64,10 +60,8 @@ impl EdidFirmware {
         let mut entries = BTreeMap::new();
         for &(short, _) in files {
             let numbered = (0..10).map(|digit| format!("{short}{digit}"));
-            let listed = self
-                .named()
-                .map(|(name, _)| name.to_owned())
-                .filter(|name| name.starts_with(short));
+            let listed =
+                self.named().filter(|it| it.0.starts_with(short)).map(|it| it.0.to_owned());
             for longer in numbered.chain(listed) {
                 entries.insert(longer.clone(), self.file_for_name(&longer).unwrap_or_default());
             }
@@ -101,10 +95,8 @@ pub fn refusal(bytes: &[u8]) -> Option<String> {
     } else if bytes[VERSION_AT] != 1 {
         format!("its major version is {}, and not 1", bytes[VERSION_AT])
     } else {
-        format!(
-            "block {} is blank or has a wrong checksum",
-            bytes.chunks(BLOCK_LEN).position(is_bad)?
-        )
+        let block = bytes.chunks(BLOCK_LEN).position(is_bad)?;
+        format!("block {block} is blank or has a wrong checksum")
     })
 }
 
@@ -145,16 +137,10 @@ mod tests {
             let both = EdidFirmware(format!("{},{}", entries.join(","), theirs.0));
             for name in (1..200).map(|number| format!("DP-{number}")).chain(["eDP-1".into()]) {
                 let own = ours.iter().find(|(short, _)| *short == name).map(|&(_, file)| file);
-                assert_eq!(
-                    both.file_for_name(&name),
-                    own.or(theirs.file_for_name(&name)),
-                    "{name} in {both:?}"
-                );
+                let wanted = own.or(theirs.file_for_name(&name));
+                assert_eq!(both.file_for_name(&name), wanted, "{name} in {both:?}");
             }
-            assert_eq!(
-                both.without(&entries.iter().map(String::as_str).collect::<Vec<_>>()),
-                theirs
-            );
+            assert_eq!(both.without(&Vec::from_iter(entries.iter().map(String::as_str))), theirs);
         }
     }
 

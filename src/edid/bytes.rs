@@ -41,7 +41,6 @@ impl<'a> Bytes<'a> {
     }
 
     /// As much of `span` as there is.
-    #[inline]
     pub fn at(self, span: impl Span) -> Self {
         let range = span.range();
         let end = range.end.min(self.len());
@@ -49,13 +48,11 @@ impl<'a> Bytes<'a> {
         Self { data: &self.data[start..end], offset: self.offset + start }
     }
 
-    #[inline]
     pub fn len(self) -> usize {
         self.data.len()
     }
 
     /// These bytes, unless the block ended before them.
-    #[inline]
     pub fn present(self) -> Option<Self> {
         (self.len() > 0).then_some(self)
     }
@@ -64,27 +61,28 @@ impl<'a> Bytes<'a> {
         self.data.iter().all(|&byte| byte == 0)
     }
 
-    #[inline]
     pub fn get(self, index: usize) -> u8 {
         self.data.get(index).copied().unwrap_or(0)
     }
 
     /// The first byte.
-    #[inline]
     pub fn u8(self) -> u8 {
         self.get(0)
     }
 
     /// The first byte, widened for arithmetic.
-    #[inline]
     pub fn num(self) -> u32 {
         self.u8().into()
     }
 
     /// The first four bytes or fewer, as a little-endian number.
-    #[inline]
     pub fn le(self) -> u32 {
         u32::from_le_bytes([self.get(0), self.get(1), self.get(2), self.get(3)])
+    }
+
+    /// The first `N` bytes.
+    pub fn padded<const N: usize>(self) -> [u8; N] {
+        self.data.first_chunk().copied().unwrap_or_else(|| std::array::from_fn(|at| self.get(at)))
     }
 
     /// Two little-endian 16-bit numbers.
@@ -93,13 +91,11 @@ impl<'a> Bytes<'a> {
     }
 
     /// One bit of [`Bytes::le`].
-    #[inline]
     pub fn bit(self, bit: u32) -> bool {
         self.le() >> bit & 1 == 1
     }
 
     /// Bits `high` down to `low` of [`Bytes::le`].
-    #[inline]
     pub fn bits(self, high: u32, low: u32) -> u32 {
         self.le() >> low & u32::MAX >> (31 - (high - low))
     }

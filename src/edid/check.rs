@@ -48,7 +48,7 @@ fn structure(edid: &Edid, warnings: &mut Warnings) {
     let (announced, found) = (framing::announced_blocks(bytes), edid.blocks.len());
     let end = found * BLOCK_LEN;
     if found < announced {
-        warnings.add(framing::count_at(bytes), Problem::MissingBlocks { announced, found });
+        warnings.add(framing::count_at(bytes), Problem::MissingBlocks(announced, found));
     } else if bytes.len() > end {
         warnings.add(end, Problem::TrailingBytes(bytes.len() - end));
     }
@@ -60,21 +60,19 @@ fn structure(edid: &Edid, warnings: &mut Warnings) {
         let sum = framing::sum(block.bytes);
         if sum != 0 {
             let right = block.bytes[BLOCK_LEN - 1].wrapping_sub(sum);
-            warnings.add(block.range().end - 1, Problem::BadChecksum { right });
+            warnings.add(block.range().end - 1, Problem::BadChecksum(right));
         }
-        if let Block::Unknown(_) = block.content {
-            let repeated = block.bytes.starts_with(&HEADER);
-            let problem = if repeated {
-                Problem::RepeatedBlock
-            } else {
-                Problem::UnknownBlock(block.bytes[0])
-            };
-            warnings.add(block.offset, problem);
+        match block.content {
+            Block::Unknown(_) if block.bytes.starts_with(&HEADER) => {
+                warnings.add(block.offset, Problem::RepeatedBlock)
+            }
+            Block::Unknown(_) => warnings.add(block.offset, Problem::UnknownBlock(block.bytes[0])),
+            _ => {}
         }
     }
 }
 
-/// Checks the timings that are spelled out, and returns the first preferred one with its offset.
+/// Checks the timings in descriptors and in DisplayID, and returns the first preferred one with its offset.
 fn timings(edid: &Edid, warnings: &mut Warnings) -> Option<(usize, Timing)> {
     let mut preferred = None;
     for part in edid.descriptors() {
@@ -85,6 +83,9 @@ fn timings(edid: &Edid, warnings: &mut Warnings) -> Option<(usize, Timing)> {
                 preferred.get_or_insert((part.offset, detailed.timing));
             }
             Descriptor::DetailedTiming(_) => warnings.add(part.offset, Problem::NoTiming),
+            Descriptor::StandardTimings(list) | Descriptor::CvtCodes(list) => {
+                modes(list.timings, warnings)
+            }
             _ => {}
         }
     }
@@ -108,35 +109,32 @@ fn timings(edid: &Edid, warnings: &mut Warnings) -> Option<(usize, Timing)> {
 
 fn blanking(offset: usize, timing: &Timing, warnings: &mut Warnings) {
     if [timing.horizontal, timing.vertical].iter().any(|axis| axis.back < 0 || axis.sync == 0) {
-        warnings.add(offset, Problem::BadBlanking { width: timing.width, height: timing.height });
+        warnings.add(offset, Problem::BadBlanking(timing.width, timing.height));
     }
 }
 
 fn mode(offset: usize, timing: &Timing, warnings: &mut Warnings) {
     if implausible::is_bad_mode(timing) {
-        let (width, height, refresh_hz) =
-            (timing.width, timing.height, timing.refresh_hz().round() as u32);
-        warnings.add(offset, Problem::ImplausibleMode { width, height, refresh_hz });
+        let refresh_hz = timing.refresh_hz().round() as u32;
+        warnings.add(offset, Problem::ImplausibleMode(timing.width, timing.height, refresh_hz));
     }
+}
+
+fn modes(list: Timings, warnings: &mut Warnings) {
+    list.for_each(&mut |listed| mode(listed.offset, &listed.timing, warnings));
 }
 
 /// The other lists that can hold any size or rate. Those of codes from a table cannot.
 fn short_timings(edid: &Edid, warnings: &mut Warnings) {
-    let mut check =
-        |list: Timings| list.for_each(&mut |listed| mode(listed.offset, &listed.timing, warnings));
     // Nearly every EDID has these, and only those under 288 pixels wide can be too small.
     let standard = edid.base().standard_timings;
-    if standard.bytes().records(2).any(|code| (2..=4).contains(&code.u8())) {
-        check(standard);
+    if standard.bytes().padded::<16>().iter().step_by(2).any(|code| (2..=4).contains(code)) {
+        modes(standard, warnings);
     }
     for block in &edid.blocks {
         if let Block::VideoTimings(block) = &block.content {
-            [block.cvt_codes, block.standard_timings].into_iter().for_each(&mut check);
-        }
-    }
-    for part in edid.descriptors() {
-        if let Descriptor::StandardTimings(list) | Descriptor::CvtCodes(list) = &part.content {
-            check(list.timings);
+            modes(block.cvt_codes, warnings);
+            modes(block.standard_timings, warnings);
         }
     }
 }
@@ -178,7 +176,7 @@ fn data_blocks(edid: &Edid, warnings: &mut Warnings) {
             }
         }
         cta::DataBlock::Type7Timing(list) | cta::DataBlock::Type10Timings(list) => {
-            list.timings.for_each(&mut |listed| mode(listed.offset, &listed.timing, warnings));
+            modes(list.timings, warnings)
         }
         cta::DataBlock::HdrStatic(hdr) => luminance(part.offset, Nits::of_cta(hdr), warnings),
         // Its last descriptor is incomplete.
@@ -198,8 +196,8 @@ fn placeholders(edid: &Edid, warnings: &mut Warnings) {
     if placeholder::is_serial_number(base.serial_number) && !has_serial_text(edid) {
         warnings.add(SERIAL_NUMBER_AT, Problem::PlaceholderSerial);
     }
-    if let Some(size) = base.size_mm().filter(|&size| placeholder::is_size(size)) {
-        warnings.add(SIZE_AT, Problem::PlaceholderSize(size));
+    if let Some([width, height]) = base.size_mm().filter(|&size| placeholder::is_size(size)) {
+        warnings.add(SIZE_AT, Problem::PlaceholderSize(width, height));
     }
 }
 

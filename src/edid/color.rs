@@ -1,7 +1,7 @@
 //! The encodings of chromaticity, gamma and luminance.
 
 // With `f64::powf` the daemon would map the C math library, and hold 360 kB more.
-use libm::pow;
+use libm::{exp2, pow};
 use serde::Serialize;
 
 use super::bytes::Bytes;
@@ -55,7 +55,7 @@ pub(crate) fn gamma(b: Bytes) -> Option<f64> {
 
 /// CTA-861's code for a maximum luminance. Zero is "not given", not the formula's 50 nits.
 pub(crate) fn max_nits(code: u8) -> Option<f64> {
-    (code != 0).then(|| 50.0 * pow(2.0, f64::from(code) / 32.0))
+    (code != 0).then(|| 50.0 * exp2(f64::from(code) / 32.0))
 }
 
 /// CTA-861's code for a minimum luminance, which is relative to the maximum.

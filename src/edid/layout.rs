@@ -127,6 +127,7 @@ macro_rules! layout {
         }
 
         impl $(<$lt>)? $name $(<$lt>)? {
+            #[inline]
             pub(crate) fn read(
                 bytes: $crate::edid::bytes::Bytes $(<$lt>)? $($(, $arg: $arg_type)*)?
             ) -> Self {

@@ -17,23 +17,19 @@ pub(crate) fn latin1(b: Bytes) -> String {
 }
 
 fn terminated(b: Bytes, high: impl Fn(u8) -> char) -> String {
-    let end = b.data.iter().position(|&byte| byte == b'\n' || byte == 0);
-    let text = &b.data[..end.unwrap_or(b.len())];
-    // Nearly every text is printable ASCII, and needs no look at each character.
-    if text.iter().all(|byte| matches!(byte, b' '..=b'~')) {
-        return String::from_utf8(text.trim_ascii().to_vec()).unwrap_or_default();
+    let is_end = |byte: &u8| matches!(byte, b'\n' | 0);
+    // Nearly every text is printable ASCII up to its end, and needs no second look.
+    let plain = b.data.iter().take_while(|byte| matches!(byte, b' '..=b'~')).count();
+    if b.data.get(plain).is_none_or(is_end) {
+        return String::from_utf8(b.data[..plain].trim_ascii().to_vec()).unwrap_or_default();
     }
+    let text = b.data.split(is_end).next().unwrap_or_default();
     clean(text.iter().map(|&byte| if byte.is_ascii() { byte.into() } else { high(byte) }))
 }
 
 /// Drops what would act on a terminal or a log rather than show in it, and trims.
 pub(crate) fn clean(text: impl Iterator<Item = char>) -> String {
-    let mut clean = String::with_capacity(text.size_hint().0);
-    for c in text.filter(|&c| !is_active(c)).skip_while(|c| c.is_whitespace()) {
-        clean.push(c);
-    }
-    clean.truncate(clean.trim_end().len());
-    clean
+    text.filter(|&c| !is_active(c)).collect::<String>().trim().to_owned()
 }
 
 /// Control characters, line separators and the overrides of writing direction.

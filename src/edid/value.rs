@@ -20,13 +20,7 @@ impl<'a> Hex<'a> {
 
 impl fmt::Display for Hex<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let digit = |nibble: u8| char::from(b"0123456789abcdef"[usize::from(nibble)]);
-        let mut text = String::with_capacity(self.0.len() * 2);
-        for byte in self.0 {
-            text.push(digit(byte >> 4));
-            text.push(digit(byte & 0xf));
-        }
-        f.write_str(&text)
+        f.write_str(&hex::encode(self.0))
     }
 }
 
@@ -121,7 +115,7 @@ pub struct Uuid(pub [u8; 16]);
 
 impl Uuid {
     pub(crate) fn read(b: Bytes) -> Self {
-        Self(std::array::from_fn(|index| b.get(index)))
+        Self(b.padded())
     }
 }
 

@@ -30,55 +30,95 @@ pub enum Severity {
     Note,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Problem {
-    FailedRead(u8),
-    BadHeader,
-    BadChecksum {
-        right: u8,
-    },
-    MissingBlocks {
-        announced: usize,
-        found: usize,
-    },
-    TrailingBytes(usize),
-    UnknownVersion,
-    BadMajorVersion(u8),
-    BlankBlock,
-    RepeatedBlock,
-    UnknownBlock(u8),
-    BadCtaOffset(u8),
-    CutDataBlock(&'static str),
-    ShortDataBlock(&'static str),
-    /// It is too short, but a valid one of its kind is there.
-    ShortSpareBlock(&'static str),
-    BadSectionLength(u8),
-    BadSectionChecksum,
-    UnknownCode(&'static str, u8),
-    NoTiming,
-    BadBlanking {
-        width: u32,
-        height: u32,
-    },
-    NoPreferredMode,
-    BadRange,
-    PreferredOutOfRange(&'static str),
-    PlaceholderSerial,
-    PlaceholderSize([u32; 2]),
-    SharedSerial,
-    ImplausiblePrimaries,
-    ImplausibleGamma,
-    ImplausibleYear(u32),
-    ImplausibleLuminance,
-    ImplausibleMode {
-        width: u32,
-        height: u32,
-        refresh_hz: u32,
-    },
-    DamagedPaste {
-        lines: [u32; 2],
-        cause: &'static str,
-    },
+/// Declares each problem with its kind and its message, in which `{block}` is its block's number.
+macro_rules! problems {
+    ($block:ident; $($name:ident $(($($field:ident: $type:ty),*))?, $kind:ident, $message:literal $(, $more:expr)?;)*) => {
+        #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+        pub(crate) enum Problem {
+            $($name $(($($type),*))?,)*
+        }
+
+        impl Warning {
+            /// The kind of problem, to match on.
+            pub fn kind(&self) -> WarningKind {
+                match self.problem {
+                    $(Problem::$name { .. } => WarningKind::$kind,)*
+                }
+            }
+        }
+
+        impl fmt::Display for Warning {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                let $block = self.offset / super::framing::BLOCK_LEN;
+                match self.problem {
+                    $(Problem::$name $(($($field),*))? => write!(f, $message $(, $more)?),)*
+                }
+            }
+        }
+    };
+}
+
+problems! { block;
+    FailedRead(byte: u8), FailedRead,
+        "the read failed: after the header every byte is {byte:02X}, so nothing here is the monitor's";
+    BadHeader, BadHeader, "the header is damaged, so strict programs may refuse this EDID";
+    BadChecksum(right: u8), BadChecksum,
+        "the checksum of block {block} should be 0x{right:02x}, so its contents may be corrupt and drivers may drop it";
+    MissingBlocks(announced: usize, found: usize), MissingBlocks,
+        "{announced} blocks are announced but there are {found}, so modes, audio or HDR may be missing";
+    TrailingBytes(count: usize), TrailingBytes,
+        "{count} bytes follow the last announced block, and are not decoded";
+    UnknownVersion, UnknownVersion,
+        "the version is not one of 1.0 to 1.4, so some fields may be misread";
+    BadMajorVersion(major: u8), UnknownVersion,
+        "the major version is {major} and not 1, so the kernel refuses this EDID";
+    BlankBlock, MissingBlocks,
+        "block {block} is all FF, as when nothing answers the read, so modes, audio or HDR may be missing";
+    RepeatedBlock, RepeatedBlock,
+        "block {block} is the base block again, so what belongs there is missing (the reader or an adapter went back to the start)";
+    UnknownBlock(tag: u8), UnknownBlock,
+        "block {block} has the unknown tag 0x{tag:02x}, so it is kept as hex";
+    BadCtaOffset(offset: u8), BadCtaOffset,
+        "the CTA block's offset, {offset}, is not from 4 to 127, so its modes and audio are lost";
+    CutDataBlock(kind: &'static str), TruncatedDataBlock,
+        "a length in block {block} cuts the {kind} data block short and drivers skip it, so {}", loss(kind);
+    ShortDataBlock(kind: &'static str), ShortDataBlock,
+        "the {kind} data block is too short, so {}", loss(kind);
+    ShortSpareBlock(kind: &'static str), ShortDataBlock,
+        "one {kind} data block is too short, so some of what it says is lost";
+    BadSectionLength(length: u8), BadDisplayIdLength,
+        "the DisplayID section claims {length} bytes where 121 fit, so the kernel ignores its modes";
+    BadSectionChecksum, BadDisplayIdChecksum,
+        "the DisplayID section's own checksum is wrong, so the kernel ignores its modes";
+    UnknownCode(kind: &'static str, code: u8), UnknownVideoCode,
+        "{kind} {code} is in no known table, so that mode is left out";
+    NoTiming, InvalidTiming,
+        "a detailed timing has no pixels, or a clock under 10 MHz and no plausible size and rate, so it is left out of the modes";
+    BadBlanking(width: u32, height: u32), ImpossibleTiming,
+        "the sync pulse of the {width}x{height} timing does not fit its blanking, so drivers may alter or drop that mode";
+    NoPreferredMode, NoPreferredMode,
+        "no timing is marked as preferred, so the source has to guess a mode";
+    BadRange, BadRangeLimits,
+        "a minimum of the range limits lies above its maximum, so the limits cannot be trusted";
+    PreferredOutOfRange(rate: &'static str), PreferredModeOutOfRange,
+        "the preferred mode's {rate} is outside the range limits, so a strict driver may reject that mode";
+    PlaceholderSerial, PlaceholderSerial,
+        "the serial is absent or a placeholder, so two of this model can only be told apart by their ports";
+    PlaceholderSize(width: u32, height: u32), PlaceholderSize,
+        "the base block's size, {width}x{height} mm, is a placeholder, so it is left out";
+    SharedSerial, SharedSerial,
+        "the serial number is a code that many units share, so it is not shown as a serial";
+    ImplausiblePrimaries, ImplausiblePrimaries,
+        "the primaries span no real gamut, so they are left out";
+    ImplausibleGamma, ImplausibleGamma, "the gamma was left at zero, so it is left out";
+    ImplausibleYear(year: u32), ImplausibleYear,
+        "the year, {year}, lies far in the future, so the date cannot be trusted";
+    ImplausibleLuminance, ImplausibleLuminance,
+        "a luminance is over 10,000 nits or an average above the peak, so that value is left out";
+    ImplausibleMode(width: u32, height: u32, refresh_hz: u32), ImplausibleMode,
+        "no display shows {width}x{height} at {refresh_hz} Hz, so that mode is left out";
+    DamagedPaste(first: u32, last: u32, cause: &'static str), DamagedPaste,
+        "the paste is damaged {}, or was made from a damaged EDID: {cause}", Lines(first as usize, last as usize);
 }
 
 /// The first and the last of some lines of a text. It displays as a place in a message.
@@ -96,8 +136,8 @@ impl fmt::Display for Lines {
 impl Warning {
     /// The one warning that is not about an EDID's bytes, but about the text they were read from.
     pub(crate) fn damaged_paste(offset: usize, lines: Lines, cause: &'static str) -> Self {
-        let lines = [lines.0, lines.1].map(|line| u32::try_from(line).unwrap_or(u32::MAX));
-        Self { offset, problem: Problem::DamagedPaste { lines, cause } }
+        let [first, last] = [lines.0, lines.1].map(|line| u32::try_from(line).unwrap_or(u32::MAX));
+        Self { offset, problem: Problem::DamagedPaste(first, last, cause) }
     }
 
     /// A name for this kind of problem that never changes, such as `bad-checksum`.
@@ -116,160 +156,6 @@ impl Warning {
     /// The position in the EDID of the bytes at fault.
     pub fn offset(&self) -> usize {
         self.offset
-    }
-
-    /// The kind of problem, to match on.
-    pub fn kind(&self) -> WarningKind {
-        match self.problem {
-            Problem::BadChecksum { .. } => WarningKind::BadChecksum,
-            Problem::MissingBlocks { .. } | Problem::BlankBlock => WarningKind::MissingBlocks,
-            Problem::DamagedPaste { .. } => WarningKind::DamagedPaste,
-            Problem::RepeatedBlock => WarningKind::RepeatedBlock,
-            Problem::BadCtaOffset(_) => WarningKind::BadCtaOffset,
-            Problem::CutDataBlock(_) => WarningKind::TruncatedDataBlock,
-            Problem::ShortDataBlock(_) | Problem::ShortSpareBlock(_) => WarningKind::ShortDataBlock,
-            Problem::BadSectionLength(_) => WarningKind::BadDisplayIdLength,
-            Problem::BadSectionChecksum => WarningKind::BadDisplayIdChecksum,
-            Problem::FailedRead(_) => WarningKind::FailedRead,
-            Problem::BadHeader => WarningKind::BadHeader,
-            Problem::UnknownVersion | Problem::BadMajorVersion(_) => WarningKind::UnknownVersion,
-            Problem::UnknownCode(..) => WarningKind::UnknownVideoCode,
-            Problem::NoTiming => WarningKind::InvalidTiming,
-            Problem::BadBlanking { .. } => WarningKind::ImpossibleTiming,
-            Problem::NoPreferredMode => WarningKind::NoPreferredMode,
-            Problem::BadRange => WarningKind::BadRangeLimits,
-            Problem::PreferredOutOfRange(_) => WarningKind::PreferredModeOutOfRange,
-            Problem::TrailingBytes(_) => WarningKind::TrailingBytes,
-            Problem::UnknownBlock(_) => WarningKind::UnknownBlock,
-            Problem::PlaceholderSerial => WarningKind::PlaceholderSerial,
-            Problem::PlaceholderSize(_) => WarningKind::PlaceholderSize,
-            Problem::SharedSerial => WarningKind::SharedSerial,
-            Problem::ImplausiblePrimaries => WarningKind::ImplausiblePrimaries,
-            Problem::ImplausibleGamma => WarningKind::ImplausibleGamma,
-            Problem::ImplausibleYear(_) => WarningKind::ImplausibleYear,
-            Problem::ImplausibleLuminance => WarningKind::ImplausibleLuminance,
-            Problem::ImplausibleMode { .. } => WarningKind::ImplausibleMode,
-        }
-    }
-}
-
-impl fmt::Display for Warning {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let block = self.offset / super::framing::BLOCK_LEN;
-        match self.problem {
-            Problem::FailedRead(byte) => write!(
-                f,
-                "the read failed: after the header every byte is {byte:02X}, so nothing here is the monitor's"
-            ),
-            Problem::BadHeader => {
-                write!(f, "the header is damaged, so strict programs may refuse this EDID")
-            }
-            Problem::BadChecksum { right } => write!(
-                f,
-                "the checksum of block {block} should be 0x{right:02x}, so its contents may be corrupt and drivers may drop it"
-            ),
-            Problem::MissingBlocks { announced, found } => write!(
-                f,
-                "{announced} blocks are announced but there are {found}, so modes, audio or HDR may be missing"
-            ),
-            Problem::TrailingBytes(count) => {
-                write!(f, "{count} bytes follow the last announced block, and are not decoded")
-            }
-            Problem::UnknownVersion => {
-                write!(f, "the version is not one of 1.0 to 1.4, so some fields may be misread")
-            }
-            Problem::BadMajorVersion(major) => {
-                write!(f, "the major version is {major} and not 1, so the kernel refuses this EDID")
-            }
-            Problem::BlankBlock => write!(
-                f,
-                "block {block} is all FF, as when nothing answers the read, so modes, audio or HDR may be missing"
-            ),
-            Problem::RepeatedBlock => write!(
-                f,
-                "block {block} is the base block again, so what belongs there is missing (the reader or an adapter went back to the start)"
-            ),
-            Problem::UnknownBlock(tag) => {
-                write!(f, "block {block} has the unknown tag 0x{tag:02x}, so it is kept as hex")
-            }
-            Problem::BadCtaOffset(offset) => write!(
-                f,
-                "the CTA block's offset, {offset}, is not from 4 to 127, so its modes and audio are lost"
-            ),
-            Problem::CutDataBlock(kind) => write!(
-                f,
-                "a length in block {block} cuts the {kind} data block short and drivers skip it, so {}",
-                loss(kind)
-            ),
-            Problem::ShortDataBlock(kind) => {
-                write!(f, "the {kind} data block is too short, so {}", loss(kind))
-            }
-            Problem::ShortSpareBlock(kind) => {
-                write!(f, "one {kind} data block is too short, so some of what it says is lost")
-            }
-            Problem::BadSectionLength(length) => write!(
-                f,
-                "the DisplayID section claims {length} bytes where 121 fit, so the kernel ignores its modes"
-            ),
-            Problem::BadSectionChecksum => write!(
-                f,
-                "the DisplayID section's own checksum is wrong, so the kernel ignores its modes"
-            ),
-            Problem::UnknownCode(kind, code) => {
-                write!(f, "{kind} {code} is in no known table, so that mode is left out")
-            }
-            Problem::NoTiming => write!(
-                f,
-                "a detailed timing has no pixels, or a clock under 10 MHz and no plausible size and rate, so it is left out of the modes"
-            ),
-            Problem::BadBlanking { width, height } => write!(
-                f,
-                "the sync pulse of the {width}x{height} timing does not fit its blanking, so drivers may alter or drop that mode"
-            ),
-            Problem::NoPreferredMode => {
-                write!(f, "no timing is marked as preferred, so the source has to guess a mode")
-            }
-            Problem::BadRange => write!(
-                f,
-                "a minimum of the range limits lies above its maximum, so the limits cannot be trusted"
-            ),
-            Problem::PreferredOutOfRange(rate) => write!(
-                f,
-                "the preferred mode's {rate} is outside the range limits, so a strict driver may reject that mode"
-            ),
-            Problem::PlaceholderSerial => write!(
-                f,
-                "the serial is absent or a placeholder, so two of this model can only be told apart by their ports"
-            ),
-            Problem::PlaceholderSize([width, height]) => write!(
-                f,
-                "the base block's size, {width}x{height} mm, is a placeholder, so it is left out"
-            ),
-            Problem::SharedSerial => write!(
-                f,
-                "the serial number is a code that many units share, so it is not shown as a serial"
-            ),
-            Problem::ImplausiblePrimaries => {
-                write!(f, "the primaries span no real gamut, so they are left out")
-            }
-            Problem::ImplausibleGamma => write!(f, "the gamma was left at zero, so it is left out"),
-            Problem::ImplausibleYear(year) => {
-                write!(f, "the year, {year}, lies far in the future, so the date cannot be trusted")
-            }
-            Problem::ImplausibleLuminance => write!(
-                f,
-                "a luminance is over 10,000 nits or an average above the peak, so that value is left out"
-            ),
-            Problem::ImplausibleMode { width, height, refresh_hz } => write!(
-                f,
-                "no display shows {width}x{height} at {refresh_hz} Hz, so that mode is left out"
-            ),
-            Problem::DamagedPaste { lines: [first, last], cause } => write!(
-                f,
-                "the paste is damaged {}, or was made from a damaged EDID: {cause}",
-                Lines(first as usize, last as usize)
-            ),
-        }
     }
 }
 
@@ -352,10 +238,8 @@ impl Warnings {
         self.0.sort_by_key(|warning| {
             let rank = match warning.problem {
                 Problem::FailedRead(_) => 0,
-                Problem::MissingBlocks { .. } | Problem::BlankBlock | Problem::TrailingBytes(_) => {
-                    1
-                }
-                Problem::BadChecksum { .. } => 2,
+                Problem::MissingBlocks(..) | Problem::BlankBlock | Problem::TrailingBytes(_) => 1,
+                Problem::BadChecksum(_) => 2,
                 _ => 3,
             };
             (warning.severity(), rank, warning.offset)

@@ -40,10 +40,8 @@ impl FromStr for NewAudio {
         let squeezed =
             |name: &str| name.replace('+', "plus").replace(|c: char| !c.is_alphanumeric(), "");
         let name = squeezed(name);
-        let name = TRADE_NAMES
-            .iter()
-            .find(|(trade, _)| *trade == name)
-            .map_or(name, |(_, own)| squeezed(own));
+        let traded = TRADE_NAMES.iter().find(|(trade, _)| *trade == name);
+        let name = traded.map_or(name, |(_, own)| squeezed(own));
         let formats = || (1..32).map(AudioFormat).filter(|format| format.name().is_some());
         let format = formats().find(|format| squeezed(&format.to_string()) == name);
         let format = format.ok_or_else(|| {
@@ -142,10 +140,8 @@ pub(super) fn copy(editor: &mut Editor, source: &[u8]) -> Result<(), Error> {
     let source = Edid::parse(source)
         .map_err(|error| Error::Invalid(format!("cannot copy the audio: {error}")))?;
     let source = Draft::from_edid(&source);
-    let blocks: Vec<_> = source
-        .data()
-        .filter(|block| AUDIO.kinds.contains(&block.kind()) && block.is_whole())
-        .collect();
+    let is_audio = |block: &DataBlock| AUDIO.kinds.contains(&block.kind()) && block.is_whole();
+    let blocks: Vec<_> = source.data().filter(is_audio).collect();
     if blocks.is_empty() && source.ctas().all(|cta| cta.flags & cta_flag::BASIC_AUDIO == 0) {
         return Err(Error::NotFound("the EDID to copy the audio from has none".into()));
     }

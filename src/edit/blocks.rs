@@ -1,5 +1,7 @@
 //! Removes blocks, descriptors and data blocks by their kind.
 
+use std::collections::BTreeSet;
+
 use super::draft::{DataBlock, Draft};
 use super::{Editor, Error, hdmi, limits};
 use crate::edid::{self, Edid, Version, base, cta};
@@ -15,17 +17,8 @@ pub(super) fn remove(editor: &mut Editor, kind: &str) -> Result<(), Error> {
 }
 
 fn removable(edid: &Edid) -> Vec<&'static str> {
-    let mut kinds: Vec<_> = edid.blocks()[1..].iter().map(|part| part.content.kind()).collect();
-    kinds.extend(
-        edid.descriptors()
-            .map(|part| part.content.kind())
-            .filter(|&kind| kind != base::kind::Unused),
-    );
-    kinds.extend(edid.cta_data_blocks().map(|part| part.content.kind()));
-    kinds.extend(edid.displayid_data_blocks().map(|part| part.content.kind()));
-    kinds.sort_unstable();
-    kinds.dedup();
-    kinds
+    let kinds = edid.parts().skip(1).map(|part| part.kind);
+    BTreeSet::from_iter(kinds.filter(|&kind| kind != base::kind::Unused)).into_iter().collect()
 }
 
 fn remove_from(draft: &mut Draft, edid: &Edid, kind: &str) {
@@ -33,12 +26,8 @@ fn remove_from(draft: &mut Draft, edid: &Edid, kind: &str) {
     draft.extensions.retain(|_| blocks.next().is_some_and(|block| block.content.kind() != kind));
     draft.has_map &= kind != edid::kind::BlockMap;
 
-    let to_remove: Vec<_> = edid
-        .descriptors()
-        .filter(|part| part.content.kind() == kind)
-        .map(|part| part.bytes)
-        .collect();
-    draft.remove_descriptors(|slot| to_remove.contains(&&slot[..]));
+    let removed = || edid.descriptors().filter(|part| part.content.kind() == kind);
+    draft.remove_descriptors(|slot| removed().any(|part| part.bytes == slot));
     draft.edit_kind(&[kind], DataBlock::remove);
 
     // What makes sense only beside it goes too.

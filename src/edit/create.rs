@@ -71,10 +71,8 @@ fn build(
         modes::prefer_timing(&mut editor, &first.timing)?;
     }
     if !asked.iter().any(|mode| mode.timing.is_same_mode_as(&first_detailed)) {
-        done.push(format!(
-            "listed {first_detailed} too, since the first block cannot hold {}",
-            first.timing
-        ));
+        let why = format!("the first block cannot hold {}", first.timing);
+        done.push(format!("listed {first_detailed} too, since {why}"));
     }
     if link == Link::Hdmi {
         modes::codes::add_vic(&mut editor, &first_detailed)?;
@@ -171,10 +169,8 @@ fn add_60_hz_modes(editor: &mut Editor, asked: &[NewMode]) -> Result<Vec<String>
         let is_listed =
             editor.edid().timings().iter().any(|it| it.timing.is_same_mode_as(&slow.timing));
         if is_cta(&fast) && fast.refresh_hz() > 61.0 && !is_listed {
-            done.push(format!(
-                "listed {} too, for a source that cannot send {fast}",
-                list(editor, slow, Listing::ByCode)?
-            ));
+            let slow = list(editor, slow, Listing::ByCode)?;
+            done.push(format!("listed {slow} too, for a source that cannot send {fast}"));
         }
     }
     Ok(done)
@@ -225,10 +221,8 @@ fn base_block(link: Link, first_detailed: &Timing) -> Vec<u8> {
     };
     let mut bytes = [&HEADER[..], &VENDOR, &[0; 7], &[YEAR, version.major, version.minor]].concat();
     bytes.extend(
-        [input, 0, 0, GAMMA_2_2, features]
-            .iter()
-            .chain(&color::in_10_bits(color::SRGB))
-            .chain(&[0; 3]),
+        [&[input, 0, 0, GAMMA_2_2, features], &color::in_10_bits(color::SRGB)[..], &[0; 3]]
+            .concat(),
     );
     // The standard timings are unused.
     bytes.resize(HEAD_LEN, 1);
@@ -276,10 +270,8 @@ fn fit_hdmi(editor: &mut Editor, may_use_420: bool) -> Result<(), Error> {
     let has_420 = editor.monitor().modes.iter().any(|mode| mode.ycbcr420 != Ycbcr420::No);
     editor.revise(|draft, _| {
         draft.set_bits(HdmiForum::max_frl_gbps, if fast.is_empty() { 0 } else { FRL_48_GBPS });
-        draft.set_bits(
-            HdmiForum::deep_color_420_bits,
-            if has_420 && bits > 8 { DEEP_COLOR_420_10_BITS } else { 0 },
-        );
+        let deep_420 = if has_420 && bits > 8 { DEEP_COLOR_420_10_BITS } else { 0 };
+        draft.set_bits(HdmiForum::deep_color_420_bits, deep_420);
     })?;
     Ok(())
 }

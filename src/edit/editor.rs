@@ -14,6 +14,7 @@ pub(crate) struct Destination {
     pub driver: Option<&'static Abilities>,
 }
 
+#[derive(Default)]
 pub(super) struct Editor {
     /// Whole blocks, as many as they announce, with right sums.
     bytes: Vec<u8>,
@@ -30,14 +31,7 @@ impl Editor {
     pub fn new(bytes: Vec<u8>, destination: Destination) -> Self {
         let is_detailed = |listed: &ListedTiming| listed.source == Source::Detailed;
         let had_detailed = Edid::parse(&bytes).is_ok_and(|it| it.timings().iter().any(is_detailed));
-        Self {
-            bytes,
-            added: Vec::new(),
-            had_detailed,
-            destination,
-            done: Vec::new(),
-            cautions: Vec::new(),
-        }
+        Self { bytes, had_detailed, destination, ..Self::default() }
     }
 
     pub fn caution(&mut self, caution: impl Into<Caution>) {

@@ -121,12 +121,8 @@ pub(super) fn headset(editor: &mut Editor) -> Result<(), Error> {
     }
     editor.revise(|draft, edid| {
         draft.edit_kind(&[cta::kind::Microsoft], DataBlock::remove);
-        let container_id = [0; 16];
-        placement::add_data(
-            draft,
-            edid,
-            DataBlock::cta(cta::tag::VENDOR, &[&HEAD[..], &container_id].concat()),
-        );
+        let with_container_id = [&HEAD[..], &[0; 16]].concat();
+        placement::add_data(draft, edid, DataBlock::cta(cta::tag::VENDOR, &with_container_id));
     })?;
     editor.done.push("marked it as a headset, which desktops leave alone".into());
     Ok(())

@@ -20,11 +20,7 @@ pub(super) fn cec_address(editor: &mut Editor, digits: [u8; 4]) -> Result<(), Er
     }
     let address = CecAddress([digits[0] << 4 | digits[1], digits[2] << 4 | digits[3]]);
     editor.try_revise(|draft, _| {
-        if !draft.has(cta::kind::Hdmi) {
-            return Err(Error::NotFound(
-                "there is no HDMI data block to hold a CEC address".into(),
-            ));
-        }
+        require_block(draft, "a CEC address")?;
         draft.edit_kind(&[cta::kind::Hdmi], |block| {
             block.field_mut(Hdmi::cec_address).copy_from_slice(&address.0)
         });
@@ -32,6 +28,11 @@ pub(super) fn cec_address(editor: &mut Editor, digits: [u8; 4]) -> Result<(), Er
     })?;
     editor.done.push(format!("set the CEC address to {address}"));
     Ok(())
+}
+
+fn require_block(draft: &Draft, what: &str) -> Result<(), Error> {
+    let lacking = || Error::NotFound(format!("there is no HDMI data block to hold {what}"));
+    draft.has(cta::kind::Hdmi).then_some(()).ok_or_else(lacking)
 }
 
 /// Adds an HDMI Forum block that promises nothing, if there is none. It has to follow the HDMI one.
@@ -61,9 +62,7 @@ pub(super) fn max_tmds(editor: &mut Editor, mhz: u32) -> Result<(), Error> {
     }
     let mhz = mhz.next_multiple_of(5);
     editor.try_revise(|draft, _| {
-        if !draft.has(cta::kind::Hdmi) {
-            return Err(Error::NotFound("there is no HDMI data block to hold a TMDS limit".into()));
-        }
+        require_block(draft, "a TMDS limit")?;
         draft.edit_kind(&[cta::kind::Hdmi], |block| {
             block.grow_to(Hdmi::max_tmds_mhz);
             block.write_bits(Hdmi::max_tmds_mhz, 0xff, mhz.min(HDMI_1_MHZ) / 5);

@@ -1,6 +1,6 @@
 //! Announces HDR10, and sets the luminance.
 
-use libm::{log2, pow, sqrt};
+use libm::{exp2, log2, sqrt};
 
 use super::draft::{DataBlock, Draft, cta_flag};
 use super::{Editor, Error, placement};
@@ -52,11 +52,8 @@ fn has_own(draft: &Draft, kind: &str) -> bool {
 fn ensure_own(draft: &mut Draft, edid: &Edid, kind: &str, payload: &[u8]) {
     if !has_own(draft, kind) {
         let nested = draft.data().find(|block| block.kind() == kind && block.is_whole());
-        placement::add_data(
-            draft,
-            edid,
-            nested.unwrap_or_else(|| DataBlock::cta(cta::tag::EXTENDED, payload)),
-        );
+        let block = nested.unwrap_or_else(|| DataBlock::cta(cta::tag::EXTENDED, payload));
+        placement::add_data(draft, edid, block);
     }
 }
 
@@ -113,10 +110,10 @@ pub(super) fn luminance(
             "the peak and the average are from 51 to 10000 nits, and the peak is the higher".into(),
         ));
     }
-    if !(0.0..=peak / 100.0).contains(&black) {
+    let most = peak / 100.0;
+    if !(0.0..=most).contains(&black) {
         return Err(Error::Invalid(format!(
-            "with a peak of {peak} nits, black is from 0 to {}",
-            peak / 100.0
+            "with a peak of {peak} nits, black is from 0 to {most}"
         )));
     }
     editor.revise(|draft, edid| {
@@ -154,6 +151,6 @@ fn code(nits: f64) -> u8 {
 
 /// Black is stored as a share of the peak that is stored. Its code 0 says nothing.
 pub(super) fn black_code(nits: f64, peak_code: u8) -> u8 {
-    let peak = 50.0 * pow(2.0, f64::from(peak_code) / 32.0);
+    let peak = 50.0 * exp2(f64::from(peak_code) / 32.0);
     (255.0 * sqrt(100.0 * nits / peak)).round().max((nits > 0.0).into()) as u8
 }

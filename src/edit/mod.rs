@@ -45,10 +45,10 @@ pub use spec::{ModePattern, NewMode};
 
 pub use crate::consumer::Link;
 use crate::edid::{self, Edid, displayid};
-#[cfg(feature = "programs")]
-pub(crate) use color::SRGB;
 pub(crate) use editor::Destination;
 use editor::Editor;
+#[cfg(feature = "programs")]
+pub(crate) use {color::SRGB, set::is_within};
 
 /// One change to an EDID.
 #[derive(Debug, Clone, PartialEq)]
@@ -158,10 +158,10 @@ pub(crate) fn apply_for(
     changes: &[Change],
     destination: Destination,
 ) -> Result<Edited, Error> {
-    let repaired = repair::repair(bytes)?;
-    let original = Edid::parse(&repaired.bytes)?;
-    let mut editor = Editor::new(repaired.bytes.clone(), destination);
-    (editor.done, editor.cautions) = (repaired.done.clone(), repaired.cautions.clone());
+    let repair::Repaired { bytes, done, cautions } = repair::repair(bytes)?;
+    let original = Edid::parse(&bytes)?;
+    let mut editor = Editor::new(bytes.clone(), destination);
+    (editor.done, editor.cautions) = (done, cautions);
     changes.iter().try_for_each(|change| change.make(&mut editor))?;
     complete(&mut editor, &original, changes)?;
     make_settings(&mut editor, changes)?;

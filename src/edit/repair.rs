@@ -57,11 +57,9 @@ pub(super) fn repair(bytes: &[u8]) -> Result<Repaired, Error> {
     }
     for (index, block) in copy.bytes.as_chunks_mut().0.iter_mut().enumerate().skip(1) {
         if let Some(right) = offset::corrected(block) {
-            copy.done.push(format!(
-                "corrected the offset in block {index} from {} to {right}",
-                block[2]
-            ));
-            block[2] = right;
+            let wrong = std::mem::replace(&mut block[2], right);
+            copy.done
+                .push(format!("corrected the offset in block {index} from {wrong} to {right}"));
         }
     }
     set_checksums(&mut copy.bytes);

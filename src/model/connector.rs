@@ -8,7 +8,7 @@ use crate::consumer::Link;
 use crate::consumer::drivers::{Abilities, Quirks};
 use crate::edit::Destination;
 use crate::monitor::{Monitor, Tile};
-use crate::report::Decoded;
+use crate::report::{Decoded, Summary};
 
 pub type State = BTreeMap<ConnectorName, Connector>;
 
@@ -96,6 +96,10 @@ impl Connector {
 
     pub fn id(&self) -> Option<&str> {
         Some(&self.monitor()?.id)
+    }
+
+    pub fn summary(&self) -> Summary<'_> {
+        Summary::new(Some(self.name().as_str()), Some(self.name().short()), self.decoded.as_deref())
     }
 
     pub fn tile(&self) -> Option<&Tile> {

@@ -1,10 +1,17 @@
 //! The brand behind three letters.
 
+use std::collections::HashMap;
+use std::sync::LazyLock;
+
 use super::filed_brand;
 use crate::edid::PnpId;
 
 /// What firmware ships with, besides one letter three times.
 const FILLERS: [&[u8; 3]; 7] = [b"ABC", b"DEF", b"NON", b"NUL", b"OEM", b"UNK", b"XYZ"];
+
+/// The crate's own lookup compares its 2,500 entries one by one.
+static REGISTRY: LazyLock<HashMap<&str, &str>> =
+    LazyLock::new(|| pnpid::ALL_COMPANIES.iter().rev().copied().collect());
 
 /// The brand that people know, else the name in the PNP registry.
 pub(super) fn of(pnp_id: PnpId) -> Option<&'static str> {
@@ -15,7 +22,7 @@ pub(super) fn of(pnp_id: PnpId) -> Option<&'static str> {
     }
     known(key).or_else(|| filed_brand::of(key)).or_else(|| {
         // The registry marks letters that it has withdrawn.
-        pnpid::company_from_pnp_id(pnp_id.as_str()).filter(|name| !name.starts_with("DO NOT USE"))
+        REGISTRY.get(pnp_id.as_str()).copied().filter(|name| !name.starts_with("DO NOT USE"))
     })
 }
 

@@ -35,14 +35,10 @@ pub(super) fn hex_digits(code: u32) -> [char; 4] {
 /// Appends `-` and the runs of letters and digits in `text`, joined by `_`, if there are any.
 pub(super) fn push_words(id: &mut String, text: &str) -> bool {
     let start = id.len();
-    let mut separator = Some('-');
-    for byte in text.bytes() {
-        if byte.is_ascii_alphanumeric() {
-            id.extend(separator.take());
-            id.push(byte.into());
-        } else {
-            separator.get_or_insert('_');
-        }
+    let words = text.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty());
+    for word in words {
+        id.push(if id.len() == start { '-' } else { '_' });
+        id.push_str(word);
     }
     id.len() > start
 }
@@ -129,7 +125,7 @@ fn continued_name(base: &Base) -> Option<String> {
 
 /// Dell has its panels start their text with a part number of five characters and a byte of
 /// revision, which is 0x80 or more.
-fn without_dell_prefix(text: &str) -> &str {
+pub(super) fn without_dell_prefix(text: &str) -> &str {
     let mut rest = text.get(5..).filter(|_| text[..5].is_ascii()).unwrap_or_default().chars();
     match rest.next() {
         Some(revision) if !revision.is_ascii() && !rest.as_str().is_empty() => {

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::identity::hex_digits;
+use super::identity::{hex_digits, without_dell_prefix};
 use crate::edid::base::Base;
 
 /// Names that say nothing about the product: what firmware ships with.
@@ -46,33 +46,22 @@ pub(super) fn display_name(
     diagonal_inches: Option<f64>,
 ) -> String {
     let pnp_id = base.pnp_id.as_str();
-    // Dell has its panels start their text with a part number of its own and a byte of revision.
-    let model = model.unwrap_or_default();
-    let revision = if model.is_ascii() {
-        None
-    } else {
-        model.char_indices().take(6).skip(4).filter(|(_, c)| !c.is_ascii()).last()
-    };
-    let model = plain(revision.map_or(model, |(at, c)| &model[at + c.len_utf8()..]));
+    // A few of Dell's panels have its part number and byte of revision, and no model after them.
+    let model = model.filter(|model| model.is_ascii() || model.chars().count() != 6);
+    let model = plain(without_dell_prefix(model.unwrap_or_default()));
     let opens_model = |brand: &&str| {
-        model
-            .as_bytes()
-            .get(..brand.len())
-            .is_some_and(|start| start.eq_ignore_ascii_case(brand.as_bytes()))
+        model.get(..brand.len()).is_some_and(|start| start.eq_ignore_ascii_case(brand))
             && without_word(&model, brand) != model
     };
     // Letters that no one has registered mean nothing to the owner.
-    let vendor = RELABELLED
-        .iter()
-        .copied()
-        .find(opens_model)
-        .or_else(|| vendor.map(short_company))
-        .map(plain);
+    let relabelled = RELABELLED.iter().copied().find(opens_model);
+    let vendor = relabelled.or_else(|| vendor.map(short_company)).map(plain);
     let vendor = vendor.as_deref();
     let model = without_word(without_word(&model, vendor.unwrap_or(pnp_id)), pnp_id);
     let diagonal = || diagonal_inches.map(|inches| format!("{}\"", inches.round() as u32));
 
-    if has_only(model, &[GENERIC]) {
+    let is_unspecific = has_only(model, &[GENERIC, FAMILIES]);
+    if is_unspecific && has_only(model, &[GENERIC]) {
         let code =
             || (base.product_code != 0).then(|| String::from_iter(hex_digits(base.product_code)));
         let mark = diagonal().or_else(code);
@@ -85,7 +74,7 @@ pub(super) fn display_name(
         Some(vendor) => [vendor, model].join(" "),
         None => model.to_owned(),
     };
-    if let Some(diagonal) = has_only(model, &[GENERIC, FAMILIES]).then(diagonal).flatten() {
+    if let Some(diagonal) = is_unspecific.then(diagonal).flatten() {
         name = format!("{name} {diagonal}");
     }
     name

@@ -25,11 +25,10 @@ pub(super) fn size_mm(edid: &Edid, blocks: &DataBlocks, model: Option<&str>) -> 
         let is_named = |fine: &[u32; 2]| {
             is_real(fine) && model.is_some_and(|it| names_only(it, *fine, coarse))
         };
-        if let Some(named) = fine.flatten().filter(is_named) {
-            return Some(named);
+        match fine.flatten().filter(|fine| agrees(fine) || is_named(fine)) {
+            fine if is_real(&coarse) => fine.or(Some(coarse)),
+            fine => fine.filter(is_real),
         }
-        let fine = fine.flatten().filter(agrees);
-        if is_real(&coarse) { Some(fine.unwrap_or(coarse)) } else { fine.filter(is_real) }
     })
 }
 

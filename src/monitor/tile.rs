@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use super::{DataBlocks, identity};
 use crate::edid::base::Base;
-use crate::edid::displayid::DataBlock;
+use crate::edid::displayid::{DataBlock, TiledTopology};
 
 /// A connector's part of a panel.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize)]
@@ -41,13 +41,6 @@ pub(super) fn tile(base: &Base, blocks: &DataBlocks) -> Option<Tile> {
     let mut group = format!("{}-{:04X}-{:08X}", base.pnp_id, tile.product_code, tile.serial_number);
     // LG and Acer give every unit the same serial in the tile block.
     identity::push_words(&mut group, &identity::base_serial(base).unwrap_or_default());
-    Some(Tile {
-        columns: tile.columns,
-        rows: tile.rows,
-        column: tile.column,
-        row: tile.row,
-        width: tile.width,
-        height: tile.height,
-        group,
-    })
+    let TiledTopology { columns, rows, column, row, width, height, .. } = **tile;
+    Some(Tile { columns, rows, column, row, width, height, group })
 }

@@ -58,13 +58,8 @@ pub(super) struct DdcBuses {
 impl DdcBuses {
     pub fn new() -> Self {
         let (sender, receiver) = unbounded_channel();
-        Self {
-            busy: BTreeMap::new(),
-            unanswered: BTreeMap::new(),
-            next_caller_read: BTreeMap::new(),
-            sender,
-            receiver,
-        }
+        let (busy, unanswered, next_caller_read) = Default::default();
+        Self { busy, unanswered, next_caller_read, sender, receiver }
     }
 
     /// Lets callers have a bus read now, or says when they can.

@@ -119,10 +119,8 @@ impl Service {
     /// A caller wants everything read again.
     pub fn rescan(&mut self) -> Ticket {
         self.last_ticket.0 += 1;
-        self.scan(
-            &Scope::Everything,
-            Causes { rescan: Some(self.last_ticket), ..Causes::default() },
-        );
+        let causes = Causes { rescan: Some(self.last_ticket), ..Causes::default() };
+        self.scan(&Scope::Everything, causes);
         self.last_ticket
     }
 
@@ -242,12 +240,7 @@ impl Service {
         let names = drm::connectors()
             .inspect_err(|error| tracing::warn!("cannot list /sys/class/drm: {error}"))
             .unwrap_or_default();
-        names
-            .iter()
-            .map(ConnectorName::card)
-            .chain(self.scanner.cards())
-            .map(String::from)
-            .collect()
+        names.iter().map(|it| it.card()).chain(self.scanner.cards()).map(String::from).collect()
     }
 
     fn update(&mut self, card: String, reading: CardReading, causes: Causes, now: Instant) {
@@ -278,11 +271,8 @@ impl Service {
             let mut ports = (1..).map(|rank| format!("{}/{}-{rank}", device.location, name.kind()));
             let free =
                 ports.find(|port| self.trackers.values().all(|tracker| tracker.info.port != *port));
-            let info = ConnectorInfo {
-                name: name.clone(),
-                driver: device.driver.clone(),
-                port: free.unwrap_or_default(),
-            };
+            let (driver, port) = (device.driver.clone(), free.unwrap_or_default());
+            let info = ConnectorInfo { name: name.clone(), driver, port };
             let disconnects = self.gone.take(&info.port);
             self.trackers.insert(name.clone(), Tracker::new(Arc::new(info), disconnects));
         }

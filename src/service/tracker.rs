@@ -83,12 +83,8 @@ impl Tracker {
         self.status = status;
         self.overridden = is_overridden;
 
-        let lag = self.lag.next(
-            self.quirks,
-            status,
-            was.as_deref().unwrap_or_default(),
-            self.sysfs_bytes(),
-        );
+        let bytes_before = was.as_deref().unwrap_or_default();
+        let lag = self.lag.next(self.quirks, status, bytes_before, self.sysfs_bytes());
         if lag != self.lag {
             // At the first scan, whoever was going to probe has had the time.
             let must_wait = lag != Lag::None && !is_first;
@@ -170,10 +166,7 @@ impl Tracker {
 
     pub fn deadline(&self) -> Option<Instant> {
         // The grace time cannot end while the connector is held.
-        [self.ddc.deadline(), self.ddc.held_until().or(self.grace_until)]
-            .into_iter()
-            .flatten()
-            .min()
+        self.ddc.deadline().into_iter().chain(self.ddc.held_until().or(self.grace_until)).min()
     }
 
     /// What to publish, given what was. A new connector that is held has nothing yet.
@@ -192,17 +185,13 @@ impl Tracker {
         let unchanged = old.and_then(|old| old.decoded.clone()).filter(|old| old.bytes == bytes);
         let decoded = unchanged.or_else(|| cache.get(bytes, self.info.name.is_builtin()).ok());
         self.note_monitor(decoded.as_ref().map(|decoded| &*decoded.monitor.id));
+        let node = self.ddc.node().or(self.adapters().first().map(|it| &it.node));
         let new = Connector {
             info: Arc::clone(&self.info),
             connector_id: self.wiring.as_ref().map_or(0, |wiring| wiring.connector_id),
             status: self.status,
             source: if decoded.is_some() { source } else { EdidSource::None },
-            i2c_bus: self
-                .ddc
-                .node()
-                .or(self.adapters().first().map(|it| &it.node))
-                .cloned()
-                .unwrap_or_default(),
+            i2c_bus: node.cloned().unwrap_or_default(),
             error: if decoded.is_some() { String::new() } else { self.error(options.i2c) },
             overridden: self.overridden,
             disconnects: self.disconnects.clone(),
@@ -212,12 +201,8 @@ impl Tracker {
         if let Some(old) = old.filter(|old| old.decoded.is_some() && new.decoded.is_none())
             && now < *self.grace_until.get_or_insert(now + options.disconnect_grace)
         {
-            return Some(Connector {
-                status: self.status,
-                overridden: self.overridden,
-                disconnects: new.disconnects,
-                ..old.clone()
-            });
+            let Connector { status, overridden, disconnects, .. } = new;
+            return Some(Connector { status, overridden, disconnects, ..old.clone() });
         }
         self.grace_until = None;
         Some(new)

@@ -168,7 +168,7 @@ impl Override {
             "no" => false,
             _ => return Err("`enable` is neither yes nor no".into()),
         };
-        let edid = unhex(fields.get("edid")?).ok_or("`edid` is not hex")?;
+        let edid = hex::decode(fields.get("edid")?).map_err(|_| "`edid` is not hex")?;
         if let Some(why) = firmware::refusal(&edid) {
             return Err(format!("the kernel would refuse its EDID: {why}"));
         }
@@ -242,16 +242,10 @@ impl Active {
             former: fields.get("former").ok().and_then(Force::of_word),
             force: fields.get("force").ok().and_then(Force::of_word),
             original: fields.get("original").ok().map(Shown::of_word),
-            own_edid: fields.get("own_edid").ok().and_then(unhex),
+            own_edid: fields.get("own_edid").ok().and_then(|text| hex::decode(text).ok()),
             state: State::of(&fields),
         })
     }
-}
-
-fn unhex(text: &str) -> Option<Vec<u8>> {
-    let digits: Option<Vec<u32>> = text.chars().map(|c| c.to_digit(16)).collect();
-    let digits = digits.filter(|digits| digits.len() % 2 == 0)?;
-    Some(digits.chunks(2).map(|pair| (pair[0] << 4 | pair[1]) as u8).collect())
 }
 
 #[cfg(test)]
@@ -275,10 +269,8 @@ mod tests {
             enable: false,
             edid: SONY_TV.into(),
         };
-        assert_eq!(
-            (Override::parse(&format_1()), wanted.to_text()),
-            (Ok(wanted.clone()), format_1())
-        );
+        assert_eq!(Override::parse(&format_1()), Ok(wanted.clone()));
+        assert_eq!(wanted.to_text(), format_1());
         let by_hand = format!("# the hall\r\nlater = key\r\n{}", format_1().replace('\n', "\r\n"));
         assert_eq!(Override::parse(&by_hand), Ok(wanted));
     }
@@ -297,14 +289,9 @@ mod tests {
             ("loaded=false\nreads_at_docking=true\nneeds_replug=true\n", State::Lingering),
         ] {
             let record = Active::parse(&format!("{}{head}{flags}", format_1())).unwrap();
-            assert_eq!(
-                (record.state, record.former, record.force),
-                (state, Some(Force::None), Some(Force::On))
-            );
-            assert_eq!(
-                record.path(),
-                Path::new("/run/edidd/firmware/edidd/card0-HDMI-A-1-0123abcd.bin")
-            );
+            assert_eq!(record.state, state);
+            assert_eq!((record.former, record.force), (Some(Force::None), Some(Force::On)));
+            assert_eq!(record.path(), *"/run/edidd/firmware/edidd/card0-HDMI-A-1-0123abcd.bin");
             assert_eq!(Active::parse(&record.to_text()), Ok(record));
         }
     }
@@ -313,10 +300,7 @@ mod tests {
     fn a_file_that_is_cut_anywhere_or_is_of_a_later_format_is_refused() {
         let text = format_1();
         assert!((0..text.len() - 1).all(|len| Override::parse(&text[..len]).is_err()));
-        assert!(
-            Override::parse(&text.replace("format=1", "format=2"))
-                .unwrap_err()
-                .contains("later release")
-        );
+        let later = Override::parse(&text.replace("format=1", "format=2"));
+        assert!(later.unwrap_err().contains("later release"));
     }
 }

@@ -1,5 +1,6 @@
 //! `edidctl decode`: everything, block by block.
 
+use std::borrow::Cow;
 use std::ffi::OsString;
 use std::io::{self, Write};
 use std::ops::Range;
@@ -8,7 +9,7 @@ use anstyle::Style;
 use serde_json::Value;
 
 use super::show;
-use crate::ctl::failure::{Failure, Outcome};
+use crate::ctl::failure::Exit;
 use crate::ctl::output::format::{self, spaced_hex};
 use crate::ctl::output::tree;
 use crate::ctl::output::{self, DIM, HEADING, KEY, Output, PLAIN};
@@ -18,24 +19,17 @@ use crate::edid::layout::{Layout, Typed};
 use crate::edid::timing::{Blanking, ListedTiming, Source, Timing};
 use crate::report;
 
+/// Positions in the EDID.
+type Span = Range<usize>;
+
 const BYTES_PER_LINE: usize = 6;
 /// An offset, its bytes, and a gap after each.
 const MARGIN: usize = 4 + 2 + 3 * BYTES_PER_LINE + 1;
 
-pub fn run(
-    out: &mut Output,
-    targets: &Targets,
-    names: &[OsString],
-    bytes: bool,
-) -> Result<Outcome, Failure> {
+pub fn run(out: &mut Output, targets: &Targets, names: &[OsString], bytes: bool) -> Exit {
     targets.each(out, names, |out, item| {
         if out.json {
-            report::write_full(
-                &mut *out,
-                Some(&item.source),
-                item.label.as_deref(),
-                &item.decoded,
-            )?;
+            report::write_full(&mut *out, item.summary(), &item.decoded)?;
             return Ok(writeln!(out)?);
         }
         Ok(text(out, &item, bytes)?)
@@ -73,33 +67,20 @@ impl Printer<'_> {
             fields.iter().any(|(name, field)| field.start == range.start && *name != "descriptors");
         let header_end =
             if is_raw || starts_with_field { range.start } else { header_end.unwrap_or(range.end) };
-        self.line(
-            depth,
-            range.start..header_end,
-            (HEADING, &format!("{prefix}{}", part.kind)),
-            "",
-        )?;
+        let heading = format!("{prefix}{}", part.kind);
+        self.line(depth, range.start..header_end, (HEADING, &heading), "")?;
         for (name, field) in fields {
             self.field(depth + 1, part.content, name, field)?;
         }
         if is_raw {
-            let hex = if self.with_bytes {
-                "not decoded".into()
-            } else {
-                spaced_hex(&self.bytes[range.clone()])
-            };
-            self.line(depth + 1, range, (KEY, "bytes: "), &hex)?;
+            let hex = spaced_hex(&self.bytes[range.clone()]);
+            let text = if self.with_bytes { "not decoded" } else { &hex };
+            self.line(depth + 1, range, (KEY, "bytes: "), text)?;
         }
         Ok(())
     }
 
-    fn field(
-        &mut self,
-        depth: usize,
-        of: &dyn Layout,
-        name: &str,
-        range: Range<usize>,
-    ) -> io::Result<()> {
+    fn field(&mut self, depth: usize, of: &dyn Layout, name: &str, range: Span) -> io::Result<()> {
         match of.typed(name) {
             Some(Typed::Parts(parts)) => {
                 parts.iter().try_for_each(|part| self.part(depth, "", part))
@@ -108,22 +89,14 @@ impl Printer<'_> {
             Some(Typed::Timing(timing)) => self.timing(depth, range, &timing, "", true),
             Some(Typed::Group(group)) => {
                 self.heading(depth, name, range)?;
-                group
-                    .fields()
-                    .into_iter()
-                    .try_for_each(|(name, _)| self.field(depth + 1, group, name, 0..0))
+                let mut names = group.fields().into_iter().map(|(name, _)| name);
+                names.try_for_each(|name| self.field(depth + 1, group, name, 0..0))
             }
             None => self.value(depth, name, &of.value(name).unwrap_or_default(), range),
         }
     }
 
-    fn value(
-        &mut self,
-        depth: usize,
-        name: &str,
-        value: &Value,
-        range: Range<usize>,
-    ) -> io::Result<()> {
+    fn value(&mut self, depth: usize, name: &str, value: &Value, range: Span) -> io::Result<()> {
         match value {
             _ if tree::is_blank(value) => Ok(()),
             Value::Array(items) if items[0].is_object() => {
@@ -144,7 +117,7 @@ impl Printer<'_> {
         }
     }
 
-    fn heading(&mut self, depth: usize, name: &str, range: Range<usize>) -> io::Result<()> {
+    fn heading(&mut self, depth: usize, name: &str, range: Span) -> io::Result<()> {
         self.line(depth, range, (KEY, &format!("{}:", name.replace('_', " "))), "")
     }
 
@@ -178,7 +151,7 @@ impl Printer<'_> {
     fn timing(
         &mut self,
         depth: usize,
-        range: Range<usize>,
+        range: Span,
         timing: &Timing,
         note: &str,
         porches: bool,
@@ -195,7 +168,7 @@ impl Printer<'_> {
                 "  {axis:11}front {front}, sync {sync}{polarity}, back {back}{border}"
             ));
         }
-        let lines: Vec<&str> =
+        let lines: Vec<_> =
             lines.iter().flat_map(|line| output::wrap(line.trim_end(), self.room(depth))).collect();
         self.beside_bytes(depth, range, (PLAIN, ""), &lines)
     }
@@ -211,7 +184,7 @@ impl Printer<'_> {
     fn line(
         &mut self,
         depth: usize,
-        range: Range<usize>,
+        range: Span,
         lead: (Style, &str),
         text: &str,
     ) -> io::Result<()> {
@@ -222,9 +195,9 @@ impl Printer<'_> {
     fn beside_bytes(
         &mut self,
         depth: usize,
-        range: Range<usize>,
+        range: Span,
         lead: (Style, &str),
-        lines: &[&str],
+        lines: &[Cow<str>],
     ) -> io::Result<()> {
         let shown = self.bytes.get(range.clone()).filter(|_| self.with_bytes).unwrap_or_default();
         let rows: Vec<&[u8]> = shown.chunks(BYTES_PER_LINE).collect();

@@ -5,7 +5,7 @@ use std::path::Path;
 use std::{fs, io};
 
 use crate::admin::{kernel, overrides};
-use crate::ctl::failure::{Failure, Outcome};
+use crate::ctl::failure::{Exit, Outcome};
 use crate::ctl::output::{self, GOOD, KEY, Output, PLAIN};
 use crate::ctl::targets::{self, Targets};
 use crate::diagnosis::{Diagnosis, Finding, Machine, Port, Subject, Target, Want};
@@ -17,12 +17,7 @@ use crate::service::now_us;
 /// This is the `RuntimeDirectory=` of the probe service.
 const PROBE_SERVICE: &str = "/run/edidd-probe";
 
-pub fn run(
-    out: &mut Output,
-    targets: &Targets,
-    names: &[OsString],
-    wants: &[Want],
-) -> Result<Outcome, Failure> {
+pub fn run(out: &mut Output, targets: &Targets, names: &[OsString], wants: &[Want]) -> Exit {
     let (files, selectors): (Vec<_>, Vec<_>) =
         names.iter().cloned().partition(|name| targets::is_file(name));
     let view = (files.len() < names.len() || names.is_empty())

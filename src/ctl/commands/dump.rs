@@ -5,7 +5,7 @@ use std::path::Path;
 use std::{fs, slice};
 
 use crate::ctl::args::{Dump, Format};
-use crate::ctl::failure::{Failure, Outcome};
+use crate::ctl::failure::{Exit, Failure, Outcome};
 use crate::ctl::output::Output;
 use crate::ctl::output::file;
 use crate::ctl::output::format::spaced_hex;
@@ -14,7 +14,7 @@ use crate::drm::ddc;
 use crate::edid::{Hex, WarningKind};
 use crate::report::Decoded;
 
-pub fn run(out: &mut Output, targets: &Targets, args: &Dump) -> Result<Outcome, Failure> {
+pub fn run(out: &mut Output, targets: &Targets, args: &Dump) -> Exit {
     let item = if args.i2c {
         from_ddc(targets, args)?
     } else {
@@ -46,19 +46,11 @@ fn write(out: &mut Output, path: &Path, bytes: &[u8], args: &Dump) -> Result<(),
         old.len() > 0
             && (old.len() != bytes.len() as u64 || fs::read(path).is_ok_and(|old| old != bytes))
     });
-    let input = fs::metadata(if args.target == "-" {
-        "/dev/stdin".as_ref()
-    } else {
-        args.target.as_os_str()
-    });
-    let is_input = old
-        .zip(input.ok())
-        .is_some_and(|(old, input)| (old.dev(), old.ino()) == (input.dev(), input.ino()));
-    if is_replaced && is_input {
-        return Err(Failure::of(
-            &name,
-            "this is the input, of which all else would be lost, so name another file",
-        ));
+    let input = if args.target == "-" { "/dev/stdin".as_ref() } else { args.target.as_os_str() };
+    let identity = |file: fs::Metadata| (file.dev(), file.ino());
+    if is_replaced && old.map(identity) == fs::metadata(input).ok().map(identity) {
+        let why = "this is the input, of which all else would be lost, so name another file";
+        return Err(Failure::of(&name, why));
     }
     if file::write(out, path, bytes, true)? && is_replaced && !args.force {
         out.message(&format_args!("note: {name} had other contents, which are replaced"))?;
@@ -77,18 +69,10 @@ fn from_ddc(targets: &Targets, args: &Dump) -> Result<Item, Failure> {
     }
     let connector = targets.connector(&source)?;
     let name = connector.name();
-    let bytes =
-        ddc::read_connector(connector.name()).map_err(|error| Failure::of(name.as_str(), error))?;
-    let decoded =
-        Decoded::new(&bytes, false).map_err(|error| Failure::of(name.as_str(), error))?.into();
-    Ok(Item {
-        source,
-        label: Some(name.short().to_owned()),
-        number: None,
-        starts_file: false,
-        decoded,
-        connector: None,
-    })
+    let bytes = ddc::read_connector(name).map_err(|error| Failure::of(name.as_str(), error))?;
+    let decoded = Decoded::new(&bytes, false).map_err(|it| Failure::of(name.as_str(), it))?.into();
+    let label = Some(name.short().to_owned());
+    Ok(Item { source, label, number: None, starts_file: false, decoded, connector: None })
 }
 
 pub fn format(bytes: &[u8], format: Format) -> Vec<u8> {

@@ -7,7 +7,7 @@ use super::dump;
 use crate::admin::overrides::record_of;
 use crate::ctl::args::Edit;
 use crate::ctl::args::order;
-use crate::ctl::failure::{Failure, Outcome};
+use crate::ctl::failure::{Exit, Failure, Outcome};
 use crate::ctl::output::file;
 use crate::ctl::output::{GOOD, KEY, Output, PLAIN};
 use crate::ctl::targets::Targets;
@@ -22,17 +22,14 @@ pub enum Destination<'a> {
     Unknown,
 }
 
-pub fn run(out: &mut Output, targets: &Targets, args: Edit) -> Result<Outcome, Failure> {
+pub fn run(out: &mut Output, targets: &Targets, args: Edit) -> Exit {
     let names: Vec<_> =
         [&args.target].into_iter().chain(&args.changes.copy_audio).cloned().collect();
     let item = targets.one(&names, 0)?;
     let audio = (names.len() > 1).then(|| targets.one(&names, 1)).transpose()?;
     let audio = audio.map(|source| source.decoded.bytes.clone());
-    let edited = edit::apply_for(
-        &item.decoded.bytes,
-        &order::changes(&args.changes, audio),
-        item.destination(),
-    );
+    let changes = order::changes(&args.changes, audio);
+    let edited = edit::apply_for(&item.decoded.bytes, &changes, item.destination());
     let edited = edited.map_err(|error| {
         let way_out = match error {
             edit::Error::NotFound(_) if args.changes.set.is_empty() => {
@@ -53,7 +50,7 @@ pub fn deliver(
     path: &Path,
     overwrite: bool,
     destination: Destination,
-) -> Result<Outcome, Failure> {
+) -> Exit {
     let bytes = dump::format(&edited.bytes, dump::usual_format(out, path));
     file::write(out, path, &bytes, overwrite)?;
     let cautions: Vec<_> = edited.typed_cautions.iter().map(with_flag).collect();
@@ -114,12 +111,8 @@ fn how_to_load(
     };
     let hint =
         if connector == "CONNECTOR" { ", with a name from `edidctl list --all`" } else { "" };
-    out.hanging(
-        (PLAIN, ""),
-        &format!("Wrote {len} bytes to {path}. To load them now and at each boot{hint}:"),
-    )?;
-    out.line(&[(
-        KEY,
-        &format!("  sudo edidctl override apply {connector} {path}{flags} --persist"),
-    )])
+    let text = format!("Wrote {len} bytes to {path}. To load them now and at each boot{hint}:");
+    let command = format!("  sudo edidctl override apply {connector} {path}{flags} --persist");
+    out.hanging((PLAIN, ""), &text)?;
+    out.line(&[(KEY, &command)])
 }

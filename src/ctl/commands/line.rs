@@ -37,18 +37,16 @@ struct ConnectorKeys<'a> {
 
 impl<'a> Line<'a> {
     pub fn of_item(item: &'a Item, lit: bool) -> Self {
-        Self {
-            event: None,
-            summary: Summary::new(Some(&item.source), item.label.as_deref(), Some(&item.decoded)),
-            connector: item.connector.as_ref().map(|connector| ConnectorKeys::of(connector, lit)),
-        }
+        let connector = item.connector.as_ref().map(|connector| ConnectorKeys::of(connector, lit));
+        Self { event: None, summary: item.summary(), connector }
     }
 
     pub fn of(connector: &'a Connector, lit: bool, event: Option<&'a str>) -> Self {
-        let name = connector.name();
-        let summary =
-            Summary::new(Some(name.as_str()), Some(name.short()), connector.decoded.as_deref());
-        Self { event, summary, connector: Some(ConnectorKeys::of(connector, lit)) }
+        Self {
+            event,
+            summary: connector.summary(),
+            connector: Some(ConnectorKeys::of(connector, lit)),
+        }
     }
 }
 

@@ -1,12 +1,12 @@
 //! `edidctl list`: a table of monitors or of connectors.
 
 use crate::ctl::commands::line::Line;
-use crate::ctl::failure::{Failure, Outcome};
+use crate::ctl::failure::{Exit, Outcome};
 use crate::ctl::output::{CAUTION, Cell, DIM, KEY, Output, PLAIN};
 use crate::ctl::targets::machine::Machine;
 use crate::model::{Connector, Panel, State, in_order};
 
-pub fn run(out: &mut Output, machine: &Machine, all: bool) -> Result<Outcome, Failure> {
+pub fn run(out: &mut Output, machine: &Machine, all: bool) -> Exit {
     let view = machine.view()?;
     let state = &view.state;
     let mut listed = in_order(state);

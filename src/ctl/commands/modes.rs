@@ -6,30 +6,22 @@ use std::{io, slice};
 
 use serde_json::Value;
 
-use crate::ctl::failure::{Failure, Outcome};
+use crate::ctl::failure::{Exit, Outcome};
 use crate::ctl::output::format::{porches, rounded, source};
 use crate::ctl::output::tree;
 use crate::ctl::output::{Cell, DIM, GOOD, Output, PLAIN, wrap};
 use crate::ctl::targets::Targets;
 use crate::edid::timing::{Blanking, ListedTiming, Scan, Timing, Ycbcr420};
 
-pub fn run(
-    out: &mut Output,
-    targets: &Targets,
-    name: &OsString,
-    modelines: bool,
-) -> Result<Outcome, Failure> {
+pub fn run(out: &mut Output, targets: &Targets, name: &OsString, modelines: bool) -> Exit {
     let item = targets.one(slice::from_ref(name), 0)?;
     let timings = item.decoded.edid().timings();
     if out.json {
         timings.iter().try_for_each(|listed| out.json_line(&json(listed)))?;
     } else if modelines {
         let mut seen = HashSet::new();
-        let lines = timings
-            .iter()
-            .map(|listed| modeline(&listed.timing))
-            .filter(|line| seen.insert(line.clone()));
-        lines.into_iter().try_for_each(|line| out.line(&[(PLAIN, &line)]))?;
+        let lines = timings.iter().map(|listed| modeline(&listed.timing));
+        lines.filter(|it| seen.insert(it.clone())).try_for_each(|it| out.line(&[(PLAIN, &it)]))?;
     } else {
         table(out, &timings)?;
     }
@@ -68,7 +60,7 @@ fn table(out: &mut Output, timings: &[ListedTiming]) -> io::Result<()> {
     let rows: Vec<_> = timings.iter().map(row).collect();
     out.table(&["MODE", "Hz", "MHz", "HORIZONTAL", "VERTICAL", "SOURCE", "AT"], &rows, &[1, 2])?;
     let legend = "front/sync/back and polarity; * preferred, n native, y YCbCr 4:2:0";
-    wrap(legend, out.width).into_iter().try_for_each(|line| out.line(&[(DIM, line)]))
+    wrap(legend, out.width).into_iter().try_for_each(|line| out.line(&[(DIM, &line)]))
 }
 
 /// X11 counts the lines of a whole frame, also when it is interlaced.

@@ -5,12 +5,12 @@ use std::slice;
 use super::edit::{Destination, deliver};
 use crate::ctl::args::order;
 use crate::ctl::args::{Input, New};
-use crate::ctl::failure::{Failure, Outcome};
+use crate::ctl::failure::{Exit, Failure};
 use crate::ctl::output::Output;
 use crate::ctl::targets::Targets;
 use crate::edit::{self, Link};
 
-pub fn run(out: &mut Output, targets: &Targets, args: &New) -> Result<Outcome, Failure> {
+pub fn run(out: &mut Output, targets: &Targets, args: &New) -> Exit {
     let flags = &args.changes;
     let audio =
         flags.copy_audio.as_ref().map(|name| targets.one(slice::from_ref(name), 0)).transpose()?;

@@ -2,13 +2,13 @@
 
 use crate::admin::kernel::probe::{Probed, probe};
 use crate::admin::overrides;
-use crate::ctl::failure::{Failure, Outcome};
+use crate::ctl::failure::{Exit, Failure, Outcome};
 use crate::ctl::output::{KEY, Output, PLAIN};
 use crate::ctl::targets::Targets;
 use crate::drm::{self, sysfs};
 use crate::model::ConnectorName;
 
-pub fn run(out: &mut Output, targets: &Targets, selectors: &[String]) -> Result<Outcome, Failure> {
+pub fn run(out: &mut Output, targets: &Targets, selectors: &[String]) -> Exit {
     let mut outcome = Outcome::Success;
     let mut results = Vec::new();
     for name in named(out, targets, selectors, &mut outcome)? {

@@ -7,7 +7,7 @@ use super::list::explain_absences;
 use crate::admin::overrides::record::Active;
 use crate::admin::overrides::record_of;
 use crate::ctl::commands::line::Line;
-use crate::ctl::failure::{Failure, Outcome};
+use crate::ctl::failure::{Exit, Outcome};
 use crate::ctl::output::format::rounded;
 use crate::ctl::output::{self, DIM, HEADING, KEY, Output};
 use crate::ctl::targets::machine::View;
@@ -17,11 +17,11 @@ use crate::edid::timing::Ycbcr420;
 use crate::edid::{Numbers, Warning};
 use crate::model::{Connector, EdidSource, Panel, in_order};
 use crate::monitor::gamut;
-use crate::monitor::{AudioSupport, HdmiSupport, Mode, Monitor};
+use crate::monitor::{AudioSupport, HdmiSupport, Mode, Monitor, Tile, Vrr};
 
 const KEY_WIDTH: usize = 13;
 
-pub fn run(out: &mut Output, targets: &Targets, names: &[OsString]) -> Result<Outcome, Failure> {
+pub fn run(out: &mut Output, targets: &Targets, names: &[OsString]) -> Exit {
     if !names.is_empty() {
         return targets.each(out, names, |out, item| {
             let view = item.connector.as_ref().map(|_| targets.machine.view()).transpose()?;
@@ -140,18 +140,15 @@ fn port(connector: &Connector) -> Vec<String> {
 fn override_in_force(connector: &Connector) -> Option<String> {
     const IN_FORCE: &str = "in force, so this is not the monitor's own EDID";
     let name = connector.name();
-    let is_shown = |record: &Active| {
-        connector
-            .decoded
-            .as_ref()
-            .is_some_and(|shown| record.request.edid.starts_with(&shown.bytes))
-    };
+    let shown = &connector.decoded.as_ref()?.bytes;
     Some(match record_of(name).filter(Active::is_listed) {
         _ if !connector.overridden => return None,
         _ if connector.source == EdidSource::I2c => {
             "set, but this is the monitor's own EDID".into()
         }
-        Some(record) if !is_shown(&record) => "set, but the driver has not read it yet".into(),
+        Some(record) if !record.request.edid.starts_with(shown) => {
+            "set, but the driver has not read it yet".into()
+        }
         Some(record) if record.request.enable => format!(
             "{IN_FORCE}. The port is forced on, so it shows no unplug or swap. \
              `sudo edidctl doctor {name}` says if another monitor is there."
@@ -207,11 +204,8 @@ fn refresh(monitor: &Monitor) -> Vec<String> {
             limits.max_pixel_clock_mhz.map(|mhz| format!("up to {mhz} MHz")),
         ])
     });
-    let variable = monitor
-        .vrr
-        .iter()
-        .map(|vrr| format!("variable {}-{} Hz ({})", vrr.min_hz, vrr.max_hz, vrr.source));
-    limits.into_iter().chain(variable).collect()
+    let variable = |it: &Vrr| format!("variable {}-{} Hz ({})", it.min_hz, it.max_hz, it.source);
+    limits.into_iter().chain(monitor.vrr.iter().map(variable)).collect()
 }
 
 fn hdmi(hdmi: &HdmiSupport) -> String {
@@ -272,16 +266,11 @@ fn tiling(panel: &Panel) -> Vec<String> {
 }
 
 fn role(monitor: &Monitor) -> Vec<String> {
-    let tile = monitor.tile.iter().flat_map(|tile| {
-        let place = format!(
-            "tile at column {}, row {} of {}x{}",
-            tile.column, tile.row, tile.columns, tile.rows
-        );
+    let tile = monitor.tile.iter().flat_map(|tile @ Tile { column, row, columns, rows, .. }| {
         let [width, height] = tile.panel_pixels();
-        [
-            format!("{place}, {}x{} of {width}x{height} pixels", tile.width, tile.height),
-            format!("group {}", tile.group),
-        ]
+        let place = format!("tile at column {column}, row {row} of {columns}x{rows}");
+        let pixels = format!("{}x{} of {width}x{height} pixels", tile.width, tile.height);
+        [format!("{place}, {pixels}"), format!("group {}", tile.group)]
     });
     tile.chain(when(monitor.non_desktop, "a headset, not part of the desktop")).collect()
 }
@@ -304,11 +293,8 @@ fn modes(monitor: &Monitor, room: usize) -> Vec<String> {
             let modes: Vec<&Mode> =
                 size.iter().filter(|mode| mode.interlaced == interlaced).collect();
             let rates: Vec<String> = modes.chunk_by(is_alike).map(rate).collect();
-            groups.extend(
-                modes
-                    .first()
-                    .map(|mode| format!("{:11}{}", mode.name().resolution(), rates.join(" "))),
-            );
+            let size = modes.first().map(|mode| mode.name().resolution());
+            groups.extend(size.map(|size| format!("{size:11}{}", rates.join(" "))));
         }
     }
     let (left, right) = groups.split_at(groups.len().div_ceil(2));
@@ -316,10 +302,7 @@ fn modes(monitor: &Monitor, room: usize) -> Vec<String> {
         let room = left.iter().map(String::len).max().unwrap_or(0) + 3;
         if room + right.iter().map(String::len).max().unwrap_or(0) <= 2 * column {
             let beside = |index: usize| right.get(index).map_or("", String::as_str);
-            let lines = left
-                .iter()
-                .enumerate()
-                .map(|(index, group)| format!("{group:room$}{}", beside(index)));
+            let lines = (0..).zip(left).map(|(at, group)| format!("{group:room$}{}", beside(at)));
             groups = lines.map(|line| line.trim_end().to_owned()).collect();
         }
     }

@@ -7,7 +7,7 @@ use tokio::time::Instant;
 use crate::bus::client::{Client, Update};
 use crate::bus::{self, Bus};
 use crate::ctl::args::Wait;
-use crate::ctl::failure::{Failure, Outcome};
+use crate::ctl::failure::{Exit, Failure, Outcome};
 use crate::ctl::output::{self, Output};
 use crate::ctl::targets::machine::{self};
 use crate::drm::{Events, Scope};
@@ -15,7 +15,7 @@ use crate::model::State;
 use crate::runtime::block_on;
 use crate::service::{self, Names, Options, SelectError, Service};
 
-pub fn run(out: &mut Output, bus: Bus, args: &Wait) -> Result<Outcome, Failure> {
+pub fn run(out: &mut Output, bus: Bus, args: &Wait) -> Exit {
     let has_come = block_on(async {
         let deadline = args.timeout.and_then(|timeout| Instant::now().checked_add(timeout));
         match subscribe(bus).await {
@@ -36,13 +36,8 @@ pub fn run(out: &mut Output, bus: Bus, args: &Wait) -> Result<Outcome, Failure> 
 }
 
 fn is_over(args: &Wait, state: &State) -> bool {
-    let is_there = match &args.selector {
-        Some(selector) => {
-            matches!(
-                service::select(state, selector, Names::Any),
-                Ok(_) | Err(SelectError::Ambiguous(..))
-            )
-        }
+    let is_there = match args.selector.as_ref().map(|it| service::select(state, it, Names::Any)) {
+        Some(found) => matches!(found, Ok(_) | Err(SelectError::Ambiguous(..))),
         None => state.values().any(|connector| connector.decoded.is_some()),
     };
     is_there != args.gone

@@ -45,8 +45,6 @@ pub fn listing(listed: &ListedTiming) -> String {
         (listed.ycbcr420 == Ycbcr420::Only, "only 4:2:0"),
     ];
     let shape = listed.aspect_ratio.map(|shape| format!(", {shape}")).unwrap_or_default();
-    marks
-        .iter()
-        .filter(|(is_set, _)| *is_set)
-        .fold(source(listed) + &shape, |text, (_, mark)| text + ", " + mark)
+    let marks = marks.iter().filter(|(is_set, _)| *is_set);
+    marks.fold(source(listed) + &shape, |text, (_, mark)| text + ", " + mark)
 }

@@ -6,12 +6,14 @@ mod place;
 pub mod progress;
 pub mod tree;
 
+use std::borrow::Cow;
 use std::fmt::Display;
 use std::io::{self, BufWriter, IsTerminal, StdoutLock, Write};
 
 use anstyle::{AnsiColor, Style};
 use rustix::event::{PollFd, PollFlags, poll};
 use rustix::termios::tcgetwinsize;
+use textwrap::{Options, WordSplitter};
 
 use crate::edid::Severity;
 use crate::text::printable;
@@ -66,15 +68,10 @@ impl Output {
         let stdout = io::stdout().lock();
         let colored = anstream::AutoStream::choice(&stdout) != anstream::ColorChoice::Never;
         let is_terminal = stdout.is_terminal();
-        let columns = is_terminal
-            .then(|| tcgetwinsize(&stdout).ok())
-            .flatten()
-            .map(|size| size.ws_col.into());
+        let columns = tcgetwinsize(&stdout).map_or(0, |size| size.ws_col.into());
         Self {
-            width: columns
-                .filter(|&columns| columns > 0)
-                .map_or(MAX_WIDTH, |columns| MAX_WIDTH.min(columns)),
-            stdout: BufWriter::with_capacity(1 << 16, Stdout(stdout)),
+            width: if columns == 0 { MAX_WIDTH } else { MAX_WIDTH.min(columns) },
+            stdout: BufWriter::new(Stdout(stdout)),
             json,
             is_terminal,
             colored,
@@ -93,7 +90,7 @@ impl Output {
     }
 
     pub fn pad(&mut self, columns: usize) -> io::Result<()> {
-        (0..columns).try_for_each(|_| self.stdout.write_all(b" "))
+        write!(self.stdout, "{:columns$}", "")
     }
 
     pub fn line(&mut self, cells: &[(Style, &str)]) -> io::Result<()> {
@@ -163,11 +160,6 @@ impl Write for Output {
         self.stdout.write(bytes)
     }
 
-    #[inline]
-    fn write_all(&mut self, bytes: &[u8]) -> io::Result<()> {
-        self.stdout.write_all(bytes)
-    }
-
     fn flush(&mut self) -> io::Result<()> {
         self.stdout.flush()
     }
@@ -219,22 +211,9 @@ fn shorten(text: &str, room: usize) -> String {
 }
 
 /// Breaks `text` at spaces into at least one line. A word that is too long gets a line of its own.
-pub fn wrap(text: &str, room: usize) -> Vec<&str> {
-    let mut lines = Vec::new();
-    let mut rest = text;
-    while let Some((limit, _)) = rest.char_indices().nth(room) {
-        let end =
-            if rest[limit..].starts_with(' ') { Some(limit) } else { rest[..limit].rfind(' ') };
-        let Some(end) =
-            end.filter(|&end| end > 0).or_else(|| Some(limit + rest[limit..].find(' ')?))
-        else {
-            break;
-        };
-        lines.push(rest[..end].trim_end());
-        rest = rest[end + 1..].trim_start();
-    }
-    lines.push(rest);
-    lines
+pub fn wrap(text: &str, room: usize) -> Vec<Cow<'_, str>> {
+    let whole_words = Options::new(room).break_words(false);
+    textwrap::wrap(text, whole_words.word_splitter(WordSplitter::NoHyphenation))
 }
 
 pub fn severity_style(severity: Severity) -> Style {

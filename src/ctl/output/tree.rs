@@ -63,10 +63,7 @@ pub fn inline(value: &Value) -> String {
             items.iter().map(item).collect::<Vec<_>>().join(", ")
         }
         Value::Object(fields) => {
-            let fields = fields
-                .iter()
-                .filter(|(_, value)| !is_blank(value))
-                .map(|(key, value)| field(key, value));
+            let fields = fields.iter().filter(|it| !is_blank(it.1)).map(|(key, it)| field(key, it));
             fields.map(|(name, text)| format!("{name} {text}")).collect::<Vec<_>>().join("; ")
         }
         other => other.to_string(),

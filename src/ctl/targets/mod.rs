@@ -8,14 +8,14 @@ use std::path::Path;
 use std::sync::Arc;
 use std::{fs, io};
 
-use crate::ctl::failure::{Failure, Outcome};
+use crate::ctl::failure::{Exit, Failure, Outcome};
 use crate::ctl::output::progress::Progress;
 use crate::ctl::output::{self, Output};
 use crate::ctl::targets::machine::Machine;
 use crate::dump::{self, Found};
 use crate::edit::Destination;
 use crate::model::{Connector, ConnectorName};
-use crate::report::Decoded;
+use crate::report::{Decoded, Summary};
 use crate::service::{self, Names, SelectError};
 
 /// A message lists no more of a file's EDIDs than this.
@@ -48,6 +48,10 @@ impl Item {
             decoded: connector.decoded.clone()?,
             connector: Some(connector.clone()),
         })
+    }
+
+    pub fn summary(&self) -> Summary<'_> {
+        Summary::new(Some(&self.source), self.label.as_deref(), Some(&self.decoded))
     }
 
     /// Where it came from, for people.
@@ -87,7 +91,7 @@ impl Targets {
         out: &mut Output,
         names: &[OsString],
         mut visit: impl FnMut(&mut Output, Item) -> Result<(), Failure>,
-    ) -> Result<Outcome, Failure> {
+    ) -> Exit {
         let mut outcome = Outcome::Success;
         let mut progress = Progress::new(names.len());
         for index in 0..names.len() {

@@ -16,11 +16,7 @@ pub(in crate::dump) fn find(input: &[u8]) -> Findings {
         return edids.filter(|edid| seen.insert(*edid)).map(found).collect();
     }
     if input.len() < BLOCK_LEN {
-        return framing::check(input)
-            .err()
-            .map(|error| Err(Error::Binary(error)))
-            .into_iter()
-            .collect();
+        return Vec::from_iter(framing::check(input).err().map(|why| Err(Error::Binary(why))));
     }
     // Readers often get the same EDID twice, whole or in part. That is one, with trailing bytes.
     let first = &input[..len_of(input)];
@@ -33,11 +29,8 @@ pub(in crate::dump) fn find(input: &[u8]) -> Findings {
     let mut others = inside(input, first.len()).filter(is_other).peekable();
     let with_rest = &input[..others.peek().map_or(input.len(), |next| next.start)];
     let others = others.map(|edid| &input[edid]).filter(|edid| seen.insert(*edid));
-    [if with_rest.len() <= MAX_LEN { with_rest } else { first }]
-        .into_iter()
-        .chain(others)
-        .map(found)
-        .collect()
+    let first = if with_rest.len() <= MAX_LEN { with_rest } else { first };
+    [first].into_iter().chain(others).map(found).collect()
 }
 
 /// The EDIDs from a position on. Programs hold the header as a constant, so more must speak for one:

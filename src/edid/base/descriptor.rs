@@ -43,9 +43,11 @@ kinds! {
 }
 
 impl<'a> Descriptor<'a> {
+    #[inline]
     pub(crate) fn read(b: Bytes<'a>, context: Context) -> Self {
         if b.bits(15, 0) != 0 {
-            return Self::DetailedTiming(DetailedTiming::read(b));
+            // With the length known, the compiler drops a bounds check for each field.
+            return Self::DetailedTiming(DetailedTiming::read(Bytes::new(&b.padded::<18>())));
         }
         let timings = |start, format| TimingDescriptor::read(b, start, format);
         match b.get(3) {

@@ -51,6 +51,7 @@ impl DetailedTiming {
     }
 }
 
+#[inline]
 fn timing(b: Bytes, tail: Bytes) -> Timing {
     // Three bytes hold two 12-bit numbers: the low bytes, then the two high nibbles.
     let pair = |b: Bytes| (b.bits(7, 0) | b.bits(23, 20) << 8, b.bits(15, 8) | b.bits(19, 16) << 8);

@@ -23,11 +23,8 @@ fn of_mode(it: &Comparison, timing: &Timing, asked: Option<&NewMode>) -> Vec<Cau
             format!("{timing} is too small, slow or fast to count among the modes").into(),
         ];
     }
-    let Some(offered) =
-        it.after.offer.modes.iter().find(|mode| {
-            mode.timing.is_twin_of(timing) || modes::is_stored_as(timing, &mode.timing)
-        })
-    else {
+    let is_it = |stored: &Timing| stored.is_twin_of(timing) || modes::is_stored_as(timing, stored);
+    let Some(offered) = it.after.offer.modes.iter().find(|mode| is_it(&mode.timing)) else {
         return vec![format!("the kernel will not take {timing} from this EDID").into()];
     };
     let offered = Offered { timing: *timing, ..*offered };
@@ -43,21 +40,14 @@ fn of_mode(it: &Comparison, timing: &Timing, asked: Option<&NewMode>) -> Vec<Cau
             last.advice = Some(Advice::FitLimits)
         }
         (None, Some("std")) if asked.is_some_and(|asked| is_meant_for_a_tv(it, asked)) => {
-            cautions.push(
-                format!(
-                    "{timing} has the blanking of CVT, and a TV expects the timing that :std gives"
-                )
-                .into(),
-            );
+            let text = "has the blanking of CVT, and a TV expects the timing that :std gives";
+            cautions.push(format!("{timing} {text}").into());
         }
         _ => {}
     }
     if it.link == Some(Link::Hdmi) && it.after.offer.encoding(&offered, 8).is_some() {
-        let unable = it
-            .editor
-            .drivers()
-            .into_iter()
-            .filter(|driver| !driver.sends_over_hdmi(&it.after.offer, &offered));
+        let drivers = it.editor.drivers().into_iter();
+        let unable = drivers.filter(|driver| !driver.sends_over_hdmi(&it.after.offer, &offered));
         cautions.extend(unable.map(|driver| {
             format!("{} will drop {timing}: it {}", driver.name, driver.hdmi_limit()).into()
         }));
@@ -106,24 +96,15 @@ fn better_suffix(it: &Comparison, asked: &NewMode) -> Option<&'static str> {
         Some(Link::Hdmi) => &["std", "same", "rb", "rb2", "420"],
         _ => &["same", "std", "rb", "rb2"],
     };
+    // Only a display that has 4:2:0 modes already can take another.
+    let takes_420 = it.before.offer.modes.iter().any(|it| it.ycbcr420 != Ycbcr420::No);
     let fits = |suffix: &&str| {
-        asked
-            .with_suffix(suffix)
-            .and_then(|other| modes::resolved(it.before.edid, other))
-            .is_ok_and(|other| {
-                let ycbcr420 =
-                    if other.form == Form::Only420 { Ycbcr420::Only } else { Ycbcr420::No };
-                let offered = Offered {
-                    timing: other.timing,
-                    source: Source::Detailed,
-                    preferred: false,
-                    ycbcr420,
-                };
-                // Only a display that has such modes takes 4:2:0.
-                (ycbcr420 == Ycbcr420::No
-                    || it.before.offer.modes.iter().any(|it| it.ycbcr420 != Ycbcr420::No))
-                    && too_fast(it, &offered).or(outside_limits(it, &other.timing)).is_none()
-            })
+        let other = asked.with_suffix(suffix).and_then(|new| modes::resolved(it.before.edid, new));
+        let Ok(NewMode { timing, form, .. }) = other else { return false };
+        let ycbcr420 = if form == Form::Only420 { Ycbcr420::Only } else { Ycbcr420::No };
+        let offered = Offered { timing, source: Source::Detailed, preferred: false, ycbcr420 };
+        (form != Form::Only420 || takes_420)
+            && too_fast(it, &offered).or(outside_limits(it, &timing)).is_none()
     };
     suffixes.iter().copied().find(fits).filter(|_| asked.form != Form::Modeline)
 }

@@ -34,12 +34,8 @@ pub(super) fn unread(it: &Comparison) -> Vec<Caution> {
 
 pub(super) fn new_faults(it: &Comparison) -> Vec<Caution> {
     let had = |kind: WarningKind| it.before.edid.warnings().iter().any(|old| old.kind() == kind);
-    let new = it
-        .after
-        .edid
-        .warnings()
-        .iter()
-        .filter(|warning| warning.severity() != Severity::Note && !had(warning.kind()));
+    let warnings = it.after.edid.warnings().iter();
+    let new = warnings.filter(|it| it.severity() != Severity::Note && !had(it.kind()));
     let mut cautions: Vec<_> = new.map(|warning| warning.to_string().into()).collect();
     if is_discarded_by_nvidia(it.after.edid) && !is_discarded_by_nvidia(it.before.edid) {
         cautions.push("a maximum of the range limits is 0 or below its minimum, so NVIDIA's driver discards the whole EDID".into());

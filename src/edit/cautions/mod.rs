@@ -7,8 +7,9 @@ mod modes;
 mod vrr;
 
 use super::{Caution, Change, Editor, Link};
-use crate::consumer::Offer;
+use crate::consumer::{Offer, named};
 use crate::edid::Edid;
+use crate::edid::timing::Timing;
 
 /// An EDID, and what a driver can use of it.
 struct Side<'e> {
@@ -69,4 +70,19 @@ impl Comparison<'_> {
     fn has(&self, is_it: impl Fn(&Change) -> bool) -> bool {
         self.changes.iter().any(is_it)
     }
+
+    fn removes(&self, timing: &Timing) -> bool {
+        self.has(|change| matches!(change, Change::RemoveMode(pattern) if pattern.matches(timing)))
+    }
+}
+
+impl Side<'_> {
+    fn timings(&self) -> impl Iterator<Item = Timing> {
+        self.offer.modes.iter().map(|mode| mode.timing)
+    }
+}
+
+/// A caution that ends with a list of modes, unless there are none.
+fn listing(lead: &str, timings: impl IntoIterator<Item = Timing>) -> Vec<Caution> {
+    Vec::from_iter(named(timings).map(|names| format!("{lead}: {names}").into()))
 }

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::{Comparison, Side};
+use super::{Comparison, Side, listing};
 use crate::consumer::{Encoding, Link, Offer, Offered, kernel, named};
 use crate::edid::timing::{Source, Timing};
 use crate::edit::{Advice, Caution, Change, modes};
@@ -28,88 +28,56 @@ fn encodings(side: &Side, bits: u32) -> BTreeMap<Key, Option<Encoding>> {
 }
 
 fn was_to_go(it: &Comparison, mode: &Offered) -> bool {
-    it.has(|change| match change {
-        Change::RemoveMode(pattern) => pattern.matches(&mode.timing),
-        Change::ClearStandardTimings => mode.source == Source::Standard,
-        _ => false,
-    })
+    it.removes(&mode.timing)
+        || mode.source == Source::Standard && it.changes.contains(&Change::ClearStandardTimings)
 }
 
 pub(super) fn lost(it: &Comparison) -> Vec<Caution> {
-    let after = encodings(&it.after, 8);
+    let (before, after) = (&it.before.offer, encodings(&it.after, 8));
     let is_added =
-        |mode: &Offered| it.editor.added.iter().any(|new| new.timing.is_twin_of(&mode.timing));
-    let changed = |is_it: &dyn Fn(Encoding, Option<Option<Encoding>>) -> bool| {
-        let kept =
-            it.before.offer.modes.iter().filter(|mode| !was_to_go(it, mode) && !is_added(mode));
-        let changed = kept.filter(|mode| {
-            it.before
-                .offer
-                .encoding(mode, 8)
-                .is_some_and(|was| is_it(was, after.get(&key(&mode.timing)).copied()))
-        });
-        named(changed.map(|mode| mode.timing))
+        |mode: &Offered| it.editor.added.iter().any(|it| it.timing.is_twin_of(&mode.timing));
+    let kept = || before.modes.iter().filter(|mode| !was_to_go(it, mode) && !is_added(mode));
+    let changed = |lead: &str, now: Option<Option<Encoding>>| {
+        let has_changed = |mode: &&Offered| {
+            let was = before.encoding(mode, 8);
+            was.is_some() && was != now.flatten() && after.get(&key(&mode.timing)) == now.as_ref()
+        };
+        listing(lead, kept().filter(has_changed).map(|mode| mode.timing))
     };
     let mhz = it.after.offer.sink.map_or(0, |sink| sink.tmds_mhz());
-    let gone = changed(&|_, now| now.is_none());
-    let too_fast = changed(&|_, now| now == Some(None));
-    let only_420 =
-        changed(&|was, now| was == Encoding::Rgb && now == Some(Some(Encoding::Ycbcr420)));
+    let only_420 = Some(Some(Encoding::Ycbcr420));
     [
-        gone.map(|names| format!("these modes are gone: {names}")),
-        too_fast.map(|names| {
-            format!("these modes are gone, since they need more than {mhz} MHz: {names}")
-        }),
-        only_420
-            .map(|names| format!("these modes no longer fit in RGB, but only as 4:2:0: {names}")),
+        changed("these modes are gone", None),
+        changed(&format!("these modes are gone, since they need more than {mhz} MHz"), Some(None)),
+        changed("these modes no longer fit in RGB, but only as 4:2:0", only_420),
     ]
-    .into_iter()
-    .flatten()
-    .map(Caution::from)
-    .collect()
+    .concat()
 }
 
 /// Those that now fit only the fixed-rate link.
 pub(super) fn lost_to_a_driver(it: &Comparison) -> Vec<Caution> {
     let (before, after) = (&it.before.offer, &it.after.offer);
     let drivers = it.editor.drivers().into_iter().filter(|_| it.link == Some(Link::Hdmi));
-    let cautions = drivers.filter_map(|driver| {
+    let cautions = drivers.flat_map(|driver| {
         let sent = |offer: &Offer| -> BTreeSet<_> {
-            offer
-                .modes
-                .iter()
-                .filter(|mode| driver.sends_over_hdmi(offer, mode))
-                .map(|mode| key(&mode.timing))
-                .collect()
+            let modes = offer.modes.iter().filter(|mode| driver.sends_over_hdmi(offer, mode));
+            modes.map(|mode| key(&mode.timing)).collect()
         };
         let lost = &sent(before) - &sent(after);
-        let lost = after
-            .modes
-            .iter()
-            .filter(|mode| lost.contains(&key(&mode.timing)) && after.encoding(mode, 8).is_some());
-        let names = named(lost.map(|mode| mode.timing))?;
-        Some(format!(
-            "these modes are gone for {}, which has no fixed-rate link: {names}",
-            driver.name
-        ))
+        let fitting = after.modes.iter().filter(|mode| after.encoding(mode, 8).is_some());
+        let lead =
+            format!("these modes are gone for {}, which has no fixed-rate link", driver.name);
+        listing(&lead, fitting.map(|mode| mode.timing).filter(|it| lost.contains(&key(it))))
     });
-    cautions.map(Caution::from).collect()
+    cautions.collect()
 }
 
 pub(super) fn no_longer_inferred(it: &Comparison) -> Vec<Caution> {
-    let listed = it.after.offer.modes.iter().map(|mode| mode.timing);
-    let sizes: BTreeSet<_> =
-        listed.chain(kernel::inferred(it.after.edid)).map(|it| (it.width, it.height)).collect();
-    let is_removed = |timing: &Timing| {
-        it.has(|change| matches!(change, Change::RemoveMode(pattern) if pattern.matches(timing)))
-    };
+    let left = it.after.timings().chain(kernel::inferred(it.after.edid));
+    let sizes: BTreeSet<_> = left.map(|it| (it.width, it.height)).collect();
     let mut lost = kernel::inferred(it.before.edid);
-    lost.retain(|timing| !sizes.contains(&(timing.width, timing.height)) && !is_removed(timing));
-    let caution = |names| {
-        format!("these modes are gone, which the kernel inferred from the range limits: {names}")
-            .into()
-    };
-    named(lost).map(caution).into_iter().collect()
+    lost.retain(|timing| !sizes.contains(&(timing.width, timing.height)) && !it.removes(timing));
+    listing("these modes are gone, which the kernel inferred from the range limits", lost)
 }
 
 pub(super) fn inferred_again(it: &Comparison) -> Vec<Caution> {
@@ -120,15 +88,11 @@ pub(super) fn inferred_again(it: &Comparison) -> Vec<Caution> {
             (mode.timing.width, mode.timing.height) == (timing.width, timing.height)
                 && (mode.timing.refresh_hz() - timing.refresh_hz()).abs() < 0.5
         };
-        let matches = |change: &Change| matches!(change, Change::RemoveMode(pattern) if pattern.matches(timing));
-        !listed.contains_key(&key(timing)) && (it.has(matches) || cleared.iter().any(is_near))
+        !listed.contains_key(&key(timing)) && (it.removes(timing) || cleared.iter().any(is_near))
     };
     let names = named(kernel::inferred(it.after.edid).into_iter().filter(is_back));
-    let caution = |names| {
-        let text = format!("the kernel will infer {names} again from the range limits");
-        Caution::advising(text, Advice::RemoveLimits)
-    };
-    names.map(caution).into_iter().collect()
+    let text = names.map(|it| format!("the kernel will infer {it} again from the range limits"));
+    Vec::from_iter(text.map(|text| Caution::advising(text, Advice::RemoveLimits)))
 }
 
 pub(super) fn newly_preferred(it: &Comparison) -> Vec<Caution> {
@@ -145,13 +109,8 @@ pub(super) fn not_preferred_by_nvidia(it: &Comparison) -> Vec<Caution> {
         it.after.offer.modes.iter().find(|mode| mode.preferred && mode.source == Source::Detailed);
     match (modes::preferred(it.after.edid), first) {
         (Some(preferred), Some(first)) if is_asked && !preferred.is_same_mode_as(&first.timing) => {
-            vec![
-                format!(
-                    "no detailed timing can hold {preferred}, so NVIDIA's driver will prefer {}",
-                    first.timing
-                )
-                .into(),
-            ]
+            let instead = format!("NVIDIA's driver will prefer {}", first.timing);
+            vec![format!("no detailed timing can hold {preferred}, so {instead}").into()]
         }
         _ => Vec::new(),
     }
@@ -166,14 +125,8 @@ pub(super) fn too_fast_for_deep_color(it: &Comparison) -> Vec<Caution> {
     let is_rgb = |encodings: &BTreeMap<Key, _>, timing: &Timing| {
         encodings.get(&key(timing)) == Some(&Some(Encoding::Rgb))
     };
-    let timings = it.after.offer.modes.iter().map(|mode| mode.timing);
-    let timings = timings.filter(|timing| is_rgb(&shallow, timing) && !is_rgb(&deep, timing));
-    let names = named(timings.filter(|timing| is_asked || !had_10_bits || is_rgb(&before, timing)));
-    let caution = |names| {
-        format!(
-            "10 bits need more than the monitor's {} MHz in these modes, which get 8 bits or YCbCr: {names}",
-            sink.tmds_mhz()
-        ).into()
-    };
-    names.map(caution).into_iter().collect()
+    let timings = it.after.timings().filter(|it| is_rgb(&shallow, it) && !is_rgb(&deep, it));
+    let need = format!("10 bits need more than the monitor's {} MHz", sink.tmds_mhz());
+    let lead = format!("{need} in these modes, which get 8 bits or YCbCr");
+    listing(&lead, timings.filter(|timing| is_asked || !had_10_bits || is_rgb(&before, timing)))
 }

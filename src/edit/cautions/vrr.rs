@@ -1,7 +1,7 @@
 //! Whether the drivers find the VRR range that was set, and the modes lie in it.
 
-use super::Comparison;
-use crate::consumer::{lacks_mccs_code, named};
+use super::{Comparison, listing};
+use crate::consumer::lacks_mccs_code;
 use crate::edid::cta::DataBlock;
 use crate::edit::{Advice, Caution, Change, Link};
 use crate::monitor::Monitor;
@@ -43,15 +43,7 @@ pub(super) fn not_found(it: &Comparison) -> Vec<Caution> {
 
 pub(super) fn modes_above_range(it: &Comparison) -> Vec<Caution> {
     let Some([_, max]) = asked_range(it) else { return Vec::new() };
-    let timings = it.after.offer.modes.iter().map(|mode| mode.timing);
-    let names = named(timings.filter(|timing| timing.refresh_hz().round() > f64::from(max)));
-    let caution = |names| {
-        format!("Intel's driver and amdgpu turn VRR off in the modes above {max} Hz: {names}")
-            .into()
-    };
-    names
-        .filter(|_| it.editor.drivers().iter().any(|driver| driver.vrr_has_ceiling))
-        .map(caution)
-        .into_iter()
-        .collect()
+    let has_ceiling = it.editor.drivers().iter().any(|driver| driver.vrr_has_ceiling);
+    let above = it.after.timings().filter(|it| has_ceiling && it.refresh_hz().round() > max.into());
+    listing(&format!("Intel's driver and amdgpu turn VRR off in the modes above {max} Hz"), above)
 }

@@ -47,11 +47,8 @@ impl DataBlock {
 
     pub fn of_displayid(part: &Part<displayid::DataBlock>) -> Self {
         let claimed = DATA_HEADER_LEN + usize::from(Bytes::new(part.bytes).get(2));
-        Self {
-            family: Family::DisplayId,
-            bytes: part.bytes.to_vec(),
-            missing: claimed - part.bytes.len(),
-        }
+        let missing = claimed - part.bytes.len();
+        Self { family: Family::DisplayId, bytes: part.bytes.to_vec(), missing }
     }
 
     pub fn is_whole(&self) -> bool {

@@ -54,11 +54,8 @@ fn cta(bytes: &[u8], content: &cta::Cta) -> Option<Cta> {
         return None;
     }
     let slots: &[DescriptorBytes] = bytes[start..cta::END].as_chunks().0;
-    let count = slots
-        .iter()
-        .rposition(|slot| *slot != DescriptorBytes::default())
-        .map_or(0, |last| last + 1);
-    let descriptors = slots[..count].to_vec();
+    let last = slots.iter().rposition(|slot| *slot != DescriptorBytes::default());
+    let descriptors = slots[..last.map_or(0, |last| last + 1)].to_vec();
     let mut cta = Cta { revision: bytes[1], data, descriptors, ..Cta::new(bytes[3]) };
     cta.original = Original { bytes: bytes.to_vec(), used: cta.used() };
     Some(cta)

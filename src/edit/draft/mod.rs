@@ -55,7 +55,7 @@ pub(super) enum Extension {
     Opaque(Box<[u8; BLOCK_LEN]>),
 }
 
-#[derive(Clone, PartialEq)]
+#[derive(Clone, Default, PartialEq)]
 pub(super) struct Cta {
     pub revision: u8,
     pub flags: u8,
@@ -83,13 +83,7 @@ struct Original {
 
 impl Cta {
     pub fn new(flags: u8) -> Self {
-        Self {
-            revision: 3,
-            flags,
-            data: Vec::new(),
-            descriptors: Vec::new(),
-            original: Original::default(),
-        }
+        Self { revision: 3, flags, ..Self::default() }
     }
 
     fn used(&self) -> usize {

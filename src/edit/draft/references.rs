@@ -29,22 +29,15 @@ impl Lists {
         let of_kind =
             |kinds: &'static [&str]| draft.data().filter(|block| kinds.contains(&block.kind()));
         let listed = |kinds| of_kind(kinds).flat_map(|block| block.timings());
+        let video = of_kind(&[cta::kind::Video]).flat_map(|block| block[1..].to_vec());
+        let vics = listed(&[cta::kind::Video, cta::kind::Ycbcr420Video]);
+        let detailed = draft.slots().filter(|slot| encode::is_timing(slot));
+        let embedded = listed(&[cta::kind::Type7Timing, cta::kind::Type10Timings]);
         Self {
-            video: of_kind(&[cta::kind::Video])
-                .flat_map(|block| block[1..].to_vec())
-                .map(|byte| vic::of_descriptor(byte).0)
-                .collect(),
-            vics: listed(&[cta::kind::Video, cta::kind::Ycbcr420Video])
-                .filter_map(|listed| listed.code)
-                .collect(),
-            detailed: draft
-                .slots()
-                .filter(|slot| encode::is_timing(slot))
-                .map(encode::timing_in)
-                .collect(),
-            embedded: listed(&[cta::kind::Type7Timing, cta::kind::Type10Timings])
-                .map(|listed| listed.timing)
-                .collect(),
+            video: video.map(|byte| vic::of_descriptor(byte).0).collect(),
+            vics: vics.filter_map(|listed| listed.code).collect(),
+            detailed: detailed.map(encode::timing_in).collect(),
+            embedded: embedded.map(|listed| listed.timing).collect(),
         }
     }
 }
@@ -213,10 +206,7 @@ fn native_marks(draft: &mut Draft, before: &Draft) {
     if has_progressive(before) && !has_progressive(draft) {
         draft.ctas_mut().for_each(|cta| cta.flags &= !cta_flag::NATIVE_COUNT);
         draft.edit_data(|block| {
-            for listed in block
-                .timings()
-                .iter()
-                .filter(|listed| listed.native && listed.source == Source::Vic)
+            for listed in block.timings().iter().filter(|it| it.native && it.source == Source::Vic)
             {
                 block[listed.offset] &= !NATIVE;
             }

@@ -65,17 +65,11 @@ pub(crate) fn spell_out(editor: &mut Editor, timing: &Timing) -> Result<(), Erro
         None => section::add_record(draft, edid, timing, false),
     })?;
     let stored = find_spelled_out(&editor.edid(), timing);
-    editor.done.push(stored.map_or_else(
-        || format!("added {timing}"),
-        |stored| {
-            let form = if stored.source == Source::Detailed { "detailed" } else { "DisplayID" };
-            format!(
-                "added {} as a {form} timing in block {}",
-                stored.timing,
-                stored.offset / BLOCK_LEN
-            )
-        },
-    ));
+    let describe = |ListedTiming { timing, source, offset, .. }| {
+        let form = if source == Source::Detailed { "detailed" } else { "DisplayID" };
+        format!("added {timing} as a {form} timing in block {}", offset / BLOCK_LEN)
+    };
+    editor.done.push(stored.map_or(format!("added {timing}"), describe));
     Ok(())
 }
 

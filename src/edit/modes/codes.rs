@@ -39,11 +39,8 @@ pub(super) fn add_420_only(editor: &mut Editor, timing: &Timing) -> Result<(), E
     let Some(code) = vic_of(timing) else { return Ok(()) };
     editor.revise(|draft, edid| {
         if !add_to(draft, cta::kind::Ycbcr420Video, |block| block.append(&[code])) {
-            placement::add_data(
-                draft,
-                edid,
-                DataBlock::cta(cta::tag::EXTENDED, &[EXTENDED_TAG_420_ONLY, code]),
-            );
+            let block = DataBlock::cta(cta::tag::EXTENDED, &[EXTENDED_TAG_420_ONLY, code]);
+            placement::add_data(draft, edid, block);
         }
     })?;
     Ok(())

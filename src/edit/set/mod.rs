@@ -16,6 +16,8 @@ use super::draft::set_checksums;
 use super::{Editor, Error};
 use crate::edid::{AnyPart, Edid, framing};
 use search::Search;
+#[cfg(feature = "programs")]
+pub(crate) use value::is_within;
 
 /// Each takes thousands of readings, and a crafted EDID has thousands of parts.
 const MAX_PARTS: usize = 64;
@@ -44,11 +46,8 @@ impl FromStr for Setting {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self, Error> {
-        let (key, value) = text.split_once('=').ok_or_else(|| {
-            Error::Invalid(
-                "a setting is written as KIND.FIELD=VALUE, such as base.product_code=4660".into(),
-            )
-        })?;
+        let form = "a setting is written as KIND.FIELD=VALUE, such as base.product_code=4660";
+        let (key, value) = text.split_once('=').ok_or(Error::Invalid(form.into()))?;
         let key = key.trim().to_lowercase().replace('[', ".").replace(']', "");
         let mut steps = key.strip_prefix("blocks.").unwrap_or(&key).split('.').peekable();
         let kind = steps.next().unwrap_or_default().replace('_', "-");
@@ -88,19 +87,16 @@ pub(super) fn set(editor: &mut Editor, setting: &Setting) -> Result<(), Error> {
     }
     also.extend(elsewhere);
     if framing::announced_blocks(&bytes) != edid.blocks().len() {
-        return Err(Error::DoesNotFit(format!(
-            "{key} cannot be {}: HDMI's count of the blocks would be lost",
-            setting.value
-        )));
+        let why = "HDMI's count of the blocks would be lost";
+        return Err(Error::DoesNotFit(format!("{key} cannot be {}: {why}", setting.value)));
     }
     set_checksums(&mut bytes);
     editor.replace(bytes);
     editor.done.push(format!("set {key} to {shown}"));
     if !also.is_empty() {
-        editor.caution(format!(
-            "these fields follow from {key}, and have changed with it: {}",
-            listing(also)
-        ));
+        let fields = listing(also);
+        editor
+            .caution(format!("these fields follow from {key}, and have changed with it: {fields}"));
     }
     Ok(())
 }
@@ -124,25 +120,20 @@ fn parts<'e>(edid: &'e Edid, setting: &Setting) -> Result<Vec<AnyPart<'e>>, Erro
         edid.parts().filter(|part| part.kind == kind && has_fields(part)).collect();
     parts.sort_by_key(|part| part.range.start);
     if parts.is_empty() {
-        let kinds =
-            listing(edid.parts().filter(has_fields).map(|part| part.kind.to_owned()).collect());
-        return Err(Error::NotFound(format!(
-            "there is no {kind:?} with a field to set; this EDID has {kinds}"
-        )));
+        let kinds = listing(edid.parts().filter(has_fields).map(|it| it.kind.into()).collect());
+        let why = format!("there is no {kind:?} with a field to set; this EDID has {kinds}");
+        return Err(Error::NotFound(why));
     }
-    let count = parts.len();
+    let last = parts.len() - 1;
     match *index {
-        Some(index) if index < count => parts = vec![parts.swap_remove(index)],
+        Some(index) if index <= last => parts = vec![parts.swap_remove(index)],
         Some(_) => {
-            return Err(Error::NotFound(format!(
-                "the number after {kind} is from 0 to {} here",
-                count - 1
-            )));
+            Err(Error::NotFound(format!("the number after {kind} is from 0 to {last} here")))?
         }
-        None if count > MAX_PARTS => {
-            return Err(Error::Invalid(format!(
-                "there are more than {MAX_PARTS} of {kind}, so name one, as {kind}.0"
-            )));
+        None if last >= MAX_PARTS => {
+            let why =
+                format!("there are more than {MAX_PARTS} of {kind}, so name one, as {kind}.0");
+            return Err(Error::Invalid(why));
         }
         None => {}
     }
@@ -183,18 +174,14 @@ fn read(part: &AnyPart, path: &[String]) -> Option<Value> {
 fn leaves(part: &AnyPart) -> Vec<(String, Value)> {
     fn add(leaves: &mut Vec<(String, Value)>, key: String, value: Value) {
         match value {
-            Value::Object(fields) => {
-                for (inner, value) in
-                    fields.into_iter().filter(|(inner, _)| !NOT_SET.contains(&inner.as_str()))
-                {
-                    add(leaves, format!("{key}.{inner}"), value);
-                }
+            Value::Object(mut fields) => {
+                fields.retain(|inner, _| !NOT_SET.contains(&inner.as_str()));
+                fields
+                    .into_iter()
+                    .for_each(|(inner, it)| add(leaves, format!("{key}.{inner}"), it));
             }
             Value::Array(items) if items.iter().any(Value::is_object) => {
-                items
-                    .into_iter()
-                    .enumerate()
-                    .for_each(|(index, item)| add(leaves, format!("{key}.{index}"), item));
+                (0..).zip(items).for_each(|(index, it)| add(leaves, format!("{key}.{index}"), it));
             }
             _ => leaves.push((key, value)),
         }

@@ -1,11 +1,12 @@
 //! Finds the bytes of one part for which the decoder shows a value.
 
+use std::collections::BTreeSet;
 use std::ops::Range;
 
 use serde_json::Value;
 
 use super::derived;
-use super::value::{self, Distance};
+use super::value::{self, Distance, is_within};
 use crate::edid::base::DESCRIPTOR_LEN;
 use crate::edid::framing::BLOCK_LEN;
 use crate::edid::{AnyPart, Edid};
@@ -18,6 +19,7 @@ type Bytes = Vec<u8>;
 /// Eight times its byte's offset, and its place in that byte.
 type Bit = usize;
 
+#[derive(Default)]
 pub(super) struct Search<'a> {
     original: Bytes,
     kind: &'static str,
@@ -30,7 +32,7 @@ pub(super) struct Search<'a> {
     /// The paths of the fields that the setting names. An object names only the keys that it has.
     named: Vec<String>,
     /// The fields that each encoding of the value moves, but not the same ones.
-    avoidable: Vec<String>,
+    avoidable: BTreeSet<String>,
 }
 
 pub(super) struct Found {
@@ -55,8 +57,10 @@ fn bits_of(range: &Range<usize>) -> Range<Bit> {
     8 * range.start..8 * range.end
 }
 
-/// From some bytes, a path, the value wanted there and the bits that bear on it, to bytes that may have it.
-type Method<'a> = fn(&mut Search<'a>, &Bytes, &[String], &Value, &[Bit]) -> Vec<Bytes>;
+/// The path of a field, and the value that it should have.
+type Goal<'g> = (&'g [String], &'g Value);
+/// Given the bits that bear on a goal, a method returns bytes that may reach it.
+type Method<'a> = fn(&mut Search<'a>, &Bytes, Goal, &[Bit]) -> Vec<Bytes>;
 
 impl<'a> Search<'a> {
     const METHODS: [Method<'a>; 4] =
@@ -66,21 +70,10 @@ impl<'a> Search<'a> {
         let skipped = (part.range.start / BLOCK_LEN).saturating_sub(1) * BLOCK_LEN;
         let end = part.range.end.next_multiple_of(BLOCK_LEN);
         let moved = |range: &Range<usize>| range.start - skipped..range.end - skipped;
-        let span = part
-            .fields()
-            .into_iter()
-            .find(|(name, _)| *name == path[0])
-            .map(|(_, span)| moved(&span));
-        Self {
-            original: [&edid[..BLOCK_LEN], &edid[BLOCK_LEN + skipped..end]].concat(),
-            kind: part.kind,
-            part: moved(&part.range),
-            span: span.unwrap_or_default(),
-            path,
-            seen: Vec::new(),
-            named: Vec::new(),
-            avoidable: Vec::new(),
-        }
+        let field = part.fields().into_iter().find(|(name, _)| *name == path[0]);
+        let span = field.map(|(_, span)| moved(&span)).unwrap_or_default();
+        let original = [&edid[..BLOCK_LEN], &edid[BLOCK_LEN + skipped..end]].concat();
+        Self { original, kind: part.kind, part: moved(&part.range), span, path, ..Self::default() }
     }
 
     /// Fails with the values that would do.
@@ -89,31 +82,26 @@ impl<'a> Search<'a> {
         let current = self.read(&original, path).unwrap_or_default();
         let wanted = value::parse(text, &current);
         self.named = value::paths_in(path.join("."), &wanted);
-        let Some(bytes) = self.solve(&original, path, &wanted) else {
-            if let Some((nearest, advice)) = self.encoded(&original, path, &wanted) {
-                let nearest = nearest.and_then(|bytes| self.read(&bytes, path)).unwrap_or(current);
+        let Some(bytes) = self.solve(&original, (path, &wanted)) else {
+            if let Some((nearest, advice)) = self.encoded(&original, (path, &wanted)) {
+                let value = nearest.and_then(|bytes| self.read(&bytes, path)).unwrap_or(current);
                 return Err(format!(
-                    "the nearest value that changes nothing else is {nearest}{advice}"
+                    "the nearest value that changes nothing else is {value}{advice}"
                 ));
             }
             if !self.avoidable.is_empty() {
-                return Err(format!(
-                    "that would also change some of {}",
-                    self.avoidable.join(", ")
-                ));
+                let fields = super::listing(std::mem::take(&mut self.avoidable));
+                return Err(format!("that would also change some of {fields}"));
             }
             let bits = self.influence(&original, path);
             for extreme in [i64::MIN, i64::MAX] {
-                self.by_weight(&original, path, &extreme.into(), &bits);
+                self.by_weight(&original, (path, &extreme.into()), &bits);
             }
             return Err(value::choices(&self.seen, &current, &wanted));
         };
         let value = self.read(&bytes, path).unwrap_or_default();
-        Ok(Found {
-            value,
-            also_changed: self.also_changed(&bytes),
-            bytes: bytes[self.part.clone()].to_vec(),
-        })
+        let also_changed = self.also_changed(&bytes);
+        Ok(Found { value, also_changed, bytes: bytes[self.part.clone()].to_vec() })
     }
 
     /// Nothing, if the bytes no longer hold a part of this kind and length.
@@ -130,7 +118,7 @@ impl<'a> Search<'a> {
         Some(value)
     }
 
-    fn distance(&mut self, bytes: &Bytes, path: &[String], wanted: &Value) -> Distance {
+    fn distance(&mut self, bytes: &Bytes, (path, wanted): Goal) -> Distance {
         self.read(bytes, path).map_or(Distance::FAR, |value| Distance::between(&value, wanted))
     }
 
@@ -138,15 +126,10 @@ impl<'a> Search<'a> {
         let [old, new] = [&self.original, bytes].map(|bytes| {
             self.with_part(bytes, |part| Some(super::leaves(part))).unwrap_or_default()
         });
-        let is_within =
-            |inner: &str, outer: &str| format!("{inner}.").starts_with(&format!("{outer}."));
         let is_named =
             |key: &str| self.named.iter().any(|own| is_within(key, own) || is_within(own, key));
-        let mut moved: Vec<_> = old
-            .iter()
-            .filter(|leaf| !is_named(&leaf.0) && !new.contains(leaf))
-            .map(|leaf| leaf.0.clone())
-            .collect();
+        let lost = old.iter().filter(|leaf| !is_named(&leaf.0) && !new.contains(leaf));
+        let mut moved: Vec<_> = lost.map(|leaf| leaf.0.clone()).collect();
         // A pair of numbers is one leaf, of which a setting may name a single item.
         for ((key, was), (_, now)) in old.iter().zip(&new).filter(|(old, _)| {
             self.named.iter().any(|own| own.len() > old.0.len() && is_within(own, &old.0))
@@ -174,8 +157,7 @@ impl<'a> Search<'a> {
     fn encoded(
         &self,
         bytes: &Bytes,
-        path: &[String],
-        wanted: &Value,
+        (path, wanted): Goal,
     ) -> Option<(Option<Bytes>, &'static str)> {
         let (encode, advice) = derived::encoder(self.kind, &path.join("."), wanted)?;
         let mut bytes = bytes.clone();
@@ -184,26 +166,26 @@ impl<'a> Search<'a> {
 
     /// Another field may move only if it does so in every encoding of the value that we find. Of
     /// the encodings that move no more than that, the nearest wins.
-    fn solve(&mut self, bytes: &Bytes, path: &[String], wanted: &Value) -> Option<Bytes> {
+    fn solve(&mut self, bytes: &Bytes, goal @ (path, wanted): Goal) -> Option<Bytes> {
         for direct in [Some(bytes.clone()), self.as_text(bytes, wanted)].into_iter().flatten() {
-            if self.distance(&direct, path, wanted) == Distance::default()
+            if self.distance(&direct, goal) == Distance::default()
                 && self.also_changed(&direct) == self.also_changed(bytes)
             {
                 return Some(direct);
             }
         }
-        if self.encoded(bytes, path, wanted).is_some() {
-            return self.starts(bytes, path, wanted).iter().find_map(|start| {
-                let encoded = self.encoded(start, path, wanted)?.0?;
-                (self.distance(&encoded, path, wanted).misses == 0).then_some(encoded)
+        if self.encoded(bytes, goal).is_some() {
+            return self.starts(bytes, goal).iter().find_map(|start| {
+                let encoded = self.encoded(start, goal)?.0?;
+                (self.distance(&encoded, goal).misses == 0).then_some(encoded)
             });
         }
         let mut found: Vec<(Distance, Vec<String>, Bytes)> = Vec::new();
-        for start in self.starts(bytes, path, wanted) {
+        for start in self.starts(bytes, goal) {
             let bits = self.influence(&start, path);
             for method in Self::METHODS {
-                for candidate in method(self, &start, path, wanted, &bits) {
-                    let distance = self.distance(&candidate, path, wanted);
+                for candidate in method(self, &start, goal, &bits) {
+                    let distance = self.distance(&candidate, goal);
                     if distance.misses > 0 {
                         continue;
                     }
@@ -219,8 +201,6 @@ impl<'a> Search<'a> {
         let follows = |key: &String| found.iter().all(|(_, moved, _)| moved.contains(key));
         self.avoidable =
             found.iter().flat_map(|it| &it.1).filter(|key| !follows(key)).cloned().collect();
-        self.avoidable.sort();
-        self.avoidable.dedup();
         let allowed = found.iter().filter(|(_, moved, _)| moved.iter().all(follows));
         allowed.min_by(|a, b| a.0.error.total_cmp(&b.0.error)).map(|(.., bytes)| bytes.clone())
     }
@@ -253,7 +233,7 @@ impl<'a> Search<'a> {
     }
 
     /// A field that is null, or has the other sign, first needs the bit or the bytes that change that.
-    fn starts(&mut self, bytes: &Bytes, path: &[String], wanted: &Value) -> Vec<Bytes> {
+    fn starts(&mut self, bytes: &Bytes, (path, wanted): Goal) -> Vec<Bytes> {
         const MAX_STARTS: usize = 3;
         let class =
             |value: &Value| (value.is_null(), value.as_f64().is_some_and(|number| number < 0.0));
@@ -285,13 +265,7 @@ impl<'a> Search<'a> {
         starts
     }
 
-    fn by_trying_all(
-        &mut self,
-        bytes: &Bytes,
-        path: &[String],
-        wanted: &Value,
-        bits: &[Bit],
-    ) -> Vec<Bytes> {
+    fn by_trying_all(&mut self, bytes: &Bytes, goal: Goal, bits: &[Bit]) -> Vec<Bytes> {
         let bits = if bits.len() <= MAX_TRIED_BITS { bits } else { &[] };
         let mut choices: Vec<u32> = (0..1 << bits.len()).collect();
         choices.sort_by_key(|choice| choice.count_ones());
@@ -299,50 +273,28 @@ impl<'a> Search<'a> {
         for choice in choices {
             let chosen = bits.iter().enumerate().filter(|(place, _)| choice >> place & 1 == 1);
             let candidate = flipped(bytes, chosen.map(|(_, &bit)| bit));
-            match self.distance(&candidate, path, wanted) {
-                distance
-                    if distance == Distance::default()
-                        && self.also_changed(&candidate).is_empty() =>
-                {
-                    return vec![candidate];
-                }
-                Distance { misses: 0, .. } => found.push(candidate),
-                _ => {}
+            let distance = self.distance(&candidate, goal);
+            if distance == Distance::default() && self.also_changed(&candidate).is_empty() {
+                return vec![candidate];
             }
+            found.extend((distance.misses == 0).then_some(candidate));
         }
         found
     }
 
-    fn by_weight(
-        &mut self,
-        bytes: &Bytes,
-        path: &[String],
-        wanted: &Value,
-        bits: &[Bit],
-    ) -> Vec<Bytes> {
+    fn by_weight(&mut self, bytes: &Bytes, goal: Goal, bits: &[Bit]) -> Vec<Bytes> {
         let inside: Vec<Bit> =
             bits.iter().copied().filter(|bit| bits_of(&self.span).contains(bit)).collect();
-        [&inside, bits]
-            .into_iter()
-            .filter_map(|bits| self.weigh(bytes, path, wanted, bits))
-            .collect()
+        [&inside, bits].into_iter().filter_map(|bits| self.weigh(bytes, goal, bits)).collect()
     }
 
     /// For a number that grows with each of its bits: they are cleared, and set from the heaviest on.
-    fn weigh(
-        &mut self,
-        bytes: &Bytes,
-        path: &[String],
-        wanted: &Value,
-        bits: &[Bit],
-    ) -> Option<Bytes> {
+    fn weigh(&mut self, bytes: &Bytes, goal @ (path, wanted): Goal, bits: &[Bit]) -> Option<Bytes> {
         let most = wanted.as_f64()? + value::tolerance(wanted.as_number()?).min(1e-6);
         let mut number = |bytes: &Bytes| self.read(bytes, path)?.as_f64();
         let current = number(bytes)?;
-        let other = bits
-            .iter()
-            .map(|&bit| flipped(bytes, [bit]))
-            .find(|other| number(other).is_some_and(|it| it > current));
+        let mut others = bits.iter().map(|&bit| flipped(bytes, [bit]));
+        let other = others.find(|other| number(other).is_some_and(|it| it > current));
         let mut bits = bits.to_vec();
         bits.retain(|&bit| match number(&flipped(bytes, [bit])) {
             Some(changed) => (changed < current) == is_set(bytes, bit),
@@ -365,23 +317,12 @@ impl<'a> Search<'a> {
                 None => {}
             }
         }
-        let [below, above] =
-            [Some(result), above].map(|it| it.map(|it| (self.distance(&it, path, wanted), it)));
-        below
-            .into_iter()
-            .chain(above)
-            .min_by(|a, b| a.0.error.total_cmp(&b.0.error))
-            .map(|(_, bytes)| bytes)
+        let both = [result].into_iter().chain(above).map(|it| (self.distance(&it, goal).error, it));
+        both.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, bytes)| bytes)
     }
 
     /// Sets each item of a pair or an object in turn. One may move another, so it goes round twice.
-    fn by_items(
-        &mut self,
-        bytes: &Bytes,
-        path: &[String],
-        wanted: &Value,
-        _: &[Bit],
-    ) -> Vec<Bytes> {
+    fn by_items(&mut self, bytes: &Bytes, (path, wanted): Goal, _: &[Bit]) -> Vec<Bytes> {
         let items: Vec<(String, &Value)> =
             match (self.read(bytes, path).unwrap_or_default(), wanted) {
                 (Value::Object(_), Value::Object(fields)) => {
@@ -398,7 +339,7 @@ impl<'a> Search<'a> {
         for (step, item) in items.iter().chain(items.iter().rev()) {
             let path = [path, std::slice::from_ref(step)].concat();
             if self.read(&bytes, &path).is_some() {
-                bytes = self.solve(&bytes, &path, item).unwrap_or(bytes);
+                bytes = self.solve(&bytes, (&path, item)).unwrap_or(bytes);
             }
         }
         vec![bytes]
@@ -406,35 +347,28 @@ impl<'a> Search<'a> {
 
     /// Changes one byte alone. If that is not enough, it gives each in turn the value that comes
     /// nearest, as suits hex, letters and sets of flags.
-    fn by_bytes(
-        &mut self,
-        bytes: &Bytes,
-        path: &[String],
-        wanted: &Value,
-        bits: &[Bit],
-    ) -> Vec<Bytes> {
+    fn by_bytes(&mut self, bytes: &Bytes, goal: Goal, bits: &[Bit]) -> Vec<Bytes> {
         let mut places: Vec<usize> = bits.iter().map(|bit| bit / 8).collect();
         places.dedup();
         if places.is_empty() {
             places.extend(self.span.clone());
         }
         let mut candidates: Vec<_> =
-            places.iter().map(|&place| self.best_byte(bytes, place, path, wanted)).collect();
+            places.iter().map(|&place| self.best_byte(bytes, place, goal)).collect();
         let in_turn = places.iter().chain(&places);
-        candidates.push(
-            in_turn.fold(bytes.clone(), |best, &place| self.best_byte(&best, place, path, wanted)),
-        );
+        let all = in_turn.fold(bytes.clone(), |best, &place| self.best_byte(&best, place, goal));
+        candidates.push(all);
         candidates
     }
 
-    fn best_byte(&mut self, bytes: &Bytes, place: usize, path: &[String], wanted: &Value) -> Bytes {
+    fn best_byte(&mut self, bytes: &Bytes, place: usize, goal: Goal) -> Bytes {
         let mut masks: Vec<u8> = (0..=u8::MAX).collect();
         masks.sort_by_key(|mask| mask.count_ones());
         let mut best = (Distance::FAR, bytes.clone());
         for mask in masks {
             let mut candidate = bytes.clone();
             candidate[place] ^= mask;
-            match self.distance(&candidate, path, wanted) {
+            match self.distance(&candidate, goal) {
                 distance if distance == Distance::default() => return candidate,
                 distance if distance < best.0 => best = (distance, candidate),
                 _ => {}

@@ -30,6 +30,11 @@ pub(super) fn paths_in(path: String, value: &Value) -> Vec<String> {
     }
 }
 
+/// Whether a path with dots, such as `timing.width`, is another path or lies inside it.
+pub(crate) fn is_within(inner: &str, outer: &str) -> bool {
+    inner.strip_prefix(outer).is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
+}
+
 fn list(text: &str) -> Value {
     let items = text.trim_matches(['[', ']']).split(',').map(str::trim);
     items
@@ -148,13 +153,9 @@ pub(super) fn choices(seen: &[Value], current: &Value, wanted: &Value) -> String
         return format!("it takes numbers from {least} to {most}{nearest}{or_null}");
     }
     let is_list = seen.iter().any(Value::is_array);
-    let items = seen
-        .iter()
-        .flat_map(|value| value.as_array().map_or(std::slice::from_ref(value), Vec::as_slice));
-    let mut names: Vec<_> = items
-        .filter(|item| !item.is_null())
-        .map(|item| item.to_string().replace('"', ""))
-        .collect();
+    let items = seen.iter().flat_map(|it| it.as_array().map_or(std::slice::from_ref(it), |it| it));
+    let items = items.filter(|item| !item.is_null());
+    let mut names: Vec<_> = items.map(|item| item.to_string().replace('"', "")).collect();
     names.retain(|name| !name.starts_with("code-"));
     names.sort_by_key(|name| (name.parse::<u64>().ok(), name.clone()));
     names.dedup();
@@ -163,11 +164,8 @@ pub(super) fn choices(seen: &[Value], current: &Value, wanted: &Value) -> String
             format!("no bits of its own can change it from {current} in this block")
         }
         count if count > MAX_LISTED || seen.iter().any(Value::is_object) => {
-            let example = seen
-                .iter()
-                .find(|value| !value.is_null())
-                .filter(|_| current.is_null())
-                .unwrap_or(current);
+            let example =
+                [current].into_iter().chain(seen).find(|it| !it.is_null()).unwrap_or(current);
             format!("it takes a value like {example}{or_null}")
         }
         _ if is_list => format!("it takes a list of {}{or_null}", names.join(", ")),

@@ -135,15 +135,8 @@ impl Expected {
         for other in others {
             let is_about = |step: &&Step| format!("{step:?}").contains(&format!("card0-{other}"));
             // The list of firmware files is shared, and any change may clear away an earlier boot's file.
-            let own_steps = kernel
-                .steps
-                .iter()
-                .filter(|step| !matches!(step, Step::Set(..) | Step::Discard(_)));
-            assert_eq!(
-                own_steps.filter(is_about).collect::<Vec<_>>(),
-                [&Step::Pause; 0],
-                "on {other}"
-            );
+            let is_own = |step: &&Step| !matches!(step, Step::Set(..) | Step::Discard(_));
+            assert_eq!(kernel.steps.iter().filter(is_own).find(is_about), None, "on {other}");
         }
         let is_unrelated = OWN_PORTS.contains(&port) && !self.persistent.contains_key(port);
         let has_docks = kernel.ports().len() > OWN_PORTS.len();
@@ -156,12 +149,8 @@ impl Expected {
         for path in FOREIGN {
             assert_eq!(kernel.files.get(&PathBuf::from(path)), Some(&b"theirs".to_vec()), "{path}");
         }
-        assert!(
-            !kernel
-                .files
-                .keys()
-                .any(|path| path.starts_with("/root") && !self.at_start.contains_key(path))
-        );
+        let mut made = kernel.files.keys().filter(|path| !self.at_start.contains_key(*path));
+        assert_eq!(made.find(|path| path.starts_with("/root")), None);
         for port in kernel.ports().into_iter().filter(|port| !self.uncertain.contains(port)) {
             self.check_picture(port, kernel);
         }
@@ -179,21 +168,15 @@ impl Expected {
         let connector = &probed.connectors[port];
         let shown = connector.is_connected.then(|| name_of(&connector.edid));
         if DOCK_PORTS.contains(&port) {
-            return assert!(
-                shown.is_some_and(|name| name != "none"),
-                "{port} has lost its picture"
-            );
+            return assert!(shown.is_some_and(|it| it != "none"), "{port} has lost its picture");
         }
         let wanted =
             wish.filter(|_| is_forced || monitor.is_some()).map(|wish| wish.edid).or(monitor);
         assert_eq!(shown, wanted, "the picture on {port}");
         assert_eq!(connector.force != Force::None, is_forced, "the force on {port}");
         if kernel.setup.user == User::Desktop && !self.haunted.contains(port) {
-            assert_eq!(
-                connector.on_desktop.as_deref().map(name_of),
-                wanted,
-                "the desktop on {port}"
-            );
+            let on_desktop = connector.on_desktop.as_deref().map(name_of);
+            assert_eq!(on_desktop, wanted, "the desktop on {port}");
         }
     }
 
@@ -207,11 +190,8 @@ impl Expected {
             let mut probed = kernel.clone();
             probed.fill_modes(port);
             let own = kernel.monitors.get(port).cloned().unwrap_or_default();
-            assert_eq!(
-                (connector.force, name_of(&probed.connectors[port].edid)),
-                (Force::None, name_of(&own)),
-                "{port}"
-            );
+            let found = (connector.force, name_of(&probed.connectors[port].edid));
+            assert_eq!(found, (Force::None, name_of(&own)), "{port}");
         }
     }
 }

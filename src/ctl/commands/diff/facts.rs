@@ -93,10 +93,8 @@ impl Facts {
         }
         for part in edid.descriptors() {
             if let Descriptor::DetailedTiming(detailed) = &part.content {
-                self.add(
-                    &format!("timing.{}.size_mm", detailed.timing),
-                    &tree::to_value(&detailed.size_mm),
-                );
+                let key = format!("timing.{}.size_mm", detailed.timing);
+                self.add(&key, &tree::to_value(&detailed.size_mm));
             }
         }
     }
@@ -144,12 +142,8 @@ impl Facts {
                 && !LAYOUT_KEYS.contains(&key)
                 && answers(kind, key).is_empty()
         };
-        for (key, value) in part
-            .as_object()
-            .into_iter()
-            .flatten()
-            .filter(|(key, value)| is_fact(key) && *value != 0)
-        {
+        let fields = part.as_object().into_iter().flatten();
+        for (key, value) in fields.filter(|(key, value)| is_fact(key) && *value != 0) {
             match value {
                 Value::Array(parts) if matches!(&**key, "descriptors" | "data_blocks") => {
                     parts.iter().for_each(|part| self.add_part(part));

@@ -9,6 +9,7 @@ use super::difference::Difference;
 use super::facts::{Facts, answers};
 use crate::ctl::output::tree;
 use crate::edid::framing::EXTENSION_COUNT_AT;
+use crate::edit::is_within;
 use crate::report::Decoded;
 
 const LAYOUT_KEYS: [&str; 7] =
@@ -37,26 +38,27 @@ pub fn of(decoded: &Decoded, told: &[Difference]) -> Facts {
 
 /// Whether one of the differences between the facts says the same as this one between the fields.
 pub fn is_told(field: &Difference, facts: &[Difference], fields: &[Difference]) -> bool {
-    let differs = |key: &str| facts.iter().any(|fact| is_within(&fact.key, key));
     let mut steps = field.key.split('.').skip(1);
     let Some((kind, name)) = steps.next().zip(steps.next()) else {
-        // A part that only one side has needs a line of its own only if none of its fields is told.
-        let own =
-            format!("blocks.{}", field.values().filter_map(Value::as_str).collect::<String>());
-        let mut inner = fields
-            .iter()
-            .filter(|other| own.len() < other.key.len() && is_within(&other.key, &own));
-        return inner.any(|other| is_told(other, facts, &[]))
-            || differs("modes") && !fields.iter().any(|it| it.key.starts_with(&format!("{own}.")));
+        return is_part_told(field, facts, fields);
     };
-    let is_one_sided =
-        |other: &Difference| other.key == "blocks" && other.values().any(|it| it == kind);
+    let is_one_sided = |it: &Difference| it.key == "blocks" && it.values().any(|it| it == kind);
     !facts.is_empty() && fields.iter().any(is_one_sided)
-        || answers(kind, name).iter().any(|answer| differs(answer))
-        || matches!(name, "vics" | "indexes" | "tags") && differs("modes")
-        || facts
-            .iter()
-            .any(|fact| is_within(&field.key, &fact.key) || is_within(&fact.key, &field.key))
+        || answers(kind, name).iter().any(|answer| differs(facts, answer))
+        || matches!(name, "vics" | "indexes" | "tags") && differs(facts, "modes")
+        || differs(facts, &field.key)
+        || facts.iter().any(|fact| is_within(&field.key, &fact.key))
+}
+
+/// A part that only one side has needs a line of its own only if none of its fields is told.
+fn is_part_told(part: &Difference, facts: &[Difference], fields: &[Difference]) -> bool {
+    let own = format!("blocks.{}.", part.values().filter_map(Value::as_str).collect::<String>());
+    let inner = || fields.iter().filter(|it| it.key.starts_with(&own));
+    inner().any(|it| is_told(it, facts, &[])) || differs(facts, "modes") && inner().count() == 0
+}
+
+fn differs(facts: &[Difference], key: &str) -> bool {
+    facts.iter().any(|fact| is_within(&fact.key, key))
 }
 
 impl Fields<'_> {
@@ -121,8 +123,4 @@ impl Fields<'_> {
         *count += 1;
         self.facts.insert(key, format!("{identity} {count}"), value);
     }
-}
-
-fn is_within(inner: &str, outer: &str) -> bool {
-    format!("{inner}.").starts_with(&format!("{outer}."))
 }

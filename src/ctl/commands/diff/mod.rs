@@ -12,13 +12,13 @@ use serde_json::Value;
 
 use self::difference::{Difference, compare};
 use self::facts::Facts;
-use crate::ctl::failure::{Failure, Outcome};
+use crate::ctl::failure::{Exit, Outcome};
 use crate::ctl::output::tree;
 use crate::ctl::output::{BAD, CAUTION, GOOD, Output};
 use crate::ctl::targets::Targets;
 use crate::report::Decoded;
 
-pub fn run(out: &mut Output, targets: &Targets, names: &[OsString]) -> Result<Outcome, Failure> {
+pub fn run(out: &mut Output, targets: &Targets, names: &[OsString]) -> Exit {
     let differences = match names {
         [connector] => between(overridden::both_edids(targets, connector)?.each_ref()),
         _ => match [0, 1].map(|index| targets.one(names, index)) {
@@ -75,10 +75,7 @@ mod tests {
 
     fn differences(old: &[u8], new: &[u8]) -> Vec<String> {
         let [old, new] = [old, new].map(|bytes| Decoded::new(bytes, false).unwrap());
-        between([&old, &new])
-            .iter()
-            .map(|found| format!("{} {}", found.key, found.change))
-            .collect()
+        between([&old, &new]).iter().map(|it| format!("{} {}", it.key, it.change)).collect()
     }
 
     fn with_cta(data_blocks: &[&str]) -> Vec<u8> {
@@ -167,13 +164,7 @@ mod tests {
             for bit in (0..bytes.len() * 8).filter(|_| every_bit || random.u8(..8) == 0) {
                 let other = flipped(&bytes, bit);
                 if decoding(&other).is_some_and(|after| Some(after) != before) {
-                    assert_ne!(
-                        differences(&bytes, &other),
-                        [""; 0],
-                        "bit {} of byte {}",
-                        bit % 8,
-                        bit / 8
-                    );
+                    assert_ne!(differences(&bytes, &other), [""; 0], "bit {bit}");
                 }
             }
         }

@@ -13,10 +13,8 @@ use crate::report::Decoded;
 pub fn both_edids(targets: &Targets, target: &OsStr) -> Result<[Decoded; 2], Failure> {
     let selector = target.to_string_lossy();
     if targets::is_file(target) {
-        return Err(Failure::of(
-            &selector,
-            "this is a file, so name a second EDID to compare it with",
-        ));
+        let why = "this is a file, so name a second EDID to compare it with";
+        return Err(Failure::of(&selector, why));
     }
     let connector = targets.connector(&selector)?;
     let name = connector.name();

@@ -8,14 +8,14 @@ use super::{Report, checks, warn};
 use crate::admin::overrides::host::{Looker, look};
 use crate::admin::overrides::{self, System, apply};
 use crate::ctl::args::Apply;
-use crate::ctl::failure::{Failure, Outcome};
+use crate::ctl::failure::{Exit, Failure, Outcome};
 use crate::ctl::output::Output;
 use crate::ctl::targets::Targets;
 use crate::ctl::targets::machine::Machine;
 use crate::diagnosis;
 use crate::drm::sysfs;
 
-pub fn run(out: &mut Output, targets: &Targets, args: &Apply) -> Result<Outcome, Failure> {
+pub fn run(out: &mut Output, targets: &Targets, args: &Apply) -> Exit {
     let request = Request::read(targets, args)?;
     let connector = &targets.exact_connector(&args.connector)?.info;
     let name = &connector.name;

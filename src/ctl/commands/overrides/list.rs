@@ -7,11 +7,11 @@ use crate::admin::overrides::host::observe;
 use crate::admin::overrides::record::{Active, Override, State};
 use crate::admin::overrides::world::World;
 use crate::admin::overrides::{System, persistent};
-use crate::ctl::failure::{Failure, Outcome};
+use crate::ctl::failure::{Exit, Outcome};
 use crate::ctl::output::{Cell, KEY, Output, PLAIN};
 use crate::report::Decoded;
 
-#[derive(Serialize)]
+#[derive(Default, Serialize)]
 struct Line {
     source: Option<String>,
     port: String,
@@ -35,18 +35,12 @@ impl Line {
     fn of(request: &Override) -> Self {
         let decoded = Decoded::new(&request.edid, false).ok();
         Self {
-            source: None,
             port: request.port.clone(),
-            active: false,
-            kept: false,
-            at_boot: false,
-            pending: false,
-            unfinished: false,
             enable: request.enable,
             monitor_id: request.monitor.clone(),
             display_name: decoded.as_ref().map(|decoded| decoded.monitor.display_name.clone()),
             sha256: decoded.map(|decoded| decoded.sha256),
-            foreign: None,
+            ..Self::default()
         }
     }
 
@@ -92,21 +86,13 @@ impl Line {
         };
         let place = self.source.as_ref().unwrap_or(&self.port);
         let edid = self.foreign.as_ref().or(self.display_name.as_ref());
-        let monitor = if self.enable {
-            "any, forced on"
-        } else {
-            self.monitor_id.as_deref().unwrap_or_default()
-        };
-        vec![
-            (KEY, place.clone()),
-            (PLAIN, state.into()),
-            (PLAIN, edid.cloned().unwrap_or_default()),
-            (PLAIN, monitor.into()),
-        ]
+        let monitor = if self.enable { Some("any, forced on") } else { self.monitor_id.as_deref() };
+        let texts = [Some(state), edid.map(String::as_str), monitor].map(Option::unwrap_or_default);
+        [(KEY, place.clone())].into_iter().chain(texts.map(|text| (PLAIN, text.into()))).collect()
     }
 }
 
-pub fn run(out: &mut Output) -> Result<Outcome, Failure> {
+pub fn run(out: &mut Output) -> Exit {
     let (world, mut outcome) = (observe(&mut System::default())?, Outcome::Success);
     for (path, request) in &world.persistent {
         if let Err(why) = request {
@@ -120,11 +106,8 @@ pub fn run(out: &mut Output) -> Result<Outcome, Failure> {
         if !records().any(|record| record.request == *request && record.is_listed()) {
             let mut names = world.connectors.keys();
             let name = names.find(|name| persistent::belonging_to(&world, name).contains(&request));
-            lines.push(Line {
-                source: name.map(ToString::to_string),
-                kept: true,
-                ..Line::of(request)
-            });
+            let source = name.map(ToString::to_string);
+            lines.push(Line { source, kept: true, ..Line::of(request) });
         }
     }
     let installed = AtBoot::all(&Root::real());
@@ -134,14 +117,9 @@ pub fn run(out: &mut Output) -> Result<Outcome, Failure> {
     for (name, seen) in &world.connectors {
         let is_covered = world.active.get(name).is_some_and(Active::is_listed);
         if let Some(file) = others.file_for(name).filter(|file| !is_covered && is_foreign(file)) {
-            let blank = Override {
-                port: seen.port.clone(),
-                monitor: None,
-                enable: false,
-                edid: Vec::new(),
-            };
-            let (source, foreign) = (Some(name.to_string()), Some(file.into()));
-            lines.push(Line { source, active: true, foreign, ..Line::of(&blank) });
+            let (source, port) = (Some(name.to_string()), seen.port.clone());
+            let line = Line { source, port, active: true, ..Line::default() };
+            lines.push(Line { foreign: Some(file.into()), ..line });
         }
     }
     lines.sort_by(|a, b| a.port.cmp(&b.port));
@@ -151,11 +129,8 @@ pub fn run(out: &mut Output) -> Result<Outcome, Failure> {
     } else if lines.is_empty() {
         out.message(&"no overrides")?;
     } else {
-        out.table(
-            &["CONNECTOR", "STATE", "EDID", "FOR THE MONITOR"],
-            &lines.iter().map(Line::row).collect::<Vec<_>>(),
-            &[],
-        )?;
+        let rows: Vec<_> = lines.iter().map(Line::row).collect();
+        out.table(&["CONNECTOR", "STATE", "EDID", "FOR THE MONITOR"], &rows, &[])?;
     }
     Ok(outcome)
 }

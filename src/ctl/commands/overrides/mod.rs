@@ -15,15 +15,11 @@ use serde_json::json;
 use crate::admin::overrides;
 use crate::admin::overrides::boot::steps::Step;
 use crate::ctl::args::OverrideCommand;
-use crate::ctl::failure::{Failure, Outcome};
+use crate::ctl::failure::{Exit, Failure, Outcome};
 use crate::ctl::output::{self, GOOD, HEADING, KEY, Output};
 use crate::ctl::targets::Targets;
 
-pub fn run(
-    out: &mut Output,
-    targets: &Targets,
-    command: &OverrideCommand,
-) -> Result<Outcome, Failure> {
+pub fn run(out: &mut Output, targets: &Targets, command: &OverrideCommand) -> Exit {
     match command {
         OverrideCommand::Apply(args) if args.at_boot => at_boot::run(out, targets, args),
         OverrideCommand::Apply(args) => apply::run(out, targets, args),
@@ -53,7 +49,7 @@ struct Report {
 }
 
 impl Report {
-    fn print(&self, out: &mut Output, source: Option<&str>) -> Result<Outcome, Failure> {
+    fn print(&self, out: &mut Output, source: Option<&str>) -> Exit {
         let Self { changes, steps } = self;
         if out.json {
             out.json_line(&json!({ "source": source, "changes": changes, "steps": steps }))?;

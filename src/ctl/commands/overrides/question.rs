@@ -33,12 +33,8 @@ impl Question {
         let (sender, answer) = oneshot::channel();
         // Output can be held up, as by Ctrl-S, and the time must run all the same.
         std::thread::spawn(move || {
-            write!(
-                io::stderr(),
-                "{warnings}Keep this? It goes back in {} seconds. [y/N] ",
-                PATIENCE.as_secs()
-            )
-            .ok();
+            let question = format!("Keep this? It goes back in {} seconds.", PATIENCE.as_secs());
+            write!(io::stderr(), "{warnings}{question} [y/N] ").ok();
             wait_for_foreground();
             let mut line = String::new();
             io::stdin().read_line(&mut line).ok();

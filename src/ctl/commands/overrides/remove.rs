@@ -7,13 +7,13 @@ use crate::admin::overrides::remove::Removal;
 use crate::admin::overrides::{System, persistent};
 use crate::admin::signals::Signals;
 use crate::ctl::args::Remove;
-use crate::ctl::failure::{Failure, Outcome};
+use crate::ctl::failure::{Exit, Failure, Outcome};
 use crate::ctl::output::Output;
 use crate::ctl::targets::Targets;
 use crate::model::{Connector, ConnectorName};
 use crate::runtime;
 
-pub fn run(out: &mut Output, targets: &Targets, args: &Remove) -> Result<Outcome, Failure> {
+pub fn run(out: &mut Output, targets: &Targets, args: &Remove) -> Exit {
     let _lock = super::lock()?;
     let _signals = Signals::catch(&runtime::start()?)?;
     let (mut system, mut removal) = (System::default(), Removal::default());
@@ -60,7 +60,7 @@ fn finish(
     Removal { changes, warnings }: Removal,
     installed: &[AtBoot],
     mut failures: Vec<Failure>,
-) -> Result<Outcome, Failure> {
+) -> Exit {
     let mut report = Report { changes, steps: Vec::new() };
     for at_boot in installed {
         match at_boot.delete() {

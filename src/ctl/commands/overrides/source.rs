@@ -57,12 +57,10 @@ impl Request {
     ) -> Result<Chosen, Failure> {
         let name = &connector.name;
         let (bytes, origin, mut description, was_forced) = match &self.file {
-            Some(item) => (
-                item.decoded.bytes.clone(),
-                item.origin(),
-                format!("the EDID of {}", item.source),
-                false,
-            ),
+            Some(item) => {
+                let description = format!("the EDID of {}", item.source);
+                (item.decoded.bytes.clone(), item.origin(), description, false)
+            }
             None => {
                 let (bytes, description, was_forced) = current(world, name, args.at_boot)?;
                 (bytes, name.to_string(), description.to_owned(), was_forced)

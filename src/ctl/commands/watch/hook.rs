@@ -6,18 +6,11 @@ use std::process::Command;
 
 use rustix::fs::{MemfdFlags, memfd_create};
 
-use crate::Monitor;
 use crate::ctl::commands::line::Line;
 use crate::model::Connector;
 
 /// Returns when the command has ended.
-pub fn run(
-    command: &str,
-    line: &Line,
-    event: &str,
-    connector: &Connector,
-    monitor: &Monitor,
-) -> io::Result<()> {
+pub fn run(command: &str, line: &Line, event: &str, connector: &Connector) -> io::Result<()> {
     // Unlike a pipe, this cannot hold us up when the command does not read it.
     let mut input = File::from(memfd_create("event", MemfdFlags::CLOEXEC)?);
     writeln!(input, "{}", serde_json::to_string(line)?)?;
@@ -26,8 +19,8 @@ pub fn run(
         .args(["-c", "--", command])
         .env("EDIDD_EVENT", event)
         .env("EDIDD_CONNECTOR", connector.name().short())
-        .env("EDIDD_ID", &monitor.id)
-        .env("EDIDD_NAME", &monitor.display_name)
+        .env("EDIDD_ID", connector.id().unwrap_or_default())
+        .env("EDIDD_NAME", connector.monitor().map_or("", |monitor| &monitor.display_name))
         .stdin(input)
         .status()?;
     if status.success() { Ok(()) } else { Err(io::Error::other(status.to_string())) }

@@ -4,17 +4,16 @@ mod hook;
 
 use std::io::{self, Write};
 
-use crate::Monitor;
 use crate::bus::Bus;
 use crate::bus::client::{Client, Update};
 use crate::ctl::commands::line::Line;
-use crate::ctl::failure::{Failure, Outcome};
+use crate::ctl::failure::{Exit, Outcome};
 use crate::ctl::output::{self, BAD, CAUTION, DIM, GOOD, KEY, Output, PLAIN};
 use crate::model::{Connector, EdidSource, State, Status, in_order};
 use crate::runtime::block_on;
 use crate::service::{self, Event};
 
-pub fn run(out: &mut Output, bus: Bus, exec: Option<&str>) -> Result<Outcome, Failure> {
+pub fn run(out: &mut Output, bus: Bus, exec: Option<&str>) -> Exit {
     block_on(async {
         tokio::select! {
             failure = follow(out, bus, exec) => failure,
@@ -23,7 +22,7 @@ pub fn run(out: &mut Output, bus: Bus, exec: Option<&str>) -> Result<Outcome, Fa
     })?
 }
 
-async fn follow(out: &mut Output, bus: Bus, exec: Option<&str>) -> Result<Outcome, Failure> {
+async fn follow(out: &mut Output, bus: Bus, exec: Option<&str>) -> Exit {
     let (mut client, mut asker) = (Client::connect(bus).await?, Client::connect(bus).await?);
     client.subscribe().await?;
     let mut told = client.state().await?;
@@ -56,12 +55,23 @@ async fn tell(
     let Some(monitor) = connector.monitor() else { return Ok(()) };
     let word = event.map_or("present", Event::as_str);
     let line = Line::of(connector, asker.is_lit(connector.name()).await, Some(word));
+    let style = match event {
+        None => PLAIN,
+        Some(Event::Connected) => GOOD,
+        Some(Event::Disconnected) => BAD,
+        Some(Event::Changed) => CAUTION,
+    };
     match out.json {
         true => out.json_line(&line)?,
-        false => print(out, event, word, connector, monitor)?,
+        false => out.line(&[
+            (style, &format!("{word:13}")),
+            (KEY, &format!("{:14} ", connector.name())),
+            (PLAIN, &format!("{:16} ", monitor.display_name)),
+            (DIM, &monitor.id),
+        ])?,
     }
     out.flush()?;
-    match exec.map(|command| hook::run(command, &line, word, connector, monitor)) {
+    match exec.map(|command| hook::run(command, &line, word, connector)) {
         Some(Err(why)) => out
             .message(&format_args!("the command failed for {word} on {}: {why}", connector.name())),
         _ => Ok(()),
@@ -76,25 +86,4 @@ fn as_it_is(then: &Connector, state: &State) -> Connector {
         decoded: then.decoded.clone(),
         ..state.get(then.name()).cloned().unwrap_or_else(gone)
     }
-}
-
-fn print(
-    out: &mut Output,
-    event: Option<Event>,
-    word: &str,
-    connector: &Connector,
-    monitor: &Monitor,
-) -> io::Result<()> {
-    let style = match event {
-        None => PLAIN,
-        Some(Event::Connected) => GOOD,
-        Some(Event::Disconnected) => BAD,
-        Some(Event::Changed) => CAUTION,
-    };
-    out.line(&[
-        (style, &format!("{word:13}")),
-        (KEY, &format!("{:14} ", connector.name())),
-        (PLAIN, &format!("{:16} ", monitor.display_name)),
-        (DIM, &monitor.id),
-    ])
 }

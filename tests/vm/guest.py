@@ -14,8 +14,8 @@ from typing import Any
 
 # Only a failing check waits this long, in seconds.
 PATIENCE = 400
-# All but the first three save time under emulation, where each new address of a program is translated anew.
-ROOT_OPTIONS = "root=/dev/vda rw console=ttyS0 quiet norandmaps mitigations=off modprobe.blacklist=amdgpu"
+# A panic ends QEMU. The options after it save time under emulation, where each new address is translated anew.
+ROOT_OPTIONS = "root=/dev/vda rw console=ttyS0 panic=-1 quiet norandmaps mitigations=off modprobe.blacklist=amdgpu"
 
 # Two heads, of which VNC plugs and unplugs the second.
 VIRTIO_GPU = "virtio-gpu-pci,id=gpu,max_outputs=2,addr=3"
@@ -70,9 +70,10 @@ class Guest:
         self.process = self.start()
         self.shell = self.connect("shell").makefile("rwb")
         try:
-            while self.shell.readline().strip() != b"ready":
-                assert self.process.poll() is None, "QEMU has ended"
-        except TimeoutError:
+            while (line := self.shell.readline()).strip() != b"ready":
+                if not line:
+                    raise EOFError
+        except (TimeoutError, EOFError):
             print(
                 f"The guest did not boot. Its console:\n{self.console.read_text(errors='replace')[-3000:]!r}",
                 flush=True,
@@ -84,7 +85,7 @@ class Guest:
 
     def __enter__(self) -> "Guest":
         try:
-            # Now and then a boot hangs under emulation on a busy host.
+            # Now and then a boot hangs or panics under emulation on a busy host.
             assert self.boot() or self.boot(), "the guest did not boot twice"
             self.monitor = self.connect("qmp").makefile("rwb")
             self.monitor.readline()

@@ -128,8 +128,11 @@ fn the_help_of_every_command_fits_80_columns_and_has_examples_that_paste_whole()
         let narrow = on_terminal(&format!("stty cols 40; NO_COLOR=1 $E {} --help", path.join(" ")));
         assert_eq!(examples(&narrow), examples(&help));
         for example in examples(&help).replace("\\\n", "").trim().lines() {
-            let own =
-                example.split(['|', '&']).find_map(|part| part.split_once("edidctl")).unwrap().1;
+            let own = example
+                .split(['|', '&', '>'])
+                .find_map(|part| part.split_once("edidctl"))
+                .unwrap()
+                .1;
             let words = own.split('\'').enumerate().flat_map(|(index, piece)| match index % 2 {
                 0 => piece.split_whitespace().collect(),
                 _ => vec![piece],

@@ -2,7 +2,7 @@
 
 use crate::edid::base::{Descriptor, FLAGS_AT, Formula, Input, RangeLimits};
 use crate::edid::timing::cvt::{self, Variant};
-use crate::edid::timing::{Blanking, ListedTiming, Source, Timing, dmt, gtf, vic};
+use crate::edid::timing::{Blanking, ListedTiming, ModeName, Source, Timing, dmt, gtf, vic};
 use crate::edid::{Block, Edid, cta, displayid};
 
 /// In the last byte of a detailed timing.
@@ -63,21 +63,22 @@ pub fn timing_of(listed: &ListedTiming) -> Timing {
     *dmt::by_id(DMT_1152X864).filter(|_| is_taken_for_dmt).unwrap_or(&listed.timing)
 }
 
-/// The names under which sysfs may list a mode of this size.
-pub fn names_of(timing: &Timing) -> Vec<String> {
-    let (width, height, scan) =
-        (timing.width, timing.height, if timing.interlaced() { "i" } else { "" });
-    let mut sizes = vec![[width, height]];
-    match [width, height] {
-        // A television mode that sends each pixel twice has its real width.
-        [1440, ..=576] => sizes.push([720, height]),
-        // From a standard timing, it keeps the name that CVT's rounding gave it.
-        [1366, 768] => sizes.push([1360, height]),
-        _ => {}
-    }
+/// The names under which the kernel may list a timing.
+pub fn names_of(timing: &Timing) -> Vec<ModeName> {
+    let name = timing.name();
+    let mut names = vec![name];
+    // A television mode that sends each pixel twice has its real width.
+    let is_doubled =
+        timing.width == 1440 && timing.height <= if name.interlaced { 576 } else { 288 };
+    names.extend(is_doubled.then_some(ModeName { width: 720, ..name }));
     // Only for the sizes of CTA-861 does it count the lines of both fields.
-    sizes.extend(timing.interlaced().then_some([width, height / 2]));
-    sizes.iter().map(|[width, height]| format!("{width}x{height}{scan}")).collect()
+    let refresh_hz = Some(timing.refresh_hz() * 2.0);
+    names.extend(name.interlaced.then_some(ModeName {
+        height: name.height / 2,
+        refresh_hz,
+        ..name
+    }));
+    names
 }
 
 /// The mode that `add_alternate_cea_modes` adds to a CTA timing: 59.94 Hz to 60, and the reverse.

@@ -12,9 +12,11 @@ pub mod kernel;
 mod link;
 mod names;
 mod offer;
-mod vrr;
+pub mod raspberry_pi;
+pub mod vrr;
 
+#[cfg(feature = "programs")]
+pub use link::frl_capacity;
 pub use link::{DVI_MHZ, Encoding, Link, MAX_TMDS_MHZ, Sink};
 pub use names::named;
 pub use offer::{Offer, Offered};
-pub use vrr::lacks_mccs_code;

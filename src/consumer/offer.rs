@@ -47,8 +47,7 @@ impl Offer {
     pub fn encoding(&self, mode: &Offered, bits: u32) -> Option<Encoding> {
         mode.encodings().find(|&encoding| {
             self.sink.is_none_or(|sink| {
-                (bits <= 8 || sink.has_10_bits_as(encoding))
-                    && sink.carries(mode.timing.pixel_clock_khz, encoding, bits)
+                sink.depths(encoding).has(bits) && sink.carries(&mode.timing, encoding, bits)
             })
         })
     }

@@ -15,7 +15,10 @@ pub enum VrrPlace {
     AnyDisplayId,
     /// AMD's block, in the first CTA block.
     Amd,
+    /// The HDMI Forum's block. With a minimum alone, each mode's own rate is the ceiling.
     HdmiForum,
+    /// NVIDIA's block of version 1, which has only a floor too.
+    GsyncModule,
 }
 
 impl VrrPlace {
@@ -27,6 +30,7 @@ impl VrrPlace {
             Some(limits.last()?.vertical_hz).filter(|_| base.version.minor >= 4)
         };
         let mut in_displayid = edid.displayid_data_blocks().map(|part| &part.content);
+        let mut in_cta = edid.cta_data_blocks().map(|part| &part.content);
         let range = match self {
             Self::CoreLimits => limits_only().filter(|_| base.features.continuous_frequency),
             Self::LimitsOnly => limits_only(),
@@ -34,7 +38,8 @@ impl VrrPlace {
             Self::DynamicRange => in_displayid.find_map(dynamic_range),
             Self::AnyDisplayId => in_displayid.find_map(any_range),
             Self::Amd => amd_range(edid),
-            Self::HdmiForum => edid.cta_data_blocks().find_map(|part| forum_range(&part.content)),
+            Self::HdmiForum => in_cta.find_map(|block| forum_range(edid, block)),
+            Self::GsyncModule => in_cta.find_map(gsync_floor).map(|min| [min, top_rate_hz(edid)]),
         };
         range.filter(|&[min, max]| 0 < min && min < max)
     }
@@ -66,11 +71,21 @@ fn amd_range(edid: &Edid) -> Option<[u32; 2]> {
     })
 }
 
-fn forum_range(block: &cta::DataBlock) -> Option<[u32; 2]> {
+fn forum_range(edid: &Edid, block: &cta::DataBlock) -> Option<[u32; 2]> {
     let (cta::DataBlock::HdmiForum(forum) | cta::DataBlock::HdmiForumSink(forum)) = block else {
         return None;
     };
-    Some([forum.vrr_min_hz?, forum.vrr_max_hz?])
+    Some([forum.vrr_min_hz?, forum.vrr_max_hz.unwrap_or_else(|| top_rate_hz(edid))])
+}
+
+/// NVIDIA's driver raises the floor to 10 Hz.
+fn gsync_floor(block: &cta::DataBlock) -> Option<u32> {
+    let cta::DataBlock::Nvidia(cta::Nvidia { version: 1, data }) = block else { return None };
+    Some(u32::from(*data.0.first()?).max(10))
+}
+
+fn top_rate_hz(edid: &Edid) -> u32 {
+    kernel::modes(edid).iter().map(|it| it.timing.refresh_hz().round() as u32).max().unwrap_or(0)
 }
 
 /// From Linux 7.3 on, amdgpu has VRR on HDMI only for a monitor that names one.

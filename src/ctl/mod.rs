@@ -53,8 +53,9 @@ fn run(args: Args, out: &mut Output) -> Exit {
         Command::Edit(args) => commands::edit::run(out, &targets, *args),
         Command::New(args) => commands::new::run(out, &targets, &args),
         Command::Override(command) => commands::overrides::run(out, &targets, &command),
-        Command::Doctor { want, targets: names } => {
-            commands::doctor::run(out, &targets, &names, &want)
+        Command::Doctor(args) => commands::doctor::run(out, &targets, &args),
+        Command::Report { keep_serials } => {
+            commands::report::run(out, &targets.machine, keep_serials)
         }
         Command::Probe { watch: true, .. } => {
             runtime::block_on(probe_service::run(output::complain))??;

@@ -1,9 +1,33 @@
-//! The codes of findings, which scripts go by. `docs/edidctl.md` explains each.
+//! The codes and the bases of findings, which scripts go by. `docs/doctor.md` explains each.
 
 use crate::edid::WarningKind;
 
+/// What a finding rests on. All but the last are facts.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Basis {
+    Edid,
+    /// KMS or sysfs.
+    Kernel,
+    Ddc,
+    /// A module parameter, a boot file or a service.
+    System,
+    DriverTable,
+}
+
+impl Basis {
+    pub fn as_str(self) -> &'static str {
+        match self {
+            Self::Edid => "edid",
+            Self::Kernel => "kernel",
+            Self::Ddc => "ddc",
+            Self::System => "system",
+            Self::DriverTable => "driver-table",
+        }
+    }
+}
+
 macro_rules! codes {
-    ($($variant:ident: $code:literal,)*) => {
+    ($($variant:ident: $code:literal, $basis:ident;)*) => {
         #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
         pub enum Code {
             /// `docs/warnings.md` explains these.
@@ -18,12 +42,21 @@ macro_rules! codes {
                     $(Self::$variant => $code,)*
                 }
             }
+
+            /// A finding has this basis unless it is given another.
+            pub(super) fn usual_basis(self) -> Basis {
+                match self {
+                    Self::Warning(_) => Basis::Edid,
+                    $(Self::$variant => Basis::$basis,)*
+                }
+            }
         }
 
         #[test]
         fn the_manuals_tables_have_exactly_these_codes() {
-            let manual = std::fs::read_to_string("docs/edidctl.md").unwrap();
-            let rows = manual.split_once("## Doctor").unwrap().1.lines().filter(|it| it.starts_with('|'));
+            let manual = std::fs::read_to_string("docs/doctor.md").unwrap();
+            let tables = manual.split("\n\n").filter(|it| it.contains("| Code |"));
+            let rows = tables.flat_map(str::lines);
             let cells = rows.filter_map(|row| row.split('|').find(|cell| cell.starts_with(" `")));
             let listed = cells.flat_map(|cell| cell.split('`').skip(1).step_by(2));
             assert_eq!(std::collections::BTreeSet::from_iter(listed), [$($code),*].into());
@@ -32,23 +65,26 @@ macro_rules! codes {
 }
 
 codes! {
-    BadCable: "bad-cable",
-    DriverLimit: "driver-limit",
-    DroppedModes: "dropped-modes",
-    DroppedTiming: "dropped-timing",
-    Flapping: "flapping",
-    HiddenHdr: "hidden-hdr",
-    MayBeStale: "may-be-stale",
-    NoDaemon: "no-daemon",
-    NoDrm: "no-drm",
-    NoEdid: "no-edid",
-    NoI2c: "no-i2c",
-    NoMonitor: "no-monitor",
-    NoObstacle: "no-obstacle",
-    NotListed: "not-listed",
-    NotOffered: "not-offered",
-    OtherMonitor: "other-monitor",
-    OverLimit: "over-limit",
-    SysfsI2cMismatch: "sysfs-i2c-mismatch",
-    Twins: "twins",
+    BadCable: "bad-cable", Ddc;
+    DriverLimit: "driver-limit", DriverTable;
+    DroppedModes: "dropped-modes", Kernel;
+    DroppedTiming: "dropped-timing", Edid;
+    Flapping: "flapping", Kernel;
+    HiddenHdr: "hidden-hdr", Edid;
+    MayBeStale: "may-be-stale", DriverTable;
+    MissingTile: "missing-tile", Kernel;
+    NoDaemon: "no-daemon", System;
+    NoDrm: "no-drm", Kernel;
+    NoEdid: "no-edid", Kernel;
+    NoI2c: "no-i2c", System;
+    NoModes: "no-modes", Kernel;
+    NoMonitor: "no-monitor", Kernel;
+    NoObstacle: "no-obstacle", Edid;
+    NotInUse: "not-in-use", Kernel;
+    NotListed: "not-listed", Kernel;
+    NotOffered: "not-offered", Edid;
+    OtherMonitor: "other-monitor", Ddc;
+    OverLimit: "over-limit", Edid;
+    SysfsI2cMismatch: "sysfs-i2c-mismatch", Ddc;
+    Twins: "twins", Edid;
 }

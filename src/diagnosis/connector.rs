@@ -1,44 +1,75 @@
 //! Why one connector has no monitor, or what is wrong with the one that it has.
 
-use super::{Code, Diagnosis, Edit, Finding, Fix, Port, Subject, Target};
+use super::fix::probe_first;
+use super::{Basis, Code, Diagnosis, Edit, Finding, Fix, Port, Subject};
 use crate::edid::{Severity, framing};
-use crate::model::{Connector, DdcError, Disconnects, Force, Status};
+use crate::model::{Connector, ConnectorName, DdcError, Disconnects, Force, Status};
+use crate::monitor::Monitor;
 
 /// So many disconnects within so many minutes are no longer someone's hand on the cable.
 const FLAPPING: (usize, u64) = (4, 5);
 const CHECK_CABLE: &str = "Check the cable, the monitor's power and its choice of input.";
 
-impl Diagnosis {
+impl Diagnosis<'_> {
     /// The user asks about this connector, and so expects a monitor on it.
-    pub fn named_connector(&mut self, port: &Port) {
+    pub fn named_connector(&mut self, name: &ConnectorName) {
+        let Some(port) = self.report.ports.iter().find(|it| it.connector.name() == name) else {
+            return;
+        };
         let connector = &port.connector;
-        if connector.decoded.is_none() && !port.lacks_edid_normally() {
+        if connector.decoded.is_none()
+            && !self.answer_without_edid(port)
+            && !port.lacks_edid_normally()
+        {
             let finding =
                 if connector.error.is_empty() { why_empty(port) } else { no_edid(connector) };
-            self.add_answer(finding.on(connector.name()));
+            self.add_answer(finding.on(name));
         }
         self.staleness(&[connector]);
-        self.connector(port);
+        self.connector(port, true);
     }
 
-    pub(super) fn connector(&mut self, port: &Port) {
+    /// With `gets_answers`, the wants are judged for this connector's monitor.
+    pub(super) fn connector(&mut self, port: &Port, gets_answers: bool) {
         let (connector, name) = (&port.connector, port.connector.name());
         // The error of a port that needs no EDID can only be about its bus, which is judged below.
         if !connector.error.is_empty() && !port.lacks_edid_normally() {
             self.add(no_edid(connector).on(name));
         }
-        if let Some(finding) = flapping(&connector.disconnects, self.machine.now_us) {
+        if let Some(finding) = self.report.machine.now_us.and_then(|now| flapping(connector, now)) {
             self.add(finding.on(name));
         }
-        if let Some(subject) = Subject::of(port) {
-            if connector.ambiguous && subject.decoded.failed_read().is_none() {
-                let twins = twins(connector).on(name);
-                self.add(if port.is_overridden { twins.excused() } else { twins });
+        if let Some(subject) = Subject::of(port, self.report) {
+            if gets_answers {
+                self.answer_all(&subject);
             }
+            self.twins(&subject, port);
             self.edid(&subject);
-            self.dropped_modes(&subject);
+            self.modes(&subject, port, gets_answers);
+            self.finish_monitor(&subject);
+        } else if port.lacks_edid_normally() && connector.status == Status::Connected {
+            self.monitors += 1;
+            self.no_modes(port, None);
         }
         self.ddc(port);
+    }
+
+    fn twins(&mut self, subject: &Subject, port: &Port) {
+        if !port.connector.ambiguous || subject.decoded.failed_read().is_some() {
+            return;
+        }
+        let id = &subject.decoded.monitor.id;
+        let message =
+            format!("another monitor has the same id, {id}, so their settings may be mixed up");
+        let finding = Finding::new(Severity::Warning, Code::Twins, message).on(&subject.origin);
+        let serial = Edit::Serial(port.connector.name().short().replace('-', ""));
+        let finding = self.repairs.offer(
+            subject,
+            finding.advise("Tell them apart by port."),
+            ("Tell them apart by port, or give one a serial:", serial),
+            |subject, edid| Monitor::from(edid).id != subject.decoded.monitor.id,
+        );
+        self.add(if port.is_overridden { finding.excused() } else { finding });
     }
 }
 
@@ -60,26 +91,31 @@ fn why_empty(port: &Port) -> Finding {
             format!("the kernel sees no monitor here: the status is {}{why}", status.as_str());
         Finding::new(Severity::Error, Code::NoMonitor, message)
     };
+    let answering =
+        |why: &str| finding(&format!(". A monitor does answer, {why}")).based_on(Basis::Ddc);
     match port.ddc.as_ref().filter(|_| status == Status::Disconnected) {
         _ if port.force == Some(Force::Off) => finding(", since it is forced off")
             .advise("Remove its video= option, if it has one. To lift the force now:")
             .fix(Fix::LiftForce(name.clone())),
         Some(Ok(bytes)) if framing::failed_read(bytes).is_some() => {
-            finding(". A monitor does answer, but the read of its EDID fails after the header")
+            answering("but the read of its EDID fails after the header")
                 .advise("Switch it on, plug it in again, and then try another cable.")
         }
         Some(Ok(bytes)) if bytes.get(..framing::BLOCK_LEN).is_some_and(|base| framing::sum(base) != 0) => {
-            finding(". A monitor does answer, but the driver refuses it for the bad checksum of its EDID")
+            answering("but the driver refuses it for the bad checksum of its EDID")
                 .advise("Have the kernel use a repaired copy:")
                 .fix(Fix::RepairAndEnable(name.clone()))
         }
-        Some(Ok(_)) => finding(&format!(
-            ". A monitor does answer, so nothing has probed yet, or the hotplug pin is missing. \
+        Some(Ok(_)) => answering(&format!(
+            "so nothing has probed yet, or the hotplug pin is missing. \
              For a missing pin, boot with video={}:e",
             name.short()
         ))
         .advise("Have the kernel probe first:")
         .fix(Fix::Probe(Some(name.clone()))),
+        _ if name.is_builtin() => finding("").advise(
+            "On a laptop with two GPUs, the other one may drive the panel. `edidctl list --all` shows both.",
+        ),
         Some(Err(DdcError::Permission(_))) => finding("")
             .advise("Check the cable, the monitor's power and its choice of input. Root can also read it over DDC:")
             .fix(Fix::AskAsRoot(Some(name.clone()))),
@@ -87,22 +123,25 @@ fn why_empty(port: &Port) -> Finding {
     }
 }
 
+/// A probe or a replug often brings the EDID back, so an override is the last resort.
 fn no_edid(connector: &Connector) -> Finding {
     let name = connector.name().clone();
     let message = format!("{}, but {}", connector.status.as_str(), connector.error);
     let finding = Finding::new(Severity::Error, Code::NoEdid, message);
-    match connector.i2c_bus.is_empty() {
-        false => {
-            finding.advise("Replug it, or ask the monitor directly:").fix(Fix::ReadOverDdc(name))
-        }
-        true => finding
-            .advise("Replug it. If that fails, make an EDID with its size, and load that:")
-            .fix(Fix::MakeEdid(name)),
+    if name.is_builtin() {
+        let advice = "Shut the computer down fully, and start it again. If the EDID is still missing, \
+                      make one with the panel's resolution, and load that at boot:";
+        return finding.advise(advice).fix(Fix::MakeEdid(name));
     }
+    let then = match connector.i2c_bus.is_empty() {
+        true => "make an EDID with `edidctl new`, and load it with `edidctl override apply`".into(),
+        false => format!("ask the monitor directly with `sudo edidctl dump --i2c {name}`"),
+    };
+    finding.advise(probe_first(&then)).fix(Fix::Probe(Some(name)))
 }
 
-fn flapping(Disconnects { count, times_us }: &Disconnects, now_us: u64) -> Option<Finding> {
-    let (least, minutes) = FLAPPING;
+fn flapping(connector: &Connector, now_us: u64) -> Option<Finding> {
+    let (Disconnects { count, times_us }, (least, minutes)) = (&connector.disconnects, FLAPPING);
     let since = now_us.saturating_sub(minutes * 60_000_000);
     let recent = times_us.iter().filter(|&&time| time >= since).count();
     let at_least =
@@ -110,22 +149,14 @@ fn flapping(Disconnects { count, times_us }: &Disconnects, now_us: u64) -> Optio
     let message = format!(
         "it has lost its monitor {at_least}{recent} times in {minutes} minutes, and {count} times since the daemon started"
     );
-    (recent >= least).then(|| {
-        Finding::remark(Code::Flapping, message).advise(
+    let advice = match connector.name().is_builtin() {
+        true => {
+            "On a laptop, this points to a switch between two GPUs, or to a fault in the hinge."
+        }
+        false => {
             "The usual cause is the monitor's automatic input search: turn that off in its menu. \
-             Then try another cable, and try without any switch or dock.",
-        )
-    })
-}
-
-fn twins(connector: &Connector) -> Finding {
-    let (name, id) = (connector.name(), connector.id().unwrap_or_default());
-    let message =
-        format!("another monitor has the same id, {id}, so their settings may be mixed up");
-    Finding::new(Severity::Warning, Code::Twins, message)
-        .advise("Tell them apart by port, or give one a serial:")
-        .fix(Fix::Edit(
-            Target::Connector(name.clone()),
-            Edit::Serial(name.short().replace('-', "")),
-        ))
+             Then try another cable, and try without any switch or dock."
+        }
+    };
+    (recent >= least).then(|| Finding::remark(Code::Flapping, message).advise(advice))
 }

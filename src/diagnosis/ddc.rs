@@ -1,18 +1,19 @@
 //! Compares the monitor's own bytes with the kernel's.
 
+use super::fix::probe_first;
 use super::{Code, Diagnosis, Finding, Fix, Port};
 use crate::edid::{Severity, framing};
 use crate::model::{DdcError, Status};
 use crate::report::Decoded;
 
-impl Diagnosis {
+impl Diagnosis<'_> {
     pub(super) fn ddc(&mut self, port: &Port) {
         let connector = &port.connector;
         let finding = match &port.ddc {
             _ if connector.status == Status::Disconnected => None,
             None => None,
             Some(Err(DdcError::Permission(_)))
-                if self.machine.no_daemon.is_none() || port.is_overridden =>
+                if self.report.machine.no_daemon.is_none() || port.is_overridden =>
             {
                 return self.lacks_root = true;
             }
@@ -74,9 +75,12 @@ fn trouble(port: &Port, error: &DdcError) -> Option<Finding> {
 }
 
 fn bad_cable(port: &Port, why: impl ToString) -> Finding {
-    Finding::new(Severity::Warning, Code::BadCable, why.to_string())
-        .on(port.connector.name())
-        .advise("The EDID may fail to load at the next plug. Try another cable.")
+    let name = port.connector.name();
+    let advice = match name.is_builtin() {
+        true => "A panel often stops answering while it is dark. Ask again while it is lit.",
+        false => "The EDID may fail to load at the next plug. Try another cable.",
+    };
+    Finding::new(Severity::Warning, Code::BadCable, why.to_string()).on(name).advise(advice)
 }
 
 fn mismatch(Port { connector, sysfs_edid, .. }: &Port, own: &[u8]) -> Option<Finding> {
@@ -90,9 +94,17 @@ fn mismatch(Port { connector, sysfs_edid, .. }: &Port, own: &[u8]) -> Option<Fin
     );
     let name = connector.name().clone();
     let finding = Finding::new(Severity::Warning, Code::SysfsI2cMismatch, message).on(&name);
+    // The kernel would discard a base block with a bad checksum again, and it reads a panel only once.
+    let is_sound = own.get(..framing::BLOCK_LEN).is_some_and(|base| framing::sum(base) == 0);
     Some(match connector.info.quirks().edid_lags {
         true => {
             finding.advise("This driver reads an EDID only at a probe:").fix(Fix::Probe(Some(name)))
+        }
+        false if is_sound && !name.is_builtin() => {
+            let then = format!(
+                "save the monitor's own EDID with `sudo edidctl dump --i2c {name} -o FILE`, and load that with `edidctl override apply`"
+            );
+            finding.advise(probe_first(&then)).fix(Fix::Probe(Some(name)))
         }
         false => {
             finding.advise("To have the kernel use the monitor's own:").fix(Fix::LoadFromDdc(name))

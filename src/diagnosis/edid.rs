@@ -1,15 +1,13 @@
 //! The faults in an EDID's bytes, each with its fix.
 
-use super::{Diagnosis, Edit, Finding, Fix, Subject};
+use super::{Diagnosis, Edit, Finding, Fix, Repairs, Subject};
 use crate::Edid;
 use crate::edid::timing::{ListedTiming, Source, Ycbcr420};
 use crate::edid::{Severity, Warning, WarningKind};
 use crate::monitor::Monitor;
 
-impl Diagnosis {
-    pub fn edid(&mut self, subject: &Subject) {
-        self.monitors += 1;
-        self.wants.clone().into_iter().for_each(|want| self.answer(subject, want));
+impl Diagnosis<'_> {
+    pub(super) fn edid(&mut self, subject: &Subject) {
         if let Some(finding) = failed_read(subject) {
             return self.add(finding);
         }
@@ -28,12 +26,12 @@ impl Diagnosis {
         let own =
             subject.decoded.warnings.iter().skip(subject.decoded.paste_warning().iter().len());
         for warning in own.filter(matters) {
-            let finding = finding(subject, warning).on(&subject.origin);
+            let finding = finding(subject, warning, &mut self.repairs).on(&subject.origin);
             self.add(if costs_no_picture(subject, warning) { finding.excused() } else { finding });
         }
         self.dropped_timings(subject);
         self.hidden_hdr(subject);
-        if self.wants.is_empty() {
+        if self.wants.is_empty() && subject.port.is_none() {
             self.fastest_mode(subject);
         }
     }
@@ -42,7 +40,12 @@ impl Diagnosis {
 /// All else that is wrong with such bytes follows from this.
 pub(super) fn failed_read(subject: &Subject) -> Option<Finding> {
     let finding = Finding::of(subject.decoded.failed_read()?).on(&subject.origin);
-    Some(finding.advise("Switch the monitor on, plug it in again, and read it anew. Then try another cable, with no adapter."))
+    Some(finding.advise(match subject.is_builtin() {
+        true => "Shut the computer down fully, and start it again. If that does not help, load a copy \
+                 of the panel's real EDID with `edidctl override apply --at-boot`.",
+        false => "Switch the monitor on, plug it in again, and read it anew. Then try another cable, with no \
+                  adapter. As a last resort, load a copy of its real EDID with `edidctl override apply`.",
+    }))
 }
 
 /// Faults that monitors work with. The kernel passes over a descriptor that is no mode and a code
@@ -72,7 +75,7 @@ fn needs_preferred_mode(monitor: &Monitor) -> bool {
     !monitor.non_desktop && monitor.tile.iter().all(|tile| (tile.column, tile.row) == (0, 0))
 }
 
-fn finding(subject: &Subject, warning: &Warning) -> Finding {
+fn finding(subject: &Subject, warning: &Warning, repairs: &mut Repairs) -> Finding {
     let (finding, kind, target) = (Finding::of(warning), warning.kind(), subject.target.clone());
     let is_unread = matches!(kind, WarningKind::MissingBlocks | WarningKind::RepeatedBlock);
     if let Some(connector) = subject.port.map(|port| &port.connector).filter(|_| is_unread) {
@@ -81,7 +84,7 @@ fn finding(subject: &Subject, warning: &Warning) -> Finding {
                 "The driver has cut the override short. Put what matters in its first two blocks.",
             ),
             false => finding
-                .advise("Try without a dock, switch or adapter, or ask the monitor directly:")
+                .advise("Plug it in again, try without a dock, switch or adapter, or ask the monitor directly:")
                 .fix(Fix::SaveFromDdc(connector.name().clone())),
         };
     }
@@ -92,13 +95,14 @@ fn finding(subject: &Subject, warning: &Warning) -> Finding {
             ("Choose one, such as its largest:", Edit::PreferMode(format!("{mode:.2}")))
         }
         _ if is_unread => (
-            "Dump it again in full, with no adapter. To make do with the blocks that are there:",
+            "Dump it again in full, with no adapter, or make do with the blocks that are there:",
             Edit::Repair,
         ),
         _ => ("If the contents look right, use a repaired copy:", Edit::Repair),
     };
-    let is_fixed = |edid: &Edid| edid.warnings().iter().all(|warning| warning.kind() != kind);
-    let finding = finding.or_edit(subject, advice, edit, is_fixed);
+    let is_fixed =
+        move |_: &Subject, edid: &Edid| edid.warnings().iter().all(|it| it.kind() != kind);
+    let finding = repairs.offer(subject, finding, (advice, edit), is_fixed);
     match kind {
         _ if finding.fix.is_some() => finding,
         _ if is_unread => finding.advise("Dump it again in full, with no adapter."),

@@ -1,25 +1,46 @@
 //! What a diagnosis goes by. The caller gathers all of it beforehand.
 
+use serde::{Deserialize, Serialize};
+
 use super::fix::Target;
 use crate::edit::Destination;
-use crate::model::{Connector, DdcError, Force};
+use crate::model::{Connector, DdcError, Force, Kms, State, kernel_version};
 use crate::report::Decoded;
 
+/// The facts about one machine.
 #[derive(Default)]
+pub struct Report {
+    pub machine: Machine,
+    /// They are sorted by card.
+    pub ports: Vec<Port>,
+}
+
+impl Report {
+    pub fn state(&self) -> State {
+        self.ports.iter().map(|it| (it.connector.name().clone(), it.connector.clone())).collect()
+    }
+}
+
+/// `None` always means "not known". Reports store these fields under their names, so keep those.
+#[derive(Default, Serialize, Deserialize)]
 pub struct Machine {
-    /// The major and minor version of Linux, if it is known.
-    pub kernel: Option<[u32; 2]>,
+    /// The release of Linux.
+    pub kernel: Option<String>,
     /// Why the daemon could not be asked.
     pub no_daemon: Option<String>,
-    pub has_probe_service: bool,
+    /// Whether `edidd-probe.service` runs.
+    pub probe_service: Option<bool>,
     /// The time, in microseconds since 1970.
-    pub now_us: u64,
+    pub now_us: Option<u64>,
+    pub amdgpu_dcfeaturemask: Option<u32>,
+    /// The setting in the `config.txt` of a Raspberry Pi.
+    pub hdmi_enable_4kp60: Option<bool>,
 }
 
 impl Machine {
-    /// A kernel whose version is not known counts as new.
-    pub(super) fn has_kernel(&self, version: [u32; 2]) -> bool {
-        self.kernel.is_none_or(|own| own >= version)
+    /// Whether it has this version of Linux or a later one.
+    pub(super) fn has_kernel(&self, version: [u32; 2]) -> Option<bool> {
+        Some(kernel_version(self.kernel.as_ref()?)? >= version)
     }
 }
 
@@ -27,6 +48,8 @@ impl Machine {
 pub struct Port {
     pub connector: Connector,
     pub is_on_dock: bool,
+    /// Its card's names in the device tree.
+    pub compatible: Option<String>,
     pub force: Option<Force>,
     /// Whether there is an override. Root also sees one that was made through debugfs.
     pub is_overridden: bool,
@@ -34,32 +57,46 @@ pub struct Port {
     pub override_is_for: Option<Option<String>>,
     /// The contents of `edid` and `modes` in sysfs.
     pub sysfs_edid: Vec<u8>,
-    pub sysfs_modes: String,
+    pub sysfs_modes: Option<String>,
+    pub kms: Kms,
+    /// Why KMS was not read.
+    pub no_kms: Option<String>,
     /// What the monitor said over DDC, if it was asked.
     pub ddc: Option<Result<Vec<u8>, DdcError>>,
 }
 
 /// One EDID, from a file or from a connector.
 pub struct Subject<'a> {
-    pub decoded: &'a Decoded,
+    pub(super) decoded: &'a Decoded,
     /// Where it came from, for people.
-    pub origin: String,
-    pub target: Target,
-    pub port: Option<&'a Port>,
+    pub(super) origin: String,
+    pub(super) target: Target,
+    pub(super) port: Option<&'a Port>,
+    pub(super) report: &'a Report,
 }
 
 impl<'a> Subject<'a> {
-    pub(super) fn of(port: &'a Port) -> Option<Self> {
+    pub fn of_file(
+        decoded: &'a Decoded,
+        origin: String,
+        target: Target,
+        report: &'a Report,
+    ) -> Self {
+        Self { decoded, origin, target, port: None, report }
+    }
+
+    pub(super) fn of(port: &'a Port, report: &'a Report) -> Option<Self> {
         let (name, decoded) = (port.connector.name(), port.connector.decoded.as_ref()?);
-        Some(Self {
-            decoded,
-            origin: name.to_string(),
-            target: Target::Connector(name.clone()),
-            port: Some(port),
-        })
+        let target = Target::Connector(name.clone());
+        Some(Self { decoded, origin: name.to_string(), target, port: Some(port), report })
     }
 
     pub(super) fn destination(&self) -> Destination {
         self.port.map(|port| port.connector.info.destination()).unwrap_or_default()
+    }
+
+    /// A built-in panel has no cable, no other input and no menu, so it needs other advice.
+    pub(super) fn is_builtin(&self) -> bool {
+        self.port.is_some_and(|port| port.connector.name().is_builtin())
     }
 }

@@ -1,6 +1,7 @@
 //! What to do about a finding, as data, and the command that does it.
 
 use std::fmt;
+use std::mem::discriminant;
 
 use crate::edit::Change;
 use crate::model::ConnectorName;
@@ -8,8 +9,8 @@ use crate::text::quoted;
 
 #[derive(Debug, Clone, PartialEq)]
 pub enum Fix {
-    /// A connector gets the change as an override, and a file as a copy.
-    Edit(Target, Edit),
+    /// A connector gets the changes as an override, and a file as a copy.
+    Edit(Target, Vec<Edit>),
     /// Loads a repaired copy of the monitor's own bytes in place of the kernel's.
     LoadFromDdc(ConnectorName),
     /// Does the same for a monitor that the driver refuses, and forces its port on.
@@ -19,9 +20,10 @@ pub enum Fix {
     /// With no connector, these two are for the whole machine.
     Probe(Option<ConnectorName>),
     AskAsRoot(Option<ConnectorName>),
-    ReadOverDdc(ConnectorName),
     SaveFromDdc(ConnectorName),
     CompareWithOverride(ConnectorName),
+    /// Asks why this mode is missing.
+    Explain(Target, String),
     ListModes(Target),
     ShowBytes(Target),
     StartDaemon,
@@ -36,25 +38,26 @@ pub enum Target {
     File(String, Option<usize>),
 }
 
-/// A change that the editor can make. The texts are values of its flags.
-#[derive(Debug, Clone, PartialEq)]
+/// A change that the editor can make. The texts are values of its flags. The variants are in the
+/// order in which the command line makes its changes.
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Edit {
     Repair,
     AddHdmi,
-    AddHdr,
     AddMode(String),
     PreferMode(String),
-    MaxTmds(u32),
     Serial(String),
-    Set(String),
+    MaxTmds(u32),
     VrrRange([u32; 2]),
+    AddHdr,
+    Set(String),
 }
 
 impl Edit {
-    /// Returns `None` if the editor would refuse the value.
-    pub(super) fn changes(&self) -> Option<Vec<Change>> {
-        Some(vec![match self {
-            Self::Repair => return Some(Vec::new()),
+    /// Returns `None` for a repair, which every edit includes, and for a value that is not valid.
+    pub(super) fn change(&self) -> Option<Change> {
+        Some(match self {
+            Self::Repair => return None,
             Self::AddHdmi => Change::AddHdmi,
             Self::AddHdr => Change::AddHdr,
             Self::AddMode(mode) => Change::AddMode(mode.parse().ok()?),
@@ -63,21 +66,29 @@ impl Edit {
             Self::Serial(serial) => Change::Serial(serial.clone()),
             Self::Set(setting) => Change::Set(setting.parse().ok()?),
             Self::VrrRange(range_hz) => Change::VrrRange(*range_hz),
-        }])
+        })
     }
 
-    fn flags(&self) -> String {
-        match self {
-            Self::Repair => "--repair".into(),
-            Self::AddHdmi => "--add-hdmi".into(),
-            Self::AddHdr => "--add-hdr".into(),
-            Self::AddMode(mode) => format!("--add-mode {mode}"),
-            Self::PreferMode(mode) => format!("--prefer-mode {mode}"),
-            Self::MaxTmds(mhz) => format!("--max-tmds {mhz}"),
-            Self::Serial(serial) => format!("--serial {serial}"),
-            Self::Set(setting) => format!("--set {setting}"),
-            Self::VrrRange([min, max]) => format!("--vrr-range {min}-{max}"),
-        }
+    /// Whether one command cannot have both, since the flag takes a single value.
+    pub(super) fn replaces(&self, other: &Self) -> bool {
+        let is_repeatable = matches!(self, Self::AddMode(_) | Self::Set(_));
+        self == other || !is_repeatable && discriminant(self) == discriminant(other)
+    }
+
+    /// Each flag has a space before it.
+    fn flags(edits: &[Self]) -> String {
+        let flag = |edit: &Self| match edit {
+            Self::Repair => String::new(),
+            Self::AddHdmi => " --add-hdmi".into(),
+            Self::AddHdr => " --add-hdr".into(),
+            Self::AddMode(mode) => format!(" --add-mode {}", quoted(mode)),
+            Self::PreferMode(mode) => format!(" --prefer-mode {mode}"),
+            Self::MaxTmds(mhz) => format!(" --max-tmds {mhz}"),
+            Self::Serial(serial) => format!(" --serial {serial}"),
+            Self::Set(setting) => format!(" --set {setting}"),
+            Self::VrrRange([min, max]) => format!(" --vrr-range {min}-{max}"),
+        };
+        edits.iter().map(flag).collect()
     }
 }
 
@@ -99,12 +110,12 @@ impl Fix {
             name.iter().map(|name| format!(" {name}")).collect::<String>()
         };
         match self {
-            Self::Edit(Target::Connector(name), edit) => apply(name, &edit.flags()),
-            Self::Edit(file, Edit::Repair) => {
-                format!("edidctl edit {file} -o {}", new_file("fixed"))
-            }
-            Self::Edit(file, edit) => {
-                format!("edidctl edit {file} -o {} {}", new_file("fixed"), edit.flags())
+            Self::Edit(Target::Connector(name), edits) => match Edit::flags(edits).trim_start() {
+                "" => apply(name, "--repair"),
+                flags => apply(name, flags),
+            },
+            Self::Edit(file, edits) => {
+                format!("edidctl edit {file} -o {}{}", new_file("fixed"), Edit::flags(edits))
             }
             Self::LoadFromDdc(name) => {
                 let file = new_file("monitor");
@@ -127,11 +138,11 @@ impl Fix {
             Self::LiftForce(name) => format!("echo detect | sudo tee /sys/class/drm/{name}/status"),
             Self::Probe(name) => format!("sudo edidctl probe{}", on(name)),
             Self::AskAsRoot(name) => format!("sudo edidctl doctor{}", on(name)),
-            Self::ReadOverDdc(name) => format!("sudo edidctl dump --i2c {name}"),
             Self::SaveFromDdc(name) => {
                 format!("sudo edidctl dump --i2c {name} -o {}", new_file("monitor"))
             }
             Self::CompareWithOverride(name) => format!("sudo edidctl diff {name}"),
+            Self::Explain(target, mode) => format!("edidctl doctor {target} --want {mode}"),
             Self::ListModes(target) => format!("edidctl modes {target}"),
             Self::ShowBytes(target) => format!("edidctl decode --bytes {target}"),
             Self::StartDaemon => "sudo systemctl start edidd".into(),
@@ -145,4 +156,11 @@ impl Fix {
 fn apply(name: &ConnectorName, arguments: &str) -> String {
     let lasting = if name.is_builtin() { "--at-boot" } else { "--persist" };
     format!("sudo edidctl override apply {name} {arguments} {lasting}")
+}
+
+/// The advice that goes with [`Fix::Probe`] when an EDID is missing or out of date.
+pub(super) fn probe_first(then: &str) -> String {
+    format!(
+        "First plug the monitor in again, or run the probe below. If neither helps, {then}. To probe:"
+    )
 }

@@ -4,10 +4,10 @@ use super::{Code, Diagnosis, Finding, Fix, Port};
 use crate::edid::Severity;
 use crate::model::{Connector, Status};
 
-impl Diagnosis {
-    /// `ports` must be sorted by card.
-    pub fn whole_machine(&mut self, ports: &[Port]) {
-        if let Some(error) = self.machine.no_daemon.clone() {
+impl Diagnosis<'_> {
+    pub fn whole_machine(&mut self) {
+        let ports = &self.report.ports;
+        if let Some(error) = self.report.machine.no_daemon.clone() {
             self.add(
                 Finding::new(Severity::Warning, Code::NoDaemon, error)
                     .advise("Start it, so that programs hear of monitors:")
@@ -17,13 +17,29 @@ impl Diagnosis {
         if ports.is_empty() {
             self.add(
                 Finding::new(Severity::Note, Code::NoDrm, "this machine has no DRM connectors")
-                    .advise("If it has a display, see whether its driver loaded:")
+                    .advise("If it has a display, see whether its driver loaded. NVIDIA's driver also needs `nvidia-drm.modeset=1`:")
                     .fix(Fix::ReadKernelLog),
             );
         }
         for card in ports.chunk_by(|a, b| a.connector.name().card() == b.connector.name().card()) {
             self.staleness(&Vec::from_iter(card.iter().map(|port| &port.connector)));
-            card.iter().for_each(|port| self.connector(port));
+            for port in card {
+                self.answer_without_edid(port);
+                // The first tile answers for its whole panel.
+                let place = |port: &Port| port.connector.tile().map(|tile| (tile.row, tile.column));
+                let is_earlier_tile = |other: &Port| {
+                    other.connector.is_other_tile_of(&port.connector) && place(other) < place(port)
+                };
+                self.connector(port, !ports.iter().any(is_earlier_tile));
+            }
+        }
+        let is_occupied = |port: &Port| port.connector.status == Status::Connected;
+        if self.monitors == 0 && !ports.is_empty() && !ports.iter().any(is_occupied) {
+            let advice = "If a monitor is plugged in, it may be switched off or set to another input, \
+                          or it may be on a GPU whose driver is not loaded. With no desktop running, \
+                          some drivers notice a monitor only at a probe:";
+            let finding = Finding::remark(Code::NoMonitor, "no monitor was found on any connector");
+            self.add(finding.advise(advice).fix(Fix::Probe(None)));
         }
     }
 
@@ -35,12 +51,12 @@ impl Diagnosis {
         };
         let hides_unplug = |connector: &&Connector| {
             let since = connector.info.quirks().hides_unplug_since;
-            since.is_some_and(|version| self.machine.has_kernel(version))
+            since.is_some_and(|version| self.report.machine.has_kernel(version) != Some(false))
                 && !connector.name().is_builtin()
                 && connector.decoded.is_some()
         };
         let why = match connectors.iter().copied().find(|connector| may_lag_unseen(connector)) {
-            _ if self.machine.has_probe_service => return,
+            _ if self.report.machine.probe_service != Some(false) => return,
             Some(connector) => format!(
                 "{} updates sysfs only at a probe, and links no I²C bus to ask instead",
                 connector.info.driver

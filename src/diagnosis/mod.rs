@@ -6,19 +6,25 @@ mod ddc;
 mod edid;
 mod facts;
 mod fix;
+mod listed;
 mod machine;
 mod modes;
+mod repairs;
+mod stand_in;
+mod stored;
 mod unused;
 mod want;
 
 use std::collections::HashSet;
 
-use crate::edid::{Edid, Severity, Warning};
+use crate::edid::{Severity, Warning};
 use code::Code;
-use fix::{Edit, Fix};
+use fix::Edit;
+use repairs::Repairs;
 
-pub use facts::{Machine, Port, Subject};
-pub use fix::Target;
+pub use code::Basis;
+pub use facts::{Machine, Port, Report, Subject};
+pub use fix::{Fix, Target};
 pub use modes::dropped_sizes;
 pub use want::Want;
 
@@ -26,9 +32,11 @@ pub use want::Want;
 pub struct Finding {
     pub severity: Severity,
     pub code: Code,
+    pub basis: Basis,
     pub source: Option<String>,
     pub message: String,
-    pub advice: &'static str,
+    /// It ends with a colon if there is a fix.
+    pub advice: String,
     pub fix: Option<Fix>,
     /// A remark is worth knowing, but leaves the status at 0.
     is_remark: bool,
@@ -36,8 +44,8 @@ pub struct Finding {
 
 impl Finding {
     fn new(severity: Severity, code: Code, message: impl Into<String>) -> Self {
-        let message = message.into();
-        Self { severity, code, source: None, message, advice: "", fix: None, is_remark: false }
+        let (basis, message, advice) = (code.usual_basis(), message.into(), String::new());
+        Self { severity, code, basis, source: None, message, advice, fix: None, is_remark: false }
     }
 
     fn of(warning: &Warning) -> Self {
@@ -52,57 +60,65 @@ impl Finding {
         Self { severity: Severity::Note, is_remark: true, ..self }
     }
 
+    fn based_on(self, basis: Basis) -> Self {
+        Self { basis, ..self }
+    }
+
     fn on(self, source: impl ToString) -> Self {
         Self { source: Some(source.to_string()), ..self }
     }
 
-    fn advise(self, advice: &'static str) -> Self {
-        Self { advice, ..self }
+    fn advise(self, advice: impl Into<String>) -> Self {
+        Self { advice: advice.into(), ..self }
     }
 
     fn fix(self, fix: Fix) -> Self {
         Self { fix: Some(fix), ..self }
     }
 
-    /// Suggests an edit if that has been tried in memory, and `is_fixed` holds for its result.
-    fn or_edit(
-        self,
-        subject: &Subject,
-        advice: &'static str,
-        edit: Edit,
-        is_fixed: impl Fn(&Edid) -> bool,
-    ) -> Self {
-        let try_it = || {
-            let edited = crate::edit::apply_for(
-                &subject.decoded.bytes,
-                &edit.changes()?,
-                subject.destination(),
-            );
-            Some(is_fixed(&Edid::parse(&edited.ok()?.bytes).ok()?))
-        };
-        match self.fix.is_none() && try_it() == Some(true) {
-            true => self.advise(advice).fix(Fix::Edit(subject.target.clone(), edit)),
-            false => self,
-        }
+    /// Whether one command fixes both. A command that only shows more does not count.
+    pub fn shares_fix_with(&self, other: &Self) -> bool {
+        matches!(self.fix, Some(Fix::Edit(..) | Fix::Probe(_))) && self.fix == other.fix
     }
 }
 
-#[derive(Default)]
-pub struct Diagnosis {
-    machine: Machine,
+pub struct Diagnosis<'a> {
+    report: &'a Report,
     /// With any, only their answers count toward the status.
-    wants: Vec<Want>,
+    wants: &'a [Want],
     answers: Vec<Finding>,
     findings: Vec<Finding>,
     told: HashSet<(Code, Option<String>, String)>,
+    /// These are for the monitor that is being examined.
+    repairs: Repairs,
     pub monitors: usize,
     /// Whether a bus was closed to us while the daemon runs, which is as it should be.
     pub lacks_root: bool,
 }
 
-impl Diagnosis {
-    pub fn new(machine: Machine, wants: &[Want]) -> Self {
-        Self { machine, wants: wants.to_vec(), ..Self::default() }
+impl<'a> Diagnosis<'a> {
+    pub fn new(report: &'a Report, wants: &'a [Want]) -> Self {
+        let (answers, findings, told, repairs) = Default::default();
+        Self { report, wants, answers, findings, told, repairs, monitors: 0, lacks_root: false }
+    }
+
+    pub fn file(&mut self, subject: &Subject) {
+        self.answer_all(subject);
+        self.edid(subject);
+        self.finish_monitor(subject);
+    }
+
+    /// Gives each finding that an edit cures the edit that cures them all.
+    fn finish_monitor(&mut self, subject: &Subject) {
+        self.monitors += 1;
+        let whole = std::mem::take(&mut self.repairs).fix(subject);
+        let fixes =
+            self.answers.iter_mut().chain(&mut self.findings).filter_map(|it| it.fix.as_mut());
+        for fix in
+            fixes.filter(|it| matches!(it, Fix::Edit(target, _) if *target == subject.target))
+        {
+            *fix = whole.clone();
+        }
     }
 
     /// One missing module shows on every connector, and one fault can be in several places.
@@ -125,15 +141,19 @@ impl Diagnosis {
         }
     }
 
+    /// Whether the connector or the file has a finding with this code already.
+    fn has_told(&self, code: Code, source: &str) -> bool {
+        let mut findings = self.answers.iter().chain(&self.findings);
+        findings.any(|it| it.code == code && it.source.as_deref() == Some(source))
+    }
+
     /// A want that no monitor could answer is not met.
     pub fn end(&mut self) {
         if !self.wants.is_empty() && self.answers.is_empty() {
-            let finding = Finding::new(
-                Severity::Error,
-                Code::NotOffered,
-                "there is no EDID that could offer it",
-            );
-            self.answers.push(finding.advise("`edidctl list --all` shows what is connected."));
+            let message = "there is no EDID that could offer it";
+            let finding = Finding::new(Severity::Error, Code::NotOffered, message);
+            let advice = "`edidctl list --all` shows what is connected.";
+            self.answers.push(finding.based_on(Basis::Kernel).advise(advice));
         }
     }
 

@@ -7,21 +7,22 @@ use crate::edid::timing::{ListedTiming, Timing};
 use crate::edid::{Edid, implausible};
 use crate::monitor::Monitor;
 
-impl Diagnosis {
+impl Diagnosis<'_> {
     pub(super) fn hidden_hdr(&mut self, subject: &Subject) {
         let monitor = &subject.decoded.monitor;
+        if subject.port.is_some_and(|port| port.kms.hdr_active == Some(true)) {
+            return;
+        }
         if let Some(why) =
             desktop::hdr_obstacle(&subject.decoded.edid(), monitor).filter(|_| monitor.hdr_ready)
         {
             let finding = Finding::remark(Code::HiddenHdr, why).on(&subject.origin);
-            let is_found =
-                |edid: &Edid| desktop::hdr_obstacle(edid, &Monitor::from(edid)).is_none();
-            self.add(finding.or_edit(
-                subject,
-                "Use a copy in which they find it:",
-                Edit::AddHdr,
-                is_found,
-            ));
+            let is_found = |_: &Subject, edid: &Edid| {
+                desktop::hdr_obstacle(edid, &Monitor::from(edid)).is_none()
+            };
+            let edit = ("Use a copy in which they find it:", Edit::AddHdr);
+            let finding = self.repairs.offer(subject, finding, edit, is_found);
+            self.add(finding);
         }
     }
 
@@ -29,25 +30,21 @@ impl Diagnosis {
     pub(super) fn dropped_timings(&mut self, subject: &Subject) {
         let edid = subject.decoded.edid();
         let taken = kernel::modes(&edid);
-        for listed in edid
+        let marked = edid
             .timings()
-            .iter()
-            .filter(|listed| listed.stereo && !implausible::is_bad_mode(&listed.timing))
+            .into_iter()
+            .filter(|it| it.stereo && !implausible::is_bad_mode(&it.timing));
+        for listed @ ListedTiming { timing, .. } in
+            marked.filter(|it| !has_mode(&taken, &it.timing))
         {
-            if let Some(why) =
-                kernel::refusal(&edid, listed).filter(|_| !has_mode(&taken, &listed.timing))
-            {
-                let message =
-                    format!("the timing of {} {why}, for which the kernel drops it", listed.timing);
-                let finding = Finding::remark(Code::DroppedTiming, message).on(&subject.origin);
-                let earlier = edid.descriptors().filter(|part| {
-                    part.content.kind() == kind::DetailedTiming && part.offset < listed.offset
-                });
-                let edit =
-                    Edit::Set(format!("{}.{}.stereo=null", kind::DetailedTiming, earlier.count()));
-                let is_taken = |edid: &Edid| has_mode(&kernel::modes(edid), &listed.timing);
-                self.add(finding.or_edit(subject, "Use a copy without that mark:", edit, is_taken));
-            }
+            let Some(why) = kernel::refusal(&edid, &listed) else { continue };
+            let message = format!("the timing of {timing} {why}, for which the kernel drops it");
+            let finding = Finding::remark(Code::DroppedTiming, message).on(&subject.origin);
+            let edit = Edit::Set(format!("{}.stereo=null", kind::DetailedTiming));
+            let edit = ("Use a copy without that mark:", edit);
+            let is_taken = move |_: &Subject, edid: &Edid| has_mode(&kernel::modes(edid), &timing);
+            let finding = self.repairs.offer(subject, finding, edit, is_taken);
+            self.add(finding);
         }
     }
 }

@@ -1,7 +1,7 @@
 //! The kernel's side: connectors in sysfs, hotplug events, and the DDC bus.
 //!
-//! Nothing here writes to sysfs, which is left to `edidctl`. Nothing at all opens `/dev/dri`, since
-//! the first to open a card becomes its master.
+//! Nothing here writes to sysfs, which is left to `edidctl`. Nothing here opens `/dev/dri` either,
+//! since the first to open a card becomes its master.
 
 mod adapter;
 mod card;
@@ -11,6 +11,7 @@ mod events;
 mod filter;
 pub mod firmware;
 pub mod sysfs;
+pub mod system;
 mod writes;
 
 pub use adapter::{Adapter, is_on_dock};

@@ -74,8 +74,8 @@ pub fn read_edid(name: &ConnectorName) -> io::Result<Vec<u8>> {
 }
 
 /// The sizes of the modes that the last probe found, one to a line.
-pub fn read_modes(name: &ConnectorName) -> String {
-    fs::read_to_string(path(name, "modes")).unwrap_or_default()
+pub fn read_modes(name: &ConnectorName) -> Option<String> {
+    fs::read_to_string(path(name, "modes")).ok()
 }
 
 /// Whether the GPU is in runtime suspend. An I²C read would wake it, or talk to hardware that

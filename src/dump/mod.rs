@@ -36,6 +36,8 @@ mod search;
 mod text;
 
 pub use error::Error;
+#[cfg(feature = "programs")]
+pub(crate) use unwrap::text_of;
 
 use crate::edid::Warning;
 

@@ -36,6 +36,9 @@ fn structure(edid: &Edid, warnings: &mut Warnings) {
     if let Some(filler) = framing::failed_read(bytes) {
         warnings.add(HEADER.len(), Problem::FailedRead(filler));
     }
+    if placeholder::is_nvidia_stand_in(edid.base(), bytes.len()) {
+        warnings.add(HEADER.len(), Problem::NvidiaStandIn);
+    }
     if !bytes.starts_with(&HEADER) {
         warnings.add(0, Problem::BadHeader);
     }

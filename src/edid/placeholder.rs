@@ -2,6 +2,9 @@
 //!
 //! People store monitor ids, and an id depends on these lists of serials: never change them.
 
+use super::base::Base;
+use super::framing::BLOCK_LEN;
+
 #[rustfmt::skip]
 const NUMBERS: [u32; 21] = [
     0, 1, 0x101, 0x5445, 6666, 8888, 1_010_101, 20_000_080, 0x1_0000, 0x1_1011, 0x10_1010,
@@ -33,4 +36,9 @@ pub(crate) fn is_size([width_mm, height_mm]: [u32; 2]) -> bool {
             (width_mm, height_mm),
             (160, 90 | 100) | (1600, 900 | 1000) | (1150, 650) | (1152, 648) | (2550, 2550)
         )
+}
+
+/// When a read on DisplayPort fails, NVIDIA's driver reports an EDID of its own (`makeEdidFallback`).
+pub(crate) fn is_nvidia_stand_in(base: &Base, len: usize) -> bool {
+    (base.pnp_id.letters(), base.product_code, len) == (b"NVD", 0, BLOCK_LEN)
 }

@@ -61,6 +61,8 @@ macro_rules! problems {
 problems! { block;
     FailedRead(byte: u8), FailedRead,
         "the read failed: after the header every byte is {byte:02X}, so nothing here is the monitor's";
+    NvidiaStandIn, FailedRead,
+        "NVIDIA's driver could not read the monitor's EDID and made this one up, so nothing here is the monitor's";
     BadHeader, BadHeader, "the header is damaged, so strict programs may refuse this EDID";
     BadChecksum(right: u8), BadChecksum,
         "the checksum of block {block} should be 0x{right:02x}, so its contents may be corrupt and drivers may drop it";
@@ -237,7 +239,7 @@ impl Warnings {
     pub fn worst_first(mut self) -> Vec<Warning> {
         self.0.sort_by_key(|warning| {
             let rank = match warning.problem {
-                Problem::FailedRead(_) => 0,
+                Problem::FailedRead(_) | Problem::NvidiaStandIn => 0,
                 Problem::MissingBlocks(..) | Problem::BlankBlock | Problem::TrailingBytes(_) => 1,
                 Problem::BadChecksum(_) => 2,
                 _ => 3,

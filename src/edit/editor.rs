@@ -49,7 +49,9 @@ impl Editor {
 
     /// The drivers that may come to read it.
     pub fn drivers(&self) -> Vec<&'static Abilities> {
-        self.destination.driver.map_or_else(|| Abilities::all().collect(), |driver| vec![driver])
+        self.destination
+            .driver
+            .map_or_else(|| Abilities::of_desktops().collect(), |driver| vec![driver])
     }
 
     pub fn replace(&mut self, bytes: Vec<u8>) {

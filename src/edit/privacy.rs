@@ -56,7 +56,9 @@ fn hide(draft: &mut Draft, edid: &Edid) {
         let Extension::Opaque(block) = extension else { continue };
         match block[0] {
             _ if block.starts_with(&HEADER) => hide_in_base(&mut block[..]),
-            framing::tag::LOCALIZED_STRINGS => hide_in_strings(block),
+            framing::tag::LOCALIZED_STRINGS => {
+                strings_serials(&block[..]).into_iter().for_each(|range| block[range].fill(0))
+            }
             _ => {}
         }
         erase(&mut block[1..]);
@@ -74,14 +76,13 @@ fn hide_week(week: &mut u8) {
     }
 }
 
-/// Each table has six bytes of header and three strings, of which the serial is the last.
-fn hide_in_strings(block: &mut [u8; BLOCK_LEN]) {
+/// Where the serials are in a block of localized strings. Each table has six bytes of header and
+/// three strings, of which the serial is the last.
+pub(crate) fn strings_serials(block: &[u8]) -> Vec<std::ops::Range<usize>> {
     let tables = Bytes::new(block).at(5..BLOCK_LEN - 1).sized_records(|table| table.num() as usize);
     let serials = tables
         .filter_map(|table| table.at(6..).sized_records(|text| 1 + text.num() as usize).nth(2));
-    let ranges: Vec<_> =
-        serials.map(|serial| serial.offset + 1..serial.offset + serial.len()).collect();
-    ranges.into_iter().for_each(|range| block[range].fill(0));
+    serials.map(|serial| serial.offset + 1..serial.offset + serial.len()).collect()
 }
 
 /// Each serial in the forms in which it may be repeated.

@@ -4,7 +4,7 @@ use super::draft::{DataBlock, Draft};
 use super::limits::{CONTINUOUS_FREQUENCY, has_claim_in_limits};
 use super::{Editor, Error, Link, encode, hdmi, limits, placement};
 use crate::consumer::Sink;
-use crate::consumer::drivers::Abilities;
+use crate::consumer::drivers::{Abilities, Route};
 use crate::edid::base::{Formula, tag};
 use crate::edid::cta::{Amd, HdmiForum};
 use crate::edid::displayid::{AdaptiveRange, AdaptiveSync, DynamicRange, TimingRange};
@@ -176,8 +176,9 @@ pub(super) fn drop(editor: &mut Editor) -> Result<(), Error> {
         editor.link().map_or(has_claim_in_limits(&monitor), |link| link == Link::DisplayPort);
     let is_found = |editor: &Editor| {
         is_displayport
-            && Abilities::all()
-                .any(|driver| driver.vrr_range_hz(&editor.edid(), Link::DisplayPort).is_some())
+            && Abilities::of_desktops().any(|driver| {
+                driver.vrr_range_hz(&editor.edid(), Route::direct(Link::DisplayPort)).is_some()
+            })
     };
     if monitor.vrr.is_empty() && !is_found(editor) {
         editor.caution("there is no VRR to drop");

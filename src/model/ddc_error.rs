@@ -34,6 +34,34 @@ pub enum DdcError {
 }
 
 impl DdcError {
+    /// The word for it in a report.
+    pub fn to_word(&self) -> &'static str {
+        match self {
+            Self::NoBus => "no-bus",
+            Self::Asleep => "asleep",
+            Self::Denied(..) => "denied",
+            Self::NoNode(_) => "no-node",
+            Self::Permission(_) => "permission",
+            Self::Locked(_) => "locked",
+            Self::NoAck(_) => "no-answer",
+            Self::Noise(_) => "noise",
+            Self::Timeout(_) => "timeout",
+            Self::Io(..) => "io",
+            Self::NoEdid(..) => "no-edid",
+        }
+    }
+
+    /// The diagnosis treats all the words that are not listed here alike.
+    pub fn of_word(word: &str, node: String) -> Self {
+        match word {
+            "no-node" => Self::NoNode(node),
+            "permission" => Self::Permission(node),
+            "noise" => Self::Noise(node),
+            "timeout" => Self::Timeout(node),
+            _ => Self::Io(node, word.to_owned()),
+        }
+    }
+
     /// Whether this is how some adapter reports a bus with no monitor on it.
     pub fn is_no_answer(&self) -> bool {
         matches!(self, Self::NoAck(_) | Self::Timeout(_) | Self::Io(..))

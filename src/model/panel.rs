@@ -58,7 +58,7 @@ impl Connector {
     }
 
     /// Two panels with no serial share a group too, but then two tiles claim one place.
-    fn is_other_tile_of(&self, other: &Self) -> bool {
+    pub fn is_other_tile_of(&self, other: &Self) -> bool {
         let tiles = self.tile().zip(other.tile());
         tiles.is_some_and(|(a, b)| a.group == b.group && (a.column, a.row) != (b.column, b.row))
     }

@@ -1,6 +1,6 @@
 //! `edidctl doctor` on a machine.
 
-use edidd_rig::edid::{Builder, FULL_HD, INVECAS, SONY_TV};
+use edidd_rig::edid::{Builder, FULL_HD, SONY_TV};
 use serde_json::{Value, json};
 
 use super::*;
@@ -71,9 +71,10 @@ fn a_port_that_needs_no_edid_is_healthy_even_when_named() {
         rig.set(&name, status, &[]);
         let bus = (short == "VGA-1").then(|| rig.add_ddc(&name, "nobody"));
         let daemon = rig.start(&[]);
+        let notes = Vec::from_iter((status == "unknown").then(|| "no-monitor".into()));
         assert_eq!(
             [doctor(&rig, &[]), doctor(&rig, &[short])],
-            [(0, vec![]), (0, vec![])],
+            [(0, notes), (0, vec![])],
             "{name}"
         );
 
@@ -103,7 +104,7 @@ fn a_named_connector_that_is_disconnected_has_its_wire_asked_once() {
     let rig = rig();
     let eeprom = rig.add_ddc(HDMI, "ddc");
     let _daemon = rig.start(&[]);
-    assert_eq!((doctor(&rig, &[]), eeprom.blocks_read()), ((0, vec![]), vec![]));
+    assert_eq!((doctor(&rig, &[]), eeprom.blocks_read()), ((0, vec!["no-monitor".into()]), vec![]));
     assert!(words(&rig, &["HDMI-A-1"]).contains("Check the cable"));
 
     eeprom.load(&alpha());
@@ -130,29 +131,10 @@ fn a_card_whose_sysfs_may_be_stale_gets_advice_and_stays_healthy() {
         rig.set(HDMI, status, &[]);
         let _daemon = rig.start(&[]);
         let said = words(&rig, &[]);
-        let advice = ["sudo edidctl probe", "enable --now edidd-probe"];
-        assert_eq!(advice.map(|words| said.contains(words)), [is_advised; 2], "{said}");
+        assert_eq!(said.contains("enable --now edidd-probe"), is_advised, "{said}");
+        assert_eq!(said.matches("sudo edidctl probe").count(), 1, "{said}");
         assert_eq!(doctor(&rig, &[]).0, 0);
     }
-}
-
-#[test]
-fn sizes_that_the_driver_has_dropped_are_noted() {
-    let rig = rig();
-    rig.set(HDMI, "connected", INVECAS);
-    let _daemon = rig.start(&[]);
-    let modes = rig.edidctl(&["show", "--json"]).json()[0]["monitor"]["modes"].clone();
-    let kept = modes.as_array().unwrap().iter().filter(|mode| mode["height"] != 2160).map(|mode| {
-        let scan = if mode["interlaced"] == true { "i" } else { "" };
-        format!("{}x{}{scan}\n", mode["width"], mode["height"]).replace("1440x480i", "720x480i")
-    });
-    rig.write(HDMI, "modes", kept.collect::<String>());
-    assert_eq!(doctor(&rig, &[]), (0, vec!["driver-limit".into(), "dropped-modes".into()]));
-    assert!(
-        words(&rig, &[]).contains("offers 5120x2160, 4096x2160, 3840x2160, which"),
-        "{}",
-        words(&rig, &[])
-    );
 }
 
 #[test]

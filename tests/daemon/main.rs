@@ -15,6 +15,7 @@ mod model;
 mod overrides;
 mod probe;
 mod released;
+mod report;
 mod scripts;
 mod selectors;
 mod slow_probe;

@@ -143,7 +143,8 @@ fn each_driver_meets_4k120_on_hdmi_in_its_own_way() {
         .is("driver-limit", "")
         .yields_to("@120:420");
     ask("nvidia", HDMI, without(), want)
-        .is("no-obstacle", "28.5 Gbit/s as RGB with 8 bits, which takes HDMI 2.1 at 40 Gbit/s");
+        .is("no-obstacle", "as RGB with 8 bits, which takes HDMI 2.1 at 32 Gbit/s")
+        .is("no-obstacle", "as RGB with 10 bits, which takes HDMI 2.1 at 40 Gbit/s");
 }
 
 #[test]

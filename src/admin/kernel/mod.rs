@@ -30,13 +30,6 @@ pub fn announce(connector: &ConnectorName) -> Result<(), Error> {
         .map_err(|error| cannot_write(&path, error))
 }
 
-/// The kernel's major and minor version.
-pub fn version() -> Option<[u32; 2]> {
-    let release = std::fs::read_to_string("/proc/sys/kernel/osrelease").ok()?;
-    let mut numbers = release.trim().split(['.', '-']).map(|number| number.parse().ok());
-    Some([numbers.next()??, numbers.next()??])
-}
-
 pub fn cannot_write(path: &Path, error: io::Error) -> Error {
     let way_out = match error.kind() {
         io::ErrorKind::PermissionDenied => " (this needs root: run it with sudo)",

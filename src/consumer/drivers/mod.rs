@@ -2,12 +2,15 @@
 
 mod table;
 
+use super::link::Depths;
 use super::vrr::VrrPlace;
-use super::{Link, MAX_TMDS_MHZ, Offer, Offered};
+use super::{Encoding, Link, MAX_TMDS_MHZ, Offer, Offered, Sink};
 use crate::edid::Edid;
 
 /// A range has to span more than this.
 const MIN_VRR_SPAN_HZ: u32 = 10;
+/// No driver uses a higher grade of the fixed-rate link yet.
+const MAX_FRL_GBPS: u32 = 48;
 
 pub struct Driver {
     /// Its names in sysfs.
@@ -47,10 +50,22 @@ pub struct Abilities {
     pub name: &'static str,
     /// What it does with a mode that needs more than 600 MHz on HDMI.
     pub fast_hdmi: Row<FastHdmi>,
+    /// How to turn on a fixed-rate link that is off by default.
+    pub frl_switch: Option<FrlSwitch>,
+    pub has_420: bool,
+    pub deep_color: DeepColor,
+    /// Whether the limits in `raspberry_pi` apply.
+    pub is_on_raspberry_pi: bool,
+    pub has_hdr: bool,
+    pub hdr_behind_docks: bool,
     /// Where it looks for a VRR range, in order.
     pub displayport_vrr: Row<&'static [VrrPlace]>,
     pub hdmi_vrr: Row<&'static [VrrPlace]>,
+    /// The same behind a converter from DisplayPort to HDMI, if that converter has VRR.
+    pub converter_vrr: &'static [VrrPlace],
     pub vrr_behind_docks: bool,
+    /// From this version of Linux on, it no longer looks in [`VrrPlace::LimitsOnly`].
+    pub needs_continuous_frequency_since: Option<[u32; 2]>,
     /// Whether the floor in NVIDIA's own data block wins on DisplayPort.
     pub reads_nvidia_block: bool,
     /// From this version of Linux on, VRR on HDMI needs an MCCS code in AMD's data block.
@@ -62,6 +77,7 @@ pub struct Abilities {
 }
 
 /// A fact, and where it is from.
+#[derive(Clone, Copy)]
 pub struct Row<T> {
     pub fact: T,
     pub source: &'static str,
@@ -72,6 +88,45 @@ pub enum FastHdmi {
     Refused,
     As420,
     FixedRateLink,
+}
+
+/// A bit of `amdgpu.dcfeaturemask`, and the version of Linux from which it has an effect.
+pub struct FrlSwitch {
+    pub since: [u32; 2],
+    pub bit: u32,
+    pub default_mask: u32,
+}
+
+/// What a driver sends to an HDMI input that offers 12 bits per colour but not 10.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum DeepColor {
+    /// It sends 12 bits where they fit, and else 8.
+    AsOffered,
+    /// It starts at 12 bits, and lowers the depth until the mode fits.
+    AnyUpToOffered,
+    /// It sends 8 bits. For 10 bits as 4:2:0, it needs both of the EDID's flags for 10 bits.
+    OnlyTen,
+}
+
+/// The way from a connector to its monitor.
+#[derive(Debug, Clone, Copy)]
+pub struct Route {
+    pub link: Link,
+    pub is_on_dock: bool,
+    /// Whether a DisplayPort connector leads through a converter, as to HDMI.
+    pub has_converter: bool,
+}
+
+impl Route {
+    pub fn direct(link: Link) -> Self {
+        Self { link, is_on_dock: false, has_converter: false }
+    }
+
+    /// An HDMI monitor on a DisplayPort connector must be behind a converter.
+    pub fn to(edid: &Edid, link: Link, is_on_dock: bool) -> Self {
+        let has_converter = link == Link::DisplayPort && Link::of(edid) == Some(Link::Hdmi);
+        Self { link, is_on_dock, has_converter }
+    }
 }
 
 pub struct Forced {
@@ -121,20 +176,28 @@ impl Abilities {
         Driver::of(module).abilities.as_ref()
     }
 
-    pub fn all() -> impl Iterator<Item = &'static Self> {
-        table::DRIVERS.iter().filter_map(|driver| driver.abilities.as_ref())
+    /// The drivers that an EDID is likely to meet when its connector is not known.
+    pub fn of_desktops() -> impl Iterator<Item = &'static Self> {
+        ["i915", "amdgpu", "nvidia"].into_iter().filter_map(Self::of)
     }
 
-    pub fn vrr_places(&self, link: Link) -> &Row<&'static [VrrPlace]> {
-        if link == Link::Hdmi { &self.hdmi_vrr } else { &self.displayport_vrr }
+    fn vrr_places(&self, route: Route) -> Row<&'static [VrrPlace]> {
+        match route.link {
+            _ if route.has_converter => Row { fact: self.converter_vrr, ..self.displayport_vrr },
+            Link::Hdmi => self.hdmi_vrr,
+            _ => self.displayport_vrr,
+        }
     }
 
-    /// The range that it finds, if that is wide enough to use.
-    pub fn vrr_range_hz(&self, edid: &Edid, link: Link) -> Option<[u32; 2]> {
-        let mut places = self.vrr_places(link).fact.iter();
-        places
-            .find_map(|place| place.range_hz(edid))
-            .filter(|[min, max]| max - min > MIN_VRR_SPAN_HZ)
+    /// Where it finds a range, and that range, if it is wide enough to use.
+    pub fn find_vrr(&self, edid: &Edid, route: Route) -> Option<(VrrPlace, [u32; 2])> {
+        let mut places = self.vrr_places(route).fact.iter();
+        let found = places.find_map(|&place| Some((place, place.range_hz(edid)?)));
+        found.filter(|(_, [min, max])| max - min > MIN_VRR_SPAN_HZ)
+    }
+
+    pub fn vrr_range_hz(&self, edid: &Edid, route: Route) -> Option<[u32; 2]> {
+        self.find_vrr(edid, route).map(|(_, range)| range)
     }
 
     /// Whether VRR works in a mode of this rate. Where there is no ceiling, it takes 110 % of the floor.
@@ -146,22 +209,51 @@ impl Abilities {
     }
 
     /// Why it offers no VRR.
-    pub fn vrr_obstacle(&self, edid: &Edid, link: Link, is_on_dock: bool) -> Option<String> {
-        let (name, Row { fact: places, source }) = (self.name, self.vrr_places(link));
-        let why = match self.vrr_range_hz(edid, link) {
-            _ if places.is_empty() => format!("has no VRR on {}", link.name()),
-            _ if is_on_dock && !self.vrr_behind_docks => "has no VRR behind a dock".into(),
-            None => format!("finds no VRR range in this EDID on {}", link.name()),
+    pub fn vrr_obstacle(&self, edid: &Edid, route: Route) -> Option<String> {
+        let (name, Row { fact: places, source }) = (self.name, self.vrr_places(route));
+        let way = match route.has_converter {
+            true => "through a converter from DisplayPort".into(),
+            false => format!("on {}", route.link.name()),
+        };
+        let why = match self.vrr_range_hz(edid, route) {
+            _ if !self.has_vrr() => "has no VRR on any connector".into(),
+            _ if route.is_on_dock && !self.vrr_behind_docks => "has no VRR behind a dock".into(),
+            _ if places.is_empty() => format!("has no VRR {way}"),
+            None => format!("finds no VRR range in this EDID {way}"),
             Some(_) => return None,
         };
         Some(format!("{name} {why} ({source})"))
     }
 
-    /// Whether it can send a mode over HDMI that the monitor takes.
+    pub fn has_vrr(&self) -> bool {
+        !self.displayport_vrr.fact.is_empty()
+    }
+
+    /// A monitor's HDMI input, as far as this driver uses it.
+    pub fn sink_as_used(&self, sink: Sink, has_frl: bool) -> Sink {
+        let depths = |depths: Depths| match self.deep_color {
+            DeepColor::AnyUpToOffered if depths.least_deep().is_some() => depths.with(10),
+            DeepColor::OnlyTen if !sink.rgb_depths.has(10) => depths.without(10),
+            _ => depths,
+        };
+        Sink {
+            frl_gbps: sink.frl_gbps.filter(|_| has_frl).map(|gbps| gbps.min(MAX_FRL_GBPS)),
+            rgb_depths: depths(sink.rgb_depths),
+            ycbcr420_depths: if self.has_420 {
+                depths(sink.ycbcr420_depths)
+            } else {
+                Depths::default()
+            },
+            ..sink
+        }
+    }
+
+    /// Whether it can, with its default settings, send a mode over HDMI that the monitor takes.
     pub fn sends_over_hdmi(&self, offer: &Offer, mode: &Offered) -> bool {
         let clock_khz = mode.timing.pixel_clock_khz;
+        let mut encodings = mode.encodings().filter(|&it| self.has_420 || it == Encoding::Rgb);
         let over_tmds = offer.sink.is_none_or(|sink| {
-            mode.encodings().any(|encoding| sink.carries_over_tmds(clock_khz, encoding, 8))
+            encodings.any(|encoding| sink.carries_over_tmds(clock_khz, encoding, 8))
         });
         match self.fast_hdmi.fact {
             FastHdmi::Refused => over_tmds && clock_khz <= MAX_TMDS_MHZ * 1000,
@@ -173,7 +265,10 @@ impl Abilities {
     /// Why it cannot, to follow its name in a message.
     pub fn hdmi_limit(&self) -> &'static str {
         match self.fast_hdmi.fact {
-            FastHdmi::As420 => "has no fixed-rate link, so it sends such a mode only as 4:2:0",
+            _ if !self.has_420 => "has neither 4:2:0 nor a fixed-rate link",
+            FastHdmi::As420 => {
+                "has no fixed-rate link by default, so it sends such a mode only as 4:2:0"
+            }
             _ => "has no fixed-rate link, and refuses a pixel clock above 600 MHz even as 4:2:0",
         }
     }

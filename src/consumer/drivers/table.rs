@@ -1,7 +1,7 @@
-//! One row for each driver. The facts are read from the source of Linux 6.12 and 7.3, NVIDIA 595
+//! One row for each driver. The facts are read from the source of Linux 6.12, 7.2 and 7.3, NVIDIA 595
 //! and evdi 1.14, and none has been checked on a GPU.
 
-use super::{Abilities, Driver, FastHdmi, Forced, Quirks, Row};
+use super::{Abilities, DeepColor, Driver, FastHdmi, Forced, FrlSwitch, Quirks, Row};
 use crate::consumer::Link;
 use crate::consumer::vrr::VrrPlace;
 
@@ -12,7 +12,7 @@ const AMDGPU: Quirks = Quirks { hides_unplug_since: Some([6, 13]), ..STATUS_LAGS
 const ONLY_FROM_HOST: Option<(&str, &[&str])> =
     Some(("the driver reads an EDID only when the host sends one", &[]));
 
-/// This stands for any driver that has no row, such as vc4-drm.
+/// This stands for any driver that has no row.
 pub const USUAL: Driver = Driver {
     modules: &[],
     quirks: FRESH,
@@ -28,6 +28,27 @@ const fn row<T>(fact: T, source: &'static str) -> Row<T> {
     Row { fact, source }
 }
 
+/// The rows say only how each driver differs from this one, which has no VRR.
+const PLAIN: Abilities = Abilities {
+    name: "",
+    fast_hdmi: row(FastHdmi::Refused, ""),
+    frl_switch: None,
+    has_420: true,
+    deep_color: DeepColor::AsOffered,
+    is_on_raspberry_pi: false,
+    has_hdr: true,
+    hdr_behind_docks: true,
+    displayport_vrr: row(&[], "it has no vrr_capable property"),
+    hdmi_vrr: row(&[], "it has no vrr_capable property"),
+    converter_vrr: &[],
+    vrr_behind_docks: false,
+    needs_continuous_frequency_since: None,
+    reads_nvidia_block: false,
+    needs_mccs_code_since: None,
+    vrr_has_ceiling: true,
+    forced: &[],
+};
+
 pub static DRIVERS: &[Driver] = &[
     Driver {
         modules: &["i915", "xe"],
@@ -36,10 +57,7 @@ pub static DRIVERS: &[Driver] = &[
             fast_hdmi: row(FastHdmi::Refused, "intel_hdmi_mode_valid"),
             displayport_vrr: row(&[VrrPlace::CoreLimits], "intel_vrr_is_capable"),
             hdmi_vrr: row(&[], "intel_vrr_is_capable"),
-            vrr_behind_docks: false,
-            reads_nvidia_block: false,
-            needs_mccs_code_since: None,
-            vrr_has_ceiling: true,
+            hdr_behind_docks: false,
             forced: &[row(
                 Forced {
                     link: Link::DisplayPort,
@@ -50,6 +68,7 @@ pub static DRIVERS: &[Driver] = &[
                 },
                 "intel_dp_set_default_sink_rates",
             )],
+            ..PLAIN
         }),
         ..USUAL
     },
@@ -62,20 +81,18 @@ pub static DRIVERS: &[Driver] = &[
         max_edid_len: Some(2048),
         abilities: Some(Abilities {
             name: "amdgpu",
-            fast_hdmi: row(
-                FastHdmi::As420,
-                "it has no FRL in Linux 6.12, and has it off by default in 7.3",
-            ),
+            fast_hdmi: row(FastHdmi::As420, "DC_FRL_MASK"),
+            frl_switch: Some(FrlSwitch { since: [7, 2], bit: 0x400, default_mask: 0x2 }),
+            deep_color: DeepColor::AnyUpToOffered,
             displayport_vrr: row(
                 &[VrrPlace::CoreLimits, VrrPlace::DynamicRange, VrrPlace::LimitsOnly],
                 "amdgpu_dm_update_freesync_caps",
             ),
             hdmi_vrr: row(&[VrrPlace::Amd], "parse_hdmi_amd_vsdb"),
-            vrr_behind_docks: true,
-            reads_nvidia_block: false,
+            converter_vrr: &[VrrPlace::Amd],
+            needs_continuous_frequency_since: Some([7, 2]),
             needs_mccs_code_since: Some([7, 3]),
-            vrr_has_ceiling: true,
-            forced: &[],
+            ..PLAIN
         }),
         ..USUAL
     },
@@ -90,13 +107,13 @@ pub static DRIVERS: &[Driver] = &[
             name: "NVIDIA's driver",
             fast_hdmi: row(FastHdmi::FixedRateLink, "ValidateModeIndexEdid"),
             displayport_vrr: row(
-                &[VrrPlace::AnyDisplayId, VrrPlace::AnyLimits],
+                &[VrrPlace::GsyncModule, VrrPlace::AnyDisplayId, VrrPlace::AnyLimits],
                 "NvTiming_GetVrrFmin",
             ),
             hdmi_vrr: row(&[VrrPlace::HdmiForum], "NvTiming_GetVrrFmin"),
             vrr_behind_docks: true,
             reads_nvidia_block: true,
-            needs_mccs_code_since: None,
+            deep_color: DeepColor::OnlyTen,
             vrr_has_ceiling: false,
             forced: &[
                 row(
@@ -118,6 +135,7 @@ pub static DRIVERS: &[Driver] = &[
                     "users' reports",
                 ),
             ],
+            ..PLAIN
         }),
         ..USUAL
     },
@@ -133,6 +151,24 @@ pub static DRIVERS: &[Driver] = &[
             "on HDMI and DVI, nouveau has the GPU's GSP firmware read the EDID, and that ignores overrides",
             &["HDMI-A", "DVI-D", "DVI-I"],
         )),
+        abilities: Some(Abilities {
+            name: "nouveau",
+            fast_hdmi: row(FastHdmi::Refused, "nouveau_connector_mode_valid"),
+            has_420: false,
+            has_hdr: false,
+            ..PLAIN
+        }),
+        ..USUAL
+    },
+    Driver {
+        modules: &["vc4-drm"],
+        abilities: Some(Abilities {
+            name: "vc4",
+            fast_hdmi: row(FastHdmi::Refused, "vc4_hdmi.c"),
+            has_420: false,
+            is_on_raspberry_pi: true,
+            ..PLAIN
+        }),
         ..USUAL
     },
     // These systems on a chip have a bridge such as dw-hdmi.

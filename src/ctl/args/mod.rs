@@ -160,15 +160,19 @@ sudo edidctl override remove HDMI-A-1")]
     #[command(examples = "\
 edidctl doctor
 edidctl doctor monitor.bin
-edidctl doctor DP-1 --want 144hz")]
-    Doctor {
-        /// Name the first obstacle to a mode (3840x2160@120, 144hz), hdr, vrr, audio or 10-bit;
-        /// the status is then 1 only if there is one
-        #[arg(long, value_name = "WHAT")]
-        want: Vec<Want>,
-        /// Files or monitors; by default, this machine
-        #[arg(value_name = "TARGET", value_hint = ValueHint::FilePath)]
-        targets: Vec<OsString>,
+edidctl doctor DP-1 --want 144hz
+edidctl doctor --report report.jsonl")]
+    Doctor(Doctor),
+
+    /// Print everything that doctor goes by, to attach to a bug report
+    ///
+    /// The output is JSON Lines, which `doctor --report` reads on any machine. Each serial number
+    /// is replaced with a stand-in. As root, the report also has what each monitor says over DDC.
+    #[command(examples = "edidctl report > report.jsonl")]
+    Report {
+        /// Leave the real serial numbers in the report
+        #[arg(long)]
+        keep_serials: bool,
     },
 
     /// Have the daemon read every connector again
@@ -190,6 +194,20 @@ edidctl doctor DP-1 --want 144hz")]
         #[arg(long, conflicts_with = "connectors")]
         watch: bool,
     },
+}
+
+#[derive(Debug, clap::Args)]
+pub struct Doctor {
+    /// Name the first obstacle to a mode (3840x2160@120, 144hz), hdr, vrr, audio or 10-bit;
+    /// the status is then 1 only if there is one
+    #[arg(long, value_name = "WHAT")]
+    pub want: Vec<Want>,
+    /// Diagnose the machine that `edidctl report` described in this file, or in - for standard input
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    pub report: Option<OsString>,
+    /// Files or monitors, or connectors of the report; by default, the whole machine
+    #[arg(value_name = "TARGET", value_hint = ValueHint::FilePath)]
+    pub targets: Vec<OsString>,
 }
 
 #[derive(Debug, clap::Args)]

@@ -1,70 +1,56 @@
 //! `edidctl doctor`: gathers the facts, and prints what is wrong and what to do, worst first.
 
-use std::ffi::OsString;
-use std::path::Path;
+use std::ffi::{OsStr, OsString};
 use std::{fs, io};
 
-use crate::admin::{kernel, overrides};
-use crate::ctl::failure::{Exit, Outcome};
+use crate::ctl::args::Doctor;
+use crate::ctl::failure::{Exit, Failure, Outcome};
 use crate::ctl::output::{self, GOOD, KEY, Output, PLAIN};
-use crate::ctl::targets::{self, Targets};
-use crate::diagnosis::{Diagnosis, Finding, Machine, Port, Subject, Target, Want};
-use crate::drm;
-use crate::drm::{ddc, sysfs};
-use crate::model::{Connector, EdidSource, Force, Status, in_order};
-use crate::service::now_us;
+use crate::ctl::targets::{self, Targets, facts, file};
+use crate::diagnosis::{Basis, Diagnosis, Finding, Fix, Report, Subject, Target};
+use crate::dump;
+use crate::model::{Connector, in_order};
 
-/// This is the `RuntimeDirectory=` of the probe service.
-const PROBE_SERVICE: &str = "/run/edidd-probe";
-
-pub fn run(out: &mut Output, targets: &Targets, names: &[OsString], wants: &[Want]) -> Exit {
-    let (files, selectors): (Vec<_>, Vec<_>) =
-        names.iter().cloned().partition(|name| targets::is_file(name));
-    let view = (files.len() < names.len() || names.is_empty())
-        .then(|| targets.machine.view())
-        .transpose()?;
-    let machine = Machine {
-        kernel: kernel::version(),
-        no_daemon: view.and_then(|view| view.no_daemon.as_ref()).map(ToString::to_string),
-        has_probe_service: Path::new(PROBE_SERVICE).exists(),
-        now_us: now_us(),
-    };
-    let (mut diagnosis, mut outcome) = (Diagnosis::new(machine, wants), Outcome::Success);
-    if let Some(view) = view.filter(|_| names.is_empty()) {
-        diagnosis.whole_machine(&Vec::from_iter(
-            in_order(&view.state).into_iter().map(|it| port(it, false)),
-        ));
-    }
+pub fn run(out: &mut Output, targets: &Targets, args: &Doctor) -> Exit {
+    let is_file = |name: &OsString| args.report.is_none() && targets::is_file(name);
+    let (files, selectors): (Vec<_>, Vec<_>) = args.targets.iter().cloned().partition(is_file);
+    let stored = args.report.as_deref().map(read_report).transpose()?;
+    let reported = stored.as_ref().map(|report| Targets {
+        machine: targets.machine.of_report(report.state()),
+        picks: Vec::new(),
+    });
+    let (mut named, mut outcome) = (Vec::new(), Outcome::Success);
     for selector in selectors {
-        match targets.connector(&selector.to_string_lossy()) {
-            Ok(connector) => diagnosis.named_connector(&port(connector, true)),
+        match reported.as_ref().unwrap_or(targets).connector(&selector.to_string_lossy()) {
+            Ok(connector) if named.contains(&connector) => {}
+            Ok(connector) => named.push(connector),
             Err(failure) => outcome = out.message(&failure).map(|()| Outcome::Failed)?,
         }
     }
+    let report = match stored {
+        Some(report) => report,
+        None if named.is_empty() && !args.targets.is_empty() => Report::default(),
+        None => gather(targets, &named)?,
+    };
+
+    let mut diagnosis = Diagnosis::new(&report, &args.want);
+    if args.targets.is_empty() {
+        diagnosis.whole_machine();
+    }
+    named.iter().for_each(|connector| diagnosis.named_connector(connector.name()));
     outcome = outcome.max(targets.each(out, &files, |_, item| {
         let target = Target::File(item.source.clone(), item.number);
-        diagnosis.edid(&Subject {
-            decoded: &item.decoded,
-            origin: item.origin(),
-            target,
-            port: None,
-        });
+        diagnosis.file(&Subject::of_file(&item.decoded, item.origin(), target, &report));
         Ok(())
     })?);
-
     if outcome == Outcome::Success {
         diagnosis.end();
     }
-    let (findings, mut files_named) = (diagnosis.worst_first(), 0);
-    for finding in &findings {
-        print(
-            out,
-            finding,
-            finding.fix.as_ref().map(|fix| fix.command(|stem| new_file(stem, &mut files_named))),
-        )?;
-    }
-    if diagnosis.is_healthy() && outcome == Outcome::Success && !out.json && wants.is_empty() {
-        let count = diagnosis.monitors;
+
+    let findings = diagnosis.worst_first();
+    print(out, &findings)?;
+    let (count, is_healthy) = (diagnosis.monitors, diagnosis.is_healthy());
+    if is_healthy && count > 0 && outcome == Outcome::Success && !out.json && args.want.is_empty() {
         let plural = if count == 1 { "" } else { "s" };
         let caveat = if diagnosis.lacks_root { " (as root, I²C is checked too)" } else { "" };
         out.section()?;
@@ -73,29 +59,90 @@ pub fn run(out: &mut Output, targets: &Targets, names: &[OsString], wants: &[Wan
             (PLAIN, &format!(": {count} monitor{plural} checked{caveat}.")),
         ])?;
     }
-    Ok(outcome.max(Outcome::found_if(!diagnosis.is_healthy())))
+    Ok(outcome.max(Outcome::found_if(!is_healthy)))
 }
 
-/// An empty bus can take seconds to time out, so it is read only if the user names its connector.
-fn port(connector: &Connector, is_named: bool) -> Port {
-    let (name, force) = (connector.name(), overrides::force_of(connector.name()));
-    let in_debugfs =
-        fs::read(kernel::debug_file(name, "edid_override")).is_ok_and(|it| !it.is_empty());
-    let is_empty = connector.status == Status::Disconnected;
-    Port {
-        connector: connector.clone(),
-        is_on_dock: drm::is_on_dock(&connector.info),
-        force,
-        is_overridden: connector.decoded.is_some() && (connector.overridden || in_debugfs),
-        override_is_for: overrides::record_of(name).map(|record| record.request.monitor),
-        sysfs_edid: sysfs::read_edid(name).unwrap_or_default(),
-        sysfs_modes: sysfs::read_modes(name),
-        ddc: match &connector.decoded {
-            Some(decoded) if connector.source == EdidSource::I2c => Some(Ok(decoded.bytes.clone())),
-            _ if is_empty && (!is_named || force == Some(Force::Off)) => None,
-            _ => Some(ddc::read_connector(name)),
-        },
+fn read_report(name: &OsStr) -> Result<Report, Failure> {
+    let fail = |why: &dyn std::fmt::Display| Failure::of(&name.to_string_lossy(), why);
+    let bytes = file::read(name, Report::MAX_LEN).map_err(|error| fail(&error))?;
+    Report::check_len(bytes.len()).map_err(|error| fail(&error))?;
+    let text = dump::text_of(&bytes).map_err(|error| fail(&error))?;
+    Report::parse(&text).map_err(|error| fail(&error))
+}
+
+/// The facts about the named connectors and the other tiles of their panels, or else about all.
+fn gather(targets: &Targets, named: &[&Connector]) -> Result<Report, Failure> {
+    let view = targets.machine.view()?;
+    let mut connectors = in_order(&view.state);
+    let is_meant = |it: &&Connector| named.iter().any(|one| one == it || one.is_other_tile_of(it));
+    connectors.retain(|connector| named.is_empty() || is_meant(connector));
+    Ok(Report {
+        machine: facts::machine(view),
+        ports: facts::ports(&connectors, !named.is_empty()),
+    })
+}
+
+fn print(out: &mut Output, findings: &[&Finding]) -> io::Result<()> {
+    let (mut commands, mut files_named) = (Vec::<(&Fix, String)>::new(), 0);
+    for (index, finding) in findings.iter().enumerate() {
+        let command = finding.fix.as_ref().map(|fix| {
+            let known = commands.iter().find(|(other, _)| *other == fix).map(|it| it.1.clone());
+            known.unwrap_or_else(|| {
+                let command = fix.command(|stem| new_file(stem, &mut files_named));
+                commands.push((fix, command.clone()));
+                command
+            })
+        });
+        let Finding { severity, code, basis, source, message, advice, .. } = finding;
+        if out.json {
+            out.json_line(&serde_json::json!({
+                "severity": severity, "code": code.as_str(), "basis": basis.as_str(),
+                "source": source, "message": message, "advice": advice, "command": command,
+            }))?;
+        } else {
+            let sharers = |others: &[&Finding]| {
+                others.iter().filter(|it| finding.shares_fix_with(it)).count()
+            };
+            let (earlier, later) = (sharers(&findings[..index]), sharers(&findings[index + 1..]));
+            print_text(out, finding, command.as_deref().filter(|_| later == 0), earlier)?;
+        }
     }
+    Ok(())
+}
+
+/// A command that fixes several findings follows the last of them. `earlier` counts the others.
+fn print_text(
+    out: &mut Output,
+    finding: &Finding,
+    command: Option<&str>,
+    earlier: usize,
+) -> io::Result<()> {
+    let lead = format!("{:9}", finding.severity);
+    let indent = " ".repeat(lead.len());
+    let source = finding.source.as_ref().map_or_else(String::new, |source| format!("{source}: "));
+    let basis = match finding.basis {
+        Basis::Edid => "from the EDID",
+        Basis::Kernel => "from the kernel",
+        Basis::Ddc => "from the monitor, over DDC",
+        Basis::System => "from the system's settings",
+        Basis::DriverTable => "an estimate",
+    };
+    let mut advice = finding.advice.clone();
+    if (command.is_none() || earlier > 0) && advice.ends_with(':') {
+        advice.replace_range(advice.len() - 1.., ".");
+    }
+    if command.is_some() && earlier > 0 {
+        advice += &format!(" One command fixes these {} findings:", earlier + 1);
+    }
+    out.section()?;
+    let message = format!("{source}{} [{basis}]", finding.message);
+    out.hanging((output::severity_style(finding.severity), &lead), &message)?;
+    out.hanging((PLAIN, &indent), &advice)?;
+    // Each step of a command has a line of its own, and the whole can still be pasted.
+    let mut steps = command.unwrap_or_default().split_inclusive(" && ");
+    steps.try_for_each(|step| {
+        out.line(&[(PLAIN, &indent), (KEY, &format!("  {}", step.trim_end()))])
+    })
 }
 
 /// Gives `fixed.bin`, then `fixed-2.bin` and so on, and passes over the files that exist.
@@ -107,25 +154,4 @@ fn new_file(stem: &str, count: &mut usize) -> String {
             return name;
         }
     }
-}
-
-fn print(out: &mut Output, finding: &Finding, command: Option<String>) -> io::Result<()> {
-    let Finding { severity, code, source, message, advice, .. } = finding;
-    if out.json {
-        return out.json_line(&serde_json::json!({
-            "severity": severity, "code": code.as_str(), "source": source, "message": message,
-            "advice": advice, "command": command,
-        }));
-    }
-    let lead = format!("{severity:9}");
-    let source = source.as_ref().map_or_else(String::new, |source| format!("{source}: "));
-    let indent = " ".repeat(lead.len());
-    out.section()?;
-    out.hanging((output::severity_style(*severity), &lead), &format!("{source}{message}"))?;
-    out.hanging((PLAIN, &indent), advice)?;
-    // Each step of a command has a line of its own, and the whole can still be pasted.
-    let mut steps = command.as_deref().unwrap_or_default().split_inclusive(" && ");
-    steps.try_for_each(|step| {
-        out.line(&[(PLAIN, &indent), (KEY, &format!("  {}", step.trim_end()))])
-    })
 }

@@ -3,7 +3,8 @@
 use serde::Serialize;
 
 use crate::ctl::targets::Item;
-use crate::model::Connector;
+use crate::edid::timing::ModeName;
+use crate::model::{Connector, Kms};
 use crate::report::Summary;
 
 #[derive(Serialize)]
@@ -33,11 +34,15 @@ struct ConnectorKeys<'a> {
     connector_id: u32,
     disconnects: u32,
     disconnect_times_us: &'a [u64],
+    current_mode: Option<ModeName>,
+    hdr_active: Option<bool>,
+    vrr_active: Option<bool>,
+    vrr_capable: Option<bool>,
 }
 
 impl<'a> Line<'a> {
-    pub fn of_item(item: &'a Item, lit: bool) -> Self {
-        let connector = item.connector.as_ref().map(|connector| ConnectorKeys::of(connector, lit));
+    pub fn of_item(item: &'a Item, lit: bool, kms: &Kms) -> Self {
+        let connector = item.connector.as_ref().map(|it| ConnectorKeys::of(it, lit, kms));
         Self { event: None, summary: item.summary(), connector }
     }
 
@@ -45,13 +50,13 @@ impl<'a> Line<'a> {
         Self {
             event,
             summary: connector.summary(),
-            connector: Some(ConnectorKeys::of(connector, lit)),
+            connector: Some(ConnectorKeys::of(connector, lit, &Kms::default())),
         }
     }
 }
 
 impl<'a> ConnectorKeys<'a> {
-    fn of(connector: &'a Connector, lit: bool) -> Self {
+    fn of(connector: &'a Connector, lit: bool, kms: &Kms) -> Self {
         let name = connector.name();
         Self {
             name: name.short(),
@@ -70,6 +75,10 @@ impl<'a> ConnectorKeys<'a> {
             connector_id: connector.connector_id,
             disconnects: connector.disconnects.count,
             disconnect_times_us: &connector.disconnects.times_us,
+            current_mode: kms.current_mode,
+            hdr_active: kms.hdr_active,
+            vrr_active: kms.vrr_active,
+            vrr_capable: kms.vrr_capable,
         }
     }
 }

@@ -11,6 +11,7 @@ pub mod modes;
 pub mod new;
 pub mod overrides;
 pub mod probe;
+pub mod report;
 pub mod show;
 pub mod wait;
 pub mod watch;

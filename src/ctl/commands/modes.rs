@@ -7,11 +7,11 @@ use std::{io, slice};
 use serde_json::Value;
 
 use crate::ctl::failure::{Exit, Outcome};
-use crate::ctl::output::format::{porches, rounded, source};
+use crate::ctl::output::format::{porches, source};
 use crate::ctl::output::tree;
 use crate::ctl::output::{Cell, DIM, GOOD, Output, PLAIN, wrap};
 use crate::ctl::targets::Targets;
-use crate::edid::timing::{Blanking, ListedTiming, Scan, Timing, Ycbcr420};
+use crate::edid::timing::{ListedTiming, Timing, Ycbcr420};
 
 pub fn run(out: &mut Output, targets: &Targets, name: &OsString, modelines: bool) -> Exit {
     let item = targets.one(slice::from_ref(name), 0)?;
@@ -63,23 +63,7 @@ fn table(out: &mut Output, timings: &[ListedTiming]) -> io::Result<()> {
     wrap(legend, out.width).into_iter().try_for_each(|line| out.line(&[(DIM, &line)]))
 }
 
-/// X11 counts the lines of a whole frame, also when it is interlaced.
 fn modeline(timing: &Timing) -> String {
-    let edges = |active: u32, axis: Blanking, fields: i32, half_lines: i32| {
-        let sync_start = active as i32 + (axis.border + axis.front) * fields;
-        let total = active as i32 + axis.total() * fields + half_lines;
-        format!("{active} {sync_start} {} {total}", sync_start + axis.sync * fields)
-    };
-    let sign = |axis: Blanking| if axis.positive { '+' } else { '-' };
-    let (fields, flag) = if timing.interlaced() { (2, " Interlace") } else { (1, "") };
-    format!(
-        "Modeline \"{}_{:.2}\" {} {} {} {}HSync {}VSync{flag}",
-        timing.name().resolution(),
-        timing.refresh_hz(),
-        rounded(f64::from(timing.pixel_clock_khz) / 1000.0, 3),
-        edges(timing.width, timing.horizontal, 1, 0),
-        edges(timing.height, timing.vertical, fields, (timing.scan == Scan::Interlaced).into()),
-        sign(timing.horizontal),
-        sign(timing.vertical),
-    )
+    let (size, rate) = (timing.name().resolution(), timing.refresh_hz());
+    format!("Modeline \"{size}_{rate:.2}\" {}", timing.modeline())
 }

@@ -10,12 +10,13 @@ use crate::ctl::commands::line::Line;
 use crate::ctl::failure::{Exit, Outcome};
 use crate::ctl::output::format::rounded;
 use crate::ctl::output::{self, DIM, HEADING, KEY, Output};
+use crate::ctl::targets::kms::Readings;
 use crate::ctl::targets::machine::View;
-use crate::ctl::targets::{Item, Targets};
+use crate::ctl::targets::{Item, Targets, is_file};
 use crate::edid::cta::{AudioFeatures, DataBlock};
 use crate::edid::timing::Ycbcr420;
 use crate::edid::{Numbers, Warning};
-use crate::model::{Connector, EdidSource, Panel, in_order};
+use crate::model::{Connector, EdidSource, Kms, Panel, in_order};
 use crate::monitor::gamut;
 use crate::monitor::{AudioSupport, HdmiSupport, Mode, Monitor, Tile, Vrr};
 
@@ -23,18 +24,23 @@ const KEY_WIDTH: usize = 13;
 
 pub fn run(out: &mut Output, targets: &Targets, names: &[OsString]) -> Exit {
     if !names.is_empty() {
+        // The cards are read once and closed, before anything is printed.
+        let monitors = names.iter().filter(|name| !is_file(name));
+        let kms =
+            Readings::of(monitors.filter_map(|it| targets.connector(&it.to_string_lossy()).ok()));
         return targets.each(out, names, |out, item| {
             let view = item.connector.as_ref().map(|_| targets.machine.view()).transpose()?;
-            Ok(show(out, &item, view)?)
+            Ok(show(out, &item, view, &kms)?)
         });
     }
     let view = targets.machine.view()?;
     let state = &view.state;
+    let kms = Readings::of(state.values().filter(|connector| connector.decoded.is_some()));
     for connector in in_order(state) {
         if let Some(item) =
             Item::of_connector(connector).filter(|_| out.json || !Panel::covers(state, connector))
         {
-            show(out, &item, Some(view))?;
+            show(out, &item, Some(view), &kms)?;
         }
     }
     explain_absences(out, state)?;
@@ -59,12 +65,13 @@ pub fn warnings(out: &mut Output, warnings: &[Warning]) -> io::Result<()> {
     })
 }
 
-fn show(out: &mut Output, item: &Item, view: Option<&View>) -> io::Result<()> {
+fn show(out: &mut Output, item: &Item, view: Option<&View>, kms: &Readings) -> io::Result<()> {
     let seen = view.zip(item.connector.as_ref());
     let lit = seen.map(|(view, connector)| view.is_lit(connector));
     let panel = seen.and_then(|(view, connector)| Panel::of(&view.state, connector));
+    let kms = item.connector.as_ref().map(|it| kms.get(it.name())).unwrap_or_default();
     if out.json {
-        return out.json_line(&Line::of_item(item, lit == Some(true)));
+        return out.json_line(&Line::of_item(item, lit == Some(true), &kms));
     }
     title(out, item)?;
     let monitor = &item.decoded.monitor;
@@ -76,6 +83,7 @@ fn show(out: &mut Output, item: &Item, view: Option<&View>) -> io::Result<()> {
         ("Port", connectors.into_iter().flat_map(port).collect()),
         ("Override", item.connector.iter().filter_map(override_in_force).collect()),
         ("Picture", lit.into_iter().map(picture).collect()),
+        ("Now", now(&kms)),
         ("Size", size(monitor)),
         ("Input", vec![input(monitor)]),
         ("Color", color(monitor)),
@@ -159,6 +167,28 @@ fn override_in_force(connector: &Connector) -> Option<String> {
 
 fn picture(lit: bool) -> String {
     if lit { "lit" } else { "not lit: the computer sends it none" }.to_owned()
+}
+
+/// What is being sent. The second line has only the settings that are not the usual ones.
+fn now(kms: &Kms) -> Vec<String> {
+    let Some(mode) = kms.current_mode else { return Vec::new() };
+    let switch =
+        |name, is_on: Option<bool>| Some(format!("{name} {}", if is_on? { "on" } else { "off" }));
+    let unusual = |lead: &str, value: &Option<String>, usual: &str| {
+        value.as_ref().filter(|value| *value != usual).map(|value| format!("{lead} {value}"))
+    };
+    vec![
+        joined([
+            Some(format!("{mode:.2}")),
+            switch("HDR", kms.hdr_active),
+            switch("VRR", kms.vrr_active),
+        ]),
+        joined([
+            unusual("color space", &kms.colorspace, "Default"),
+            unusual("Broadcast RGB", &kms.broadcast_rgb, "Automatic"),
+            unusual("through a converter to", &kms.converter, Kms::NO_CONVERTER),
+        ]),
+    ]
 }
 
 fn size(monitor: &Monitor) -> Vec<String> {

@@ -4,13 +4,11 @@ use std::ffi::OsStr;
 use std::fs::File;
 use std::io::{self, Read};
 
-use crate::dump;
-
 /// The contents of a file or of `-`, which are one byte too long if they pass the limit.
-pub fn read(name: &OsStr) -> io::Result<Vec<u8>> {
+pub fn read(name: &OsStr, limit: usize) -> io::Result<Vec<u8>> {
     let source: Box<dyn Read> =
         if name == "-" { Box::new(io::stdin()) } else { Box::new(File::open(name)?) };
-    let mut bytes = Vec::with_capacity(1024);
-    source.take(dump::MAX_LEN as u64 + 1).read_to_end(&mut bytes)?;
+    let mut bytes = Vec::new();
+    source.take(limit as u64 + 1).read_to_end(&mut bytes)?;
     Ok(bytes)
 }

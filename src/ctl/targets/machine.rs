@@ -54,6 +54,12 @@ impl Machine {
         Self { bus, view: OnceCell::new() }
     }
 
+    /// Another machine, whose connectors are known from a report.
+    pub fn of_report(&self, state: State) -> Self {
+        let view = View { state, no_daemon: None, lit: BTreeSet::new() };
+        Self { bus: self.bus, view: view.into() }
+    }
+
     pub fn view(&self) -> Result<&View, Failure> {
         if let Some(view) = self.view.get() {
             return Ok(view);

@@ -1,6 +1,8 @@
 //! From a TARGET on the command line to the EDIDs that it names.
 
+pub mod facts;
 pub mod file;
+pub mod kms;
 pub mod machine;
 
 use std::ffi::{OsStr, OsString};
@@ -151,18 +153,19 @@ impl Targets {
         if !is_file(name) {
             return Box::new([self.monitor(source)].into_iter());
         }
-        let found = file::read(name).map_err(|error| error.to_string()).and_then(|bytes| {
-            let mut found: Vec<_> = (1..).zip(dump::find(&bytes)).collect();
-            let is_several = found.len() > 1;
-            // With one pick for several targets, it is meant for those that need it.
-            let pick = self.picks.get(index).or(self.picks.last());
-            if let Some(pick) = pick.filter(|_| is_several || names.len() == 1) {
-                keep_picked(&mut found, pick)?;
-            }
-            let starts_file =
-                matches!(&found[0], (1, Ok(first)) if bytes.starts_with(&first.bytes));
-            Ok((found, is_several, starts_file))
-        });
+        let found =
+            file::read(name, dump::MAX_LEN).map_err(|error| error.to_string()).and_then(|bytes| {
+                let mut found: Vec<_> = (1..).zip(dump::find(&bytes)).collect();
+                let is_several = found.len() > 1;
+                // With one pick for several targets, it is meant for those that need it.
+                let pick = self.picks.get(index).or(self.picks.last());
+                if let Some(pick) = pick.filter(|_| is_several || names.len() == 1) {
+                    keep_picked(&mut found, pick)?;
+                }
+                let starts_file =
+                    matches!(&found[0], (1, Ok(first)) if bytes.starts_with(&first.bytes));
+                Ok((found, is_several, starts_file))
+            });
         let (found, is_several, starts_file) = match found {
             Ok(found) => found,
             Err(why) => return Box::new([Err(Failure::of(&source, why))].into_iter()),

@@ -1,20 +1,14 @@
-//! The way of HDR, VRR, audio and deep colour from the EDID to the driver.
+//! Whether HDR, deep colour and audio can be had. All three need more than VGA or DVI.
 
-use super::mode::{OTHER_LINK, RAISE_LIMIT};
-use super::{Case, Code, Edit, Obstacle, Verdict, needs};
-use crate::consumer::drivers::Row;
-use crate::consumer::{Encoding, Link, Offered, desktop, kernel, lacks_mccs_code, named};
+use super::case::Case;
+use super::limits::{self, RAISE_LIMIT};
+use super::verdict::{Granted, Obstacle, Verdict};
+use super::{Basis, Code, Edit, Finding, needs};
+use crate::consumer::drivers::{DeepColor, Row};
+use crate::consumer::{Encoding, Link, Offered, desktop, kernel, named};
 use crate::edid::Block;
-use crate::monitor::{HdrFormats, VrrRange};
+use crate::monitor::HdrFormats;
 
-/// The mode that a desktop starts in.
-fn preferred(case: &Case) -> Option<Offered> {
-    let wanted = case.monitor.preferred_mode?;
-    let is_it = |mode: &&Offered| mode.timing.name() == wanted.name();
-    case.offer.modes.iter().find(is_it).copied()
-}
-
-/// Audio, HDR and deep colour need more than VGA or DVI.
 fn carried(case: &Case, what: &str) -> Result<(), Box<Obstacle>> {
     const ADVICE: &str = "Use HDMI or DisplayPort, at both ends.";
     if case.link == Some(Link::Analog) || !kernel::reads_capabilities(case.edid) {
@@ -33,7 +27,10 @@ fn carried(case: &Case, what: &str) -> Result<(), Box<Obstacle>> {
     Ok(())
 }
 
-pub(super) fn hdr(case: &Case) -> Verdict {
+pub fn hdr(case: &Case) -> Verdict {
+    if case.kms.is_some_and(|kms| kms.hdr_active == Some(true)) {
+        return Ok(Granted::new(Basis::Kernel, "HDR is on"));
+    }
     let formats = case.monitor.hdr_formats;
     if !formats.contains(HdrFormats::HDR10) {
         let others = formats.names().join(", ");
@@ -42,115 +39,87 @@ pub(super) fn hdr(case: &Case) -> Verdict {
         } else {
             format!(", which desktops need, but only {others}")
         };
-        return Err(Obstacle::not_offered(format!("this input does not offer HDR10{but}")));
+        return Err(case.not_offered(format!("this input does not offer HDR10{but}"), None));
     }
     if let Some(why) = desktop::hdr_obstacle(case.edid, &case.monitor) {
         return Err(Obstacle::new(Code::HiddenHdr, why, "Only the vendor can put this right.")
             .or_edit("Use a copy in which they find it:", Edit::AddHdr));
     }
     carried(case, "HDR")?;
+    let is_capable = driver_has_hdr(case)?;
+    let basis = if is_capable { Basis::Kernel } else { case.unconfirmed() };
+    let mut granted =
+        Granted::new(basis, "no obstacle to HDR is known, if the compositor has it turned on");
+    if let Some(mode) = case.preferred().filter(|_| !case.subject.is_builtin()) {
+        let (name, bits) = (mode.timing.name(), needs::deep_bits(case));
+        granted = granted.and(&match case.sendable.encoding(&mode, bits) {
+            Some(_) => format!("{name:.2} {}", needs::of_link(case, &mode, bits)),
+            None => format!("In {name:.2} it gets fewer than 10 bits, which do not fit"),
+        });
+    }
+    let is_off =
+        case.kms.is_some_and(|kms| kms.hdr_active == Some(false) && kms.current_mode.is_some());
+    let unused = is_off.then(|| {
+        Finding::remark(Code::NotInUse, "HDR is available, but the desktop has it off")
+            .on(&case.subject.origin)
+            .advise("Turn it on in the desktop's display settings.")
+    });
+    Ok(Granted { unused, ..granted })
+}
+
+/// Returns whether the kernel itself has said so.
+fn driver_has_hdr(case: &Case) -> Result<bool, Box<Obstacle>> {
     if let Some(Row { fact, source }) = case.forced_limits().filter(|row| !row.fact.has_hdr) {
-        let message = format!(
-            "an empty {} port that is forced on carries no HDR ({source}): {}",
-            fact.link.name(),
-            fact.way_out
-        );
+        let (link, way_out) = (fact.link.name(), fact.way_out);
+        let message =
+            format!("an empty {link} port that is forced on carries no HDR ({source}): {way_out}");
         return Err(Obstacle::new(Code::DriverLimit, message, "No edit gets past this."));
     }
-    let depth = preferred(case).map(|mode| match needs::deep_encoding(case, &mode) {
-        Some(_) => format!(". {:.2} {}", mode.timing.name(), needs::of_link(case, &mode, 10)),
-        None => {
-            format!(". In {:.2} it gets fewer than 10 bits, which do not fit", mode.timing.name())
+    let is_on_dock = case.port.is_some_and(|port| port.is_on_dock);
+    let obstacle = |why: String, advice| Obstacle::new(Code::DriverLimit, why, advice);
+    let expected = case.driver.and_then(|driver| match driver.name {
+        name if !driver.has_hdr => {
+            Some(obstacle(format!("{name} has no HDR"), "Only another driver would help."))
         }
+        name if is_on_dock && !driver.hdr_behind_docks => Some(obstacle(
+            format!("{name} has no HDR behind a dock"),
+            "Connect the monitor directly.",
+        )),
+        _ => None,
     });
-    Ok(format!(
-        "no obstacle to HDR is known, if the compositor has it turned on{}",
-        depth.unwrap_or_default()
-    ))
-}
-
-pub(super) fn vrr(case: &Case) -> Verdict {
-    let Some(VrrRange { min_hz, max_hz, .. }) = case.monitor.vrr_range else {
-        let advice = "Turn on FreeSync, Adaptive-Sync or VRR in the monitor's menu. Many have it only on DisplayPort.";
-        return Err(Obstacle::new(
-            Code::NotOffered,
-            "this input offers no variable refresh rate",
-            advice,
-        ));
-    };
-    let mut range_hz = [min_hz, max_hz];
-    if let (Some(driver), Some(link @ (Link::Hdmi | Link::DisplayPort))) = (case.driver, case.link)
-    {
-        let is_on_dock = case.port.is_some_and(|port| port.is_on_dock);
-        let is_unswitched = link == Link::Hdmi
-            && lacks_mccs_code(case.edid)
-            && driver.needs_mccs_code_since.is_some_and(|version| case.machine.has_kernel(version));
-        let unswitched = || {
-            format!(
-                "from Linux 7.3 on, {} has VRR on HDMI only for a monitor that switches FreeSync by an MCCS code",
-                driver.name
-            )
-        };
-        if let Some(why) = driver
-            .vrr_obstacle(case.edid, link, is_on_dock)
-            .or_else(|| is_unswitched.then(unswitched))
-        {
-            let message = format!("the monitor offers {min_hz}-{max_hz} Hz, but {why}");
-            return Err(Obstacle::new(
-                Code::DriverLimit,
-                message,
-                "Connect it by DisplayPort, and with no dock.",
-            )
-            .or_edit(
-                "Use a copy that has the range where this driver looks:",
-                Edit::VrrRange(range_hz),
-            ));
+    match case.port.and_then(|port| port.kms.hdr_capable) {
+        Some(true) => Ok(true),
+        Some(false) => {
+            let too_old = || {
+                obstacle(
+                    "the GPU or its driver is too old for it".into(),
+                    "Try a newer kernel or driver.",
+                )
+            };
+            Err(expected
+                .unwrap_or_else(too_old)
+                .explaining("the kernel offers no HDR on this connector"))
         }
-        range_hz = driver.vrr_range_hz(case.edid, link).unwrap_or(range_hz);
-    }
-    let [min, max] = range_hz;
-    let size = case.monitor.preferred_mode.map(|mode| (mode.width, mode.height));
-    let own = case
-        .offer
-        .modes
-        .iter()
-        .map(|mode| mode.timing)
-        .filter(|it| Some((it.width, it.height)) == size);
-    let is_within = |hz: f64| {
-        case.driver.map_or((min..=max).contains(&(hz.round() as u32)), |driver| {
-            driver.varies_at(hz, range_hz)
-        })
-    };
-    let (within, outside): (Vec<_>, Vec<_>) =
-        own.partition(|timing| is_within(timing.refresh_hz()));
-    match (named(within), named(outside)) {
-        (None, Some(names)) => Err(Obstacle::new(
-            Code::OverLimit,
-            format!(
-                "VRR is off in a mode outside its range, {min}-{max} Hz, as all of the preferred size are: {names}"
-            ),
-            "Look in the monitor's menu for a wider range, or use a mode of another size.",
-        )),
-        (names, _) => Ok(format!(
-            "no obstacle to VRR from {min} to {max} Hz is known, if the compositor has it turned on{}",
-            names
-                .map(|names| format!(". It needs a mode in that range, such as {names}"))
-                .unwrap_or_default()
-        )),
+        None => expected.map_or(Ok(false), Err),
     }
 }
 
-pub(super) fn audio(case: &Case) -> Verdict {
+pub fn audio(case: &Case) -> Verdict {
     let is_basic = case
         .edid
         .blocks()
         .iter()
-        .any(|block| matches!(&block.content, Block::Cta(cta) if cta.basic_audio));
+        .any(|it| matches!(&it.content, Block::Cta(cta) if cta.basic_audio));
     let mut formats: Vec<_> =
         case.monitor.audio.iter().map(|audio| audio.format.to_string()).collect();
     if formats.is_empty() && !is_basic {
-        let advice = "Many monitors have neither speakers nor a jack. If this one has, look in its menu for the source \
-                      of its audio, and try without a DVI cable, a switch or an adapter.";
+        let advice = match case.subject.is_builtin() {
+            true => "A laptop's speakers are on its sound card, and do not depend on the panel.",
+            false => {
+                "Many monitors have neither speakers nor a jack. If this one has, look in its menu for the source \
+                      of its audio, and try without a DVI cable, a switch or an adapter."
+            }
+        };
         return Err(Obstacle::new(Code::NotOffered, "this input offers no audio", advice));
     }
     carried(case, "audio")?;
@@ -161,58 +130,91 @@ pub(super) fn audio(case: &Case) -> Verdict {
     } else {
         "a lit output"
     };
-    Ok(format!(
+    let message = format!(
         "no obstacle to audio is known: it takes {formats}. It needs {link}, and the sound server must choose that output"
-    ))
+    );
+    Ok(Granted::new(Basis::Edid, message))
 }
 
-pub(super) fn ten_bits(case: &Case) -> Verdict {
-    let has_them = match case.offer.sink.filter(|sink| sink.has_hdmi_block) {
-        Some(sink) => sink.has_10_bits || sink.has_10_bits_420,
-        None => case.monitor.max_bits_per_color >= Some(10),
+pub fn ten_bits(case: &Case) -> Verdict {
+    let sink = case.offer.sink.filter(|sink| sink.has_hdmi_block);
+    let least = match sink {
+        Some(sink) => sink.least_deep(),
+        None => case.monitor.max_bits_per_color.filter(|&bits| bits >= 10).map(|_| 10),
     };
-    if !has_them {
-        return Err(Obstacle::not_offered(match case.monitor.max_bits_per_color {
+    let Some(least) = least else {
+        let message = match case.monitor.max_bits_per_color {
             Some(10..) => "this input's HDMI block offers no deep color".into(),
             Some(bits) => format!("this input offers no more than {bits} bits per color"),
             None => "this input states no depth, so it gets 8 bits per color".into(),
-        }));
-    }
+        };
+        return Err(case.not_offered(message, None));
+    };
     carried(case, "deep color")?;
-    let Some(mode) = preferred(case) else { return Ok("no obstacle to 10 bits is known".into()) };
-    let (name, clock_khz) = (mode.timing.name(), mode.timing.pixel_clock_khz);
-    let Some(sink) = case.sendable().sink.filter(|_| needs::deep_encoding(case, &mode).is_none())
-    else {
-        return Ok(format!(
-            "no obstacle to 10 bits is known. {name:.2} {}",
-            needs::of_link(case, &mode, 10)
-        ));
+    let lacks_ten = format!("this input offers {least} bits per color, but not 10");
+    let lead = match case.hdmi_driver().map(|driver| (driver.name, driver.deep_color)) {
+        _ if least == 10 => "no obstacle to 10 bits is known".into(),
+        Some((name, DeepColor::AnyUpToOffered)) => {
+            format!("{lacks_ten}. {name} sends {least} bits where they fit, and else 10")
+        }
+        Some((name, DeepColor::AsOffered)) => {
+            format!("{lacks_ten}. {name} sends {least} bits where they fit, and else 8")
+        }
+        Some((name, DeepColor::OnlyTen)) => {
+            let message = format!("{lacks_ten}, and {name} then sends 8 bits as RGB");
+            return Err(Obstacle::new(Code::DriverLimit, message, RAISE_LIMIT));
+        }
+        None => {
+            let message = format!(
+                "{lacks_ten}. amdgpu sends {least} or 10 bits all the same, Intel's driver sends {least} bits where they fit, and NVIDIA's sends 8"
+            );
+            return Err(case.not_offered(message, Some(RAISE_LIMIT)));
+        }
     };
-    let is_alike =
-        |other: &&Offered| (other.timing.width, other.timing.height) == (name.width, name.height);
-    let fitting = case
-        .offer
-        .modes
-        .iter()
-        .filter(is_alike)
-        .filter(|other| needs::deep_encoding(case, other).is_some());
-    let instead = named(fitting.map(|other| other.timing))
-        .map(|names| format!(". They do fit in {names}"))
-        .unwrap_or_default();
-    let has_depth = |encoding: &Encoding| sink.has_10_bits_as(*encoding);
-    let Some(encoding) = mode.encodings().filter(has_depth).last() else {
-        let only = if sink.has_10_bits { Encoding::Rgb } else { Encoding::Ycbcr420 };
+    let (granted, bits) = (Granted::new(case.unconfirmed(), lead), needs::deep_bits(case));
+    match case.preferred().filter(|_| !case.subject.is_builtin()) {
+        Some(mode) if case.sendable.encoding(&mode, bits).is_none() => {
+            let mut obstacle = too_deep(case, &mode, bits);
+            if least != 10 {
+                obstacle.finding.message =
+                    format!("{}. {}", granted.message, obstacle.finding.message);
+            }
+            Err(obstacle)
+        }
+        Some(mode) => Ok(granted.and(&format!(
+            "{:.2} {}",
+            mode.timing.name(),
+            needs::of_link(case, &mode, bits)
+        ))),
+        None => Ok(granted),
+    }
+}
+
+/// Why so many bits do not fit in this mode over HDMI, and the modes of its size in which they do.
+fn too_deep(case: &Case, mode: &Offered, bits: u32) -> Box<Obstacle> {
+    let (name, sink) = (mode.timing.name(), case.sendable.sink.unwrap_or_default());
+    let alike = case.offer.modes.iter().filter(|other| other.timing.name().size() == name.size());
+    let fitting =
+        alike.filter(|other| case.sendable.encoding(other, bits).is_some()).map(|it| it.timing);
+    let instead =
+        named(fitting).map(|names| format!(". They do fit in {names}")).unwrap_or_default();
+    let Some(encoding) = mode.encodings().filter(|&it| sink.depths(it).has(bits)).last() else {
+        let only = if sink.rgb_depths.has(bits) { Encoding::Rgb } else { Encoding::Ycbcr420 };
         let message =
-            format!("this input takes 10 bits only as {only}, which {name:.2} lacks{instead}");
-        return Err(Obstacle::new(Code::OverLimit, message, RAISE_LIMIT));
+            format!("this input takes {bits} bits only as {only}, which {name:.2} lacks{instead}");
+        return Obstacle::new(Code::OverLimit, message, RAISE_LIMIT);
     };
-    let need = format!("{name:.2} {}", needs::beyond(&sink, clock_khz, encoding, 10));
-    Err(match case.driver_without_frl().filter(|_| case.offer.encoding(&mode, 10).is_some()) {
-        Some(driver) => Obstacle::new(
-            Code::DriverLimit,
-            format!("{need}, since {} has no fixed-rate link{instead}", driver.name),
-            OTHER_LINK,
-        ),
+    let need = format!("{name:.2} {}", needs::beyond(&sink, &mode.timing, encoding, bits));
+    match case.driver_without_frl().filter(|_| case.offer.encoding(mode, bits).is_some()) {
+        Some(driver) => {
+            let mut obstacle = limits::without_frl(
+                case,
+                driver,
+                format!("{need}, since {} has no fixed-rate link", driver.name),
+            );
+            obstacle.finding.message += &instead;
+            obstacle
+        }
         None => Obstacle::new(Code::OverLimit, need + &instead, RAISE_LIMIT),
-    })
+    }
 }

@@ -1,22 +1,31 @@
-//! `doctor --want`: the first obstacle to a mode or a feature, of all that can be known from here.
+//! `doctor --want`: whether a mode or a feature can be had, and the first obstacle if it cannot.
 //!
-//! The steps are the same for each: whether this input offers it, whether it fits the monitor's own
-//! limits, whether the driver can do it on this connector, and whether the driver has listed it.
+//! The kernel decides wherever it has spoken. The EDID and the table of drivers then give the likely
+//! reason for a refusal, and they give an estimate where the kernel could not be asked.
 
+mod case;
+mod dropped;
 mod features;
+mod limits;
 mod mode;
 mod needs;
+mod tiles;
+mod verdict;
+mod vrr;
 
 use std::str::FromStr;
 
-use super::modes::DriverList;
-use super::{Code, Diagnosis, Edit, Finding, Machine, Port, Subject, edid};
-use crate::consumer::drivers::{Abilities, FastHdmi, Forced, Row};
-use crate::consumer::{Link, Offer};
-use crate::edid::{Edid, Severity, WarningKind};
+use super::listed::{KernelList, SAME_RATE_HZ};
+use super::{Basis, Code, Diagnosis, Edit, Finding, Fix, Port, Subject, edid};
+use crate::edid::timing::{ModeName, Timing};
+use crate::edid::{Edid, WarningKind};
 use crate::edit::ModePattern;
-use crate::model::Force;
-use crate::monitor::Monitor;
+use case::Case;
+use verdict::{Granted, Obstacle, Verdict};
+
+pub(super) use dropped::no_modes;
+pub(super) use mode::not_in_use;
+pub(super) use tiles::missing_tiles;
 
 #[derive(Debug, Clone, Copy)]
 pub enum Want {
@@ -48,131 +57,113 @@ impl FromStr for Want {
     }
 }
 
-/// What stands in the way.
-struct Obstacle {
-    finding: Finding,
-    /// The edits that may remove it, each with its advice. The first that works in memory is suggested.
-    edits: Vec<(&'static str, Edit)>,
-}
-
-impl Obstacle {
-    fn new(code: Code, message: impl Into<String>, advice: &'static str) -> Box<Self> {
-        let finding = Finding::new(Severity::Error, code, message).advise(advice);
-        Box::new(Self { finding, edits: Vec::new() })
+impl Want {
+    pub(super) fn is_for(&self, timing: &Timing) -> bool {
+        let name = match *self {
+            Self::Mode(pattern) => pattern.name(),
+            Self::Rate(hz) => ModeName { refresh_hz: Some(hz), ..timing.name() },
+            _ => return false,
+        };
+        let is_near = |hz: f64| (hz - timing.refresh_hz()).abs() <= SAME_RATE_HZ;
+        name.size() == timing.name().size() && name.refresh_hz.is_none_or(is_near)
     }
 
-    fn not_offered(message: impl Into<String>) -> Box<Self> {
-        let advice = "A monitor often offers more on another input, or after a setting in its menu, such as \
-                      \"enhanced\" HDMI, DisplayPort 1.4 or an overclock. A switch or a receiver in between may take some away.";
-        Self::new(Code::NotOffered, message, advice)
-    }
-
-    fn or_edit(mut self: Box<Self>, advice: &'static str, edit: Edit) -> Box<Self> {
-        self.edits.push((advice, edit));
-        self
+    fn judge(self, subject: &Subject, edid: &Edid) -> Verdict {
+        let case = &Case::new(subject, edid);
+        match self {
+            Self::Mode(pattern) => tiles::by_pattern(case, pattern),
+            Self::Rate(hz) => tiles::by_rate(case, hz),
+            Self::Hdr => features::hdr(case),
+            Self::Vrr => vrr::judge(case),
+            Self::Audio => features::audio(case),
+            Self::TenBits => features::ten_bits(case),
+        }
     }
 }
 
-/// What it needs, or else the first obstacle.
-type Verdict = Result<String, Box<Obstacle>>;
-
-/// An EDID on its way to a driver.
-struct Case<'a> {
-    edid: &'a Edid<'a>,
-    monitor: Monitor,
-    link: Option<Link>,
-    offer: Offer,
-    machine: &'a Machine,
-    port: Option<&'a Port>,
-    driver: Option<&'static Abilities>,
-    /// Absent for an edited copy, which no driver has seen.
-    list: Option<DriverList<'a>>,
-}
-
-impl<'a> Case<'a> {
-    fn new(machine: &'a Machine, subject: &'a Subject, edid: &'a Edid<'a>) -> Self {
-        let (destination, port) = (subject.destination(), subject.port);
-        let link = destination.link.or_else(|| Link::of(edid));
-        let is_own = edid.bytes() == subject.decoded.bytes;
-        Self {
-            edid,
-            monitor: Monitor::from(edid),
-            link,
-            offer: Offer::of(edid, link),
-            machine,
-            port,
-            driver: destination.driver,
-            list: port.filter(|_| is_own).and_then(DriverList::of),
+impl Diagnosis<'_> {
+    pub(super) fn answer_all(&mut self, subject: &Subject) {
+        for &want in self.wants {
+            let verdict = want.judge(subject, &subject.decoded.edid());
+            let is_confirmed = verdict.as_ref().is_ok_and(|it| it.basis == Basis::Kernel);
+            let answer = match (edid::failed_read(subject), verdict) {
+                (Some(failed_read), _) if !is_confirmed => failed_read,
+                (_, Ok(granted)) => self.grant(granted, subject.port).on(&subject.origin),
+                (_, Err(obstacle)) => self.refuse(*obstacle, subject, want),
+            };
+            self.add_answer(answer);
         }
     }
 
-    fn judge(&self, want: Want) -> Verdict {
-        match want {
-            Want::Mode(pattern) => mode::by_pattern(self, pattern),
-            Want::Rate(hz) => mode::by_rate(self, hz),
-            Want::Hdr => features::hdr(self),
-            Want::Vrr => features::vrr(self),
-            Want::Audio => features::audio(self),
-            Want::TenBits => features::ten_bits(self),
+    /// A panel that is wired in has modes but no EDID. Returns whether there was an answer.
+    pub(super) fn answer_without_edid(&mut self, port: &Port) -> bool {
+        let list = KernelList::of(port).filter(|_| port.connector.decoded.is_none());
+        let listed = self.wants.iter().map(|want| {
+            let list = list.as_ref()?;
+            let at_rate = |hz| {
+                list.modes()
+                    .iter()
+                    .find_map(|&it| list.find(ModeName { refresh_hz: Some(hz), ..it }))
+            };
+            match *want {
+                Want::Mode(pattern) => list.find(pattern.name()),
+                Want::Rate(hz) => at_rate(hz),
+                _ => None,
+            }
+        });
+        let modes = listed.collect::<Option<Vec<_>>>().unwrap_or_default();
+        for &mode in &modes {
+            let answer = self.grant(mode::listed(port, mode, ""), Some(port));
+            self.add_answer(answer.on(port.connector.name()));
         }
+        !modes.is_empty()
     }
 
-    /// The driver, if it sends over HDMI and has no fixed-rate link.
-    fn driver_without_frl(&self) -> Option<&'static Abilities> {
-        self.driver.filter(|it| {
-            self.link == Some(Link::Hdmi) && it.fast_hdmi.fact != FastHdmi::FixedRateLink
-        })
+    fn grant(
+        &mut self,
+        Granted { message, basis, unused }: Granted,
+        port: Option<&Port>,
+    ) -> Finding {
+        unused.into_iter().for_each(|note| self.add(note));
+        let advice = match port {
+            None => "A file says nothing of the driver, the cable, the port or the monitor's menu.",
+            Some(port) if port.connector.name().is_builtin() => {
+                "The laptop's firmware and its power settings can still hold a built-in panel back."
+            }
+            Some(_) if basis == Basis::Kernel => {
+                "The kernel cannot tell whether the cable is good enough."
+            }
+            Some(_) => {
+                "The cable, the generation of the port and the monitor's menu cannot be seen from here."
+            }
+        };
+        Finding::remark(Code::NoObstacle, message).based_on(basis).advise(advice)
     }
 
-    /// The offer, with the limits of the driver too.
-    fn sendable(&self) -> Offer {
-        let has_frl = self.driver_without_frl().is_none();
-        let sink = self.offer.sink.map(|sink| if has_frl { sink } else { sink.without_frl() });
-        Offer { sink, modes: self.offer.modes.clone() }
-    }
-
-    /// What the driver cannot do on this port, if it is forced on and so may be empty.
-    fn forced_limits(&self) -> Option<&'static Row<Forced>> {
-        let row = self.driver?.forced.iter().find(|row| Some(row.fact.link) == self.link)?;
-        matches!(self.port?.force, Some(Force::On | Force::OnDigital)).then_some(row)
-    }
-}
-
-impl Diagnosis {
-    fn finding_for(&self, obstacle: Obstacle, subject: &Subject, want: Want) -> Finding {
+    fn refuse(&mut self, obstacle: Obstacle, subject: &Subject, want: Want) -> Finding {
         let finding = obstacle.finding.on(&subject.origin);
-        if subject.decoded.warnings.iter().any(|it| it.kind() == WarningKind::MissingBlocks) {
+        let lacks_blocks =
+            subject.decoded.warnings.iter().any(|it| it.kind() == WarningKind::MissingBlocks);
+        if lacks_blocks && finding.fix.is_none() && !subject.is_builtin() {
             return finding.advise("Blocks of its EDID are missing, which is the likely cause. Try without a dock, switch or adapter.");
         }
-        let works = |edid: &Edid| Case::new(&self.machine, subject, edid).judge(want).is_ok();
-        obstacle
-            .edits
-            .into_iter()
-            .fold(finding, |finding, (advice, edit)| finding.or_edit(subject, advice, edit, works))
+        let works = move |subject: &Subject, edid: &Edid| want.judge(subject, edid).is_ok();
+        let edits = obstacle.edits.into_iter();
+        edits.fold(finding, |finding, edit| self.repairs.offer(subject, finding, edit, works))
     }
 
-    pub(super) fn answer(&mut self, subject: &Subject, want: Want) {
-        let edid = subject.decoded.edid();
-        let answer = edid::failed_read(subject).unwrap_or_else(|| match Case::new(&self.machine, subject, &edid).judge(want) {
-            Ok(needs) => Finding::remark(Code::NoObstacle, needs).on(&subject.origin).advise(match subject.port {
-                Some(_) => "The cable, the generation of the port and the monitor's menu cannot be seen from here.",
-                None => "A file says nothing of the driver, the cable, the port or the monitor's menu.",
-            }),
-            Err(obstacle) => self.finding_for(*obstacle, subject, want),
-        });
-        self.add_answer(answer);
+    pub(super) fn obstacle(&mut self, subject: &Subject, want: Want) -> Option<Finding> {
+        let obstacle = want.judge(subject, &subject.decoded.edid()).err()?;
+        // A timing that the kernel does not take at all has a finding of its own.
+        (obstacle.finding.code != Code::NotOffered).then(|| self.refuse(*obstacle, subject, want))
     }
 
-    /// One that the kernel does not take at all has a finding of its own.
-    pub(super) fn fastest_mode(&mut self, subject: &Subject) {
-        let pattern =
-            subject.decoded.monitor.fastest_mode.and_then(|mode| mode.to_string().parse().ok());
-        let Some(want) = pattern.map(Want::Mode) else { return };
-        let verdict = Case::new(&self.machine, subject, &subject.decoded.edid()).judge(want);
-        if let Some(obstacle) = verdict.err().filter(|it| it.finding.code != Code::NotOffered) {
-            let finding = self.finding_for(*obstacle, subject, want).excused();
-            let message = format!("its fastest mode is out of reach: {}", finding.message);
-            self.add(Finding { message, ..finding });
-        }
+    /// Notes why the monitor's fastest mode is out of reach, and returns that mode if it is.
+    pub(super) fn fastest_mode(&mut self, subject: &Subject) -> Option<Want> {
+        let want = format!("{:.2}", subject.decoded.monitor.fastest_mode?).parse().ok()?;
+        let finding = self.obstacle(subject, want)?.excused();
+        let message = format!("its fastest mode is out of reach: {}", finding.message);
+        self.add(Finding { message, ..finding });
+        Some(want)
     }
 }

@@ -1,11 +1,11 @@
 //! What a mode needs of its link, in words. Whether the link at hand has that cannot be seen.
 
-use super::Case;
-use crate::consumer::{DVI_MHZ, Encoding, Link, Offered, Sink};
+use super::case::Case;
+use crate::consumer::drivers::DeepColor;
+use crate::consumer::{DVI_MHZ, Encoding, Link, Offered, Sink, frl_capacity};
+use crate::edid::timing::Timing;
 
 const HDMI_14_MHZ: u32 = 340;
-/// Of these, 16 in 18 bits are data.
-const FRL_GBPS: [u32; 6] = [9, 18, 24, 32, 40, 48];
 /// The data rates of four lanes.
 const DISPLAYPORT_GBPS: [(&str, f64); 6] = [
     ("HBR, of DisplayPort 1.1", 8.64),
@@ -16,26 +16,27 @@ const DISPLAYPORT_GBPS: [(&str, f64); 6] = [
     ("UHBR20, of DisplayPort 2", 77.37),
 ];
 
-/// With 8 bits, and with 10 if the monitor has them.
-pub(super) fn in_both_depths(case: &Case, mode: &Offered) -> String {
-    let shallow = of_link(case, mode, 8);
+/// With 8 bits, and with more if the monitor has them.
+pub fn in_both_depths(case: &Case, mode: &Offered) -> String {
+    let (shallow, bits) = (of_link(case, mode, 8), deep_bits(case));
     let is_deep = case.monitor.max_bits_per_color >= Some(10)
         && matches!(case.link, Some(Link::Hdmi | Link::DisplayPort));
-    match deep_encoding(case, mode) {
+    match case.sendable.encoding(mode, bits) {
         _ if !is_deep => shallow,
-        Some(_) => format!("{shallow}. It {}", of_link(case, mode, 10)),
-        None => format!("{shallow}. 10 bits do not fit"),
+        Some(_) => format!("{shallow}. It {}", of_link(case, mode, bits)),
+        None => format!("{shallow}. {bits} bits do not fit"),
     }
 }
 
-/// The best that the monitor and the driver share with 10 bits.
-pub(super) fn deep_encoding(case: &Case, mode: &Offered) -> Option<Encoding> {
-    case.sendable().encoding(mode, 10)
+/// This is 10, unless the monitor offers only more and the driver follows it.
+pub fn deep_bits(case: &Case) -> u32 {
+    let follows = case.hdmi_driver().is_none_or(|it| it.deep_color != DeepColor::OnlyTen);
+    case.sendable.sink.filter(|_| follows).and_then(|sink| sink.least_deep()).unwrap_or(10)
 }
 
 /// `needs about …`
-pub(super) fn of_link(case: &Case, mode: &Offered, bits: u32) -> String {
-    let (offer, clock_khz) = (case.sendable(), mode.timing.pixel_clock_khz);
+pub fn of_link(case: &Case, mode: &Offered, bits: u32) -> String {
+    let (offer, clock_khz) = (&case.sendable, mode.timing.pixel_clock_khz);
     let encoding = offer.encoding(mode, bits).unwrap_or(Encoding::Rgb);
     let (mhz, gbps) =
         (encoding.tmds_khz(clock_khz, bits).div_ceil(1000), encoding.gbps(clock_khz, bits));
@@ -46,12 +47,16 @@ pub(super) fn of_link(case: &Case, mode: &Offered, bits: u32) -> String {
             format!("needs about {mhz} MHz {form}, which takes HDMI {version}")
         }
         (Some(Link::Hdmi), sink) => {
-            let most = sink.and_then(|sink| sink.frl_gbps).unwrap_or(0);
-            let rate = FRL_GBPS
-                .into_iter()
-                .find(|&rate| rate <= most && gbps <= f64::from(rate) * 16.0 / 18.0);
-            let takes = rate.map_or("with DSC".into(), |rate| format!("at {rate} Gbit/s"));
-            format!("needs about {gbps:.1} Gbit/s {form}, which takes HDMI 2.1 {takes}")
+            let has_dsc = sink.is_some_and(|sink| sink.has_dsc);
+            let most = sink.and_then(|sink| sink.frl_gbps).filter(|_| has_dsc).unwrap_or(u32::MAX);
+            let takes = match encoding.frl_grade(&mode.timing, bits).filter(|&grade| grade <= most)
+            {
+                Some(grade @ ..=48) => format!("2.1 at {grade} Gbit/s"),
+                Some(grade) => format!("2.2 at {grade} Gbit/s"),
+                None => "2.1 with DSC".into(),
+            };
+            let gbps = encoding.frl_gbps(&mode.timing, bits);
+            format!("needs about {gbps:.1} Gbit/s {form}, which takes HDMI {takes}")
         }
         (Some(Link::DisplayPort), _) => {
             let takes = match DISPLAYPORT_GBPS.iter().position(|&(_, most)| gbps <= most) {
@@ -69,17 +74,17 @@ pub(super) fn of_link(case: &Case, mode: &Offered, bits: u32) -> String {
 }
 
 /// `needs about …`, against the limit that it passes.
-pub(super) fn beyond(sink: &Sink, clock_khz: u32, encoding: Encoding, bits: u32) -> String {
+pub fn beyond(sink: &Sink, timing: &Timing, encoding: Encoding, bits: u32) -> String {
     let form = format!("as {encoding} with {bits} bits");
     match sink.frl_gbps {
         Some(most) => format!(
             "needs about {:.1} Gbit/s {form}, and this input's {most} Gbit/s carry {:.1}",
-            encoding.gbps(clock_khz, bits),
-            f64::from(most) * 16.0 / 18.0
+            encoding.frl_gbps(timing, bits),
+            frl_capacity(most)
         ),
         None => format!(
             "needs about {} MHz {form}, and HDMI goes up to {} MHz here",
-            encoding.tmds_khz(clock_khz, bits).div_ceil(1000),
+            encoding.tmds_khz(timing.pixel_clock_khz, bits).div_ceil(1000),
             sink.tmds_mhz()
         ),
     }

@@ -35,6 +35,17 @@ const WRAPPINGS: [Undo; 5] = [
 /// Line breaks that are escaped, or are none. They may hide a label, or one more dump.
 const ODD_BREAKS: [&[u8]; 5] = [br"\n", b"%0A", b"<br", b"&#10;", b"=\n"];
 
+/// The text of a file that may be compressed with gzip, or have another encoding than UTF-8.
+#[cfg(feature = "programs")]
+pub(crate) fn text_of(input: &[u8]) -> Result<String, Error> {
+    let unpacked = gzip::unpack(input, &mut Budget::for_input(input.len()))?;
+    let bytes = unpacked.as_deref().unwrap_or(input);
+    Ok(match str::from_utf8(bytes) {
+        Ok(text) if !text.contains('\0') => text.trim_start_matches('\u{feff}').to_owned(),
+        _ => String::from_utf8_lossy(&encoding::to_ascii(bytes)).into(),
+    })
+}
+
 /// What is in `input`, which lay under `depth` wrappings. The list is never empty.
 pub(super) fn find(input: &[u8], depth: usize, budget: &mut Budget) -> Result<Findings, Error> {
     if depth > MAX_DEPTH {

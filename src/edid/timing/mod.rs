@@ -116,6 +116,26 @@ impl Timing {
         ModeName { width: self.width, height: self.height, interlaced, refresh_hz }
     }
 
+    /// The numbers and flags of a modeline. X11 counts the lines of a whole frame, also when it is interlaced.
+    #[cfg(feature = "programs")]
+    pub(crate) fn modeline(&self) -> String {
+        let edges = |active: u32, axis: Blanking, fields: i32, half_lines: i32| {
+            let sync_start = active as i32 + (axis.border + axis.front) * fields;
+            let total = active as i32 + axis.total() * fields + half_lines;
+            format!("{active} {sync_start} {} {total}", sync_start + axis.sync * fields)
+        };
+        let sign = |axis: Blanking| if axis.positive { '+' } else { '-' };
+        let (fields, flag) = if self.interlaced() { (2, " Interlace") } else { (1, "") };
+        format!(
+            "{} {} {} {}HSync {}VSync{flag}",
+            f64::from(self.pixel_clock_khz) / 1000.0,
+            edges(self.width, self.horizontal, 1, 0),
+            edges(self.height, self.vertical, fields, (self.scan == Scan::Interlaced).into()),
+            sign(self.horizontal),
+            sign(self.vertical),
+        )
+    }
+
     /// Whether it has a picture and a rate at all.
     pub(crate) fn is_mode(&self) -> bool {
         self.width > 0 && self.height > 0 && self.pixel_clock_khz > 0

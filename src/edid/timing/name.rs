@@ -4,15 +4,21 @@ use std::fmt;
 
 /// It displays as `1920x1080i@59.94`, or with no rate as `1920x1080i`. The rate has up to three
 /// decimals, or as many as the format's precision, and no zeros at its end.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, serde::Serialize, serde::Deserialize)]
 pub(crate) struct ModeName {
     pub width: u32,
     pub height: u32,
-    pub interlaced: bool,
     pub refresh_hz: Option<f64>,
+    #[serde(default)]
+    pub interlaced: bool,
 }
 
 impl ModeName {
+    /// What two modes must share to differ only in their rate.
+    pub fn size(self) -> (u32, u32, bool) {
+        (self.width, self.height, self.interlaced)
+    }
+
     /// The name without its rate, such as `1920x1080i`.
     #[cfg(feature = "programs")]
     pub fn resolution(self) -> String {

@@ -117,8 +117,10 @@ pub(super) fn not_preferred_by_nvidia(it: &Comparison) -> Vec<Caution> {
 }
 
 pub(super) fn too_fast_for_deep_color(it: &Comparison) -> Vec<Caution> {
-    let Some(sink) = it.after.offer.sink.filter(|sink| sink.has_10_bits) else { return Vec::new() };
-    let had_10_bits = it.before.offer.sink.is_some_and(|sink| sink.has_10_bits);
+    let Some(sink) = it.after.offer.sink.filter(|sink| sink.rgb_depths.has(10)) else {
+        return Vec::new();
+    };
+    let had_10_bits = it.before.offer.sink.is_some_and(|sink| sink.rgb_depths.has(10));
     let is_asked = it.has(|change| matches!(change, Change::AddHdr | Change::BitsPerColor(10..)));
     let (before, shallow, deep) =
         (encodings(&it.before, 10), encodings(&it.after, 8), encodings(&it.after, 10));

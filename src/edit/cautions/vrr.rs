@@ -1,7 +1,8 @@
 //! Whether the drivers find the VRR range that was set, and the modes lie in it.
 
 use super::{Comparison, listing};
-use crate::consumer::lacks_mccs_code;
+use crate::consumer::drivers::Route;
+use crate::consumer::vrr::lacks_mccs_code;
 use crate::edid::cta::DataBlock;
 use crate::edit::{Advice, Caution, Change, Link};
 use crate::monitor::Monitor;
@@ -16,6 +17,7 @@ fn asked_range(it: &Comparison) -> Option<[u32; 2]> {
 
 pub(super) fn not_found(it: &Comparison) -> Vec<Caution> {
     let link = it.link.unwrap_or(Link::DisplayPort);
+    let route = Route::direct(link);
     let (asked, is_dropped) = (asked_range(it), it.changes.contains(&Change::NoVrr));
     let has_block = |is_it: fn(&DataBlock) -> bool| {
         it.after.edid.cta_data_blocks().any(|part| is_it(&part.content))
@@ -24,10 +26,10 @@ pub(super) fn not_found(it: &Comparison) -> Vec<Caution> {
     for driver in it.editor.drivers() {
         let name = driver.name;
         let [before, after] =
-            [&it.before, &it.after].map(|side| driver.vrr_range_hz(side.edid, link));
+            [&it.before, &it.after].map(|side| driver.vrr_range_hz(side.edid, route));
         let claims = || !Monitor::from(it.before.edid).vrr.is_empty();
         cautions.extend(match (asked, after) {
-            (Some(_), None) => driver.vrr_obstacle(it.after.edid, link, false).map(Caution::from),
+            (Some(_), None) => driver.vrr_obstacle(it.after.edid, route).map(Caution::from),
             (Some(_), _) if driver.reads_nvidia_block && link == Link::DisplayPort && has_block(|it| matches!(it, DataBlock::Nvidia(_))) => {
                 Some(Caution::advising(format!("{name} takes its floor from NVIDIA's own block instead"), Advice::RemoveNvidia))
             }

@@ -7,7 +7,7 @@ mod layout;
 mod references;
 
 pub(super) use data_block::DataBlock;
-pub(super) use layout::{recount, set_checksums};
+pub(crate) use layout::{recount, set_checksums};
 pub(super) use references::remove_hdmi_vic;
 
 use super::encode::{self, DescriptorBytes};

@@ -20,9 +20,19 @@ pub struct ModePattern {
 }
 
 impl ModePattern {
+    pub(crate) fn name(&self) -> ModeName {
+        let Self { width, height, interlaced, rate_hz } = *self;
+        ModeName { width, height, interlaced, refresh_hz: rate_hz.map(|(rate, _)| rate) }
+    }
+
+    /// The pattern for the same rate at another size.
+    #[cfg(feature = "programs")]
+    pub(crate) fn resized(self, width: u32, height: u32) -> Self {
+        Self { width, height, ..self }
+    }
+
     pub(crate) fn has_size_of(&self, timing: &Timing) -> bool {
-        (timing.width, timing.height, timing.interlaced())
-            == (self.width, self.height, self.interlaced)
+        timing.name().size() == self.name().size()
     }
 
     pub(crate) fn matches(&self, timing: &Timing) -> bool {
@@ -80,10 +90,7 @@ impl FromStr for ModePattern {
 
 impl fmt::Display for ModePattern {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { width, height, interlaced, rate_hz } = *self;
-        let name =
-            ModeName { width, height, interlaced, refresh_hz: rate_hz.map(|(rate, _)| rate) };
-        write!(f, "{name:.9}")
+        write!(f, "{:.9}", self.name())
     }
 }
 

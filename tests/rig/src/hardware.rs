@@ -101,6 +101,8 @@ impl Hardware {
         let name = format!("card{number}");
         let card = self.device(device.join("drm").join(&name), "class/drm");
         self.link(&card.join("device"), device);
+        // umockdev passes a path that it lacks on to the real machine, whose card must stay closed.
+        self.put(&format!("dev/dri/{name}"), "");
         self.link(&self.root().join("sys/class/drm").join(&name), &card);
         connectors.iter().for_each(|connector| self.add_connector(&format!("{name}-{connector}")));
     }

@@ -43,7 +43,8 @@ pub fn run(out: &mut Output, targets: &Targets, args: &Apply) -> Exit {
     let mut warnings = [&chosen.cautions[..], &loaded.warnings].concat();
     warnings.extend(checks::beyond_driver(&chosen.decoded, connector, chosen.enable));
     if !loaded.awaits_docking {
-        let dropped = diagnosis::dropped_sizes(&sysfs::read_modes(name), &chosen.decoded.edid());
+        let listed = sysfs::read_modes(name).unwrap_or_default();
+        let dropped = diagnosis::dropped_sizes(&listed, &chosen.decoded.edid());
         warnings.extend(checks::warnings(&chosen.decoded, name, &dropped));
     }
     // Nobody can judge an EDID that is not in force yet.

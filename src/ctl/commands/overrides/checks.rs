@@ -1,13 +1,12 @@
 //! What speaks against a file, before it is loaded and after.
 
-use crate::admin::kernel;
-use crate::consumer::drivers::Row;
+use crate::consumer::drivers::{Route, Row};
 use crate::consumer::{Link, Offer, Offered, named};
 use crate::ctl::failure::Failure;
 use crate::drm;
-use crate::drm::{firmware, sysfs};
+use crate::drm::{firmware, sysfs, system};
 use crate::edit::Destination;
-use crate::model::{ConnectorInfo, ConnectorName};
+use crate::model::{ConnectorInfo, ConnectorName, kernel_version};
 use crate::report::Decoded;
 
 /// The bytes of a read that failed are no EDID, and no repair would make them one.
@@ -20,7 +19,10 @@ pub fn loadable(bytes: &[u8]) -> Result<(), String> {
     let why = match firmware::refusal(bytes) {
         Some(why) => format!("{why} (--repair corrects that)"),
         None if firmware::by_base_count(bytes) != bytes
-            && kernel::version().is_some_and(|it| it < [6, 2]) =>
+            && system::kernel_release()
+                .as_deref()
+                .and_then(kernel_version)
+                .is_some_and(|it| it < [6, 2]) =>
         {
             "before Linux 6.2 it does not follow HDMI's count of blocks (add \
              --remove-block hdmi-forum-extension-override)"
@@ -86,7 +88,8 @@ pub fn beyond_driver(decoded: &Decoded, connector: &ConnectorInfo, is_forced: bo
         ));
     }
     if !monitor.vrr.is_empty() {
-        warnings.extend(driver.vrr_obstacle(&edid, link, drm::is_on_dock(connector)));
+        let route = Route::to(&edid, link, drm::is_on_dock(connector));
+        warnings.extend(driver.vrr_obstacle(&edid, route));
     }
     warnings
 }

@@ -20,6 +20,7 @@ import card
 import desktops
 import docks
 import forced
+import kms
 import manual
 import names
 import overrides
@@ -171,6 +172,16 @@ STORIES = ON_EVERY_KERNEL | {
             *EACH_DESKTOP,
             desktops.sway_takes_an_override_while_its_output_is_powered_off,
             desktops.a_desktop_that_does_not_follow_keeps_its_picture_and_is_named,
+        )
+    ],
+    "kms": [
+        on_the_card(
+            kms.the_test_card_loads_with_a_text_console,
+            kms.show_follows_a_change_of_mode_under_sway,
+            kms.show_follows_vrr_under_sway,
+            kms.show_follows_a_change_of_mode_and_hdr_under_mutter,
+            kms.a_user_who_may_not_open_the_card_is_told_in_one_line,
+            kms.desktops_start_while_show_runs_twice_a_second,
         )
     ],
     "manual": [

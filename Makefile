@@ -41,7 +41,7 @@ test: deps
 	@$(MAKE) --no-print-directory check
 
 check:
-	cargo build --locked --example subscribe
+	cargo build --locked --example subscribe --example simulate
 	cargo test --locked --doc
 	if cargo nextest --version >/dev/null 2>&1; then cargo nextest run --locked; \
 	else cargo test --locked -- --test-threads=1; fi
@@ -115,7 +115,7 @@ $(BUILT)/$(RELEASED)/edidd.deb: $(BUILT)/$(RELEASED)/Makefile
 
 semver: $(BUILT)/$(RELEASED)/Makefile
 	@scripts/deps semver
-	cargo semver-checks --package edidd --only-explicit-features --release-type minor --baseline-root $(<D)
+	cargo semver-checks --package edidd --only-explicit-features --features client --release-type minor --baseline-root $(<D)
 
 deny:
 	@scripts/deps deny

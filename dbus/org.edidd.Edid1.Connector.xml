@@ -118,5 +118,29 @@
     <method name="IsLit">
       <arg name="lit" type="b" direction="out"/>
     </method>
+
+    <!--
+      Diagnose:
+
+      Gives the findings of "edidctl doctor" for this connector, in the same order. Each has the
+      texts severity, code, basis, source, message, advice and command, and a key with no value is
+      left out. The wants are values such as 3840x2160@120, 144hz, hdr, vrr, audio and 10-bit, and
+      their answers come first. A value that is not known gets InvalidArgs. No option has a meaning
+      yet. Findings that need KMS, a new I2C read or root are left out.
+    -->
+    <method name="Diagnose">
+      <arg name="wants" type="as" direction="in"/>
+      <arg name="options" type="a{sv}" direction="in"/>
+      <arg name="findings" type="aa{sv}" direction="out"/>
+      <annotation name="org.qtproject.QtDBus.QtTypeName.In1" value="QVariantMap"/>
+      <annotation name="org.qtproject.QtDBus.QtTypeName.Out0" value="QList&lt;QVariantMap&gt;"/>
+    </method>
+
+    <!--
+      DiagnosisChanged:
+
+      The findings may have changed, so call Diagnose again.
+    -->
+    <signal name="DiagnosisChanged"/>
   </interface>
 </node>

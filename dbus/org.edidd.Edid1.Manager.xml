@@ -30,6 +30,22 @@
     <property name="Monitors" type="ao" access="read"/>
 
     <!--
+      Displays:
+
+      One object for each physical display, sorted. A tiled panel appears once, as its first
+      connected tile by row and then column. Tiles that cannot be paired for certain each count.
+    -->
+    <property name="Displays" type="ao" access="read"/>
+
+    <!--
+      PendingCards:
+
+      The cards that have not answered since the daemon started, such as card1. While a card is
+      listed, its connectors are missing, and a client should not take its monitors for gone.
+    -->
+    <property name="PendingCards" type="as" access="read"/>
+
+    <!--
       GetMonitor:
 
       Finds a monitor by DP-1, card0-DP-1, an Id, a Port, a Serial or the folder in /sys, in any

@@ -196,7 +196,8 @@
     <!--
       Audio:
 
-      format (s), channels (u), sample_rates_hz (au), bit_depths (au) and max_bitrate_kbps (u).
+      format (s), channels (u), sample_rates_hz (au), bit_depths (au), max_bitrate_kbps (u) and
+      object_formats (as), which may hold dolby-atmos and dts-x.
     -->
     <property name="Audio" type="aa{sv}" access="read">
       <annotation name="org.qtproject.QtDBus.QtTypeName" value="QList&lt;QVariantMap&gt;"/>
@@ -271,7 +272,9 @@
     <!--
       HdrReady:
 
-      It has hdr10 and bt2020-rgb, which is what compositors require.
+      It has hdr10 and bt2020-rgb, which is what compositors require. It is also true for the many
+      laptops whose HDR data is inside DisplayID, where most compositors cannot see it. Call
+      Diagnose with "hdr" to learn whether HDR can be had.
     -->
     <property name="HdrReady" type="b" access="read"/>
 
@@ -288,6 +291,34 @@
       sRGB is its default colour space.
     -->
     <property name="SrgbDefault" type="b" access="read"/>
+
+    <!--
+      GamutCoverage:
+
+      The shares of srgb, dci_p3 and bt2020 (d) that the primaries cover, from 0 to 1, by area in
+      CIE 1931 xy.
+    -->
+    <property name="GamutCoverage" type="a{sv}" access="read">
+      <annotation name="org.qtproject.QtDBus.QtTypeName" value="QVariantMap"/>
+    </property>
+
+    <!--
+      Tiles:
+
+      The connected tiles of this panel, row by row. It is empty if the panel is not tiled, or if
+      its tiles cannot be paired for certain.
+    -->
+    <property name="Tiles" type="ao" access="read"/>
+
+    <!--
+      BestMode:
+
+      The same as FastestMode, except on a tiled panel whose tiles are all connected. There each
+      tile gives the fastest mode of the whole panel.
+    -->
+    <property name="BestMode" type="(uudu)" access="read">
+      <annotation name="org.qtproject.QtDBus.QtTypeName" value="EdiddMode"/>
+    </property>
 
     <!--
       Edid:

@@ -18,8 +18,9 @@
 //! pasted text, and [`edit`] makes changed copies. None of them does I/O, and no input makes them
 //! panic.
 //!
-//! With `default-features = false` the crate is just that. The default feature, `programs`, adds
-//! the `edidd` daemon and `edidctl`, and with them tokio, zbus and libudev.
+//! With `default-features = false` the crate is just that. The feature `client` adds the module
+//! `client`, which follows the daemon over D-Bus. The default feature, `programs`, also adds the
+//! `edidd` daemon and `edidctl`, and with them libudev and clap.
 
 mod consumer;
 pub mod dump;
@@ -30,10 +31,25 @@ pub mod monitor;
 pub use edid::Edid;
 pub use monitor::Monitor;
 
+#[cfg(feature = "client")]
+pub mod client;
+
+// The client shares these modules with the programs, and uses only a part of each.
+#[cfg(feature = "client")]
+#[cfg_attr(not(feature = "programs"), allow(dead_code, unused_imports))]
+mod bus;
+#[cfg(feature = "client")]
+#[cfg_attr(not(feature = "programs"), allow(dead_code, unused_imports))]
+mod model;
+#[cfg(feature = "client")]
+#[cfg_attr(not(feature = "programs"), allow(dead_code, unused_imports))]
+mod report;
+#[cfg(feature = "client")]
+#[cfg_attr(not(feature = "programs"), allow(dead_code, unused_imports))]
+mod text;
+
 #[cfg(feature = "programs")]
 mod admin;
-#[cfg(feature = "programs")]
-mod bus;
 #[cfg(feature = "programs")]
 mod ctl;
 #[cfg(feature = "programs")]
@@ -45,15 +61,9 @@ mod drm;
 #[cfg(feature = "programs")]
 mod help;
 #[cfg(feature = "programs")]
-mod model;
-#[cfg(feature = "programs")]
-mod report;
-#[cfg(feature = "programs")]
 mod runtime;
 #[cfg(feature = "programs")]
 mod service;
-#[cfg(feature = "programs")]
-mod text;
 
 /// For the two binaries and the generator of their man pages. This is no API.
 #[cfg(feature = "programs")]

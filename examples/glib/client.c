@@ -44,6 +44,13 @@ static void changed(EdiddManager *manager, const char *path, const char *event, 
         describe(manager, path);
 }
 
+/* A daemon that starts sends no signal for the monitors that it finds. */
+static void describe_all(EdiddManager *manager)
+{
+    for (const char *const *path = edidd_manager_get_monitors(manager); path && *path; path++)
+        describe(manager, *path);
+}
+
 int main(void)
 {
     g_autoptr(GError) error = NULL;
@@ -55,7 +62,7 @@ int main(void)
     }
     setvbuf(stdout, NULL, _IOLBF, 0);
     g_signal_connect(manager, "monitor-changed", G_CALLBACK(changed), NULL);
-    for (const char *const *path = edidd_manager_get_monitors(manager); path && *path; path++)
-        describe(manager, *path);
+    g_signal_connect(manager, "notify::g-name-owner", G_CALLBACK(describe_all), NULL);
+    describe_all(manager);
     g_main_loop_run(g_main_loop_new(NULL, FALSE));
 }

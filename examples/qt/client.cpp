@@ -1,6 +1,7 @@
 // Prints each monitor's EDID and modes through proxies from qdbusxml2cpp, then each change.
 
 #include <QCoreApplication>
+#include <QDBusServiceWatcher>
 #include <cstdio>
 
 #include "Manager.h"
@@ -34,7 +35,19 @@ int main(int argc, char **argv)
                          if (event != "disconnected")
                              describe(manager, path);
                      });
-    for (const QDBusObjectPath &path : manager.monitors())
-        describe(manager, path);
+
+    // A daemon that starts sends no signal for the monitors that it finds.
+    const auto describeAll = [&] {
+        OrgEdiddEdid1ManagerInterface current(NAME, "/org/edidd/Edid1", QDBusConnection::systemBus());
+        for (const QDBusObjectPath &path : current.monitors())
+            describe(current, path);
+    };
+    QDBusServiceWatcher watcher(NAME, QDBusConnection::systemBus());
+    QObject::connect(&watcher, &QDBusServiceWatcher::serviceOwnerChanged,
+                     [&](const QString &, const QString &, const QString &owner) {
+                         if (!owner.isEmpty())
+                             describeAll();
+                     });
+    describeAll();
     return application.exec();
 }

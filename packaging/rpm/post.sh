@@ -14,6 +14,6 @@ if [ -d /run/systemd/system ]; then
     if [ "$1" -eq 1 ]; then
         systemctl start edidd.service || true
     else
-        systemctl try-restart edidd.service edidd-probe.service edidd-override.service || true
+        systemctl try-restart edidd.service edidd-probe.service edidd-override.service edidd-units.service || true
     fi
 fi

@@ -1,19 +1,8 @@
 //! The D-Bus API, which `dbus/*.xml` documents.
-//!
-//! zbus gives the connection and the messages. Its object server is not used, because that answers
-//! from a task of its own. Here the task that owns the state answers one call at a time, from the
-//! tables in `members` and `interfaces`, so a reply never shows a change that is half made.
 
-mod calls;
-pub mod client;
-mod connection;
-mod interfaces;
-mod introspect;
-pub mod logind;
-mod members;
-mod monitor;
-mod property;
-mod signals;
+pub mod mirror;
+#[cfg(feature = "programs")]
+pub mod server;
 mod socket;
 
 use std::num::NonZeroUsize;
@@ -23,10 +12,6 @@ use zbus::{Address, Message, MessageStream, ObjectPath};
 
 use crate::model::ConnectorName;
 
-pub use calls::{Answer, answer, refuse_rescan, reply};
-pub use connection::{Connection, Incoming};
-pub use signals::signals;
-
 pub const NAME: &str = "org.edidd.Edid1";
 const ROOT: &str = "/org/edidd/Edid1";
 
@@ -35,12 +20,17 @@ const CONNECTOR: &str = "org.edidd.Edid1.Connector";
 const MONITOR: &str = "org.edidd.Edid1.Monitor";
 const PROPERTIES: &str = "org.freedesktop.DBus.Properties";
 const OBJECT_MANAGER: &str = "org.freedesktop.DBus.ObjectManager";
+const PEER: &str = "org.freedesktop.DBus.Peer";
 /// The name and the interface of the bus itself.
 const DRIVER: &str = "org.freedesktop.DBus";
 
+/// The bus on which the daemon serves.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Bus {
+    /// The installed daemon is on the system bus.
     System,
+    /// A daemon that was started with `--session` is on the session bus.
     Session,
 }
 
@@ -64,6 +54,8 @@ pub enum Error {
     NameRefused(String),
     #[error("the daemon did not answer: {0}")]
     Call(String),
+    #[error("the daemon refused the call: {0}")]
+    Refused(String),
     #[error("on the bus: {0}")]
     Other(#[from] zbus::Error),
 }

@@ -37,10 +37,11 @@ pub fn main() -> ExitCode {
 fn run(args: Args, out: &mut Output) -> Exit {
     let bus = if args.session { Bus::Session } else { Bus::System };
     let targets = Targets { machine: Machine::new(bus), picks: args.pick };
-    match args.command.unwrap_or(Command::List { all: false }) {
-        Command::List { all } => commands::list::run(out, &targets.machine, all),
+    match args.command.unwrap_or(Command::List { all: false, csv: false }) {
+        Command::List { all, csv } => commands::list::run(out, &targets.machine, all, csv),
         Command::Show { targets: names } => commands::show::run(out, &targets, &names),
-        Command::Watch { exec } => commands::watch::run(out, bus, exec.as_deref()),
+        Command::Watch(args) => commands::watch::run(out, bus, &args),
+        Command::Units { user } => commands::units::run(bus, user),
         Command::Wait(args) => commands::wait::run(out, bus, &args),
         Command::Decode { bytes, targets: names } => {
             commands::decode::run(out, &targets, &names, bytes)

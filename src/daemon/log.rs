@@ -1,4 +1,4 @@
-//! The log: a line for each monitor that comes, goes or changes, and nothing while idle.
+//! The log. It has a summary at the start and a line for each monitor that comes, goes or changes.
 
 use std::fs::File;
 use std::os::fd::AsFd;
@@ -10,7 +10,8 @@ use tracing_subscriber::filter::Targets;
 use tracing_subscriber::fmt::format::debug_fn;
 use tracing_subscriber::prelude::*;
 
-use crate::service::{self, Change};
+use crate::edid::Severity;
+use crate::model::{self, Change, Connector, Event, Published, in_order};
 
 /// Logs to the journal with fields if standard error leads there, and else to standard error.
 pub fn init() {
@@ -44,20 +45,68 @@ fn stderr_is_journal() -> bool {
     })
 }
 
-pub(super) fn changes(changes: &[Change]) {
-    for (event, holder) in service::events(changes) {
-        let (connector, event) = (holder.name().as_str(), event.as_str());
-        let Some(monitor) = holder.monitor() else { continue };
-        let (name, monitor_id) = (&monitor.display_name, monitor.id.as_str());
-        tracing::info!(connector, monitor_id, event, "{connector}: {event}: {name} ({monitor_id})");
+/// The monitors that are there at the start were not just plugged in, so they share one line.
+pub(super) fn start(Published { connectors, pending_cards }: &Published) {
+    let connectors = in_order(connectors);
+    let named = |it: &&Connector| {
+        let monitor = it.monitor()?;
+        Some(format!("{} ({}) on {}", monitor.display_name, monitor.id, it.name()))
+    };
+    let monitors: Vec<_> = connectors.iter().filter_map(named).collect();
+    let summary = if monitors.is_empty() { "no monitor".into() } else { monitors.join(", ") };
+    tracing::info!(event = "started", "started with {summary}");
+    for card in pending_cards {
+        tracing::warn!("{card} has not answered yet, so its monitors will be added later");
     }
-    for Change { old, new } in changes {
-        if let Some(new) = new
-            && !new.error.is_empty()
-            && old.as_ref().is_none_or(|old| old.error != new.error)
+    connectors.into_iter().for_each(|connector| faults(None, connector));
+}
+
+pub(super) fn changes(changes: &[Change], was_pending: &[String]) {
+    for (event, holder) in model::events(changes) {
+        let is_late = was_pending.iter().any(|card| card == holder.name().card());
+        let word = if event == Event::Connected && is_late { "present" } else { event.as_str() };
+        let keys = model::differences(changes, holder).map(|keys| keys.join(", "));
+        tell(holder, word, &keys.map(|keys| format!(" now differs in {keys}")).unwrap_or_default());
+    }
+    for change in changes {
+        if let Some((old, new)) = change.kept()
+            && new.disconnects.count > old.disconnects.count
         {
-            let connector = new.name().as_str();
-            tracing::warn!(connector, "{connector}: {}", new.error);
+            tell(new, "dropped", " is gone, which clients learn only if the grace time runs out");
         }
+        change.new.iter().for_each(|new| faults(change.old.as_ref(), new));
+    }
+}
+
+fn tell(holder: &Connector, event: &str, rest: &str) {
+    let Some(monitor) = holder.monitor() else { return };
+    let (connector, port) = (holder.name().as_str(), holder.info.port.as_str());
+    let (name, monitor_id) = (&monitor.display_name, monitor.id.as_str());
+    tracing::info!(
+        connector,
+        port,
+        monitor_id,
+        event,
+        "{connector}: {event}: {name} ({monitor_id}){rest}"
+    );
+}
+
+/// Warns once of an EDID that is missing or damaged.
+fn faults(old: Option<&Connector>, new: &Connector) {
+    let (connector, port) = (new.name().as_str(), new.info.port.as_str());
+    if !new.error.is_empty() && old.is_none_or(|old| old.error != new.error) {
+        tracing::warn!(connector, port, "{connector}: {}", new.error);
+    }
+    if let Some(decoded) = &new.decoded
+        && old.is_none_or(|old| old.decoded != new.decoded)
+        && let Some(worst) = decoded.warnings.first().filter(|it| it.severity() == Severity::Error)
+    {
+        let (monitor_id, code) = (decoded.monitor.id.as_str(), worst.code());
+        tracing::warn!(
+            connector,
+            port,
+            monitor_id,
+            "{connector}: the EDID is damaged: {worst} ({code})"
+        );
     }
 }

@@ -1,6 +1,7 @@
 //! The daemon's one task, which joins events, the service and the bus.
 
 pub mod args;
+mod diagnoses;
 mod log;
 pub mod process;
 
@@ -12,13 +13,15 @@ use std::time::Duration;
 use sd_notify::NotifyState;
 use zbus::Message;
 
-use crate::bus::{self, Answer, Bus, Connection, Endpoint, Incoming, logind};
+use crate::bus::server::{self, Answer, Connection, Incoming, logind};
+use crate::bus::{self, Bus, Endpoint};
 use crate::drm::{EventBatch, Events, Scope, StatusWrites};
 use crate::service::{Finished, Options, Service, Ticket};
+use diagnoses::Diagnoses;
 
 const MAX_WAITING_RESCANS: usize = 64;
-/// The longest that the name waits for I²C, once sysfs has been read.
-const FIRST_SCAN: Duration = Duration::from_millis(950);
+/// The longest that the name waits for the cards. It leaves time for their I²C reads.
+const FIRST_SCAN: Duration = Duration::from_millis(1500);
 
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
@@ -38,6 +41,7 @@ struct Daemon {
     system: Option<Endpoint>,
     /// Each waiting `Rescan`, with its reply if its caller wants one.
     rescans: VecDeque<(Ticket, Option<Message>)>,
+    diagnoses: Diagnoses,
 }
 
 /// Serves until something fails.
@@ -50,9 +54,11 @@ pub async fn run(bus: Bus, options: Options) -> Result<std::convert::Infallible,
     let writes = StatusWrites::open()
         .inspect_err(|error| tracing::warn!("probes by hand will go unnoticed: inotify: {error}"))
         .ok();
-    let (service, rescans) = (Service::new(options), VecDeque::new());
-    let mut daemon = Daemon { events, writes, service, connection, system, rescans };
-    daemon.first_scan().await;
+    let (service, rescans, diagnoses) =
+        (Service::start(options), VecDeque::new(), Diagnoses::new());
+    let mut daemon = Daemon { events, writes, service, connection, system, rescans, diagnoses };
+    tokio::time::timeout(FIRST_SCAN, daemon.first_scan()).await.ok();
+    log::start(daemon.service.published());
     daemon.connection.request_name().await?;
     loop {
         match daemon.step().await {
@@ -69,16 +75,10 @@ pub async fn run(bus: Bus, options: Options) -> Result<std::convert::Infallible,
 impl Daemon {
     /// This scan sends no signals, since no client can have seen the state before it.
     async fn first_scan(&mut self) {
-        self.service.hotplug(&Scope::Everything);
-        self.run_while(Service::is_scanning).await;
-        tokio::time::timeout(FIRST_SCAN, self.run_while(Service::is_holding)).await.ok();
-    }
-
-    async fn run_while(&mut self, is_busy: fn(&Service) -> bool) {
-        while is_busy(&self.service) {
+        while !self.service.published().pending_cards.is_empty() {
             let finished = self.service.wait().await;
             self.wake(finished);
-            log::changes(&self.service.settle());
+            self.service.settle();
         }
     }
 
@@ -94,6 +94,7 @@ impl Daemon {
             }
             Some(scope) = written => self.service.hotplug(&scope),
             finished = self.service.wait() => self.wake(finished),
+            reply = self.diagnoses.next() => return Ok(self.connection.send(reply.into_iter().collect()).await?),
             incoming = self.connection.receive() => match incoming? {
                 Incoming::NameOwned => self.notify(&[NotifyState::Ready]),
                 Incoming::Message(message) if logind::News::of(&message).is_some() => self.service.hotplug(&Scope::Everything),
@@ -133,29 +134,33 @@ impl Daemon {
 
     /// Gives the reply to a message, unless it has led to a scan of the hardware.
     fn take(&mut self, message: &Message) -> ControlFlow<Option<Message>> {
-        ControlFlow::Break(match bus::answer(self.service.state(), message) {
+        ControlFlow::Break(match server::answer(self.service.published(), message) {
             Answer::Nothing => None,
             Answer::Reply(reply) => Some(reply),
+            Answer::Diagnose(name, wants) => {
+                self.diagnoses.ask(message, (name, wants), &self.service.published().connectors)
+            }
             Answer::Rescan if self.rescans.len() >= MAX_WAITING_RESCANS => {
-                bus::refuse_rescan(message)
+                server::refuse_waiting(message, "Rescan")
             }
             Answer::Rescan => {
-                self.rescans.push_back((self.service.rescan(), bus::reply(message)));
+                self.rescans.push_back((self.service.rescan(), server::reply(message)));
                 return ControlFlow::Continue(());
             }
         })
     }
 
     async fn publish(&mut self) -> Result<(), Error> {
+        let was_pending = self.service.published().pending_cards.clone();
         let changes = self.service.settle();
-        let mut messages =
-            bus::signals(&changes, self.service.state()).map_err(bus::Error::from)?;
+        let signals = server::signals(&changes, &was_pending, self.service.published());
+        let mut messages = signals.map_err(bus::Error::from)?;
         let done = self.rescans.partition_point(|&(ticket, _)| self.service.is_done(ticket));
         messages.extend(self.rescans.drain(..done).filter_map(|(_, reply)| reply));
         // Clients hear first, and the log follows even if they cannot.
         let sent = self.connection.send(messages).await;
         if !changes.is_empty() {
-            log::changes(&changes);
+            log::changes(&changes, &was_pending);
             self.notify(&[]);
         }
         Ok(sent?)
@@ -164,7 +169,7 @@ impl Daemon {
     /// Tells systemd, if it listens, the number of monitors and whatever else.
     fn notify(&self, also: &[NotifyState]) {
         let count =
-            self.service.state().values().filter(|connector| connector.decoded.is_some()).count();
+            self.service.published().connectors.values().filter(|it| it.has_monitor()).count();
         let status = format!("{count} monitor{} connected", if count == 1 { "" } else { "s" });
         if let Err(error) = sd_notify::notify(&[also, &[NotifyState::Status(&status)]].concat()) {
             tracing::debug!("cannot notify systemd: {error}");

@@ -55,7 +55,7 @@ impl Diagnosis<'_> {
     }
 
     fn twins(&mut self, subject: &Subject, port: &Port) {
-        if !port.connector.ambiguous || subject.decoded.failed_read().is_some() {
+        if !port.connector.relations.has_twin || subject.decoded.failed_read().is_some() {
             return;
         }
         let id = &subject.decoded.monitor.id;

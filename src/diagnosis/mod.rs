@@ -9,6 +9,7 @@ mod fix;
 mod listed;
 mod machine;
 mod modes;
+mod record;
 mod repairs;
 mod stand_in;
 mod stored;
@@ -19,13 +20,14 @@ use std::collections::HashSet;
 
 use crate::edid::{Severity, Warning};
 use code::Code;
-use fix::Edit;
+use fix::{Edit, Fix};
 use repairs::Repairs;
 
 pub use code::Basis;
 pub use facts::{Machine, Port, Report, Subject};
-pub use fix::{Fix, Target};
+pub use fix::Target;
 pub use modes::dropped_sizes;
+pub use record::Record;
 pub use want::Want;
 
 #[derive(Debug)]
@@ -162,10 +164,11 @@ impl<'a> Diagnosis<'a> {
         counted.iter().all(|finding| finding.is_remark)
     }
 
-    /// The answers, and then the other findings.
-    pub fn worst_first(&self) -> Vec<&Finding> {
+    /// The answers, and then the other findings, worst first. A command may have to name a new file,
+    /// and `is_taken` says which names it must avoid.
+    pub fn records(&self, is_taken: impl Fn(&str) -> bool) -> Vec<Record<'_>> {
         let mut findings: Vec<_> = self.findings.iter().collect();
         findings.sort_by_key(|finding| (finding.severity, finding.is_remark));
-        self.answers.iter().chain(findings).collect()
+        Record::all(self.answers.iter().chain(findings), is_taken)
     }
 }

@@ -9,8 +9,8 @@ use serde::{Deserialize, Serialize};
 use super::stand_in::StandIns;
 use super::{Machine, Port, Report};
 use crate::model::{
-    Connector, ConnectorInfo, ConnectorName, DdcError, Disconnects, EdidSource, Force, Kms, Status,
-    mark_twins,
+    Connector, ConnectorInfo, ConnectorName, DdcError, Disconnects, EdidSource, Force, Kms,
+    Relations, Status, relate,
 };
 use crate::report::Decoded;
 
@@ -100,7 +100,9 @@ impl Report {
     pub fn parse(text: &str) -> Result<Self, String> {
         Self::check_len(text.len())?;
         let (mut report, mut has_machine) = (Self::default(), false);
-        for (line, number) in text.lines().zip(1..).filter(|(line, _)| !line.trim().is_empty()) {
+        // A report that is copied from a bug tracker often has Markdown's fences around it.
+        let has_data = |line: &str| !line.trim().is_empty() && !line.starts_with("```");
+        for (line, number) in text.lines().zip(1..).filter(|(line, _)| has_data(line)) {
             report
                 .add_line(line, &mut has_machine)
                 .map_err(|why| format!("line {number} of the report {why}"))?;
@@ -112,9 +114,9 @@ impl Report {
             a.connector.name().natural_key().cmp(&b.connector.name().natural_key())
         });
         let mut state = report.state();
-        mark_twins(&mut state);
+        relate(&mut state);
         for Port { connector, .. } in &mut report.ports {
-            connector.ambiguous = state[connector.name()].ambiguous;
+            connector.relations = state[connector.name()].relations.clone();
         }
         Ok(report)
     }
@@ -271,7 +273,8 @@ impl PortLine {
                 overridden,
                 disconnects,
                 decoded,
-                ambiguous: false,
+                relations: Relations::default(),
+                sysfs_modes: None,
             },
         })
     }

@@ -18,12 +18,13 @@ pub struct Reading {
     pub wiring: Arc<Wiring>,
 }
 
-/// The facts about a connector that a hotplug does not change.
+/// The facts about a connector that the signal of a hotplug does not wait for.
 #[derive(Default)]
 pub struct Wiring {
     pub adapters: Vec<Adapter>,
     pub connector_id: u32,
     pub is_mst: bool,
+    pub modes: Option<Arc<str>>,
 }
 
 pub struct CardReading {
@@ -83,7 +84,8 @@ impl CardReader {
             self.wirings.get(&name).filter(|wiring| !needs_bus || !wiring.adapters.is_empty());
         let wiring = known.cloned().unwrap_or_else(|| {
             let (adapters, connector_id) = (Adapter::all_of(&name), sysfs::read_id(&name));
-            Arc::new(Wiring { adapters, connector_id, is_mst: sysfs::is_mst(&name) })
+            let modes = (!is_empty).then(|| sysfs::read_modes(&name)).flatten().map(Arc::from);
+            Arc::new(Wiring { adapters, connector_id, is_mst: sysfs::is_mst(&name), modes })
         });
         self.wirings.insert(name.clone(), Arc::clone(&wiring));
         let is_overridden = firmware.file_for(&name).is_some();

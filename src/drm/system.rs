@@ -4,8 +4,10 @@ use std::fs;
 
 use super::sysfs::CLASS;
 
-pub fn kernel_release() -> Option<String> {
-    Some(fs::read_to_string("/proc/sys/kernel/osrelease").ok()?.trim().to_owned())
+/// The daemon's sandbox hides the file, but it may still ask the kernel.
+pub fn kernel_release() -> String {
+    let asked = |_| rustix::system::uname().release().to_string_lossy().into();
+    fs::read_to_string("/proc/sys/kernel/osrelease").unwrap_or_else(asked).trim().to_owned()
 }
 
 pub fn amdgpu_dcfeaturemask() -> Option<u32> {
@@ -15,8 +17,8 @@ pub fn amdgpu_dcfeaturemask() -> Option<u32> {
 /// A card's names in the device tree, or else the board's, with spaces between them.
 pub fn compatible(card: &str) -> Option<String> {
     let own = format!("{CLASS}/{card}/device/of_node/compatible");
-    let names =
-        fs::read_to_string(own).or_else(|_| fs::read_to_string("/proc/device-tree/compatible"));
+    let names = fs::read_to_string(own)
+        .or_else(|_| fs::read_to_string("/sys/firmware/devicetree/base/compatible"));
     Some(names.ok()?.replace('\0', " ").trim().to_owned())
 }
 

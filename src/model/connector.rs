@@ -3,14 +3,22 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::{ConnectorName, Status};
+use super::{ConnectorName, Relations, Status};
 use crate::consumer::Link;
 use crate::consumer::drivers::{Abilities, Quirks};
 use crate::edit::Destination;
-use crate::monitor::{Monitor, Tile};
+use crate::monitor::{Mode, Monitor, Tile};
 use crate::report::{Decoded, Summary};
 
 pub type State = BTreeMap<ConnectorName, Connector>;
+
+/// All that the daemon publishes.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Published {
+    pub connectors: State,
+    /// The cards that have not answered since the daemon started, sorted.
+    pub pending_cards: Vec<String>,
+}
 
 /// What stays fixed while a connector exists.
 #[derive(Debug, PartialEq, Eq)]
@@ -57,8 +65,9 @@ pub struct Connector {
     pub overridden: bool,
     pub disconnects: Disconnects,
     pub decoded: Option<Arc<Decoded>>,
-    /// Whether another monitor has the same id.
-    pub ambiguous: bool,
+    pub relations: Relations,
+    /// The `modes` file in sysfs. The daemon keeps it only to notice that the findings may have changed.
+    pub sysfs_modes: Option<Arc<str>>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -92,6 +101,24 @@ impl Connector {
 
     pub fn monitor(&self) -> Option<&Monitor> {
         Some(&self.decoded.as_ref()?.monitor)
+    }
+
+    pub fn has_monitor(&self) -> bool {
+        self.decoded.is_some()
+    }
+
+    /// Whether something is plugged in, even if it has no EDID.
+    pub fn is_occupied(&self) -> bool {
+        self.has_monitor() || self.status == Status::Connected
+    }
+
+    /// Whether it stands for a physical display. Of a tiled panel, only the first tile does.
+    pub fn is_display(&self) -> bool {
+        self.has_monitor() && self.relations.tiles.first().is_none_or(|first| first == self.name())
+    }
+
+    pub fn best_mode(&self) -> Option<Mode> {
+        self.relations.panel_mode.or(self.monitor()?.fastest_mode)
     }
 
     pub fn id(&self) -> Option<&str> {

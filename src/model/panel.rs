@@ -1,8 +1,19 @@
 //! Decides which connectors are tiles of one panel, and which hold twins.
 
-use super::{Connector, State};
+use super::{Connector, ConnectorName, State};
 use crate::edid::timing::ModeName;
-use crate::monitor::Tile;
+use crate::monitor::{Mode, Tile};
+
+/// How a monitor stands to the others that are connected.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Relations {
+    /// Whether another monitor has the same id.
+    pub has_twin: bool,
+    /// The connected tiles of its panel, row by row, if they can be paired for certain.
+    pub tiles: Vec<ConnectorName>,
+    /// The fastest mode of the whole panel, if all its tiles are connected.
+    pub panel_mode: Option<Mode>,
+}
 
 /// The tiles that form one panel, which people see as one monitor.
 pub struct Panel<'a> {
@@ -19,15 +30,23 @@ impl<'a> Panel<'a> {
         (are_paired && !tiles.is_empty()).then_some(Self { tiles })
     }
 
-    /// The panel that `connector` is a tile of, if all its tiles are connected.
-    pub fn of(state: &'a State, connector: &Connector) -> Option<Self> {
-        let own = connector.tile()?;
+    /// The connected tiles of the panel that `connector` is a tile of, if they all agree on its shape.
+    fn so_far(state: &'a State, connector: &Connector) -> Option<Self> {
+        let own = connector.tile().filter(|tile| tile.rows * tile.columns > 1)?;
         let is_part = |other: &&Connector| other.tile().is_some_and(|tile| tile.group == own.group);
         let panel = Self::of_tiles(state.values().filter(is_part).collect())?;
-        let is_inside = |tile: &Tile| tile.row < own.rows && tile.column < own.columns;
-        let count = panel.tiles.iter().filter(|part| part.tile().is_some_and(is_inside)).count();
-        (count > 1 && count == panel.tiles.len() && count == (own.rows * own.columns) as usize)
-            .then_some(panel)
+        let fits = |tile: &Tile| {
+            (tile.rows, tile.columns) == (own.rows, own.columns)
+                && tile.row < own.rows
+                && tile.column < own.columns
+        };
+        panel.tiles.iter().all(|part| part.tile().is_some_and(fits)).then_some(panel)
+    }
+
+    /// The panel that `connector` is a tile of, if all its tiles are connected.
+    pub fn of(state: &'a State, connector: &Connector) -> Option<Self> {
+        let count = connector.tile().map(|tile| (tile.rows * tile.columns) as usize)?;
+        Self::so_far(state, connector).filter(|panel| panel.tiles.len() == count)
     }
 
     /// Whether another connector stands for the panel that this one is a tile of.
@@ -35,16 +54,24 @@ impl<'a> Panel<'a> {
         Panel::of(state, connector).is_some_and(|panel| panel.tiles[0].name() != connector.name())
     }
 
-    /// `5120x2880@60`: all its pixels, at the fastest rate that its tiles have for that.
+    /// All its pixels, at the fastest rate that every tile has for its share.
+    fn mode(&self) -> Option<Mode> {
+        let share = |connector: &&Connector| {
+            let (mut modes, tile) = (connector.monitor()?.modes.iter(), connector.tile()?);
+            modes
+                .find(|it| (it.width, it.height, it.interlaced) == (tile.width, tile.height, false))
+                .copied()
+        };
+        let shares = self.tiles.iter().filter_map(share);
+        let slowest = shares.min_by(|a, b| a.refresh_hz.total_cmp(&b.refresh_hz))?;
+        let [width, height] = self.tiles[0].tile()?.panel_pixels();
+        Some(Mode { width, height, ..slowest })
+    }
+
+    /// That mode as `5120x2880@60`, or the size alone if the tiles list no rate for it.
     pub fn mode_name(&self) -> Option<String> {
-        let monitor = self.tiles[0].monitor()?;
-        let tile = monitor.tile.as_ref()?;
-        let [width, height] = tile.panel_pixels();
-        let fastest = monitor
-            .modes
-            .iter()
-            .find(|mode| (mode.width, mode.height) == (tile.width, tile.height));
-        let refresh_hz = fastest.map(|mode| mode.refresh_hz);
+        let [width, height] = self.tiles[0].tile()?.panel_pixels();
+        let refresh_hz = self.mode().map(|mode| mode.refresh_hz);
         Some(format!("{:.2}", ModeName { width, height, interlaced: false, refresh_hz }))
     }
 }
@@ -64,15 +91,26 @@ impl Connector {
     }
 }
 
-/// Marks each monitor whose id another monitor has too.
-pub fn mark_twins(state: &mut State) {
-    let mut monitors: Vec<_> =
-        state.values_mut().filter(|connector| connector.decoded.is_some()).collect();
+/// Works out the [`Relations`] of each monitor.
+pub fn relate(state: &mut State) {
+    let tiling = |connector: &Connector| {
+        let tiles = Panel::so_far(state, connector).into_iter().flat_map(|panel| panel.tiles);
+        let panel_mode = Panel::of(state, connector).and_then(|panel| panel.mode());
+        Relations {
+            has_twin: false,
+            tiles: tiles.map(|it| it.name().clone()).collect(),
+            panel_mode,
+        }
+    };
+    let all: Vec<_> = state.values().map(tiling).collect();
+    state.values_mut().zip(all).for_each(|(connector, own)| connector.relations = own);
+
+    let mut monitors: Vec<_> = state.values_mut().filter(|it| it.has_monitor()).collect();
     monitors.sort_by(|a, b| a.id().cmp(&b.id()));
     for same_id in monitors.chunk_by_mut(|a, b| a.id() == b.id()) {
         for this in 0..same_id.len() {
             let mut others = (0..same_id.len()).filter(|&other| other != this);
-            same_id[this].ambiguous =
+            same_id[this].relations.has_twin =
                 others.any(|other| !same_id[this].is_other_tile_of(same_id[other]));
         }
     }

@@ -4,10 +4,28 @@ use serde::Serialize;
 
 use super::DataBlocks;
 use crate::edid::Numbers;
-use crate::edid::cta::{AudioFormat, DataBlock, Speakers};
+use crate::edid::cta::{AudioFeatures, AudioFormat, DataBlock, Speakers};
+use crate::edid::layout::flags;
 
 /// A real receiver lists a dozen formats. A crafted EDID can list ten thousand.
 const MAX_FORMATS: usize = 64;
+
+flags! {
+    /// Kinds of object audio, which a coding can carry on top of its channels.
+    pub struct ObjectFormats { 0 DOLBY_ATMOS: "dolby-atmos", 1 DTS_X: "dts-x" }
+}
+
+impl ObjectFormats {
+    fn of(features: AudioFeatures) -> Self {
+        let flag = |has: bool, format: Self| if has { format.0 } else { 0 };
+        let has_atmos = features.contains(AudioFeatures::JOINT_OBJECT_CODING)
+            || features.contains(AudioFeatures::OBJECT_AUDIO);
+        Self(
+            flag(has_atmos, Self::DOLBY_ATMOS)
+                | flag(features.contains(AudioFeatures::DTS_X), Self::DTS_X),
+        )
+    }
+}
 
 /// One format of audio.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize)]
@@ -23,6 +41,8 @@ pub struct AudioSupport {
     pub bit_depths: Numbers,
     /// The highest bit rate, for a coding that states one.
     pub max_bitrate_kbps: Option<u32>,
+    /// The object audio that it decodes from this coding.
+    pub object_formats: ObjectFormats,
 }
 
 pub(super) fn formats(blocks: &DataBlocks) -> Vec<AudioSupport> {
@@ -36,8 +56,15 @@ pub(super) fn formats(blocks: &DataBlocks) -> Vec<AudioSupport> {
                 sample_rates_hz: descriptor.sample_rates_hz,
                 bit_depths: descriptor.bit_depths,
                 max_bitrate_kbps: descriptor.max_bitrate_kbps,
+                object_formats: ObjectFormats::of(descriptor.features),
             };
-            if formats.len() < MAX_FORMATS && !formats.contains(&support) {
+            // Descriptors that differ only in their object audio make one entry.
+            let is_alike = |it: &&mut AudioSupport| {
+                **it == AudioSupport { object_formats: it.object_formats, ..support }
+            };
+            if let Some(known) = formats.iter_mut().find(is_alike) {
+                known.object_formats.0 |= support.object_formats.0;
+            } else if formats.len() < MAX_FORMATS {
                 formats.push(support);
             }
         }

@@ -1,20 +1,52 @@
 //! How much of a colour space a monitor covers, by area in the CIE 1931 diagram.
 
-use crate::edid::{Chromaticity, Primaries};
+use serde::{Serialize, Serializer};
+
+use crate::edid::Chromaticity;
 
 /// Red, green and blue, which run counterclockwise.
 type Triangle = [Chromaticity; 3];
 
-pub const SRGB: Triangle = [[0.64, 0.33], [0.30, 0.60], [0.15, 0.06]];
-pub const DCI_P3: Triangle = [[0.68, 0.32], [0.265, 0.69], [0.15, 0.06]];
+const SRGB: Triangle = [[0.64, 0.33], [0.30, 0.60], [0.15, 0.06]];
+const DCI_P3: Triangle = [[0.68, 0.32], [0.265, 0.69], [0.15, 0.06]];
+const BT2020: Triangle = [[0.708, 0.292], [0.17, 0.797], [0.131, 0.046]];
 
-pub fn coverage_percent(primaries: &Primaries, space: Triangle) -> f64 {
-    shared_percent([primaries.red, primaries.green, primaries.blue], space)
+/// The share of each colour space that a monitor can show, from 0 to 1, by area in CIE 1931 xy.
+/// Each share is worked out when it is asked for.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct GamutCoverage(pub(super) Triangle);
+
+impl GamutCoverage {
+    /// The share of sRGB.
+    pub fn srgb(self) -> f64 {
+        self.share_of(SRGB)
+    }
+
+    /// The share of DCI-P3.
+    pub fn dci_p3(self) -> f64 {
+        self.share_of(DCI_P3)
+    }
+
+    /// The share of BT.2020.
+    pub fn bt2020(self) -> f64 {
+        self.share_of(BT2020)
+    }
+
+    pub(crate) fn shares(self) -> [(&'static str, f64); 3] {
+        [("srgb", self.srgb()), ("dci_p3", self.dci_p3()), ("bt2020", self.bt2020())]
+    }
+
+    fn share_of(self, space: Triangle) -> f64 {
+        let shared = edges(&space).fold(self.0.to_vec(), |polygon, edge| clip(&polygon, edge));
+        (area(&shared) / area(&space)).min(1.0)
+    }
 }
 
-fn shared_percent(gamut: Triangle, space: Triangle) -> f64 {
-    let shared = edges(&space).fold(gamut.to_vec(), |polygon, edge| clip(&polygon, edge));
-    100.0 * area(&shared) / area(&space)
+impl Serialize for GamutCoverage {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_map(self.shares())
+    }
 }
 
 fn edges(polygon: &[Chromaticity]) -> impl Iterator<Item = [Chromaticity; 2]> {
@@ -51,10 +83,10 @@ mod tests {
     #[test]
     fn only_what_lies_inside_the_space_counts() {
         let apart = SRGB.map(|[x, y]| [x + 1.0, y]);
-        let shares = [(SRGB, SRGB), (DCI_P3, SRGB), (SRGB, DCI_P3), (apart, SRGB)];
+        let shares = [(SRGB, SRGB), (DCI_P3, SRGB), (SRGB, DCI_P3), (SRGB, BT2020), (apart, SRGB)];
         assert_eq!(
-            shares.map(|(gamut, space)| shared_percent(gamut, space).round()),
-            [100.0, 100.0, 74.0, 0.0]
+            shares.map(|(gamut, space)| (GamutCoverage(gamut).share_of(space) * 100.0).round()),
+            [100.0, 100.0, 74.0, 53.0, 0.0]
         );
     }
 }

@@ -9,8 +9,7 @@ mod audio;
 mod brand;
 mod color;
 mod filed_brand;
-#[cfg(feature = "programs")]
-pub(crate) mod gamut;
+mod gamut;
 mod hdmi;
 mod headset;
 mod identity;
@@ -21,9 +20,11 @@ mod size;
 mod tile;
 
 use serde::Serialize;
+use smallvec::SmallVec;
 
-pub use audio::AudioSupport;
+pub use audio::{AudioSupport, ObjectFormats};
 pub use color::{HdrFormats, Luminance};
+pub use gamut::GamutCoverage;
 pub use hdmi::HdmiSupport;
 pub use modes::Mode;
 pub use refresh::{RateLimits, Vrr, VrrRange, VrrSource};
@@ -109,17 +110,19 @@ pub struct Monitor {
     pub max_bits_per_color: Option<u32>,
     /// Whether sRGB is its default colour space.
     pub srgb_default: bool,
+    /// How much of each common colour space `primaries` covers.
+    pub gamut_coverage: Option<GamutCoverage>,
 }
 
 /// The data blocks of an EDID, gathered once for all the rules.
 struct DataBlocks<'e> {
-    cta: Vec<&'e cta::DataBlock<'e>>,
+    cta: SmallVec<[&'e cta::DataBlock<'e>; 16]>,
     displayid: Vec<&'e displayid::DataBlock<'e>>,
 }
 
 impl<'e> DataBlocks<'e> {
     fn of(edid: &'e Edid) -> Self {
-        let mut cta = Vec::with_capacity(16 * (edid.blocks().len() - 1));
+        let mut cta = SmallVec::new();
         edid.cta_data_blocks().for_each(|part| cta.push(&part.content));
         Self { cta, displayid: edid.displayid_data_blocks().map(|part| &part.content).collect() }
     }
@@ -143,7 +146,9 @@ impl From<&Edid<'_>> for Monitor {
             (refresh::vrr(base, &blocks), hdmi::support(&blocks), tile::tile(base, &blocks));
         let (hdr_formats, colorimetry) = (color::hdr_formats(&blocks), color::colorimetry(&blocks));
         let diagonal_inches = size_mm.map(size::diagonal_inches);
+        let primaries = base.primaries.filter(|primaries| !implausible::is_bad_gamut(primaries));
         Self {
+            gamut_coverage: primaries.map(|it| GamutCoverage([it.red, it.green, it.blue])),
             fastest_mode: preferred_mode.and_then(|preferred| modes::fastest(&modes, &preferred)),
             diagonal_inches,
             ppi: diagonal_inches
@@ -168,7 +173,7 @@ impl From<&Edid<'_>> for Monitor {
             gamma: base.gamma.filter(|&gamma| !implausible::is_unset_gamma(gamma)),
             input,
             bits_per_color,
-            primaries: base.primaries.filter(|primaries| !implausible::is_bad_gamut(primaries)),
+            primaries,
             size_mm,
             modes,
             preferred_mode,

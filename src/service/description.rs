@@ -21,6 +21,8 @@ pub(super) struct Fit {
 pub(super) fn fit(connector: &Connector, description: &str) -> Option<Fit> {
     let decoded = connector.decoded.as_ref()?;
     let description = normalized(description);
+    // Hyprland compares only the start of such a description, so people leave the serial out.
+    let may_lack_serial = description.starts_with("desc:");
     let description = description.strip_prefix("desc:").unwrap_or(&description);
     // wlroots appends the output's name.
     let suffix = normalized(&format!("({})", connector.name().short()));
@@ -29,7 +31,7 @@ pub(super) fn fit(connector: &Connector, description: &str) -> Option<Fit> {
     let make_before = |(tail, is_usual): &(String, bool)| {
         Some((description.strip_suffix(tail).filter(|make| make.ends_with(' '))?.trim(), *is_usual))
     };
-    let tails = tails(&decoded.edid());
+    let tails = tails(&decoded.edid(), may_lack_serial);
     let (make, is_usual) =
         tails.iter().filter_map(make_before).min_by_key(|(make, _)| make.len())?;
     let vendor = decoded.monitor.vendor.and_then(|vendor| vendor.split(' ').next());
@@ -40,7 +42,7 @@ pub(super) fn fit(connector: &Connector, description: &str) -> Option<Fit> {
 
 /// What may follow the make, and whether that is the usual form. A mutter that parses for itself
 /// takes the last text and not the first, or the number where it cannot read that.
-fn tails(edid: &Edid) -> Vec<(String, bool)> {
+fn tails(edid: &Edid, may_lack_serial: bool) -> Vec<(String, bool)> {
     let base = edid.base();
     let (mut models, mut serials) = (texts(edid, NAME), texts(edid, SERIAL));
     models.push(format!("0x{:04x}", base.product_code));
@@ -49,11 +51,14 @@ fn tails(edid: &Edid) -> Vec<(String, bool)> {
     if lacks_serial {
         // As sway and Hyprland have it.
         serials.extend(["Unknown", ""].map(String::from));
+    } else if may_lack_serial {
+        serials.push(String::new());
     }
     let mut tails = Vec::new();
     for model in &models {
         for serial in &serials {
-            let is_usual = *model == models[0] && (*serial == serials[0] || lacks_serial);
+            let is_usual =
+                *model == models[0] && (*serial == serials[0] || lacks_serial || serial.is_empty());
             tails.push((normalized(&format!("{model} {serial}")), is_usual));
         }
     }

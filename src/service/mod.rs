@@ -4,11 +4,11 @@
 //! the hardware, and [`Service::settle`] compares what is with what was published.
 
 mod cache;
-mod change;
 mod ddc_buses;
 mod ddc_read;
 mod description;
 mod disconnects;
+pub mod facts;
 mod follow_up;
 mod lag;
 mod scanner;
@@ -19,12 +19,13 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-pub use change::{Change, Event, compare, events};
 pub use disconnects::now_us;
 pub use select::{Names, SelectError, candidates, select};
 
 use crate::drm::{self, CardReading, Device, Reading, Scope};
-use crate::model::{Connector, ConnectorInfo, ConnectorName, State, mark_twins};
+use crate::model::{
+    Change, Connector, ConnectorInfo, ConnectorName, Published, State, compare, relate,
+};
 use cache::Cache;
 use ddc_buses::DdcBuses;
 use disconnects::GonePorts;
@@ -70,7 +71,9 @@ pub struct Service {
     buses: DdcBuses,
     cache: Cache,
     last_ticket: Ticket,
-    published: State,
+    /// The cards whose first scan has not ended.
+    unread: BTreeSet<String>,
+    published: Published,
 }
 
 impl Service {
@@ -84,7 +87,8 @@ impl Service {
             buses: DdcBuses::new(),
             cache: Cache::default(),
             last_ticket: Ticket(0),
-            published: State::new(),
+            unread: BTreeSet::new(),
+            published: Published::default(),
         }
     }
 
@@ -97,10 +101,19 @@ impl Service {
             service.wake(finished);
             service.settle();
         }
-        service.published
+        service.published.connectors
     }
 
-    pub fn state(&self) -> &State {
+    /// Starts the first scan. Each card is pending until all its connectors have been published.
+    pub fn start(options: Options) -> Self {
+        let mut service = Self::new(options);
+        service.unread = service.all_cards();
+        service.published.pending_cards = service.unread.iter().cloned().collect();
+        service.hotplug(&Scope::Cards(service.unread.clone()));
+        service
+    }
+
+    pub fn published(&self) -> &Published {
         &self.published
     }
 
@@ -130,16 +143,6 @@ impl Service {
             && self.trackers.values().all(|tracker| !tracker.ddc.is_pending_for(ticket))
     }
 
-    /// Whether sysfs is being read, which lasts as long as any probe.
-    pub fn is_scanning(&self) -> bool {
-        self.scanner.pending().next().is_some()
-    }
-
-    /// Whether a connector is held back for an I²C read, which lasts less than a second.
-    pub fn is_holding(&self) -> bool {
-        self.trackers.values().any(|tracker| tracker.ddc.held_until().is_some())
-    }
-
     /// Waits for a scan, an I²C read or a timer, and for ever if there is none. Safe to cancel.
     pub async fn wait(&mut self) -> Finished {
         let own = [self.follow_ups.deadline(), self.buses.deadline(), self.scanner.deadline()];
@@ -162,6 +165,7 @@ impl Service {
     pub fn wake(&mut self, finished: Finished) {
         let now = Instant::now();
         for (Scan { card, reading }, causes) in self.scanner.ended(finished.scan, now) {
+            self.unread.remove(&card);
             match reading {
                 Ok(reading) => self.update(card, reading, causes, now),
                 Err(error) => tracing::warn!("cannot list /sys/class/drm: {error}"),
@@ -190,9 +194,13 @@ impl Service {
         if self.end_grace_of_moved(&state, now) {
             state = self.decide(now);
         }
-        mark_twins(&mut state);
-        let changes = compare(&self.published, &state);
-        self.published = state;
+        relate(&mut state);
+        self.published.pending_cards.retain(|card| {
+            let is_held = |name: &ConnectorName| name.card() == card && !state.contains_key(name);
+            self.unread.contains(card) || self.trackers.keys().any(is_held)
+        });
+        let changes = compare(&self.published.connectors, &state);
+        self.published.connectors = state;
         changes
     }
 
@@ -202,7 +210,7 @@ impl Service {
         for (name, tracker) in self.trackers.iter_mut().filter(|(_, tracker)| tracker.is_in_grace())
         {
             let is_new = |other: &&Connector| {
-                self.published.get(other.name()).and_then(Connector::id) != other.id()
+                self.published.connectors.get(other.name()).and_then(Connector::id) != other.id()
             };
             let has_moved = |old: &Connector| {
                 state.values().filter(is_new).any(|other| other.is_same_unit_as(old))
@@ -219,7 +227,7 @@ impl Service {
         let mut state = State::new();
         for (name, tracker) in &mut self.trackers {
             tracker.start_ddc_read(&mut self.buses, now);
-            let old = self.published.get(name);
+            let old = self.published.connectors.get(name);
             if let Some(connector) = tracker.decide(old, self.options, &mut self.cache, now) {
                 state.insert(name.clone(), connector);
             }

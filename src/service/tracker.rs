@@ -13,7 +13,7 @@ use super::{I2cMode, Options};
 use crate::consumer::drivers::Quirks;
 use crate::drm::{Adapter, Reading, Wiring, ddc};
 use crate::edid::framing;
-use crate::model::{Connector, ConnectorInfo, Disconnects, EdidSource, Status};
+use crate::model::{Connector, ConnectorInfo, Disconnects, EdidSource, Relations, Status};
 
 pub(super) struct Tracker {
     pub info: Arc<ConnectorInfo>,
@@ -196,7 +196,8 @@ impl Tracker {
             overridden: self.overridden,
             disconnects: self.disconnects.clone(),
             decoded,
-            ambiguous: false,
+            relations: Relations::default(),
+            sysfs_modes: self.wiring.as_ref().and_then(|wiring| wiring.modes.clone()),
         };
         if let Some(old) = old.filter(|old| old.decoded.is_some() && new.decoded.is_none())
             && now < *self.grace_until.get_or_insert(now + options.disconnect_grace)

@@ -198,7 +198,7 @@ pub fn all() -> Vec<Trial> {
         trial(
             "--primaries",
             &[Change::Primaries([0.68, 0.32, 0.265, 0.69, 0.15, 0.06, 0.3127, 0.329])],
-            &["primaries", "srgb_default"],
+            &["primaries", "gamut_coverage", "srgb_default"],
             |m| {
                 m.primaries.is_some_and(|gamut| (gamut.green[1] - 0.69).abs() < 0.001)
                     && !m.srgb_default

@@ -23,7 +23,7 @@ fn flood(count: usize, call: impl Fn() -> Message) {
     let call_kb = call().data().len() as u64 / 1024;
     let growth_kb = daemon.process.statistic("VmHWM") - before_kb;
     assert!(growth_kb < 2048 + 4 * call_kb, "grew by {growth_kb} kB");
-    assert_eq!(daemon.process.statistic("Threads"), 2);
+    edidd_rig::until("no call is left", || daemon.process.statistic("Threads") == 2);
 }
 
 #[test]
@@ -34,6 +34,11 @@ fn a_flood_of_rescan_leaves_hotplug_served_and_memory_bounded() {
 #[test]
 fn a_flood_of_decode_leaves_hotplug_served_and_memory_bounded() {
     flood(1000, || Client::message("", "Manager.Decode", &INVECAS));
+}
+
+#[test]
+fn a_flood_of_diagnose_leaves_hotplug_served_and_memory_bounded() {
+    flood(3000, || Client::diagnosis_call(DP1, &["4k60"; 16]));
 }
 
 #[test]
@@ -56,6 +61,7 @@ fn replies_that_pile_up_in_the_bus_do_not_cut_the_daemon_off() {
         client.send(&Client::message("", "Manager.Decode", &edid));
     }
     daemon.wait_for_owner(edidd_rig::NAME);
+    assert!(daemon.process.error_line().contains("started with"));
     assert!(daemon.process.error_line().contains("connecting again"));
     rig.plug(DP1, &alpha());
     daemon.expect(&ALPHA_CAME);

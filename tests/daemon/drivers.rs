@@ -251,7 +251,9 @@ fn amdgpu_that_stays_connected_loses_its_monitor_and_finds_one_that_it_refuses()
     eeprom.load(&refused);
     rig.hotplug(DP1);
     daemon.wait_for("connected card0_DP_1 DEL-BETA-B8");
-    assert!(daemon.stop().iter().all(|line| line.starts_with("INFO")));
+    assert!(
+        daemon.stop().iter().all(|line| line.starts_with("INFO") || line.contains("is damaged"))
+    );
 }
 
 #[test]

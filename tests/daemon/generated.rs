@@ -14,7 +14,7 @@ fn builds_and_follows_the_monitors(toolkit: &str) -> TempDir {
     finish(Command::new(format!("examples/{toolkit}/build")).arg(folder.path()), b"").ok();
     let rig = rig();
     rig.set(HDMI, "connected", SONY_TV);
-    let _daemon = rig.start(&[]);
+    let daemon = rig.start(&[]);
     let mut command = Command::new(folder.path().join("client"));
     rig.bus.attach(&mut command);
     let client = Process::start(&mut command);
@@ -37,6 +37,13 @@ fn builds_and_follows_the_monitors(toolkit: &str) -> TempDir {
     describes(&alpha());
     rig.unplug(DP1);
     assert_eq!(client.line(), "disconnected DEL-ALPHA-A7");
+
+    daemon.stop();
+    rig.set(HDMI, "connected", &beta());
+    let _daemon = rig.start(&[]);
+    describes(&beta());
+    rig.unplug(HDMI);
+    assert_eq!(client.line(), "disconnected DEL-BETA-B8");
     folder
 }
 

@@ -54,7 +54,7 @@ fn a_connector_that_goes_ends_the_wait_at_once() {
         rig.remove(DP1);
         daemon.expect(&[
             "card0_DP_1 -Monitor,Connector",
-            "Manager: Connectors,Monitors",
+            "Manager: Connectors,Displays,Monitors",
             ALPHA_LEFT[3],
         ]);
     });

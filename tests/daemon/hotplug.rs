@@ -88,7 +88,7 @@ fn an_event_that_changes_nothing_signals_and_logs_nothing() {
     rig.hotplug(DP1);
     daemon.rescan();
     daemon.expect(&[]);
-    assert_eq!(daemon.stop().len(), 1);
+    assert_eq!(daemon.stop(), [""; 0]);
 }
 
 #[test]
@@ -119,7 +119,7 @@ fn an_mst_connector_comes_and_goes_and_ports_stay_fixed() {
     rig.remove("card0-DP-7");
     daemon.expect(&[
         "card0_DP_7 -Monitor,Connector",
-        "Manager: Connectors,Monitors",
+        "Manager: Connectors,Displays,Monitors",
         "disconnected card0_DP_7 DEL-ALPHA-A7",
     ]);
     assert_eq!(daemon.get("card0-DP-8", "Connector.Port"), "pci-0000:00:02.0/DP-4");
@@ -140,7 +140,7 @@ fn a_second_card_comes_and_goes_and_its_ports_count_from_one() {
     daemon.process.signal(edidd_rig::SIGCONT);
     daemon.expect(&[
         "card1_DP_3 +Connector,Monitor",
-        "Manager: Connectors,Monitors",
+        "Manager: Connectors,Displays,Monitors",
         "connected card1_DP_3 DEL-BETA-B8",
     ]);
     assert_eq!(daemon.get("card1-DP-3", "Connector.Port"), "pci-0000:00:03.0/DP-1");
@@ -149,7 +149,7 @@ fn a_second_card_comes_and_goes_and_its_ports_count_from_one() {
     rig.remove("card1");
     daemon.expect(&[
         "card1_DP_3 -Monitor,Connector",
-        "Manager: Connectors,Monitors",
+        "Manager: Connectors,Displays,Monitors",
         "disconnected card1_DP_3 DEL-BETA-B8",
     ]);
     assert_eq!(daemon.get("", "Manager.Monitors"), json!(["card0_DP_1"]));
@@ -315,7 +315,7 @@ fn after_quiet_plug(stimulus: impl Fn(&Rig)) {
     stimulus(&rig);
     daemon.expect(&[
         "card0_DP_1 +Connector,Monitor",
-        "Manager: Connectors,Monitors",
+        "Manager: Connectors,Displays,Monitors",
         ALPHA_CAME[3],
     ]);
 }

@@ -12,8 +12,8 @@ fn a_second_daemon_says_that_the_name_is_taken_and_nobody_can_take_it_over() {
     let daemon = rig.start(&[]);
     let second = finish(&mut rig.command(rig.program("edidd")), b"");
     assert_eq!(
-        (second.status, &*second.stderr),
-        (Some(1), "edidd: the name org.edidd.Edid1 is taken: another edidd is running\n")
+        (second.status, second.stderr.lines().last().unwrap()),
+        (Some(1), "edidd: the name org.edidd.Edid1 is taken: another edidd is running")
     );
 
     const REPLACE_AND_DO_NOT_QUEUE: u32 = 6;
@@ -35,8 +35,8 @@ fn losing_the_bus_ends_it_with_status_1_and_a_message() {
     rig.bus.process.signal(SIGKILL);
     let ended = daemon.process.wait();
     assert_eq!(
-        (ended.status, &*ended.stderr),
-        (Some(1), "edidd: lost the connection to the system bus\n")
+        (ended.status, ended.stderr.lines().last().unwrap()),
+        (Some(1), "edidd: lost the connection to the system bus")
     );
 }
 
@@ -76,11 +76,9 @@ fn rust_log_sets_the_level() {
     let rig = rig();
     rig.set(DP1, "connected", &alpha());
     for (filter, lines) in [("warn", 0), ("warn,edidd=info", 1), ("edidd=loud", 2)] {
-        assert_eq!(
-            rig.start_with(rig.command(rig.program("edidd")).env("RUST_LOG", filter)).stop().len(),
-            lines,
-            "{filter}"
-        );
+        let daemon = rig.start_with(rig.command(rig.program("edidd")).env("RUST_LOG", filter));
+        daemon.process.signal(edidd_rig::SIGTERM);
+        assert_eq!(daemon.process.wait().stderr.lines().count(), lines, "{filter}");
     }
 }
 

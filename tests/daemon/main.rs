@@ -2,7 +2,9 @@
 
 mod api;
 mod clients;
+mod diagnose;
 mod disconnects;
+mod displays;
 mod doctor;
 mod drivers;
 mod examples;
@@ -10,9 +12,12 @@ mod generated;
 mod grace;
 mod hotplug;
 mod i2c;
+mod journal;
+mod library;
 mod lifecycle;
 mod model;
 mod overrides;
+mod pending;
 mod probe;
 mod released;
 mod report;
@@ -21,6 +26,7 @@ mod selectors;
 mod slow_probe;
 mod stories;
 mod tools;
+mod units;
 mod want;
 
 use edidd_rig::Rig;
@@ -33,7 +39,7 @@ const HDMI: &str = "card0-HDMI-A-1";
 const PLUGGED: &str = "card0_DP_1 Connector: EdidSource,Status";
 const UNPLUGGED: &str = "card0_DP_1 Connector: DisconnectTimesUs,Disconnects,EdidSource,Status";
 const COUNTED: &str = "card0_DP_1 Connector: DisconnectTimesUs,Disconnects";
-const MONITORS: &str = "Manager: Monitors";
+const MONITORS: &str = "Manager: Displays,Monitors";
 
 fn bare_rig() -> Rig {
     Rig::new(env!("CARGO_BIN_EXE_edidd"))

@@ -20,6 +20,7 @@ fn get_monitor_and_edidctl_take_the_names_of_desktops() {
         "Sony SONY TV 0x01010101",
         "PNP(SNY) SONY TV 0x01010101",
         "desc:Sony Corporation SONY TV 0x01010101",
+        "desc:Sony Corporation SONY TV",
         "Sony SONY TV 0x01010101 (HDMI-A-1)",
         SONY_MD5,
         "sony tv",

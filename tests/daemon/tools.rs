@@ -73,7 +73,7 @@ fn list_gives_the_same_with_the_daemon_and_without() {
                 "name": "DP-2", "card": "card0", "type": "DP", "driver": "i915", "status": "disconnected", "builtin": false,
                 "port": "pci-0000:00:02.0/DP-2", "edid_source": "", "i2c_bus": "", "error": "", "overridden": false,
                 "ambiguous": false, "lit": false, "connector_id": 0, "disconnects": 0, "disconnect_times_us": [],
-                "current_mode": null, "hdr_active": null, "vrr_active": null, "vrr_capable": null,
+                "best_mode": null, "current_mode": null, "hdr_active": null, "vrr_active": null, "vrr_capable": null,
             },
         })
     );

@@ -20,7 +20,7 @@ fn a_report_of_format_1_still_opens() {
 #[test]
 fn what_a_later_release_may_add_is_ignored_and_so_is_what_a_mailer_adds() {
     let later = line().with("novelty", json!({"a": [1]})).with("modes", Value::Null).text();
-    let text = format!("\u{feff}{later}\n{}\n", json!({"format": 1, "kind": "dock"}));
+    let text = format!("\u{feff}```json\n{later}\n{}\n```\n", json!({"format": 1, "kind": "dock"}));
     let run = edidctl(&["doctor", "--report", "-"], text.replace('\n', "\r\n").as_bytes());
     assert_eq!(run.ok().stdout, "Nothing is wrong: 1 monitor checked.\n");
 }

@@ -60,7 +60,8 @@ def set_mutters_mode(m: Machine, width: int, properties: str = "0") -> None:
     serial, monitors, *_ = json.loads(GNOME.outputs(m))["data"]
     mode = next(mode[0] for mode in monitors[0][1] if mode[1] == width)
     layout = f"{serial} 1 1 0 0 1 0 true 1 HDMI-1 {mode} {properties} 0"
-    m.visitor(f"{SESSION}; busctl --user --timeout=100 call {MUTTER} ApplyMonitorsConfig 'uua(iiduba(ssa{{sv}}))a{{sv}}' {layout}")
+    method = "ApplyMonitorsConfig 'uua(iiduba(ssa{sv}))a{sv}'"
+    m.visitor(f"{SESSION}; busctl --user --timeout=100 call {MUTTER} {method} {layout}")
 
 
 def show_follows_a_change_of_mode_and_hdr_under_mutter(m: Machine) -> None:

@@ -63,6 +63,7 @@ def the_journal_has_fields_and_no_warning(m: Machine) -> None:
     entries = m.root("journalctl -u edidd -o json EVENT=connected").splitlines()
     last = json.loads(entries[-1])
     assert last["CONNECTOR"].endswith("Virtual-2") and last["MONITOR_ID"].startswith("RHT-"), last
+    assert last["PORT"] == SECOND_HEAD, last
     assert m.root("journalctl -q -u edidd -u edidd-probe -p warning") == ""
 
 

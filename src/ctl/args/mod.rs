@@ -54,11 +54,16 @@ pub struct Args {
 #[command(defer = true)]
 pub enum Command {
     /// List the monitors (the default)
-    #[command(examples = "edidctl list --all\nedidctl list --json | jq -r .monitor.id")]
+    #[command(
+        examples = "edidctl list --all\nedidctl list --json | jq -r .monitor.id\nedidctl list --csv"
+    )]
     List {
         /// List empty connectors too
         #[arg(long, short)]
         all: bool,
+        /// Print CSV for an inventory, with a row for each display
+        #[arg(long)]
+        csv: bool,
     },
 
     /// Show a monitor's answers on one screen
@@ -73,12 +78,19 @@ pub enum Command {
     #[command(examples = "\
 edidctl watch
 edidctl watch --json | jq -r '.event + \" \" + .monitor.id'
-edidctl watch --exec 'logger -- \"$EDIDD_EVENT $EDIDD_NAME\"'")]
-    Watch {
-        /// Run a shell command for each event, one at a time, with EDIDD_EVENT, EDIDD_CONNECTOR,
-        /// EDIDD_ID and EDIDD_NAME in its environment and the JSON line on its input
-        #[arg(long, value_name = "COMMAND")]
-        exec: Option<String>,
+edidctl watch --exec 'logger -- \"$EDIDD_EVENT $EDIDD_NAME\"'
+edidctl watch --settle 2s --exec 'jq -s length'")]
+    Watch(Watch),
+
+    /// Keep a systemd target active for each monitor, as edidd-units.service does
+    ///
+    /// While a monitor is connected, edidd-monitor@CONNECTOR.target and edidd-monitor@ID.target are
+    /// active. They stay as they are when this command ends.
+    #[command(examples = "sudo edidctl units\nedidctl units --user")]
+    Units {
+        /// Manage the targets of your own systemd instance
+        #[arg(long)]
+        user: bool,
     },
 
     /// Wait until a monitor is there, or gone
@@ -211,12 +223,27 @@ pub struct Doctor {
 }
 
 #[derive(Debug, clap::Args)]
+pub struct Watch {
+    /// Run a shell command for each event, one at a time, with EDIDD_EVENT, EDIDD_CONNECTOR,
+    /// EDIDD_ID and EDIDD_NAME in its environment and the JSON line on its input
+    #[arg(long, value_name = "COMMAND")]
+    pub exec: Option<String>,
+    /// Instead, run the command at the start, and then whenever changes have been followed by so
+    /// much quiet time, such as 2s. It gets the lines of `list --json` on its input
+    #[arg(long, value_name = "TIME", value_parser = time, requires = "exec")]
+    pub settle: Option<Duration>,
+}
+
+#[derive(Debug, clap::Args)]
 pub struct Wait {
     /// A connector, an id, a port, a serial or a desktop's name for it; by default, any monitor
     pub selector: Option<String>,
     /// Wait until there is no such monitor
     #[arg(long)]
     pub gone: bool,
+    /// Wait for the connector alone, so that a panel with no EDID counts too
+    #[arg(long)]
+    pub connector: bool,
     /// Give up after this time, such as 30s; by default, never
     #[arg(long, value_name = "TIME", value_parser = time)]
     pub timeout: Option<Duration>,

@@ -7,7 +7,7 @@ use crate::ctl::args::Doctor;
 use crate::ctl::failure::{Exit, Failure, Outcome};
 use crate::ctl::output::{self, GOOD, KEY, Output, PLAIN};
 use crate::ctl::targets::{self, Targets, facts, file};
-use crate::diagnosis::{Basis, Diagnosis, Finding, Fix, Report, Subject, Target};
+use crate::diagnosis::{Basis, Diagnosis, Finding, Record, Report, Subject, Target};
 use crate::dump;
 use crate::model::{Connector, in_order};
 
@@ -47,7 +47,7 @@ pub fn run(out: &mut Output, targets: &Targets, args: &Doctor) -> Exit {
         diagnosis.end();
     }
 
-    let findings = diagnosis.worst_first();
+    let findings = diagnosis.records(|name| fs::symlink_metadata(name).is_ok());
     print(out, &findings)?;
     let (count, is_healthy) = (diagnosis.monitors, diagnosis.is_healthy());
     if is_healthy && count > 0 && outcome == Outcome::Success && !out.json && args.want.is_empty() {
@@ -82,28 +82,15 @@ fn gather(targets: &Targets, named: &[&Connector]) -> Result<Report, Failure> {
     })
 }
 
-fn print(out: &mut Output, findings: &[&Finding]) -> io::Result<()> {
-    let (mut commands, mut files_named) = (Vec::<(&Fix, String)>::new(), 0);
-    for (index, finding) in findings.iter().enumerate() {
-        let command = finding.fix.as_ref().map(|fix| {
-            let known = commands.iter().find(|(other, _)| *other == fix).map(|it| it.1.clone());
-            known.unwrap_or_else(|| {
-                let command = fix.command(|stem| new_file(stem, &mut files_named));
-                commands.push((fix, command.clone()));
-                command
-            })
-        });
-        let Finding { severity, code, basis, source, message, advice, .. } = finding;
+fn print(out: &mut Output, records: &[Record]) -> io::Result<()> {
+    for (index, record @ Record { finding, command }) in records.iter().enumerate() {
         if out.json {
-            out.json_line(&serde_json::json!({
-                "severity": severity, "code": code.as_str(), "basis": basis.as_str(),
-                "source": source, "message": message, "advice": advice, "command": command,
-            }))?;
+            out.json_line(&serde_json::Value::from_iter(record.keys()))?;
         } else {
-            let sharers = |others: &[&Finding]| {
-                others.iter().filter(|it| finding.shares_fix_with(it)).count()
+            let sharers = |others: &[Record]| {
+                others.iter().filter(|it| finding.shares_fix_with(it.finding)).count()
             };
-            let (earlier, later) = (sharers(&findings[..index]), sharers(&findings[index + 1..]));
+            let (earlier, later) = (sharers(&records[..index]), sharers(&records[index + 1..]));
             print_text(out, finding, command.as_deref().filter(|_| later == 0), earlier)?;
         }
     }
@@ -143,15 +130,4 @@ fn print_text(
     steps.try_for_each(|step| {
         out.line(&[(PLAIN, &indent), (KEY, &format!("  {}", step.trim_end()))])
     })
-}
-
-/// Gives `fixed.bin`, then `fixed-2.bin` and so on, and passes over the files that exist.
-fn new_file(stem: &str, count: &mut usize) -> String {
-    loop {
-        *count += 1;
-        let name = if *count == 1 { format!("{stem}.bin") } else { format!("{stem}-{count}.bin") };
-        if fs::symlink_metadata(&name).is_err() {
-            return name;
-        }
-    }
 }

@@ -5,12 +5,15 @@ use serde::Serialize;
 use crate::ctl::targets::Item;
 use crate::edid::timing::ModeName;
 use crate::model::{Connector, Kms};
+use crate::monitor::Mode;
 use crate::report::Summary;
 
 #[derive(Serialize)]
 pub struct Line<'a> {
     #[serde(skip_serializing_if = "Option::is_none")]
     event: Option<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    differences: Option<Vec<String>>,
     #[serde(flatten)]
     summary: Summary<'a>,
     connector: Option<ConnectorKeys<'a>>,
@@ -34,6 +37,7 @@ struct ConnectorKeys<'a> {
     connector_id: u32,
     disconnects: u32,
     disconnect_times_us: &'a [u64],
+    best_mode: Option<Mode>,
     current_mode: Option<ModeName>,
     hdr_active: Option<bool>,
     vrr_active: Option<bool>,
@@ -43,15 +47,16 @@ struct ConnectorKeys<'a> {
 impl<'a> Line<'a> {
     pub fn of_item(item: &'a Item, lit: bool, kms: &Kms) -> Self {
         let connector = item.connector.as_ref().map(|it| ConnectorKeys::of(it, lit, kms));
-        Self { event: None, summary: item.summary(), connector }
+        Self { event: None, differences: None, summary: item.summary(), connector }
     }
 
-    pub fn of(connector: &'a Connector, lit: bool, event: Option<&'a str>) -> Self {
-        Self {
-            event,
-            summary: connector.summary(),
-            connector: Some(ConnectorKeys::of(connector, lit, &Kms::default())),
-        }
+    pub fn of(connector: &'a Connector, lit: bool) -> Self {
+        let keys = ConnectorKeys::of(connector, lit, &Kms::default());
+        Self { event: None, differences: None, summary: connector.summary(), connector: Some(keys) }
+    }
+
+    pub fn for_event(self, event: &'a str, differences: Option<Vec<String>>) -> Self {
+        Self { event: Some(event), differences, ..self }
     }
 }
 
@@ -70,11 +75,12 @@ impl<'a> ConnectorKeys<'a> {
             i2c_bus: &connector.i2c_bus,
             error: &connector.error,
             overridden: connector.overridden,
-            ambiguous: connector.ambiguous,
+            ambiguous: connector.relations.has_twin,
             lit,
             connector_id: connector.connector_id,
             disconnects: connector.disconnects.count,
             disconnect_times_us: &connector.disconnects.times_us,
+            best_mode: connector.best_mode(),
             current_mode: kms.current_mode,
             hdr_active: kms.hdr_active,
             vrr_active: kms.vrr_active,

@@ -13,12 +13,12 @@ use crate::ctl::output::{self, DIM, HEADING, KEY, Output};
 use crate::ctl::targets::kms::Readings;
 use crate::ctl::targets::machine::View;
 use crate::ctl::targets::{Item, Targets, is_file};
-use crate::edid::cta::{AudioFeatures, DataBlock};
 use crate::edid::timing::Ycbcr420;
 use crate::edid::{Numbers, Warning};
 use crate::model::{Connector, EdidSource, Kms, Panel, in_order};
-use crate::monitor::gamut;
-use crate::monitor::{AudioSupport, HdmiSupport, Mode, Monitor, Tile, Vrr};
+use crate::monitor::{
+    AudioSupport, GamutCoverage, HdmiSupport, Mode, Monitor, ObjectFormats, Tile, Vrr,
+};
 
 const KEY_WIDTH: usize = 13;
 
@@ -90,7 +90,7 @@ fn show(out: &mut Output, item: &Item, view: Option<&View>, kms: &Readings) -> i
         ("HDR", hdr(monitor)),
         ("Refresh", refresh(monitor)),
         ("HDMI", monitor.hdmi.iter().map(hdmi).collect()),
-        ("Audio", audio_formats(item)),
+        ("Audio", monitor.audio.iter().map(audio).collect()),
         ("Speakers", vec![monitor.speakers.names().join(", ")]),
         ("Role", panel.as_ref().map_or_else(|| role(monitor), tiling)),
         ("Modes", modes(monitor, out.width.saturating_sub(KEY_WIDTH))),
@@ -140,8 +140,11 @@ fn port(connector: &Connector) -> Vec<String> {
             1 => "lost its monitor once since the daemon started".to_owned(),
             count => format!("lost its monitor {count} times since the daemon started"),
         },
-        when(connector.ambiguous, "another monitor has the same id: tell them apart by port")
-            .unwrap_or_default(),
+        when(
+            connector.relations.has_twin,
+            "another monitor has the same id: tell them apart by port",
+        )
+        .unwrap_or_default(),
     ]
 }
 
@@ -205,12 +208,12 @@ fn input(monitor: &Monitor) -> String {
 }
 
 fn color(monitor: &Monitor) -> Vec<String> {
-    let share = |space, name| {
-        Some(format!("{:.0}% of {name}", gamut::coverage_percent(&monitor.primaries?, space)))
+    let share = |of: fn(GamutCoverage) -> f64, name| {
+        Some(format!("{:.0}% of {name}", 100.0 * of(monitor.gamut_coverage?)))
     };
     let gamma = monitor.gamma.map(|gamma| format!("gamma {gamma}"));
     vec![
-        joined([share(gamut::SRGB, "sRGB"), share(gamut::DCI_P3, "DCI-P3"), gamma]),
+        joined([share(GamutCoverage::srgb, "sRGB"), share(GamutCoverage::dci_p3, "DCI-P3"), gamma]),
         monitor.colorimetry.names().join(", "),
     ]
 }
@@ -251,34 +254,11 @@ fn hdmi(hdmi: &HdmiSupport) -> String {
     ])
 }
 
-fn audio_formats(item: &Item) -> Vec<String> {
-    let edid = item.decoded.edid();
-    let descriptors = || {
-        edid.cta_data_blocks().flat_map(|part| match &part.content {
-            DataBlock::Audio(audio) => audio.formats.as_slice(),
-            _ => &[],
-        })
-    };
-    let line = |support: &AudioSupport| {
-        let own = descriptors().filter(|descriptor| descriptor.format == support.format);
-        audio(support, own.map(|descriptor| descriptor.features).find_map(object_audio))
-    };
-    item.decoded.monitor.audio.iter().map(line).collect()
-}
-
-/// Its trade name.
-fn object_audio(features: AudioFeatures) -> Option<&'static str> {
-    features.names().into_iter().find_map(|name| match name {
-        "joint-object-coding" | "object-audio" => Some("Dolby Atmos"),
-        "dts-x" => Some("DTS:X"),
-        _ => None,
-    })
-}
-
-fn audio(audio: &AudioSupport, objects: Option<&str>) -> String {
+fn audio(audio: &AudioSupport) -> String {
     joined([
         Some(audio.format.to_string()),
-        objects.map(Into::into),
+        when(audio.object_formats.contains(ObjectFormats::DOLBY_ATMOS), "Dolby Atmos"),
+        when(audio.object_formats.contains(ObjectFormats::DTS_X), "DTS:X"),
         audio.channels.map(|channels| format!("{channels} ch")),
         numbers(audio.sample_rates_hz, 1000.0, "kHz"),
         numbers(audio.bit_depths, 1.0, "bit"),

@@ -4,25 +4,35 @@ use std::time::Duration;
 
 use tokio::time::Instant;
 
-use crate::bus::client::{Client, Update};
+use crate::bus::mirror::{Mirror, Update};
 use crate::bus::{self, Bus};
 use crate::ctl::args::Wait;
 use crate::ctl::failure::{Exit, Failure, Outcome};
 use crate::ctl::output::{self, Output};
-use crate::ctl::targets::machine::{self};
+use crate::ctl::targets::machine;
 use crate::drm::{Events, Scope};
-use crate::model::State;
+use crate::model::{Connector, Published};
 use crate::runtime::block_on;
 use crate::service::{self, Names, Options, SelectError, Service};
 
+/// However short the timeout is, the first answer gets this long.
+const FIRST_ANSWER: Duration = Duration::from_secs(1);
+
 pub fn run(out: &mut Output, bus: Bus, args: &Wait) -> Exit {
     let has_come = block_on(async {
-        let deadline = args.timeout.and_then(|timeout| Instant::now().checked_add(timeout));
-        match subscribe(bus).await {
-            Ok((client, state)) => through_daemon(client, state, args, deadline).await,
+        let deadlines = Deadlines::of(args.timeout);
+        let first = tokio::select! {
+            first = subscribe(bus) => first,
+            () = passing(deadlines.first_answer) => {
+                output::complain(&"the daemon has not answered");
+                return Ok(false);
+            }
+        };
+        match first {
+            Ok((mirror, published)) => through_daemon(mirror, published, args, deadlines).await,
             Err(error) => {
                 machine::explain_direct_read(&error);
-                directly(args, deadline).await
+                directly(args, deadlines).await
             }
         }
     })??;
@@ -35,21 +45,16 @@ pub fn run(out: &mut Output, bus: Bus, args: &Wait) -> Exit {
     Ok(Outcome::found_if(!has_come))
 }
 
-fn is_over(args: &Wait, state: &State) -> bool {
-    let is_there = match args.selector.as_ref().map(|it| service::select(state, it, Names::Any)) {
-        Some(found) => matches!(found, Ok(_) | Err(SelectError::Ambiguous(..))),
-        None => state.values().any(|connector| connector.decoded.is_some()),
-    };
-    is_there != args.gone
+#[derive(Clone, Copy)]
+struct Deadlines {
+    first_answer: Option<Instant>,
+    end: Option<Instant>,
 }
 
-/// A mistyped name would be waited for in silence, or be gone at once.
-fn note_unknown_name(args: &Wait, state: &State) {
-    let Some(selector) = &args.selector else { return };
-    if let Err(error @ (SelectError::NotFound(_) | SelectError::NoConnector(..))) =
-        service::select(state, selector, Names::Any)
-    {
-        output::complain(&format_args!("note: so far, {error}"));
+impl Deadlines {
+    fn of(timeout: Option<Duration>) -> Self {
+        let after = |least| Instant::now().checked_add(timeout?.max(least));
+        Self { first_answer: after(FIRST_ANSWER), end: after(Duration::ZERO) }
     }
 }
 
@@ -60,45 +65,63 @@ async fn passing(deadline: Option<Instant>) {
     }
 }
 
-async fn subscribe(bus: Bus) -> Result<(Client, State), bus::Error> {
-    let mut client = Client::connect(bus).await?;
-    client.subscribe().await?;
-    let state = client.state().await?;
-    Ok((client, state))
+fn is_over(args: &Wait, Published { connectors, pending_cards }: &Published) -> bool {
+    let candidates = match &args.selector {
+        Some(selector) => service::candidates(connectors, selector, Names::Any),
+        None => connectors.values().collect(),
+    };
+    let counts = if args.connector { Connector::is_occupied } else { Connector::has_monitor };
+    let is_there = candidates.iter().any(|connector| counts(connector));
+    // A card that has not answered may have the monitor, unless we know its connector to be empty.
+    let is_certain = pending_cards.is_empty() || args.selector.is_some() && !candidates.is_empty();
+    if args.gone { !is_there && is_certain } else { is_there }
+}
+
+/// A mistyped name would be waited for in silence, or be gone at once.
+fn note_unknown_name(args: &Wait, published: &Published) {
+    let Some(selector) = &args.selector else { return };
+    if let Err(error @ (SelectError::NotFound(_) | SelectError::NoConnector(..))) =
+        service::select(&published.connectors, selector, Names::Any)
+    {
+        output::complain(&format_args!("note: so far, {error}"));
+    }
+}
+
+async fn subscribe(bus: Bus) -> Result<(Mirror, Published), bus::Error> {
+    let mut mirror = Mirror::subscribe(bus).await?;
+    let published = mirror.state().await?;
+    Ok((mirror, published))
 }
 
 async fn through_daemon(
-    mut client: Client,
-    mut state: State,
+    mut mirror: Mirror,
+    mut published: Published,
     args: &Wait,
-    deadline: Option<Instant>,
+    deadlines: Deadlines,
 ) -> Result<bool, Failure> {
-    note_unknown_name(args, &state);
-    while !is_over(args, &state) {
+    note_unknown_name(args, &published);
+    while !is_over(args, &published) {
         tokio::select! {
-            update = client.next() => if let Update::Monitors(new) = update? {
-                state = new;
+            update = mirror.next() => if let Update::State(now, _) = update? {
+                published = now;
             },
-            () = passing(deadline) => return Ok(false),
+            () = passing(deadlines.end) => return Ok(false),
         }
     }
     Ok(true)
 }
 
-async fn directly(args: &Wait, deadline: Option<Instant>) -> Result<bool, Failure> {
+async fn directly(args: &Wait, deadlines: Deadlines) -> Result<bool, Failure> {
     let unheard = |error| Failure::of("cannot hear hotplug events", error);
     let mut events = Events::open().map_err(unheard)?;
-    let mut service = Service::new(Options::default());
-    service.hotplug(&Scope::Everything);
-    // The first scan counts, however short the time.
-    let mut has_scanned = false;
+    let (mut service, mut has_scanned) = (Service::start(Options::default()), false);
     loop {
         service.settle();
-        if !has_scanned && !service.is_scanning() && !service.is_holding() {
+        if !has_scanned && service.published().pending_cards.is_empty() {
             has_scanned = true;
-            note_unknown_name(args, service.state());
+            note_unknown_name(args, service.published());
         }
-        if has_scanned && is_over(args, service.state()) {
+        if is_over(args, service.published()) {
             return Ok(true);
         }
         tokio::select! {
@@ -108,7 +131,7 @@ async fn directly(args: &Wait, deadline: Option<Instant>) -> Result<bool, Failur
                 service.repeat_hotplug(&Scope::Cards(batch.duplicates));
             }
             finished = service.wait() => service.wake(finished),
-            () = passing(deadline), if has_scanned => return Ok(false),
+            () = passing(if has_scanned { deadlines.end } else { deadlines.first_answer }) => return Ok(false),
         }
     }
 }

@@ -3,12 +3,12 @@
 use std::cell::OnceCell;
 use std::collections::BTreeSet;
 
-use crate::bus::client::Client;
+use crate::bus::mirror::Mirror;
 use crate::bus::{self, Bus};
 use crate::ctl::failure::Failure;
 use crate::ctl::output;
 use crate::drm::sysfs;
-use crate::model::{Connector, ConnectorName, State};
+use crate::model::{Connector, ConnectorName, Published, State};
 use crate::runtime::block_on;
 use crate::service::{I2cMode, Service};
 
@@ -27,10 +27,15 @@ pub struct View {
 
 impl View {
     async fn of_daemon(bus: Bus) -> Result<Self, bus::Error> {
-        let mut client = Client::connect(bus).await?;
-        let (state, mut lit) = (client.state().await?, BTreeSet::new());
+        let (mut daemon, mut lit) = (Mirror::connect(bus).await?, BTreeSet::new());
+        let Published { connectors: state, pending_cards } = daemon.state().await?;
+        for card in pending_cards {
+            output::complain(&format_args!(
+                "note: {card} has not answered yet, so its monitors are not known"
+            ));
+        }
         for name in state.keys() {
-            if client.is_lit(name).await {
+            if is_lit(&mut daemon, name).await {
                 lit.insert(name.clone());
             }
         }
@@ -74,16 +79,21 @@ impl Machine {
     }
 
     pub fn rescan(&self) -> Result<(), Failure> {
-        Ok(block_on(async { Client::connect(self.bus).await?.rescan().await })??)
+        Ok(block_on(async { Mirror::connect(self.bus).await?.rescan().await })??)
     }
 
     /// Returns once the daemon has read everything again, and starts none for that.
     pub fn rescan_if_running(&self) -> Result<(), Failure> {
-        match block_on(async { Client::connect(self.bus).await?.rescan_running().await })? {
+        match block_on(async { Mirror::connect(self.bus).await?.rescan_running().await })? {
             Err(bus::Error::NoBus(..) | bus::Error::NoDaemon(_)) => Ok(()),
             result => Ok(result?),
         }
     }
+}
+
+/// Where the daemon cannot say, as one of an earlier release cannot, this reads sysfs.
+pub async fn is_lit(daemon: &mut Mirror, name: &ConnectorName) -> bool {
+    daemon.is_lit(name).await.unwrap_or_else(|_| sysfs::is_lit(name))
 }
 
 /// An absent daemon is no surprise. Anything else is.

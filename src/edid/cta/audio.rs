@@ -91,7 +91,8 @@ codes! {
 flags! {
     /// Abilities that belong to one coding of audio.
     pub struct AudioFeatures {
-        0: "joint-object-coding", 1: "joint-object-coding-acmod-28", 2: "dts-x", 3: "object-audio",
+        0 JOINT_OBJECT_CODING: "joint-object-coding", 1: "joint-object-coding-acmod-28",
+        2 DTS_X: "dts-x", 3 OBJECT_AUDIO: "object-audio",
         4: "no-hash-needed", 5: "frames-960", 6: "frames-1024", 7: "system-h-22.2",
         8: "explicit-mpeg-surround", 9: "low-complexity-profile", 10: "baseline-profile",
     }

@@ -142,6 +142,27 @@ impl Client {
         self.exchange(&Self::message(connector, method, body))
     }
 
+    pub fn diagnosis_call(connector: &str, wants: &[&str]) -> Message {
+        Self::message(connector, "Connector.Diagnose", &(wants, Properties::new()))
+    }
+
+    pub fn diagnose(&self, connector: &str, wants: &[&str]) -> Result<Vec<Value>, Refusal> {
+        let reply = self.exchange(&Self::diagnosis_call(connector, wants))?;
+        let findings: Vec<Properties> = reply.body().deserialize().unwrap();
+        let keys = |it: &Properties| it.iter().map(|(key, value)| (key, to_json(value))).collect();
+        Ok(findings.iter().map(keys).collect())
+    }
+
+    /// Skips messages up to `DiagnosisChanged` from this connector.
+    pub fn wait_for_new_diagnosis(&self, connector: &str) {
+        let is_it = |message: Message| {
+            let header = message.header();
+            header.member().is_some_and(|it| it.as_str() == "DiagnosisChanged")
+                && header.path().is_some_and(|it| it.as_str() == path(connector))
+        };
+        while !is_it(self.receive().expect("DiagnosisChanged")) {}
+    }
+
     pub fn ping(&self) {
         self.call("", "Peer.Ping", &()).unwrap();
     }
@@ -245,7 +266,13 @@ impl Client {
                 if name == "Manager" {
                     return Some(format!("Manager: {names}"));
                 }
+                let before = mirror[object][name].clone();
                 changed.iter().for_each(|(key, value)| mirror[object][name][key] = to_json(value));
+                // An interface that is added repeats all its values, for the sake of plain proxies.
+                let is_whole = before.as_object().is_some_and(|all| all.len() == changed.len());
+                if is_whole && before == mirror[object][name] {
+                    return None;
+                }
                 format!("{object} {name}: {names}")
             }
             "MonitorChanged" => {

@@ -180,7 +180,7 @@ impl Daemon<'_> {
         });
     }
 
-    /// Ends the daemon, and gives the messages of its log.
+    /// Ends the daemon, and gives the messages of its log, without the summary at the start.
     pub fn stop(self) -> Vec<String> {
         self.process.signal(libc::SIGTERM);
         let Finished { status, stderr, .. } = self.process.wait();
@@ -188,6 +188,7 @@ impl Daemon<'_> {
         stderr
             .lines()
             .map(|line| line.split_once(' ').map_or(line, |(_time, rest)| rest).trim().to_owned())
+            .filter(|line| !line.starts_with("INFO started with "))
             .collect()
     }
 }

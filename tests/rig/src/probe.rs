@@ -22,6 +22,13 @@ impl Probe {
         Self { path, edid, pipe: None }
     }
 
+    /// Call this or [`Probe::wait_for_reader`]. Until then a reader blocks in `open`, where umockdev
+    /// holds a lock that stops its other threads too.
+    pub fn held(mut self) -> Self {
+        self.pipe = File::options().read(true).write(true).open(&self.path).ok();
+        self
+    }
+
     pub fn wait_for_reader(&mut self) {
         until("a read waits for the probe", || {
             self.pipe =

@@ -59,9 +59,13 @@ impl Facts {
                 // These follow from others, which are told.
                 (
                     "fastest_mode" | "diagonal_inches" | "ppi" | "vrr_range" | "hdr_ready"
-                    | "max_bits_per_color" | "srgb_default",
+                    | "max_bits_per_color" | "srgb_default" | "gamut_coverage",
                     _,
                 ) => {}
+                // Object audio is told under the features of its format.
+                ("audio", Value::Array(formats)) => {
+                    formats.iter().for_each(|it| facts.add(key, &without(it, "object_formats")));
+                }
                 // These have no parts worth telling apart.
                 ("preferred_mode" | "size_mm", _) => facts.add(key, value),
                 _ => facts.add_all(key, value),
@@ -148,14 +152,14 @@ impl Facts {
                 Value::Array(parts) if matches!(&**key, "descriptors" | "data_blocks") => {
                     parts.iter().for_each(|part| self.add_part(part));
                 }
-                _ => self.add_all(&format!("blocks.{kind}.{key}"), &without_listings(value)),
+                _ => self.add_all(&format!("blocks.{kind}.{key}"), &without(value, "timings")),
             }
         }
     }
 }
 
-fn without_listings(value: &Value) -> Value {
+fn without(value: &Value, key: &str) -> Value {
     let mut value = value.clone();
-    value.as_object_mut().map(|fields| fields.shift_remove("timings"));
+    value.as_object_mut().map(|fields| fields.shift_remove(key));
     value
 }

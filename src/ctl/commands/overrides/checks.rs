@@ -19,10 +19,7 @@ pub fn loadable(bytes: &[u8]) -> Result<(), String> {
     let why = match firmware::refusal(bytes) {
         Some(why) => format!("{why} (--repair corrects that)"),
         None if firmware::by_base_count(bytes) != bytes
-            && system::kernel_release()
-                .as_deref()
-                .and_then(kernel_version)
-                .is_some_and(|it| it < [6, 2]) =>
+            && kernel_version(&system::kernel_release()).is_some_and(|it| it < [6, 2]) =>
         {
             "before Linux 6.2 it does not follow HDMI's count of blocks (add \
              --remove-block hdmi-forum-extension-override)"

@@ -1,4 +1,4 @@
-//! The user's command for an event. A monitor's text reaches it only as data.
+//! The user's command. A monitor's text reaches it only as data.
 
 use std::fs::File;
 use std::io::{self, Seek, Write};
@@ -7,21 +7,17 @@ use std::process::Command;
 use rustix::fs::{MemfdFlags, memfd_create};
 
 use crate::ctl::commands::line::Line;
-use crate::model::Connector;
 
-/// Returns when the command has ended.
-pub fn run(command: &str, line: &Line, event: &str, connector: &Connector) -> io::Result<()> {
+/// Gives the command these lines on its input, and returns when it has ended.
+pub fn run(command: &str, lines: &[Line], environment: &[(&str, &str)]) -> io::Result<()> {
     // Unlike a pipe, this cannot hold us up when the command does not read it.
-    let mut input = File::from(memfd_create("event", MemfdFlags::CLOEXEC)?);
-    writeln!(input, "{}", serde_json::to_string(line)?)?;
+    let mut input = File::from(memfd_create("lines", MemfdFlags::CLOEXEC)?);
+    for line in lines {
+        writeln!(input, "{}", serde_json::to_string(line)?)?;
+    }
     input.rewind()?;
-    let status = Command::new("/bin/sh")
-        .args(["-c", "--", command])
-        .env("EDIDD_EVENT", event)
-        .env("EDIDD_CONNECTOR", connector.name().short())
-        .env("EDIDD_ID", connector.id().unwrap_or_default())
-        .env("EDIDD_NAME", connector.monitor().map_or("", |monitor| &monitor.display_name))
-        .stdin(input)
-        .status()?;
+    let mut shell = Command::new("/bin/sh");
+    shell.args(["-c", "--", command]).envs(environment.iter().copied()).stdin(input);
+    let status = shell.status()?;
     if status.success() { Ok(()) } else { Err(io::Error::other(status.to_string())) }
 }

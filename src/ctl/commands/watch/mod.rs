@@ -1,60 +1,72 @@
 //! `edidctl watch`: the monitors now, then a line for each change.
 
 mod hook;
+mod settled;
 
 use std::io::{self, Write};
 
 use crate::bus::Bus;
-use crate::bus::client::{Client, Update};
+use crate::bus::mirror::{Mirror, Update};
+use crate::ctl::args::Watch;
 use crate::ctl::commands::line::Line;
 use crate::ctl::failure::{Exit, Outcome};
 use crate::ctl::output::{self, BAD, CAUTION, DIM, GOOD, KEY, Output, PLAIN};
-use crate::model::{Connector, EdidSource, State, Status, in_order};
+use crate::ctl::targets::machine::is_lit;
+use crate::model::{self, Connector, EdidSource, Event, State, Status, in_order};
 use crate::runtime::block_on;
-use crate::service::{self, Event};
 
-pub fn run(out: &mut Output, bus: Bus, exec: Option<&str>) -> Exit {
+const DAEMON_LEFT: &str = "the daemon has left the bus; waiting for it to return";
+
+pub fn run(out: &mut Output, bus: Bus, args: &Watch) -> Exit {
+    let following = async {
+        match (args.settle, args.exec.as_deref()) {
+            (Some(quiet_time), Some(command)) => settled::follow(bus, quiet_time, command).await,
+            (_, exec) => follow(out, bus, exec).await,
+        }
+    };
     block_on(async {
         tokio::select! {
-            failure = follow(out, bus, exec) => failure,
+            failure = following => failure,
             () = output::closed() => Ok(Outcome::Success),
         }
     })?
 }
 
 async fn follow(out: &mut Output, bus: Bus, exec: Option<&str>) -> Exit {
-    let (mut client, mut asker) = (Client::connect(bus).await?, Client::connect(bus).await?);
-    client.subscribe().await?;
-    let mut told = client.state().await?;
+    let (mut mirror, mut asker) = (Mirror::subscribe(bus).await?, Mirror::connect(bus).await?);
+    let mut told = mirror.state().await?.connectors;
     for connector in in_order(&told) {
-        tell(out, &mut asker, None, connector, exec).await?;
+        tell(out, &mut asker, None, connector, None, exec).await?;
     }
     loop {
-        match client.next().await? {
+        match mirror.next().await? {
             // After a restart too, so that what happened meanwhile is told.
-            Update::Monitors(state) => {
-                for (event, connector) in service::events(&service::compare(&told, &state)) {
-                    tell(out, &mut asker, Some(event), &as_it_is(connector, &state), exec).await?;
+            Update::State(now, _) => {
+                let changes = model::compare(&told, &now.connectors);
+                for (event, then) in model::events(&changes) {
+                    let differences = model::differences(&changes, then);
+                    let connector = as_it_is(then, &now.connectors);
+                    tell(out, &mut asker, Some(event), &connector, differences, exec).await?;
                 }
-                told = state;
+                told = now.connectors;
             }
-            Update::DaemonLeft => {
-                out.message(&"the daemon has left the bus; waiting for it to return")?
-            }
+            Update::DaemonLeft => out.message(&DAEMON_LEFT)?,
         }
     }
 }
 
 async fn tell(
     out: &mut Output,
-    asker: &mut Client,
+    asker: &mut Mirror,
     event: Option<Event>,
     connector: &Connector,
+    differences: Option<Vec<String>>,
     exec: Option<&str>,
 ) -> io::Result<()> {
     let Some(monitor) = connector.monitor() else { return Ok(()) };
-    let word = event.map_or("present", Event::as_str);
-    let line = Line::of(connector, asker.is_lit(connector.name()).await, Some(word));
+    let (name, word) = (connector.name(), event.map_or("present", Event::as_str));
+    let remark = differences.as_ref().map(|keys| format!(" differs in {}", keys.join(", ")));
+    let line = Line::of(connector, is_lit(asker, name).await).for_event(word, differences);
     let style = match event {
         None => PLAIN,
         Some(Event::Connected) => GOOD,
@@ -65,15 +77,23 @@ async fn tell(
         true => out.json_line(&line)?,
         false => out.line(&[
             (style, &format!("{word:13}")),
-            (KEY, &format!("{:14} ", connector.name())),
+            (KEY, &format!("{name:14} ")),
             (PLAIN, &format!("{:16} ", monitor.display_name)),
             (DIM, &monitor.id),
+            (PLAIN, &remark.unwrap_or_default()),
         ])?,
     }
     out.flush()?;
-    match exec.map(|command| hook::run(command, &line, word, connector)) {
-        Some(Err(why)) => out
-            .message(&format_args!("the command failed for {word} on {}: {why}", connector.name())),
+    let environment = [
+        ("EDIDD_EVENT", word),
+        ("EDIDD_CONNECTOR", name.short()),
+        ("EDIDD_ID", &monitor.id),
+        ("EDIDD_NAME", &monitor.display_name),
+    ];
+    match exec.map(|command| hook::run(command, &[line], &environment)) {
+        Some(Err(why)) => {
+            out.message(&format_args!("the command failed for {word} on {name}: {why}"))
+        }
         _ => Ok(()),
     }
 }
@@ -84,6 +104,7 @@ fn as_it_is(then: &Connector, state: &State) -> Connector {
         || Connector { status: Status::Disconnected, source: EdidSource::None, ..then.clone() };
     Connector {
         decoded: then.decoded.clone(),
+        relations: then.relations.clone(),
         ..state.get(then.name()).cloned().unwrap_or_else(gone)
     }
 }

@@ -11,9 +11,9 @@ use zbus::Message;
 use zbus::fdo::{RequestNameFlags, RequestNameReply};
 use zbus::message::{Flags, Type};
 
-use super::members::PEER;
-use super::{
-    Bus, DRIVER, Endpoint, Error, NAME, ROOT, driver_call, error_text, is_from, is_reply, logind,
+use super::logind;
+use crate::bus::{
+    Bus, DRIVER, Endpoint, Error, NAME, PEER, ROOT, driver_call, error_text, is_from, is_reply,
 };
 
 /// Until this much has been sent, the bus has no cause to stop reading.

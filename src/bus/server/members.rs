@@ -1,6 +1,6 @@
 //! The methods and signals of each interface, for answering calls and for introspection alike.
 
-use super::{CONNECTOR, MANAGER, MONITOR, OBJECT_MANAGER, PROPERTIES};
+use crate::bus::{CONNECTOR, MANAGER, MONITOR, OBJECT_MANAGER, PEER, PROPERTIES};
 
 /// The name and the type of each argument.
 type Arguments = &'static [(&'static str, &'static str)];
@@ -21,7 +21,6 @@ const fn member(
     Member { interface, name, inputs, outputs }
 }
 
-pub(super) const PEER: &str = "org.freedesktop.DBus.Peer";
 pub(super) const INTROSPECTABLE: &str = "org.freedesktop.DBus.Introspectable";
 
 /// A call is answered by a match on this, so that a listed method cannot lack an answer.
@@ -38,11 +37,12 @@ pub(super) enum Method {
     Decode,
     Rescan,
     IsLit,
+    Diagnose,
     GetDecoded,
 }
 
 #[rustfmt::skip]
-pub(super) static METHODS: [(Method, Member); 12] = [
+pub(super) static METHODS: [(Method, Member); 13] = [
     (Method::Get, member(PROPERTIES, "Get", &[("interface", "s"), ("property", "s")], &[("value", "v")])),
     (Method::GetAll, member(PROPERTIES, "GetAll", &[("interface", "s")], &[("properties", "a{sv}")])),
     (Method::Set, member(PROPERTIES, "Set", &[("interface", "s"), ("property", "s"), ("value", "v")], &[])),
@@ -54,13 +54,15 @@ pub(super) static METHODS: [(Method, Member); 12] = [
     (Method::Decode, member(MANAGER, "Decode", &[("edid", "ay")], &[("json", "s")])),
     (Method::Rescan, member(MANAGER, "Rescan", &[], &[])),
     (Method::IsLit, member(CONNECTOR, "IsLit", &[], &[("lit", "b")])),
+    (Method::Diagnose, member(CONNECTOR, "Diagnose", &[("wants", "as"), ("options", "a{sv}")], &[("findings", "aa{sv}")])),
     (Method::GetDecoded, member(MONITOR, "GetDecoded", &[], &[("json", "s")])),
 ];
 
 #[rustfmt::skip]
-pub(super) static SIGNALS: [Member; 4] = [
+pub(super) static SIGNALS: [Member; 5] = [
     member(PROPERTIES, "PropertiesChanged", &[], &[("interface", "s"), ("changed", "a{sv}"), ("invalidated", "as")]),
     member(OBJECT_MANAGER, "InterfacesAdded", &[], &[("object", "o"), ("interfaces", "a{sa{sv}}")]),
     member(OBJECT_MANAGER, "InterfacesRemoved", &[], &[("object", "o"), ("interfaces", "as")]),
+    member(CONNECTOR, "DiagnosisChanged", &[], &[]),
     member(MANAGER, "MonitorChanged", &[], &[("connector", "o"), ("event", "s"), ("id", "s")]),
 ];

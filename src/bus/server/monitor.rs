@@ -5,16 +5,38 @@ use std::collections::BTreeMap;
 
 use zbus::Variant;
 
-use super::property::Property;
+use super::property::{ModeStruct, Property, Value, Values, pick};
+use crate::bus::path;
 use crate::edid::timing::Ycbcr420;
 use crate::edid::{Numbers, Primaries};
-use crate::monitor::{AudioSupport, HdmiSupport, Luminance, Mode, RateLimits, Tile, VrrRange};
+use crate::model::Connector;
+use crate::monitor::{
+    AudioSupport, GamutCoverage, HdmiSupport, Luminance, Mode, RateLimits, Tile, VrrRange,
+};
 use crate::report::Decoded;
 
-/// A monitor, and whether it has a twin.
-pub(super) type Object<'a> = (&'a Decoded, bool);
+/// The properties whose names are wanted.
+pub(super) fn values<'a>(
+    decoded: &'a Decoded,
+    connector: &'a Connector,
+    wanted: &dyn Fn(&str) -> bool,
+) -> Values<'a> {
+    let mut values = pick(PROPERTIES, decoded, wanted);
+    values.extend(pick(RELATIONS, connector, wanted));
+    if wanted("Modes") {
+        values.insert("Modes", Value::Modes(decoded.monitor.modes.iter().map(mode).collect()));
+    }
+    values
+}
 
-pub(super) static PROPERTIES: &[Property<Decoded>] = &[
+/// These depend on the other monitors too.
+static RELATIONS: &[Property<Connector>] = &[
+    ("Ambiguous", |c| c.relations.has_twin.into()),
+    ("Tiles", |c| list(&c.relations.tiles, path)),
+    ("BestMode", |c| c.best_mode().as_ref().map(mode).unwrap_or_default().into()),
+];
+
+static PROPERTIES: &[Property<Decoded>] = &[
     ("Id", |d| d.monitor.id.as_str().into()),
     ("DisplayName", |d| d.monitor.display_name.as_str().into()),
     ("Vendor", |d| text(d.monitor.vendor)),
@@ -32,7 +54,6 @@ pub(super) static PROPERTIES: &[Property<Decoded>] = &[
     ("BitsPerColor", |d| d.monitor.bits_per_color.unwrap_or_default().into()),
     ("Primaries", |d| d.monitor.primaries.as_ref().map(primaries).unwrap_or_default().into()),
     ("SizeMm", |d| <(u32, u32)>::from(d.monitor.size_mm.unwrap_or_default()).into()),
-    ("Modes", |d| list(&d.monitor.modes, mode)),
     ("PreferredMode", |d| d.monitor.preferred_mode.as_ref().map(mode).unwrap_or_default().into()),
     ("RangeLimits", |d| {
         d.monitor.range_limits.as_ref().map(range_limits).unwrap_or_default().into()
@@ -53,6 +74,7 @@ pub(super) static PROPERTIES: &[Property<Decoded>] = &[
     ("HdrReady", |d| d.monitor.hdr_ready.into()),
     ("MaxBitsPerColor", |d| d.monitor.max_bits_per_color.unwrap_or_default().into()),
     ("SrgbDefault", |d| d.monitor.srgb_default.into()),
+    ("GamutCoverage", |d| d.monitor.gamut_coverage.map(coverage).unwrap_or_default().into()),
     ("Edid", |d| d.bytes.as_slice().into()),
     ("EdidHash", |d| d.sha256.as_str().into()),
     ("Warnings", |d| {
@@ -71,7 +93,7 @@ fn list<T, V: zbus::Type + Into<Variant<'static>>>(
     items.iter().map(value).collect::<Vec<_>>().into()
 }
 
-fn mode(mode: &Mode) -> (u32, u32, f64, u32) {
+fn mode(mode: &Mode) -> ModeStruct {
     let chroma = match mode.ycbcr420 {
         Ycbcr420::No => 0,
         Ycbcr420::Also => 2,
@@ -99,6 +121,10 @@ fn primaries(it: &Primaries) -> Dictionary {
     points.into_iter().map(|(key, point)| (key, point.to_vec().into())).collect()
 }
 
+fn coverage(it: GamutCoverage) -> Dictionary {
+    it.shares().into_iter().map(|(key, share)| (key, share.into())).collect()
+}
+
 fn range_limits(it: &RateLimits) -> Dictionary {
     dictionary!(it: min_vertical_hz, max_vertical_hz, min_horizontal_khz, max_horizontal_khz; ? max_pixel_clock_mhz)
 }
@@ -120,6 +146,7 @@ fn audio(it: &AudioSupport) -> Dictionary {
     entries.insert("format", it.format.to_string().into());
     entries.insert("sample_rates_hz", numbers(it.sample_rates_hz));
     entries.insert("bit_depths", numbers(it.bit_depths));
+    entries.insert("object_formats", it.object_formats.names().into());
     entries
 }
 

@@ -36,7 +36,7 @@ pub(super) fn xml(
         for (name, value) in
             own.iter().filter(|own| own.name() == interface).flat_map(|own| own.all_values())
         {
-            let signature = value.value_signature();
+            let signature = value.inner_signature();
             writeln!(xml, r#"    <property name="{name}" type="{signature}" access="read"/>"#)?;
         }
         xml.push_str("  </interface>\n");

@@ -1,6 +1,6 @@
 //! The difference between two states. The daemon signals it, and `edidctl watch` prints it.
 
-use crate::model::{Connector, State};
+use super::{Connector, State};
 
 /// A connector that came, went or differs. One side at least is present.
 #[derive(Debug, Clone, PartialEq)]
@@ -43,6 +43,17 @@ impl Change {
         (old.id().is_some() && old.id() == new.id()).then_some((old, new))
     }
 
+    /// The keys of `monitor` that differ, if the same monitor has other bytes now. Where no answer
+    /// shows the difference, it is `blocks`.
+    fn differences(&self) -> Option<Vec<String>> {
+        let (old, new) = self.kept().filter(|(old, new)| old.decoded != new.decoded)?;
+        let [old, new] =
+            [old, new].map(|it| serde_json::to_value(it.monitor()).unwrap_or_default());
+        let differing = new.as_object()?.iter().filter(|(key, value)| old[key] != **value);
+        let keys: Vec<_> = differing.map(|(key, _)| key.clone()).collect();
+        Some(if keys.is_empty() { vec!["blocks".into()] } else { keys })
+    }
+
     /// The connector as it was, if its monitor has left.
     pub fn left(&self) -> Option<&Connector> {
         self.old.as_ref().filter(|old| old.id().is_some() && self.kept().is_none())
@@ -52,6 +63,11 @@ impl Change {
     pub fn arrived(&self) -> Option<&Connector> {
         self.new.as_ref().filter(|new| new.id().is_some() && self.kept().is_none())
     }
+}
+
+/// What these changes have altered in the monitor that `connector` still holds.
+pub fn differences(changes: &[Change], connector: &Connector) -> Option<Vec<String>> {
+    changes.iter().find(|change| change.new.as_ref() == Some(connector))?.differences()
 }
 
 /// Each event, with the connector as it was while it held the monitor concerned.

@@ -7,16 +7,22 @@ use zbus::message::{Flags, Header, Type};
 use zbus::{DynamicType, Message};
 
 use super::interfaces::{self, Interface};
-use super::members::{INTROSPECTABLE, METHODS, Method, PEER};
-use super::{OBJECT_MANAGER, PROPERTIES, ROOT, element, introspect, path};
+use super::introspect;
+use super::members::{INTROSPECTABLE, METHODS, Method};
+use super::property::Value;
+use crate::bus::{OBJECT_MANAGER, PEER, PROPERTIES, ROOT, element, path};
+use crate::diagnosis::{Record, Want};
 use crate::drm::sysfs;
 use crate::edid;
-use crate::model::{Connector, State};
+use crate::model::{Connector, ConnectorName, Published};
 use crate::report::{self, Decoded, Summary};
 use crate::service::{Names, SelectError, select};
 
 /// The system bus drops a sender whose message passes 32 MiB, and crafted EDIDs can get there.
 const MAX_REPLY: usize = 16 << 20;
+/// A `Diagnose` call is kept until its turn comes, and each want takes some time to judge.
+const MAX_QUESTION: usize = 4096;
+const MAX_WANTS: usize = 16;
 
 /// What a message calls for.
 pub enum Answer {
@@ -24,6 +30,8 @@ pub enum Answer {
     Reply(Message),
     /// The reply is due when everything has been read again.
     Rescan,
+    /// The reply is due when this connector has been diagnosed.
+    Diagnose(ConnectorName, Vec<Want>),
 }
 
 /// A D-Bus error: its name and its message.
@@ -43,16 +51,39 @@ impl From<zbus::Error> for Refusal {
     }
 }
 
-pub fn answer(state: &State, message: &Message) -> Answer {
+pub fn answer(published: &Published, message: &Message) -> Answer {
     if message.message_type() != Type::MethodCall {
         return Answer::Nothing;
     }
     let header = message.header();
-    let call = |object: Object| object.call(object.method(&header)?, message);
-    match Object::at(state, &header).and_then(call).transpose() {
-        None => Answer::Rescan,
-        Some(result) => deliver(message, result).map_or(Answer::Nothing, Answer::Reply),
+    let call = |object: Object| match (object.method(&header)?, object) {
+        (Method::Rescan, _) => Ok(Answer::Rescan),
+        (Method::Diagnose, Object::Connector(connector)) => {
+            Ok(Answer::Diagnose(connector.name().clone(), wants(message)?))
+        }
+        (method, _) => Ok(at_once(message, object.call(method, message))),
+    };
+    Object::at(published, &header).and_then(call).unwrap_or_else(|it| at_once(message, Err(it)))
+}
+
+fn at_once(call: &Message, result: Result<Message, Refusal>) -> Answer {
+    deliver(call, result).map_or(Answer::Nothing, Answer::Reply)
+}
+
+/// No option has a meaning yet, so all are ignored.
+fn wants(call: &Message) -> Result<Vec<Want>, Refusal> {
+    let (body, invalid) = (call.body(), |why: String| standard("InvalidArgs", why));
+    if body.len() > MAX_QUESTION {
+        return Err(invalid(format!("the arguments may have at most {MAX_QUESTION} bytes")));
     }
+    let (words, _): (Vec<&str>, BTreeMap<&str, zbus::Variant>) = body.deserialize()?;
+    if words.len() > MAX_WANTS {
+        return Err(invalid(format!("one call may ask for at most {MAX_WANTS} things")));
+    }
+    let parse = |word: &&str| {
+        word.parse().map_err(|forms| invalid(format!("Diagnose does not know {word:?}: {forms}")))
+    };
+    words.iter().map(parse).collect()
 }
 
 /// The empty reply to a call, if its caller wants one.
@@ -60,8 +91,16 @@ pub fn reply(call: &Message) -> Option<Message> {
     deliver(call, returning(call, &()))
 }
 
-pub fn refuse_rescan(call: &Message) -> Option<Message> {
-    deliver(call, Err(standard("LimitsExceeded", "too many Rescan calls are waiting")))
+pub fn reply_with_findings(call: &Message, findings: &[Record]) -> Option<Message> {
+    let dictionary = |finding| {
+        let present = Record::keys(finding).into_iter();
+        BTreeMap::from_iter(present.filter_map(|(key, it)| Some((key, zbus::Variant::from(it?)))))
+    };
+    deliver(call, returning(call, &Vec::from_iter(findings.iter().map(dictionary))))
+}
+
+pub fn refuse_waiting(call: &Message, method: &str) -> Option<Message> {
+    deliver(call, Err(standard("LimitsExceeded", format!("too many {method} calls are waiting"))))
 }
 
 fn deliver(call: &Message, result: Result<Message, Refusal>) -> Option<Message> {
@@ -89,23 +128,26 @@ enum Object<'a> {
     Peer,
     /// A parent of the root, with the next element on the way there.
     Parent(&'static str),
-    Root(&'a State),
+    Root(&'a Published),
     Connector(&'a Connector),
 }
 
 impl<'a> Object<'a> {
-    fn at(state: &'a State, header: &Header) -> Result<Self, Refusal> {
+    fn at(published: &'a Published, header: &Header) -> Result<Self, Refusal> {
         let path = header.path().map_or("", |path| path.as_str());
         let connector = || {
             let last = path.strip_prefix(ROOT)?.strip_prefix('/')?;
-            state.values().find(|connector| element(connector.name()).eq(last.chars()))
+            published
+                .connectors
+                .values()
+                .find(|connector| element(connector.name()).eq(last.chars()))
         };
         match path {
             _ if header.interface().is_some_and(|name| name.as_str() == PEER) => Ok(Self::Peer),
             "/" => Ok(Self::Parent("org")),
             "/org" => Ok(Self::Parent("edidd")),
             "/org/edidd" => Ok(Self::Parent("Edid1")),
-            ROOT => Ok(Self::Root(state)),
+            ROOT => Ok(Self::Root(published)),
             _ => connector()
                 .map(Self::Connector)
                 .ok_or_else(|| standard("UnknownObject", "no such connector")),
@@ -115,7 +157,7 @@ impl<'a> Object<'a> {
     fn interfaces(self) -> Vec<Interface<'a>> {
         match self {
             Self::Peer | Self::Parent(_) => Vec::new(),
-            Self::Root(state) => vec![Interface::Manager(state)],
+            Self::Root(published) => vec![Interface::Manager(published)],
             Self::Connector(connector) => Interface::all_of(connector),
         }
     }
@@ -158,17 +200,16 @@ impl<'a> Object<'a> {
         Ok(self.interfaces().into_iter().filter(is_named).collect())
     }
 
-    fn property(self, interface: &str, property: &str) -> Result<zbus::Variant<'a>, Refusal> {
+    fn property(self, interface: &str, property: &str) -> Result<Value<'a>, Refusal> {
         let interfaces = self.named(interface)?.into_iter();
         let mut values = interfaces.flat_map(|own| own.values(&|name| name == property));
         Ok(values.next().ok_or_else(|| standard("UnknownProperty", "no such property"))?.1)
     }
 
-    /// `None` for `Rescan`, whose reply comes later.
-    fn call(self, method: Method, call: &Message) -> Result<Option<Message>, Refusal> {
+    /// Answers the methods that do not have to wait.
+    fn call(self, method: Method, call: &Message) -> Result<Message, Refusal> {
         let body = call.body();
-        let reply = match (method, self) {
-            (Method::Rescan, _) => return Ok(None),
+        match (method, self) {
             (Method::Ping, _) => returning(call, &()),
             (Method::Get, _) => {
                 let (interface, property): (&str, &str) = body.deserialize()?;
@@ -192,12 +233,12 @@ impl<'a> Object<'a> {
                     introspect::xml(&self.interface_names(), &self.interfaces(), &self.children());
                 returning(call, &xml.unwrap_or_default())
             }
-            (Method::GetManagedObjects, Self::Root(state)) => {
+            (Method::GetManagedObjects, Self::Root(Published { connectors, .. })) => {
                 let object = |c: &'a Connector| (path(c.name()), interfaces::Managed(c));
-                returning(call, &BTreeMap::from_iter(state.values().map(object)))
+                returning(call, &BTreeMap::from_iter(connectors.values().map(object)))
             }
-            (Method::GetMonitor, Self::Root(state)) => {
-                match select(state, body.deserialize()?, Names::Any) {
+            (Method::GetMonitor, Self::Root(Published { connectors, .. })) => {
+                match select(connectors, body.deserialize()?, Names::Any) {
                     Ok(connector) => returning(call, &path(connector.name())),
                     Err(error @ SelectError::Ambiguous(..)) => Err(own("Ambiguous", error)),
                     Err(error) => Err(own("NotFound", error)),
@@ -218,17 +259,21 @@ impl<'a> Object<'a> {
                 returning(call, &sysfs::is_lit(connector.name()))
             }
             (
-                Method::GetManagedObjects | Method::GetMonitor | Method::IsLit | Method::GetDecoded,
+                Method::GetManagedObjects
+                | Method::GetMonitor
+                | Method::IsLit
+                | Method::GetDecoded
+                | Method::Rescan
+                | Method::Diagnose,
                 _,
             ) => Err(standard("UnknownMethod", "this object has no such method")),
-        };
-        reply.map(Some)
+        }
     }
 
     fn children(self) -> Vec<String> {
         match self {
             Self::Parent(next) => vec![next.to_owned()],
-            Self::Root(state) => state.keys().map(|name| element(name).collect()).collect(),
+            Self::Root(it) => it.connectors.keys().map(|name| element(name).collect()).collect(),
             Self::Peer | Self::Connector(_) => Vec::new(),
         }
     }

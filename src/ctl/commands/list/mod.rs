@@ -1,19 +1,28 @@
 //! `edidctl list`: a table of monitors or of connectors.
 
+mod inventory;
+
 use crate::ctl::commands::line::Line;
-use crate::ctl::failure::{Exit, Outcome};
+use crate::ctl::failure::{Exit, Failure, Outcome};
 use crate::ctl::output::{CAUTION, Cell, DIM, KEY, Output, PLAIN};
 use crate::ctl::targets::machine::Machine;
 use crate::model::{Connector, Panel, State, in_order};
 
-pub fn run(out: &mut Output, machine: &Machine, all: bool) -> Exit {
+pub fn run(out: &mut Output, machine: &Machine, all: bool, csv: bool) -> Exit {
+    if csv && out.json {
+        return Err(Failure::Message("--csv and --json cannot be used together".into()));
+    }
     let view = machine.view()?;
     let state = &view.state;
+    if csv {
+        inventory::write(out, state, all)?;
+        return Ok(Outcome::Success);
+    }
     let mut listed = in_order(state);
     listed.retain(|connector| all || connector.decoded.is_some());
     if out.json {
         listed.iter().try_for_each(|connector| {
-            out.json_line(&Line::of(connector, view.is_lit(connector), None))
+            out.json_line(&Line::of(connector, view.is_lit(connector)))
         })?;
         return Ok(Outcome::Success);
     }
@@ -55,7 +64,7 @@ fn row(state: &State, connector: &Connector) -> Vec<Cell> {
         return [vec![name, status], vec![Cell::default(); 3]].concat();
     };
     let inches = monitor.diagonal_inches.map(|inches| format!("{inches:.1}\""));
-    let serial = match connector.ambiguous {
+    let serial = match connector.relations.has_twin {
         true => (CAUTION, format!("{} (twin)", monitor.serial.as_deref().unwrap_or("none"))),
         false => (PLAIN, monitor.serial.clone().unwrap_or_default()),
     };

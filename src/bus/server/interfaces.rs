@@ -2,16 +2,20 @@
 
 use std::collections::BTreeMap;
 
-use zbus::ObjectPath;
+use zbus::Variant;
 
+use super::monitor;
 use super::property::{Property, Values, pick};
-use super::{CONNECTOR, MANAGER, MONITOR, monitor, path};
-use crate::model::{Connector, State};
+use crate::bus::{CONNECTOR, MANAGER, MONITOR, path};
+use crate::model::{Connector, Published};
+use crate::report::Decoded;
 
-static MANAGER_PROPERTIES: [Property<State>; 3] = [
+static MANAGER_PROPERTIES: [Property<Published>; 5] = [
     ("Version", |_| env!("CARGO_PKG_VERSION").into()),
-    ("Connectors", |state| paths(state.values()).into()),
-    ("Monitors", |state| paths(state.values().filter(|c| c.decoded.is_some())).into()),
+    ("Connectors", |it| paths(it, |_| true)),
+    ("Monitors", |it| paths(it, Connector::has_monitor)),
+    ("Displays", |it| paths(it, Connector::is_display)),
+    ("PendingCards", |it| it.pending_cards.clone().into()),
 ];
 
 static CONNECTOR_PROPERTIES: [Property<Connector>; 14] = [
@@ -31,23 +35,24 @@ static CONNECTOR_PROPERTIES: [Property<Connector>; 14] = [
     ("DisconnectTimesUs", |c| c.disconnects.times_us.clone().into()),
 ];
 
-fn paths<'a>(connectors: impl Iterator<Item = &'a Connector>) -> Vec<ObjectPath<'static>> {
-    let mut paths: Vec<_> = connectors.map(|connector| path(connector.name())).collect();
+fn paths(published: &Published, is_listed: fn(&Connector) -> bool) -> Variant<'static> {
+    let listed = published.connectors.values().filter(|connector| is_listed(connector));
+    let mut paths: Vec<_> = listed.map(|connector| path(connector.name())).collect();
     paths.sort();
-    paths
+    paths.into()
 }
 
 /// One of our interfaces on one object.
 #[derive(Clone, Copy)]
 pub(super) enum Interface<'a> {
-    Manager(&'a State),
+    Manager(&'a Published),
     Connector(&'a Connector),
-    Monitor(monitor::Object<'a>),
+    Monitor(&'a Decoded, &'a Connector),
 }
 
 impl<'a> Interface<'a> {
     pub fn monitor(connector: &'a Connector) -> Option<Self> {
-        Some(Self::Monitor((connector.decoded.as_ref()?, connector.ambiguous)))
+        Some(Self::Monitor(connector.decoded.as_ref()?, connector))
     }
 
     pub fn all_of(connector: &'a Connector) -> Vec<Self> {
@@ -58,20 +63,16 @@ impl<'a> Interface<'a> {
         match self {
             Self::Manager(_) => MANAGER,
             Self::Connector(_) => CONNECTOR,
-            Self::Monitor(_) => MONITOR,
+            Self::Monitor(..) => MONITOR,
         }
     }
 
     /// The properties whose names are wanted.
     pub fn values(self, wanted: &dyn Fn(&str) -> bool) -> Values<'a> {
         match self {
-            Self::Manager(state) => pick(&MANAGER_PROPERTIES, state, wanted),
+            Self::Manager(published) => pick(&MANAGER_PROPERTIES, published, wanted),
             Self::Connector(connector) => pick(&CONNECTOR_PROPERTIES, connector, wanted),
-            Self::Monitor((decoded, ambiguous)) => {
-                let mut values = pick(monitor::PROPERTIES, decoded, wanted);
-                values.extend(wanted("Ambiguous").then(|| ("Ambiguous", ambiguous.into())));
-                values
-            }
+            Self::Monitor(decoded, connector) => monitor::values(decoded, connector, wanted),
         }
     }
 

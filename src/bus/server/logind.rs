@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use zbus::{Message, Variant};
 
-use super::{Endpoint, Error, broadcast};
+use crate::bus::{Endpoint, Error, broadcast};
 
 const MANAGER: &str = "interface='org.freedesktop.login1.Manager'";
 const SEAT: &str =

@@ -1,0 +1,271 @@
+//! The daemon as a client sees it: the same state, built from the public API alone. Both `edidctl`
+//! and the public `client` module stand on this.
+
+use std::collections::{BTreeMap, HashMap};
+use std::sync::Arc;
+use std::time::Duration;
+
+use serde::Serialize;
+use zbus::message::{Flags, Type};
+use zbus::{DynamicType, Message, OwnedObjectPath, OwnedVariant, Variant};
+
+use super::{
+    Bus, CONNECTOR, DRIVER, Endpoint, Error, MANAGER, MONITOR, NAME, OBJECT_MANAGER, PEER,
+    PROPERTIES, ROOT, broadcast, error_text, is_from, is_reply, path,
+};
+use crate::model::{
+    Connector, ConnectorInfo, ConnectorName, Disconnects, EdidSource, Published, Relations, State,
+    Status, relate,
+};
+use crate::report::Decoded;
+use crate::text::printable;
+
+/// As in libdbus.
+const CALL_TIMEOUT: Duration = Duration::from_secs(25);
+
+pub type Properties = BTreeMap<String, OwnedVariant>;
+type Interfaces = BTreeMap<String, Properties>;
+type Objects = HashMap<OwnedObjectPath, Interfaces>;
+
+pub struct Mirror {
+    link: Endpoint,
+    manager: Properties,
+    objects: Objects,
+    /// The unique name of the daemon that is mirrored, while it runs.
+    owner: Option<String>,
+    /// Whether a daemon has started since the objects were fetched.
+    restarted: bool,
+    /// Not every change ends with `MonitorChanged`, so a signal is followed up with this call. The
+    /// daemon sends all the signals of a change before it answers anything.
+    ping: Option<Message>,
+    /// The connectors that have had `DiagnosisChanged` since the last update.
+    doubted: Vec<String>,
+    known: State,
+}
+
+/// What [`Mirror::next`] waited for.
+pub enum Update {
+    /// The second field names the connectors whose findings may have changed.
+    State(Published, Vec<ConnectorName>),
+    DaemonLeft,
+}
+
+impl Mirror {
+    pub async fn connect(bus: Bus) -> Result<Self, Error> {
+        let link = Endpoint::open(bus).await?;
+        let (manager, objects, owner, restarted, ping, doubted, known) = Default::default();
+        Ok(Self { link, manager, objects, owner, restarted, ping, doubted, known })
+    }
+
+    /// Connects so that [`Mirror::next`] works. Call [`Mirror::state`] first.
+    pub async fn subscribe(bus: Bus) -> Result<Self, Error> {
+        let mirror = Self::connect(bus).await?;
+        mirror.link.subscribe(&format!("type='signal',sender='{NAME}'")).await?;
+        let owner = format!("sender='{DRIVER}',member='NameOwnerChanged',arg0='{NAME}'");
+        mirror.link.subscribe(&format!("type='signal',{owner}")).await?;
+        Ok(mirror)
+    }
+
+    /// The daemon's state. The bus starts an installed daemon if need be.
+    pub async fn state(&mut self) -> Result<Published, Error> {
+        self.fetch(Flags::empty()).await
+    }
+
+    pub async fn rescan(&mut self) -> Result<(), Error> {
+        self.call(ROOT, (MANAGER, "Rescan"), &(), Flags::empty()).await.map(drop)
+    }
+
+    /// Fails with [`Error::NoDaemon`] where [`Mirror::rescan`] would start one.
+    pub async fn rescan_running(&mut self) -> Result<(), Error> {
+        self.call(ROOT, (MANAGER, "Rescan"), &(), Flags::NO_AUTO_START).await.map(drop)
+    }
+
+    /// Changes are merged while a call waits, so a mirror that has subscribed must leave this and
+    /// [`Mirror::diagnose`] to a second one.
+    pub async fn is_lit(&mut self, name: &ConnectorName) -> Result<bool, Error> {
+        let reply = self.call(&path(name), (CONNECTOR, "IsLit"), &(), Flags::NO_AUTO_START).await?;
+        Ok(reply.body().deserialize()?)
+    }
+
+    pub async fn diagnose(
+        &mut self,
+        name: &ConnectorName,
+        wants: Vec<String>,
+    ) -> Result<Vec<Properties>, Error> {
+        let (path, body) = (path(name), (wants, Properties::new()));
+        let reply = self.call(&path, (CONNECTOR, "Diagnose"), &body, Flags::NO_AUTO_START).await?;
+        Ok(reply.body().deserialize()?)
+    }
+
+    /// Waits until something has changed, or the daemon has left or come back.
+    pub async fn next(&mut self) -> Result<Update, Error> {
+        loop {
+            if std::mem::take(&mut self.restarted) {
+                match self.fetch(Flags::NO_AUTO_START).await {
+                    Ok(published) => {
+                        let all = published.connectors.keys().cloned().collect();
+                        return Ok(Update::State(published, all));
+                    }
+                    // It has left again already, or is slow. Its next signal brings another try.
+                    Err(Error::NoDaemon(_) | Error::Call(_)) => continue,
+                    Err(error) => return Err(error),
+                }
+            }
+            let message = self.link.receive().await?;
+            let was_running = self.owner.is_some();
+            let member = self.note(&message)?;
+            if self.owner.is_none() {
+                self.restarted |= broadcast(&message).is_some() && !is_from(&message, DRIVER);
+                if was_running {
+                    return Ok(Update::DaemonLeft);
+                }
+            } else if member.as_deref() == Some("MonitorChanged") || self.is_pong(&message) {
+                let (published, paths) = (self.mirrored(), std::mem::take(&mut self.doubted));
+                let names = published.connectors.keys().cloned();
+                let doubted = names.filter(|it| paths.contains(&path(it).to_string())).collect();
+                return Ok(Update::State(published, doubted));
+            } else if member.is_some() && self.ping.is_none() {
+                let ping = message_for(ROOT, (PEER, "Ping"), &(), Flags::NO_AUTO_START)?;
+                self.link.send(std::slice::from_ref(self.ping.insert(ping))).await?;
+            }
+        }
+    }
+
+    fn is_pong(&mut self, message: &Message) -> bool {
+        let is_owners = self.owner.as_ref().is_some_and(|owner| is_from(message, owner));
+        self.ping.take_if(|ping| is_reply(ping, message)).is_some() && is_owners
+    }
+
+    async fn fetch(&mut self, flags: Flags) -> Result<Published, Error> {
+        let sender = |reply: &Message| reply.header().sender().map(ToString::to_string);
+        loop {
+            let reply = self.call(ROOT, (PROPERTIES, "GetAll"), &MANAGER, flags).await?;
+            (self.manager, self.owner) = (reply.body().deserialize()?, sender(&reply));
+            let reply = self.call(ROOT, (OBJECT_MANAGER, "GetManagedObjects"), &(), flags).await?;
+            // Otherwise the daemon was restarted between the two calls.
+            if self.owner == sender(&reply) {
+                (self.objects, self.restarted, self.ping) =
+                    (reply.body().deserialize()?, false, None);
+                return Ok(self.mirrored());
+            }
+        }
+    }
+
+    async fn call(
+        &mut self,
+        path: &str,
+        method: (&str, &str),
+        body: &(impl Serialize + DynamicType),
+        flags: Flags,
+    ) -> Result<Message, Error> {
+        let call = message_for(path, method, body, flags)?;
+        self.link.send(std::slice::from_ref(&call)).await?;
+        let reply = async {
+            loop {
+                let message = self.link.receive().await?;
+                if is_reply(&call, &message) {
+                    return Ok::<_, Error>(message);
+                }
+                self.note(&message)?;
+            }
+        };
+        let reply = tokio::time::timeout(CALL_TIMEOUT, reply).await;
+        let reply = reply.map_err(|_| Error::Call("timed out".into()))??;
+        let error = reply.header().error_name().map(ToString::to_string).unwrap_or_default();
+        match error.rsplit('.').next() {
+            _ if reply.message_type() != Type::Error => Ok(reply),
+            Some("ServiceUnknown" | "NameHasNoOwner") => Err(Error::NoDaemon(self.link.bus)),
+            Some("InvalidArgs") => Err(Error::Refused(error_text(&reply))),
+            _ => Err(Error::Call(error_text(&reply))),
+        }
+    }
+
+    /// Applies a message to the mirror. Returns its member if it is a signal of the mirrored daemon.
+    fn note(&mut self, message: &Message) -> Result<Option<String>, Error> {
+        let (header, body) = (message.header(), message.body());
+        if is_from(message, DRIVER)
+            && let Ok((NAME, _, new_owner)) = body.deserialize::<(&str, &str, &str)>()
+        {
+            (self.owner, self.restarted) = (None, !new_owner.is_empty());
+        }
+        let is_owners = self.owner.as_ref().is_some_and(|owner| is_from(message, owner));
+        let member = broadcast(message).filter(|_| is_owners);
+        match (member.as_deref(), header.path()) {
+            (Some("InterfacesAdded"), _) => {
+                let (path, added): (OwnedObjectPath, Interfaces) = body.deserialize()?;
+                self.objects.entry(path).or_default().extend(added);
+            }
+            (Some("InterfacesRemoved"), _) => {
+                let (path, removed): (OwnedObjectPath, Vec<String>) = body.deserialize()?;
+                self.objects.entry(path).or_default().retain(|name, _| !removed.contains(name));
+                self.objects.retain(|_, interfaces| !interfaces.is_empty());
+            }
+            (Some("PropertiesChanged"), Some(path)) => {
+                let (interface, changed, _): (&str, Properties, Vec<&str>) = body.deserialize()?;
+                let object = self.objects.get_mut(&OwnedObjectPath::from(path.clone()));
+                let manager = (interface == MANAGER).then_some(&mut self.manager);
+                if let Some(known) = manager.or_else(|| object?.get_mut(interface)) {
+                    known.extend(changed);
+                }
+            }
+            (Some("DiagnosisChanged"), Some(path)) => self.doubted.push(path.to_string()),
+            _ => {}
+        }
+        Ok(member)
+    }
+
+    /// A card that has not answered since a restart keeps the connectors that it had before.
+    fn mirrored(&mut self) -> Published {
+        let pending_cards: Vec<String> = get(&self.manager, "PendingCards");
+        self.known.retain(|name, _| pending_cards.iter().any(|card| card == name.card()));
+        let current = self.objects.values().filter_map(connector);
+        self.known.extend(current.map(|it| (it.name().clone(), it)));
+        relate(&mut self.known);
+        Published { connectors: self.known.clone(), pending_cards }
+    }
+}
+
+fn message_for(
+    path: &str,
+    (interface, member): (&str, &str),
+    body: &(impl Serialize + DynamicType),
+    flags: Flags,
+) -> zbus::Result<Message> {
+    let call = Message::method_call(path, member).destination(NAME).interface(interface);
+    call.with_flags(flags).build(body)
+}
+
+/// A property that an earlier release lacks has the default value of its type.
+fn get<T: TryFrom<OwnedVariant> + Default>(properties: &Properties, name: &str) -> T {
+    properties.get(name).and_then(|it| it.try_clone().ok()?.try_into().ok()).unwrap_or_default()
+}
+
+pub fn text(properties: &Properties, name: &str) -> String {
+    match properties.get(name).map(|value| &**value) {
+        Some(Variant::Str(text)) => printable(text).into_owned(),
+        _ => String::new(),
+    }
+}
+
+fn connector(interfaces: &Interfaces) -> Option<Connector> {
+    let own = interfaces.get(CONNECTOR)?;
+    let text = |name| text(own, name);
+    let name = ConnectorName::new(format!("{}-{}", text("Card"), text("Name")))?;
+    let bytes = interfaces.get(MONITOR).map(|monitor| get::<Vec<u8>>(monitor, "Edid"));
+    Some(Connector {
+        connector_id: get(own, "ConnectorId"),
+        status: Status::parse(&text("Status")),
+        source: EdidSource::parse(&text("EdidSource")),
+        i2c_bus: text("I2cBus"),
+        error: text("Error"),
+        overridden: get(own, "Overridden"),
+        disconnects: Disconnects {
+            count: get(own, "Disconnects"),
+            times_us: get(own, "DisconnectTimesUs"),
+        },
+        decoded: bytes.and_then(|bytes| Decoded::new(&bytes, name.is_builtin()).ok()).map(Arc::new),
+        relations: Relations::default(),
+        sysfs_modes: None,
+        info: Arc::new(ConnectorInfo { name, driver: text("Driver"), port: text("Port") }),
+    })
+}

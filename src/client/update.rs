@@ -1,0 +1,101 @@
+//! One item of the stream: the whole state, and what has led to it.
+
+use super::{Bus, Connector};
+use crate::model::{self, ConnectorName, Published, in_order};
+use crate::monitor::Monitor;
+
+/// The state after a change. A panel can redraw from it, and a script can go through its events.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Update {
+    /// Every connector, with or without a monitor, sorted by card and name.
+    pub connectors: Vec<Connector>,
+    /// What has happened since the last update.
+    pub events: Vec<Event>,
+    /// While the daemon is not running, `connectors` holds what was last known.
+    pub is_daemon_running: bool,
+    /// The cards that have not answered since the daemon started. Their monitors may be missing.
+    pub pending_cards: Vec<String>,
+}
+
+/// Something that has happened on a connector.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Event {
+    /// What has happened.
+    pub kind: EventKind,
+    /// The connector as it is now, or as it was before if the monitor or the connector has gone.
+    pub connector: Connector,
+}
+
+/// The kinds of [`Event`]. A swap of monitors is `Disconnected` followed by `Connected`.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum EventKind {
+    /// The monitor was there when the stream began.
+    Present,
+    /// A monitor has come.
+    Connected,
+    /// A monitor has gone.
+    Disconnected,
+    /// The monitor has the same id as before, but another EDID.
+    Changed,
+    /// Anything else: the connector has come or gone, or its properties or its findings have changed.
+    Updated,
+}
+
+impl Update {
+    /// One entry for each physical display. A tiled panel appears once, as its first connected tile.
+    pub fn displays(&self) -> impl Iterator<Item = (&Connector, &Monitor)> {
+        let displays = self.connectors.iter().filter(|connector| connector.is_display);
+        displays.filter_map(|connector| Some((connector, connector.monitor.as_ref()?)))
+    }
+
+    fn of(bus: Bus, now: &Published, events: Vec<(EventKind, &model::Connector)>) -> Self {
+        let event = |(kind, it)| Event { kind, connector: Connector::of(bus, it) };
+        Self {
+            connectors: in_order(&now.connectors).iter().map(|it| Connector::of(bus, it)).collect(),
+            events: events.into_iter().map(event).collect(),
+            is_daemon_running: true,
+            pending_cards: now.pending_cards.clone(),
+        }
+    }
+
+    pub(super) fn first(bus: Bus, now: &Published) -> Self {
+        let monitors = in_order(&now.connectors).into_iter().filter(|it| it.has_monitor());
+        Self::of(bus, now, monitors.map(|it| (EventKind::Present, it)).collect())
+    }
+
+    pub(super) fn between(
+        bus: Bus,
+        before: &Published,
+        now: &Published,
+        doubted: &[ConnectorName],
+    ) -> Self {
+        let changes = model::compare(&before.connectors, &now.connectors);
+        let kind = |event| match event {
+            model::Event::Connected => EventKind::Connected,
+            model::Event::Disconnected => EventKind::Disconnected,
+            model::Event::Changed => EventKind::Changed,
+        };
+        let mut events =
+            Vec::from_iter(model::events(&changes).iter().map(|&(event, it)| (kind(event), it)));
+        let changed = changes.iter().filter_map(|it| it.new.as_ref().or(it.old.as_ref()));
+        for connector in changed.chain(doubted.iter().filter_map(|name| now.connectors.get(name))) {
+            if events.iter().all(|(_, told)| told.name() != connector.name()) {
+                events.push((EventKind::Updated, connector));
+            }
+        }
+        Self::of(bus, now, events)
+    }
+
+    pub(super) fn without_daemon(self) -> Self {
+        Self { events: Vec::new(), is_daemon_running: false, ..self }
+    }
+
+    pub(super) fn is_news_after(&self, last: &Self) -> bool {
+        !self.events.is_empty()
+            || self.is_daemon_running != last.is_daemon_running
+            || self.pending_cards != last.pending_cards
+    }
+}

@@ -1,0 +1,53 @@
+//! `edidctl watch --settle`: runs a command once after each burst of changes.
+
+use std::pin::pin;
+use std::time::Duration;
+
+use tokio::time::{Instant, timeout_at};
+
+use super::{DAEMON_LEFT, hook};
+use crate::bus::Bus;
+use crate::bus::mirror::{Mirror, Update};
+use crate::ctl::commands::line::Line;
+use crate::ctl::failure::Exit;
+use crate::ctl::output;
+use crate::ctl::targets::machine::is_lit;
+use crate::model::{self, State, in_order};
+
+pub async fn follow(bus: Bus, quiet_time: Duration, command: &str) -> Exit {
+    let (mut mirror, mut asker) = (Mirror::subscribe(bus).await?, Mirror::connect(bus).await?);
+    let mut state = mirror.state().await?.connectors;
+    run(&mut asker, &state, command).await;
+    let mut due = None;
+    loop {
+        // The wait for an update goes on across the timeout, since it is not safe to cancel.
+        let mut next = pin!(mirror.next());
+        let update = loop {
+            let Some(deadline) = due else { break next.await };
+            match timeout_at(deadline, &mut next).await {
+                Ok(update) => break update,
+                Err(_) => due = None,
+            }
+            run(&mut asker, &state, command).await;
+        };
+        match update? {
+            Update::State(now, _) => {
+                if !model::events(&model::compare(&state, &now.connectors)).is_empty() {
+                    due = Instant::now().checked_add(quiet_time);
+                }
+                state = now.connectors;
+            }
+            Update::DaemonLeft => output::complain(&DAEMON_LEFT),
+        }
+    }
+}
+
+async fn run(asker: &mut Mirror, state: &State, command: &str) {
+    let mut lines = Vec::new();
+    for connector in in_order(state).into_iter().filter(|it| it.has_monitor()) {
+        lines.push(Line::of(connector, is_lit(asker, connector.name()).await));
+    }
+    if let Err(why) = hook::run(command, &lines, &[]) {
+        output::complain(&format_args!("the command failed: {why}"));
+    }
+}

@@ -1,0 +1,44 @@
+//! The facts for a diagnosis that any user can read, with no I²C transfer and without opening a card.
+
+use std::path::Path;
+
+use super::now_us;
+use crate::diagnosis::{Machine, Port};
+use crate::drm::{self, EdidFirmware, sysfs, system};
+use crate::model::{Connector, EdidSource, Force, Kms};
+
+/// This is the `RuntimeDirectory=` of the probe service.
+const PROBE_SERVICE: &str = "/run/edidd-probe";
+
+pub fn machine() -> Machine {
+    Machine {
+        kernel: Some(system::kernel_release()),
+        no_daemon: None,
+        probe_service: Some(Path::new(PROBE_SERVICE).exists()),
+        now_us: Some(now_us()),
+        amdgpu_dcfeaturemask: system::amdgpu_dcfeaturemask(),
+        hdmi_enable_4kp60: system::hdmi_enable_4kp60(),
+    }
+}
+
+/// This blocks while the connector's card is probed.
+pub fn port(connector: &Connector) -> Port {
+    let name = connector.name();
+    let bytes_from = |source| {
+        connector.decoded.as_ref().filter(|_| connector.source == source).map(|it| it.bytes.clone())
+    };
+    let in_sysfs = || sysfs::read_edid(name).unwrap_or_default();
+    Port {
+        connector: connector.clone(),
+        is_on_dock: drm::is_on_dock(&connector.info),
+        compatible: system::compatible(name.card()),
+        force: EdidFirmware::read().forces_on(name).then_some(Force::On),
+        is_overridden: connector.has_monitor() && connector.overridden,
+        override_is_for: None,
+        sysfs_edid: bytes_from(EdidSource::Sysfs).unwrap_or_else(in_sysfs),
+        sysfs_modes: sysfs::read_modes(name),
+        kms: Kms::default(),
+        no_kms: None,
+        ddc: bytes_from(EdidSource::I2c).map(Ok),
+    }
+}

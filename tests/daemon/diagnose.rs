@@ -1,0 +1,94 @@
+//! `Connector.Diagnose`
+
+use edidd_rig::Client;
+use edidd_rig::edid::{INVECAS, SONY_TV, samples};
+use serde_json::Value;
+
+use super::*;
+
+/// `DIAGNOSE_EDIDS` may name a folder of further EDIDs.
+#[test]
+fn diagnose_gives_the_findings_of_doctor() {
+    let folder = std::env::var_os("DIAGNOSE_EDIDS").map(|it| std::fs::read_dir(it).unwrap());
+    let more = folder.into_iter().flatten().map(|it| std::fs::read(it.unwrap().path()).unwrap());
+    let rig = rig();
+    let (daemon, mut count) = (rig.start(&["--i2c", "off"]), 0);
+    let wants: [&[&str]; 3] = [&[], &["4k60", "144hz"], &["hdr", "vrr", "audio", "10-bit"]];
+    let own = samples().into_iter().chain([SONY_TV[..128].into(), vec![]]);
+    for (index, edid) in own.chain(more).enumerate() {
+        let (name, wants) = ([DP1, HDMI][index % 2], wants[index % 3]);
+        rig.set(name, "connected", &edid);
+        rig.write(name, "modes", "1920x1080\n1280x720\n");
+        daemon.rescan();
+        let flags = wants.iter().flat_map(|want| ["--want", want]);
+        let mut doctors = rig
+            .edidctl(&Vec::from_iter(["doctor", "--json", name].into_iter().chain(flags)))
+            .json();
+        doctors.iter_mut().for_each(|it| it.as_object_mut().unwrap().retain(|_, it| !it.is_null()));
+        assert_eq!(daemon.diagnose(name, wants).unwrap(), doctors, "EDID {index}");
+        count += doctors.len();
+    }
+    println!("{count} findings agree");
+    assert!(count > 16);
+}
+
+#[test]
+fn diagnose_starts_no_i2c_read_and_says_when_it_estimates() {
+    let rig = rig_of("amdgpu");
+    rig.set(HDMI, "connected", INVECAS);
+    let buses = [HDMI, DP1].map(|name| rig.add_ddc(name, "ddc"));
+    buses.iter().for_each(|bus| bus.load(&alpha()));
+    let daemon = rig.start(&[]);
+    let answer = daemon.diagnose(HDMI, &["1080p60"]).unwrap().remove(0);
+    assert_eq!([&answer["code"], &answer["basis"]], ["no-obstacle", "driver-table"]);
+    assert!(
+        answer["message"].as_str().unwrap().contains("an estimate")
+            && answer.get("command").is_none()
+    );
+    assert_eq!(daemon.diagnose(DP1, &[]).unwrap()[0]["code"], "no-monitor");
+    assert!(buses.iter().all(|bus| bus.blocks_read().is_empty()));
+}
+
+#[test]
+fn a_bad_want_gets_the_accepted_forms_and_too_many_get_the_limit() {
+    let rig = rig();
+    let daemon = rig.start(&[]);
+    let long = "x".repeat(5000);
+    for (wants, cause) in [(&["speed"][..], "144hz, hdr"), (&["hdr"; 17], "16"), (&[&long], "4096")]
+    {
+        let (name, message) = daemon.diagnose(DP1, wants).unwrap_err();
+        assert!(name.ends_with(".InvalidArgs") && message.contains(cause), "{message}");
+    }
+}
+
+#[test]
+fn a_call_that_waits_for_a_probe_delays_no_other_and_its_queue_is_bounded() {
+    let rig = rig();
+    rig.add_card(1, &["DP-3"]);
+    let daemon = rig.start(&[]);
+    // The daemon itself does not read the `edid` of an empty connector.
+    let mut probe = rig.start_probe(DP1);
+    let waiting = Client::diagnosis_call(DP1, &[]);
+    daemon.send(&waiting);
+    probe.wait_for_reader();
+    assert_eq!(daemon.diagnose("card1-DP-3", &[]).unwrap().len(), 1);
+    assert_eq!(daemon.text(DP1, "Connector.Status"), "disconnected");
+    (0..32).for_each(|_| daemon.send(&Client::diagnosis_call(DP1, &[])));
+    assert!(daemon.diagnose(DP1, &[]).unwrap_err().0.ends_with("LimitsExceeded"));
+    drop(probe);
+    daemon.reply_to(&waiting).unwrap();
+}
+
+#[test]
+fn a_new_list_of_modes_is_signalled_though_no_property_changes() {
+    let rig = rig();
+    rig.set(DP1, "connected", &alpha());
+    rig.write(DP1, "modes", "");
+    let daemon = rig.start(&[]);
+    assert_eq!(daemon.diagnose(DP1, &[]).unwrap()[0]["code"], "no-modes");
+    rig.write(DP1, "modes", "1920x1080\n");
+    rig.hotplug(DP1);
+    daemon.wait_for_new_diagnosis(DP1);
+    assert_eq!(daemon.diagnose(DP1, &[]).unwrap(), Vec::<Value>::new());
+    daemon.expect(&[]);
+}

@@ -1,193 +1,121 @@
 #!/usr/bin/python3
-"""A settings panel that uses nothing but the D-Bus API. It prints its list at each change."""
+"""A settings panel that uses nothing but the D-Bus API. It prints its list at each change.
+
+This file talks to the bus. `panel_card.py` makes the card of one display, and `panel_drawings.py` its pictures.
+"""
 
 import json
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable
 from typing import Any
 
 import gi
 
 gi.require_version("Gtk", "4.0")
 from gi.repository import Gio, GLib, Gtk  # noqa: E402
+from panel_card import STYLE, Card, Properties  # noqa: E402
 
 NAME = "org.edidd.Edid1"
-CONNECTOR = f"{NAME}.Connector"
-SRGB = [(0.64, 0.33), (0.30, 0.60), (0.15, 0.06)]
-DCI_P3 = [(0.68, 0.32), (0.265, 0.69), (0.15, 0.06)]
-# The CIE 1931 spectral colours at 380, then from 460 to 620, and at 700 nm.
-SPECTRUM = [
-    (0.174, 0.005), (0.144, 0.030), (0.124, 0.058), (0.091, 0.133), (0.045, 0.295), (0.008, 0.538),
-    (0.004, 0.655), (0.014, 0.750), (0.039, 0.812), (0.074, 0.834), (0.114, 0.826), (0.155, 0.806),
-    (0.230, 0.754), (0.302, 0.692), (0.373, 0.624), (0.513, 0.487), (0.692, 0.308), (0.735, 0.265),
-]  # fmt: skip
-
-WORDS = {
-    "hdr10": "HDR10", "hlg": "HLG", "hdr10-plus": "HDR10+", "dolby-vision": "Dolby Vision",
-    "lpcm": "PCM", "ac-3": "Dolby Digital", "e-ac-3": "Dolby Digital Plus", "mat": "Dolby TrueHD",
-    "ac-4": "Dolby AC-4", "wma-pro": "WMA Pro", "mpeg-h-3d": "MPEG-H 3D Audio", "lpcm-3d": "3D PCM",
-}  # fmt: skip
-INTERLACED = 1
-
-Properties = dict[str, Any]
+ROOT = "/org/edidd/Edid1"
 
 
-def properties(connector: Gio.DBusObject) -> Properties:
-    """Those of all the object's interfaces. The proxies keep them up to date."""
-    cached = {
-        name: proxy.get_cached_property(name).unpack()
-        for proxy in connector.get_interfaces()
-        for name in proxy.get_cached_property_names()
-    }
-    return cached | {"Lit": is_lit(connector)} if "Id" in cached else cached
+def values(proxy: Gio.DBusProxy) -> Properties:
+    return {name: proxy.get_cached_property(name).unpack() for name in proxy.get_cached_property_names()}
 
 
-def is_lit(connector: Gio.DBusObject) -> bool | None:
-    """No signal tells of this, so it is asked for. The connector or the daemon may have gone meanwhile."""
-    proxy = connector.get_interface(CONNECTOR)
-    try:
-        return proxy and bool(proxy.call_sync("IsLit", None, Gio.DBusCallFlags.NO_AUTO_START, 1000, None)[0])
-    except GLib.Error:
-        return None
-
-
-def tab_names(monitors: list[Properties]) -> list[str]:
+def titles(displays: list[Properties]) -> list[str]:
     """Twins are told apart by their connectors."""
-    counts = Counter(monitor["DisplayName"] for monitor in monitors)
-    several_cards = len({monitor["Card"] for monitor in monitors}) > 1
-
-    def name(monitor: Properties) -> str:
-        connector = f"{monitor['Card']}-{monitor['Name']}" if several_cards else monitor["Name"]
-        own: str = monitor["DisplayName"]
-        return f"{own} ({connector})" if counts[own] > 1 else own
-
-    return [name(monitor) for monitor in monitors]
-
-
-def words(tokens: Iterable[str]) -> str:
-    """The names that are not in the table are acronyms, such as DTS-HD."""
-    return ", ".join(dict.fromkeys(WORDS.get(token, token.upper()) for token in tokens))
-
-
-def details(monitor: Properties) -> Iterator[tuple[str, str]]:
-    width, height, refresh, _flags = monitor["FastestMode"]
-    inches, vrr = monitor["DiagonalInches"], monitor["VrrRange"]
-    yield "Connector", monitor["Name"]
-    yield "Picture", {True: "On", False: "Off", None: ""}[monitor["Lit"]]
-    yield "Disconnects", str(monitor["Disconnects"])
-    yield "Serial", monitor["Serial"]
-    yield "Size", f"{inches:.1f} inches" if inches else ""
-    yield "Best mode", f"{width} × {height} at {refresh:.4g} Hz" if width else ""
-    yield "Variable refresh", "{min_hz}–{max_hz} Hz".format_map(vrr) if vrr else ""
-    yield "HDR", words(monitor["HdrFormats"])
-    yield "Audio", words(audio["format"] for audio in monitor["Audio"])
-    for severity, _code, message in monitor["Warnings"]:
-        yield severity.capitalize(), message[0].upper() + message[1:]
-
-
-def modes(monitor: Properties) -> Gtk.Widget:
-    rates: dict[str, list[str]] = {}
-    for width, height, refresh, flags in monitor["Modes"]:
-        size = f"{width} × {height}" + (" interlaced" if flags & INTERLACED else "")
-        rates.setdefault(size, []).append(f"{refresh:.4g}")
-    lines = (f"{size} at {', '.join(dict.fromkeys(each))} Hz" for size, each in rates.items())
-    label = Gtk.Label(label="\n".join(lines), xalign=0, yalign=0, wrap=True)
-    return Gtk.ScrolledWindow(child=label, hexpand=True, vexpand=True)
-
-
-def gamut(primaries: Properties) -> Gtk.Widget:
-    own = [primaries[colour] for colour in ("red", "green", "blue")]
-
-    def draw(area: Gtk.DrawingArea, canvas: Any, width: int, height: int) -> None:
-        # The theme's colour for text shows on its background, light or dark.
-        text = area.get_style_context().get_color()
-        shapes = [
-            ("", SPECTRUM, (0.6, 0.6, 0.6), 0.15),
-            ("sRGB", SRGB, (text.red, text.green, text.blue), 0.0),
-            ("DCI-P3", DCI_P3, (0.9, 0.45, 0.1), 0.0),
-            ("This monitor", own, (0.2, 0.5, 0.9), 0.3),
-        ]
-        scale = min(width / 0.9, height / 0.86)
-        canvas.set_font_size(13)
-        for row, (name, corners, colour, fill) in enumerate(shapes):
-            for x, y in corners:
-                canvas.line_to(2 + x * scale, (0.86 - y) * scale)
-            canvas.close_path()
-            canvas.set_source_rgba(*colour, fill)
-            canvas.fill_preserve()
-            canvas.set_source_rgb(*colour)
-            canvas.stroke()
-            canvas.move_to(0.6 * scale, 20 * row)
-            canvas.show_text(name)
-            canvas.new_path()
-
-    area = Gtk.DrawingArea(content_width=300, content_height=240, vexpand=True)
-    area.set_draw_func(draw)
-    return area
-
-
-def page(monitor: Properties) -> Gtk.Widget:
-    """The monitor chose these texts, so they go in as `label` and never as markup."""
-    grid = Gtk.Grid(row_spacing=6, column_spacing=18, hexpand=True)
-    grid.set_properties(margin_top=18, margin_bottom=18, margin_start=24, margin_end=24)
-    grid.attach(Gtk.Label(label=monitor["DisplayName"], xalign=0, css_classes=["title-2"]), 0, 0, 2, 1)
-    rows = [(name, value) for name, value in details(monitor) if value]
-    for row, (name, value) in enumerate(rows, 1):
-        grid.attach(Gtk.Label(label=name, xalign=0, yalign=0, css_classes=["dim-label"]), 0, row, 1, 1)
-        grid.attach(Gtk.Label(label=value, xalign=0, hexpand=True, wrap=True), 1, row, 1, 1)
-    below = Gtk.Box(spacing=18, margin_top=12)
-    below.append(modes(monitor))
-    if monitor["Primaries"]:
-        below.append(gamut(monitor["Primaries"]))
-    grid.attach(below, 0, len(rows) + 1, 2, 1)
-    return grid
+    counts = Counter(display["DisplayName"] for display in displays)
+    return [
+        f"{it['DisplayName']} ({it['Name']})" if counts[it["DisplayName"]] > 1 else it["DisplayName"] for it in displays
+    ]
 
 
 class Panel(Gtk.ApplicationWindow):
     def __init__(self, application: Gtk.Application) -> None:
-        super().__init__(application=application, title="Displays", default_width=900, default_height=560)
-        self.pages = Gtk.Notebook(tab_pos=Gtk.PositionType.LEFT, show_border=False)
-        self.ports: list[str] = []
-        self.notice = Gtk.Label(hexpand=True, wrap=True)
-        layout = Gtk.Box()
-        layout.append(self.pages)
-        layout.append(self.notice)
-        self.set_child(layout)
+        super().__init__(application=application, title="Displays", default_width=1180, default_height=830)
+        self.set_titlebar(Gtk.HeaderBar())
+        style = Gtk.CssProvider()
+        # GTK 4.10 changed the arguments of this method, and 4.12 added a replacement.
+        if hasattr(style, "load_from_string"):
+            style.load_from_string(STYLE)
+        else:
+            style.load_from_data(*((STYLE, -1) if Gtk.get_minor_version() >= 10 else (STYLE.encode(),)))
+        Gtk.StyleContext.add_provider_for_display(self.get_display(), style, Gtk.STYLE_PROVIDER_PRIORITY_APPLICATION)
+        self.cards = Gtk.FlowBox(selection_mode=Gtk.SelectionMode.NONE, max_children_per_line=2, css_classes=["cards"])
+        self.cards.set_properties(valign=Gtk.Align.START, row_spacing=12, column_spacing=12)
+        self.notice = Gtk.Label(wrap=True, css_classes=["dim-label", "title-2"])
+        self.stack = Gtk.Stack()
+        self.stack.add_named(Gtk.ScrolledWindow(child=self.cards, hscrollbar_policy=Gtk.PolicyType.NEVER), "cards")
+        self.stack.add_named(self.notice, "notice")
+        self.set_child(self.stack)
         self.present()
+        self.is_due = False
         try:
-            # It mirrors the daemon's objects, and does so again after a restart.
-            self.objects = Gio.DBusObjectManagerClient.new_for_bus_sync(
-                Gio.BusType.SYSTEM, Gio.DBusObjectManagerClientFlags.NONE, NAME, "/org/edidd/Edid1", None, None, None
-            )
+            # Both keep their copies of the properties up to date, also after a restart of the daemon.
+            bus = Gio.bus_get_sync(Gio.BusType.SYSTEM)
+            self.manager = Gio.DBusProxy.new_sync(bus, 0, None, NAME, ROOT, f"{NAME}.Manager")
+            self.objects = Gio.DBusObjectManagerClient.new_sync(bus, 0, NAME, ROOT, None, None, None)
         except GLib.Error as error:
-            self.show_tabs([], f"The system bus cannot be reached: {error.message}")
+            self.show_displays([], f"The system bus cannot be reached: {error.message}")
             return
-        changes = "interface-added", "interface-removed", "interface-proxy-properties-changed"
-        for change in *changes, "object-added", "object-removed", "notify::name-owner":
-            self.objects.connect(change, self.refresh)
-        # Someone who comes back to the window may have switched a screen off.
-        self.connect("notify::is-active", self.refresh)
+        self.manager.connect("g-properties-changed", self.schedule)
+        # DiagnosisChanged arrives as "interface-proxy-signal".
+        for change in "interface-proxy-properties-changed", "interface-proxy-signal", "notify::name-owner":
+            self.objects.connect(change, self.schedule)
+        # No signal tells that a screen was switched off, so the panel asks again when it gets the focus.
+        self.connect("notify::is-active", self.schedule)
         self.refresh()
 
-    def refresh(self, *_: object) -> None:
-        chosen = self.ports[self.pages.get_current_page()] if self.ports else None
-        for _port in self.ports:
-            self.pages.remove_page(-1)
-        connectors = map(properties, self.objects.get_objects())
-        monitors = sorted((each for each in connectors if "Id" in each), key=lambda each: each["Port"])
-        names = tab_names(monitors)
-        for monitor, name in zip(monitors, names, strict=True):
-            self.pages.append_page(page(monitor), Gtk.Label(label=name, xalign=0))
-        self.ports = [monitor["Port"] for monitor in monitors]
-        if chosen in self.ports:
-            self.pages.set_current_page(self.ports.index(chosen))
-        self.show_tabs(names, "No monitor is connected" if self.objects.get_name_owner() else "edidd is not running")
+    def schedule(self, *_: object) -> None:
+        """One change brings several signals, and is drawn once."""
+        if not self.is_due:
+            self.is_due = True
+            GLib.timeout_add(50, self.refresh)
 
-    def show_tabs(self, names: list[str], or_else: str) -> None:
+    def refresh(self) -> None:
+        self.is_due = False
+        manager = values(self.manager)
+        everything = {
+            each.get_object_path(): {"Path": each.get_object_path()}
+            | {name: value for proxy in each.get_interfaces() for name, value in values(proxy).items()}
+            for each in self.objects.get_objects()
+        }
+        displays = [everything[path] for path in manager.get("Displays", []) if "Id" in everything.get(path, {})]
+        for display in displays:
+            display["Connectors"] = [everything[path]["Name"] for path in display["Tiles"] if path in everything]
+        displays.sort(key=lambda display: (not display["Builtin"], display["Port"]))
+        if not self.objects.get_name_owner():
+            self.show_displays([], "edidd is not running")
+        else:
+            self.show_displays(
+                displays, "Looking for displays…" if manager.get("PendingCards") else "No display is connected"
+            )
+
+    def show_displays(self, displays: list[Properties], or_else: str) -> None:
+        while child := self.cards.get_first_child():
+            self.cards.remove(child)
+        largest_mm = max((max(display["SizeMm"]) for display in displays), default=0)
+        for display, title in zip(displays, titles(displays), strict=True):
+            card = Card(display, title, largest_mm)
+            self.cards.append(card)
+            self.ask(display, "IsLit", None, card.show_power)
+            self.ask(display, "Diagnose", GLib.Variant("(asa{sv})", (list(card.wants), {})), card.show_findings)
         self.notice.set_text(or_else)
-        self.notice.set_visible(not names)
-        self.pages.set_visible(bool(names))
-        print(json.dumps(names), flush=True)
+        self.stack.set_visible_child_name("cards" if displays else "notice")
+        print(json.dumps(titles(displays)), flush=True)
+
+    def ask(
+        self, display: Properties, method: str, arguments: GLib.Variant | None, show: Callable[[Any], None]
+    ) -> None:
+        def done(proxy: Gio.DBusProxy, result: Gio.AsyncResult) -> None:
+            try:
+                show(proxy.call_finish(result).unpack()[0])
+            except GLib.Error:
+                pass  # The connector or the daemon has gone, and a signal about that is on its way.
+
+        proxy = self.objects.get_interface(display["Path"], f"{NAME}.Connector")
+        proxy.call(method, arguments, Gio.DBusCallFlags.NO_AUTO_START, -1, None, done)
 
 
 if __name__ == "__main__":

@@ -9,9 +9,11 @@ pub use mode::Mode;
 use mode::Ranked;
 use tabled::TabledModes;
 
+type Others = smallvec::SmallVec<[Ranked; 16]>;
+
 /// Most timings are codes of a table, whose order is known. Only the others are sorted.
 pub(super) fn all_and_preferred(edid: &Edid) -> (Vec<Mode>, Option<Mode>) {
-    let (mut tabled, mut others) = (TabledModes::new(), Vec::with_capacity(8));
+    let (mut tabled, mut others) = (TabledModes::new(), Others::new());
     edid.for_each_timing(&mut |listed| {
         if !tabled.insert(listed.source, listed.code, listed.ycbcr420) {
             add(&mut others, listed);
@@ -38,8 +40,8 @@ pub(super) fn all_and_preferred(edid: &Edid) -> (Vec<Mode>, Option<Mode>) {
 
 /// It stays out of line, so that a code's timing is never even copied.
 #[inline(never)]
-fn add(others: &mut Vec<Ranked>, listed: ListedTiming) {
-    others.extend(Ranked::of(&listed));
+fn add(others: &mut Others, listed: ListedTiming) {
+    Ranked::of(&listed).into_iter().for_each(|ranked| others.push(ranked));
 }
 
 /// Takes modes in their order, and joins the repeats.

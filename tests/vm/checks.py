@@ -30,6 +30,7 @@ import probers
 import safety
 import sandbox
 import sequences
+import units
 import upgrade
 from guest import RADEON_GPU, VIRTIO_GPU, Guest, fresh_disk, put_file
 from machine import Machine
@@ -182,6 +183,17 @@ STORIES = ON_EVERY_KERNEL | {
             kms.show_follows_a_change_of_mode_and_hdr_under_mutter,
             kms.a_user_who_may_not_open_the_card_is_told_in_one_line,
             kms.desktops_start_while_show_runs_twice_a_second,
+        )
+    ],
+    "units": [
+        on_the_card(
+            card.the_model_of_amdgpu_loads,
+            units.a_kiosk_starts_with_the_service_and_a_swap_stops_it_before_the_next_starts,
+            units.neither_a_restart_nor_a_twin_restarts_the_kiosk,
+            units.the_service_catches_up_when_it_starts,
+            units.neither_an_odd_id_nor_a_masked_target_stops_the_service,
+            units.a_users_own_service_follows_a_connector,
+            units.the_sandboxed_daemon_diagnoses_as_doctor_does,
         )
     ],
     "manual": [

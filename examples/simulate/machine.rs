@@ -53,7 +53,8 @@ impl Machine {
             ["plug" | "swap", connector, monitor] => {
                 let edids = match MODELS.iter().find(|model| model.name == monitor) {
                     Some(model) => model.edids(&self.rig.program("edidctl")),
-                    None => monitors::read(Path::new(monitor))?,
+                    None => monitors::read(Path::new(monitor))
+                        .map_err(|why| format!("{why}; `help` lists the made-up monitors"))?,
                 };
                 self.plug(connector, edids)?;
             }

@@ -73,10 +73,11 @@ fn a_call_that_waits_for_a_probe_delays_no_other_and_its_queue_is_bounded() {
     probe.wait_for_reader();
     assert_eq!(daemon.diagnose("card1-DP-3", &[]).unwrap().len(), 1);
     assert_eq!(daemon.text(DP1, "Connector.Status"), "disconnected");
-    (0..32).for_each(|_| daemon.send(&Client::diagnosis_call(DP1, &[])));
+    let queued = [(); 32].map(|()| Client::diagnosis_call(DP1, &[]));
+    queued.iter().for_each(|call| daemon.send(call));
     assert!(daemon.diagnose(DP1, &[]).unwrap_err().0.ends_with("LimitsExceeded"));
     drop(probe);
-    daemon.reply_to(&waiting).unwrap();
+    [waiting].iter().chain(&queued).for_each(|call| drop(daemon.reply_to(call).unwrap()));
 }
 
 #[test]

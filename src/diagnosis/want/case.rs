@@ -85,7 +85,7 @@ impl<'a> Case<'a> {
         let usual = "A monitor often offers more on another input, or after a setting in its menu, such as \
                      \"enhanced\" HDMI, DisplayPort 1.4 or an overclock. A switch or a receiver in between may take some away.";
         let builtin = "A built-in panel offers only what its maker gave it. Some laptops offer more after a \
-                       change of the graphics mode in their firmware. For a smaller picture, use the desktop's scaling.";
+                       change of the graphics mode in their firmware.";
         let advice = if self.subject.is_builtin() { builtin } else { advice.unwrap_or(usual) };
         Obstacle::new(Code::NotOffered, message, advice)
     }

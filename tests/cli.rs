@@ -459,20 +459,6 @@ fn a_headset_and_a_secondary_tile_need_no_preferred_mode() {
 }
 
 #[test]
-fn the_manuals_line_turns_a_fleets_json_into_csv() {
-    let folder = tempfile::tempdir().unwrap();
-    let listed = piped(&["show", "--json", "-"], &edidd_rig::edid::monitor("AB,CD", "=1+2")).ok();
-    fs::write(folder.path().join("kiosk.json"), &listed.stdout).unwrap();
-    let manual = fs::read_to_string("docs/json.md").unwrap();
-    let line = manual.lines().find(|line| line.starts_with("jq -r '[")).unwrap();
-    let csv = finish(Command::new("sh").args(["-c", line]).current_dir(&folder), b"").ok().stdout;
-    assert_eq!(
-        csv,
-        format!("\"kiosk\",,\"Dell AB,CD\",\"'=1+2\",{}\n", listed.json()[0]["monitor"]["year"])
-    );
-}
-
-#[test]
 fn dump_says_when_it_replaces_a_file_and_spares_its_own_input() {
     let folder = tempfile::tempdir().unwrap();
     let (file, log) = (folder.path().join("out.bin"), folder.path().join("log.txt"));

@@ -94,12 +94,12 @@ fn the_manuals_line_writes_a_text_file_for_prometheus() {
     .ok();
     assert_eq!(
         std::fs::read_to_string(rig.root().join("edidd.prom")).unwrap(),
-        r#"edidd_monitor_present{port="pci-0000:00:02.0/DP-1"} 1
-edidd_monitor_present{port="pci-0000:00:02.0/DP-2"} 0
-edidd_lit{port="pci-0000:00:02.0/DP-1"} 1
-edidd_lit{port="pci-0000:00:02.0/DP-2"} 0
-edidd_disconnects_total{port="pci-0000:00:02.0/DP-1"} 2
-edidd_disconnects_total{port="pci-0000:00:02.0/DP-2"} 0
+        r#"edidd_monitor_present{port="pci-0000:00:02.0/DP-1",id="DEL-ALPHA-A7"} 1
+edidd_monitor_present{port="pci-0000:00:02.0/DP-2",id=""} 0
+edidd_lit{port="pci-0000:00:02.0/DP-1",id="DEL-ALPHA-A7"} 1
+edidd_lit{port="pci-0000:00:02.0/DP-2",id=""} 0
+edidd_disconnects_total{port="pci-0000:00:02.0/DP-1",id="DEL-ALPHA-A7"} 2
+edidd_disconnects_total{port="pci-0000:00:02.0/DP-2",id=""} 0
 "#
     );
 }

@@ -4,56 +4,59 @@
   <!--
     org.edidd.Edid1.Connector:
 
-    At /org/edidd/Edid1/card0_DP_1: the name in sysfs, with each dash as an underscore.
+    A connector of a graphics card. The path of card0-DP-1 is /org/edidd/Edid1/card0_DP_1, since
+    each dash becomes an underscore.
   -->
   <interface name="org.edidd.Edid1.Connector">
     <!--
       Name:
 
-      HDMI-A-1
+      The kernel's name for the connector. Its number can change at the next boot.
     -->
     <property name="Name" type="s" access="read"/>
 
     <!--
       Card:
 
-      card0
+      The graphics card that the connector belongs to.
     -->
     <property name="Card" type="s" access="read"/>
 
     <!--
       Type:
 
-      HDMI-A
+      The type of connector, which is the name without its number.
     -->
     <property name="Type" type="s" access="read"/>
 
     <!--
       Driver:
 
-      i915
+      The kernel driver of the card.
     -->
     <property name="Driver" type="s" access="read"/>
 
     <!--
       Status:
 
-      connected, disconnected or unknown, as the kernel says.
+      What the kernel says about the connector: connected, disconnected or unknown. With some
+      drivers this lags behind the monitor, so test for the Monitor interface instead.
     -->
     <property name="Status" type="s" access="read"/>
 
     <!--
       Builtin:
 
-      True for eDP, LVDS, DSI and DPI.
+      True for a panel that is wired in, such as a laptop's. Those are the types eDP, LVDS, DSI and
+      DPI.
     -->
     <property name="Builtin" type="b" access="read"/>
 
     <!--
       Port:
 
-      pci-0000:00:02.0/HDMI-A-1: where the card is, the type, and the rank among the card's
-      connectors of that type. Unique, and the same at the next boot. Behind an MST hub it may
+      A unique name that stays the same at the next boot. It is made of the card's ID_PATH in udev,
+      the type, and the connector's rank on that card. Behind a dock or another MST hub it may
       differ at the next docking.
     -->
     <property name="Port" type="s" access="read"/>
@@ -61,49 +64,54 @@
     <!--
       ConnectorId:
 
-      Its number in the KMS API, which RandR has as CONNECTOR_ID. 0 if the kernel does not show it.
+      The connector's number in the KMS API, which RandR shows as CONNECTOR_ID. It is unique on a
+      card. It is 0 if the kernel does not show it, as in Linux 6.1.
     -->
     <property name="ConnectorId" type="u" access="read"/>
 
     <!--
       EdidSource:
 
-      sysfs, i2c, or empty.
+      Where the daemon read the EDID: sysfs or i2c. It is empty if there is no EDID.
     -->
     <property name="EdidSource" type="s" access="read"/>
 
     <!--
       I2cBus:
 
-      /dev/i2c-4, or empty.
+      The device node of the connector's I2C bus, or empty if it has none. If it has two, this is
+      the bus that answered, or else DisplayPort's AUX channel.
     -->
     <property name="I2cBus" type="s" access="read"/>
 
     <!--
       Error:
 
-      Why a connected connector has no EDID, or empty. For people: the wording may change.
+      Why a connected connector has no EDID, as a message for people. It is empty if the connector
+      has an EDID or needs none.
     -->
     <property name="Error" type="s" access="read"/>
 
     <!--
       Overridden:
 
-      True while drm.edid_firmware names a file for this connector.
+      True while the kernel parameter drm.edid_firmware replaces this connector's EDID with a file.
     -->
     <property name="Overridden" type="b" access="read"/>
 
     <!--
       Disconnects:
 
-      How often this port has lost its monitor since the daemon started, also within the grace time.
+      How often this Port has lost its monitor since the daemon started. A loss within the grace
+      time counts, and so does a swap or an override that changes the Id. A dock's connector keeps
+      its count when it goes and comes back.
     -->
     <property name="Disconnects" type="u" access="read"/>
 
     <!--
       DisconnectTimesUs:
 
-      The times of the last eight, oldest first, in microseconds since 1970.
+      The times of the last eight losses, oldest first, in microseconds since 1970.
     -->
     <property name="DisconnectTimesUs" type="at" access="read">
       <annotation name="org.qtproject.QtDBus.QtTypeName" value="QList&lt;qulonglong&gt;"/>
@@ -112,8 +120,8 @@
     <!--
       IsLit:
 
-      Whether the computer sends this connector a picture. The monitor may be switched off all the
-      same. It is a method, since the kernel sends no event when this changes.
+      Returns whether the computer sends this connector a picture. The monitor may be switched off
+      all the same. This is a method because the kernel sends no event when the answer changes.
     -->
     <method name="IsLit">
       <arg name="lit" type="b" direction="out"/>
@@ -122,11 +130,10 @@
     <!--
       Diagnose:
 
-      Gives the findings of "edidctl doctor" for this connector, in the same order. Each has the
-      texts severity, code, basis, source, message, advice and command, and a key with no value is
-      left out. The wants are values such as 3840x2160@120, 144hz, hdr, vrr, audio and 10-bit, and
-      their answers come first. A value that is not known gets InvalidArgs. No option has a meaning
-      yet. Findings that need KMS, a new I2C read or root are left out.
+      Returns what "edidctl doctor" finds on this connector, with the command that fixes each
+      finding. The first argument lists anything that you want, such as 3840x2160@120, 144hz, hdr,
+      vrr, audio or 10-bit. The second is for options, and none exists yet. Findings that need KMS,
+      a new I2C read or root are left out.
     -->
     <method name="Diagnose">
       <arg name="wants" type="as" direction="in"/>
@@ -139,7 +146,7 @@
     <!--
       DiagnosisChanged:
 
-      The findings may have changed, so call Diagnose again.
+      Tells that the findings may have changed, so that you can call Diagnose again.
     -->
     <signal name="DiagnosisChanged"/>
   </interface>

@@ -4,54 +4,55 @@
   <!--
     org.edidd.Edid1.Manager:
 
-    At /org/edidd/Edid1, beside org.freedesktop.DBus.ObjectManager. Errors are
-    org.edidd.Edid1.Error. and NotFound, Ambiguous, InvalidEdid or TooLarge.
+    The entry point, at /org/edidd/Edid1. That object also has org.freedesktop.DBus.ObjectManager.
+    The names of our own errors start with org.edidd.Edid1.Error.
   -->
   <interface name="org.edidd.Edid1.Manager">
     <!--
       Version:
 
-      The daemon's version.
+      The version of the daemon.
     -->
     <property name="Version" type="s" access="read"/>
 
     <!--
       Connectors:
 
-      All connectors, sorted.
+      The objects of all connectors, with or without a monitor, sorted by path.
     -->
     <property name="Connectors" type="ao" access="read"/>
 
     <!--
       Monitors:
 
-      The connectors that hold an EDID, sorted.
+      The objects of the connectors that have a monitor with an EDID, sorted by path. Each tile of a
+      tiled display is listed.
     -->
     <property name="Monitors" type="ao" access="read"/>
 
     <!--
       Displays:
 
-      One object for each physical display, sorted. A tiled panel appears once, as its first
-      connected tile by row and then column. Tiles that cannot be paired for certain each count.
+      One object for each physical display, sorted by path. A tiled display appears once, as its
+      first connected tile by row and then column. Tiles that cannot be paired for certain each
+      count as a display.
     -->
     <property name="Displays" type="ao" access="read"/>
 
     <!--
       PendingCards:
 
-      The cards that have not answered since the daemon started, such as card1. While a card is
-      listed, its connectors are missing, and a client should not take its monitors for gone.
+      The graphics cards that have not answered since the daemon started. While a card is listed,
+      its connectors are missing, so do not assume that its monitors are gone.
     -->
     <property name="PendingCards" type="as" access="read"/>
 
     <!--
       GetMonitor:
 
-      Finds a monitor by DP-1, card0-DP-1, an Id, a Port, a Serial or the folder in /sys, in any
-      letter case. Else by mutter's HDMI-1, the MD5 of the EDID, the DisplayName, or the make, model
-      and serial as sway has them. For a tiled panel it gives the first tile. Fails with NotFound,
-      or with Ambiguous and the candidates.
+      Returns the object of the monitor that a selector names. A selector is a connector's name, an
+      Id, a Port, a Serial, or the name that a compositor uses, in any letter case. For a tiled
+      display it returns the first tile. It fails with NotFound or Ambiguous.
     -->
     <method name="GetMonitor">
       <arg name="selector" type="s" direction="in"/>
@@ -61,8 +62,8 @@
     <!--
       Decode:
 
-      Gives the whole JSON for the caller's own bytes, which are not kept. Fails with
-      InvalidEdid, or with TooLarge past 32,768 bytes of EDID or 16 MiB of JSON.
+      Decodes the EDID that you pass, and returns the JSON of "edidctl decode". The daemon does not
+      store the bytes. It fails with InvalidEdid or TooLarge.
     -->
     <method name="Decode">
       <arg name="edid" type="ay" direction="in">
@@ -74,16 +75,17 @@
     <!--
       Rescan:
 
-      Reads every connector again, and returns when that is done. With 64 calls waiting it fails
-      with org.freedesktop.DBus.Error.LimitsExceeded.
+      Makes the daemon read every connector again, and returns when it has finished. It does not
+      make the kernel probe.
     -->
     <method name="Rescan"/>
 
     <!--
       MonitorChanged:
 
-      The event is connected, disconnected or changed. It comes after all other signals of the
-      change, so the properties already hold the new state.
+      Tells that a monitor has come, gone or changed its EDID. The arguments are the connector's
+      object, the event and the monitor's Id. The event is connected, disconnected or changed. This
+      signal comes last, so all properties already have their new values.
     -->
     <signal name="MonitorChanged">
       <arg name="connector" type="o"/>

@@ -4,120 +4,126 @@
   <!--
     org.edidd.Edid1.Monitor:
 
-    On a connector's object while it holds an EDID. Most properties are the keys of "monitor" in
-    the JSON, whose reference gives their rules. An absent value is empty or 0, and is left out
-    of an a{sv}.
+    The monitor on a connector. The connector's object has this interface while there is an EDID. A
+    value that the EDID lacks is empty or 0, and its key is left out of a dictionary.
   -->
   <interface name="org.edidd.Edid1.Monitor">
     <!--
       Id:
 
-      The key to store settings under. Its rule never changes.
+      The key to store settings under. It is made of the vendor's letters, the name and the serial,
+      and its rule never changes.
     -->
     <property name="Id" type="s" access="read"/>
 
     <!--
       DisplayName:
 
-      The name for people.
+      The name to show to people, in plain ASCII. On a built-in connector it is "Built-in display".
     -->
     <property name="DisplayName" type="s" access="read"/>
 
     <!--
       Vendor:
 
-      The brand, or else the name in the PNP registry.
+      The manufacturer's brand, or else its name in the PNP registry. It is empty if the letters are
+      not registered.
     -->
     <property name="Vendor" type="s" access="read"/>
 
     <!--
       PnpId:
 
-      The vendor's three letters.
+      The manufacturer's three letters in the PNP registry.
     -->
     <property name="PnpId" type="s" access="read"/>
 
     <!--
       Model:
 
-      The model.
+      The model's name as the monitor gives it. For most laptop panels this is a part number.
     -->
     <property name="Model" type="s" access="read"/>
 
     <!--
       ProductCode:
 
-      As stored. It often differs between the inputs of one monitor.
+      The manufacturer's 16-bit product code. One monitor often reports a different code on each
+      input, so use Id to recognise it.
     -->
     <property name="ProductCode" type="u" access="read"/>
 
     <!--
       SerialNumber:
 
-      As stored.
+      The 32-bit serial number in the EDID. It is often 0 or a placeholder, so show Serial instead.
     -->
     <property name="SerialNumber" type="u" access="read"/>
 
     <!--
       SerialText:
 
-      As stored.
+      The serial text in the EDID. It may be a placeholder, so show Serial instead.
     -->
     <property name="SerialText" type="s" access="read"/>
 
     <!--
       Serial:
 
-      The text or the number, but never a placeholder.
+      The serial to show to people. It is the text or else the number, and it is empty if both are
+      placeholders.
     -->
     <property name="Serial" type="s" access="read"/>
 
     <!--
       Year:
 
-      Of manufacture, or of the model.
+      The year of manufacture, or the model year if the EDID gives only that.
     -->
     <property name="Year" type="u" access="read"/>
 
     <!--
       Week:
 
-      1 to 54.
+      The week of manufacture, from 1 to 54.
     -->
     <property name="Week" type="u" access="read"/>
 
     <!--
       EdidVersion:
 
-      1.4
+      The version of the EDID standard that the monitor uses.
     -->
     <property name="EdidVersion" type="s" access="read"/>
 
     <!--
       Gamma:
 
-      2.2
+      The exponent of the monitor's transfer curve.
     -->
     <property name="Gamma" type="d" access="read"/>
 
     <!--
       Input:
 
-      analog, digital, dvi, hdmi-a, hdmi-b, mddi or displayport.
+      The kind of input: analog or digital. EDID 1.4 may instead say dvi, hdmi-a, hdmi-b, mddi or
+      displayport.
     -->
     <property name="Input" type="s" access="read"/>
 
     <!--
       BitsPerColor:
 
-      The depth of the input.
+      The colour depth that the base block of EDID 1.4 states, in bits for each primary. Most
+      programs want MaxBitsPerColor.
     -->
     <property name="BitsPerColor" type="u" access="read"/>
 
     <!--
       Primaries:
 
-      red, green, blue and white, each x and y (ad).
+      The corners of the gamut and the white point. The keys red, green, blue and white each hold x
+      and y in CIE 1931 (ad).
     -->
     <property name="Primaries" type="a{sv}" access="read">
       <annotation name="org.qtproject.QtDBus.QtTypeName" value="QVariantMap"/>
@@ -126,7 +132,8 @@
     <!--
       SizeMm:
 
-      Width and height, where they can be trusted.
+      The width and height of the picture in millimetres. Both are 0 if the EDID gives no size that
+      can be trusted, as with most projectors.
     -->
     <property name="SizeMm" type="(uu)" access="read">
       <annotation name="org.qtproject.QtDBus.QtTypeName" value="EdiddSize"/>
@@ -135,8 +142,9 @@
     <!--
       Modes:
 
-      Width, height, refresh in Hz and flags: 1 interlaced, 2 also 4:2:0, 4 only 4:2:0. Largest
-      then fastest first.
+      Every mode that the monitor offers, largest and then fastest first. A mode is its width and
+      height in pixels, its refresh rate in Hz, and flags: 1 for interlaced, 2 if it can also be
+      sent as YCbCr 4:2:0, and 4 if it can only be sent that way.
     -->
     <property name="Modes" type="a(uudu)" access="read">
       <annotation name="org.qtproject.QtDBus.QtTypeName" value="QList&lt;EdiddMode&gt;"/>
@@ -145,7 +153,8 @@
     <!--
       PreferredMode:
 
-      One of Modes.
+      The mode that the monitor asks for by default, in the form of Modes. Most gaming monitors
+      prefer 60 Hz.
     -->
     <property name="PreferredMode" type="(uudu)" access="read">
       <annotation name="org.qtproject.QtDBus.QtTypeName" value="EdiddMode"/>
@@ -154,8 +163,8 @@
     <!--
       RangeLimits:
 
-      min_vertical_hz, max_vertical_hz, min_horizontal_khz, max_horizontal_khz and
-      max_pixel_clock_mhz (u).
+      The rates that the monitor can follow. The keys are min_vertical_hz, max_vertical_hz,
+      min_horizontal_khz, max_horizontal_khz and max_pixel_clock_mhz (u).
     -->
     <property name="RangeLimits" type="a{sv}" access="read">
       <annotation name="org.qtproject.QtDBus.QtTypeName" value="QVariantMap"/>
@@ -164,7 +173,9 @@
     <!--
       Vrr:
 
-      Each claim of a variable refresh rate: its source, minimum and maximum.
+      Each place where the EDID announces a variable refresh rate, with the lowest and the highest
+      rate in Hz. The places are hdmi-forum, amd-freesync, displayid-adaptive-sync,
+      displayid-dynamic-range and range-limits. Most programs want VrrRange.
     -->
     <property name="Vrr" type="a(suu)" access="read">
       <annotation name="org.qtproject.QtDBus.QtTypeName" value="QList&lt;EdiddVrr&gt;"/>
@@ -173,14 +184,15 @@
     <!--
       HdrFormats:
 
-      Of hdr10, hlg, hdr10-plus and dolby-vision.
+      The kinds of HDR that the monitor accepts: any of hdr10, hlg, hdr10-plus and dolby-vision.
     -->
     <property name="HdrFormats" type="as" access="read"/>
 
     <!--
       Luminance:
 
-      max_nits, max_average_nits and min_nits (d).
+      The luminance that HDR content should be made for, in nits. The keys are max_nits for a
+      highlight, max_average_nits for a whole frame and min_nits for black (d).
     -->
     <property name="Luminance" type="a{sv}" access="read">
       <annotation name="org.qtproject.QtDBus.QtTypeName" value="QVariantMap"/>
@@ -189,15 +201,17 @@
     <!--
       Colorimetry:
 
-      Such as bt2020-rgb and dci-p3.
+      The colour spaces that the monitor accepts: any of xvycc-601, xvycc-709, sycc-601, opycc-601,
+      oprgb, bt2020-cycc, bt2020-ycc, bt2020-rgb, dci-p3, ictcp and srgb.
     -->
     <property name="Colorimetry" type="as" access="read"/>
 
     <!--
       Audio:
 
-      format (s), channels (u), sample_rates_hz (au), bit_depths (au), max_bitrate_kbps (u) and
-      object_formats (as), which may hold dolby-atmos and dts-x.
+      The audio formats that the monitor plays. Each has format (s), such as lpcm, ac-3 or dts-hd,
+      and channels (u), sample_rates_hz (au), bit_depths (au), max_bitrate_kbps (u) and
+      object_formats (as). The last key may hold dolby-atmos and dts-x.
     -->
     <property name="Audio" type="aa{sv}" access="read">
       <annotation name="org.qtproject.QtDBus.QtTypeName" value="QList&lt;QVariantMap&gt;"/>
@@ -206,15 +220,16 @@
     <!--
       Speakers:
 
-      Such as fl-fr and lfe.
+      The positions of the monitor's speakers, in the abbreviations of CTA-861.
     -->
     <property name="Speakers" type="as" access="read"/>
 
     <!--
       Hdmi:
 
-      cec_address (s), max_tmds_mhz (u), max_frl_gbps (u), deep_color_bits (au), allm (b), dsc
-      (b), video_latency_ms (u) and audio_latency_ms (u).
+      What the monitor offers as an HDMI sink. The keys are cec_address (s), max_tmds_mhz (u),
+      max_frl_gbps (u), deep_color_bits (au) for a whole pixel, allm (b) for automatic low latency,
+      dsc (b) for compression, video_latency_ms (u) and audio_latency_ms (u).
     -->
     <property name="Hdmi" type="a{sv}" access="read">
       <annotation name="org.qtproject.QtDBus.QtTypeName" value="QVariantMap"/>
@@ -223,8 +238,9 @@
     <!--
       Tile:
 
-      columns, rows, column, row, width and height (u), and the group (s) that the tiles of one
-      panel share.
+      This connector's part of a tiled display. The keys columns and rows give the grid, column and
+      row the place in it from 0, and width and height the tile's pixels (u). All tiles of one
+      display have the same group (s).
     -->
     <property name="Tile" type="a{sv}" access="read">
       <annotation name="org.qtproject.QtDBus.QtTypeName" value="QVariantMap"/>
@@ -233,14 +249,15 @@
     <!--
       NonDesktop:
 
-      True for a headset.
+      True for a headset, which the desktop should not extend onto.
     -->
     <property name="NonDesktop" type="b" access="read"/>
 
     <!--
       FastestMode:
 
-      The fastest of Modes with the size and interlacing of PreferredMode.
+      The fastest of Modes that has the size and the interlacing of PreferredMode. Most programs
+      want BestMode.
     -->
     <property name="FastestMode" type="(uudu)" access="read">
       <annotation name="org.qtproject.QtDBus.QtTypeName" value="EdiddMode"/>
@@ -249,21 +266,21 @@
     <!--
       DiagonalInches:
 
-      The diagonal of SizeMm.
+      The diagonal of SizeMm in inches, not rounded.
     -->
     <property name="DiagonalInches" type="d" access="read"/>
 
     <!--
       Ppi:
 
-      Pixels per inch of PreferredMode, or of all the tiles of a panel.
+      The pixels per inch in PreferredMode. For a tile, it counts the pixels of the whole display.
     -->
     <property name="Ppi" type="d" access="read"/>
 
     <!--
       VrrRange:
 
-      min_hz and max_hz (u) of the claim with the highest maximum, then the lowest minimum.
+      The widest range of variable refresh rates in Vrr. The keys are min_hz and max_hz (u).
     -->
     <property name="VrrRange" type="a{sv}" access="read">
       <annotation name="org.qtproject.QtDBus.QtTypeName" value="QVariantMap"/>
@@ -272,31 +289,31 @@
     <!--
       HdrReady:
 
-      It has hdr10 and bt2020-rgb, which is what compositors require. It is also true for the many
-      laptops whose HDR data is inside DisplayID, where most compositors cannot see it. Call
-      Diagnose with "hdr" to learn whether HDR can be had.
+      True if the monitor has both hdr10 and bt2020-rgb, which compositors require for HDR. It is
+      also true for the many laptops whose HDR data is inside DisplayID, where most compositors
+      cannot see it. Call Diagnose with "hdr" to learn whether HDR can work.
     -->
     <property name="HdrReady" type="b" access="read"/>
 
     <!--
       MaxBitsPerColor:
 
-      The greatest depth that the base block, HDMI or DisplayID states.
+      The greatest colour depth that any part of the EDID states, in bits for each primary.
     -->
     <property name="MaxBitsPerColor" type="u" access="read"/>
 
     <!--
       SrgbDefault:
 
-      sRGB is its default colour space.
+      True if the monitor says that sRGB is its default colour space.
     -->
     <property name="SrgbDefault" type="b" access="read"/>
 
     <!--
       GamutCoverage:
 
-      The shares of srgb, dci_p3 and bt2020 (d) that the primaries cover, from 0 to 1, by area in
-      CIE 1931 xy.
+      The share of each colour space that the monitor can show, from 0 to 1, by area in CIE 1931 xy.
+      The keys are srgb, dci_p3 and bt2020 (d).
     -->
     <property name="GamutCoverage" type="a{sv}" access="read">
       <annotation name="org.qtproject.QtDBus.QtTypeName" value="QVariantMap"/>
@@ -305,16 +322,17 @@
     <!--
       Tiles:
 
-      The connected tiles of this panel, row by row. It is empty if the panel is not tiled, or if
-      its tiles cannot be paired for certain.
+      The objects of the connected tiles of this display, row by row. It is empty if the display is
+      not tiled, or if its tiles cannot be paired for certain.
     -->
     <property name="Tiles" type="ao" access="read"/>
 
     <!--
       BestMode:
 
-      The same as FastestMode, except on a tiled panel whose tiles are all connected. There each
-      tile gives the fastest mode of the whole panel.
+      The fastest mode that the display offers, which the computer may be unable to send. It equals
+      FastestMode, unless the display is tiled and all its tiles are connected. Then it has the full
+      size of the display, on every tile.
     -->
     <property name="BestMode" type="(uudu)" access="read">
       <annotation name="org.qtproject.QtDBus.QtTypeName" value="EdiddMode"/>
@@ -323,7 +341,7 @@
     <!--
       Edid:
 
-      The bytes as read.
+      The bytes of the EDID, as they were read.
     -->
     <property name="Edid" type="ay" access="read">
       <annotation name="org.gtk.GDBus.C.ForceGVariant" value="true"/>
@@ -332,22 +350,24 @@
     <!--
       EdidHash:
 
-      Their SHA-256, in hex.
+      The SHA-256 of the EDID, in hex. It changes with the monitor's input and settings, so do not
+      store it.
     -->
     <property name="EdidHash" type="s" access="read"/>
 
     <!--
       Ambiguous:
 
-      Another connected monitor has the same Id, and is no other tile of this panel. Tell them
-      apart by Port.
+      True while another connected monitor has the same Id and is not a tile of the same display.
+      Tell such twins apart by Port.
     -->
     <property name="Ambiguous" type="b" access="read"/>
 
     <!--
       Warnings:
 
-      Severity, code and message, worst first.
+      The faults in the EDID, worst first. Each has a severity (error, warning or note), a stable
+      code and a message for people.
     -->
     <property name="Warnings" type="a(sss)" access="read">
       <annotation name="org.qtproject.QtDBus.QtTypeName" value="QList&lt;EdiddWarning&gt;"/>
@@ -356,7 +376,8 @@
     <!--
       GetDecoded:
 
-      Gives the whole JSON.
+      Returns everything that the EDID says, as the JSON of "edidctl decode". It fails with TooLarge
+      if that is more than 16 MiB.
     -->
     <method name="GetDecoded">
       <arg name="json" type="s" direction="out"/>

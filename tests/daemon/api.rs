@@ -242,3 +242,43 @@ fn is_lit_follows_sysfs_with_no_event_and_edidctl_asks_the_daemon_or_sysfs() {
     rig.bus.attach(watch.args(["watch", "--json"]));
     assert!(edidd_rig::Process::start(&mut watch).line().contains(r#""lit":true"#));
 }
+
+#[test]
+fn the_manual_lists_each_member_with_the_type_and_the_description_of_the_xml() {
+    let manual = std::fs::read_to_string("docs/dbus.md").unwrap();
+    let mut count = 0;
+    for name in ["Manager", "Connector", "Monitor"] {
+        let xml = std::fs::read_to_string(format!("dbus/{NAME}.{name}.xml")).unwrap();
+        let node = Node::from_reader(xml.as_bytes()).unwrap();
+        let interface = &node.interfaces()[0];
+        let types = |args: &[zbus_xml::Arg], is_input: bool| {
+            let is_own = |it: &&zbus_xml::Arg| {
+                (it.direction() == Some(zbus_xml::ArgDirection::In)) == is_input
+            };
+            format!(
+                "`({})`",
+                String::from_iter(args.iter().filter(is_own).map(|it| it.ty().to_string()))
+            )
+        };
+        let properties =
+            interface.properties().map(|it| (it.name().to_string(), format!("`{}`", it.ty())));
+        let signals = interface
+            .signals()
+            .map(|it| (it.name().to_string(), format!("signal {}", types(it.args(), false))));
+        let methods = interface.methods().map(|it| {
+            (
+                it.name().to_string(),
+                format!("method {} → {}", types(it.args(), true), types(it.args(), false)),
+            )
+        });
+        for (member, kind) in properties.chain(signals).chain(methods) {
+            let comment =
+                xml.split_once(&format!(" {member}:\n")).unwrap().1.split_once("-->").unwrap().0;
+            let description = Vec::from_iter(comment.split_whitespace()).join(" ");
+            let row = format!("| `{member}` | {kind} | {description} |");
+            assert!(manual.contains(&row), "the manual lacks this row:\n{row}");
+            count += 1;
+        }
+    }
+    assert!(count > 60);
+}

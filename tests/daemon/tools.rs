@@ -24,7 +24,7 @@ fn the_busctl_commands_of_the_readme_give_what_it_shows() {
         .into_iter()
         .filter(|(command, _)| command.starts_with("busctl"))
         .partition(|(command, _)| command.contains(" monitor "));
-    assert_eq!((monitors.len(), calls.len()), (1, 2));
+    assert_eq!((monitors.len(), calls.len()), (1, 1));
     for (command, shown) in calls {
         assert_eq!(finish(&mut shell(&rig, &command), b"").ok().stdout.trim(), shown);
     }
@@ -38,9 +38,9 @@ fn the_busctl_commands_of_the_readme_give_what_it_shows() {
         rig.unplug(DP1);
         _daemon.wait_for("disconnected");
         seen.extend(busctl.lines_so_far());
-        seen.contains("MonitorChanged")
-            && seen.contains("\"connected\"")
-            && seen.contains("DEL-ALPHA-A7")
+        seen.contains(
+            &monitors[0].1.replace("HDMI_A_1", "DP_1").replace("SNY-SONY_TV-2C02", "DEL-ALPHA-A7"),
+        )
     });
 }
 

@@ -58,9 +58,12 @@ fn wait_ends_when_the_monitor_comes_or_goes() {
         rig.set(DP1, "connected", &alpha());
         let _daemon = has_daemon.then(|| rig.start(&[]));
         for (args, next) in [(&["wait", "B8"][..], beta()), (&["wait", "B8", "--gone"], alpha())] {
+            assert_eq!(rig.edidctl(&[args, &["--timeout", "0"]].concat()).status, Some(1));
             let wait = start(&rig, args);
-            // Nothing tells that it listens, but a whole run of a second one leaves it the time.
-            assert_eq!(rig.edidctl(&[args, &["--timeout", "100ms"]].concat()).status, Some(1));
+            if !args.contains(&"--gone") {
+                assert!(wait.error_line().contains("so far, no monitor matches"));
+            }
+            edidd_rig::until("it waits", || wait.is_asleep());
             rig.plug(DP1, &next);
             wait.wait().ok();
         }

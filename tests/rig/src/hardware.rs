@@ -228,7 +228,8 @@ impl Hardware {
         }
     }
 
-    /// umockdev puts a socket named `eventFD` in the place of each netlink one.
+    /// umockdev replaces each netlink socket with a Unix socket named `eventFD`. Two programs that
+    /// start to listen at the same time would compete for those names, so a test must not do that.
     fn listeners(&self) -> Vec<PathBuf> {
         let names = fs::read_dir(self.root()).unwrap().map(|entry| entry.unwrap().file_name());
         let mut numbers: Vec<u32> =

@@ -45,6 +45,9 @@ mod model;
 #[cfg_attr(not(feature = "programs"), allow(dead_code, unused_imports))]
 mod report;
 #[cfg(feature = "client")]
+#[cfg_attr(not(feature = "programs"), allow(dead_code))]
+mod runtime;
+#[cfg(feature = "client")]
 #[cfg_attr(not(feature = "programs"), allow(dead_code, unused_imports))]
 mod text;
 
@@ -60,8 +63,6 @@ mod diagnosis;
 mod drm;
 #[cfg(feature = "programs")]
 mod help;
-#[cfg(feature = "programs")]
-mod runtime;
 #[cfg(feature = "programs")]
 mod service;
 

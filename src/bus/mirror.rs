@@ -107,7 +107,7 @@ impl Mirror {
                         return Ok(Update::State(published, all));
                     }
                     // It has left again already, or is slow. Its next signal brings another try.
-                    Err(Error::NoDaemon(_) | Error::Call(_)) => continue,
+                    Err(error) if error.is_about_the_daemon() => continue,
                     Err(error) => return Err(error),
                 }
             }
@@ -132,8 +132,11 @@ impl Mirror {
     }
 
     fn is_pong(&mut self, message: &Message) -> bool {
-        let is_owners = self.owner.as_ref().is_some_and(|owner| is_from(message, owner));
-        self.ping.take_if(|ping| is_reply(ping, message)).is_some() && is_owners
+        self.ping.take_if(|ping| is_reply(ping, message)).is_some() && self.is_from_daemon(message)
+    }
+
+    fn is_from_daemon(&self, message: &Message) -> bool {
+        self.owner.as_ref().is_some_and(|owner| is_from(message, owner))
     }
 
     async fn fetch(&mut self, flags: Flags) -> Result<Published, Error> {
@@ -188,8 +191,7 @@ impl Mirror {
         {
             (self.owner, self.restarted) = (None, !new_owner.is_empty());
         }
-        let is_owners = self.owner.as_ref().is_some_and(|owner| is_from(message, owner));
-        let member = broadcast(message).filter(|_| is_owners);
+        let member = broadcast(message).filter(|_| self.is_from_daemon(message));
         match (member.as_deref(), header.path()) {
             (Some("InterfacesAdded"), _) => {
                 let (path, added): (OwnedObjectPath, Interfaces) = body.deserialize()?;
@@ -217,9 +219,10 @@ impl Mirror {
     /// A card that has not answered since a restart keeps the connectors that it had before.
     fn mirrored(&mut self) -> Published {
         let pending_cards: Vec<String> = get(&self.manager, "PendingCards");
+        let current =
+            Vec::from_iter(self.objects.values().filter_map(|it| connector(it, &self.known)));
         self.known.retain(|name, _| pending_cards.iter().any(|card| card == name.card()));
-        let current = self.objects.values().filter_map(connector);
-        self.known.extend(current.map(|it| (it.name().clone(), it)));
+        self.known.extend(current.into_iter().map(|it| (it.name().clone(), it)));
         relate(&mut self.known);
         Published { connectors: self.known.clone(), pending_cards }
     }
@@ -247,11 +250,17 @@ pub fn text(properties: &Properties, name: &str) -> String {
     }
 }
 
-fn connector(interfaces: &Interfaces) -> Option<Connector> {
+/// An EDID is decoded only if `known` does not have the same bytes on this connector.
+fn connector(interfaces: &Interfaces, known: &State) -> Option<Connector> {
     let own = interfaces.get(CONNECTOR)?;
     let text = |name| text(own, name);
     let name = ConnectorName::new(format!("{}-{}", text("Card"), text("Name")))?;
     let bytes = interfaces.get(MONITOR).map(|monitor| get::<Vec<u8>>(monitor, "Edid"));
+    let decode = |bytes: Vec<u8>| {
+        let same =
+            known.get(&name).and_then(|it| it.decoded.clone()).filter(|it| it.bytes == bytes);
+        same.or_else(|| Decoded::new(&bytes, name.is_builtin()).ok().map(Arc::new))
+    };
     Some(Connector {
         connector_id: get(own, "ConnectorId"),
         status: Status::parse(&text("Status")),
@@ -263,7 +272,7 @@ fn connector(interfaces: &Interfaces) -> Option<Connector> {
             count: get(own, "Disconnects"),
             times_us: get(own, "DisconnectTimesUs"),
         },
-        decoded: bytes.and_then(|bytes| Decoded::new(&bytes, name.is_builtin()).ok()).map(Arc::new),
+        decoded: bytes.and_then(decode),
         relations: Relations::default(),
         sysfs_modes: None,
         info: Arc::new(ConnectorInfo { name, driver: text("Driver"), port: text("Port") }),

@@ -60,6 +60,13 @@ pub enum Error {
     Other(#[from] zbus::Error),
 }
 
+impl Error {
+    /// Whether the bus works and only the daemon is absent or slow, so that a client can wait for it.
+    pub fn is_about_the_daemon(&self) -> bool {
+        matches!(self, Self::NoDaemon(_) | Self::Call(_))
+    }
+}
+
 impl std::fmt::Display for Bus {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.write_str(if *self == Self::System { "system" } else { "session" })

@@ -86,7 +86,7 @@ async fn follow(bus: Bus, sender: &Sender<Update>) -> Result<(), crate::bus::Err
     let mut mirror = Mirror::subscribe(bus).await?;
     let mut told = match mirror.state().await {
         Ok(published) => Some(published),
-        Err(crate::bus::Error::NoDaemon(_) | crate::bus::Error::Call(_)) => None,
+        Err(error) if error.is_about_the_daemon() => None,
         Err(error) => return Err(error),
     };
     let mut last = match &told {
@@ -119,7 +119,7 @@ fn spawn<T: Send + 'static, F: Future<Output = ()>>(
 ) -> mpsc::Receiver<Result<T, Error>> {
     let (sender, receiver) = mpsc::channel(1);
     let own = sender.clone();
-    let run = move || match tokio::runtime::Builder::new_current_thread().enable_all().build() {
+    let run = move || match crate::runtime::start() {
         Ok(runtime) => runtime.block_on(async {
             tokio::select! {
                 () = task(own.clone()) => {}

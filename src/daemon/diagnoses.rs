@@ -48,7 +48,7 @@ impl Diagnoses {
         state: &State,
     ) -> Option<Message> {
         let own = state.get(&name)?;
-        let panel = state.values().filter(|it| it.name() == &name || it.is_other_tile_of(own));
+        let panel = state.values().filter(|it| it.is_of_one_panel_with(own));
         let (card, connectors) = (name.card().to_owned(), panel.cloned().collect());
         let question = Question { call: call.clone(), name, wants, connectors };
         let Some(queue) = self.waiting.get_mut(&card) else {

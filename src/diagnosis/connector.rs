@@ -17,7 +17,7 @@ impl Diagnosis<'_> {
             return;
         };
         let connector = &port.connector;
-        if connector.decoded.is_none()
+        if !connector.has_monitor()
             && !self.answer_without_edid(port)
             && !port.lacks_edid_normally()
         {
@@ -78,7 +78,7 @@ impl Port {
     pub(super) fn lacks_edid_normally(&self) -> bool {
         self.connector.info.quirks().may_lack_edid
             && self.connector.status != Status::Disconnected
-            && self.connector.decoded.is_none()
+            && !self.connector.has_monitor()
             && self.sysfs_edid.is_empty()
     }
 }

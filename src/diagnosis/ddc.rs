@@ -69,7 +69,7 @@ fn trouble(port: &Port, error: &DdcError) -> Option<Finding> {
             bad_cable(port, error)
         }
         // An empty AUX channel times out too.
-        DdcError::Timeout(_) if port.connector.decoded.is_some() => bad_cable(port, error),
+        DdcError::Timeout(_) if port.connector.has_monitor() => bad_cable(port, error),
         _ => return None,
     })
 }

@@ -33,8 +33,8 @@ impl Diagnosis<'_> {
                 self.connector(port, !ports.iter().any(is_earlier_tile));
             }
         }
-        let is_occupied = |port: &Port| port.connector.status == Status::Connected;
-        if self.monitors == 0 && !ports.is_empty() && !ports.iter().any(is_occupied) {
+        let is_connected = |port: &Port| port.connector.status == Status::Connected;
+        if self.monitors == 0 && !ports.is_empty() && !ports.iter().any(is_connected) {
             let advice = "If a monitor is plugged in, it may be switched off or set to another input, \
                           or it may be on a GPU whose driver is not loaded. With no desktop running, \
                           some drivers notice a monitor only at a probe:";
@@ -53,7 +53,7 @@ impl Diagnosis<'_> {
             let since = connector.info.quirks().hides_unplug_since;
             since.is_some_and(|version| self.report.machine.has_kernel(version) != Some(false))
                 && !connector.name().is_builtin()
-                && connector.decoded.is_some()
+                && connector.has_monitor()
         };
         let why = match connectors.iter().copied().find(|connector| may_lag_unseen(connector)) {
             _ if self.report.machine.probe_service != Some(false) => return,

@@ -45,8 +45,13 @@ impl<'a> Panel<'a> {
 
     /// The panel that `connector` is a tile of, if all its tiles are connected.
     pub fn of(state: &'a State, connector: &Connector) -> Option<Self> {
-        let count = connector.tile().map(|tile| (tile.rows * tile.columns) as usize)?;
-        Self::so_far(state, connector).filter(|panel| panel.tiles.len() == count)
+        let tiles = connector.relations.tiles.iter().filter_map(|name| state.get(name));
+        Some(Self { tiles: tiles.collect() }).filter(Self::is_complete)
+    }
+
+    fn is_complete(&self) -> bool {
+        let first = self.tiles.first().and_then(|connector| connector.tile());
+        first.is_some_and(|tile| self.tiles.len() == (tile.rows * tile.columns) as usize)
     }
 
     /// Whether another connector stands for the panel that this one is a tile of.
@@ -84,6 +89,11 @@ impl Connector {
             && !self.is_other_tile_of(other)
     }
 
+    /// Whether this is `other` itself, or another tile of the same panel.
+    pub fn is_of_one_panel_with(&self, other: &Self) -> bool {
+        self.name() == other.name() || self.is_other_tile_of(other)
+    }
+
     /// Two panels with no serial share a group too, but then two tiles claim one place.
     pub fn is_other_tile_of(&self, other: &Self) -> bool {
         let tiles = self.tile().zip(other.tile());
@@ -94,12 +104,11 @@ impl Connector {
 /// Works out the [`Relations`] of each monitor.
 pub fn relate(state: &mut State) {
     let tiling = |connector: &Connector| {
-        let tiles = Panel::so_far(state, connector).into_iter().flat_map(|panel| panel.tiles);
-        let panel_mode = Panel::of(state, connector).and_then(|panel| panel.mode());
+        let Some(panel) = Panel::so_far(state, connector) else { return Relations::default() };
         Relations {
             has_twin: false,
-            tiles: tiles.map(|it| it.name().clone()).collect(),
-            panel_mode,
+            tiles: panel.tiles.iter().map(|it| it.name().clone()).collect(),
+            panel_mode: panel.mode().filter(|_| panel.is_complete()),
         }
     };
     let all: Vec<_> = state.values().map(tiling).collect();

@@ -110,7 +110,7 @@ pub fn select<'a>(
     names: Names,
 ) -> Result<&'a Connector, SelectError> {
     let (found, empty): (Vec<_>, Vec<_>) =
-        candidates(state, selector, names).into_iter().partition(|it| it.decoded.is_some());
+        candidates(state, selector, names).into_iter().partition(|it| it.has_monitor());
 
     let echo = || printable(&selector.chars().take(MAX_ECHO).collect::<String>()).into_owned();
     if let Some(panel) = Panel::of_tiles(found.clone()) {
@@ -147,7 +147,7 @@ fn is_like_an_output(selector: &str) -> bool {
 
 fn listing(state: &State) -> String {
     let mut connectors: Vec<_> = state.values().collect();
-    connectors.sort_by_key(|it| (it.decoded.is_none(), it.name().natural_key()));
+    connectors.sort_by_key(|it| (!it.has_monitor(), it.name().natural_key()));
     let entry = |connector: &&Connector| match connector.monitor() {
         Some(monitor) => format!("{} ({})", connector.name(), monitor.display_name),
         None => connector.name().to_string(),

@@ -199,7 +199,7 @@ impl Tracker {
             relations: Relations::default(),
             sysfs_modes: self.wiring.as_ref().and_then(|wiring| wiring.modes.clone()),
         };
-        if let Some(old) = old.filter(|old| old.decoded.is_some() && new.decoded.is_none())
+        if let Some(old) = old.filter(|old| old.has_monitor() && !new.has_monitor())
             && now < *self.grace_until.get_or_insert(now + options.disconnect_grace)
         {
             let Connector { status, overridden, disconnects, .. } = new;

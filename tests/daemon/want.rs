@@ -1,6 +1,6 @@
 //! `edidctl doctor --want`
 
-use edidd_rig::edid::{Builder, FULL_HD};
+use edidd_rig::edid::{Builder, FORUM_600, FULL_HD, FULL_HD_144, UHD_60, tv};
 use edidd_rig::finish;
 use serde_json::Value;
 
@@ -10,17 +10,10 @@ use super::*;
 const VIDEO: &str = "43 10 61 76";
 /// With 10 bits, and 300 MHz.
 const HDMI_14: &str = "67 030c00 1000 18 3c";
-const FORUM_600: &str = "67 d85dc4 01 78 80 00";
 /// With 48 Gbit/s, and VRR from 48 to 120 Hz.
 const FORUM_FRL: &str = "6a d85dc4 01 78 80 60 00 30 78";
 const ALL_420: &str = "e2 0f 06";
 const HDR: &str = "e3 05 80 00  e3 06 05 01";
-const FULL_HD_144: &str = "0a8b 80 18 71 38 2d 40 58 2c 45 00 55 50 21 00 00 1e";
-const UHD_60: &str = "08e8 00 30 f2 70 5a 80 b0 58 8a 00 55 50 21 00 00 1e";
-
-fn tv(data_blocks: &[&str]) -> Builder {
-    Builder::new().set(19, "03 80").cta(data_blocks, &[])
-}
 
 fn gaming_monitor() -> Builder {
     Builder::new().descriptor(1, FULL_HD_144)

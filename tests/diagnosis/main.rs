@@ -7,7 +7,7 @@ mod stored;
 
 use std::process::Command;
 
-use edidd_rig::edid::Builder;
+use edidd_rig::edid::{Builder, FORUM_600, FULL_HD_144, UHD_60, tv};
 use edidd_rig::{Finished, finish};
 use serde_json::{Value, json};
 
@@ -18,15 +18,8 @@ const DP: &str = "DP-1";
 const VIDEO: &str = "44 10 5f 61 76";
 /// This HDMI block has 10 and 12 bits, and 300 MHz.
 const HDMI_14: &str = "67 030c00 1000 38 3c";
-const FORUM_600: &str = "67 d85dc4 01 78 80 00";
 /// This one has 40 Gbit/s, and VRR from 48 to 120 Hz.
 const FORUM_FRL: &str = "6a d85dc4 01 78 80 50 00 30 78";
-const FULL_HD_144: &str = "0a8b 80 18 71 38 2d 40 58 2c 45 00 55 50 21 00 00 1e";
-const UHD_60: &str = "08e8 00 30 f2 70 5a 80 b0 58 8a 00 55 50 21 00 00 1e";
-
-fn tv(data_blocks: &[&str]) -> Builder {
-    Builder::new().set(19, "03 80").cta(data_blocks, &[])
-}
 
 fn uhd_tv(forum: &str) -> Builder {
     tv(&[VIDEO, HDMI_14, forum]).descriptor(0, UHD_60)

@@ -74,7 +74,7 @@ fn read_report(name: &OsStr) -> Result<Report, Failure> {
 fn gather(targets: &Targets, named: &[&Connector]) -> Result<Report, Failure> {
     let view = targets.machine.view()?;
     let mut connectors = in_order(&view.state);
-    let is_meant = |it: &&Connector| named.iter().any(|one| one == it || one.is_other_tile_of(it));
+    let is_meant = |it: &&Connector| named.iter().any(|one| one.is_of_one_panel_with(it));
     connectors.retain(|connector| named.is_empty() || is_meant(connector));
     Ok(Report {
         machine: facts::machine(view),

@@ -35,7 +35,7 @@ pub fn run(out: &mut Output, targets: &Targets, names: &[OsString]) -> Exit {
     }
     let view = targets.machine.view()?;
     let state = &view.state;
-    let kms = Readings::of(state.values().filter(|connector| connector.decoded.is_some()));
+    let kms = Readings::of(state.values().filter(|connector| connector.has_monitor()));
     for connector in in_order(state) {
         if let Some(item) =
             Item::of_connector(connector).filter(|_| out.json || !Panel::covers(state, connector))

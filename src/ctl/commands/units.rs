@@ -3,8 +3,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::process::{Command, Stdio};
 
+use crate::bus::Bus;
 use crate::bus::mirror::{Mirror, Update};
-use crate::bus::{self, Bus};
 use crate::ctl::failure::Exit;
 use crate::ctl::output;
 use crate::model::Published;
@@ -21,7 +21,7 @@ pub fn run(bus: Bus, is_user: bool) -> Exit {
         let mut targets = Targets { is_user, last: None };
         match mirror.state().await {
             Ok(published) => targets.reconcile(&published),
-            Err(error @ (bus::Error::NoDaemon(_) | bus::Error::Call(_))) => {
+            Err(error) if error.is_about_the_daemon() => {
                 output::complain(&format_args!("{error}; waiting for it"));
             }
             Err(error) => return Err(error.into()),

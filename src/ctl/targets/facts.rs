@@ -17,8 +17,8 @@ pub fn machine(view: &View) -> Machine {
 
 /// An empty bus can take seconds to time out, so it is read only with `reads_empty_buses`.
 pub fn ports(connectors: &[&Connector], reads_empty_buses: bool) -> Vec<Port> {
-    let is_occupied = |it: &&Connector| it.status != Status::Disconnected || it.decoded.is_some();
-    let kms = Readings::of(connectors.iter().copied().filter(is_occupied));
+    let may_have_monitor = |it: &&Connector| it.status != Status::Disconnected || it.has_monitor();
+    let kms = Readings::of(connectors.iter().copied().filter(may_have_monitor));
     connectors.iter().map(|connector| port(connector, &kms, reads_empty_buses)).collect()
 }
 
@@ -33,6 +33,7 @@ fn port(connector: &Connector, kms: &Readings, reads_empty_bus: bool) -> Port {
         force,
         is_overridden: known.is_overridden || connector.has_monitor() && in_debugfs,
         override_is_for: overrides::record_of(name).map(|record| record.request.monitor),
+        // The daemon's copy may be out of date, which is one of the things that `doctor` looks for.
         sysfs_edid: sysfs::read_edid(name).unwrap_or_default(),
         kms: kms.get(name),
         no_kms: kms.failure(name),

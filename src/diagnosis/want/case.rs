@@ -40,7 +40,7 @@ impl<'a> Case<'a> {
         let list = seen.and_then(KernelList::of);
         // After a plug that nothing has probed, the properties still describe the last monitor.
         let is_stale = |port: &&Port| {
-            port.connector.decoded.is_some() && !port.sysfs_edid.starts_with(&edid.bytes()[..126])
+            port.connector.has_monitor() && !port.sysfs_edid.starts_with(&edid.bytes()[..126])
         };
         let kms = seen.filter(|port| !is_stale(port)).map(|port| &port.kms);
         Self { subject, machine, port, edid, monitor, link, driver, offer, sendable, list, kms }

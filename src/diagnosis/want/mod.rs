@@ -97,7 +97,7 @@ impl Diagnosis<'_> {
 
     /// A panel that is wired in has modes but no EDID. Returns whether there was an answer.
     pub(super) fn answer_without_edid(&mut self, port: &Port) -> bool {
-        let list = KernelList::of(port).filter(|_| port.connector.decoded.is_none());
+        let list = KernelList::of(port).filter(|_| !port.connector.has_monitor());
         let listed = self.wants.iter().map(|want| {
             let list = list.as_ref()?;
             let at_rate = |hz| {

@@ -6,6 +6,12 @@ pub const INVECAS: &[u8] = include_bytes!("../../data/invecas.bin");
 
 /// A detailed timing of 1920x1080 at 60 Hz, 597 by 336 mm.
 pub const FULL_HD: &str = "023a 80 18 71 38 2d 40 58 2c 45 00 55 50 21 00 00 1e";
+/// The same at 144 Hz.
+pub const FULL_HD_144: &str = "0a8b 80 18 71 38 2d 40 58 2c 45 00 55 50 21 00 00 1e";
+/// A detailed timing of 3840x2160 at 60 Hz.
+pub const UHD_60: &str = "08e8 00 30 f2 70 5a 80 b0 58 8a 00 55 50 21 00 00 1e";
+/// An HDMI Forum block that allows 600 MHz.
+pub const FORUM_600: &str = "67 d85dc4 01 78 80 00";
 pub const DUMMY: &str = "0000 00 10 00 00000000000000000000000000";
 
 /// Hex digits, with any spaces between them.
@@ -21,6 +27,11 @@ pub fn hex(text: &str) -> Vec<u8> {
 /// A Dell monitor of EDID 1.4 with this name and serial text, and no extension.
 pub fn monitor(name: &str, serial: &str) -> Vec<u8> {
     Builder::new().text(1, 0xfc, name.as_bytes()).text(2, 0xff, serial.as_bytes()).build()
+}
+
+/// A television of EDID 1.3 with these CTA data blocks.
+pub fn tv(data_blocks: &[&str]) -> Builder {
+    Builder::new().set(19, "03 80").cta(data_blocks, &[])
 }
 
 /// The EDIDs that are built in and some that have most kinds of block, to start mutations from.

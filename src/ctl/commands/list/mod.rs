@@ -19,7 +19,7 @@ pub fn run(out: &mut Output, machine: &Machine, all: bool, csv: bool) -> Exit {
         return Ok(Outcome::Success);
     }
     let mut listed = in_order(state);
-    listed.retain(|connector| all || connector.decoded.is_some());
+    listed.retain(|connector| all || connector.has_monitor());
     if out.json {
         listed.iter().try_for_each(|connector| {
             out.json_line(&Line::of(connector, view.is_lit(connector)))
@@ -42,7 +42,7 @@ pub fn explain_absences(out: &mut Output, state: &State) -> std::io::Result<()> 
     }
     if state.is_empty() {
         out.message(&"no monitors: this machine has no DRM connectors")?;
-    } else if state.values().all(|connector| connector.decoded.is_none()) {
+    } else if state.values().all(|connector| !connector.has_monitor()) {
         out.message(&"no monitors")?;
     }
     Ok(())

@@ -63,7 +63,7 @@ fn man_pages(
         None if name == "edidd" => ".BR edidctl (1),\n.BR busctl (1)".into(),
         None => ".BR edidd (8),\n.BR edid\\-decode (1)".into(),
     };
-    let manual = "The manual is installed in share/doc/edidd. For a symptom, start with docs/how\\-do\\-i.md.";
+    let manual = "The manual is installed in share/doc/edidd. If you have a problem with a monitor, start with docs/how\\-do\\-i.md.";
     writeln!(out, ".SH \"SEE ALSO\"\n{related}\n.PP\n{manual}")?;
     command
         .get_subcommands()

@@ -41,7 +41,7 @@ pub enum Error {
     #[error("lost the connection to the {0} bus")]
     Lost(Bus),
     #[error(
-        "the bus has stopped reading from us, as it does when a client leaves many replies unread"
+        "the bus has stopped reading the daemon's messages, which happens when a client leaves many replies unread"
     )]
     Stalled,
     #[error("the daemon is not running on the {0} bus (start edidd)")]

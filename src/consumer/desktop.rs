@@ -23,10 +23,13 @@ pub fn hdr_obstacle(edid: &Edid, monitor: &Monitor) -> Option<&'static str> {
     });
     match with_pq {
         _ if !monitor.hdr_ready => {
-            Some("it has HDR10 but not BT.2020 RGB, which compositors require too")
+            Some("the EDID has HDR10 but not BT.2020 RGB, which compositors also require")
         }
-        Some(hdr) if has_bt2020 => (!hdr.metadata_types.contains(&1))
-            .then_some("its HDR lacks static metadata of type 1, which mutter requires"),
-        _ => Some("it states its HDR only inside DisplayID, where most compositors do not look"),
+        Some(hdr) if has_bt2020 => (!hdr.metadata_types.contains(&1)).then_some(
+            "the EDID's HDR block lacks static metadata of type 1, which mutter requires",
+        ),
+        _ => Some(
+            "the EDID states its HDR only inside DisplayID, where most compositors do not look",
+        ),
     }
 }

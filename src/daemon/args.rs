@@ -9,9 +9,9 @@ const MAX_GRACE: Duration = Duration::from_secs(24 * 60 * 60);
 
 /// Publish each connected monitor's EDID on D-Bus
 ///
-/// Watches the DRM connectors, reads each monitor's EDID from sysfs or over I²C, and serves it
-/// decoded as org.edidd.Edid1. It has no configuration file and stores nothing. RUST_LOG sets the
-/// log level, overall or by target.
+/// edidd watches the DRM connectors, reads each monitor's EDID from sysfs or over I²C, and serves
+/// the decoded values under the bus name org.edidd.Edid1. It has no configuration file and stores
+/// nothing. The environment variable RUST_LOG sets the log level, such as warn or debug.
 #[derive(Debug, clap::Parser)]
 #[command(name = "edidd", version, max_term_width = 80, args_override_self = true)]
 #[command(examples = "\
@@ -26,14 +26,14 @@ pub struct Args {
     #[arg(long, value_enum, value_name = "WHEN", default_value_t)]
     pub i2c: I2cMode,
 
-    /// A monitor that is back within this time was never gone (such as 3s or 500ms)
+    /// Do not tell clients of a disconnect if the monitor is back within this time, such as 3s
     #[arg(long, value_name = "DURATION", default_value = "0", value_parser = grace)]
     pub disconnect_grace: Duration,
 }
 
 fn grace(text: &str) -> Result<Duration, String> {
     match humantime::parse_duration(text) {
-        Ok(grace) if grace > MAX_GRACE => Err("the most is 24h".into()),
+        Ok(grace) if grace > MAX_GRACE => Err("the longest grace time is 24h".into()),
         grace => grace.map_err(|error| error.to_string()),
     }
 }

@@ -72,7 +72,7 @@ pub(super) fn changes(changes: &[Change], was_pending: &[String]) {
         if let Some((old, new)) = change.kept()
             && new.disconnects.count > old.disconnects.count
         {
-            tell(new, "dropped", " is gone, which clients learn only if the grace time runs out");
+            tell(new, "dropped", " is gone, but clients are told only if the grace time runs out");
         }
         change.new.iter().for_each(|new| faults(change.old.as_ref(), new));
     }

@@ -52,7 +52,9 @@ pub async fn run(bus: Bus, options: Options) -> Result<std::convert::Infallible,
         logind::subscribe(system).await?;
     }
     let writes = StatusWrites::open()
-        .inspect_err(|error| tracing::warn!("probes by hand will go unnoticed: inotify: {error}"))
+        .inspect_err(|error| {
+            tracing::warn!("manual probes will go unnoticed, because inotify failed: {error}")
+        })
         .ok();
     let (service, rescans, diagnoses) =
         (Service::start(options), VecDeque::new(), Diagnoses::new());

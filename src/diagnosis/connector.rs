@@ -8,7 +8,8 @@ use crate::monitor::Monitor;
 
 /// So many disconnects within so many minutes are no longer someone's hand on the cable.
 const FLAPPING: (usize, u64) = (4, 5);
-const CHECK_CABLE: &str = "Check the cable, the monitor's power and its choice of input.";
+const CHECK_CABLE: &str =
+    "Check the cable, and that the monitor is switched on and set to this input.";
 
 impl Diagnosis<'_> {
     /// The user asks about this connector, and so expects a monitor on it.
@@ -65,8 +66,11 @@ impl Diagnosis<'_> {
         let serial = Edit::Serial(port.connector.name().short().replace('-', ""));
         let finding = self.repairs.offer(
             subject,
-            finding.advise("Tell them apart by port."),
-            ("Tell them apart by port, or give one a serial:", serial),
+            finding.advise("Tell the two monitors apart by their ports."),
+            (
+                "Tell the two monitors apart by their ports, or give one of them a serial number:",
+                serial,
+            ),
             |subject, edid| Monitor::from(edid).id != subject.decoded.monitor.id,
         );
         self.add(if port.is_overridden { finding.excused() } else { finding });
@@ -95,15 +99,15 @@ fn why_empty(port: &Port) -> Finding {
         |why: &str| finding(&format!(". A monitor does answer, {why}")).based_on(Basis::Ddc);
     match port.ddc.as_ref().filter(|_| status == Status::Disconnected) {
         _ if port.force == Some(Force::Off) => finding(", since it is forced off")
-            .advise("Remove its video= option, if it has one. To lift the force now:")
+            .advise("Remove the connector's video= option from the kernel's command line, if it has one. To lift the force now:")
             .fix(Fix::LiftForce(name.clone())),
         Some(Ok(bytes)) if framing::failed_read(bytes).is_some() => {
             answering("but the read of its EDID fails after the header")
-                .advise("Switch it on, plug it in again, and then try another cable.")
+                .advise("Switch the monitor on and plug it in again. If that does not help, try another cable.")
         }
         Some(Ok(bytes)) if bytes.get(..framing::BLOCK_LEN).is_some_and(|base| framing::sum(base) != 0) => {
             answering("but the driver refuses it for the bad checksum of its EDID")
-                .advise("Have the kernel use a repaired copy:")
+                .advise("Make the kernel use a repaired copy of the EDID:")
                 .fix(Fix::RepairAndEnable(name.clone()))
         }
         Some(Ok(_)) => answering(&format!(
@@ -111,13 +115,13 @@ fn why_empty(port: &Port) -> Finding {
              For a missing pin, boot with video={}:e",
             name.short()
         ))
-        .advise("Have the kernel probe first:")
+        .advise("First make the kernel probe the connector:")
         .fix(Fix::Probe(Some(name.clone()))),
         _ if name.is_builtin() => finding("").advise(
             "On a laptop with two GPUs, the other one may drive the panel. `edidctl list --all` shows both.",
         ),
         Some(Err(DdcError::Permission(_))) => finding("")
-            .advise("Check the cable, the monitor's power and its choice of input. Root can also read it over DDC:")
+            .advise("Check the cable, and that the monitor is switched on and set to this input. As root, you can also read the EDID over DDC:")
             .fix(Fix::AskAsRoot(Some(name.clone()))),
         _ => finding("").advise(CHECK_CABLE),
     }
@@ -154,8 +158,8 @@ fn flapping(connector: &Connector, now_us: u64) -> Option<Finding> {
             "On a laptop, this points to a switch between two GPUs, or to a fault in the hinge."
         }
         false => {
-            "The usual cause is the monitor's automatic input search: turn that off in its menu. \
-             Then try another cable, and try without any switch or dock."
+            "The usual cause is the monitor's automatic input search, so turn that off in its \
+             menu. Then try another cable, and try without any switch or dock."
         }
     };
     (recent >= least).then(|| Finding::remark(Code::Flapping, message).advise(advice))

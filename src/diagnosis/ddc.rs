@@ -77,7 +77,9 @@ fn trouble(port: &Port, error: &DdcError) -> Option<Finding> {
 fn bad_cable(port: &Port, why: impl ToString) -> Finding {
     let name = port.connector.name();
     let advice = match name.is_builtin() {
-        true => "A panel often stops answering while it is dark. Ask again while it is lit.",
+        true => {
+            "A panel often stops answering while it is dark. Try again while it shows a picture."
+        }
         false => "The EDID may fail to load at the next plug. Try another cable.",
     };
     Finding::new(Severity::Warning, Code::BadCable, why.to_string()).on(name).advise(advice)
@@ -106,8 +108,8 @@ fn mismatch(Port { connector, sysfs_edid, .. }: &Port, own: &[u8]) -> Option<Fin
             );
             finding.advise(probe_first(&then)).fix(Fix::Probe(Some(name)))
         }
-        false => {
-            finding.advise("To have the kernel use the monitor's own:").fix(Fix::LoadFromDdc(name))
-        }
+        false => finding
+            .advise("To make the kernel use the monitor's own EDID:")
+            .fix(Fix::LoadFromDdc(name)),
     })
 }

@@ -19,7 +19,7 @@ impl Diagnosis<'_> {
             let finding = Finding::of(warning);
             self.add(
                 finding
-                    .advise("Copy it again, or save the EDID as a binary file.")
+                    .advise("Copy the dump again, or save the EDID as a binary file.")
                     .on(&subject.origin),
             );
         }
@@ -41,10 +41,15 @@ impl Diagnosis<'_> {
 pub(super) fn failed_read(subject: &Subject) -> Option<Finding> {
     let finding = Finding::of(subject.decoded.failed_read()?).on(&subject.origin);
     Some(finding.advise(match subject.is_builtin() {
-        true => "Shut the computer down fully, and start it again. If that does not help, load a copy \
-                 of the panel's real EDID with `edidctl override apply --at-boot`.",
-        false => "Switch the monitor on, plug it in again, and read it anew. Then try another cable, with no \
-                  adapter. As a last resort, load a copy of its real EDID with `edidctl override apply`.",
+        true => {
+            "Shut the computer down fully, and start it again. If that does not help, load a copy \
+                 of the panel's real EDID with `edidctl override apply --at-boot`."
+        }
+        false => {
+            "Switch the monitor on, plug it in again, and read its EDID again. Then try \
+                  another cable, with no adapter. As a last resort, load a copy of its real EDID \
+                  with `edidctl override apply`."
+        }
     }))
 }
 
@@ -81,21 +86,22 @@ fn finding(subject: &Subject, warning: &Warning, repairs: &mut Repairs) -> Findi
     if let Some(connector) = subject.port.map(|port| &port.connector).filter(|_| is_unread) {
         return match kind == WarningKind::MissingBlocks && connector.overridden {
             true => finding.excused().advise(
-                "The driver has cut the override short. Put what matters in its first two blocks.",
+                "The driver has cut the override short. Put the modes and features that you need in its first two blocks.",
             ),
             false => finding
-                .advise("Plug it in again, try without a dock, switch or adapter, or ask the monitor directly:")
+                .advise("Plug the monitor in again, try without a dock, switch or adapter, or read the EDID directly from the monitor:")
                 .fix(Fix::SaveFromDdc(connector.name().clone())),
         };
     }
     let mut modes = subject.decoded.monitor.modes.iter();
     let largest = modes.find(|mode| !mode.interlaced && mode.ycbcr420 != Ycbcr420::Only);
     let (advice, edit) = match largest {
-        Some(mode) if kind == WarningKind::NoPreferredMode => {
-            ("Choose one, such as its largest:", Edit::PreferMode(format!("{mode:.2}")))
-        }
+        Some(mode) if kind == WarningKind::NoPreferredMode => (
+            "Choose a preferred mode, such as the largest one:",
+            Edit::PreferMode(format!("{mode:.2}")),
+        ),
         _ if is_unread => (
-            "Dump it again in full, with no adapter, or make do with the blocks that are there:",
+            "Dump the whole EDID again, with no adapter, or use only the blocks that are there:",
             Edit::Repair,
         ),
         _ => ("If the contents look right, use a repaired copy:", Edit::Repair),
@@ -105,7 +111,7 @@ fn finding(subject: &Subject, warning: &Warning, repairs: &mut Repairs) -> Findi
     let finding = repairs.offer(subject, finding, (advice, edit), is_fixed);
     match kind {
         _ if finding.fix.is_some() => finding,
-        _ if is_unread => finding.advise("Dump it again in full, with no adapter."),
+        _ if is_unread => finding.advise("Dump the whole EDID again, with no adapter."),
         WarningKind::BadRangeLimits
         | WarningKind::ImpossibleTiming
         | WarningKind::InvalidTiming
@@ -113,7 +119,7 @@ fn finding(subject: &Subject, warning: &Warning, repairs: &mut Repairs) -> Findi
             .advise("If a mode is missing or shows no picture, compare the timings:")
             .fix(Fix::ListModes(target)),
         _ => finding
-            .advise("Only the vendor can put this right. To see the bytes at fault:")
+            .advise("Only the manufacturer can fix this. To see the faulty bytes:")
             .fix(Fix::ShowBytes(target)),
     }
 }

@@ -10,14 +10,14 @@ impl Diagnosis<'_> {
         if let Some(error) = self.report.machine.no_daemon.clone() {
             self.add(
                 Finding::new(Severity::Warning, Code::NoDaemon, error)
-                    .advise("Start it, so that programs hear of monitors:")
+                    .advise("Start the daemon, so that programs are told about monitors:")
                     .fix(Fix::StartDaemon),
             );
         }
         if ports.is_empty() {
             self.add(
                 Finding::new(Severity::Note, Code::NoDrm, "this machine has no DRM connectors")
-                    .advise("If it has a display, see whether its driver loaded. NVIDIA's driver also needs `nvidia-drm.modeset=1`:")
+                    .advise("If the machine has a display, check whether its driver has loaded. NVIDIA's driver also needs `nvidia-drm.modeset=1`:")
                     .fix(Fix::ReadKernelLog),
             );
         }
@@ -58,7 +58,7 @@ impl Diagnosis<'_> {
         let why = match connectors.iter().copied().find(|connector| may_lag_unseen(connector)) {
             _ if self.report.machine.probe_service != Some(false) => return,
             Some(connector) => format!(
-                "{} updates sysfs only at a probe, and links no I²C bus to ask instead",
+                "{} updates sysfs only at a probe, and has no I²C bus from which edidd could read the EDID instead",
                 connector.info.driver
             ),
             None if seems_unprobed(connectors) => {
@@ -76,8 +76,8 @@ impl Diagnosis<'_> {
             )
             .on(connectors[0].name().card())
             .advise(
-                "A desktop probes by itself. With none, probe now, and for every later plug \
-                     run `sudo systemctl enable --now edidd-probe`:",
+                "A desktop probes by itself. If you have no desktop, run `sudo systemctl \
+                     enable --now edidd-probe` to probe at every later plug. To probe now:",
             )
             .fix(Fix::Probe(None)),
         );

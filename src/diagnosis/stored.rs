@@ -142,7 +142,7 @@ impl Report {
                 if self.ports.iter().any(|other| other.connector.name() == name) {
                     return Err(format!("describes {name} a second time"));
                 } else if self.ports.len() == MAX_CONNECTORS {
-                    return Err(format!("passes the limit of {MAX_CONNECTORS} connectors"));
+                    return Err(format!("exceeds the limit of {MAX_CONNECTORS} connectors"));
                 }
                 self.ports.push(port);
             }
@@ -228,7 +228,7 @@ impl PortLine {
         let decoded = decoded.map_err(|error| format!("has a bad `edid`: {error}"))?.map(Arc::new);
         let modes = self.kms.modes.as_ref().map(Vec::len);
         if modes > Some(MAX_MODES) {
-            return Err(format!("passes the limit of {MAX_MODES} modes"));
+            return Err(format!("exceeds the limit of {MAX_MODES} modes"));
         }
         let usual =
             if decoded.is_some() || modes > Some(0) { Status::Connected } else { Status::Unknown };

@@ -20,7 +20,7 @@ impl Diagnosis<'_> {
             let is_found = |_: &Subject, edid: &Edid| {
                 desktop::hdr_obstacle(edid, &Monitor::from(edid)).is_none()
             };
-            let edit = ("Use a copy in which they find it:", Edit::AddHdr);
+            let edit = ("Use a copy of the EDID in which compositors find it:", Edit::AddHdr);
             let finding = self.repairs.offer(subject, finding, edit, is_found);
             self.add(finding);
         }
@@ -38,10 +38,10 @@ impl Diagnosis<'_> {
             marked.filter(|it| !has_mode(&taken, &it.timing))
         {
             let Some(why) = kernel::refusal(&edid, &listed) else { continue };
-            let message = format!("the timing of {timing} {why}, for which the kernel drops it");
+            let message = format!("the timing of {timing} {why}, so the kernel drops it");
             let finding = Finding::remark(Code::DroppedTiming, message).on(&subject.origin);
             let edit = Edit::Set(format!("{}.stereo=null", kind::DetailedTiming));
-            let edit = ("Use a copy without that mark:", edit);
+            let edit = ("Use a copy of the EDID without that mark:", edit);
             let is_taken = move |_: &Subject, edid: &Edid| has_mode(&kernel::modes(edid), &timing);
             let finding = self.repairs.offer(subject, finding, edit, is_taken);
             self.add(finding);

@@ -89,7 +89,9 @@ impl Events {
         // like lost ones.
         let kernel = MonitorBuilder::new_kernel()?.listen()?;
         if let Err(error) = super::filter::attach(&kernel) {
-            tracing::warn!("the events of all devices will wake us: no socket filter: {error}");
+            tracing::warn!(
+                "the events of all devices will wake the daemon, because no socket filter could be attached: {error}"
+            );
         }
         let sockets = [register(udev)?, register(kernel)?];
         Ok(Self { sockets, recent: VecDeque::new() })

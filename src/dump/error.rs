@@ -88,7 +88,7 @@ pub enum Error {
         cause: &'static str,
     },
     /// The text would take far more work than its size warrants.
-    #[error("line {line}: giving up, since the dumps up to here overlap or repeat beyond reason")]
+    #[error("line {line}: giving up, because too many of the dumps up to here overlap or repeat")]
     #[non_exhaustive]
     Tangled {
         /// Where reading stopped.

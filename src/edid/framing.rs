@@ -27,7 +27,7 @@ pub(crate) mod tag {
 #[non_exhaustive]
 pub enum Error {
     /// Fewer than 128 bytes.
-    #[error("too short for an EDID: {0} bytes, where the first block alone has 128")]
+    #[error("too short for an EDID: it has {0} bytes, and the first block alone has 128")]
     TooShort(usize),
     /// More than 32,768 bytes.
     #[error("too large for an EDID: more than 32768 bytes")]

@@ -60,9 +60,9 @@ macro_rules! problems {
 
 problems! { block;
     FailedRead(byte: u8), FailedRead,
-        "the read failed: after the header every byte is {byte:02X}, so nothing here is the monitor's";
+        "the read failed: after the header every byte is {byte:02X}, so none of this data comes from the monitor";
     NvidiaStandIn, FailedRead,
-        "NVIDIA's driver could not read the monitor's EDID and made this one up, so nothing here is the monitor's";
+        "NVIDIA's driver could not read the monitor's EDID and made this one up, so none of this data comes from the monitor";
     BadHeader, BadHeader, "the header is damaged, so strict programs may refuse this EDID";
     BadChecksum(right: u8), BadChecksum,
         "the checksum of block {block} should be 0x{right:02x}, so its contents may be corrupt and drivers may drop it";

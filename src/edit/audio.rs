@@ -46,7 +46,7 @@ impl FromStr for NewAudio {
         let format = formats().find(|format| squeezed(&format.to_string()) == name);
         let format = format.ok_or_else(|| {
             let names: Vec<_> = formats().filter_map(AudioFormat::name).collect();
-            Error::Invalid(format!("the formats of audio are {}", names.join(", ")))
+            Error::Invalid(format!("the audio formats are {}", names.join(", ")))
         })?;
         let most = if format == AudioFormat::LPCM_3D { 32 } else { 8 };
         // 5.1 is six channels.
@@ -55,7 +55,7 @@ impl FromStr for NewAudio {
         let channels = counts.try_fold(0, |all: u8, count| all.checked_add(count?));
         let channels = channels.filter(|channels| (1..=most).contains(channels));
         let channels = channels.ok_or_else(|| {
-            Error::Invalid(format!("{format} has 1 to {most} channels: 6 for 5.1"))
+            Error::Invalid(format!("{format} has 1 to {most} channels (5.1 counts as 6)"))
         })?;
         Ok(Self { format, channels })
     }

@@ -39,7 +39,7 @@ impl fmt::Display for Caution {
         f.write_str(match self.advice {
             None => "",
             Some(Advice::FitLimits) => "; fitting the limits to it would make room",
-            Some(Advice::SetVrrRange) => "; setting the VRR range sets every claim",
+            Some(Advice::SetVrrRange) => "; setting the VRR range changes it in every block",
             Some(Advice::AddHdmi) => "; an HDMI block would change that",
             Some(Advice::RemoveNvidia) => "; removing that block would change that",
             Some(Advice::RemoveLimits) => "; removing the range limits would stop that",

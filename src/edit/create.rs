@@ -170,7 +170,7 @@ fn add_60_hz_modes(editor: &mut Editor, asked: &[NewMode]) -> Result<Vec<String>
             editor.edid().timings().iter().any(|it| it.timing.is_same_mode_as(&slow.timing));
         if is_cta(&fast) && fast.refresh_hz() > 61.0 && !is_listed {
             let slow = list(editor, slow, Listing::ByCode)?;
-            done.push(format!("listed {slow} too, for a source that cannot send {fast}"));
+            done.push(format!("also listed {slow}, for a source that cannot send {fast}"));
         }
     }
     Ok(done)
@@ -182,7 +182,7 @@ fn first_detailed(asked: &[NewMode]) -> Result<Timing, Error> {
     let first = asked[0].timing;
     if asked[0].form == Form::Same {
         return Err(Error::Invalid(
-            "the first mode has no other to take the same blanking from".into(),
+            "the first mode cannot use :same, because there is no other mode to take the blanking from".into(),
         ));
     }
     let size = format!("{}x{}", first.width, first.height);

@@ -24,7 +24,7 @@ pub(super) fn name(editor: &mut Editor, name: &str) -> Result<(), Error> {
 pub(super) fn serial(editor: &mut Editor, serial: &str) -> Result<(), Error> {
     if placeholder::is_serial_text(serial.trim()) {
         editor.caution(format!(
-            "{serial:?} counts as a placeholder, so it is no part of the monitor's id"
+            "{serial:?} counts as a placeholder, so it is not part of the monitor's id"
         ));
     }
     text(editor, tag::SERIAL, "serial", serial)
@@ -124,6 +124,6 @@ pub(super) fn headset(editor: &mut Editor) -> Result<(), Error> {
         let with_container_id = [&HEAD[..], &[0; 16]].concat();
         placement::add_data(draft, edid, DataBlock::cta(cta::tag::VENDOR, &with_container_id));
     })?;
-    editor.done.push("marked it as a headset, which desktops leave alone".into());
+    editor.done.push("marked it as a headset, which desktops do not use as a screen".into());
     Ok(())
 }

@@ -50,7 +50,8 @@ pub(super) fn ensure_forum(draft: &mut Draft) -> Result<(), Error> {
         }
     }
     Err(Error::DoesNotFit(
-        "no CTA block has a whole HDMI data block for the HDMI Forum's to follow".into(),
+        "the HDMI Forum block must follow a complete HDMI data block, and no CTA block has one"
+            .into(),
     ))
 }
 

@@ -107,13 +107,13 @@ pub(super) fn luminance(
 ) -> Result<(), Error> {
     if !(MIN_NITS <= average && average <= peak && peak <= MAX_NITS) {
         return Err(Error::Invalid(
-            "the peak and the average are from 51 to 10000 nits, and the peak is the higher".into(),
+            "the peak and the average must be from 51 to 10000 nits, and the average may not exceed the peak".into(),
         ));
     }
     let most = peak / 100.0;
     if !(0.0..=most).contains(&black) {
         return Err(Error::Invalid(format!(
-            "with a peak of {peak} nits, black is from 0 to {most}"
+            "with a peak of {peak} nits, black must be from 0 to {most}"
         )));
     }
     editor.revise(|draft, edid| {

@@ -28,7 +28,7 @@ pub(super) fn check_range(version: Version, [min, max]: [u32; 2]) -> Result<(), 
     let most = most(version);
     if min == 0 || min > max || max > most {
         return Err(Error::Invalid(format!(
-            "in EDID {version}, a refresh range runs upward from 1 to {most} Hz"
+            "in EDID {version}, a refresh range must rise, and lie between 1 and {most} Hz"
         )));
     }
     Ok(())
@@ -185,7 +185,7 @@ pub(super) fn fit_added(editor: &mut Editor) -> Result<(), Error> {
     hdmi::fit_stated_limit(editor, &added)?;
     editor.caution(match editor.done.len() > steps {
         true => {
-            "the limits now promise more than the monitor's maker did, so it may show no picture"
+            "the limits now promise more than the manufacturer did, so the monitor may show no picture"
         }
         false if added.is_empty() => "no mode was added, so there is nothing to fit the limits to",
         false => return Ok(()),

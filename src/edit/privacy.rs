@@ -14,7 +14,7 @@ const MIN_SEARCHED_LEN: usize = 4;
 
 pub(super) fn hide_serial(editor: &mut Editor) -> Result<(), Error> {
     match editor.revise(hide)? {
-        true => editor.done.push("took out the serials and the week".into()),
+        true => editor.done.push("removed the serial numbers and the week of manufacture".into()),
         false => editor.caution("there is no serial to hide"),
     }
     Ok(())

@@ -19,7 +19,7 @@ pub(super) fn set_range(editor: &mut Editor, range: [u32; 2]) -> Result<(), Erro
     let [min, max] = range;
     if min == 0 || min >= max || min > 255 || max > 1000 {
         return Err(Error::Invalid(
-            "a VRR range runs upward, from 1 to 255 Hz up to at most 1000".into(),
+            "a VRR range must rise, start from 1 to 255 Hz, and end at 1000 Hz or less".into(),
         ));
     }
     let mut sources: Vec<_> = editor.monitor().vrr.iter().map(|claim| claim.source).collect();
@@ -42,7 +42,7 @@ pub(super) fn set_range(editor: &mut Editor, range: [u32; 2]) -> Result<(), Erro
         editor.monitor().vrr.into_iter().partition(|claim| [claim.min_hz, claim.max_hz] == range);
     if whole.is_empty() {
         return Err(Error::DoesNotFit(format!(
-            "no claim of VRR in this EDID can hold {min}-{max} Hz"
+            "no block that states VRR in this EDID can hold {min}-{max} Hz"
         )));
     }
     for Vrr { source, min_hz, max_hz } in partial {
@@ -78,7 +78,7 @@ fn needed_sources(
         sources.push(VrrSource::AMD_FREESYNC);
     }
     if sources.is_empty() && has_none {
-        editor.caution("before EDID 1.4, and with no HDMI, only AMD's block can claim VRR, which few sources take here");
+        editor.caution("before EDID 1.4, and with no HDMI block, only AMD's block can state VRR, and few sources accept that here");
         sources.push(VrrSource::AMD_FREESYNC);
     }
     Ok(sources)
@@ -154,7 +154,7 @@ fn write(
         }
         _ if max - min <= NO_SPAN_HZ => {
             return Err(Error::Invalid(
-                "range limits claim VRR only with a span of over 10 Hz".into(),
+                "range limits state VRR only if they span more than 10 Hz".into(),
             ));
         }
         _ => {

@@ -8,7 +8,7 @@ pub enum DdcError {
     )]
     NoBus,
     #[error(
-        "refusing to use {0}: the adapter \"{1}\" is on the deny list, since it is no display's bus (supply an EDID with `edidctl override`)"
+        "refusing to use {0}: the adapter \"{1}\" is on the deny list, because it is not a display's bus (supply an EDID with `edidctl override`)"
     )]
     Denied(String, String),
     #[error("the GPU is suspended, and is not woken for an I²C read (rescan while it is in use)")]

@@ -36,10 +36,10 @@ use tracker::Tracker;
 /// When to read over I²C.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum)]
 pub enum I2cMode {
-    /// When sysfs has no EDID, an invalid one or too few blocks, or the driver lets it lag
+    /// Only if the EDID in sysfs is missing, invalid or incomplete, or may be out of date
     #[default]
     Fallback,
-    /// First; shows the monitor's own EDID under a kernel override
+    /// Before sysfs, which shows the monitor's own EDID even under an override
     Prefer,
     /// Never
     Off,

@@ -82,7 +82,11 @@ fn each_headless_story_suits_its_gpus_and_the_others_are_warned() {
         (displayport, "amdgpu", ""),
         (hdmi, "i915", ""),
         (hdmi, "nvidia", ""),
-        (displayport, "i915", "no more than 72 MHz, too little for 3840x2160@120, 2732x2048@60 "),
+        (
+            displayport,
+            "i915",
+            "no more than 72 MHz, which is too little for 3840x2160@120, 2732x2048@60 ",
+        ),
         (displayport, "nvidia", "too little for 3840x2160@120, and no HDR"),
     ] {
         let warnings = warnings_for(driver, &story[0].0, &story[1].0);

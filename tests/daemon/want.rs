@@ -130,21 +130,21 @@ fn each_driver_meets_4k120_on_hdmi_in_its_own_way() {
         .is("driver-limit", "1188 MHz, and on HDMI Intel's driver")
         .has_no_edit();
     ask("amdgpu", HDMI, with_420(), want)
-        .is("no-obstacle", "594 MHz as YCbCr 4:2:0 with 8 bits, which takes HDMI 2.0");
+        .is("no-obstacle", "594 MHz as YCbCr 4:2:0 with 8 bits, which requires HDMI 2.0");
     ask("amdgpu", HDMI, without(), want).is("driver-limit", "and no 4:2:0").has_no_edit();
     ask("amdgpu", HDMI, tv(&[VIDEO, HDMI_14, FORUM_FRL, "e2 0f 02"]), want)
         .is("driver-limit", "")
         .yields_to("@120:420");
     ask("nvidia", HDMI, without(), want)
-        .is("no-obstacle", "as RGB with 8 bits, which takes HDMI 2.1 at 32 Gbit/s")
-        .is("no-obstacle", "as RGB with 10 bits, which takes HDMI 2.1 at 40 Gbit/s");
+        .is("no-obstacle", "as RGB with 8 bits, which requires HDMI 2.1 at 32 Gbit/s")
+        .is("no-obstacle", "as RGB with 10 bits, which requires HDMI 2.1 at 40 Gbit/s");
 }
 
 #[test]
 fn the_drivers_list_proves_a_dropped_rate_by_its_count_and_plain_doctor_notes_it() {
     let answer = ask("i915", DP1, gaming_monitor(), "144hz")
         .with_modes("1920x1080\n1920x1080\n")
-        .is("no-obstacle", "8.5 Gbit/s as RGB with 8 bits, which takes four lanes of HBR,");
+        .is("no-obstacle", "8.5 Gbit/s as RGB with 8 bits, which requires four lanes of HBR,");
     assert!(answer.finding["advice"].as_str().unwrap().contains("cable"));
     let answer = answer.with_modes("1920x1080\n").is("not-listed", "1 of the 2 rates");
 

@@ -82,7 +82,7 @@ fn what_is_possible_but_not_in_use_is_a_note() {
         let capable = desktop.clone().with(&format!("{feature}_capable"), true);
         let with =
             |is_on: bool| capable.clone().with(&format!("{feature}_active"), is_on).want(feature);
-        with(false).next().is("not-in-use", "kernel").says("the desktop has it off");
+        with(false).next().is("not-in-use", "kernel").says("the desktop has it turned off");
         assert_eq!(with(true).codes(), ["no-obstacle"]);
     }
 }

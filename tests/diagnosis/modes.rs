@@ -19,7 +19,7 @@ fn a_4k_monitor_that_is_stuck_at_30_hz_gets_the_likely_reason() {
         report("i915", connector, uhd_tv(FORUM_600)).listing("3840x2160@30 1920x1080@60")
     };
     let reason = |report: Report, words| report.want("4k60").is("not-listed", "kernel").says(words);
-    reason(stuck(HDMI), "the GPU's port").says("594 MHz, and no listed mode passes 297 MHz");
+    reason(stuck(HDMI), "the GPU's port").says("594 MHz, and no listed mode exceeds 297 MHz");
     reason(stuck(DP).with("mst", true), "the dock");
     reason(stuck(DP).with("converter", "HDMI"), "the converter");
     reason(stuck(DP).with("converter", "none"), "the GPU's port");
@@ -59,8 +59,8 @@ fn the_text_tells_facts_from_estimates() {
 fn the_fixed_rate_link_needs_no_room_for_most_of_the_blanking() {
     let nvidia = report("nvidia", HDMI, uhd_tv(FORUM_FRL)).want("4k120");
     nvidia
-        .says("RGB with 8 bits, which takes HDMI 2.1 at 32")
-        .says("RGB with 10 bits, which takes HDMI 2.1 at 40");
+        .says("RGB with 8 bits, which requires HDMI 2.1 at 32")
+        .says("RGB with 10 bits, which requires HDMI 2.1 at 40");
     // VIC 199 is 8K at 60 Hz, and this input has 96 Gbit/s.
     let newest = tv(&["42 10 c7", HDMI_14, "67 d85dc4 01 78 80 90"]).build();
     let file = Findings::of(edidctl(&["doctor", "--json", "-", "--want", "8k60"], &newest));
@@ -131,5 +131,5 @@ fn a_built_in_panel_gets_no_advice_about_cables() {
 #[test]
 fn a_timing_that_the_kernel_replaces_is_named_with_its_replacement() {
     let old = report("i915", DP, Builder::new().set(37, "80")).listing("1920x1080@60 1152x864@75");
-    old.want("1152x870@75").is("not-offered", "edid").says("the kernel makes 1152x864@75 of it");
+    old.want("1152x870@75").is("not-offered", "edid").says("the kernel turns it into 1152x864@75");
 }

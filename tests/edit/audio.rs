@@ -37,7 +37,7 @@ fn each_format_reads_back_with_its_channels_after_those_that_were_there() {
 #[test]
 fn a_format_or_a_count_that_does_not_exist_is_refused() {
     for (text, reason) in
-        [("dolby:6", "lpcm, ac-3"), ("ac-3:five", "6 for 5.1"), ("lpcm:9", "1 to 8")]
+        [("dolby:6", "lpcm, ac-3"), ("ac-3:five", "5.1 counts as 6"), ("lpcm:9", "1 to 8")]
     {
         assert!(text.parse::<NewAudio>().unwrap_err().to_string().contains(reason), "{text}");
     }

@@ -65,8 +65,8 @@ fn the_claims_that_drivers_read_on_the_input_are_added() {
 fn a_range_that_a_claim_cannot_hold_is_refused() {
     let analog = Builder::new().set(20, "0e").build();
     for (bytes, range, reason) in [
-        (SONY_TV.to_vec(), [70, 360], "no claim of VRR in this EDID can hold"),
-        (monitor("A", "B"), [55, 60], "over 10 Hz"),
+        (SONY_TV.to_vec(), [70, 360], "no block that states VRR in this EDID can hold"),
+        (monitor("A", "B"), [55, 60], "more than 10 Hz"),
         (analog, [48, 75], "analog"),
     ] {
         let error = edit::apply(&bytes, &[Change::VrrRange(range)]).unwrap_err().to_string();

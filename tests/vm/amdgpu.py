@@ -69,7 +69,7 @@ def an_edid_over_2048_bytes_is_refused(m: Machine) -> None:
 def a_built_in_panel_is_read_by_a_force_and_never_unplugged(m: Machine) -> None:
     with desktops.running(m, desktops.SWAY):
         desktops.wait_until_lit(m, PANEL)
-        assert "log out and in" in override(m, f"apply {PANEL} fixed.bin --yes")
+        assert "log out and log in" in override(m, f"apply {PANEL} fixed.bin --yes")
         assert card.shown(m, PANEL) == "fixed" and card.state(m, PANEL)["sink"]
         override(m, f"remove {PANEL}")
         assert card.shown(m, PANEL) == "other"
@@ -95,4 +95,4 @@ def under_lockdown_each_desktop_follows(m: Machine) -> None:
 def under_lockdown_the_ghost_of_an_enabled_port_is_told(m: Machine) -> None:
     override(m, "apply DP-2 fixed.bin --yes --enable")
     assert card.shown(m, "DP-2") == "fixed"
-    assert "going back failed" in override(m, "remove DP-2", status=2)
+    assert "reverting failed" in override(m, "remove DP-2", status=2)

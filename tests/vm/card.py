@@ -99,10 +99,10 @@ def answering(m: Machine, arguments: str, answer: str, at_the_question: Callable
         "cd /root; rm -f /run/keyboard /run/screen; mkfifo /run/keyboard; exec 3<>/run/keyboard;"
         f"setsid script -qfec {apply} /run/screen <&3 >/dev/null &"
     )
-    m.until("grep -qs 'Keep this?\\|ended=[0-9]' /run/screen")
+    m.until("grep -qs 'Keep this override?\\|ended=[0-9]' /run/screen")
     at_the_question()
     m.root(f"echo {answer} 1<>/run/keyboard")
     m.until("grep -qs 'ended=[0-9]' /run/screen")
     output = m.root("cat /run/screen")
-    assert "Keep this?" in output, output
+    assert "Keep this override?" in output, output
     return int(output.rsplit("ended=")[-1][0]), output

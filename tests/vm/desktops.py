@@ -163,7 +163,7 @@ def a_desktop_that_does_not_follow_keeps_its_picture_and_is_named(m: Machine) ->
     with running(m, SWAY):
         m.root("pkill -STOP -x sway")
         try:
-            assert "plug it in again" in override(m, f"apply {HDMI} fixed.bin --yes")
+            assert "plug the monitor in again" in override(m, f"apply {HDMI} fixed.bin --yes")
             assert card.shown(m, HDMI) == "fixed"
             wait_until_lit(m)
         finally:

@@ -50,7 +50,7 @@ def it_goes_back_after_silence_and_stays_after_yes(m: Machine) -> None:
     apply = f"edidctl override apply {DVI} /root/tv.bin"
     m.watch()
     status, output = m.guest.attempt(on_a_terminal("true", apply))
-    assert status == 1 and "Keep this?" in output, output
+    assert status == 1 and "Keep this override?" in output, output
     assert [m.next_event(DVI) for _ in range(4)] == ["disconnected", "connected"] * 2
     assert_as_it_was(m)
     m.root(on_a_terminal("echo y", apply))

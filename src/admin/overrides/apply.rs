@@ -29,15 +29,17 @@ pub fn request(
     let why = if seen.has_override_in_debugfs {
         let path = kernel::debug_file(name, "edid_override");
         format!(
-            "it has an override in debugfs, which would win (write `reset` to {})",
+            "the connector has an override in debugfs, which would take precedence (write `reset` to {})",
             path.display()
         )
     } else if let Some(why) = harm(seen, edid, enable) {
         why
     } else if !enable && record.is_some_and(|record| record.state.is_changing()) {
-        format!("a change of its override was cut off (run `sudo edidctl override remove {name}`)")
+        format!(
+            "an earlier change of its override was interrupted (run `sudo edidctl override remove {name}`)"
+        )
     } else if !enable && world.force(name) == Some(Force::Off) {
-        "it is forced off (--enable forces it on)".into()
+        "the connector is forced off (--enable forces it on)".into()
     } else if !enable && (!seen.is_connected || is_only_forced) {
         "the kernel sees no monitor here (--enable forces it on)".into()
     } else {
@@ -51,7 +53,7 @@ pub fn harm(seen: &Seen, edid: &[u8], enable: bool) -> Option<String> {
     let (len, driver) = (edid.len(), &seen.driver);
     match Driver::of(driver).max_edid_len {
         Some(most) if len > most => Some(format!(
-            "the EDID has {len} bytes, and more than {most} overrun a buffer in {driver}"
+            "the EDID has {len} bytes, and an EDID of more than {most} bytes overruns a buffer in {driver}"
         )),
         _ if enable && seen.method == Method::Docking => Some(format!(
             "forcing a dock's port on can crash {driver} (use a port of the computer itself)"
@@ -87,7 +89,10 @@ fn reach(
     goal: Goal,
 ) -> Result<Outcome, Error> {
     let job = Job::new(world, name, goal, Desktop::Settled);
-    run(host, job.ok_or_else(|| Error::of(name.as_str(), "the record of its override has gone"))?)
+    run(
+        host,
+        job.ok_or_else(|| Error::of(name.as_str(), "the record of its override has disappeared"))?,
+    )
 }
 
 /// Stores an override that has been loaded, and returns its file.

@@ -76,8 +76,7 @@ impl Removal {
         let mut meant: Vec<_> = world.persistent_requests().filter(is_named).collect();
         meant.extend(records.clone().map(|record| &record.request));
         if meant.iter().any(|request| !persistent::is_same_place(request, meant[0], &world)) {
-            let why =
-                "it fits several overrides, so name one by its connector, its port or its monitor";
+            let why = "this name matches several overrides, so choose one by its connector, its port or its monitor's id";
             return Err(Error::of(selector, why));
         }
         self.delete(host, &persistent::delete(&world, &meant, Some(selector)))?;
@@ -91,7 +90,10 @@ impl Removal {
             Err(failure) => return vec![failure],
         };
         for (path, _) in world.persistent.iter().filter(|(_, request)| request.is_err()) {
-            self.warnings.push(format!("left {}, which is not a valid override", path.display()));
+            self.warnings.push(format!(
+                "did not delete {}, because it is not a valid override",
+                path.display()
+            ));
         }
         let requests: Vec<_> = world.persistent_requests().collect();
         let mut results = vec![self.delete(host, &persistent::delete(&world, &requests, None))];

@@ -78,7 +78,7 @@ fn wants(call: &Message) -> Result<Vec<Want>, Refusal> {
     }
     let (words, _): (Vec<&str>, BTreeMap<&str, zbus::Variant>) = body.deserialize()?;
     if words.len() > MAX_WANTS {
-        return Err(invalid(format!("one call may ask for at most {MAX_WANTS} things")));
+        return Err(invalid(format!("one call may have at most {MAX_WANTS} values in `wants`")));
     }
     let parse = |word: &&str| {
         word.parse().map_err(|forms| invalid(format!("Diagnose does not know {word:?}: {forms}")))

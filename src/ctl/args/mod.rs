@@ -20,11 +20,13 @@ pub use overrides::*;
 
 /// List, read, compare and repair the EDIDs of monitors
 ///
-/// A TARGET is a file, `-` for standard input, or a monitor: DP-1, card0-DP-1, an id, a port, a
-/// serial, or what a desktop calls it. A file may be binary, or any text that holds a dump: xrandr --verbose, an Xorg or kernel
-/// log, hexdump, a C array, a registry export, and so on.
+/// A TARGET is a file, `-` for standard input, or a connected monitor. Name a monitor by its
+/// connector (DP-1 or card0-DP-1), its id, its port, its serial number or your desktop's name for
+/// it. A file may be a binary EDID, or any text that contains a dump of one, such as the output of
+/// `xrandr --verbose`, an Xorg or kernel log, a hex dump, a C array or a registry export.
 ///
-/// The status is 0 on success, 1 for a difference (diff), a finding (doctor) or a timeout (wait), and 2 on failure.
+/// The exit status is 0 on success and 2 on failure. It is 1 if diff finds a difference, if doctor
+/// finds a problem, or if wait times out.
 #[derive(Debug, Parser)]
 #[command(name = "edidctl", version, max_term_width = 80)]
 #[command(examples = "\
@@ -36,15 +38,15 @@ pub struct Args {
     #[command(subcommand)]
     pub command: Option<Command>,
 
-    /// Print JSON Lines
+    /// Print JSON Lines, with one object on each line
     #[arg(long, global = true, display_order = 100)]
     pub json: bool,
 
-    /// Talk to a daemon on the session bus
+    /// Use a daemon on the session bus instead of the system bus
     #[arg(long, global = true, display_order = 101)]
     pub session: bool,
 
-    /// Choose one EDID of a file that holds several; repeat it for each TARGET
+    /// Choose one EDID from a file that contains several. Give this once for each TARGET
     #[arg(long, global = true, display_order = 102, value_name = "LABEL|NUMBER")]
     pub pick: Vec<String>,
 }
@@ -53,7 +55,7 @@ pub struct Args {
 #[derive(Debug, Subcommand)]
 #[command(defer = true)]
 pub enum Command {
-    /// List the monitors (the default)
+    /// List the connected monitors (the default command)
     #[command(
         examples = "edidctl list --all\nedidctl list --json | jq -r .monitor.id\nedidctl list --csv"
     )]
@@ -66,15 +68,15 @@ pub enum Command {
         csv: bool,
     },
 
-    /// Show a monitor's answers on one screen
+    /// Show a monitor's name, size, modes, HDR, VRR and audio
     #[command(examples = "edidctl show\nedidctl show DP-1 /var/log/Xorg.0.log")]
     Show {
-        /// Files or monitors; by default, every monitor
+        /// The files or monitors to show. The default is every connected monitor
         #[arg(value_name = "TARGET", value_hint = ValueHint::FilePath)]
         targets: Vec<OsString>,
     },
 
-    /// Print the monitors, then a line for each change
+    /// Print the connected monitors, and then a line for each hotplug event
     #[command(examples = "\
 edidctl watch
 edidctl watch --json | jq -r '.event + \" \" + .monitor.id'
@@ -93,24 +95,24 @@ edidctl watch --settle 2s --exec 'jq -s length'")]
         user: bool,
     },
 
-    /// Wait until a monitor is there, or gone
+    /// Wait until a monitor is connected, or until it is gone
     ///
-    /// The status is 0 as soon as that is so, and 1 at the timeout.
+    /// The exit status is 0 as soon as that happens, and 1 if the timeout passes first.
     #[command(examples = "edidctl wait HDMI-A-1 --timeout 30s\nedidctl wait --gone")]
     Wait(Wait),
 
     /// Print everything that an EDID says, block by block
     #[command(examples = "edidctl decode --bytes DP-1\nedidctl decode --json *.bin")]
     Decode {
-        /// Put each field beside its offset and its bytes
+        /// Show the offset and the raw bytes beside each field
         #[arg(long)]
         bytes: bool,
-        /// Files or monitors
+        /// The files or monitors to decode
         #[arg(value_name = "TARGET", required = true, value_hint = ValueHint::FilePath)]
         targets: Vec<OsString>,
     },
 
-    /// Write the bytes of an EDID
+    /// Save or print the bytes of an EDID
     #[command(examples = "\
 edidctl dump DP-1 -o monitor.bin
 edidctl dump --i2c VGA-1
@@ -139,10 +141,11 @@ edidctl diff xrandr.txt xrandr.txt --pick DP-1 --pick DP-2")]
         targets: Vec<OsString>,
     },
 
-    /// Write a changed or repaired copy of an EDID
+    /// Write an edited or repaired copy of an EDID
     ///
-    /// The header, the version, the block count and the checksums are always put right. Modes are removed, then
-    /// added, then preferred. Nothing is ever written to a monitor.
+    /// The header, the version, the block count and the checksums are always corrected. Modes are
+    /// removed first, then added, and then the preferred mode is set. Nothing is ever written to a
+    /// monitor. To make the kernel use the copy, run `edidctl override apply`.
     #[command(examples = "\
 edidctl edit broken.bin -o repaired.bin
 edidctl edit HDMI-A-1 -o tv.bin --add-mode 1366x768@60:rb
@@ -150,9 +153,10 @@ edidctl edit tv.bin -o tv.bin --force --prefer-mode 1366x768
 edidctl edit DP-1 -o fast.bin --add-mode 2560x1440@144:rb2 --no-audio")]
     Edit(Box<Edit>),
 
-    /// Make an EDID from nothing
+    /// Create a new EDID from a list of modes
     ///
-    /// For a port with no monitor, or one whose EDID is lost. The limits are made to fit the modes.
+    /// Use this for a virtual display on a port with no monitor, or for a monitor whose EDID cannot
+    /// be read. The range limits are chosen to fit the modes.
     #[command(examples = "\
 edidctl new -o stream.bin --mode 3840x2160@120 --mode 2732x2048@60 \\
   --name Stream
@@ -160,7 +164,7 @@ edidctl new -o tv.bin --input hdmi --mode 3840x2160@60 \\
   --add-hdr --add-audio lpcm:8")]
     New(Box<New>),
 
-    /// Have the kernel use an EDID of yours, with no reboot
+    /// Make the kernel use your own EDID for a connector, without a reboot
     #[command(subcommand)]
     #[command(examples = "\
 sudo edidctl override apply HDMI-A-1 tv.bin --persist
@@ -168,7 +172,7 @@ sudo edidctl override apply DP-1 stream.bin --enable --yes --persist
 sudo edidctl override remove HDMI-A-1")]
     Override(OverrideCommand),
 
-    /// Say what is wrong, worst first, and what to do about it
+    /// Diagnose problems with monitors, and suggest a fix for each
     #[command(examples = "\
 edidctl doctor
 edidctl doctor monitor.bin
@@ -176,7 +180,7 @@ edidctl doctor DP-1 --want 144hz
 edidctl doctor --report report.jsonl")]
     Doctor(Doctor),
 
-    /// Print everything that doctor goes by, to attach to a bug report
+    /// Print all the facts that doctor uses, to attach to a bug report
     ///
     /// The output is JSON Lines, which `doctor --report` reads on any machine. Each serial number
     /// is replaced with a stand-in. As root, the report also has what each monitor says over DDC.
@@ -187,22 +191,22 @@ edidctl doctor --report report.jsonl")]
         keep_serials: bool,
     },
 
-    /// Have the daemon read every connector again
+    /// Make the daemon read every connector again
     #[command(examples = "edidctl rescan && edidctl list")]
     Rescan,
 
-    /// Have the kernel probe, as root
+    /// Make the kernel look for monitors now (needs root)
     ///
-    /// With no desktop, some drivers notice a monitor only then. A probe can blink a screen. A
-    /// connector that is forced on or off is left alone.
+    /// When no desktop is running, some drivers notice a monitor only at a probe. A probe can make a
+    /// screen blink. A connector that is forced on or off is not probed.
     #[command(
         examples = "sudo edidctl probe\nsudo edidctl probe HDMI-A-1\nsudo edidctl probe --watch"
     )]
     Probe {
-        /// By default, every connector
+        /// The connectors to probe. The default is every connector
         #[arg(value_name = "CONNECTOR")]
         connectors: Vec<String>,
-        /// Go on, and probe at each hotplug event and on resume, as edidd-probe.service does
+        /// Keep running, and probe at each hotplug event and on resume, as edidd-probe.service does
         #[arg(long, conflicts_with = "connectors")]
         watch: bool,
     },
@@ -210,41 +214,44 @@ edidctl doctor --report report.jsonl")]
 
 #[derive(Debug, clap::Args)]
 pub struct Doctor {
-    /// Name the first obstacle to a mode (3840x2160@120, 144hz), hdr, vrr, audio or 10-bit;
-    /// the status is then 1 only if there is one
+    /// Ask why something is missing: a mode such as 3840x2160@120, a refresh rate such as 144hz,
+    /// hdr, vrr, audio or 10-bit. The exit status is then 1 only if something prevents it
     #[arg(long, value_name = "WHAT")]
     pub want: Vec<Want>,
-    /// Diagnose the machine that `edidctl report` described in this file, or in - for standard input
+    /// Diagnose another machine from the output of `edidctl report`. Give - to read standard input
     #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
     pub report: Option<OsString>,
-    /// Files or monitors, or connectors of the report; by default, the whole machine
+    /// The files or monitors to check, or connectors of the report. The default is the whole machine
     #[arg(value_name = "TARGET", value_hint = ValueHint::FilePath)]
     pub targets: Vec<OsString>,
 }
 
 #[derive(Debug, clap::Args)]
 pub struct Watch {
-    /// Run a shell command for each event, one at a time, with EDIDD_EVENT, EDIDD_CONNECTOR,
-    /// EDIDD_ID and EDIDD_NAME in its environment and the JSON line on its input
+    /// Run a shell command for each event, one at a time. The command gets EDIDD_EVENT,
+    /// EDIDD_CONNECTOR, EDIDD_ID and EDIDD_NAME in its environment, and the event's JSON line on
+    /// its standard input
     #[arg(long, value_name = "COMMAND")]
     pub exec: Option<String>,
-    /// Instead, run the command at the start, and then whenever changes have been followed by so
-    /// much quiet time, such as 2s. It gets the lines of `list --json` on its input
+    /// Run the command once at the start, and then once after each burst of events, when nothing
+    /// has changed for this time, such as 2s. The command gets the lines of `list --json` on its
+    /// standard input
     #[arg(long, value_name = "TIME", value_parser = time, requires = "exec")]
     pub settle: Option<Duration>,
 }
 
 #[derive(Debug, clap::Args)]
 pub struct Wait {
-    /// A connector, an id, a port, a serial or a desktop's name for it; by default, any monitor
+    /// The monitor's connector, id, port or serial number, or your desktop's name for it. The
+    /// default is any monitor
     pub selector: Option<String>,
-    /// Wait until there is no such monitor
+    /// Wait until the monitor is disconnected
     #[arg(long)]
     pub gone: bool,
-    /// Wait for the connector alone, so that a panel with no EDID counts too
+    /// Count a connector that is connected even if it has no EDID, as some built-in panels do
     #[arg(long)]
     pub connector: bool,
-    /// Give up after this time, such as 30s; by default, never
+    /// Give up after this time, such as 30s. The default is to wait forever
     #[arg(long, value_name = "TIME", value_parser = time)]
     pub timeout: Option<Duration>,
 }
@@ -262,13 +269,13 @@ pub struct Dump {
     /// Write to this file
     #[arg(long, short, value_name = "FILE")]
     pub output: Option<PathBuf>,
-    /// Say nothing when that replaces other contents
+    /// Print no warning when an existing file is overwritten
     #[arg(long)]
     pub force: bool,
-    /// The form of the bytes; by default hex on a terminal, and else raw
+    /// The output format. The default is hex on a terminal, and raw otherwise
     #[arg(long, value_enum, ignore_case = true)]
     pub format: Option<Format>,
-    /// Read from the monitor itself, past the kernel's copy
+    /// Read the EDID from the monitor itself over I²C, instead of using the kernel's copy
     #[arg(long)]
     pub i2c: bool,
 }
@@ -298,17 +305,17 @@ pub struct Edit {
 
 #[derive(Debug, clap::Args)]
 pub struct New {
-    /// Write it to this file
+    /// Write the EDID to this file
     #[arg(long, short, value_name = "FILE")]
     pub output: PathBuf,
     /// Overwrite that file if it exists
     #[arg(long)]
     pub force: bool,
-    /// A mode, written as for --add-mode; the first is preferred. With no suffix it is the
-    /// standard timing, or else has reduced blanking
+    /// A mode, written as for --add-mode. The first one is the preferred mode. Without a suffix, a
+    /// mode gets its standard timing if it has one, and reduced blanking otherwise
     #[arg(long, required = true, value_parser = NewMode::standard)]
     pub mode: Vec<NewMode>,
-    /// The kind of port; by default DisplayPort, unless a change needs HDMI
+    /// The kind of port that the EDID is for. The default is DisplayPort, unless a change needs HDMI
     #[arg(long, value_enum, ignore_case = true)]
     pub input: Option<Input>,
 

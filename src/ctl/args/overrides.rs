@@ -9,10 +9,11 @@ use crate::help::Examples;
 
 #[derive(Debug, Subcommand)]
 pub enum OverrideCommand {
-    /// Load an EDID or a change to one, and ask whether to keep it (needs root)
+    /// Load an EDID file or an edit, and ask whether to keep it (needs root)
     ///
-    /// With a FILE and no change, the bytes are loaded as they are. Without a FILE, the changes
-    /// start from the connector's override, or else from the monitor's own EDID.
+    /// If you give a FILE and no change, its bytes are loaded as they are. Without a FILE, the
+    /// changes apply to the connector's current override if it has one, and otherwise to the
+    /// monitor's own EDID.
     ///
     /// The override is reverted after 20 seconds without an answer, and on Ctrl-C, SIGTERM or a
     /// closed terminal. The exit status is then 1.
@@ -27,7 +28,7 @@ sudo edidctl override apply eDP-1 fixed.bin --at-boot")]
     #[command(examples = "edidctl override list")]
     List,
 
-    /// Bring back the monitor's own EDID, and delete a persistent or installed override (needs root)
+    /// Revert to the monitor's own EDID, and delete the stored override (needs root)
     #[command(examples = "\
 sudo edidctl override remove HDMI-A-1
 sudo edidctl override remove DP-2 --temporary
@@ -37,7 +38,7 @@ sudo edidctl override remove --all")]
     /// Load the persistent overrides (needs root)
     #[command(examples = "sudo edidctl override restore")]
     Restore {
-        /// Go on, and follow cards and monitors that come later, as edidd-override.service does
+        /// Keep running, and handle the cards and monitors that appear later, as edidd-override.service does
         #[arg(long)]
         watch: bool,
     },
@@ -47,10 +48,10 @@ sudo edidctl override remove --all")]
 pub struct Apply {
     /// A connector such as HDMI-A-1, from `edidctl list --all`
     pub connector: String,
-    /// The EDID, in any form that edidctl reads
+    /// The EDID to load, as a binary file or a text dump
     #[arg(value_hint = ValueHint::FilePath)]
     pub file: Option<OsString>,
-    /// Also force the connector on, even while nothing is plugged in
+    /// Also force-enable the connector, so that it is connected even with nothing plugged in
     #[arg(long)]
     pub enable: bool,
     /// Keep the override without asking
@@ -73,7 +74,8 @@ pub struct Apply {
 
 #[derive(Debug, clap::Args)]
 pub struct Remove {
-    /// A connector. For a monitor that is not plugged in, give its id or its port from `list`
+    /// A connector. For a monitor that is not plugged in, give its id or its port from
+    /// `edidctl override list`
     #[arg(required_unless_present = "all")]
     pub connector: Option<String>,
     /// Remove every override that edidctl has made

@@ -23,24 +23,24 @@ pub fn size(text: &str) -> Result<[u32; 2], &'static str> {
     let scale = if text.to_lowercase().contains("cm") { 10.0 } else { 1.0 };
     let size = numbers::<f64, 2>(text, &["x", "×"], &["mm", "cm"]);
     size.map(|size| size.map(|length| (length * scale).round() as u32))
-        .ok_or("a size is written in millimetres, as 597x336")
+        .ok_or("a size is written in millimetres, such as 597x336")
 }
 
 pub fn range(text: &str) -> Result<[u32; 2], &'static str> {
     numbers(text, &["-", "–", "..", "to"], &["hz"])
-        .ok_or("a range is written in whole hertz, as 48-144")
+        .ok_or("a range is written in whole hertz, such as 48-144")
 }
 
 pub fn megahertz(text: &str) -> Result<u32, &'static str> {
     numbers(text, &[], &["mhz"])
         .map(|[mhz]: [f64; 1]| mhz.ceil() as u32)
-        .ok_or("a clock is written in MHz, as 600")
+        .ok_or("a clock is written in MHz, such as 600")
 }
 
 pub fn bits(text: &str) -> Result<u32, &'static str> {
     numbers(text, &[], &["-bit", "bits", "bit", "bpc"])
         .map(|[bits]| bits)
-        .ok_or("a depth is written in bits, as 8")
+        .ok_or("a depth is written in bits, such as 8")
 }
 
 pub fn cec_address(text: &str) -> Result<[u8; 4], &'static str> {
@@ -48,12 +48,12 @@ pub fn cec_address(text: &str) -> Result<[u8; 4], &'static str> {
         text.trim().split('.').map(|digit| u8::from_str_radix(digit, 16).ok()).collect();
     digits
         .and_then(|digits| digits.try_into().ok())
-        .ok_or("an address is four hex digits, as 2.0.0.0")
+        .ok_or("an address is four hex digits, such as 2.0.0.0")
 }
 
 pub fn luminance(text: &str) -> Result<[f64; 3], &'static str> {
     numbers(text, &[","], &["nits", "nit", "cd/m²", "cd/m2"])
-        .ok_or("a luminance is three numbers in nits, as 1000,400,0.05")
+        .ok_or("a luminance is three numbers in nits, such as 1000,400,0.05")
 }
 
 /// Displays have DCI-P3 with the white of D65.

@@ -52,7 +52,7 @@ pub fn run(out: &mut Output, targets: &Targets, args: &Doctor) -> Exit {
     let (count, is_healthy) = (diagnosis.monitors, diagnosis.is_healthy());
     if is_healthy && count > 0 && outcome == Outcome::Success && !out.json && args.want.is_empty() {
         let plural = if count == 1 { "" } else { "s" };
-        let caveat = if diagnosis.lacks_root { " (as root, I²C is checked too)" } else { "" };
+        let caveat = if diagnosis.lacks_root { " (run it as root to check I²C too)" } else { "" };
         out.section()?;
         out.line(&[
             (GOOD, if findings.is_empty() { "Nothing is wrong" } else { "Nothing else is wrong" }),

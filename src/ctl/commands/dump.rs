@@ -49,11 +49,11 @@ fn write(out: &mut Output, path: &Path, bytes: &[u8], args: &Dump) -> Result<(),
     let input = if args.target == "-" { "/dev/stdin".as_ref() } else { args.target.as_os_str() };
     let identity = |file: fs::Metadata| (file.dev(), file.ino());
     if is_replaced && old.map(identity) == fs::metadata(input).ok().map(identity) {
-        let why = "this is the input, of which all else would be lost, so name another file";
+        let why = "this is the input file, and the rest of its contents would be lost, so name another file";
         return Err(Failure::of(&name, why));
     }
     if file::write(out, path, bytes, true)? && is_replaced && !args.force {
-        out.message(&format_args!("note: {name} had other contents, which are replaced"))?;
+        out.message(&format_args!("note: {name} had other contents, which have been replaced"))?;
     }
     Ok(())
 }

@@ -142,7 +142,7 @@ fn port(connector: &Connector) -> Vec<String> {
         },
         when(
             connector.relations.has_twin,
-            "another monitor has the same id: tell them apart by port",
+            "another monitor has the same id, so tell them apart by their ports",
         )
         .unwrap_or_default(),
     ]
@@ -169,7 +169,7 @@ fn override_in_force(connector: &Connector) -> Option<String> {
 }
 
 fn picture(lit: bool) -> String {
-    if lit { "lit" } else { "not lit: the computer sends it none" }.to_owned()
+    if lit { "lit" } else { "not lit: the computer sends no picture" }.to_owned()
 }
 
 /// What is being sent. The second line has only the settings that are not the usual ones.

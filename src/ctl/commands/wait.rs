@@ -112,7 +112,7 @@ async fn through_daemon(
 }
 
 async fn directly(args: &Wait, deadlines: Deadlines) -> Result<bool, Failure> {
-    let unheard = |error| Failure::of("cannot hear hotplug events", error);
+    let unheard = |error| Failure::of("cannot listen for hotplug events", error);
     let mut events = Events::open().map_err(unheard)?;
     let (mut service, mut has_scanned) = (Service::start(Options::default()), false);
     loop {

@@ -211,7 +211,7 @@ impl Targets {
         self.connector_by(selector, Names::Exact).map_err(|failure| {
             match self.connector(selector) {
                 Ok(meant) => {
-                    let why = "a command that changes the kernel takes no name from a desktop";
+                    let why = "a command that changes the kernel's state does not accept a desktop's name for a monitor";
                     Failure::of(selector, format_args!("{why}; did you mean {}?", meant.name()))
                 }
                 Err(_) => failure,

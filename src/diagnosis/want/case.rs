@@ -82,8 +82,9 @@ impl<'a> Case<'a> {
 
     /// `advice` is for a monitor, since a built-in panel has no other input and no menu.
     pub fn not_offered(&self, message: impl Into<String>, advice: Option<&str>) -> Box<Obstacle> {
-        let usual = "A monitor often offers more on another input, or after a setting in its menu, such as \
-                     \"enhanced\" HDMI, DisplayPort 1.4 or an overclock. A switch or a receiver in between may take some away.";
+        let usual = "A monitor often offers more on another input, or after a setting in its \
+                     menu, such as \"enhanced\" HDMI, DisplayPort 1.4 or an overclock. A switch \
+                     or a receiver in between may also remove modes and features.";
         let builtin = "A built-in panel offers only what its maker gave it. Some laptops offer more after a \
                        change of the graphics mode in their firmware.";
         let advice = if self.subject.is_builtin() { builtin } else { advice.unwrap_or(usual) };

@@ -27,10 +27,11 @@ pub fn explain(
 /// The list is also empty if nothing has probed since the plug, so a probe comes before any blame.
 pub fn no_modes(port: &Port, reason: Option<Finding>) -> Finding {
     let name = port.connector.name();
-    let mut message = "it is connected, but the kernel lists no mode for it, so the screen stays black. \
-                       Either nothing has probed it since it was plugged in, or the driver refuses every mode"
+    let mut message = "a monitor is connected, but the kernel lists no mode for it, so the \
+                       screen stays black. Either nothing has probed the connector since the \
+                       monitor was plugged in, or the driver refuses every mode"
         .to_owned();
-    let mut advice = "Have the kernel probe it, and then run doctor again:".to_owned();
+    let mut advice = "Make the kernel probe the connector, and then run doctor again:".to_owned();
     if let Some(reason) = reason {
         message += &format!(", since {}", reason.message);
         advice = format!(
@@ -51,8 +52,9 @@ fn forced(case: &Case, mode: &Offered) -> Option<Box<Obstacle>> {
         fact.max_pixel_clock_mhz,
         fact.way_out
     );
-    (mhz > fact.max_pixel_clock_mhz)
-        .then(|| Obstacle::new(Code::DriverLimit, message, "No edit gets past this."))
+    (mhz > fact.max_pixel_clock_mhz).then(|| {
+        Obstacle::new(Code::DriverLimit, message, "No change to the EDID can lift this limit.")
+    })
 }
 
 /// The clock that a mode needs in its cheapest encoding, in MHz.
@@ -71,11 +73,11 @@ fn by_circumstances(case: &Case, port: &Port, mode: &Offered) -> Box<Obstacle> {
     let fastest_mhz = case.offer.modes.iter().filter(is_listed).map(least_mhz).max();
     let mhz = mode.timing.pixel_clock_khz.div_ceil(1000);
     let seen = fastest_mhz.map(|most| {
-        format!(". Its pixel clock is {mhz} MHz, and no listed mode passes {most} MHz")
+        format!(". Its pixel clock is {mhz} MHz, and no listed mode exceeds {most} MHz")
     });
     let too_fast = |what: &str| {
         format!(
-            "{what} carries too little: the mode {}{}",
+            "{what} has too little bandwidth: the mode {}{}",
             needs::of_link(case, mode, 8),
             seen.clone().unwrap_or_default()
         )
@@ -93,8 +95,8 @@ fn by_circumstances(case: &Case, port: &Port, mode: &Offered) -> Box<Obstacle> {
         )
     } else if mode.ycbcr420 == Ycbcr420::Only {
         (
-            "this input takes it only as YCbCr 4:2:0, which older GPUs and many adapters cannot send".into(),
-            "Connect it directly by HDMI, and look in its menu for \"enhanced\" HDMI, which offers the mode as RGB too.",
+            "this input accepts the mode only as YCbCr 4:2:0, which older GPUs and many adapters cannot send".into(),
+            "Connect the monitor directly by HDMI, and look in its menu for \"enhanced\" HDMI, which offers the mode as RGB too.",
         )
     } else if fastest_mhz >= Some(mhz) {
         (
@@ -105,7 +107,7 @@ fn by_circumstances(case: &Case, port: &Port, mode: &Offered) -> Box<Obstacle> {
     } else if port.is_on_dock {
         (
             too_fast("the dock, whose link all its monitors share,"),
-            "Connect it directly, or to a Thunderbolt dock. Unplugging another monitor from the dock may help too.",
+            "Connect the monitor directly, or to a Thunderbolt dock. Unplugging another monitor from the dock may help too.",
         )
     } else if case.route().is_some_and(|route| route.has_converter) {
         (

@@ -13,15 +13,15 @@ fn carried(case: &Case, what: &str) -> Result<(), Box<Obstacle>> {
     const ADVICE: &str = "Use HDMI or DisplayPort, at both ends.";
     if case.link == Some(Link::Analog) || !kernel::reads_capabilities(case.edid) {
         let message = format!(
-            "the kernel takes no {what} from an analog EDID or one before 1.3, and VGA carries none"
+            "the kernel reads no {what} from an analog EDID or from one before version 1.3, and VGA carries none"
         );
         return Err(Obstacle::new(Code::OverLimit, message, ADVICE));
     }
     if case.offer.sink.is_some_and(|sink| !sink.has_hdmi_block) {
         let message = format!(
-            "with no HDMI block in the EDID, an HDMI port runs as DVI, which carries no {what}"
+            "the EDID has no HDMI block, so an HDMI port runs as DVI, which carries no {what}"
         );
-        let advice = "If the monitor's own socket is HDMI, use a copy that says so:";
+        let advice = "If the monitor's own socket is HDMI, use a copy of the EDID that says so:";
         return Err(Obstacle::new(Code::OverLimit, message, ADVICE).or_edit(advice, Edit::AddHdmi));
     }
     Ok(())
@@ -42,8 +42,8 @@ pub fn hdr(case: &Case) -> Verdict {
         return Err(case.not_offered(format!("this input does not offer HDR10{but}"), None));
     }
     if let Some(why) = desktop::hdr_obstacle(case.edid, &case.monitor) {
-        return Err(Obstacle::new(Code::HiddenHdr, why, "Only the vendor can put this right.")
-            .or_edit("Use a copy in which they find it:", Edit::AddHdr));
+        return Err(Obstacle::new(Code::HiddenHdr, why, "Only the manufacturer can fix this.")
+            .or_edit("Use a copy of the EDID in which compositors find it:", Edit::AddHdr));
     }
     carried(case, "HDR")?;
     let is_capable = driver_has_hdr(case)?;
@@ -54,13 +54,13 @@ pub fn hdr(case: &Case) -> Verdict {
         let (name, bits) = (mode.timing.name(), needs::deep_bits(case));
         granted = granted.and(&match case.sendable.encoding(&mode, bits) {
             Some(_) => format!("{name:.2} {}", needs::of_link(case, &mode, bits)),
-            None => format!("In {name:.2} it gets fewer than 10 bits, which do not fit"),
+            None => format!("In {name:.2}, the monitor gets fewer than 10 bits per color, because 10 bits do not fit"),
         });
     }
     let is_off =
         case.kms.is_some_and(|kms| kms.hdr_active == Some(false) && kms.current_mode.is_some());
     let unused = is_off.then(|| {
-        Finding::remark(Code::NotInUse, "HDR is available, but the desktop has it off")
+        Finding::remark(Code::NotInUse, "HDR is available, but the desktop has it turned off")
             .on(&case.subject.origin)
             .advise("Turn it on in the desktop's display settings.")
     });
@@ -73,7 +73,11 @@ fn driver_has_hdr(case: &Case) -> Result<bool, Box<Obstacle>> {
         let (link, way_out) = (fact.link.name(), fact.way_out);
         let message =
             format!("an empty {link} port that is forced on carries no HDR ({source}): {way_out}");
-        return Err(Obstacle::new(Code::DriverLimit, message, "No edit gets past this."));
+        return Err(Obstacle::new(
+            Code::DriverLimit,
+            message,
+            "No change to the EDID can lift this limit.",
+        ));
     }
     let is_on_dock = case.port.is_some_and(|port| port.is_on_dock);
     let obstacle = |why: String, advice| Obstacle::new(Code::DriverLimit, why, advice);
@@ -131,7 +135,7 @@ pub fn audio(case: &Case) -> Verdict {
         "a lit output"
     };
     let message = format!(
-        "no obstacle to audio is known: it takes {formats}. It needs {link}, and the sound server must choose that output"
+        "no obstacle to audio is known, and the monitor accepts {formats}. Audio needs {link}, and the sound server must choose that output"
     );
     Ok(Granted::new(Basis::Edid, message))
 }
@@ -146,7 +150,7 @@ pub fn ten_bits(case: &Case) -> Verdict {
         let message = match case.monitor.max_bits_per_color {
             Some(10..) => "this input's HDMI block offers no deep color".into(),
             Some(bits) => format!("this input offers no more than {bits} bits per color"),
-            None => "this input states no depth, so it gets 8 bits per color".into(),
+            None => "this input states no color depth, so it gets 8 bits per color".into(),
         };
         return Err(case.not_offered(message, None));
     };
@@ -200,8 +204,9 @@ fn too_deep(case: &Case, mode: &Offered, bits: u32) -> Box<Obstacle> {
         named(fitting).map(|names| format!(". They do fit in {names}")).unwrap_or_default();
     let Some(encoding) = mode.encodings().filter(|&it| sink.depths(it).has(bits)).last() else {
         let only = if sink.rgb_depths.has(bits) { Encoding::Rgb } else { Encoding::Ycbcr420 };
-        let message =
-            format!("this input takes {bits} bits only as {only}, which {name:.2} lacks{instead}");
+        let message = format!(
+            "this input accepts {bits} bits only as {only}, which {name:.2} lacks{instead}"
+        );
         return Obstacle::new(Code::OverLimit, message, RAISE_LIMIT);
     };
     let need = format!("{name:.2} {}", needs::beyond(&sink, &mode.timing, encoding, bits));

@@ -45,13 +45,16 @@ fn within_own_limits(case: &Case, mode: &Offered) -> Result<(), Box<Obstacle>> {
             message,
             "Use DisplayPort or dual-link DVI, as the monitor expects.",
         )
-        .or_edit("If the monitor's own socket is HDMI, use a copy that says so:", Edit::AddHdmi));
+        .or_edit(
+            "If the monitor's own socket is HDMI, use a copy of the EDID that says so:",
+            Edit::AddHdmi,
+        ));
     }
     let encoding = mode.encodings().last().unwrap_or(Encoding::Rgb);
     let message = format!("{name:.2} {}", needs::beyond(&sink, &mode.timing, encoding, 8));
     let obstacle = Obstacle::new(Code::OverLimit, message, RAISE_LIMIT);
     let mhz = encoding.tmds_khz(clock_khz, 8).div_ceil(5000) * 5;
-    let advice = "Look in the monitor's menu for \"enhanced\" HDMI. Since it lists the mode, its limit may also be wrong, so try a higher one:";
+    let advice = "Look in the monitor's menu for \"enhanced\" HDMI. Since the monitor lists the mode, its stated limit may also be wrong, so try a higher limit:";
     Err(match mhz <= MAX_TMDS_MHZ {
         true => obstacle.or_edit(advice, Edit::MaxTmds(mhz)),
         false => obstacle,
@@ -72,7 +75,7 @@ fn within_drivers_limits(case: &Case, mode: &Offered) -> Result<(), Box<Obstacle
     }
     let has_420 = |mode: &Offered| mode.ycbcr420 != Ycbcr420::No;
     let form = match mode.ycbcr420 {
-        _ if !driver.has_420 && has_420(mode) => ", which this input takes only as 4:2:0",
+        _ if !driver.has_420 && has_420(mode) => ", which this input accepts only as 4:2:0",
         Ycbcr420::No if driver.has_420 => " and no 4:2:0",
         _ => "",
     };
@@ -83,7 +86,7 @@ fn within_drivers_limits(case: &Case, mode: &Offered) -> Result<(), Box<Obstacle
         driver.fast_hdmi.source
     );
     let obstacle = without_frl(case, driver, message);
-    let advice = "Use DisplayPort. Or, since the monitor takes 4:2:0 in other modes, use a copy that offers it in this one:";
+    let advice = "Use DisplayPort. Or, since the monitor accepts 4:2:0 in other modes, use a copy of the EDID that offers 4:2:0 in this mode too:";
     // The fixed-rate link gives a better picture than 4:2:0, so that advice is not replaced.
     Err(match case.offer.modes.iter().any(has_420) && obstacle.finding.basis != Basis::System {
         true => obstacle.or_edit(advice, Edit::AddMode(format!("{name:.0}:420"))),
@@ -150,11 +153,11 @@ fn on_pi(case: &Case, timing: &Timing, limit: Limit) -> Box<Obstacle> {
                 timing.width, line.front, line.sync, line.back
             );
             let message = format!(
-                "a Raspberry Pi 4 drops {name:.2} for an odd number in its horizontal timing ({numbers})"
+                "a Raspberry Pi 4 drops {name:.2} because its horizontal timing has an odd number ({numbers})"
             );
             let even = Edit::AddMode(raspberry_pi::evened(timing).modeline());
             obstacle(message, "Use a mode whose horizontal numbers are all even.")
-                .or_edit("Use a copy that also has this mode with even numbers:", even)
+                .or_edit("Use a copy of the EDID that also has this mode with even numbers:", even)
         }
         Limit::Clock(mhz) => obstacle(
             format!("{needs}, and this port of the Raspberry Pi goes up to {mhz} MHz"),

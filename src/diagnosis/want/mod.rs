@@ -51,7 +51,7 @@ impl FromStr for Want {
             "audio" | "sound" => Ok(Self::Audio),
             "10bit" | "10bits" | "10bpc" => Ok(Self::TenBits),
             _ => rate.map(Self::Rate).or_else(|| text.parse().ok().map(Self::Mode)).ok_or(
-                "it takes a mode such as 3840x2160@120, a rate such as 144hz, hdr, vrr, audio or 10-bit",
+                "give a mode such as 3840x2160@120, a rate such as 144hz, hdr, vrr, audio or 10-bit",
             ),
         }
     }
@@ -128,7 +128,7 @@ impl Diagnosis<'_> {
         let advice = match port {
             None => "A file says nothing of the driver, the cable, the port or the monitor's menu.",
             Some(port) if port.connector.name().is_builtin() => {
-                "The laptop's firmware and its power settings can still hold a built-in panel back."
+                "The laptop's firmware and its power settings can still limit a built-in panel."
             }
             Some(_) if basis == Basis::Kernel => {
                 "The kernel cannot tell whether the cable is good enough."

@@ -148,7 +148,8 @@ fn missing(
     let mut obstacle = match timings.iter().find(|listed| is_wanted(&listed.timing)) {
         Some(listed) if kernel::timing_of(listed) != listed.timing => {
             let [own, taken] = [listed.timing, kernel::timing_of(listed)].map(|it| it.name());
-            let message = format!("the EDID lists {own:.2}, but the kernel makes {taken:.2} of it");
+            let message =
+                format!("the EDID lists {own:.2}, but the kernel turns it into {taken:.2}");
             return Obstacle::new(Code::NotOffered, message, "Use that mode instead.");
         }
         Some(listed) => {
@@ -158,7 +159,7 @@ fn missing(
                 "the EDID lists {:.2}, but the kernel drops the timing, which {why}",
                 listed.timing.name()
             );
-            Obstacle::new(Code::NotOffered, message, "Only the vendor can put this right.")
+            Obstacle::new(Code::NotOffered, message, "Only the manufacturer can fix this.")
                 .or_edit("Use a repaired copy:", Edit::Repair)
         }
         None => {
@@ -171,9 +172,9 @@ fn missing(
         let text = to_add.map(|pattern| format!("{pattern}:{suffix}")).unwrap_or_default();
         let Ok(mode) = text.parse::<NewMode>() else { continue };
         let advice = match is_listed {
-            true => "Use a copy that lists it as the kernel takes it:",
+            true => "Use a copy of the EDID that lists the mode in a form that the kernel accepts:",
             false if can_follow(case, mode) => {
-                "The monitor's own limits hold it, so it may work all the same. Try it in a copy:"
+                "The mode is within the monitor's own limits, so it may work anyway. Try it in a copy of the EDID:"
             }
             false => continue,
         };

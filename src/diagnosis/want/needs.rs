@@ -44,7 +44,7 @@ pub fn of_link(case: &Case, mode: &Offered, bits: u32) -> String {
     match (case.link, offer.sink) {
         (Some(Link::Hdmi), Some(sink)) if sink.carries_over_tmds(clock_khz, encoding, bits) => {
             let version = if mhz <= HDMI_14_MHZ { "1.4" } else { "2.0" };
-            format!("needs about {mhz} MHz {form}, which takes HDMI {version}")
+            format!("needs about {mhz} MHz {form}, which requires HDMI {version}")
         }
         (Some(Link::Hdmi), sink) => {
             let has_dsc = sink.is_some_and(|sink| sink.has_dsc);
@@ -56,7 +56,7 @@ pub fn of_link(case: &Case, mode: &Offered, bits: u32) -> String {
                 None => "2.1 with DSC".into(),
             };
             let gbps = encoding.frl_gbps(&mode.timing, bits);
-            format!("needs about {gbps:.1} Gbit/s {form}, which takes HDMI {takes}")
+            format!("needs about {gbps:.1} Gbit/s {form}, which requires HDMI {takes}")
         }
         (Some(Link::DisplayPort), _) => {
             let takes = match DISPLAYPORT_GBPS.iter().position(|&(_, most)| gbps <= most) {
@@ -64,10 +64,10 @@ pub fn of_link(case: &Case, mode: &Offered, bits: u32) -> String {
                 Some(rate) => format!("four lanes of {}, or DSC", DISPLAYPORT_GBPS[rate].0),
                 None => "DSC".into(),
             };
-            format!("needs about {gbps:.1} Gbit/s {form}, which takes {takes}")
+            format!("needs about {gbps:.1} Gbit/s {form}, which requires {takes}")
         }
         (None, _) if mhz > DVI_MHZ => {
-            format!("needs about {mhz} MHz, which on DVI takes a dual link")
+            format!("needs about {mhz} MHz, which on DVI requires a dual link")
         }
         _ => format!("needs about {mhz} MHz"),
     }

@@ -21,7 +21,7 @@ pub fn judge(case: &Case) -> Verdict {
             );
             let is_off = kms.vrr_active == Some(false) && kms.current_mode.is_some();
             let unused = is_off.then(|| {
-                Finding::remark(Code::NotInUse, "VRR is available, but the desktop has it off")
+                Finding::remark(Code::NotInUse, "VRR is available, but the desktop has it turned off")
                     .on(&case.subject.origin)
                     .advise("Turn it on in the desktop's display settings. Many desktops use it only for a program in full screen.")
             });
@@ -87,7 +87,7 @@ fn by_tables(case: &Case) -> Verdict {
         (None, Some(names)) => Err(Obstacle::new(
             Code::OverLimit,
             format!(
-                "VRR is off in a mode outside its range, {min}-{max} Hz, as all of the preferred size are: {names}"
+                "VRR is off in a mode outside its range of {min}-{max} Hz, and every mode of the preferred size is outside it: {names}"
             ),
             "Look in the monitor's menu for a wider range, or use a mode of another size.",
         )),
@@ -96,7 +96,7 @@ fn by_tables(case: &Case) -> Verdict {
                 "no obstacle to VRR from {min} to {max} Hz is known, if the compositor has it turned on"
             );
             doubts.extend(
-                names.map(|names| format!("It needs a mode in that range, such as {names}")),
+                names.map(|names| format!("VRR needs a mode in that range, such as {names}")),
             );
             Ok(doubts
                 .iter()
@@ -120,16 +120,17 @@ fn for_driver(
                 "On a laptop with two GPUs, the other one may have VRR for the panel."
             }
             _ if !is_claimed => "It has VRR with NVIDIA's driver.",
-            _ => "Connect it by DisplayPort, with no dock and no converter.",
+            _ => "Connect the monitor by DisplayPort, with no dock and no converter.",
         };
         let message = format!("the monitor offers {min}-{max} Hz, but {why}");
         let obstacle = Obstacle::new(Code::DriverLimit, message, advice);
         // No edit gives a G-SYNC module the handshake that the other drivers need.
         let edit = Edit::VrrRange([min, max]);
         match is_claimed || route.link == Link::Hdmi {
-            true => {
-                obstacle.or_edit("Use a copy that has the range where this driver looks:", edit)
-            }
+            true => obstacle.or_edit(
+                "Use a copy of the EDID that states the range where this driver looks for it:",
+                edit,
+            ),
             false => obstacle,
         }
     };

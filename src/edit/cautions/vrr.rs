@@ -31,7 +31,7 @@ pub(super) fn not_found(it: &Comparison) -> Vec<Caution> {
         cautions.extend(match (asked, after) {
             (Some(_), None) => driver.vrr_obstacle(it.after.edid, route).map(Caution::from),
             (Some(_), _) if driver.reads_nvidia_block && link == Link::DisplayPort && has_block(|it| matches!(it, DataBlock::Nvidia(_))) => {
-                Some(Caution::advising(format!("{name} takes its floor from NVIDIA's own block instead"), Advice::RemoveNvidia))
+                Some(Caution::advising(format!("{name} takes the lowest rate from NVIDIA's own block instead"), Advice::RemoveNvidia))
             }
             (Some(_), _) if driver.needs_mccs_code_since.is_some() && link == Link::Hdmi && lacks_mccs_code(it.after.edid) => {
                 Some(format!("{name} of Linux 7.3 has VRR on HDMI only for a monitor that switches FreeSync by an MCCS code, and this EDID names none").into())

@@ -201,7 +201,9 @@ impl Original {
 }
 
 fn too_large() -> Error {
-    Error::DoesNotFit("there is no room: a block is full of what cannot move to another".into())
+    Error::DoesNotFit(
+        "there is no room: a block is full of data that cannot move to another block".into(),
+    )
 }
 
 /// Readers that trust a CTA offset past its block would run into a new one. Zero says that the

@@ -51,9 +51,9 @@ pub(crate) fn spell_out(editor: &mut Editor, timing: &Timing) -> Result<(), Erro
         return Ok(());
     }
     if mend(editor, timing)? {
-        editor
-            .done
-            .push(format!("took the stereo mark off {timing}, for which the kernel drops it"));
+        editor.done.push(format!(
+            "removed the stereo mark from {timing}, because the kernel drops a timing that has it"
+        ));
         return Ok(());
     }
     let had_detailed = editor.had_detailed;

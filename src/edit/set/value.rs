@@ -161,7 +161,9 @@ pub(super) fn choices(seen: &[Value], current: &Value, wanted: &Value) -> String
     names.dedup();
     match names.len() {
         _ if seen.iter().all(|value| value == current) => {
-            format!("no bits of its own can change it from {current} in this block")
+            format!(
+                "this field has no bits of its own that could change it from {current} in this block"
+            )
         }
         count if count > MAX_LISTED || seen.iter().any(Value::is_object) => {
             let example =

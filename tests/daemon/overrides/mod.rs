@@ -390,7 +390,7 @@ fn in_the_background(then: &str, keys: &str) -> (Rig, String) {
 #[test]
 fn a_background_job_is_not_stopped_at_its_question_and_reverts() {
     let (rig, output) = in_the_background("wait $!", "");
-    assert!(output.contains("Keep this?") && output.contains("status=1\n"), "{output}");
+    assert!(output.contains("Keep this override?") && output.contains("status=1\n"), "{output}");
     assert_as_it_was(&rig);
 }
 

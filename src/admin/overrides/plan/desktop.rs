@@ -42,9 +42,11 @@ impl Job {
             }
             // No hotplug would bring a built-in panel back, and amdgpu can crash behind a dock.
             _ if name.is_builtin() => Some(
-                "a built-in panel has no hotplug, so if the desktop keeps its old modes, log out and in",
+                "a built-in panel has no hotplug, so if the desktop keeps its old modes, log out and log in again",
             ),
-            Method::Docking => Some("if the desktop keeps the old modes, plug it in again"),
+            Method::Docking => {
+                Some("if the desktop keeps the old modes, plug the monitor in again")
+            }
             _ => {
                 let may_light_it = is_in_use && self.desktop == Desktop::MayBeReacting;
                 return self
@@ -81,8 +83,8 @@ impl Job {
         steps.extend([Step::Force(name.clone(), force), Step::Announce(name.clone())]);
         if seen.is_enabled == Some(true) {
             self.warnings.push(format!(
-                "{name}: it stayed on while it was shown as unplugged, so if the desktop keeps \
-                 the old modes, plug it in again"
+                "{name}: the output stayed on during the simulated unplug, so if the desktop \
+                 keeps the old modes, plug the monitor in again"
             ));
             return self.then(Stage::Confirm, steps);
         }
@@ -96,7 +98,8 @@ impl Job {
         was_enabled: bool,
     ) -> Result<Vec<Step>, String> {
         if was_enabled && seen.is_enabled != Some(true) {
-            self.warnings.push(format!("{}: the desktop has not turned it on again", self.name()));
+            self.warnings
+                .push(format!("{}: the desktop has not turned this output on again", self.name()));
         }
         self.then(Stage::Confirm, Vec::new())
     }

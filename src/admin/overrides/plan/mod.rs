@@ -313,7 +313,7 @@ impl Job {
             Err(why) => {
                 self.record.state = State::Lingering;
                 let way_out = verdict::way_out(&self.record, seen);
-                let why = format!("{name}: going back failed: {why}. {way_out}");
+                let why = format!("{name}: reverting failed: {why}. {way_out}");
                 self.then(Stage::Ended(Err(why)), vec![self.save()])
             }
         }
@@ -350,10 +350,10 @@ impl Job {
                 Stage::Begin
             }
             Goal::Return(..) => Stage::Ended(Err(format!(
-                "{name}: cannot go back to its earlier override ({why}). Run {remove}, or reboot"
+                "{name}: cannot revert to its earlier override ({why}). Run {remove}, or reboot"
             ))),
             Goal::Unload => Stage::Ended(Err(format!(
-                "{name}: going back failed: {why}. Run {remove} again, or reboot"
+                "{name}: reverting failed: {why}. Run {remove} again, or reboot"
             ))),
         };
         self.failure = None;

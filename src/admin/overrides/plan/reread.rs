@@ -24,9 +24,10 @@ impl Job {
             (true, true) => self.then(Stage::End, vec![Step::Announce(self.name().clone())]),
             (false, _) if self.goal == Goal::Unload => self.then(Stage::End, Vec::new()),
             (false, false) => self.then(Stage::WriteFile, Vec::new()),
-            (false, true) => {
-                Err(format!("{}: it lost the EDID as the desktop was told of it", self.name()))
-            }
+            (false, true) => Err(format!(
+                "{}: the driver dropped the new EDID while the desktop was being notified",
+                self.name()
+            )),
         }
     }
 

@@ -75,7 +75,7 @@ pub fn skipped(world: &World, name: &ConnectorName) -> Vec<String> {
     if !is_connected || !is_managed(world, name) || persistent::wanted(world, name).is_some() {
         return Vec::new();
     }
-    let describe = |id: &Option<String>| id.clone().unwrap_or("one with no EDID".into());
+    let describe = |id: &Option<String>| id.clone().unwrap_or("a monitor with no EDID".into());
     let found = describe(&world.own_monitor(name).id);
     let mut candidates = persistent::candidates(world, name);
     candidates.retain(|request| !persistent::follows_monitor(request, world));

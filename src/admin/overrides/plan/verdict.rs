@@ -69,7 +69,7 @@ pub(super) fn way_out(record: &Active, seen: &Seen) -> String {
     } else if record.original == Some(Shown::Disconnected) {
         "plug a monitor in, suspend and resume, or reboot"
     } else {
-        "plug it in again, or reboot"
+        "plug the monitor in again, or reboot"
     };
     format!("The override is no longer set, so {action}")
 }
@@ -80,7 +80,9 @@ pub(super) fn not_taken(name: &ConnectorName, seen: &Seen) -> String {
             "the driver reads a built-in panel only when it loads, so use --at-boot"
         }
         Some(why) => why,
-        None => "the driver did not read it, or the kernel refused the file (see `sudo dmesg`)",
+        None => {
+            "the driver did not read the EDID again, or the kernel refused the file (see `sudo dmesg`)"
+        }
     };
     format!("{name}: the kernel did not take the EDID: {why}")
 }

@@ -30,7 +30,7 @@ pub fn run(out: &mut Output, targets: &Targets, args: &Apply) -> Exit {
         world.record(name).is_some_and(|it| it.request == request && it.state.is_settled());
     let must_ask = !(args.yes || args.file.is_none() && is_in_force);
     if must_ask && !io::stdin().is_terminal() {
-        let why = "there is no terminal to ask whether the picture is right, so nothing was changed (--yes answers for you)";
+        let why = "there is no terminal on which to ask whether the picture is right, so nothing was changed (--yes skips the question)";
         return Err(Failure::Message(why.into()));
     }
 
@@ -67,8 +67,8 @@ pub fn run(out: &mut Output, targets: &Targets, args: &Apply) -> Exit {
     let (mut done, edid) = (chosen.edits, chosen.description);
     done.push(match loaded.awaits_docking {
         true => format!(
-            "{name} gets {edid} at the next docking, so plug it in again. If the picture is wrong \
-             then, run `sudo edidctl override remove {name}`"
+            "{name} gets {edid} at the next docking, so plug the dock in again. If the picture \
+             is wrong then, run `sudo edidctl override remove {name}`"
         ),
         false => format!("{name} has {edid}"),
     });
@@ -76,14 +76,17 @@ pub fn run(out: &mut Output, targets: &Targets, args: &Apply) -> Exit {
         let path = apply::persist(&mut system, name, &request).map_err(|why| {
             Failure::Message(format!("{why}; the override lasts until the next boot"))
         })?;
-        done.push(format!("stored it in {} for every boot", path.display()));
+        done.push(format!(
+            "stored the override in {}, so it is loaded at every boot",
+            path.display()
+        ));
         drop(lock);
         if let Err(why) = overrides::service::enable() {
             warn(out, &[why.to_string()])?;
         }
     } else if !world.is_persistent(&request) {
         done.push(format!(
-            "it lasts until the next boot (to keep it, run `sudo edidctl override apply {name} --persist`)"
+            "the override lasts until the next boot (to keep it, run `sudo edidctl override apply {name} --persist`)"
         ));
     }
     Report { changes: done, steps: Vec::new() }.print(out, Some(name.as_str()))

@@ -21,13 +21,13 @@ pub fn loadable(bytes: &[u8]) -> Result<(), String> {
         None if firmware::by_base_count(bytes) != bytes
             && kernel_version(&system::kernel_release()).is_some_and(|it| it < [6, 2]) =>
         {
-            "before Linux 6.2 it does not follow HDMI's count of blocks (add \
+            "before Linux 6.2, the kernel does not follow HDMI's count of blocks (add \
              --remove-block hdmi-forum-extension-override)"
                 .into()
         }
         None => return Ok(()),
     };
-    Err(format!("the kernel would refuse it: {why}"))
+    Err(format!("the kernel would refuse this EDID: {why}"))
 }
 
 /// `dropped` are the sizes that the driver does not list.
@@ -37,7 +37,7 @@ pub fn warnings(decoded: &Decoded, name: &ConnectorName, dropped: &[String]) -> 
     let is_taken_for_dvi = name.kind().starts_with("HDMI") && monitor.hdmi.is_none();
     let warnings = [
         (!dropped.is_empty(), format!("the driver does not offer {dropped} on this port")),
-        (is_taken_for_dvi && (!dropped.is_empty() || !monitor.audio.is_empty()), "with no HDMI block the port runs as DVI, with no audio and a low clock (--add-hdmi adds one)".into()),
+        (is_taken_for_dvi && (!dropped.is_empty() || !monitor.audio.is_empty()), "the EDID has no HDMI block, so the port runs as DVI, with no audio and a low pixel clock (--add-hdmi adds the block)".into()),
         (sysfs::read_edid(name).is_ok_and(|shown| shown != decoded.bytes), "the driver has cut the EDID short".into()),
     ];
     warnings.into_iter().filter(|(holds, _)| *holds).map(|(_, text)| text).collect()
@@ -62,7 +62,8 @@ pub fn beyond_driver(decoded: &Decoded, connector: &ConnectorInfo, is_forced: bo
     {
         let mhz = forced.max_pixel_clock_mhz;
         let too_fast = modes(&|mode| mode.timing.pixel_clock_khz > mhz * 1000);
-        let lost = too_fast.map(|names| format!("no more than {mhz} MHz, too little for {names}"));
+        let lost = too_fast
+            .map(|names| format!("no more than {mhz} MHz, which is too little for {names}"));
         let lost: Vec<_> = lost
             .into_iter()
             .chain((monitor.hdr_ready && !forced.has_hdr).then(|| "no HDR".into()))

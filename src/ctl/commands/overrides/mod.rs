@@ -33,8 +33,11 @@ pub fn run(out: &mut Output, targets: &Targets, command: &OverrideCommand) -> Ex
 }
 
 fn lock() -> Result<File, Failure> {
-    let explain =
-        || output::complain(&"waiting for another override, which is on trial or loading");
+    let explain = || {
+        output::complain(
+            &"waiting for another override command, which is loading an EDID or waiting for its confirmation",
+        )
+    };
     Ok(overrides::lock(explain)?)
 }
 

@@ -1,4 +1,4 @@
-//! "Keep this?", for someone whose screen may have just gone black.
+//! Asks whether to keep an override. The user's screen may just have gone black, so silence means no.
 
 use std::io::{self, Write};
 use std::time::Duration;
@@ -33,7 +33,10 @@ impl Question {
         let (sender, answer) = oneshot::channel();
         // Output can be held up, as by Ctrl-S, and the time must run all the same.
         std::thread::spawn(move || {
-            let question = format!("Keep this? It goes back in {} seconds.", PATIENCE.as_secs());
+            let question = format!(
+                "Keep this override? It will be reverted in {} seconds.",
+                PATIENCE.as_secs()
+            );
             write!(io::stderr(), "{warnings}{question} [y/N] ").ok();
             wait_for_foreground();
             let mut line = String::new();

@@ -85,7 +85,9 @@ fn finish(
 fn nothing_on(system: &mut System, name: &ConnectorName) -> Result<Failure, Failure> {
     let why = match observe(system)?.parameters.others().file_for(name) {
         Some(file) => {
-            format!("its override, {file}, is not edidctl's: take it out of drm.edid_firmware")
+            format!(
+                "its override, {file}, was not made by edidctl, so take it out of drm.edid_firmware yourself"
+            )
         }
         None => "it has no override (see `edidctl override list`)".into(),
     };

@@ -107,7 +107,7 @@ fn current(
     if let Some(bytes) = installed.and_then(|installed| installed.edid()).or_else(foreign) {
         return Ok((bytes, OVERRIDE, false));
     }
-    let why = "it has no EDID to start from, so give a file (`edidctl new` makes one)";
+    let why = "the connector has no EDID to start from, so give a file (`edidctl new` makes one)";
     let own = world.own_monitor(name).edid.ok_or_else(|| Failure::of(name.as_str(), why))?;
     Ok((own, "its monitor's EDID", false))
 }

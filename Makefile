@@ -1,5 +1,5 @@
-PREFIX ?= /usr/local
-DESTDIR ?=
+# `make install` takes PREFIX, DESTDIR, INITRAMFS and the other variables in docs/administration.md.
+
 # EDID files for `make run`, and a folder of them for `make bench` and the surveys.
 EDIDS ?=
 FUZZ_SECONDS ?= 400
@@ -12,7 +12,10 @@ RELEASED := 9dde111
 # For `make deb` on another architecture: aarch64-unknown-linux-gnu.
 TARGET :=
 
-export PREFIX DESTDIR
+# Options for makepkg in `make pkg`, such as --syncdeps --install.
+MAKEPKG ?=
+
+VERSION := $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
 BUILT := $(or $(CARGO_TARGET_DIR),target)
 
 export PROGRAMS := $(BUILT)$(TARGET:%=/%)/release
@@ -23,11 +26,12 @@ export CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_LINKER ?= aarch64-linux-gnu-gcc
 export PKG_CONFIG_aarch64_unknown_linux_gnu ?= aarch64-linux-gnu-pkg-config
 endif
 
-.PHONY: build deps run test check lint bench survey survey-vm doctor-vm soak fuzz install uninstall stage deb rpm test-vm test-arm semver deny msrv
+.PHONY: build deps run test check lint bench survey survey-vm doctor-vm soak fuzz install uninstall stage deb rpm pkg test-vm test-arm semver deny msrv
 
 build:
 	cargo build --locked --release $(TARGET:%=--target %)
 	cargo run --locked --example generate -- $(BUILT)/generated
+	cargo run --locked --example notices -- $(TARGET) >$(BUILT)/generated/THIRD-PARTY-NOTICES
 
 deps:
 	@scripts/deps test
@@ -83,7 +87,7 @@ fuzz:
 
 # It builds nothing, so that it can run as root after `make`.
 install:
-	@test -d $(BUILT)/generated -a -x $(BUILT)/release/edidd || $(MAKE) build
+	@test -s $(BUILT)/generated/THIRD-PARTY-NOTICES -a -x $(BUILT)/release/edidd || $(MAKE) build
 	packaging/install install
 
 uninstall:
@@ -95,15 +99,22 @@ stage: build
 	gzip -9n target/stage/usr/share/man/*/*
 
 deb: export ZSH_FUNCTIONS = vendor-completions
+deb: export INITRAMFS = initramfs-tools dracut
 deb:
 	@scripts/deps deb $(if $(filter $(ARM),$(TARGET)),arm)
 	@$(MAKE) --no-print-directory stage
 	cargo deb --no-build --no-strip $(if $(TARGET),--target $(TARGET) --output $(BUILT)/$(TARGET)/debian/)
 
+rpm: export INITRAMFS = dracut
 rpm:
 	@scripts/deps rpm
 	@$(MAKE) --no-print-directory stage
 	cargo generate-rpm --auto-req builtin
+
+pkg:
+	install -D -m 644 -t $(BUILT)/arch packaging/arch/PKGBUILD
+	git archive --prefix=edidd-$(VERSION)/ -o $(BUILT)/arch/edidd-$(VERSION).tar.gz HEAD
+	cd $(BUILT)/arch && env -u PROGRAMS -u MAKEFLAGS makepkg --force --cleanbuild $(MAKEPKG)
 
 $(BUILT)/$(RELEASED)/Makefile:
 	mkdir -p $(@D)

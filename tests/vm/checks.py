@@ -156,6 +156,7 @@ STORIES = ON_EVERY_KERNEL | {
         on_the_card(
             upgrade.the_last_release_leaves_overrides_of_each_kind,
             upgrade.the_upgrade_lists_the_same_overrides_and_leaves_them_in_force,
+            upgrade.the_old_subscriber_lost_no_monitor_and_hears_the_new_daemon,
             upgrade.removing_the_package_names_them,
             upgrade.the_new_release_removes_each_of_them,
         )

@@ -1,10 +1,14 @@
-"""An upgrade from the last release, with overrides of each kind in place."""
+"""An upgrade from the last release, with the daemon running, a subscriber, and overrides of each kind."""
 
 import card
 from card import DP, HDMI, override
-from machine import Machine
+from machine import EVENTS, MANAGER, Machine
 
 OLD_DROP_IN = "/etc/mkinitcpio.conf.d/edidd.conf"
+
+
+def ids(m: Machine) -> dict[str, str]:
+    return {port: line["monitor"]["id"] for port, line in m.connectors().items() if line["monitor"]}
 
 
 def the_last_release_leaves_overrides_of_each_kind(m: Machine) -> None:
@@ -18,11 +22,26 @@ def the_last_release_leaves_overrides_of_each_kind(m: Machine) -> None:
 
 
 def the_upgrade_lists_the_same_overrides_and_leaves_them_in_force(m: Machine) -> None:
-    before = card.listed(m)
-    m.root(f"dpkg -i /root/edidd.deb; systemctl is-active edidd-override; test ! -e {OLD_DROP_IN}")
+    before, version = card.listed(m), f"busctl get-property {MANAGER} Version"
+    old_version, old_ids = m.visitor(version), ids(m)
+    # This subscriber is the old release's own program, and it keeps running through the upgrade.
+    m.watch()
+    m.root(f"dpkg -i /root/edidd.deb; systemctl is-active edidd edidd-override; test ! -e {OLD_DROP_IN}")
     m.wait_until_idle("edidd-override")
+    assert m.visitor(version) != old_version and ids(m) == old_ids, old_ids
     assert card.listed(m) == before and len(before) == 4, before
     assert [card.shown(m, name) for name in (HDMI, DP, "DP-2")] == ["fixed"] * 3
+
+
+def the_old_subscriber_lost_no_monitor_and_hears_the_new_daemon(m: Machine) -> None:
+    assert m.root(f"grep -vc '\"event\":\"present\"' {EVENTS} || true") == "0", m.root(f"cat {EVENTS}")
+    port = f"platform-testcard/{DP}"
+    card.unplug(m, DP)
+    m.root("edidctl probe")
+    assert m.next_event(port) == "disconnected"
+    card.plug(m, DP, "other")
+    m.root("edidctl probe")
+    assert m.next_event(port) == "connected" and card.shown(m, DP) == "fixed"
 
 
 def removing_the_package_names_them(m: Machine) -> None:

@@ -1,6 +1,7 @@
-//! All that changes the kernel or runs as root: probes, overrides, and the service of each.
+//! Everything that changes the kernel's state or runs as root: probes, overrides, and their two
+//! services.
 //!
-//! It prints nothing, and the daemon uses none of it.
+//! This module prints nothing, and the daemon does not use it.
 
 pub mod kernel;
 pub mod overrides;
@@ -11,7 +12,7 @@ mod systemd;
 
 use std::fmt::Display;
 
-/// Takes a service's lines for the journal.
+/// A service passes its lines for the journal to this function.
 pub type Log = fn(&dyn Display);
 
 #[derive(Debug, thiserror::Error)]
@@ -23,7 +24,7 @@ pub enum Error {
 }
 
 impl Error {
-    /// Names the thing, then the cause.
+    /// Makes a message of the form "thing: cause".
     pub fn of(thing: &str, cause: impl Display) -> Self {
         Self::Message(format!("{thing}: {cause}"))
     }

@@ -25,7 +25,7 @@ impl Signals {
         signals.map(Self).map_err(|error| Error::of("cannot catch signals", error))
     }
 
-    /// Waits for one, which may have come earlier. Safe to cancel.
+    /// Waits for one of the signals, which may have arrived before this call. It is safe to cancel.
     pub async fn next(&mut self) {
         futures_util::future::select_all(self.0.iter_mut().map(|one| Box::pin(one.recv()))).await;
     }

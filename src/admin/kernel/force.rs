@@ -1,4 +1,4 @@
-//! Finds a connector's force, which sysfs hides.
+//! Finds out whether a connector is forced on or off, which sysfs does not show.
 
 use std::fs;
 
@@ -19,8 +19,8 @@ pub fn at_boot(connector: &ConnectorName) -> Option<Force> {
     of_options(&super::boot_options("video="), connector.short())
 }
 
-/// An option is `NAME:1920x1080@60e,rotate=90` or `NAME:e`. One with no name is for every
-/// connector that has none of its own.
+/// An option looks like `NAME:1920x1080@60e,rotate=90` or `NAME:e`. An option without a name
+/// applies to every connector that has no option of its own.
 fn of_options(options: &[String], name: &str) -> Option<Force> {
     let own = options.iter().rev().find_map(|option| option.strip_prefix(name)?.strip_prefix(':'));
     let common = || options.iter().map(String::as_str).rfind(|option| !option.contains(':'));

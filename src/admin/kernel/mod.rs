@@ -1,4 +1,5 @@
-//! What takes root: having the kernel probe, force and announce. The daemon does none of it.
+//! The kernel operations that need root: probing a connector, forcing it on or off, and announcing
+//! a change to the desktop. The daemon does none of them.
 
 pub mod force;
 pub mod probe;
@@ -11,19 +12,21 @@ use std::path::{Path, PathBuf};
 use crate::admin::Error;
 use crate::model::ConnectorName;
 
-/// Sysfs takes a value in one write, and makes no new file.
+/// Sysfs needs the whole value in one write, and the file must exist already.
 pub fn write_sysfs(path: &Path, value: &[u8]) -> io::Result<()> {
     OpenOptions::new().write(true).truncate(true).open(path)?.write_all(value)
 }
 
-/// A connector's file in debugfs, which takes root, a mount and a kernel that is not locked down.
+/// Returns the path of a connector's file in debugfs. To use it, we must be root, debugfs must be
+/// mounted, and the kernel must not be locked down.
 pub fn debug_file(connector: &ConnectorName, file: &str) -> PathBuf {
     let minor = connector.card().trim_start_matches("card");
     ["/sys/kernel/debug/dri", minor, connector.short(), file].iter().collect()
 }
 
-/// Tells compositors to scan the connector's card. Userspace cannot send `HOTPLUG=1`, which most
-/// of them wait for, so our udev rule adds it on seeing this key. The kernel wants some UUID.
+/// Tells compositors to scan the connector's card. Most of them wait for `HOTPLUG=1`, which
+/// userspace cannot send, so our udev rule adds it when it sees our key. The kernel requires a UUID
+/// in a synthetic event, but any UUID will do.
 pub fn announce(connector: &ConnectorName) -> Result<(), Error> {
     let path = Path::new("/sys/class/drm").join(connector.card()).join("uevent");
     write_sysfs(&path, b"change 6d0e1d0d-0000-4000-8000-000000000001 EDIDD=1")

@@ -1,4 +1,5 @@
-//! Has the kernel probe a connector, and never erases a force: that can blank a headless host.
+//! Makes the kernel probe a connector. It never lifts a force, because that can blank a headless
+//! host.
 
 use std::io;
 
@@ -8,12 +9,12 @@ use crate::model::{ConnectorName, Force};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Probed {
-    /// It was probed, unless it has a force that nothing shows.
+    /// The connector was probed, unless it has a force that we cannot see.
     Yes,
     No(Force),
 }
 
-/// `None` if the connector has gone, as those of an MST hub do.
+/// Returns `None` if the connector has disappeared, as the connectors of an MST hub do.
 pub fn probe(connector: &ConnectorName, force: Option<Force>) -> Result<Option<Probed>, Error> {
     let probed = match force {
         Some(Force::None) => write(connector, Force::None.word()).map(|()| Probed::Yes),
@@ -23,7 +24,8 @@ pub fn probe(connector: &ConnectorName, force: Option<Force>) -> Result<Option<P
     if sysfs::read_status(connector).is_err() { Ok(None) } else { probed.map(Some) }
 }
 
-/// `status_store` refuses a word that it does not know, yet probes if there is no force.
+/// The kernel's `status_store` refuses a word that it does not know, but it still probes if the
+/// connector has no force. So this write probes without lifting a force.
 pub fn unless_forced(connector: &ConnectorName) -> Result<(), Error> {
     write(connector, "reprobe")
 }

@@ -13,8 +13,8 @@ use crate::admin::kernel;
 use crate::consumer::drivers::Driver;
 use crate::model::{ConnectorName, Force};
 
-/// Returns the request for this EDID, or why the connector cannot take it. `world` must come from a
-/// look at the connector.
+/// Builds the request to load this EDID, or says why the connector cannot take it. `world` must
+/// come from `host::look` for this connector.
 pub fn request(
     world: &World,
     name: &ConnectorName,
@@ -48,7 +48,7 @@ pub fn request(
     Err(Error::of(name.as_str(), why))
 }
 
-/// Why this override would harm the connector's driver.
+/// Returns the reason why this override would harm the connector's driver, if it would.
 pub fn harm(seen: &Seen, edid: &[u8], enable: bool) -> Option<String> {
     let (len, driver) = (edid.len(), &seen.driver);
     match Driver::of(driver).max_edid_len {

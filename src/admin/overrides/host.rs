@@ -55,11 +55,12 @@ pub fn observe(host: &mut impl Host) -> Result<World, Error> {
     Ok(World { connectors, active, persistent: persistent.collect(), parameters, files })
 }
 
-/// Who wants to look at a connector.
+/// The caller of [`look`], which decides how thorough it is.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Looker {
     Administrator,
-    /// The service looks at each hotplug, so it wakes no GPU and waits for no empty bus.
+    /// The service looks at every hotplug, so it must not wake a GPU or wait for a bus with no
+    /// monitor.
     Service,
 }
 
@@ -67,7 +68,7 @@ pub enum Looker {
 /// last monitor's EDID until a probe, and under an override only DDC shows the monitor.
 pub fn look(host: &mut impl Host, name: &ConnectorName, looker: Looker) -> Result<World, Error> {
     let mut world = observe(host)?;
-    // A change that was cut off may have left the connector unplugged in software.
+    // An interrupted change may have left the connector unplugged in software.
     let is_thorough = looker == Looker::Administrator
         || world.record(name).is_some_and(|record| record.state.is_changing());
     let may_lag = |seen: &Seen| (seen.is_connected || seen.status_lags) && !seen.is_asleep;

@@ -1,7 +1,7 @@
-//! Overrides: EDIDs that the kernel uses in place of monitors' own.
+//! Overrides are EDIDs that the kernel uses in place of a monitor's own.
 //!
-//! `plan` makes the decisions from a `world` of plain values, and `system` does all the I/O. `apply`,
-//! `remove` and `round` join the two through `host`.
+//! `plan` makes the decisions from a `world` of plain values, and `system` does all the I/O.
+//! `apply`, `remove` and `round` connect the two through `host`.
 
 pub mod apply;
 pub mod boot;

@@ -11,7 +11,8 @@ use super::step::Step;
 use super::world::{Seen, World};
 use crate::model::ConnectorName;
 
-/// The file does not say that it was made behind a dock, but then the card itself has no such port.
+/// An override's file does not record that it was made behind a dock. We can tell because the card
+/// itself has no such port.
 pub fn follows_monitor(request: &Override, world: &World) -> bool {
     let is_own_port = |seen: &Seen| seen.port == request.port && !seen.is_on_dock;
     request.monitor.is_some()

@@ -23,14 +23,16 @@ pub struct Override {
     pub edid: Vec<u8>,
 }
 
-/// The record of an override of this boot, with all that it takes to undo it. It is written before
-/// the kernel is changed, and deleted only once the connector is seen to be back.
+/// The record of an override in this boot, with everything that is needed to undo it. It is written
+/// before the kernel is changed, and deleted only after we have seen the connector return to its
+/// original state.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Active {
     pub request: Override,
     pub state: State,
     pub connector: ConnectorName,
-    /// The inode of the connector's folder, which tells it from a later connector of that name.
+    /// The inode of the connector's folder in sysfs. A later connector with the same name has
+    /// another inode.
     pub inode: Option<u64>,
     /// The name by which the kernel loads the EDID, and the firmware folder that holds it. The
     /// folder is empty until one has been chosen.

@@ -44,7 +44,8 @@ impl Removal {
         if world.is_persistent(&record.request) && record.state.is_settled() {
             return Ok(());
         }
-        // A force hides whether a monitor is there, so it goes first unless it is to stay.
+        // A force hides whether a monitor is there, so we lift it first unless the persistent
+        // override needs it too.
         let may_hide_monitor = record.request.enable || !record.state.is_settled();
         if persistent::wanted(&world, name).is_none_or(|it| may_hide_monitor && !it.enable) {
             self.unload(host, name)?;

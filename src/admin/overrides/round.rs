@@ -9,14 +9,15 @@ use crate::admin::Error;
 use crate::drm::Scope;
 use crate::model::ConnectorName;
 
-/// Unloading, loading, and releasing the name of an earlier docking can each follow from another.
+/// One connector can need three changes in a row: unloading, loading, and releasing the name from
+/// an earlier docking.
 const MAX_PASSES: usize = 3;
 
 /// What the service remembers between rounds.
 #[derive(Default)]
 pub struct Rounds {
-    /// The change that last failed on each connector. It is not tried again until the case differs,
-    /// because each try causes the event that starts the next round.
+    /// The change that last failed on each connector. It is tried again only when the situation has
+    /// changed, because each try causes the event that starts the next round.
     failed: BTreeMap<ConnectorName, Case>,
     /// The complaints that still hold, so that each is logged once.
     skipped: BTreeMap<ConnectorName, Vec<String>>,

@@ -22,7 +22,8 @@ use crate::runtime;
 const BOOT_PATIENCE: Duration = Duration::from_secs(5);
 /// The least time between two rounds, during which further events gather.
 const GAP: Duration = Duration::from_millis(500);
-/// It is there until systemd lets users log in, which waits for this service.
+/// This file exists until systemd lets users log in, and systemd waits for this service before
+/// that. So the file shows that the machine is still booting.
 const NO_LOGIN: &str = "/run/nologin";
 
 pub fn run(log: Log, watch: bool) -> Result<(), Error> {

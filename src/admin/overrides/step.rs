@@ -16,7 +16,7 @@ pub enum Step {
     /// Writes to the connector's `status`. `Force::None` also probes.
     Force(ConnectorName, Force),
     ProbeUnlessForced(ConnectorName),
-    /// Has amdgpu act as if the monitor had been plugged in (true) or unplugged (false).
+    /// Makes amdgpu act as if the monitor had been plugged in (true) or unplugged (false).
     Hotplug(ConnectorName, bool),
     /// Sends the event on which desktops read the card's connectors.
     Announce(ConnectorName),

@@ -22,12 +22,13 @@ use crate::model::{ConnectorInfo, ConnectorName, Force, Status};
 use crate::runtime::block_on;
 use crate::service::{I2cMode, Service};
 
-/// The largest EDID takes half of this in a persistent override. A record holds two EDIDs.
+/// The largest EDID fills half of this limit in a persistent override. A record holds two EDIDs.
 const MAX_PERSISTENT_LEN: u64 = 128 << 10;
 /// A desktop gets this long to turn an output on, and off. KWin leaves its only output on.
 const ON_PATIENCE: Duration = Duration::from_secs(10);
 const OFF_PATIENCE: Duration = Duration::from_secs(5);
-/// A dark output stays unplugged this long, since nothing tells us that the desktop has noticed.
+/// An output that is turned off stays unplugged for this long, since nothing tells us when the
+/// desktop has noticed.
 const PAUSE: Duration = Duration::from_secs(2);
 /// The kernel sends no event when `enabled` changes, so we have to poll it.
 const POLL_GAP: Duration = Duration::from_millis(25);
@@ -44,7 +45,8 @@ impl Host for System {
         let names = drm::connectors().map_err(|error| Error::of("/sys/class/drm", error))?;
         let present: Vec<_> = names.into_iter().map(|name| (name.clone(), inode(&name))).collect();
         if present != self.scanned {
-            // The daemon is not asked, since it may lag, and is not there yet at boot.
+            // We do not ask the daemon, since its state may be out of date and it is not running
+            // yet at boot.
             let state = block_on(Service::snapshot(I2cMode::Off))?;
             self.infos = state.into_values().map(|connector| connector.info).collect();
             self.scanned = present;
@@ -92,7 +94,8 @@ impl Host for System {
             // A file that is left on a file system that has become read-only harms nobody.
             Step::Discard(path) => _ = own_files::delete(path),
             Step::RemoveFolderIfEmpty(folder) => own_files::remove_folder_if_empty(folder),
-            // It takes a NUL to clear a parameter: an empty write never arrives, and a newline stays.
+            // Clearing a parameter needs a NUL. An empty write never reaches the kernel, and a
+            // newline would be stored.
             Step::Set(parameter, value) if value.is_empty() => set(parameter.as_ref(), b"\0")?,
             Step::Set(parameter, value) => set(parameter.as_ref(), value.as_bytes())?,
             Step::Force(name, force) => set(&sysfs::path(name, "status"), force.word().as_bytes())?,

@@ -39,14 +39,16 @@ pub struct Seen {
     /// Whether the driver updates the status only when something probes.
     pub status_lags: bool,
     pub is_asleep: bool,
-    /// Whether a desktop or the text console drives it, if sysfs says.
+    /// Whether a desktop or the text console drives this connector. It is `None` if sysfs does not
+    /// say.
     pub is_enabled: Option<bool>,
     /// Whether a program has its card open, if we can tell.
     pub is_card_open: Option<bool>,
     pub ddc: Ddc,
 }
 
-/// What makes a driver read an EDID again. amdgpu answers a probe from memory.
+/// How a driver can be made to read an EDID again. A probe is not enough for amdgpu, which answers
+/// from its cache.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub enum Method {
     #[default]
@@ -88,7 +90,8 @@ impl Seen {
         Shown::of(self.is_connected, &self.edid)
     }
 
-    /// Whether it is connected and has this EDID, which some drivers cut short.
+    /// Whether the connector is connected and has this EDID. Some drivers keep only the EDID's
+    /// first blocks.
     pub fn shows(&self, edid: &[u8]) -> bool {
         self.is_connected && self.holds(edid)
     }

@@ -14,7 +14,8 @@ use rate_limit::RateLimit;
 #[derive(Default)]
 struct Card {
     rate_limit: RateLimit,
-    /// Whether it sent an event since its last probe. Only then is it woken for the next.
+    /// Whether the card has sent an event since its last probe. A suspended card is woken for a
+    /// probe only if it has.
     has_sent_event: bool,
 }
 

@@ -1,23 +1,24 @@
-//! When one card is probed.
+//! Decides when one card is probed.
 //!
-//! A probe that changes a status causes an event, which looks like any other. So that one is
-//! followed too, and it is the chain of them that is cut, should a status flip at every probe.
+//! A probe that changes a status causes an event, which looks like any other event and so leads to
+//! another probe. If a status flipped at every probe, that would never end, so the length of such a
+//! chain is limited.
 
 use std::time::{Duration, Instant};
 
 /// The least time between two probes. It doubles while events keep coming, as on a loose cable.
 const SHORTEST_GAP: Duration = Duration::from_secs(1);
 const LONGEST_GAP: Duration = Duration::from_secs(8);
-/// An event this soon after a probe may be its effect.
+/// An event that comes this soon after a probe may have been caused by it.
 const FEEDBACK_WINDOW: Duration = Duration::from_millis(500);
-/// How many probes in a row may be for such events alone.
+/// At most this many probes in a row may be made only for such events.
 const MAX_CHAIN: u8 = 2;
 
 #[derive(Default)]
 pub struct RateLimit {
-    /// When the last probe ended, and the time that the next one must leave to it.
+    /// When the last probe ended, and how long the next probe must wait after it.
     last: Option<(Instant, Duration)>,
-    /// The probes so far that may have followed from the one before.
+    /// The number of probes in a row that may each have been caused by the previous one.
     chain: u8,
     due: Option<Instant>,
 }
@@ -32,7 +33,7 @@ impl RateLimit {
         }
     }
 
-    /// A probe is wanted for a reason that no probe can have caused.
+    /// Requests a probe for a reason that an earlier probe cannot have caused.
     pub fn ask(&mut self, now: Instant) {
         self.chain = 0;
         self.schedule(now);

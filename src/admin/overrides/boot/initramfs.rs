@@ -3,7 +3,8 @@
 use super::root::Root;
 
 pub struct Generator {
-    /// A program that only this generator has. dracut can stand in for `update-initramfs`.
+    /// The generator is installed if this program is. `update-initramfs` would not do, because
+    /// dracut can provide it too.
     pub program: &'static str,
     pub rebuild: &'static str,
     /// The program that lists the files in an image.
@@ -14,7 +15,7 @@ pub struct Generator {
     pub trap: fn(&Root) -> Option<&'static str>,
 }
 
-/// Parts of dracut can be installed beside the others, so it comes last.
+/// Parts of dracut can be installed beside the other generators, so dracut comes last.
 const GENERATORS: [Generator; 3] = [
     Generator {
         program: "mkinitramfs",

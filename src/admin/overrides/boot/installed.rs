@@ -25,7 +25,7 @@ pub struct AtBoot {
 /// Where this machine's overrides are installed.
 pub fn firmware_folder(root: &Root) -> String {
     if root.exists("/run/ostree-booted") {
-        // The parameter holds one folder, so we use the one that it has already.
+        // `firmware_class.path` holds only one folder, so we use that folder if it is already set.
         search_path(root).unwrap_or(WRITABLE_FIRMWARE.into())
     } else if root.exists("/etc/NIXOS") {
         WRITABLE_FIRMWARE.into()
@@ -78,7 +78,7 @@ impl AtBoot {
         format!("{FOLDER}/{}.bin", self.connector)
     }
 
-    /// NixOS builds the parameter itself, and takes only a file in `edid`.
+    /// NixOS builds the kernel parameter itself, and only for a file in the folder `edid`.
     pub fn file_on_nixos(&self) -> String {
         format!("edid/edidd-{}.bin", self.connector)
     }
@@ -114,7 +114,7 @@ impl AtBoot {
         Ok(())
     }
 
-    /// Whether the kernel was started with a parameter that names it.
+    /// Whether the kernel was started with a parameter that names this override.
     pub fn is_in_this_boot(&self) -> bool {
         self.is_in_boot_of(&Root::real())
     }
@@ -139,7 +139,8 @@ pub fn values_in(root: &Root, files: &[&str]) -> Vec<String> {
     words.filter_map(|word| Some(word.split_once(KEY)?.1.to_owned())).collect()
 }
 
-/// The value that names the installed files, in front of whatever others have in `values`.
+/// Builds the parameter's value. It names our installed files first, followed by the entries that
+/// other people have put in `values`.
 pub fn value(root: &Root, values: &[String]) -> String {
     let mut theirs = Vec::new();
     for entry in values.iter().rev().flat_map(|value| without_ours(value)) {
@@ -153,13 +154,15 @@ pub fn value(root: &Root, values: &[String]) -> String {
     let files: Vec<_> =
         installed.iter().map(|(file, name)| (name.as_str(), file.as_str())).collect();
     let mut entries = theirs.entries_for(&files);
-    // The value has to be typed, and only docks make ten connectors of one type.
+    // The administrator has to type this value, so keep it short. Only docks give a machine ten or
+    // more connectors of one type, so only DisplayPort needs the entries that guard longer names.
     entries.retain(|entry| entry.starts_with("DP-") || entry.contains(FOLDER));
     entries.extend((!theirs.as_str().is_empty()).then(|| theirs.as_str().to_owned()));
     entries.join(",")
 }
 
-/// Leaves out our files, and the entries that kept their names from matching longer ones.
+/// Leaves out our files, and the guard entries that keep a name such as `DP-1` from also matching
+/// `DP-10`.
 fn without_ours(value: &str) -> Vec<String> {
     let ours: Vec<_> = value
         .split(',')

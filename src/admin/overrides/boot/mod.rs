@@ -1,7 +1,9 @@
-//! Overrides that the kernel has from the start of a boot, for a driver that reads only as it loads.
+//! Overrides that the kernel has from the start of a boot. They are for drivers that read an EDID
+//! only once, when they load.
 //!
-//! Each is a file named after its connector, which our hooks copy into the initramfs. We never edit
-//! a boot loader's files. We print the steps with which the administrator sets the parameter.
+//! Each override is a file named after its connector, which our hooks copy into the initramfs. We
+//! never edit a boot loader's files. We print the steps with which the administrator sets the
+//! kernel parameter.
 
 mod initramfs;
 mod installed;

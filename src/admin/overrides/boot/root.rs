@@ -104,8 +104,8 @@ impl Root {
         fs::read(self.join(SECURE_BOOT)).is_ok_and(|bytes| bytes.last() == Some(&1))
     }
 
-    /// The loader that began this boot, if it has left a sign. An installed program proves little,
-    /// since a loader's files outlive a change to another loader.
+    /// The boot loader that started this boot, if it has left a trace. An installed program proves
+    /// little, since a loader's files remain after a change to another loader.
     pub fn booted_by(&self) -> Option<Loader> {
         if self.parameter("BOOT_IMAGE=").is_some() {
             return Some(Loader::Grub);

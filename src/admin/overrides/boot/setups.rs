@@ -5,7 +5,7 @@
 use super::root::{Loader, Root};
 
 pub struct Setup {
-    /// The manual's table has the same names.
+    /// The table in `docs/overrides.md` uses the same names.
     pub name: &'static str,
     /// The loader that this row configures. `None` stands for a tool that serves any loader.
     pub loader: Option<Loader>,
@@ -24,7 +24,7 @@ pub struct Setup {
 
 /// Where the parameter goes. In a command or a line, `{ARG}` stands for the whole parameter.
 pub enum Place {
-    /// The administrator edits this by hand.
+    /// The administrator edits the place that this text describes.
     Edit(&'static str),
     /// The administrator puts a line at the end of a file.
     LastLine {
@@ -57,7 +57,7 @@ pub enum Rebuild {
     Command(&'static str),
     /// The second command applies if the generator is dracut.
     OrWithDracut(&'static str, &'static str),
-    /// The place's own steps cover it.
+    /// The steps for the `Place` already include the rebuild.
     ByPlace,
     /// No generator on this machine builds the image that boots.
     Unknown,
@@ -89,7 +89,8 @@ const SUSE_TOOL: Place = Place::Tool {
 };
 const SIGN_AGAIN: &str = "Under Secure Boot, sign the new image before you reboot.";
 
-/// This names the parameter and the file, and guesses no command for the loader.
+/// This is the fallback. It names the parameter and the file, and does not guess a command for the
+/// loader.
 pub const UNKNOWN: Setup = Setup {
     name: "Anything else",
     loader: None,
@@ -174,7 +175,7 @@ pub static SETUPS: &[Setup] = &[
     },
     Setup {
         name: "Debian on a Raspberry Pi",
-        // Only a comment in config.txt names that file.
+        // This set-up can be recognised only by a comment in config.txt that names the file.
         fits: |root| root.read("/boot/firmware/config.txt").contains("raspi-extra-cmdline"),
         files: &["/etc/default/raspi-extra-cmdline"],
         place: Place::Edit(

@@ -1,4 +1,5 @@
-//! What is left for the administrator to do on this machine once a file is installed or deleted.
+//! The steps that the administrator must still take on this machine after we have installed or
+//! deleted a file.
 
 use serde::Serialize;
 

@@ -1,7 +1,8 @@
-//! The stages that have the desktop take a connector's new EDID.
+//! The stages that make the desktop use a connector's new EDID.
 //!
-//! An event is enough for mutter. wlroots reads only a connector whose status has changed, and KWin
-//! keeps the mode that it is using. All three follow an unplug and a plug, so we fake those.
+//! An event is enough for mutter. wlroots reads a connector only if its status has changed, and
+//! KWin keeps the mode that it is using. All three react to an unplug followed by a plug, so we
+//! simulate those.
 
 use super::{Job, Stage, Step};
 use crate::admin::overrides::world::{Method, Seen, World};
@@ -40,7 +41,8 @@ impl Job {
                 let steps = if is_new { vec![announce, wait] } else { vec![announce] };
                 return self.then(Stage::Confirm, steps);
             }
-            // No hotplug would bring a built-in panel back, and amdgpu can crash behind a dock.
+            // A built-in panel would not come back after a simulated unplug, and amdgpu can crash
+            // behind a dock.
             _ if name.is_builtin() => Some(
                 "a built-in panel has no hotplug, so if the desktop keeps its old modes, log out and log in again",
             ),
@@ -76,7 +78,7 @@ impl Job {
         let (name, force) = (self.name().clone(), self.record.force.unwrap_or(Force::None));
         let mut steps = match (seen.method, force) {
             (Method::Hotplug, Force::None) => vec![Step::Hotplug(name.clone(), true)],
-            // Straight from `off`, amdgpu would show no EDID.
+            // If the force went directly from `off` to none, amdgpu would show no EDID.
             (Method::Force, _) => vec![Step::Force(name.clone(), Force::On)],
             _ => Vec::new(),
         };

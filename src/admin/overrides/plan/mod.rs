@@ -45,7 +45,7 @@ pub struct Outcome {
     pub way_back: Goal,
 }
 
-/// How far a job has come. Each stage plans one list of steps, and names the stage that follows.
+/// How far a job has got. Each stage plans one list of steps, and names the stage that follows.
 #[derive(Debug, Clone, PartialEq, Eq)]
 enum Stage {
     Begin,
@@ -54,7 +54,7 @@ enum Stage {
     ForceLifted(Box<Stage>),
     WriteFile,
     Publish,
-    /// This many attempts have been made to have the driver read the EDID.
+    /// This many attempts have been made to make the driver read the EDID.
     Reread(usize),
     Tell,
     Unplug,
@@ -74,12 +74,13 @@ pub struct Job {
     goal: Goal,
     desktop: Desktop,
     stage: Stage,
-    /// It is saved before each step that it would take to undo, so a kill loses nothing.
+    /// The record is saved before each step that would have to be undone, so a kill loses nothing.
     record: Active,
-    /// The record as the job found it, or else as the job made it.
+    /// The record as it was when the job started. If there was none, this is the job's first
+    /// record.
     found: Active,
     way_back: Goal,
-    /// What the connector showed at the start, and what the monitor said then.
+    /// What the connector showed at the start, and what the monitor answered over DDC at that time.
     start: Shown,
     ddc: Ddc,
     /// Whether the monitor is not the one that the override was loaded for.
@@ -96,9 +97,9 @@ pub struct Job {
     has_forced: bool,
     awaits_docking: bool,
     warnings: Vec<String>,
-    /// Why the last list of steps was cut short.
+    /// Why the last list of steps stopped early, if it did.
     failure: Option<String>,
-    /// Why loading failed. Once this is set, the job is on its way back.
+    /// Why loading failed. Once this is set, the job is reverting.
     load_failure: Option<String>,
 }
 
@@ -117,7 +118,8 @@ pub fn plan(mut job: Job, world: &World) -> Plan {
 }
 
 impl Job {
-    /// `world` must come from a look at the connector. Returns `None` if there is nothing to do.
+    /// `world` must come from `host::look` for this connector. Returns `None` if there is nothing
+    /// to do.
     pub fn new(world: &World, name: &ConnectorName, goal: Goal, desktop: Desktop) -> Option<Self> {
         let absent = Seen::default();
         let seen = world.connectors.get(name).unwrap_or(&absent);
@@ -185,7 +187,8 @@ impl Job {
     }
 
     fn advance(&mut self, world: &World) -> Result<Vec<Step>, String> {
-        // These two stages have an answer to a failure: another folder, and plugging in again.
+        // These two stages handle a failure themselves. `Publish` tries another folder, and `Plug`
+        // plugs the connector in again.
         let handles_failure = matches!(self.stage, Stage::Publish | Stage::Plug { .. });
         if let Some(why) = self.failure.take_if(|_| !handles_failure) {
             return Err(why);
@@ -216,7 +219,8 @@ impl Job {
 
     fn begin(&mut self, world: &World, seen: &Seen) -> Result<Vec<Step>, String> {
         let (was_connected, is_resumed) = (self.was_connected, self.is_desktop_stale);
-        // If the bytes stay the same, nothing would show that the kernel refuses another folder.
+        // If the new EDID has the same bytes as the old one, we could not see whether the kernel
+        // refuses a folder.
         self.folders = world.parameters.folders();
         self.folders.sort_by_key(|folder| *folder != self.found.folder);
         (self.write_failures, self.has_told_desktop) = (Some(Vec::new()), false);
@@ -235,7 +239,8 @@ impl Job {
         };
         let mut steps = vec![self.save()];
         self.stage = next;
-        // A killed program may have died with the force lifted, so that is found out first.
+        // A killed program may have died while the force was lifted, so that has to be found out
+        // first.
         if self.record.former.is_none()
             && seen.method != Method::Docking
             && (will_force || is_resumed)
@@ -319,7 +324,7 @@ impl Job {
         }
     }
 
-    /// Drops an override that no connector shows, which needs no step on a connector.
+    /// Drops an override that no connector shows. This changes only files and parameters.
     fn forget(&mut self, world: &World) -> Result<Vec<Step>, String> {
         let name = self.name().clone();
         self.record.state = State::Lingering;
@@ -336,7 +341,7 @@ impl Job {
         self.then(Stage::Ended(result), steps)
     }
 
-    /// A load that fails turns back. Any other failure ends the job, and leaves the record for a
+    /// A load that fails is reverted. Any other failure ends the job, and leaves the record for a
     /// later `remove`.
     fn fail(&mut self, why: String) -> Vec<Step> {
         let name = self.name().clone();

@@ -1,4 +1,5 @@
-//! The stages that have a driver read an EDID again, and that find out a hidden force.
+//! The stages that make a driver read an EDID again, and that find out whether a connector is
+//! forced.
 
 use super::{Goal, Job, Stage, Step};
 use crate::admin::overrides::world::{Ddc, Method, Seen};
@@ -9,7 +10,8 @@ impl Job {
     pub(super) fn reread(&mut self, seen: &Seen, attempts: usize) -> Result<Vec<Step>, String> {
         let is_done = attempts > 0 && self.is_done(seen);
         if !is_done || self.goal == Goal::Unload && self.may_only_seem_back(seen) {
-            // A failed attempt can cause an event, on which the desktop reads what is there.
+            // Even a failed attempt can cause an event, at which the desktop reads whatever EDID is
+            // there.
             self.is_desktop_stale |=
                 attempts > 0 && seen.is_connected && seen.shown() != self.start;
             if let Some(steps) = attempt(self.name(), seen, self.record.force, attempts) {
@@ -31,9 +33,10 @@ impl Job {
         }
     }
 
-    /// Whether an unload should make every attempt, although the connector looks right already.
+    /// Whether removing an override should go through every attempt, although the connector already
+    /// looks right.
     fn may_only_seem_back(&self, seen: &Seen) -> bool {
-        // A change that was cut off may have left the bytes of the override before it, or may have
+        // An interrupted change may have left the bytes of the previous override, or may have
         // unplugged the monitor in software.
         let is_not_original = self.record.original.as_ref() != Some(&seen.shown());
         let may_be_half_done = self.found.state.is_changing()
@@ -52,7 +55,7 @@ impl Job {
     }
 
     pub(super) fn put_force_back(&mut self, seen: &Seen, next: Stage) -> Result<Vec<Step>, String> {
-        // If a killed program saw a real monitor here, then that has been unplugged since.
+        // If a killed program saw a real monitor here, then that monitor has since been unplugged.
         let was_empty = self.found.request.monitor.is_none();
         let was_connected = self.start.is_connected() || self.was_connected && was_empty;
         let former = match (was_connected, seen.is_connected) {
@@ -67,8 +70,9 @@ impl Job {
     }
 }
 
-/// The steps of one attempt, counting from 0, or `None` if there are no more. The gentlest comes
-/// first. Each leaves the connector with `force`, and keeps a force that is unknown.
+/// Returns the steps of one attempt, counting from 0, or `None` if there are no more attempts. The
+/// least disruptive attempt comes first. Each leaves the connector with `force`, and does not touch
+/// a force that is unknown.
 fn attempt(
     name: &ConnectorName,
     seen: &Seen,
@@ -87,18 +91,19 @@ fn attempt(
         (Some(on @ (Force::On | Force::OnDigital)), 0..=2, method) => {
             let mut steps = match (number, method) {
                 (0, Method::Probe) => Vec::new(),
-                // A monitor that is there gets its audio formats from a hotplug and not from a
-                // force. amdgpu gives an empty port a sink only if its first force is `on`.
+                // amdgpu reads a real monitor's audio formats at a hotplug, but not at a force. It
+                // creates a sink for an empty port only if the port's first force is `on`.
                 (0, Method::Hotplug) => vec![hotplug(), set(Force::On)],
                 (0, _) => vec![set(Force::On)],
                 // The kernel probes a forced connector only when its force changes.
                 (1, _) => vec![set(if on == Force::On { Force::OnDigital } else { Force::On })],
-                // radeon drops its copy of the EDID only when it detects.
+                // radeon discards its copy of the EDID only when it runs its detection, which it
+                // skips under a force.
                 _ => vec![set(Force::None)],
             };
             steps.push(set(on));
-            // This hotplug measures the link that the force has capped, or brings back the sink of
-            // an empty port that was forced before.
+            // This hotplug makes amdgpu measure the link again, whose speed the force has capped.
+            // On an empty port that was forced before, it brings back the sink.
             steps.extend((method == Method::Hotplug).then(hotplug));
             Some(steps)
         }
@@ -106,7 +111,7 @@ fn attempt(
     }
 }
 
-/// A DVI-I port has to be told which of its halves to drive.
+/// A DVI-I port has an analog and a digital half, and the force has to say which one to drive.
 pub(super) fn force_for(name: &ConnectorName, edid: &[u8]) -> Force {
     let is_digital =
         crate::Edid::parse(edid).is_ok_and(|edid| matches!(edid.base().input, Input::Digital(_)));

@@ -6,8 +6,8 @@ use crate::admin::overrides::record::{Active, State};
 use crate::admin::overrides::world::World;
 use crate::model::ConnectorName;
 
-/// Returns the change that the connector needs, if any. Where [`depends_on_monitor`] holds, `world`
-/// must come from a look at the connector.
+/// Returns the change that the connector needs, if any. If [`depends_on_monitor`] is true, `world`
+/// must come from `host::look` for this connector.
 pub fn goal(world: &World, name: &ConnectorName) -> Option<Goal> {
     let record = world.active.get(name);
     if record.is_some_and(|record| is_obsolete(world, record)) {
@@ -44,7 +44,8 @@ fn is_managed(world: &World, name: &ConnectorName) -> bool {
         && world.active.get(name).is_none_or(|record| candidates.contains(&&record.request))
 }
 
-/// Whether the record's change was cut off, or its connector is not the one that it was made for.
+/// Whether the record's change was interrupted, or the connector is not the one that the record was
+/// made for.
 ///
 /// The status plays no part here. At a hotplug on any port of the card, the kernel marks a forced
 /// connector that is empty as `disconnected` until the next probe, although the force remains.
@@ -56,7 +57,8 @@ fn is_obsolete(world: &World, record: &Active) -> bool {
     match (record.state, seen) {
         (State::Loading { .. } | State::Removing { .. } | State::Lingering, _) => true,
         (_, Some(seen)) if !is_same_card(&seen.port, &record.request.port) => true,
-        // It has to be set before the dock comes, so it stays until its monitor gets another name.
+        // This override has to be set before the dock is plugged in, so it stays until its monitor
+        // appears on a connector with another name.
         (State::ReadAtDocking, _) => {
             let has_moved = |other: &Active| other.request == record.request && is_current(other);
             !is_current(record) && world.active.values().any(has_moved)
@@ -69,7 +71,7 @@ fn is_obsolete(world: &World, record: &Active) -> bool {
     }
 }
 
-/// The lines for the journal about overrides that were passed over because of the monitor.
+/// The journal's lines about overrides that were skipped because they are for another monitor.
 pub fn skipped(world: &World, name: &ConnectorName) -> Vec<String> {
     let is_connected = world.connectors.get(name).is_some_and(|seen| seen.is_connected);
     if !is_connected || !is_managed(world, name) || persistent::wanted(world, name).is_some() {

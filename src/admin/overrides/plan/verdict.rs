@@ -23,7 +23,8 @@ impl Job {
                 Ddc::NoAnswer => false,
                 Ddc::Unknown => !request.enable,
             };
-        // After a swap, the original is the wrong EDID, and amdgpu may still remember it.
+        // After a swap, the original EDID belongs to the previous monitor, and amdgpu may still
+        // remember it.
         let is_last_monitors = self.is_swapped
             && [own_edid.as_ref(), Some(&request.edid)]
                 .into_iter()

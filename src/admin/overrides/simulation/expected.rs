@@ -33,8 +33,8 @@ pub struct Expected {
     persistent: BTreeMap<Port, Wish>,
     /// The ports on which a change was killed, or on which a command has reported a failure.
     uncertain: BTreeSet<Port>,
-    /// The ports on which amdgpu may have shown a monitor that was not there. If a real one comes
-    /// then, the status does not change, so the desktop keeps the modes that it has.
+    /// The ports on which amdgpu may have shown a monitor that was not there. If a real monitor is
+    /// plugged in then, the status does not change, so the desktop keeps its old modes.
     haunted: BTreeSet<Port>,
     at_start: BTreeMap<PathBuf, Vec<u8>>,
 }
@@ -104,7 +104,8 @@ impl Expected {
         }
         let named = |port: &Port| why.contains(kernel.connectors[port].name.as_str());
         for port in kernel.ports().into_iter().filter(named) {
-            // amdgpu cannot go back behind a dock, nor drop an emulated sink without debugfs.
+            // amdgpu cannot revert behind a dock, and it cannot drop an emulated sink without
+            // debugfs.
             let is_stuck =
                 kernel.setup.is_amdgpu && (DOCK_PORTS.contains(&port) || !kernel.setup.has_debugfs);
             assert!(is_stuck, "{why}");

@@ -58,7 +58,7 @@ pub struct Kernel {
     pub setup: Setup,
     /// The two module parameters are files here too.
     pub files: BTreeMap<PathBuf, Vec<u8>>,
-    /// By port. A dock's port has a connector only while a monitor is plugged into it.
+    /// The key is the port. A dock's port has a connector only while a monitor is plugged into it.
     pub connectors: BTreeMap<&'static str, Connector>,
     pub monitors: BTreeMap<&'static str, Vec<u8>>,
     pub has_event: bool,
@@ -188,7 +188,7 @@ impl Kernel {
         paths.find_map(|path| self.files.get(&path).filter(|_| is_allowed(&path))).cloned()
     }
 
-    /// As `drm_edid_read_ddc`.
+    /// This follows the kernel's `drm_edid_read_ddc`.
     fn read_edid(&mut self, port: &str) {
         let own = self.monitors.get(port).cloned();
         let read = match self.connectors[port].force {
@@ -201,7 +201,7 @@ impl Kernel {
         connector.remembered = read;
     }
 
-    /// As `drm_helper_probe_single_connector_modes`.
+    /// This follows the kernel's `drm_helper_probe_single_connector_modes`.
     pub fn fill_modes(&mut self, port: &str) {
         let (is_amdgpu, is_docked) = (self.setup.is_amdgpu, DOCK_PORTS.contains(&port));
         let (force, is_there) = (self.connectors[port].force, self.monitors.contains_key(port));
@@ -231,7 +231,8 @@ impl Kernel {
         self.at(port).edid = edid.unwrap_or_default();
     }
 
-    /// As `status_store`. `None` is a word that it does not know.
+    /// This follows the kernel's `status_store`. `None` stands for a word that the kernel does not
+    /// know.
     pub fn write_status(&mut self, port: &str, force: Option<Force>) {
         let connector = self.at(port);
         let old = connector.force;

@@ -1,4 +1,4 @@
-//! Adds a format of audio, or takes over all of another EDID's.
+//! Adds an audio format, or copies all the audio of another EDID.
 
 use std::str::FromStr;
 
@@ -8,7 +8,7 @@ use super::{Editor, Error, placement};
 use crate::edid::Edid;
 use crate::edid::cta::{self, AudioFormat};
 
-/// The code of a descriptor whose format is in its last byte.
+/// This format code means that the descriptor's last byte holds the real format.
 const EXTENDED: u32 = 15;
 
 #[rustfmt::skip]
@@ -62,21 +62,21 @@ impl FromStr for NewAudio {
 }
 
 impl NewAudio {
-    /// The Short Audio Descriptor.
+    /// Encodes the format as a Short Audio Descriptor.
     fn bytes(self) -> [u8; 3] {
         const UP_TO_48_KHZ: u8 = 0x07;
         const UP_TO_192_KHZ: u8 = 0x7f;
         let (rates, detail) = match self.format.name().unwrap_or_default() {
-            // Samples of 16, 20 and 24 bits.
+            // The samples have 16, 20 or 24 bits.
             "lpcm" | "lpcm-3d" => (UP_TO_48_KHZ, 0x07),
-            // The highest bit rate, in steps of 8 kbit/s.
+            // The last byte is the highest bit rate, in steps of 8 kbit/s.
             "ac-3" => (UP_TO_48_KHZ, 80),
             "dts" => (UP_TO_48_KHZ, 192),
             "mpeg-1" | "mp3" | "mpeg-2" | "aac-lc" | "atrac" => (UP_TO_48_KHZ, 40),
             "dts-hd" | "mat" => (UP_TO_192_KHZ, 0),
-            // 44.1 and 48 kHz.
+            // The sample rates are 44.1 and 48 kHz.
             "ac-4" => (0x06, 0),
-            // Frames of 1,024 samples.
+            // A frame has 1,024 samples.
             name if name.starts_with("mpeg-4") => (UP_TO_48_KHZ, 0x04),
             _ => (UP_TO_48_KHZ, 0),
         };
@@ -159,7 +159,7 @@ pub(super) fn copy(editor: &mut Editor, source: &[u8]) -> Result<(), Error> {
     Ok(())
 }
 
-/// No other audio counts without basic audio.
+/// Sets the flag for basic audio, without which sources ignore all audio formats.
 fn allow_audio(draft: &mut Draft) {
     draft.ctas_mut().for_each(|cta| cta.flags |= cta_flag::BASIC_AUDIO);
 }

@@ -11,14 +11,14 @@ use crate::edid::{Edid, Version, cta, displayid};
 /// Where one capability is announced.
 pub(super) struct Places {
     name: &'static str,
-    /// The kinds of data block that go whole.
+    /// The kinds of data block that are removed entirely.
     pub kinds: &'static [&'static str],
     cta_flags: u8,
-    /// Bits of the base block's features, where those are about encodings.
+    /// The bits to clear in the base block's feature byte, if that byte describes colour encodings.
     encodings: u32,
-    /// Bits in a data block: the field, and a mask.
+    /// The bits to clear in data blocks, each given as a field and a mask.
     bits: &'static [(Field, u32)],
-    /// What else there is to do in DisplayID's interface features.
+    /// Makes any further change that DisplayID's interface features need.
     interface: fn(&mut DataBlock),
 }
 
@@ -83,7 +83,7 @@ pub(super) fn drop(editor: &mut Editor, places: &Places) -> Result<(), Error> {
 
 impl Places {
     fn clear(&self, draft: &mut Draft, edid: &Edid) {
-        // Elsewhere these bits of the base block say how the display makes colour.
+        // In an analog EDID, or one before 1.4, these bits give the display's colour type instead.
         if matches!(edid.base().input, Input::Digital(_)) && draft.version() >= Version::EDID_1_4 {
             draft.set_features(self.encodings, false);
         }
@@ -94,7 +94,8 @@ impl Places {
     }
 }
 
-/// Each colour space that came with an HDR curve stays, with the curve of its own standard.
+/// A colour space that was listed with an HDR transfer curve stays listed, but with the curve of
+/// its own standard.
 fn to_sdr(features: &mut DataBlock) {
     let [sdr, hdr] = [ColorSpaces::BT2020, ColorSpaces::BT2020_PQ].map(|space| space.bits() as u8);
     let usual = &mut features.field_mut(InterfaceFeatures::color_spaces)[0];

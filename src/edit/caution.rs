@@ -1,4 +1,4 @@
-//! What may not work as the editor hopes.
+//! A caution tells the user that an edit may not have the effect that they hope for.
 
 use std::fmt;
 

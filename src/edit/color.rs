@@ -42,7 +42,8 @@ fn depth_in_base(draft: &mut Draft, edid: &Edid, bits: u32) {
     }
 }
 
-/// The mask of those of a field's depths, from bit 0, that `is_in` picks.
+/// `depths` lists the depth that each bit of a field stands for, from bit 0. This returns the mask
+/// of the bits whose depth `is_in` accepts.
 fn mask(depths: &[u32], is_in: impl Fn(u32) -> bool) -> u32 {
     depths.iter().rev().fold(0, |mask, &depth| mask << 1 | u32::from(is_in(depth)))
 }
@@ -102,7 +103,8 @@ pub(super) fn primaries(editor: &mut Editor, points: [f64; 8]) -> Result<(), Err
     Ok(())
 }
 
-/// The two low bits of all eight, and then their high bytes.
+/// Encodes the eight coordinates as the base block does, with the two low bits of each first, and
+/// then their high bytes.
 pub(super) fn in_10_bits(points: [f64; 8]) -> Vec<u8> {
     let codes = points.map(|value| ((value * 1024.0).round() as u16).min(1023));
     let low = codes.iter().fold(0, |low: u16, code| low << 2 | code & 3);

@@ -11,13 +11,13 @@ use crate::edid::framing::{BLOCK_LEN, HEADER};
 use crate::edid::timing::{Timing, Ycbcr420, vic};
 use crate::edid::{Edid, Version};
 
-/// What the EEPROM of a dummy plug or a capture card holds.
+/// The EEPROM of a dummy plug or a capture card holds this many bytes.
 const SMALL_LEN: usize = 2 * BLOCK_LEN;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Listing {
     SpelledOut,
-    /// A standard timing is listed by its code alone, but for the first.
+    /// Every standard timing except the first mode is listed only by its code.
     ByCode,
 }
 
@@ -108,7 +108,8 @@ fn build(
     Ok(editor.finish())
 }
 
-/// A timing from a formula gets the blanking that a detailed timing can hold, where there is one.
+/// Moves the sync pulses of a computed timing so that a detailed timing descriptor can hold it, if
+/// that is possible.
 fn fitted(mut mode: NewMode) -> NewMode {
     let fitted = encode::fitted(&mode.timing);
     if matches!(mode.form, Form::Auto | Form::Formula)
@@ -124,7 +125,7 @@ fn is_cta(timing: &Timing) -> bool {
     vic::all().any(|(_, standard)| timing.is_twin_of(standard))
 }
 
-/// Gives the timing that it has listed.
+/// Lists a mode in the EDID, and returns the timing that it got.
 fn list(editor: &mut Editor, mode: NewMode, listing: Listing) -> Result<Timing, Error> {
     let mode = modes::resolved(&editor.edid(), mode)?;
     if mode.form == Form::Only420 {
@@ -143,7 +144,7 @@ fn list(editor: &mut Editor, mode: NewMode, listing: Listing) -> Result<Timing, 
     Ok(mode.timing)
 }
 
-/// The two-byte codes stand for the DMT's full blanking.
+/// The two-byte standard timing codes stand for the DMT's timings with full blanking.
 fn list_by_code(editor: &mut Editor, mode: NewMode) -> Result<Option<Timing>, Error> {
     let has_vic =
         editor.link() != Some(Link::Analog) && vic::all().any(|(_, it)| *it == mode.timing);
@@ -159,7 +160,8 @@ fn list_by_code(editor: &mut Editor, mode: NewMode) -> Result<Option<Timing>, Er
     Ok(Some(listed.timing))
 }
 
-/// A source with no fixed-rate link still gets each size. Gives what it has done.
+/// Adds a 60 Hz mode for each size, so that a source with no fixed-rate link can still use that
+/// size. Returns a line for the user about each.
 fn add_60_hz_modes(editor: &mut Editor, asked: &[NewMode]) -> Result<Vec<String>, Error> {
     let mut done = Vec::new();
     for fast in
@@ -176,8 +178,9 @@ fn add_60_hz_modes(editor: &mut Editor, asked: &[NewMode]) -> Result<Vec<String>
     Ok(done)
 }
 
-/// The timing that the base block opens with. Where a descriptor cannot hold the preferred one,
-/// DisplayID's mark wins only over a smaller or slower one.
+/// Chooses the first detailed timing of the base block. If a descriptor cannot hold the preferred
+/// timing, this one must be smaller or slower, or it would win over the timing that DisplayID marks
+/// as preferred.
 fn first_detailed(asked: &[NewMode]) -> Result<Timing, Error> {
     let first = asked[0].timing;
     if asked[0].form == Form::Same {
@@ -209,11 +212,12 @@ fn first_detailed(asked: &[NewMode]) -> Result<Timing, Error> {
 }
 
 fn base_block(link: Link, first_detailed: &Timing) -> Vec<u8> {
-    /// LNX, which the kernel's own EDIDs have.
+    /// These bytes are the letters LNX, which the kernel's own EDIDs use too.
     const VENDOR: [u8; 2] = [0x31, 0xd8];
     const YEAR: u8 = (2026 - 1990) as u8;
     const GAMMA_2_2: u8 = 120;
-    // All are sRGB, and prefer the first timing. The first has 8 bits, and the last separate sync.
+    // All three declare sRGB and prefer the first timing. DisplayPort also declares 8 bits per
+    // colour, and analog declares separate sync.
     let (version, input, features) = match link {
         Link::DisplayPort => (Version::EDID_1_4, 0xa5, 0x06),
         Link::Hdmi => (Version::EDID_1_3, 0x80, 0x0e),
@@ -247,7 +251,8 @@ fn fit_limits(editor: &mut Editor, may_use_420: bool) -> Result<(), Error> {
     Ok(())
 }
 
-/// What TMDS cannot carry in RGB, at the greatest depth, goes over HDMI 2.1 or as 4:2:0.
+/// Makes the modes fit HDMI. A mode that TMDS cannot carry as RGB at the greatest depth gets HDMI
+/// 2.1's fixed-rate link, or is offered as 4:2:0.
 fn fit_hdmi(editor: &mut Editor, may_use_420: bool) -> Result<(), Error> {
     const FRL_48_GBPS: u32 = 0x60;
     const DEEP_COLOR_420_10_BITS: u32 = 0x01;

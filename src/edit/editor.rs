@@ -1,4 +1,4 @@
-//! An EDID on its way through the changes, and what to tell of them.
+//! Holds an EDID while the changes are applied, and collects the messages about them.
 
 use super::draft::Draft;
 use super::{Caution, Edited, Error, Link, NewMode};
@@ -16,7 +16,7 @@ pub(crate) struct Destination {
 
 #[derive(Default)]
 pub(super) struct Editor {
-    /// Whole blocks, as many as they announce, with right sums.
+    /// These are always whole blocks, with a correct block count and valid checksums.
     bytes: Vec<u8>,
     /// The modes that the changes so far have added.
     pub added: Vec<NewMode>,
@@ -38,7 +38,8 @@ impl Editor {
         self.cautions.push(caution.into());
     }
 
-    /// The connector's type, or else the EDID's input.
+    /// The kind of link, taken from the destination connector if that is known, and otherwise from
+    /// the EDID's input.
     pub fn link(&self) -> Option<Link> {
         self.link_of(&self.edid())
     }
@@ -47,7 +48,7 @@ impl Editor {
         self.destination.link.or_else(|| Link::of(edid))
     }
 
-    /// The drivers that may come to read it.
+    /// The drivers that may read this EDID.
     pub fn drivers(&self) -> Vec<&'static Abilities> {
         self.destination
             .driver
@@ -66,8 +67,8 @@ impl Editor {
         Monitor::from(&self.edid())
     }
 
-    /// Takes the EDID apart, has `change` work on it, and lays it out again. `change` also sees the EDID
-    /// as it was. Says whether anything changed.
+    /// Takes the EDID apart, lets `change` work on the draft, and lays it out again. `change` also
+    /// sees the EDID as it was. Returns whether anything changed.
     pub fn try_revise(
         &mut self,
         change: impl FnOnce(&mut Draft, &Edid) -> Result<(), Error>,
@@ -87,7 +88,7 @@ impl Editor {
         Ok(true)
     }
 
-    /// For a change that can fail only by not fitting.
+    /// Works like `try_revise`, for a change that can fail only because the result does not fit.
     pub fn revise(&mut self, change: impl FnOnce(&mut Draft, &Edid)) -> Result<bool, Error> {
         self.try_revise(|draft, edid| {
             change(draft, edid);

@@ -1,4 +1,4 @@
-//! Timings and texts as bytes.
+//! Encodes timings and texts as bytes.
 
 use crate::edid::base::DESCRIPTOR_LEN;
 use crate::edid::bytes::Bytes;
@@ -6,7 +6,7 @@ use crate::edid::timing::{Blanking, DetailedTiming, Timing};
 
 pub(super) type DescriptorBytes = [u8; DESCRIPTOR_LEN];
 
-/// A descriptor that is no timing. `data` has up to 13 bytes.
+/// Encodes a display descriptor, which is any descriptor but a timing. `data` has up to 13 bytes.
 pub(super) fn descriptor(tag: u8, data: &[u8]) -> DescriptorBytes {
     let mut slot = [0; DESCRIPTOR_LEN];
     slot[3] = tag;
@@ -45,14 +45,16 @@ pub(super) fn detailed(timing: &Timing, size_mm: [u32; 2]) -> Option<DescriptorB
         &[h.border as u8, v.border as u8, flags as u8],
     ];
     let slot: DescriptorBytes = bytes.concat().try_into().ok()?;
-    // Whatever overflowed its field reads back as something else.
+    // A value that has overflowed its field decodes as another value, so decoding the result
+    // detects that.
     let read = DetailedTiming::read(Bytes::new(&slot));
     (read.is_mode() && read.timing == Timing { pixel_clock_khz: clock * 10, ..*timing })
         .then_some(slot)
 }
 
-/// The timing with the same totals whose sync pulses lie where a descriptor can put them, and are
-/// not empty. Reduced blanking at a high rate has more front porch than a descriptor holds.
+/// Returns a timing with the same totals whose sync pulses are not empty, and lie where a
+/// descriptor can encode them. Reduced blanking at a high refresh rate has a longer front porch
+/// than a descriptor can hold.
 pub(super) fn fitted(timing: &Timing) -> Timing {
     let fit = |axis: Blanking, most: i32| {
         let room = axis.front + axis.sync + axis.back;
@@ -67,7 +69,8 @@ pub(super) fn fitted(timing: &Timing) -> Timing {
     }
 }
 
-/// The descriptor as the kernel takes it: with no mark for stereo, and with sync pulses.
+/// Returns the descriptor in a form that the kernel accepts, which has no stereo mark and no empty
+/// sync pulse.
 pub(super) fn mended(slot: &DescriptorBytes) -> DescriptorBytes {
     const STEREO: u32 = 0x61;
     let read = DetailedTiming::read(Bytes::new(slot));
@@ -86,7 +89,7 @@ pub(super) fn pair([first, second]: [u32; 2]) -> [u8; 3] {
     [first as u8, second as u8, (first >> 8 << 4 | second >> 8 & 0xf) as u8]
 }
 
-/// A DisplayID timing of type I, whose clock is in steps of 10 kHz, or of type VII, in steps of 1.
+/// Encodes a DisplayID timing. The clock has steps of 10 kHz in type I, and of 1 kHz in type VII.
 pub(super) fn displayid(timing: &Timing, clock_step_khz: u32, preferred: bool) -> Option<Vec<u8>> {
     const ASPECT_NOT_GIVEN: u8 = 8;
     let clock = ((timing.pixel_clock_khz + clock_step_khz / 2) / clock_step_khz).checked_sub(1)?;
@@ -111,7 +114,7 @@ pub(super) fn displayid(timing: &Timing, clock_step_khz: u32, preferred: bool) -
     Some(record)
 }
 
-/// Whether readers count this descriptor as a detailed timing, sound or not.
+/// Whether readers count this descriptor as a detailed timing, even if its values are invalid.
 pub(super) fn is_timing(slot: &DescriptorBytes) -> bool {
     slot[..2] != [0, 0]
 }
@@ -122,7 +125,7 @@ pub(super) fn timing_in(slot: &DescriptorBytes) -> Option<Timing> {
     detailed.is_mode().then_some(detailed.timing)
 }
 
-/// The tag of a descriptor that is no timing.
+/// Returns the descriptor's tag, or `None` if it is a timing.
 pub(super) fn tag_of(slot: &DescriptorBytes) -> Option<u8> {
     (!is_timing(slot)).then_some(slot[3])
 }

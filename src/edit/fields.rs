@@ -1,4 +1,4 @@
-//! Sets what a display is: its name, serial, size and purpose.
+//! Sets a display's name, serial number and size, and marks it as a headset.
 
 use super::draft::{DataBlock, Draft};
 use super::encode::DescriptorBytes;
@@ -12,7 +12,7 @@ use crate::monitor::Monitor;
 
 pub(super) fn name(editor: &mut Editor, name: &str) -> Result<(), Error> {
     text(editor, tag::NAME, "name", name)?;
-    // Some monitors go on in a second descriptor, and the kernel takes the last.
+    // Some monitors continue their name in a second descriptor, and the kernel uses the last one.
     editor.revise(|draft, _| {
         let is_name = |slot: &DescriptorBytes| encode::tag_of(slot) == Some(tag::NAME);
         let first = draft.descriptors.iter().copied().find(is_name);
@@ -35,7 +35,7 @@ fn text(editor: &mut Editor, tag: u8, what: &str, text: &str) -> Result<(), Erro
     if !(1..=13).contains(&text.len()) || !text.bytes().all(|byte| (b' '..=b'~').contains(&byte)) {
         return Err(Error::Invalid(format!("a {what} is 1 to 13 printable ASCII characters")));
     }
-    // It belongs in the base block, from which the id comes.
+    // The serial text belongs in the base block, because the monitor's id is made from that block.
     editor.try_revise(|draft, edid| {
         let known = draft.descriptors.iter().position(|slot| encode::tag_of(slot) == Some(tag));
         let slot = encode::padded_descriptor(tag, text.as_bytes());
@@ -80,8 +80,8 @@ pub(super) fn size(editor: &mut Editor, size_mm: [u32; 2]) -> Result<(), Error> 
     Ok(())
 }
 
-/// The exact size is read from the first detailed timing, so one that takes its place takes that
-/// over. The others are often copied from another model.
+/// The exact size is read from the first detailed timing, so a timing that takes the first place
+/// also gets that size. The sizes in the other timings are often copied from another model.
 pub(super) fn keep_size(editor: &mut Editor, original: &Edid) -> Result<(), Error> {
     let is_mode = |slot: &DescriptorBytes| encode::timing_in(slot).is_some();
     if editor.monitor().size_mm != Monitor::from(original).size_mm
@@ -96,7 +96,8 @@ pub(super) fn keep_size(editor: &mut Editor, original: &Edid) -> Result<(), Erro
     Ok(())
 }
 
-/// KWin tells monitors apart by their serial numbers, and not by the texts.
+/// KWin tells monitors apart by the numeric serial, and not by the serial text, so the number is
+/// set too.
 pub(super) fn serial_number_from(editor: &mut Editor, serial: &str) -> Result<(), Error> {
     let mut crc = flate2::Crc::new();
     crc.update(serial.trim().as_bytes());
@@ -113,7 +114,8 @@ pub(super) fn serial_number_from(editor: &mut Editor, serial: &str) -> Result<()
 
 /// Microsoft's data block is the one mark that the kernel reads in any EDID.
 pub(super) fn headset(editor: &mut Editor) -> Result<(), Error> {
-    /// The OUI, version 3, and a virtual reality headset that any compositor but the desktop's may use.
+    /// These bytes are the OUI, version 3, and the use case of a VR headset that the desktop does
+    /// not use.
     const HEAD: [u8; 5] = [0x5c, 0x12, 0xca, 3, 0x27];
     if editor.monitor().non_desktop {
         editor.caution("it is a headset already");

@@ -1,4 +1,4 @@
-//! The HDMI block and the HDMI Forum's.
+//! Edits the HDMI data block and the HDMI Forum's data block.
 
 use super::draft::{DataBlock, Draft};
 use super::{Editor, Error, Link, placement};
@@ -9,9 +9,10 @@ use crate::edid::timing::Timing;
 use crate::edid::{CecAddress, Version, cta};
 
 pub(super) const FORUM: &[&str] = &[cta::kind::HdmiForum, cta::kind::HdmiForumSink];
-/// The most that the HDMI block can state. Above it, the link is scrambled.
+/// This is the highest clock that the HDMI block can state. Above it, the link is scrambled and the
+/// HDMI Forum block is needed.
 const HDMI_1_MHZ: u32 = 340;
-/// The OUI, and the CEC address 1.0.0.0.
+/// These bytes are the OUI and the CEC address 1.0.0.0.
 const PLAIN_BLOCK: [u8; 5] = [0x03, 0x0c, 0x00, 0x10, 0x00];
 
 pub(super) fn cec_address(editor: &mut Editor, digits: [u8; 4]) -> Result<(), Error> {
@@ -35,7 +36,7 @@ fn require_block(draft: &Draft, what: &str) -> Result<(), Error> {
     draft.has(cta::kind::Hdmi).then_some(()).ok_or_else(lacking)
 }
 
-/// Adds an HDMI Forum block that promises nothing, if there is none. It has to follow the HDMI one.
+/// Adds an HDMI Forum block with no features, unless there is one. It has to follow the HDMI block.
 pub(super) fn ensure_forum(draft: &mut Draft) -> Result<(), Error> {
     const OUI_AND_VERSION: [u8; 7] = [0xd8, 0x5d, 0xc4, 1, 0, 0, 0];
     if FORUM.iter().any(|kind| draft.has(kind)) {
@@ -89,7 +90,8 @@ pub(super) fn max_tmds(editor: &mut Editor, mhz: u32) -> Result<(), Error> {
     Ok(())
 }
 
-/// The TMDS limit that holds every mode that TMDS can carry at all, at so many bits per colour.
+/// Returns the TMDS limit that every mode needs at this colour depth. Modes that TMDS cannot carry
+/// at all are ignored.
 pub(super) fn needed_mhz(offer: &Offer, bits: u32) -> u32 {
     let needs = offer.modes.iter().filter_map(|mode| {
         Some(mode.encodings().next()?.tmds_khz(mode.timing.pixel_clock_khz, bits))
@@ -97,8 +99,8 @@ pub(super) fn needed_mhz(offer: &Offer, bits: u32) -> u32 {
     needs.max().unwrap_or(0).div_ceil(1000).min(MAX_TMDS_MHZ)
 }
 
-/// Raises the TMDS limit if one of these timings passes it. To the kernel an absent limit is none,
-/// so stating one could only cost modes.
+/// Raises the TMDS limit if one of these timings exceeds it. The kernel treats an absent limit as
+/// unlimited, so adding a limit could only remove modes.
 pub(super) fn fit_stated_limit(editor: &mut Editor, timings: &[Timing]) -> Result<(), Error> {
     let edid = editor.edid();
     let Some(stated_mhz) = Sink::of(&edid).stated_tmds_mhz else { return Ok(()) };
@@ -108,7 +110,8 @@ pub(super) fn fit_stated_limit(editor: &mut Editor, timings: &[Timing]) -> Resul
     if needed_mhz(&offer, 8) > stated_mhz { max_tmds(editor, for_all) } else { Ok(()) }
 }
 
-/// Its limit holds the listed modes, for the sources that take no limit for that of DVI.
+/// Adds an HDMI block. It states a TMDS limit that fits the listed modes, because some sources
+/// apply DVI's limit when none is stated.
 pub(super) fn add(editor: &mut Editor) -> Result<(), Error> {
     const INTERFACE: u32 = 0x0f;
     if !kernel::reads_capabilities(&editor.edid()) {
@@ -129,7 +132,7 @@ pub(super) fn add(editor: &mut Editor) -> Result<(), Error> {
     state_limit(editor, 8)
 }
 
-/// States a TMDS limit that holds every mode, if that is above DVI's.
+/// States a TMDS limit that fits every mode, if the modes need more than DVI's limit.
 pub(super) fn state_limit(editor: &mut Editor, bits: u32) -> Result<(), Error> {
     match needed_mhz(&Offer::of(&editor.edid(), Some(Link::Hdmi)), bits) {
         mhz if mhz > DVI_MHZ => max_tmds(editor, mhz),

@@ -10,9 +10,9 @@ use crate::edid::displayid::{DisplayInterface, InterfaceFeatures};
 use crate::edid::{Edid, Version};
 use crate::monitor::{HdrFormats, Luminance};
 
-/// The end of the perceptual quantizer's curve.
+/// This is the highest luminance that the PQ transfer curve can express.
 const MAX_NITS: f64 = 10_000.0;
-/// The first step of CTA-861's scale.
+/// This is the lowest peak luminance that CTA-861 can encode.
 const MIN_NITS: f64 = 51.0;
 
 pub(super) fn add(editor: &mut Editor) -> Result<(), Error> {
@@ -47,8 +47,8 @@ fn has_own(draft: &Draft, kind: &str) -> bool {
     draft.ctas().any(|cta| cta.has(kind))
 }
 
-/// Most compositors look only in a CTA extension. One that lacks a data block of this kind gets a
-/// copy of that in DisplayID, or else a new one with this payload.
+/// Most compositors look for HDR only in a CTA extension. If that lacks a data block of this kind,
+/// it gets a copy of the one in DisplayID, or else a new one with this payload.
 fn ensure_own(draft: &mut Draft, edid: &Edid, kind: &str, payload: &[u8]) {
     if !has_own(draft, kind) {
         let nested = draft.data().find(|block| block.kind() == kind && block.is_whole());
@@ -62,7 +62,7 @@ fn ensure_metadata(draft: &mut Draft, edid: &Edid) {
     ensure_own(draft, edid, cta::kind::HdrStatic, &[EXTENDED_TAG, Eotfs::SDR.bits() as u8, 1]);
 }
 
-/// Where the metadata states no peak.
+/// Writes the luminance into any HDR metadata that states no peak.
 fn fill_luminance(draft: &mut Draft, nits: Luminance) {
     let Some(peak) = nits.max_nits.filter(|&peak| peak >= MIN_NITS) else { return };
     let nits = [peak, nits.max_average_nits.unwrap_or(0.0), nits.min_nits.unwrap_or(0.0)];
@@ -75,7 +75,7 @@ fn fill_luminance(draft: &mut Draft, nits: Luminance) {
 
 fn bt2020(draft: &mut Draft, edid: &Edid, stated: Colorimetry) {
     const EXTENDED_TAG: u8 = 5;
-    // Its bit for sRGB would have to agree with the base block's.
+    // The bit for sRGB is left out, because it would have to agree with the base block's.
     let [low, high, ..] = (stated.bits() & !Colorimetry::SRGB.bits()).to_le_bytes();
     ensure_own(draft, edid, cta::kind::Colorimetry, &[EXTENDED_TAG, low, high]);
     let has_ycbcr = draft.ctas().any(|cta| cta.flags & cta_flag::YCBCR != 0);
@@ -132,24 +132,25 @@ pub(super) fn luminance(
 
 fn write_luminance(block: &mut DataBlock, [peak, average, black]: [f64; 3]) {
     block.grow_to(HdrStatic::min_nits);
-    // The kernel reads the luminance only beside this type.
+    // The kernel reads the luminance only if static metadata of type 1 is set.
     block.set_bits(HdrStatic::metadata_types, 1);
     block.field_mut(HdrStatic::max_nits).fill(code(peak));
     block.field_mut(HdrStatic::max_average_nits).fill(code(average));
     block.field_mut(HdrStatic::min_nits).fill(black_code(black, code(peak)));
 }
 
-/// The nearest step of CTA-861's scale.
+/// Returns the nearest code on CTA-861's luminance scale.
 pub(super) fn peak_code(nits: f64) -> u8 {
     (32.0 * log2(nits / 50.0)).round() as u8
 }
 
-/// The nearest step that the perceptual quantizer reaches.
+/// Returns the nearest code that does not exceed the range of the PQ curve.
 fn code(nits: f64) -> u8 {
     peak_code(nits).min(peak_code(MAX_NITS) - 1)
 }
 
-/// Black is stored as a share of the peak that is stored. Its code 0 says nothing.
+/// The black level is stored as a fraction of the stored peak. The code 0 means that it is not
+/// stated.
 pub(super) fn black_code(nits: f64, peak_code: u8) -> u8 {
     let peak = 50.0 * exp2(f64::from(peak_code) / 32.0);
     (255.0 * sqrt(100.0 * nits / peak)).round().max((nits > 0.0).into()) as u8

@@ -1,4 +1,4 @@
-//! The range limits.
+//! Edits the Display Range Limits descriptor.
 
 use super::draft::Draft;
 use super::encode::{self, DescriptorBytes};
@@ -8,7 +8,7 @@ use crate::edid::timing::Timing;
 use crate::edid::{Edid, Version};
 use crate::monitor::{Monitor, VrrSource};
 
-/// This feature of EDID 1.4 makes a claim of the range limits.
+/// In EDID 1.4, this feature bit turns the range limits into a claim of a variable refresh rate.
 pub(super) const CONTINUOUS_FREQUENCY: u32 = 0x01;
 /// The byte of the descriptor whose flags add 255 to its rates.
 const OFFSETS: usize = 4;
@@ -19,7 +19,7 @@ enum Rate {
     HorizontalKhz,
 }
 
-/// From EDID 1.4 on, a flag adds 255 to a rate.
+/// Returns the highest rate that can be stored. From EDID 1.4 on, a flag adds 255 to a rate.
 fn most(version: Version) -> u32 {
     if version >= Version::EDID_1_4 { 510 } else { 255 }
 }
@@ -45,7 +45,7 @@ fn set_rates(slot: &mut DescriptorBytes, version: Version, rate: Rate, range: [u
         .copy_from_slice(&range.map(|value| if value > 255 { value - 255 } else { value } as u8));
 }
 
-/// In every descriptor of range limits, since drivers read the last.
+/// Sets the range in every range limits descriptor, since drivers read the last one.
 pub(super) fn set_all_refresh_ranges(draft: &mut Draft, range_hz: [u32; 2]) {
     let version = draft.version();
     for slot in draft.slots_mut().filter(|slot| encode::tag_of(slot) == Some(tag::RANGE_LIMITS)) {
@@ -53,7 +53,7 @@ pub(super) fn set_all_refresh_ranges(draft: &mut Draft, range_hz: [u32; 2]) {
     }
 }
 
-/// For a formula with no parameters.
+/// Sets a timing formula that has no parameters.
 pub(super) fn set_formula(slot: &mut DescriptorBytes, formula: Formula) {
     slot[RangeLimits::formula].fill(formula.code() as u8);
     slot[RangeLimits::cvt].copy_from_slice(b"\n      ");
@@ -78,7 +78,8 @@ pub(super) fn refresh_range(editor: &mut Editor, range_hz: [u32; 2]) -> Result<(
     Ok(())
 }
 
-/// The range limits. If there are none, they are made to span the listed modes.
+/// Returns the range limits descriptor. If there is none, this adds one that spans the listed
+/// modes.
 pub(super) fn descriptor<'d>(
     draft: &'d mut Draft,
     edid: &Edid,
@@ -106,7 +107,8 @@ pub(super) fn spanning(timings: &[Timing], version: Version) -> DescriptorBytes 
     slot
 }
 
-/// In whole numbers. A rate may pass one by a twentieth, as 59.95 Hz does 60.
+/// Returns the lowest and highest rate as whole numbers. A rate may lie up to 0.05 outside them, so
+/// 59.95 Hz counts as 60.
 fn span(timings: &[Timing], rate: fn(&Timing) -> f64) -> [u32; 2] {
     let min = timings.iter().map(|timing| ((rate(timing) + 0.05) as u32).max(1)).min().unwrap_or(1);
     let max = timings.iter().map(|timing| (rate(timing) - 0.05).ceil() as u32).max().unwrap_or(255);
@@ -121,12 +123,12 @@ pub(super) fn has_claim_in_limits(monitor: &Monitor) -> bool {
     monitor.vrr.iter().any(|claim| claim.source == VrrSource::RANGE_LIMITS)
 }
 
-/// Widens the range limits until they hold these timings. A maximum that moves also holds every
-/// listed mode.
+/// Widens the range limits until these timings fit. If a maximum has to be raised, it is raised
+/// enough for every listed mode too.
 pub(super) fn fit(editor: &mut Editor, timings: &[Timing]) -> Result<(), Error> {
     let is_claim = has_claim_in_limits(&editor.monitor());
     if editor.try_revise(|draft, edid| widen(draft, edid, timings, is_claim))? {
-        // Limits that were too narrow for a claim of VRR must not become one.
+        // If the limits were too narrow to claim VRR, widening them must not create such a claim.
         if !is_claim && has_claim_in_limits(&editor.monitor()) {
             editor.revise(|draft, _| draft.set_features(CONTINUOUS_FREQUENCY, false))?;
         }
@@ -170,7 +172,7 @@ fn widen(
     if limits.max_pixel_clock_mhz.is_some_and(|mhz| u32::from(clock) * 10 >= mhz) {
         slot[RangeLimits::max_pixel_clock_mhz]
             .fill(all.iter().map(clock_code).max().unwrap_or(clock));
-        // CVT's parameters take quarters of a MHz off that.
+        // CVT's parameters subtract up to a few MHz from that limit, in steps of a quarter.
         if limits.formula == Formula::CVT {
             CvtSupport::max_pixel_clock_mhz.write_bits(&mut slot[RangeLimits::cvt], 0xfc, 0);
         }

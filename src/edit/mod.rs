@@ -56,9 +56,10 @@ pub(crate) use {color::SRGB, draft::recount, privacy::strings_serials, set::is_w
 pub enum Change {
     /// Adds a timing: as a detailed timing if one can hold it, else in DisplayID.
     AddMode(NewMode),
-    /// Takes every listing of the matching modes out.
+    /// Removes the matching modes from every list in the EDID.
     RemoveMode(ModePattern),
-    /// Makes a matching mode the preferred one: one added just before, else the fastest.
+    /// Makes a matching mode the preferred one. If several match, a mode that was just added wins,
+    /// and otherwise the fastest.
     PreferMode(ModePattern),
     /// Marks all two-byte standard timings unused.
     ClearStandardTimings,
@@ -87,18 +88,19 @@ pub enum Change {
     NoVrr,
     /// Announces HDR10 with BT.2020 in a CTA extension, and 10 bits wherever the EDID has a place to say so.
     AddHdr,
-    /// Sets the peak, the brightest whole frame and black, in nits.
+    /// Sets the peak luminance, the highest full-frame average and the black level, in nits.
     Luminance([f64; 3]),
-    /// Adds a format of audio.
+    /// Adds an audio format.
     AddAudio(NewAudio),
-    /// Puts all the formats and speakers of the EDID with these bytes in place of its own.
+    /// Replaces all audio formats and speakers with those of the EDID that has these bytes.
     CopyAudio(Vec<u8>),
-    /// Widens the range limits and a stated TMDS limit to hold the modes that the changes before it
-    /// added. It never lowers the floor of a claim of VRR.
+    /// Widens the range limits and any stated TMDS limit, so that the modes that earlier changes
+    /// added fit. It never lowers the minimum of a VRR range.
     FitLimits,
     /// Removes every block, descriptor and data block that has this `kind` in the JSON.
     RemoveBlock(String),
-    /// Takes out the serials and other ids of the unit in every block, and the week. The year stays.
+    /// Removes the serial numbers and other identifiers of this unit from every block, and the week
+    /// of manufacture. The year stays.
     HideSerial,
     /// Sets the greatest depth, in every place that states one: 6, 8, 10, 12 or 16.
     BitsPerColor(u32),
@@ -106,7 +108,7 @@ pub enum Change {
     Primaries([f64; 8]),
     /// Adds an HDMI block, without which an HDMI port runs as DVI.
     AddHdmi,
-    /// Marks it as a headset, onto which the desktop does not extend.
+    /// Marks the display as a headset, so that the desktop does not extend onto it.
     Headset,
     /// Sets one field by its path in the JSON. These are made after all other changes.
     Set(Setting),
@@ -116,11 +118,11 @@ pub enum Change {
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Edited {
-    /// Its bytes, with the header, the block count and the checksums right.
+    /// The new EDID, with a correct header, block count and checksums.
     pub bytes: Vec<u8>,
-    /// What was repaired and changed, for people.
+    /// A line for the user about each repair and change.
     pub done: Vec<String>,
-    /// What may not work as the editor hopes, for people.
+    /// A line for the user about each thing that may not work as they hope.
     pub cautions: Vec<String>,
     /// The same cautions, as `edidctl` needs them.
     pub(crate) typed_cautions: Vec<Caution>,
@@ -130,7 +132,7 @@ pub struct Edited {
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
-    /// The bytes are no EDID.
+    /// The bytes are not an EDID.
     #[error(transparent)]
     NoEdid(#[from] edid::Error),
     /// A value is malformed or out of range.
@@ -169,7 +171,7 @@ pub(crate) fn apply_for(
     Ok(editor.finish())
 }
 
-/// They come last, so that nothing else moves because of them.
+/// The `--set` changes are made last, so that no other change moves their fields afterwards.
 fn make_settings(editor: &mut Editor, changes: &[Change]) -> Result<(), Error> {
     changes.iter().try_for_each(|change| match change {
         Change::Set(setting) => set::set(editor, setting),
@@ -177,7 +179,8 @@ fn make_settings(editor: &mut Editor, changes: &[Change]) -> Result<(), Error> {
     })
 }
 
-/// Makes up for what the changes have taken away. It comes after all, since a later one may do so.
+/// Restores what the standards require and the changes have removed. It runs last, since a later
+/// change may restore it too.
 fn complete(editor: &mut Editor, original: &Edid, changes: &[Change]) -> Result<(), Error> {
     if changes.iter().any(|change| matches!(change, Change::RemoveMode(_) | Change::RemoveBlock(_)))
         || editor.had_detailed && editor.added.iter().any(|mode| mode.form == spec::Form::Only420)

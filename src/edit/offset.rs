@@ -1,5 +1,5 @@
-//! Repairs a CTA offset that cuts a data block short. Most often the length of that data block is
-//! at fault instead, and then nothing says what it should have been.
+//! Repairs a CTA offset that cuts a data block short. More often the data block's own length is at
+//! fault, and that cannot be repaired, because nothing says what it should have been.
 
 use super::encode::{self, DescriptorBytes};
 use crate::edid::bytes::Bytes;
@@ -7,7 +7,7 @@ use crate::edid::cta::{self, DataBlock};
 use crate::edid::framing::{BLOCK_LEN, tag};
 use crate::edid::warning::Warnings;
 
-/// The right offset, if the one in the block is wrong and the bytes leave one reading.
+/// Returns the right offset, if the stored one is wrong and only one other value makes sense.
 pub(super) fn corrected(block: &[u8; BLOCK_LEN]) -> Option<u8> {
     let offset = usize::from(block[2]);
     if block[0] != tag::CTA || block[1] < 3 || !(cta::HEADER_LEN..=cta::END).contains(&offset) {
@@ -39,7 +39,7 @@ fn has_sound_data(block: &[u8; BLOCK_LEN], end: usize) -> bool {
     })
 }
 
-/// Descriptors, and then zeros.
+/// Whether the block has only valid descriptors after this offset, followed by zeros.
 fn has_sound_rest(block: &[u8; BLOCK_LEN], offset: usize) -> bool {
     let count = slots(block, offset).iter().take_while(|slot| is_sound(slot)).count();
     Bytes::new(&block[offset + count * size_of::<DescriptorBytes>()..cta::END]).is_zero()

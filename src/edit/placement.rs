@@ -1,5 +1,5 @@
-//! Finds room for something new, and opens a block with what its standard requires where there is
-//! none.
+//! Finds room for a new descriptor or data block. If there is no room, it adds an extension block
+//! with the contents that its standard requires.
 
 use super::draft::{Cta, DataBlock, Draft, Extension, cta_flag};
 use super::encode::{self, DescriptorBytes};
@@ -20,7 +20,8 @@ pub(super) fn has_fallback_mode(edid: &Edid) -> bool {
     edid.timings().iter().any(|listed| is_it(listed.source, listed.code))
 }
 
-/// The first CTA block. All are raised to the revision that has data blocks.
+/// Returns the first CTA block, and adds one if there is none. All CTA blocks are raised to
+/// revision 3, which has data blocks.
 pub(super) fn first_cta<'d>(draft: &'d mut Draft, edid: &Edid) -> &'d mut Cta {
     for cta in draft.ctas_mut().filter(|cta| cta.revision < 3) {
         cta.flags = if cta.revision < 2 { 0 } else { cta.flags };
@@ -28,16 +29,18 @@ pub(super) fn first_cta<'d>(draft: &'d mut Draft, edid: &Edid) -> &'d mut Cta {
     }
     if draft.ctas().next().is_none() {
         let cta = new_cta(draft, edid);
-        // Sources that read one extension read the first.
+        // Some sources read only one extension, so the CTA block goes first.
         draft.extensions.insert(0, Extension::Cta(cta));
     }
     draft.ctas_mut().next().expect("there is one by now")
 }
 
 fn new_cta(draft: &Draft, edid: &Edid) -> Cta {
-    /// The source chooses the range of RGB, and no format is overscanned.
+    /// This video capability block says that the source may choose the RGB range, and that no
+    /// format is overscanned.
     const CAPABILITY: [u8; 2] = [0, 0x4a];
-    // One that is too broken to take apart still sets the flags.
+    // All CTA blocks must have the same flags, so a new block copies them even from one that is too
+    // broken to take apart.
     if let Some(broken) = edid.blocks()[1..].iter().find(|block| block.bytes[0] == tag::CTA) {
         return Cta::new(broken.bytes[3]);
     }
@@ -68,7 +71,8 @@ pub(super) fn add_data(draft: &mut Draft, edid: &Edid, block: DataBlock) {
     first_cta(draft, edid).push(block);
 }
 
-/// Puts a detailed timing where the least has to move. Says whether any block had room.
+/// Puts a detailed timing in the place where the fewest descriptors have to move. Returns whether
+/// any block had room.
 pub(super) fn fit_timing(draft: &mut Draft, slot: &DescriptorBytes) -> bool {
     let base = base_with(draft, slot);
     let moves_nothing = |base: &[DescriptorBytes; 4]| {
@@ -85,7 +89,8 @@ pub(super) fn fit_timing(draft: &mut Draft, slot: &DescriptorBytes) -> bool {
     base.map(|base| draft.descriptors = base).is_some()
 }
 
-/// The base block's descriptors with a timing after the others, in place of an unused one.
+/// Returns the base block's descriptors with this timing inserted after the other timings. An
+/// unused descriptor makes room for it.
 fn base_with(draft: &Draft, slot: &DescriptorBytes) -> Option<[DescriptorBytes; 4]> {
     let mut base = draft.descriptors;
     let end = base.iter().take_while(|slot| encode::is_timing(slot)).count();
@@ -93,14 +98,14 @@ fn base_with(draft: &Draft, slot: &DescriptorBytes) -> Option<[DescriptorBytes; 
         end + base[end..].iter().position(|slot| draft.read(slot) == Descriptor::Unused)?;
     base[unused] = *slot;
     base[end..=unused].rotate_right(1);
-    // It must not outrank the preferred timing, nor complete the pattern that makes two texts a
-    // panel's SPWG data.
+    // The new timing must not displace the preferred one. It also must not complete the pattern by
+    // which two text descriptors are read as an SPWG panel's data.
     let outranks = base[..end].iter().all(|slot| encode::timing_in(slot).is_none())
         && draft.first_timing().is_some();
     (!outranks && !draft.is_spwg(&base)).then_some(base)
 }
 
-/// A timing or any other descriptor, after those of the last CTA block.
+/// Appends a descriptor of any kind to the last CTA block.
 pub(super) fn append_descriptor(draft: &mut Draft, edid: &Edid, slot: DescriptorBytes) {
     first_cta(draft, edid);
     if let Some(last) = draft.ctas_mut().last() {
@@ -112,8 +117,8 @@ pub(super) fn append_descriptor(draft: &mut Draft, edid: &Edid, slot: Descriptor
     }
 }
 
-/// A timing that is there already and has to move, or a new one. A display that has no CTA block
-/// gets one only if that brings no mode along.
+/// Places a new timing, or an existing one that has to move. An EDID with no CTA block gets one
+/// only if that does not also add the 640x480 mode that CTA-861 requires.
 pub(super) fn add_timing(draft: &mut Draft, edid: &Edid, slot: &DescriptorBytes) {
     let is_cta_due = draft.ctas().next().is_some() || has_fallback_mode(edid);
     let in_displayid = |draft: &mut Draft| {
@@ -127,9 +132,10 @@ pub(super) fn add_timing(draft: &mut Draft, edid: &Edid, slot: &DescriptorBytes)
     }
 }
 
-/// The index of a descriptor of the base block, but the first, that `new` may overwrite. If all are
-/// taken, one moves to an extension block: the last timing, or else a lesser descriptor. One whose
-/// move would change the monitor's id, model or serial stays where it is.
+/// Returns the index of a base block descriptor that `new` may overwrite, which is never the first.
+/// If all are in use, one moves to an extension block: the last timing, or else a less important
+/// descriptor. A descriptor stays where it is if moving it would change the monitor's id, model or
+/// serial.
 pub(super) fn free_base_slot(
     draft: &mut Draft,
     edid: &Edid,
@@ -171,7 +177,7 @@ fn move_out(draft: &mut Draft, edid: &Edid, index: usize) {
     match (draft.read(&slot), draft.ctas().count()) {
         (Descriptor::Unused, _) => {}
         (Descriptor::DetailedTiming(_), 0) => add_timing(draft, edid, &slot),
-        // There it keeps its place among the timings.
+        // A timing that moves keeps its position in the order of all timings.
         (Descriptor::DetailedTiming(_), _) => {
             draft.ctas_mut().take(1).for_each(|first| first.descriptors.insert(0, slot))
         }
@@ -179,7 +185,8 @@ fn move_out(draft: &mut Draft, edid: &Edid, index: usize) {
     }
 }
 
-/// The id, the model and the serial text, but for those that the descriptor `new` is about to replace.
+/// Returns the id, the model and the serial text, leaving out any that the descriptor `new` is
+/// about to replace.
 fn identity(
     draft: &Draft,
     new: &DescriptorBytes,

@@ -1,4 +1,4 @@
-//! Takes out what tells one unit of a model from another.
+//! Removes the values that tell one unit of a model from another.
 
 use super::draft::{DataBlock, Draft, Extension};
 use super::{Editor, Error, encode};
@@ -31,7 +31,8 @@ fn hide(draft: &mut Draft, edid: &Edid) {
         block.field_mut(displayid::Product::week).iter_mut().for_each(hide_week);
     });
 
-    // Vendors repeat the serial in parts whose layout is their own.
+    // Manufacturers repeat the serial in their own proprietary blocks, so it is searched for
+    // everywhere.
     let serials = serials(edid);
     let erase = |bytes: &mut [u8]| serials.iter().for_each(|serial| erase(bytes, serial));
     let context = draft.context;
@@ -101,7 +102,7 @@ fn serials(edid: &Edid) -> Vec<Vec<u8>> {
     let number = edid.base().serial_number;
     if !placeholder::is_serial_number(number) {
         serials.push(number.to_string().into_bytes());
-        // A small number has zeros enough to match anywhere.
+        // A small number is mostly zero bytes, which would match in many places.
         serials.extend((number > 0xffff).then(|| number.to_le_bytes().to_vec()));
     }
     serials.retain(|serial| serial.len() >= MIN_SEARCHED_LEN);

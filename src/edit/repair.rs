@@ -1,4 +1,4 @@
-//! Puts the header, the major version, the block count, the checksums and CTA offsets right.
+//! Corrects the header, the major version, the block count, the checksums and CTA offsets.
 
 use super::draft::{recount, set_checksums};
 use super::{Advice, Caution, Error, offset};
@@ -20,7 +20,8 @@ pub(super) fn repair(bytes: &[u8]) -> Result<Repaired, Error> {
         copy.done.push("repaired the header".into());
     }
 
-    // Most bytes after the announced blocks are an echo of them. A new, sound block was miscounted.
+    // Bytes after the announced blocks usually repeat those blocks. But a new and valid block there
+    // means that the count is too low, so it is kept.
     for block in bytes[copy.bytes.len()..].chunks_exact(BLOCK_LEN) {
         let is_new = !copy.bytes.chunks_exact(BLOCK_LEN).any(|known| known == block);
         if !(is_new && matches!(block[0], tag::CTA | tag::DISPLAYID) && framing::sum(block) == 0) {
@@ -35,7 +36,7 @@ pub(super) fn repair(bytes: &[u8]) -> Result<Repaired, Error> {
 
     drop_unread_blocks(&mut copy);
 
-    // Only the sums that were wrong before the count changes are worth a mention.
+    // Only the checksums that were wrong before we changed the count are reported to the user.
     let corrected = set_checksums(&mut copy.bytes);
     if !corrected.is_empty() {
         copy.cautions

@@ -1,4 +1,5 @@
-//! Adds a timing to DisplayID, and opens a section with what the standard requires.
+//! Adds a timing to DisplayID. If there is no section yet, it adds one with the contents that the
+//! standard requires.
 
 use super::draft::{DataBlock, Draft, Extension, Section};
 use super::{Error, encode};
@@ -49,7 +50,8 @@ pub(super) fn add_record(
     Ok(())
 }
 
-/// DisplayID 1.3 requires three data blocks of a display. They repeat what the EDID says already.
+/// DisplayID 1.3 requires three data blocks in a display's first section. They repeat what the EDID
+/// already says.
 fn first_section(draft: &Draft, edid: &Edid, version: u8) -> Section {
     const MONITOR: u8 = 3;
     let (base, monitor) = (edid.base(), Monitor::from(edid));
@@ -60,7 +62,7 @@ fn first_section(draft: &Draft, edid: &Edid, version: u8) -> Section {
         &[draft.head[Base::week][0], base.year.saturating_sub(2000) as u8, 0],
     ];
 
-    // Zeros say that there is no fixed size, and no one native format.
+    // Zeros mean that the display has no fixed size, and no single native format.
     let is_near = |size: &[u32; 2]| {
         base.size_mm()
             .is_some_and(|coarse| (0..2).all(|axis| size[axis].abs_diff(coarse[axis]) < 10))
@@ -82,7 +84,8 @@ fn first_section(draft: &Draft, edid: &Edid, version: u8) -> Section {
         (_, Interface::DISPLAYPORT) => 0xa1,
         _ => 0x21,
     };
-    // A bit for each even depth from 6, of which 6 counts only where it is the most.
+    // There is one bit for each even depth from 6 up. The bit for 6 is set only if that is the
+    // greatest depth.
     let depths = bits.map_or(0, |bits| ((1 << (bits / 2 - 2)) - 1) & if bits > 6 { !1 } else { 1 });
     let mut section = Section::new(version, MONITOR);
     section.data = vec![

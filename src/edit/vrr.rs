@@ -11,7 +11,7 @@ use crate::edid::displayid::{AdaptiveRange, AdaptiveSync, DynamicRange, TimingRa
 use crate::edid::{Edid, Version, cta, displayid};
 use crate::monitor::{Vrr, VrrSource};
 
-/// The range limits claim nothing with a span up to this.
+/// Range limits that span no more than this do not claim VRR.
 const NO_SPAN_HZ: u32 = 10;
 const FORUM_MAX_FLOOR_HZ: u32 = 63;
 
@@ -56,8 +56,9 @@ pub(super) fn set_range(editor: &mut Editor, range: [u32; 2]) -> Result<(), Erro
     Ok(())
 }
 
-/// On DisplayPort the drivers read the range limits. On HDMI amdgpu reads AMD's block, and NVIDIA
-/// the Forum's. An HDMI monitor on a DisplayPort is behind an adapter.
+/// On DisplayPort, the drivers read the range limits. On HDMI, amdgpu reads AMD's block and
+/// NVIDIA's driver reads the HDMI Forum's. An HDMI monitor on a DisplayPort connector is behind an
+/// adapter.
 fn needed_sources(
     editor: &mut Editor,
     [min, _]: [u32; 2],
@@ -85,7 +86,7 @@ fn needed_sources(
 }
 
 fn add_place(draft: &mut Draft, edid: &Edid, source: VrrSource) -> Result<(), Error> {
-    /// The OUI, version 1, and the mark of support.
+    /// These bytes are the OUI, version 1, and the flag that says FreeSync is supported.
     const FREESYNC: [u8; 8] = [0x1a, 0, 0, 1, 1, 0, 0, 0];
     match source {
         VrrSource::HDMI_FORUM => hdmi::ensure_forum(draft)?,
@@ -102,14 +103,15 @@ fn add_place(draft: &mut Draft, edid: &Edid, source: VrrSource) -> Result<(), Er
     Ok(())
 }
 
-/// On DisplayPort, NVIDIA's driver takes its floor from these too, though they claim no VRR.
+/// On DisplayPort, NVIDIA's driver also takes the lowest rate from these blocks, although they do
+/// not claim VRR.
 fn write_for_nvidia(draft: &mut Draft, range: [u32; 2]) {
     let [min, max] = range.map(|hz| hz.min(255));
     draft.edit_data(|block| block.write_bits(TimingRange::vertical_hz, 0xffff, max << 8 | min));
     limits::set_all_refresh_ranges(draft, range);
 }
 
-/// Each place gets as much of the range as it can hold.
+/// Writes the range into each block, clamped to what that block can hold.
 fn write(
     draft: &mut Draft,
     edid: &Edid,
@@ -128,7 +130,7 @@ fn write(
             block.set_bits(Amd::features, AMD_SUPPORTED);
             block.write_bits(Amd::min_hz, 0xff, min);
             block.write_bits(Amd::max_hz, 0xff, max.min(255));
-            // Version 3 repeats it with ten bits.
+            // Version 3 of AMD's block repeats the maximum with ten bits.
             if block.field_mut(Amd::version)[0] >= 3
                 && let [_, _, _, _, _, _, _, low, high] = block.field_mut(Amd::max_hz)
             {
@@ -146,7 +148,7 @@ fn write(
         }
         VrrSource::DISPLAYID_DYNAMIC_RANGE => {
             draft.edit_kind(&[displayid::kind::DynamicRange], |block| {
-                // Revision 1 has the two high bits.
+                // Only revision 1 of this block has the two high bits of the maximum.
                 block[1] |= u8::from(max > 255 && block[1] & 7 == 0);
                 block.write_bits(DynamicRange::min_hz, 0xff, min);
                 block.write_bits(DynamicRange::max_hz, TEN_BITS, max);
@@ -203,8 +205,9 @@ pub(super) fn drop(editor: &mut Editor) -> Result<(), Error> {
     if is_found(editor) { hide_limits(editor) } else { Ok(()) }
 }
 
-/// NVIDIA's driver and amdgpu find a range in the range limits with no claim. EDID 1.3 requires
-/// them, and standard timings follow their formula, so there they shrink to their top rate.
+/// NVIDIA's driver and amdgpu find a VRR range in the range limits even if the EDID claims none, so
+/// the limits are removed. They must stay in EDID 1.3, which requires them, and where standard
+/// timings use their formula. In those cases they are narrowed to their highest rate.
 fn hide_limits(editor: &mut Editor) -> Result<(), Error> {
     let edid = editor.edid();
     let limits =

@@ -80,7 +80,8 @@ fn outside_limits(it: &Comparison, timing: &Timing) -> Option<String> {
     ))
 }
 
-/// Range limits never cost a listed mode, so only a TMDS limit is worth raising.
+/// Drivers never drop a listed mode because of the range limits, so only a TMDS limit is worth
+/// raising.
 fn can_fit_limits(it: &Comparison, mode: &Offered) -> bool {
     too_fast(it, mode).is_some()
         && it.after.offer.sink.is_some_and(|sink| sink.has_hdmi_block)
@@ -96,7 +97,7 @@ fn better_suffix(it: &Comparison, asked: &NewMode) -> Option<&'static str> {
         Some(Link::Hdmi) => &["std", "same", "rb", "rb2", "420"],
         _ => &["same", "std", "rb", "rb2"],
     };
-    // Only a display that has 4:2:0 modes already can take another.
+    // A 4:2:0 mode is worth suggesting only for a display that already has one.
     let takes_420 = it.before.offer.modes.iter().any(|it| it.ycbcr420 != Ycbcr420::No);
     let fits = |suffix: &&str| {
         let other = asked.with_suffix(suffix).and_then(|new| modes::resolved(it.before.edid, new));

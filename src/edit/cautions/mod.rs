@@ -1,5 +1,5 @@
-//! Holds what a driver could use before an edit against what it can use after, and names what was
-//! lost or not achieved.
+//! Compares what a driver can use before and after an edit, and names what was lost or not
+//! achieved.
 
 mod added;
 mod capabilities;
@@ -27,7 +27,7 @@ struct Comparison<'e> {
 
 type Rule = fn(&Comparison) -> Vec<Caution>;
 
-/// These judge the result alone.
+/// These rules look only at the edited EDID.
 const NOT_ACHIEVED: [Rule; 7] = [
     added::unusable,
     modes::not_preferred_by_nvidia,
@@ -82,7 +82,7 @@ impl Side<'_> {
     }
 }
 
-/// A caution that ends with a list of modes, unless there are none.
+/// Makes a caution that ends with a list of modes. If there are no modes, it makes none.
 fn listing(lead: &str, timings: impl IntoIterator<Item = Timing>) -> Vec<Caution> {
     Vec::from_iter(named(timings).map(|names| format!("{lead}: {names}").into()))
 }

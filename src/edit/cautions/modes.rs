@@ -1,4 +1,4 @@
-//! Modes that an edit has cost, and those that it has failed to remove.
+//! Cautions about modes that an edit has lost, and about modes that it has failed to remove.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -14,7 +14,8 @@ fn key(timing: &Timing) -> Key {
     (timing.width, timing.height, timing.interlaced(), (timing.refresh_hz() * 10.0).round() as u32)
 }
 
-/// The best encoding of each mode at so many bits, or none for one that the link cannot carry.
+/// Returns the best encoding of each mode at this colour depth, or `None` for a mode that the link
+/// cannot carry.
 fn encodings(side: &Side, bits: u32) -> BTreeMap<Key, Option<Encoding>> {
     let mut best = BTreeMap::new();
     for mode in &side.offer.modes {
@@ -54,7 +55,7 @@ pub(super) fn lost(it: &Comparison) -> Vec<Caution> {
     .concat()
 }
 
-/// Those that now fit only the fixed-rate link.
+/// Cautions about the modes that now fit only HDMI's fixed-rate link, which some drivers lack.
 pub(super) fn lost_to_a_driver(it: &Comparison) -> Vec<Caution> {
     let (before, after) = (&it.before.offer, &it.after.offer);
     let drivers = it.editor.drivers().into_iter().filter(|_| it.link == Some(Link::Hdmi));
@@ -102,7 +103,7 @@ pub(super) fn newly_preferred(it: &Comparison) -> Vec<Caution> {
     unasked.map(|now| format!("the preferred mode is now {now}").into()).into_iter().collect()
 }
 
-/// For a preferred mode that only DisplayID can hold.
+/// NVIDIA's driver ignores the preference for a mode that only DisplayID can hold.
 pub(super) fn not_preferred_by_nvidia(it: &Comparison) -> Vec<Caution> {
     let is_asked = it.has(|change| matches!(change, Change::PreferMode(_)));
     let first =

@@ -9,7 +9,7 @@ use crate::edid::timing::{ListedTiming, Timings};
 use crate::edid::warning::Warnings;
 use crate::edid::{Part, cta, displayid};
 
-/// The length field of a CTA data block, which leaves out the byte that it is in.
+/// This masks the length in a CTA data block's first byte. The length does not count that byte.
 const CTA_LEN_MASK: u8 = 0x1f;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -28,7 +28,8 @@ pub(crate) struct DataBlock {
 }
 
 impl DataBlock {
-    /// The payload of an extended one starts with the extended tag, and a vendor's with the OUI.
+    /// The payload of an extended data block must start with the extended tag, and that of a
+    /// vendor's block with the OUI.
     pub fn cta(tag: u8, payload: &[u8]) -> Self {
         let bytes = [&[tag << 5 | payload.len() as u8], payload].concat();
         Self { family: Family::Cta, bytes, missing: 0 }
@@ -59,7 +60,7 @@ impl DataBlock {
         self.family == Family::Cta && self.bytes.first() == Some(&0)
     }
 
-    /// Whether its length field can count so many more bytes.
+    /// Whether the length field can hold `more` further bytes.
     pub fn can_grow(&self, more: usize) -> bool {
         self.is_whole()
             && (self.family == Family::DisplayId
@@ -76,7 +77,7 @@ impl DataBlock {
         displayid::read_all(bytes, &mut Warnings::default()).pop()
     }
 
-    /// As in the JSON.
+    /// Returns the name that the JSON has in `kind`.
     pub fn kind(&self) -> &'static str {
         let cta = self.as_cta().map(|part| part.content.kind());
         cta.or_else(|| Some(self.as_displayid()?.content.kind())).unwrap_or_default()
@@ -91,13 +92,14 @@ impl DataBlock {
         (layout == field.layout).then_some(header_len.into())
     }
 
-    /// As much of a field as it has. One of another layout has none of it.
+    /// Returns the bytes of a field that this data block has. The slice is empty if the field
+    /// belongs to another kind of block.
     pub fn field_mut(&mut self, field: Field) -> &mut [u8] {
         let start = self.payload_of(field).unwrap_or(self.len());
         &mut self.bytes[start..][field]
     }
 
-    /// As [`Field::write_bits`], for as much of the field as it has.
+    /// Works like [`Field::write_bits`], but only on the bytes of the field that are present.
     pub fn write_bits(&mut self, field: Field, mask: u32, value: u32) {
         let start = self.payload_of(field).unwrap_or(self.len());
         field.write_bits(&mut self.bytes[start..], mask, value);
@@ -111,7 +113,7 @@ impl DataBlock {
         self.write_bits(field, mask, 0);
     }
 
-    /// Fills it up with zeros until it has an optional field of its layout.
+    /// Pads the data block with zeros until it includes this optional field.
     pub fn grow_to(&mut self, field: Field) {
         if let Some(start) = self.payload_of(field) {
             let more = (start + (field.span)().end).saturating_sub(self.len());
@@ -129,7 +131,7 @@ impl DataBlock {
         })
     }
 
-    /// Their offsets count from the start of this data block.
+    /// Returns the timings in this data block, with offsets that count from its start.
     pub fn timings(&self) -> Vec<ListedTiming> {
         self.list().map(|list| list.to_vec()).unwrap_or_default()
     }
@@ -148,7 +150,7 @@ impl DataBlock {
         self.splice(self.len()..self.len(), bytes);
     }
 
-    /// Leaves nothing of it, so that it is dropped from its list.
+    /// Empties the data block, so that it is dropped from its list.
     pub fn remove(&mut self) {
         self.bytes.clear();
     }

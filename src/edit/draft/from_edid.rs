@@ -1,4 +1,4 @@
-//! From a decoded EDID to a draft.
+//! Turns a decoded EDID into a draft.
 
 use super::{Cta, DataBlock, Draft, Extension, HEAD_LEN, Original, Section, len_of};
 use crate::edid::base::{Context, FLAGS_AT};

@@ -1,4 +1,5 @@
-//! From a draft to bytes: what goes into which block, and the offsets, counts, block map and sums.
+//! Turns a draft into bytes. It decides what goes into which block, and computes the offsets,
+//! counts, block map and checksums.
 
 use super::data_block::joined;
 use super::{Cta, DataBlock, Draft, Extension, Original, Section, len_of, references};
@@ -24,8 +25,8 @@ const PINNED: [&str; 7] = [
 ];
 
 impl Draft {
-    /// `before` is this draft as it was read. What has not changed since is left as it was, right
-    /// or wrong.
+    /// `before` is this draft as it was read. Whatever has not changed since then keeps its bytes,
+    /// even if they are wrong.
     pub fn lay_out(mut self, before: &Self) -> Result<Vec<u8>, Error> {
         references::follow(&mut self, before);
         self.drop_emptied();
@@ -77,14 +78,16 @@ impl Draft {
         1 + usize::from(self.has_map) + self.extensions.len()
     }
 
-    /// EDID 1.3 asks for one, but HDMI's override of the count takes its place in block 1.
+    /// EDID 1.3 requires a block map for several extensions, unless block 1 has HDMI's override of
+    /// the block count.
     fn needs_map(&self) -> bool {
         self.version() == Version::EDID_1_3
             && self.extensions.len() > 1
             && !self.has(cta::kind::ExtensionOverride)
     }
 
-    /// The first CTA block says something by its flags alone, and the first section by its header.
+    /// Drops the blocks that have become empty. The first CTA block and the first DisplayID section
+    /// stay, because their flags and headers carry information too.
     fn drop_emptied(&mut self) {
         let mut tags = Vec::new();
         self.extensions.retain(|extension| {
@@ -101,7 +104,8 @@ impl Draft {
         });
     }
 
-    /// Moves what a block cannot hold to the start of the next of its kind, which keeps the order.
+    /// Moves whatever a block cannot hold to the start of the next block of the same kind, so that
+    /// the order is kept.
     fn spill(&mut self, index: usize) -> Result<(), Error> {
         let (data, descriptors, next) = match &mut self.extensions[index] {
             Extension::Cta(cta) if !cta.has_room(0) => {
@@ -137,8 +141,8 @@ impl Draft {
 }
 
 impl Cta {
-    /// Gives up padding, then descriptors, and data blocks last: many sources look for those in
-    /// the first CTA block alone.
+    /// Makes the block fit by giving up padding first, then descriptors, and data blocks last. Many
+    /// sources look for data blocks only in the first CTA block.
     fn take_overflow(&mut self) -> Result<(Vec<DataBlock>, Vec<DescriptorBytes>), Error> {
         let (mut data, mut descriptors) = (Vec::new(), Vec::new());
         self.data.retain(|block| !block.is_padding());
@@ -158,7 +162,8 @@ impl Cta {
         let holds_nothing = self.used() == 0 && self.original.bytes.get(2) == Some(&0);
         let offset = if holds_nothing { 0 } else { cta::HEADER_LEN + len_of(&self.data) };
         let contents = [&joined(&self.data), self.descriptors.as_flattened()].concat();
-        // Under another offset, what lay behind the descriptors could be read as one.
+        // If the offset changes, the old bytes after the descriptors could be misread as another
+        // descriptor.
         let has_moved = self.original.bytes.get(2) != Some(&(offset as u8));
         let original = if has_moved { &Original::default() } else { &self.original };
         original.rebuild(&[tag::CTA, self.revision, offset as u8, self.flags], &contents)
@@ -172,7 +177,8 @@ impl Section {
         Ok(self.data.split_off(kept.ok_or_else(too_large)?))
     }
 
-    /// `later_sections` is given if their number has changed.
+    /// `later_sections` is the number of DisplayID sections after this one, if that number has
+    /// changed.
     fn bytes(&self, later_sections: Option<usize>) -> Vec<u8> {
         let (old, contents) = (&self.original, joined(&self.data));
         let [old_len, old_count] = [2, 4].map(|at| old.bytes.get(at).copied().unwrap_or(0));
@@ -189,7 +195,7 @@ impl Section {
 }
 
 impl Original {
-    /// A block that starts with these bytes, and has no sum yet.
+    /// Builds a block that starts with these bytes. Its checksum is set later.
     fn rebuild(&self, header: &[u8], contents: &[u8]) -> Vec<u8> {
         let mut block = [header, contents].concat();
         if contents.len() == self.used {
@@ -206,8 +212,9 @@ fn too_large() -> Error {
     )
 }
 
-/// Readers that trust a CTA offset past its block would run into a new one. Zero says that the
-/// block holds nothing, which is what the others make of it already.
+/// If this CTA block's offset points past its end, a reader that trusts it would run into a newly
+/// added block. So the offset becomes zero, which means that the block is empty. Other readers
+/// already treat it as empty.
 fn opaque(block: &[u8; BLOCK_LEN], has_grown: bool) -> Vec<u8> {
     let mut bytes = block.to_vec();
     if has_grown && bytes[0] == tag::CTA && usize::from(bytes[2]) > cta::END {
@@ -216,10 +223,11 @@ fn opaque(block: &[u8; BLOCK_LEN], has_grown: bool) -> Vec<u8> {
     bytes
 }
 
-/// Makes the count say how many blocks there are.
+/// Updates the block count to the real number of blocks.
 pub(crate) fn recount(bytes: &mut [u8]) {
     let extensions = (bytes.len() / BLOCK_LEN - 1) as u8;
-    // Beside an override the base block says 1, or whatever its vendor saw fit.
+    // If HDMI's override holds the count, the base block keeps its own value, which must be at
+    // least 1.
     bytes[framing::EXTENSION_COUNT_AT] = bytes[framing::EXTENSION_COUNT_AT].max(1).min(extensions);
     bytes[framing::count_at(bytes)] = extensions;
 }
@@ -241,7 +249,7 @@ pub(crate) fn set_checksums(bytes: &mut [u8]) -> Vec<String> {
     corrected
 }
 
-/// Sets the last byte so that the sum is zero, and says whether that changed it.
+/// Sets the last byte so that all the bytes sum to zero, and returns whether that byte changed.
 fn balance(bytes: &mut [u8]) -> bool {
     let excess = framing::sum(bytes);
     if let Some(last) = bytes.last_mut() {

@@ -1,5 +1,6 @@
-//! An EDID taken apart into blocks, descriptors and data blocks, which a change may add, drop and alter
-//! at will. Whatever follows from their places is left to [`Draft::lay_out`].
+//! A draft is an EDID taken apart into blocks, descriptors and data blocks, which a change may
+//! freely add, remove and alter. [`Draft::lay_out`] then computes the offsets, counts and
+//! checksums.
 
 mod data_block;
 mod from_edid;
@@ -37,13 +38,14 @@ pub(super) struct Draft {
     /// The base block up to its descriptors.
     pub head: [u8; HEAD_LEN],
     pub descriptors: [DescriptorBytes; 4],
-    /// Whether block 1 is a block map, which is none of `extensions`.
+    /// Whether block 1 is a block map. A block map is not included in `extensions`.
     pub has_map: bool,
     pub extensions: Vec<Extension>,
     pub context: Context,
     /// The count of extensions that the base block had.
     base_count: u8,
-    /// What an SPWG panel's second timing has in place of the flags that it has here.
+    /// An SPWG panel stores its module revision in the flags byte of its second timing. The draft
+    /// has ordinary flags there, and keeps the revision here.
     module_revision: Option<u8>,
 }
 
@@ -51,7 +53,7 @@ pub(super) struct Draft {
 pub(super) enum Extension {
     Cta(Cta),
     DisplayId(Section),
-    /// Any other, and one that is too broken to take apart.
+    /// Any other kind of block, or a block that is too broken to take apart.
     Opaque(Box<[u8; BLOCK_LEN]>),
 }
 
@@ -73,8 +75,8 @@ pub(super) struct Section {
     original: Original,
 }
 
-/// The bytes that a block was read from, and how many of them its contents took. What lies
-/// behind the contents stays as long as they keep their length.
+/// The bytes that a block was read from, and how many of them its contents used. The bytes after
+/// the contents are kept as long as the contents keep their length.
 #[derive(Clone, PartialEq, Default)]
 struct Original {
     bytes: Vec<u8>,
@@ -110,7 +112,8 @@ impl Section {
         Self { version, product_type, data: Vec::new(), original: Original::default() }
     }
 
-    /// Whether so many more bytes of data blocks fit, and would be read.
+    /// Whether `len` more bytes of data blocks fit into this block, in a place where sources would
+    /// read them.
     pub fn has_room(&self, len: usize) -> bool {
         len_of(&self.data) + len <= displayid::MAX_PAYLOAD
             && self.data.iter().all(DataBlock::is_whole)
@@ -242,7 +245,8 @@ impl Draft {
         self.slots().find_map(encode::timing_in)
     }
 
-    /// In the base block, later timings move up, since timings have to come first.
+    /// Removes the matching descriptors. In the base block, later timings move up, since timings
+    /// have to come before other descriptors.
     pub fn remove_descriptors(&mut self, mut is_removed: impl FnMut(&DescriptorBytes) -> bool) {
         for index in (0..self.descriptors.len()).rev() {
             if is_removed(&self.descriptors[index]) {

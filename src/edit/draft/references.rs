@@ -1,5 +1,6 @@
-//! CTA-861 and HDMI name timings by their places in lists. When the lists change, this keeps each
-//! such reference on its timing, and drops those whose timing is gone.
+//! CTA-861 and HDMI refer to timings by their positions in lists. When the lists change, this
+//! module keeps each reference pointing at the same timing, and drops a reference whose timing is
+//! gone.
 
 use super::{DataBlock, Draft, cta_flag};
 use crate::edid::bytes::Bytes;
@@ -7,19 +8,20 @@ use crate::edid::cta::{self, VideoReference};
 use crate::edid::timing::{Source, Timing, vic};
 use crate::edit::encode;
 
-/// In a video descriptor of VIC 1 to 64.
+/// This bit marks a video descriptor as native. Only VICs 1 to 64 have it.
 const NATIVE: u8 = 0x80;
-/// HDMI's 3D fields reach this many video descriptors.
+/// HDMI's 3D fields can refer only to this many video descriptors, from the first.
 const PLACES_3D: usize = 16;
 
-/// The lists that references count in.
+/// The lists into which the references point.
 #[derive(PartialEq)]
 struct Lists {
     /// The video descriptors, without their native marks.
     video: Vec<u32>,
-    /// Those, and the ones that are 4:2:0 only.
+    /// The VICs of the video descriptors, and those of the modes that are 4:2:0 only.
     vics: Vec<u32>,
-    /// An entry is `None` for a descriptor that counts as a timing, but is no mode.
+    /// An entry is `None` for a descriptor that takes a position in the list but holds no valid
+    /// mode.
     detailed: Vec<Option<Timing>>,
     embedded: Vec<Timing>,
 }
@@ -42,7 +44,7 @@ impl Lists {
     }
 }
 
-/// Where the entry at `place` is now. Equal entries keep their order.
+/// Returns the new position of the entry that was at `place`. Equal entries keep their order.
 fn moved<T: PartialEq>(old: &[T], new: &[T], place: usize) -> Option<usize> {
     let entry = old.get(place)?;
     let repeats = old[..place].iter().filter(|other| *other == entry).count();
@@ -93,7 +95,8 @@ fn reference(code: u8, old: &Lists, new: &Lists) -> Option<u8> {
     }
 }
 
-/// A map with no bytes marks every descriptor, and one with no marks is not allowed.
+/// A 4:2:0 map with no bytes marks every descriptor, and the standard does not allow a map that
+/// marks none.
 fn map_420(block: &mut DataBlock, old: &Lists, new: &Lists) {
     let Some(cta::DataBlock::Ycbcr420Map(map)) = block.as_cta().map(|part| part.content) else {
         return;
@@ -110,7 +113,8 @@ fn map_420(block: &mut DataBlock, old: &Lists, new: &Lists) {
     if Bytes::new(&bits).is_zero() { block.remove() } else { block.splice(2..block.len(), &bits) }
 }
 
-/// Where the HDMI block's video fields start: a byte of flags, and one with two lengths.
+/// Finds the HDMI block's video fields, which start with a byte of flags and a byte that holds two
+/// lengths.
 fn hdmi_video(block: &DataBlock) -> Option<(usize, cta::HdmiVideo<'_>)> {
     const AFTER_FLAGS: usize = 9;
     let cta::DataBlock::Hdmi(hdmi) = block.as_cta()?.content else { return None };
@@ -125,7 +129,7 @@ pub(crate) fn remove_hdmi_vic(block: &mut DataBlock, offset: usize) {
     }
 }
 
-/// An HDMI VIC needs its equal among the video descriptors.
+/// An HDMI VIC may stay only if the same timing is still among the video descriptors.
 fn hdmi_vics(block: &mut DataBlock, old: &Lists, new: &Lists) {
     let has = |lists: &Lists, timing: &Timing| {
         lists.video.iter().any(|&code| vic::by_code(code) == Some(timing))
@@ -157,7 +161,8 @@ fn formats_3d(block: &mut DataBlock, old: &Lists, new: &Lists) {
     };
 
     let mut bytes = block[start..][..shared_len.min(2)].to_vec();
-    // Without a mask, a format that moves up among the first 16 would gain the shared structures.
+    // Without a mask, a format that moves up into the first 16 would gain the 3D structures that
+    // those 16 share.
     let sharers = stereo.indexes.unwrap_or_else(|| (0..PLACES_3D as u32).collect());
     let mask: u16 = sharers.into_iter().filter_map(place).map(|place| 1 << place).sum();
     let is_for_all = mask.count_ones() as usize == new.video.len().min(PLACES_3D);
@@ -176,7 +181,7 @@ fn formats_3d(block: &mut DataBlock, old: &Lists, new: &Lists) {
     block.splice(fields, &bytes);
 }
 
-/// The CTA flags say how many detailed timings, from the first, have the panel's own size.
+/// The CTA flags count how many of the first detailed timings have the panel's native size.
 fn native_count(draft: &mut Draft, before: &Draft, old: &Lists, new: &Lists) {
     let size = |timing: &Option<Timing>| {
         timing.map(|timing| (timing.width, timing.height, timing.interlaced()))

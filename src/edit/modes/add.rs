@@ -15,14 +15,15 @@ pub(crate) fn add(editor: &mut Editor, mode: NewMode) -> Result<(), Error> {
         return only_420(editor, &mode.timing);
     }
     spell_out(editor, &mode.timing)?;
-    // A source sends a television's mode with its code only if it is listed so.
+    // A source sends a TV mode with its VIC only if the EDID lists the mode by that VIC.
     if mode.form == Form::Standard && editor.link() == Some(Link::Hdmi) {
         codes::add_vic(editor, &mode.timing)?;
     }
     Ok(())
 }
 
-/// Gives `same` the blanking of the fastest timing of that size, a detailed one if there is one.
+/// Resolves the suffix `same` to the blanking of the fastest timing of that size. A detailed timing
+/// is preferred.
 pub(crate) fn resolved(edid: &Edid, mode: NewMode) -> Result<NewMode, Error> {
     if mode.form != Form::Same {
         return Ok(mode);
@@ -44,7 +45,8 @@ pub(crate) fn resolved(edid: &Edid, mode: NewMode) -> Result<NewMode, Error> {
     Ok(mode)
 }
 
-/// As a detailed timing if one can hold it and that leaves the preferred mode alone, and else in DisplayID.
+/// Lists the full timing. It becomes a detailed timing if a descriptor can hold it and the
+/// preferred mode stays the same. Otherwise it goes into DisplayID.
 pub(crate) fn spell_out(editor: &mut Editor, timing: &Timing) -> Result<(), Error> {
     if find_spelled_out(&editor.edid(), timing).is_some() {
         editor.caution(format!("{timing} is there already"));
@@ -73,7 +75,8 @@ pub(crate) fn spell_out(editor: &mut Editor, timing: &Timing) -> Result<(), Erro
     Ok(())
 }
 
-/// Says whether it was listed in a form that the kernel drops.
+/// If the timing is already listed in a form that the kernel drops, this corrects it and returns
+/// true.
 fn mend(editor: &mut Editor, timing: &Timing) -> Result<bool, Error> {
     let has_changed = editor.revise(|draft, _| {
         for slot in draft.slots_mut() {
@@ -104,7 +107,7 @@ fn find_spelled_out(edid: &Edid, timing: &Timing) -> Option<ListedTiming> {
 
 #[cfg(feature = "programs")]
 impl NewMode {
-    /// The timing that it would get in this EDID.
+    /// Returns the timing that this mode would get in this EDID.
     pub(crate) fn timing_in(self, edid: &Edid) -> Option<Timing> {
         resolved(edid, self).ok().map(|mode| mode.timing)
     }

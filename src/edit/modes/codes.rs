@@ -1,4 +1,4 @@
-//! Lists a standard timing by its code, which takes a bit or a byte or two.
+//! Lists a standard timing by its code, which needs only one bit, or one or two bytes.
 
 use crate::edid::base::Base;
 use crate::edid::cta::{self, Video};
@@ -10,12 +10,12 @@ const VIC_640X480: u8 = 1;
 const EXTENDED_TAG_420_ONLY: u8 = 14;
 const EXTENDED_TAG_420_MAP: u8 = 15;
 
-/// A code stands for a timing at both of its clocks.
+/// A VIC stands for a timing at both of its clocks, such as 60 and 59.94 Hz.
 fn vic_of(timing: &Timing) -> Option<u8> {
     vic::all().find(|(_, standard)| timing.is_twin_of(standard)).map(|(code, _)| code)
 }
 
-/// Says whether the timing has a code.
+/// Lists the timing by its VIC, and returns whether it has one.
 pub(crate) fn add_vic(editor: &mut Editor, timing: &Timing) -> Result<bool, Error> {
     let Some(code) = vic_of(timing) else { return Ok(false) };
     editor.revise(|draft, edid| {
@@ -46,7 +46,8 @@ pub(super) fn add_420_only(editor: &mut Editor, timing: &Timing) -> Result<(), E
     Ok(())
 }
 
-/// Marks those of the timings that are listed by a code as also 4:2:0, in an EDID that has no such map.
+/// Adds a 4:2:0 capability map that marks those of these timings that have a VIC. The EDID must not
+/// have such a map yet.
 pub(crate) fn add_420_map(editor: &mut Editor, timings: &[Timing]) -> Result<(), Error> {
     const MAX_MAP_LEN: usize = 30;
     let marked: Vec<_> = timings.iter().filter_map(vic_of).collect();
@@ -63,7 +64,8 @@ pub(crate) fn add_420_map(editor: &mut Editor, timings: &[Timing]) -> Result<(),
     Ok(())
 }
 
-/// As an established or a standard timing. Says whether it has such a code, and there was room.
+/// Lists the timing as an established or standard timing. Returns whether it has such a code and
+/// there was room for it.
 pub(crate) fn add_in_base(editor: &mut Editor, timing: &Timing) -> Result<bool, Error> {
     const UNUSED: [u8; 2] = [1, 1];
     let mut bits = (0..).map_while(established::first_and_second);
@@ -90,7 +92,8 @@ fn video_codes(draft: &Draft) -> Vec<u8> {
     bytes.map(|byte| vic::of_descriptor(byte).0 as u8).collect()
 }
 
-/// Has `add` put a byte into the first data block of a kind that has room.
+/// Lets `add` put a byte into the first data block of this kind that has room. Returns whether
+/// there was one.
 fn add_to(draft: &mut Draft, kind: &str, add: impl Fn(&mut DataBlock)) -> bool {
     let mut is_added = false;
     draft.edit_kind(&[kind], |block| {

@@ -22,7 +22,7 @@ pub(super) fn is_stored_as(timing: &Timing, stored: &Timing) -> bool {
         && Timing { pixel_clock_khz: stored.pixel_clock_khz, ..*timing } == *stored
 }
 
-/// A descriptor for this EDID, with the size that its others state.
+/// Encodes a detailed timing with the same physical size as the EDID's other timings.
 fn detailed(edid: &Edid, timing: &Timing) -> Option<DescriptorBytes> {
     let first = edid.descriptors().find_map(|part| match &part.content {
         Descriptor::DetailedTiming(detailed) if detailed.is_mode() => detailed.size_mm,

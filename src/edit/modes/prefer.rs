@@ -1,5 +1,5 @@
-//! The preferred mode is the largest, then fastest, of the first detailed timing and those that
-//! DisplayID marks.
+//! Sets the preferred mode. The candidates are the first detailed timing and the timings that
+//! DisplayID marks. Of those, the largest and then the fastest is the preferred one.
 
 use super::{detailed, is_stored_as, matching, rank};
 use crate::edid::base::Descriptor;
@@ -9,7 +9,7 @@ use crate::edit::draft::Draft;
 use crate::edit::encode::{self, DescriptorBytes};
 use crate::edit::{Editor, Error, ModePattern, placement, section};
 
-/// In a DisplayID record's byte of options.
+/// This bit in a DisplayID record's options byte marks the timing as preferred.
 const MARK: u8 = 0x80;
 /// This feature says that the first detailed timing is preferred. EDID 1.4 takes that for granted,
 /// but NVIDIA's driver does not.
@@ -56,7 +56,8 @@ pub(crate) fn prefer_timing(editor: &mut Editor, chosen: &Timing) -> Result<(), 
     Ok(())
 }
 
-/// Leaves one DisplayID record of this timing marked, and no other. Says whether there is one.
+/// Marks one DisplayID record of this timing as preferred, and unmarks all others. Returns whether
+/// DisplayID has the timing.
 fn mark_only(draft: &mut Draft, chosen: &Timing) -> bool {
     let mut is_marked = false;
     draft.edit_data(|block| {
@@ -92,8 +93,8 @@ fn put_first(draft: &mut Draft, edid: &Edid, slot: DescriptorBytes) -> Result<()
     Ok(())
 }
 
-/// DisplayID requires a timing of its own that is marked as preferred. Where the changes have left
-/// it without, it repeats the first detailed timing, which changes nothing.
+/// DisplayID must mark one of its own timings as preferred. If the changes have left it with none,
+/// it gets a marked copy of the first detailed timing, which does not change the preferred mode.
 pub(crate) fn mark_in_displayid(editor: &mut Editor, original: &Edid) -> Result<(), Error> {
     let has_section = |edid: &Edid| {
         edid.blocks().iter().any(|block| matches!(block.content, Block::DisplayId(_)))
@@ -110,7 +111,7 @@ pub(crate) fn mark_in_displayid(editor: &mut Editor, original: &Edid) -> Result<
     if has_section(&now) && !has_mark(&now) && has_lost {
         editor.revise(|draft, edid| {
             if let Some(first) = draft.first_timing().filter(|first| !mark_only(draft, first)) {
-                // A timing with no front porch has no form in DisplayID, and stays unmarked.
+                // DisplayID cannot encode a timing with no front porch, so that failure is ignored.
                 section::add_record(draft, edid, &first, true).ok();
             }
         })?;

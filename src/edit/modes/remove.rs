@@ -1,4 +1,4 @@
-//! Takes timings out of every kind of list.
+//! Removes timings from every kind of list.
 
 use std::cmp::Reverse;
 
@@ -55,11 +55,12 @@ pub(crate) fn clear_standard(editor: &mut Editor) -> Result<(), Error> {
     Ok(())
 }
 
-/// From everywhere but the detailed timings of the base block and the CTA blocks.
+/// Removes timings from every list except the detailed timings of the base block and the CTA
+/// blocks.
 fn remove_short(draft: &mut Draft, edid: &Edid, is_removed: &dyn Fn(&ListedTiming) -> bool) {
     let to_remove = |mut list: Vec<ListedTiming>| {
         list.retain(is_removed);
-        // From the back, so that what moves up has been dealt with.
+        // Work from the back, so that a removal does not shift the offsets that are still to come.
         list.sort_by_key(|listed| Reverse(listed.offset));
         list
     };
@@ -87,7 +88,7 @@ fn remove_short(draft: &mut Draft, edid: &Edid, is_removed: &dyn Fn(&ListedTimin
     }
 }
 
-/// For the lists that have a fixed length.
+/// Marks an entry as unused, in a list that has a fixed length.
 fn blank(bytes: &mut [u8], listed: &ListedTiming) {
     match listed.storage {
         Storage::Bit(mask) => bytes[listed.offset] &= !mask,
@@ -135,7 +136,8 @@ fn remove_from_timing_block(block: &mut [u8; BLOCK_LEN], listed: &ListedTiming) 
     blank(block, listed);
 }
 
-/// The base block has to open with a timing: the next in priority that a descriptor can hold.
+/// The base block must start with a timing. This puts the next mode in order of priority there,
+/// skipping those that a descriptor cannot hold.
 pub(crate) fn fill_first_slot(editor: &mut Editor) -> Result<(), Error> {
     let mut left = editor.edid().timings();
     if left.is_empty() {

@@ -23,7 +23,7 @@ pub(super) fn encoder(kind: &str, path: &str, wanted: &Value) -> Option<(Encoder
         (base::kind::DetailedTiming, "timing.vertical.back") => {
             (|b, it| back_porch(b, it, 1), OTHER_MODE)
         }
-        // The diagnosis suggests this setting, and must not pay for a search.
+        // The diagnosis tries this setting, so it has an encoder to avoid the cost of a search.
         (base::kind::DetailedTiming, "stereo") if wanted.is_null() => (no_stereo, ""),
         (cta::kind::HdrStatic, "max_nits") => (|b, it| peak(b, it, [4, 6]), ""),
         (cta::kind::HdrStatic, "min_nits") => (|b, it| black(b, it, [4, 6]), WITH_PEAK),
@@ -43,7 +43,8 @@ fn refresh_rate(bytes: &mut [u8], wanted: &Value) -> Option<()> {
     Some(())
 }
 
-/// The back porch is what the front porch and the pulse leave of the blanking, so the blanking grows.
+/// The back porch is not stored. It is the blanking minus the front porch and the sync pulse, so
+/// the blanking changes.
 fn back_porch(bytes: &mut [u8], wanted: &Value, axis: usize) -> Option<()> {
     let timing = encode::timing_in(bytes.first_chunk()?)?;
     let blanking = [timing.horizontal, timing.vertical][axis];
@@ -58,7 +59,8 @@ fn no_stereo(bytes: &mut [u8], _: &Value) -> Option<()> {
     bytes.last_mut().map(|flags| *flags &= !0x60)
 }
 
-/// Black is stored as a share of the peak, so it is encoded anew to stay as near as it can.
+/// The black level is stored as a fraction of the peak, so it is encoded again to keep its value as
+/// nearly as possible.
 fn peak(bytes: &mut [u8], wanted: &Value, [peak_at, black_at]: [usize; 2]) -> Option<()> {
     let old_black = bytes.get(black_at).and_then(|&code| color::min_nits(code, bytes[peak_at]));
     *bytes.get_mut(peak_at)? =

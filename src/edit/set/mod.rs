@@ -19,10 +19,11 @@ use search::Search;
 #[cfg(feature = "programs")]
 pub(crate) use value::is_within;
 
-/// Each takes thousands of readings, and a crafted EDID has thousands of parts.
+/// Setting a field in one part decodes it thousands of times, and a crafted EDID can have thousands
+/// of parts.
 const MAX_PARTS: usize = 64;
 
-/// These follow from the layout, or are lists of modes and parts.
+/// These fields cannot be set, because they follow from the layout or are lists of modes and parts.
 #[rustfmt::skip]
 const NOT_SET: [&str; 15] = [
     "checksum", "extension_count", "descriptors_offset", "payload_length", "section_sum_valid",
@@ -80,7 +81,7 @@ pub(super) fn set(editor: &mut Editor, setting: &Setting) -> Result<(), Error> {
         shown = found.value;
         also.extend(found.also_changed);
     }
-    // Only a version gives the bytes of other parts another meaning by right.
+    // Only a change of version may legitimately give the bytes of other parts another meaning.
     let elsewhere = moved_elsewhere(&edid, &Edid::parse(&bytes)?, &parts);
     if !elsewhere.is_empty() && !matches!(setting.path[0].as_str(), "version" | "revision") {
         return Err(refusal(format!("that would also change {}", listing(elsewhere))));

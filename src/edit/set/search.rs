@@ -1,4 +1,4 @@
-//! Finds the bytes of one part for which the decoder shows a value.
+//! Searches for the bytes of one part that make the decoder show a wanted value.
 
 use std::collections::BTreeSet;
 use std::ops::Range;
@@ -11,12 +11,12 @@ use crate::edid::base::DESCRIPTOR_LEN;
 use crate::edid::framing::BLOCK_LEN;
 use crate::edid::{AnyPart, Edid};
 
-/// Every setting of up to so many bits is tried.
+/// If a field has at most this many bits, every combination of them is tried.
 const MAX_TRIED_BITS: usize = 10;
 
 /// The base block, and the block of the part if that is another.
 type Bytes = Vec<u8>;
-/// Eight times its byte's offset, and its place in that byte.
+/// A bit's index is eight times the offset of its byte, plus its position in that byte.
 type Bit = usize;
 
 #[derive(Default)]
@@ -27,16 +27,18 @@ pub(super) struct Search<'a> {
     /// The bytes that the layout gives for the field. A few fields also have bits elsewhere.
     span: Range<usize>,
     path: &'a [String],
-    /// Each value that the field has had on the way.
+    /// Every value that the field has had during the search. An error message lists them as
+    /// choices.
     seen: Vec<Value>,
     /// The paths of the fields that the setting names. An object names only the keys that it has.
     named: Vec<String>,
-    /// The fields that each encoding of the value moves, but not the same ones.
+    /// Other fields that changed in some encodings of the value but not in all. A change to them is
+    /// a reason to refuse.
     avoidable: BTreeSet<String>,
 }
 
 pub(super) struct Found {
-    /// Those of the part.
+    /// The new bytes of the part.
     pub bytes: Vec<u8>,
     pub value: Value,
     /// The other fields of the part that have changed with it.
@@ -76,7 +78,7 @@ impl<'a> Search<'a> {
         Self { original, kind: part.kind, part: moved(&part.range), span, path, ..Self::default() }
     }
 
-    /// Fails with the values that would do.
+    /// The error describes the values that the field can take.
     pub fn run(&mut self, text: &str) -> Result<Found, String> {
         let (original, path) = (self.original.clone(), self.path);
         let current = self.read(&original, path).unwrap_or_default();
@@ -104,7 +106,8 @@ impl<'a> Search<'a> {
         Ok(Found { value, also_changed, bytes: bytes[self.part.clone()].to_vec() })
     }
 
-    /// Nothing, if the bytes no longer hold a part of this kind and length.
+    /// Decodes the part and passes it to `look`. Returns `None` if the bytes no longer hold a part
+    /// of this kind and length.
     fn with_part<T>(&self, bytes: &Bytes, look: impl FnOnce(&AnyPart) -> Option<T>) -> Option<T> {
         let edid = Edid::parse(bytes).ok()?;
         look(&edid.parts().find(|part| part.range == self.part && part.kind == self.kind)?)
@@ -143,7 +146,8 @@ impl<'a> Search<'a> {
         moved
     }
 
-    /// The bits of which each changes the value. A whole block's fields have none outside their bytes.
+    /// Returns the bits that change the field's value when they are flipped. For a field of a whole
+    /// block, only the field's own bytes are tried.
     fn influence(&mut self, bytes: &Bytes, path: &[String]) -> Vec<Bit> {
         let current = self.read(bytes, path);
         let bits = bits_of(if self.part.len() == BLOCK_LEN { &self.span } else { &self.part });
@@ -153,7 +157,8 @@ impl<'a> Search<'a> {
         .collect()
     }
 
-    /// If the field has an encoder, returns what that makes of the value, and its advice.
+    /// If the field has an encoder, this returns the encoder's result for the value, and its
+    /// advice.
     fn encoded(
         &self,
         bytes: &Bytes,
@@ -164,8 +169,8 @@ impl<'a> Search<'a> {
         Some((encode(&mut bytes[self.part.clone()], wanted).map(|()| bytes), advice))
     }
 
-    /// Another field may move only if it does so in every encoding of the value that we find. Of
-    /// the encodings that move no more than that, the nearest wins.
+    /// Another field may change only if it changes in every encoding of the value that we find.
+    /// Among the encodings that change nothing more, the one nearest to the wanted value wins.
     fn solve(&mut self, bytes: &Bytes, goal @ (path, wanted): Goal) -> Option<Bytes> {
         for direct in [Some(bytes.clone()), self.as_text(bytes, wanted)].into_iter().flatten() {
             if self.distance(&direct, goal) == Distance::default()
@@ -205,8 +210,8 @@ impl<'a> Search<'a> {
         allowed.min_by(|a, b| a.0.error.total_cmp(&b.0.error)).map(|(.., bytes)| bytes.clone())
     }
 
-    /// Puts back the bits that the value does not need, and changes a bit beside them if that
-    /// spares another field.
+    /// Restores the changed bits that the value does not need. It also flips a neighbouring bit if
+    /// that keeps another field unchanged.
     fn tidied(&mut self, before: &Bytes, mut bytes: Bytes, path: &[String]) -> Bytes {
         let value = self.read(&bytes, path);
         for bit in bits_of(&self.part) {
@@ -232,7 +237,8 @@ impl<'a> Search<'a> {
         Some(bytes)
     }
 
-    /// A field that is null, or has the other sign, first needs the bit or the bytes that change that.
+    /// Returns the bytes from which to start searching. A field that is null, or has the wrong
+    /// sign, first needs the bit or the bytes that change that.
     fn starts(&mut self, bytes: &Bytes, (path, wanted): Goal) -> Vec<Bytes> {
         const MAX_STARTS: usize = 3;
         let class =
@@ -242,7 +248,8 @@ impl<'a> Search<'a> {
             let bits = self.influence(bytes, path);
             let mut others: Vec<_> = bits.iter().map(|&bit| flipped(bytes, [bit])).collect();
             others.push(flipped(bytes, bits.iter().copied().filter(|&bit| is_set(bytes, bit))));
-            // It may hang on a code elsewhere, as the curves of the range limits do on their formula.
+            // The field may depend on a code elsewhere in the descriptor, as the curves of the
+            // range limits depend on their formula.
             if bits.is_empty() && self.part.len() == DESCRIPTOR_LEN {
                 let pairs = bits_of(&self.part)
                     .flat_map(|bit| (bit + 1..=bit | 7).map(move |other| [bit, other]));
@@ -288,7 +295,8 @@ impl<'a> Search<'a> {
         [&inside, bits].into_iter().filter_map(|bits| self.weigh(bytes, goal, bits)).collect()
     }
 
-    /// For a number that grows with each of its bits: they are cleared, and set from the heaviest on.
+    /// This method is for a number that grows with each of its bits. It clears them all, and then
+    /// sets them from the most significant down.
     fn weigh(&mut self, bytes: &Bytes, goal @ (path, wanted): Goal, bits: &[Bit]) -> Option<Bytes> {
         let most = wanted.as_f64()? + value::tolerance(wanted.as_number()?).min(1e-6);
         let mut number = |bytes: &Bytes| self.read(bytes, path)?.as_f64();
@@ -298,7 +306,8 @@ impl<'a> Search<'a> {
         let mut bits = bits.to_vec();
         bits.retain(|&bit| match number(&flipped(bytes, [bit])) {
             Some(changed) => (changed < current) == is_set(bytes, bit),
-            // It is the only bit that is set, or else it says whether there is a number at all.
+            // Clearing this bit makes the number null, so it is either the only bit that is set or
+            // a flag that says whether the number is present.
             None => {
                 !is_set(bytes, bit)
                     || other.as_ref().is_some_and(|other| number(&flipped(other, [bit])).is_some())
@@ -321,7 +330,8 @@ impl<'a> Search<'a> {
         both.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, bytes)| bytes)
     }
 
-    /// Sets each item of a pair or an object in turn. One may move another, so it goes round twice.
+    /// Sets each item of a pair or an object in turn. Setting one item may change another, so it
+    /// makes two passes.
     fn by_items(&mut self, bytes: &Bytes, (path, wanted): Goal, _: &[Bit]) -> Vec<Bytes> {
         let items: Vec<(String, &Value)> =
             match (self.read(bytes, path).unwrap_or_default(), wanted) {
@@ -345,8 +355,8 @@ impl<'a> Search<'a> {
         vec![bytes]
     }
 
-    /// Changes one byte alone. If that is not enough, it gives each in turn the value that comes
-    /// nearest, as suits hex, letters and sets of flags.
+    /// Tries to reach the value by changing a single byte. If that fails, it gives each byte in
+    /// turn the value that comes nearest, which works for hex strings, letters and sets of flags.
     fn by_bytes(&mut self, bytes: &Bytes, goal: Goal, bits: &[Bit]) -> Vec<Bytes> {
         let mut places: Vec<usize> = bits.iter().map(|bit| bit / 8).collect();
         places.dedup();

@@ -1,11 +1,12 @@
-//! Values as people type them, and how far one is from another.
+//! Parses values as people type them, and measures how far one value is from another.
 
 use serde_json::{Number, Value};
 
 /// The most values that a message lists.
 const MAX_LISTED: usize = 40;
 
-/// It takes JSON, and the plainer forms that `edidctl` prints. `current` tells which is meant.
+/// Accepts JSON, and the plainer forms that `edidctl` prints. The type of `current` decides how the
+/// text is read.
 pub(super) fn parse(text: &str, current: &Value) -> Value {
     let json = serde_json::from_str(text).ok();
     match (json, current, text.to_lowercase().as_str()) {
@@ -20,7 +21,7 @@ pub(super) fn parse(text: &str, current: &Value) -> Value {
     }
 }
 
-/// The paths of the fields to which a value gives something, when it is set at `path`.
+/// Returns the paths of all the fields that are set when this value is set at `path`.
 pub(super) fn paths_in(path: String, value: &Value) -> Vec<String> {
     match value {
         Value::Object(fields) => {
@@ -52,11 +53,12 @@ fn plain(word: &str) -> Value {
     }
 }
 
-/// The smaller, the nearer. A value with no misses will do.
+/// A smaller distance means a nearer value. A value with no misses is accepted.
 #[derive(Debug, Clone, Copy, Default, PartialEq, PartialOrd)]
 pub(super) struct Distance {
     pub misses: usize,
-    /// What lies within the last digit that was typed, or in the case of letters.
+    /// A difference that is too small to be a miss: less than the last typed digit, or only in the
+    /// case of letters.
     pub error: f64,
 }
 
@@ -93,7 +95,7 @@ impl Distance {
     }
 }
 
-/// Half of the last digit.
+/// Returns half a unit of the last digit that was typed.
 pub(super) fn tolerance(wanted: &Number) -> f64 {
     let decimals = wanted.to_string().split_once('.').map_or(0, |(_, decimals)| decimals.len());
     0.499 / 10f64.powi(decimals.min(9) as i32)
@@ -101,14 +103,15 @@ pub(super) fn tolerance(wanted: &Number) -> f64 {
 
 fn of_numbers(value: &Number, wanted: &Number) -> Distance {
     let error = (value.as_f64().unwrap_or_default() - wanted.as_f64().unwrap_or_default()).abs();
-    // Parsing may be off in the last bit.
+    // Parsing a float may be off in its last bit, so the tolerance is a little wider.
     Distance {
         misses: (error > tolerance(wanted)).into(),
         error: if error < 1e-10 { 0.0 } else { error },
     }
 }
 
-/// It counts bits, so that a character that lies in two bytes can be approached in each.
+/// The distance counts differing bits, so that a character that spans two bytes can be approached
+/// one byte at a time.
 fn of_texts(value: &str, wanted: &str) -> Distance {
     let [a, b] = [value, wanted].map(str::to_ascii_uppercase);
     let bits: u32 = a.bytes().zip(b.bytes()).map(|(a, b)| (a ^ b).count_ones()).sum();
@@ -118,7 +121,7 @@ fn of_texts(value: &str, wanted: &str) -> Distance {
     }
 }
 
-/// A list is a set of names or numbers, or has a place for each item.
+/// A list is either a set of names or numbers, or a tuple in which each item has a fixed position.
 fn of_lists(items: &[Value], wanted: &[Value]) -> Distance {
     let is_in = |list: &[Value], item: &Value| {
         list.iter().any(|other| Distance::between(other, item).misses == 0)
@@ -135,7 +138,7 @@ fn of_lists(items: &[Value], wanted: &[Value]) -> Distance {
     }
 }
 
-/// Says which values a field takes, from those that it was seen to have.
+/// Describes the values that a field accepts, from those that it had during the search.
 pub(super) fn choices(seen: &[Value], current: &Value, wanted: &Value) -> String {
     let mut numbers: Vec<f64> = seen.iter().filter_map(Value::as_f64).collect();
     numbers.sort_by(f64::total_cmp);

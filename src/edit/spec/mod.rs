@@ -1,4 +1,4 @@
-//! Modes as people write them.
+//! Parses modes as people write them.
 
 mod modeline;
 mod pattern;
@@ -28,14 +28,14 @@ const RATES_HZ: std::ops::RangeInclusive<f64> = 1.0..=1000.0;
 pub struct NewMode {
     pub(super) timing: Timing,
     pub(super) form: Form,
-    /// The rate that was asked for, which a formula only comes near.
+    /// The refresh rate that was asked for. A formula's result only approximates it.
     millihertz: u32,
 }
 
 /// How the timing was chosen.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Form {
-    /// CVT, for want of a suffix.
+    /// No suffix was given, so the timing is CVT.
     Plain,
     /// Any blanking will do.
     Auto,
@@ -61,7 +61,8 @@ impl NewMode {
         Self::parse(text, "auto")
     }
 
-    /// The timing. That of `same` is known only beside an EDID, and has reduced blanking here.
+    /// Returns the timing. The timing of `same` depends on the EDID that it is added to, so here it
+    /// has reduced blanking.
     pub fn timing(&self) -> Timing {
         self.timing
     }

@@ -1,4 +1,5 @@
-//! Timings that are spelled out: by X11, by the kernel's log, and for a Raspberry Pi.
+//! Parses full timings in the forms of an X11 modeline, the kernel's log, and a Raspberry Pi's
+//! `hdmi_timings`.
 
 use super::invalid;
 use crate::edid::timing::{Blanking, Scan, Timing};
@@ -6,7 +7,8 @@ use crate::edit::Error;
 
 const PI_KEYS: [&str; 2] = ["hdmi_timings", "dpi_timings"];
 
-/// `1366 x 768 @ 60 Hz` has spaces too.
+/// Whether the text is a full timing. Spaces alone do not show that, since `1366 x 768 @ 60 Hz` has
+/// them too.
 pub(super) fn is_one(text: &str) -> bool {
     let is_number = |word: &&str| word.parse::<f64>().is_ok();
     let numbers = text.split_whitespace().filter(is_number).count();
@@ -15,9 +17,9 @@ pub(super) fn is_one(text: &str) -> bool {
         || ["modeline", "\""].iter().chain(&PI_KEYS).any(|sign| text.contains(sign))
 }
 
-/// The text is in lower case.
+/// `text` must be in lower case.
 pub(super) fn parse(text: &str) -> Result<Timing, Error> {
-    // `cvt` and `gtf` print a comment above it.
+    // `cvt` and `gtf` print a comment line above the modeline.
     let mut lines = text.lines().map(str::trim).filter(|line| !line.is_empty());
     let line =
         lines.clone().find(|line| !line.starts_with('#')).or(lines.next_back()).unwrap_or_default();
@@ -43,7 +45,7 @@ fn numbers<const N: usize>(words: &[&str]) -> Option<[u32; N]> {
     numbers?.try_into().ok()
 }
 
-/// The clock in kHz and the edges, then the type and the flags in hex.
+/// The kernel prints the clock in kHz and the eight edges, and then the type and the flags in hex.
 fn kernel(words: &[&str]) -> Option<Timing> {
     const POSITIVE_HSYNC: u32 = 0x1;
     const POSITIVE_VSYNC: u32 = 0x4;
@@ -60,7 +62,8 @@ fn kernel(words: &[&str]) -> Option<Timing> {
     })
 }
 
-/// The last run of a clock in MHz and eight edges, since a name or a log's prefix may hold numbers.
+/// Takes the last sequence of a clock in MHz and eight edges, since a name or a log's prefix may
+/// contain numbers too.
 fn x11(words: &[&str]) -> Option<Result<Timing, Error>> {
     const HELD: [&str; 5] = ["+hsync", "-hsync", "+vsync", "-vsync", "interlace"];
     const NOT_HELD: [&str; 7] =

@@ -1,4 +1,4 @@
-//! A size, with or without a rate.
+//! Parses a pattern for modes, which is a size with an optional refresh rate.
 
 use std::fmt;
 use std::str::FromStr;
@@ -53,7 +53,7 @@ impl FromStr for ModePattern {
 
     fn from_str(text: &str) -> Result<Self, Error> {
         let parse = || {
-            // A suffix says how to make a mode, and not which one is meant.
+            // A suffix is ignored, since it says how to compute a mode and not which mode is meant.
             let text =
                 spelled_out(&text.split(':').next()?.trim().to_lowercase().replace(',', "."));
             let (width, rest) = text.split_once(['x', '×'])?;
@@ -94,7 +94,7 @@ impl fmt::Display for ModePattern {
     }
 }
 
-/// `1080p60` and `4k60` as `1920x1080@60` and `3840x2160@60`.
+/// Expands `1080p60` to `1920x1080@60`, and `4k60` to `3840x2160@60`.
 fn spelled_out(text: &str) -> String {
     #[rustfmt::skip]
     const NAMES: [(&str, &str); 12] = [

@@ -3,7 +3,8 @@
 use super::ModePattern;
 use crate::edid::timing::{Timing, dmt, vic};
 
-/// Of the DMT's two blankings, the reduced one has the lower clock.
+/// If the DMT has the mode with both blankings, this takes the reduced one, which has the lower
+/// clock.
 pub(super) fn any(pattern: &ModePattern) -> Option<Timing> {
     by_cta(pattern).or_else(|| by_vesa(pattern).min_by_key(|timing| timing.pixel_clock_khz))
 }

@@ -1,5 +1,5 @@
-//! Dumps with no whole header. The kernel logs a block just when something is wrong with it, so
-//! these are worth a word on what that is.
+//! Handles dumps whose header is damaged. The kernel logs a block only when something is wrong with
+//! it, so it is worth telling the user what is wrong.
 
 use super::budget::Budget;
 use super::confirm::{Verdict, has_known_version, table};
@@ -15,7 +15,8 @@ const MAX_TRIES: usize = 256;
 /// How much of a line is searched for a row.
 const MAX_LINE: usize = 512;
 
-/// An EDID whose header is nearly right, or else what is wrong with a block that is there.
+/// Returns an EDID whose header is nearly right. If the text has a block that is worse than that,
+/// it returns an error that describes the block.
 pub(super) fn find(text: &[u8], budget: &mut Budget) -> Option<Result<Found, Error>> {
     let (mut lines, mut blank, mut table_end) = (LineCounter::new(text), None, 0);
     let line_starts =
@@ -25,7 +26,7 @@ pub(super) fn find(text: &[u8], budget: &mut Budget) -> Option<Result<Found, Err
         let is_first_row = std::mem::replace(&mut table_end, verdict.span.end) < start.at;
         let (header, body) = verdict.bytes[..BLOCK_LEN].split_at(HEADER.len());
         let wrong = header.iter().zip(HEADER).filter(|(byte, right)| *byte != right).count();
-        // The sum may be that of the right header, or of the one that is there.
+        // The checksum may have been computed with the correct header, or with the damaged one.
         let sums =
             [&HEADER, header].map(|header| framing::sum(header).wrapping_add(framing::sum(body)));
         let is_base_block =
@@ -59,7 +60,8 @@ fn block_at(text: &[u8], start: &Start, budget: &mut Budget) -> Option<Verdict> 
         .filter(|verdict| verdict.bytes.len() >= BLOCK_LEN)
 }
 
-/// The start of the first row of hex on a line: a long run of digits, or eight words of one length.
+/// Finds the start of the first row of hex on a line. A row is a long run of digits, or eight words
+/// of equal length.
 fn row_in(text: &[u8], line: usize) -> Option<Start<'_>> {
     let len = text[line..].iter().take(MAX_LINE).take_while(|&&byte| !text::is_break(byte)).count();
     let mut row: Vec<Span> = Vec::new();

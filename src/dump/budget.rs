@@ -4,7 +4,7 @@ use super::MAX_LEN;
 
 /// How often each character may be looked at, on average.
 const PASSES: usize = 12;
-/// What any input may take beyond that.
+/// Every input gets this much work in addition, however short it is.
 const BASE: usize = 16 << 20;
 
 pub(super) struct Budget {
@@ -21,7 +21,7 @@ impl Budget {
         self.steps = self.steps.saturating_sub(characters);
     }
 
-    /// Reading takes some times as long as a search for headers does.
+    /// Reading a character costs several times as much as searching it for a header.
     pub fn read(&mut self, characters: usize) {
         self.charge(3 * characters);
     }
@@ -31,7 +31,8 @@ impl Budget {
         self.read(256);
     }
 
-    /// Bytes that the text stands for but does not spell out cost as much as text of their size.
+    /// Charges for bytes that the text implies without spelling them out, such as rows repeated by
+    /// `*`. They cost as much as text of the same size.
     pub fn make_up(&mut self, bytes: usize) {
         self.charge(PASSES * bytes);
     }

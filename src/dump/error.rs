@@ -1,4 +1,4 @@
-//! Why there is no EDID to be had.
+//! The reasons why no EDID could be read.
 
 use crate::edid::{self, Lines};
 
@@ -6,25 +6,25 @@ use crate::edid::{self, Lines};
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
-    /// More than 64 MiB, as it is or unpacked.
+    /// The input is larger than 64 MiB, before or after unpacking.
     #[error("too large: the limit for a dump is 64 MiB")]
     TooLarge,
-    /// More than 8 layers of compression, base64 and escapes.
+    /// The input has more than 8 layers of compression, base64 and escapes.
     #[error("wrapped too deeply: the limit is 8 layers of gzip, base64 and escapes")]
     TooDeep,
-    /// It is compressed, and damaged or in a format other than gzip.
+    /// The input is compressed, and is either damaged or in a format other than gzip.
     #[error("cannot unpack this {format} file: {cause}")]
     #[non_exhaustive]
     Packed {
         /// The name of the format.
         format: &'static str,
-        /// What stands in the way.
+        /// Why it cannot be unpacked.
         cause: String,
     },
-    /// It is not text, and no EDID either.
+    /// The input is neither text nor an EDID.
     #[error(transparent)]
     Binary(edid::Error),
-    /// It is text, with no EDID in it.
+    /// The input is text that contains no EDID.
     #[error(
         "no EDID found up to line {lines}: the header 00 FF FF FF FF FF FF 00 is not there in hex, octal, decimal, binary or base64 (xrandr prints it only with --verbose)"
     )]
@@ -76,7 +76,7 @@ pub enum Error {
         /// The bytes that are there.
         len: usize,
     },
-    /// Something was lost, gained or changed in the middle of a dump.
+    /// Something was lost, inserted or changed in the middle of a dump.
     #[error("the paste is damaged {}: {cause}, so copy it again", Lines(*first_line, *last_line))]
     #[non_exhaustive]
     Damaged {
@@ -84,7 +84,7 @@ pub enum Error {
         first_line: usize,
         /// The last such line.
         last_line: usize,
-        /// What shows it.
+        /// How the damage was noticed.
         cause: &'static str,
     },
     /// The text would take far more work than its size warrants.

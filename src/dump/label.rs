@@ -1,4 +1,4 @@
-//! The name of the output that a dump belongs to. A wrong name is worse than none.
+//! Finds the name of the output that a dump belongs to. A wrong name is worse than no name.
 
 use memchr::memmem;
 
@@ -19,23 +19,23 @@ const OWN_KEYS: [&str; 13] = [
     "screen", "stdout", "text",
 ];
 
-/// A name further from its dump than this is not looked for,
+/// We look for a name at most this many characters before its dump.
 const MAX_CHARACTERS: usize = 32 << 10;
-/// nor one that is only mentioned, this many lines away.
+/// A name that is only mentioned, and is not a heading, must be within this many lines of the dump.
 const MAX_MENTION_LINES: usize = 48;
 
 /// Labels the dumps of one text, in order.
 #[derive(Default)]
 pub(super) struct Labels {
-    /// The end of the dump before, and its label.
+    /// The end of the previous dump, and its label.
     last: Option<(usize, Option<String>)>,
 }
 
 /// What a line says about the dump below it.
 enum Clue<'t> {
-    /// It introduces the dump, with this name or with none that is certain.
+    /// The line introduces the dump. It holds the output's name if that is certain.
     Heading(Option<&'t str>),
-    /// It names an output, which may be that of the dump before.
+    /// The line names an output, but that may be the output of the previous dump.
     Mention(&'t str),
 }
 
@@ -45,7 +45,7 @@ impl Labels {
         let last_end = self.last.as_ref().map_or(0, |&(end, _)| end);
         let from = last_end.max(dump.start.saturating_sub(MAX_CHARACTERS)).min(dump.start);
         let above = &text[from..dump.start];
-        // The rest of the last dump's line may name either of the two.
+        // A name on the rest of the previous dump's last line could belong to either dump.
         let shared = above.iter().position(|&byte| is_break(byte)).unwrap_or(above.len());
         let (shared, own) = above.split_at(if self.last.is_some() { shared } else { 0 });
         let own = own.rsplit(|&byte| is_break(byte)).map(clue);
@@ -55,7 +55,8 @@ impl Labels {
         let label = nearest.and_then(|(lines_away, clue)| match clue {
             Clue::Heading(name) => name,
             Clue::Mention(name) => {
-                // After a dump with no name above it, names may well follow their dumps.
+                // If the previous dump had no name above it, then this text may put each name after
+                // its dump.
                 let is_free = self
                     .last
                     .as_ref()
@@ -69,8 +70,9 @@ impl Labels {
     }
 }
 
-/// Whether a name goes on in a way that a label cannot, as `DP-1-2.8` does, or whether its sentence
-/// or its record of JSON or YAML ends before the dump.
+/// Whether this name cannot be the dump's label. That is so if the name continues in a way that a
+/// label cannot, as in `DP-1-2.8`, or if its sentence or its JSON or YAML record ends before the
+/// dump.
 fn is_cut_off_from_dump(above: &[u8], name: &str) -> bool {
     let after = &above[memmem::rfind(above, name.as_bytes()).map_or(0, |at| at + name.len())..];
     let mut lines = after.split(|&byte| is_break(byte));
@@ -104,7 +106,7 @@ fn clue(line: &[u8]) -> Option<Clue<'_>> {
     match (first, status) {
         (_, Some(false)) => Some(Clue::Heading(None)),
         (Some(_), Some(true)) => Some(Clue::Heading(only)),
-        // An output with a name of an unknown kind.
+        // This is the heading of an output whose kind of name we do not know.
         (None, Some(true)) if key_of(line, "connected").is_none() => Some(Clue::Heading(None)),
         (None, _) => (says_edid && says_output || is_command(line)).then_some(Clue::Heading(None)),
         (Some(name), _) if is_anothers(line, name, says_edid) => None,
@@ -152,7 +154,7 @@ fn names(line: &[u8]) -> impl Iterator<Item = &str> {
     })
 }
 
-/// `DP-1`, `HDMI1`, `DVI-I-2`, `DP-1-3`, `card0-eDP-1`
+/// Whether a word looks like `DP-1`, `HDMI1`, `DVI-I-2`, `DP-1-3` or `card0-eDP-1`.
 fn is_output(word: &str) -> bool {
     let on_card = word.get(..4).is_some_and(|start| start.eq_ignore_ascii_case("card"));
     let word = if on_card { word.split_once('-').unwrap_or_default().1 } else { word };

@@ -1,26 +1,27 @@
-//! The one ranking of readings: of a dump with different margins, and of a text with different
-//! wrappings taken off.
+//! Ranks alternative readings. The same ranking compares the readings of a dump with different
+//! margins, and of a text with different wrappings removed.
 
 use std::iter::Sum;
 
-/// Greater is likelier, field by field. One wrong reading in 256 sums right, so the version counts
-/// for more than the sum.
+/// The fields are compared in order, and the greater reading is the likelier one. One wrong reading
+/// in 256 has a valid checksum by chance, so the version counts for more than the checksum.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Merit {
     /// Whether some base block has a version from 1.0 to 1.4, even in a dump that is damaged.
     pub has_known_version: bool,
-    /// The EDIDs that nothing speaks against.
+    /// The number of EDIDs with no flaw.
     pub flawless: usize,
-    /// The blocks that sum right.
+    /// The number of blocks with a valid checksum.
     pub good_blocks: usize,
-    /// Whether bytes are masked, which explains a wrong sum.
+    /// Whether some bytes are masked with `xx`, which explains a wrong checksum.
     pub is_masked: bool,
-    /// Whether there is an EDID to give, if only with a warning.
+    /// Whether there is an EDID to return, even one with a warning.
     pub has_edid: bool,
 }
 
 impl Merit {
-    /// For a reading that cannot see the offsets, and so cannot see some flaws either.
+    /// This comparison is for a reading that cannot see the offsets, and therefore misses some
+    /// flaws too.
     pub fn has_more_blocks_than(self, other: Self) -> bool {
         self.good_blocks > other.good_blocks && self.has_known_version >= other.has_known_version
     }

@@ -18,7 +18,7 @@
 
 #![forbid(unsafe_code)]
 
-// The layers, from the outside in.
+// These are the four layers, from the outermost to the innermost.
 mod unwrap;
 
 mod strip;

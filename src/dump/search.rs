@@ -30,7 +30,7 @@ impl Reading {
 pub(super) fn all(text: &[u8], budget: &mut Budget) -> Reading {
     budget.charge(text.len());
     let mut results = Results::new(text);
-    // The dump read last stays open, since a header may show in several notations at once.
+    // The last dump is not accepted yet, since its header may be found again in another notation.
     let mut open: Option<Verdict> = None;
     let (mut from, mut floor, mut given_up) = (0, 0, None);
     while let Some((at, candidate)) = header::next(text, from, floor) {
@@ -47,12 +47,14 @@ pub(super) fn all(text: &[u8], budget: &mut Budget) -> Reading {
             }
         };
         for verdict in verdicts {
-            // Finding its lines costs this much, and a ROM file's EDIDs can each span all of it.
+            // Finding the dump's line numbers costs this much, and each EDID in a ROM file can span
+            // the whole file.
             budget.charge(verdict.span.len() / 4);
             if budget.is_spent() {
                 break;
             }
-            // What is in doubt may hide the start of another dump.
+            // A doubtful reading may have run over the start of another dump, so the search skips
+            // only a final one.
             if verdict.is_final() {
                 floor = floor.max(verdict.span.end + 1);
                 from = from.max(floor);
@@ -61,7 +63,8 @@ pub(super) fn all(text: &[u8], budget: &mut Budget) -> Reading {
                 Some(other) if other.flaw.is_some() && verdict.span.start <= other.header_end => {
                     open = Some(if verdict.merit() > other.merit() { verdict } else { other });
                 }
-                // The start of a dump that is then given in full.
+                // The earlier dump was only the beginning of this one, which the text now gives in
+                // full.
                 Some(other) if other.flaw.is_some() && verdict.bytes.starts_with(&other.bytes) => {
                     open = Some(verdict)
                 }
@@ -81,7 +84,7 @@ pub(super) fn all(text: &[u8], budget: &mut Budget) -> Reading {
     results.finish()
 }
 
-/// Tries each start with each margin, until nothing speaks against one.
+/// Tries each start with each margin, and stops at the first reading that has no flaw.
 fn best_rows(text: &[u8], starts: &[Start], budget: &mut Budget) -> Vec<Verdict> {
     let mut best: Vec<Verdict> = Vec::new();
     let merit = |verdicts: &[Verdict]| verdicts.first().map(Verdict::merit);
@@ -93,7 +96,8 @@ fn best_rows(text: &[u8], starts: &[Start], budget: &mut Budget) -> Vec<Verdict>
             let Some(table) = rows::read(text, start, &margin, true, budget) else { continue };
             let records = table.as_records(digits_before(text, start));
             let verdicts = confirm::table::judge(text, table, budget);
-            // Once offsets have shown, a reading that overlooks them is right only by chance.
+            // Once a reading has found offsets, a reading that misses them can be right only by
+            // chance.
             let has_offsets = verdicts.iter().any(|verdict| verdict.has_offsets);
             if needs_offsets && !has_offsets {
                 continue;
@@ -114,13 +118,15 @@ fn best_rows(text: &[u8], starts: &[Start], budget: &mut Budget) -> Vec<Verdict>
     best
 }
 
-/// The digits that come before the header in its word, as a record's length and address do.
+/// Counts the digits that come before the header in the same word, such as a record's length and
+/// address.
 fn digits_before(text: &[u8], start: &Start) -> usize {
     let digits = text[..start.at].iter().rev().take(16).take_while(|byte| byte.is_ascii_hexdigit());
     if matches!(start.notation, Notation::Digits) { digits.count() } else { 0 }
 }
 
-/// How far a dump stands for what its writer meant to give. Only the highest is reported.
+/// How likely it is that the writer meant this as a dump of an EDID. Only the findings at the
+/// highest level are reported.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Intent {
     Mention,

@@ -73,7 +73,7 @@ pub(super) fn words_back(text: &[u8], within: Span) -> impl Iterator<Item = Span
     })
 }
 
-/// Gives line numbers, at a cost that is the distance from the position asked for last.
+/// Turns positions into line numbers. Each call costs the distance from the previous position.
 pub(super) struct LineCounter<'t> {
     text: &'t [u8],
     at: usize,

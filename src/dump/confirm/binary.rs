@@ -1,4 +1,5 @@
-//! EDIDs as bytes: a file that is one, several one after another, or some inside another file.
+//! Reads binary input: a file that is one EDID, several EDIDs in a row, or another file with EDIDs
+//! inside it.
 
 use std::collections::HashSet;
 
@@ -18,7 +19,8 @@ pub(in crate::dump) fn find(input: &[u8]) -> Findings {
     if input.len() < BLOCK_LEN {
         return Vec::from_iter(framing::check(input).err().map(|why| Err(Error::Binary(why))));
     }
-    // Readers often get the same EDID twice, whole or in part. That is one, with trailing bytes.
+    // Tools often read the same EDID twice, wholly or in part. That counts as one EDID with
+    // trailing bytes.
     let first = &input[..len_of(input)];
     let is_other = |edid: &Span| {
         let edid = &input[edid.clone()];
@@ -33,8 +35,9 @@ pub(in crate::dump) fn find(input: &[u8]) -> Findings {
     [first].into_iter().chain(others).map(found).collect()
 }
 
-/// The EDIDs from a position on. Programs hold the header as a constant, so more must speak for one:
-/// its sum and its version, or that it comes right after the one before.
+/// Finds the EDIDs from a position on. Programs contain the header as a constant, so a header alone
+/// is not enough. An EDID must also have a valid checksum and version, or directly follow another
+/// EDID.
 pub(super) fn inside(input: &[u8], from: usize) -> impl Iterator<Item = Span> {
     let mut end = from;
     memchr::memmem::find_iter(input, &HEADER[..7]).filter_map(move |start| {
@@ -47,7 +50,8 @@ pub(super) fn inside(input: &[u8], from: usize) -> impl Iterator<Item = Span> {
     })
 }
 
-/// The size of the base block that starts `bytes`, with those of its blocks that are there.
+/// Returns the length of the EDID that starts `bytes`, counting only the extension blocks that are
+/// present.
 fn len_of(bytes: &[u8]) -> usize {
     let is_own = |block: &&[u8; BLOCK_LEN]| {
         !block.starts_with(&HEADER) && (has_extension_tag(*block) || is_sound(*block))

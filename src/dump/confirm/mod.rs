@@ -1,5 +1,5 @@
-//! The fourth layer: frames each EDID in what was read, and judges it by its header, its offsets,
-//! its block count and its sums.
+//! The fourth layer finds the bounds of each EDID in the bytes that were read, and judges it by its
+//! header, its offsets, its block count and its checksums.
 
 pub(super) mod binary;
 mod offsets;
@@ -17,12 +17,12 @@ const EXTENSIONS: [u8; 8] = [
     tag::DISPLAYID, tag::BLOCK_MAP, tag::MANUFACTURER,
 ];
 
-/// Whether bytes that may be anything start as an extension block does.
+/// Whether these bytes start with the tag of a known extension block.
 fn has_extension_tag(block: &[u8]) -> bool {
     block.first().is_some_and(|tag| EXTENSIONS.contains(tag)) && !framing::is_blank(block)
 }
 
-/// Whether bytes are a whole block with a right sum, which padding may have too.
+/// Whether these bytes are a whole block with a valid checksum. Padding can pass this test too.
 fn is_sound(block: &[u8]) -> bool {
     block.len() == BLOCK_LEN
         && framing::sum(block) == 0

@@ -1,4 +1,5 @@
-//! The column of a margin that counts a table's bytes or rows, and whether it runs in sequence.
+//! Finds the column of offsets in a table's margin, and checks whether the offsets run in sequence.
+//! An offset may count bytes or rows.
 
 use crate::dump::budget::Budget;
 use crate::dump::read::{Row, Table};
@@ -10,21 +11,21 @@ use crate::edid::framing::BLOCK_LEN;
 const MAX_COLUMNS: usize = 4;
 
 pub(super) struct Offsets {
-    /// Which word of the margin it is, from the last.
+    /// The position of the offset among the words of the margin, counted from the last word.
     column: usize,
     radix: u32,
-    /// The bytes that one step stands for.
+    /// The number of bytes that one step of the offset stands for.
     unit: usize,
 }
 
-/// From one row with an offset to the next.
+/// The difference between one row that has an offset and the next such row.
 struct Step {
     row: usize,
     is_right: bool,
 }
 
 impl Offsets {
-    /// The column that most rows agree with.
+    /// Chooses the column that works as an offset for the most rows.
     pub fn of(text: &[u8], table: &Table) -> Option<Self> {
         let columns = table.rows.first()?.margin.len().min(MAX_COLUMNS);
         let width = table.width().map_or(1, |width| width * table.bits / 8);
@@ -34,7 +35,7 @@ impl Offsets {
                 .flat_map(move |radix| [1, width].map(|unit| Self { column, radix, unit }))
         });
         let scored = guesses.filter_map(|guess| {
-            // Line numbers and timestamps go up by one as well, but not from zero.
+            // Line numbers and timestamps also go up by one, but they do not start at zero.
             let first = guess.of_row(text, &table.rows[0])?;
             (guess.unit != width || first == 0).then_some(())?;
             let steps = guess.steps(text, table);
@@ -62,7 +63,8 @@ impl Offsets {
                 above.repeats = repeats;
                 room -= repeats * len;
                 table.is_endless |= room < len;
-                // If the row that the star meant is lost, it repeats another, whose sum may fit.
+                // If the row above the `*` has been lost, we would repeat the wrong row, and the
+                // checksum might still be valid.
                 let is_fill = above.symbols.windows(5).all(|five| five[0].value == five[4].value);
                 row.follows_star =
                     !is_fill || width != Some(above.symbols.len()) || row.text_above.is_some();

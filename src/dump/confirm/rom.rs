@@ -1,5 +1,5 @@
-//! Judges the EDIDs in a ROM file. The records' own sums vouch for their bytes, so what can be
-//! wrong with the paste is that records are missing.
+//! Judges the EDIDs in a ROM file. Each record has a checksum of its own, so the only possible
+//! damage is that whole records are missing.
 
 use super::verdict::INCOMPLETE;
 use super::{Flaw, Verdict};
@@ -16,7 +16,8 @@ pub(in crate::dump) fn judge(image: &Image) -> Vec<Verdict> {
         while let Some(start) = starts.next() {
             let rest = &segment.bytes[start..];
             let announced = BLOCK_LEN * framing::announced_blocks(rest);
-            // The header's pattern may be among an EDID's data, but not at the start of a block.
+            // The bytes of a header can also occur inside an EDID's data, but not at the start of
+            // one of its blocks.
             while starts
                 .next_if(|next| next - start < announced && (next - start) % BLOCK_LEN != 0)
                 .is_some()
@@ -30,7 +31,8 @@ pub(in crate::dump) fn judge(image: &Image) -> Vec<Verdict> {
             verdicts.push(verdict);
         }
     }
-    // Records may come in any order, and the search goes by place in the text.
+    // Records may come in any order, but the search expects the order of their positions in the
+    // text.
     verdicts.sort_by_key(|verdict| verdict.span.start);
     verdicts
 }
@@ -47,7 +49,7 @@ fn whole(segment: &Segment, start: usize, len: usize) -> Verdict {
     }
 }
 
-/// Why an EDID ends early. `is_last` says that no records follow at higher addresses.
+/// Explains why an EDID ends early. `is_last` says that no records follow at higher addresses.
 fn shortfall(image: &Image, verdict: &Verdict, is_last: bool) -> Flaw {
     let (end, len) = (verdict.span.end, verdict.bytes.len());
     match image.bad_lines.get(image.bad_lines.partition_point(|&at| at < end)) {

@@ -1,7 +1,7 @@
 //! Judges the EDIDs in a table of rows.
 //!
-//! A sum is only one byte, and a row of zeros can come or go without changing it. So the rows must
-//! also end where the EDID does, or have offsets that vouch for them.
+//! A checksum is only one byte, and a row of zeros can be added or lost without changing it. So the
+//! rows must also end where the EDID ends, or have offsets that confirm them.
 
 use super::offsets::Offsets;
 use super::verdict::{INCOMPLETE, OUT_OF_SEQUENCE};
@@ -12,7 +12,8 @@ use crate::dump::text::Span;
 use crate::edid::MAX_LEN;
 use crate::edid::framing::{self, BLOCK_LEN, HEADER};
 
-/// Fewer bytes than this after a whole block are numbers in the text that follows.
+/// If fewer bytes than this follow a whole block, they are taken for numbers in the text after the
+/// dump.
 const MIN_PARTIAL_BLOCK: usize = 8;
 /// Fewer characters than this before a header may be an offset, and not data around the EDID.
 const MIN_DATA_BEFORE: usize = 16;
@@ -36,7 +37,8 @@ pub(in crate::dump) fn judge(text: &[u8], mut table: Table, budget: &mut Budget)
     let mut starts: Vec<usize> =
         blocks.filter(|&at| dump.bytes[at..].starts_with(&HEADER)).collect();
     starts.insert(0, 0);
-    // The last of an endless row of EDIDs is read again from its start.
+    // The table was cut off at the size limit, so its last EDID is left for the next reading, which
+    // starts at its header.
     if !table.is_endless || starts.len() == 1 {
         starts.push(dump.bytes.len());
     }
@@ -50,7 +52,7 @@ struct Dump<'t> {
     places: Vec<usize>,
     /// The bytes that are written as `xx`.
     masked: Vec<usize>,
-    /// The bits before each row, and then the bits of all.
+    /// The number of bits before each row, followed by the total number of bits.
     row_starts: Vec<usize>,
     /// If the table has offsets, the rows that are out of sequence.
     breaks: Option<Vec<usize>>,
@@ -85,7 +87,7 @@ impl<'t> Dump<'t> {
         }
     }
 
-    /// How many bytes of `piece` are the EDID's.
+    /// Returns how many bytes of `piece` belong to the EDID.
     fn len_of(&self, piece: &Span) -> usize {
         let bytes = &self.bytes[piece.clone()];
         let announced = framing::announced_blocks(bytes);
@@ -160,7 +162,8 @@ impl<'t> Dump<'t> {
         }
     }
 
-    /// Whether the rows run on past the EDID as they do when something was gained.
+    /// Whether the rows continue past the end of the EDID, which suggests that a row was duplicated
+    /// or inserted.
     fn has_surplus(&self, edid: &Span, piece_end: usize) -> bool {
         let (rows, symbol) = (&self.table.rows, self.table.bits);
         let last = self.row_holding(edid.end - 1);
@@ -181,12 +184,13 @@ impl<'t> Dump<'t> {
             || self.table.data_before >= if rows.len() == 1 { 1 } else { MIN_DATA_BEFORE }
                 && surplus >= 8 * BLOCK_LEN;
         let is_explained = is_whole_blocks || has_offsets || is_in_other_data;
-        // A wrong reading whose first block sums right by chance is likely to announce no more.
+        // If a wrong reading has a valid first checksum by chance, it probably also announces no
+        // extension.
         let is_edid = has_known_version(&self.bytes[edid.clone()]);
         !(ends_with_row && is_last_row || is_explained && is_edid)
     }
 
-    /// The first place among some bytes that looks wrong, and why.
+    /// Returns the first position in this range of bytes that looks wrong, and the reason.
     fn suspect(&self, bytes: &Span) -> Option<(usize, &'static str)> {
         let rows = &self.table.rows;
         let has_text_between_rows =
@@ -213,7 +217,8 @@ impl<'t> Dump<'t> {
         self.breaks.as_ref().is_some_and(|breaks| breaks.binary_search(&row).is_ok())
     }
 
-    /// The rows that start among some bytes, after the first of them.
+    /// Returns the rows that start inside this range of bytes, not counting a row that starts at
+    /// its first byte.
     fn rows_in(&self, bytes: &Span) -> Span {
         self.row_holding(bytes.start) + 1..self.row_holding(bytes.end - 1) + 1
     }
@@ -223,7 +228,7 @@ impl<'t> Dump<'t> {
         self.row_starts.partition_point(|&start| start < 8 * (byte + 1)) - 1
     }
 
-    /// The row that starts with a byte.
+    /// Returns the row that starts exactly at this byte, if there is one.
     fn row_at(&self, byte: usize) -> Option<&Row> {
         let row = self.row_holding(byte);
         (self.row_starts[row] >= 8 * byte).then(|| &self.table.rows[row])

@@ -1,4 +1,4 @@
-//! What one reading of one EDID comes to.
+//! The result of reading one EDID in one way.
 
 use crate::dump::merit::Merit;
 use crate::dump::text::{LineCounter, Span};
@@ -13,11 +13,12 @@ pub(super) const INCOMPLETE: &str = "it ends before the last block that it annou
 
 pub(in crate::dump) struct Verdict {
     pub bytes: Vec<u8>,
-    /// From its first byte in the text to its last.
+    /// The range of the text from the EDID's first byte to its last.
     pub span: Span,
     /// Where the last byte of its header lies.
     pub header_end: usize,
-    /// Whether most of its rows have offsets that fit, so that their margin is the right one.
+    /// Whether most of its rows have offsets in sequence, which confirms that the margin was
+    /// guessed correctly.
     pub has_offsets: bool,
     pub flaw: Option<Flaw>,
 }
@@ -51,7 +52,8 @@ impl Verdict {
         }
     }
 
-    /// Whether no other reading can do better. One that overlooks the offsets only seems to.
+    /// Whether no other reading can be better. A reading that misses the offsets may look better,
+    /// but it is not.
     pub fn is_final(&self) -> bool {
         matches!(self.flaw, None | Some(Flaw::Doubt { cause: OUT_OF_SEQUENCE, .. }))
     }
@@ -60,8 +62,9 @@ impl Verdict {
         matches!(self.flaw, None | Some(Flaw::Doubt { .. }))
     }
 
-    /// Whether it is no more than a header in a sentence, in a program that looks for one, or by
-    /// chance in other data, such as the tables that `dmidecode` prints.
+    /// Whether this is only a header and not a dump. A header can be quoted in a sentence, be a
+    /// constant in a program, or occur by chance in other data, such as the tables that `dmidecode`
+    /// prints.
     pub fn is_mention(&self) -> bool {
         if self.bytes.len() <= 2 * HEADER.len() {
             return true;

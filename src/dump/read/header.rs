@@ -1,4 +1,4 @@
-//! The places where a dump may start, known by how the header looks in each notation.
+//! Finds the places where a dump may start, by how the EDID header looks in each notation.
 
 use super::{Notation, Spelling, Symbol, is_base64, number, records, string};
 use crate::dump::strip::Syntax;
@@ -8,17 +8,18 @@ use crate::edid::framing::HEADER;
 const HEX: &[u8] = b"00ffffffffffff00";
 const BASE64: [&[u8]; 2] = [b"AP///////w", b"AP_______w"];
 
-/// The farthest apart that two numbers of a header are, as with a comment on each line.
+/// Two numbers of a header may be this many characters apart, as they are when each line has a
+/// comment.
 const MAX_GAP: usize = 256;
-/// The most words between two numbers on one line.
+/// At most this many words may stand between two numbers on one line.
 const MAX_WORDS_BETWEEN: usize = 6;
 /// Offsets and comments hold zeros too, so this many are tried as the header's first byte.
 const MAX_ZEROS: usize = 4;
 
 pub(in crate::dump) enum Candidate<'t> {
-    /// Words in rows. At most one of these starts is right.
+    /// The dump consists of words in rows. At most one of these starts is right.
     Rows(Vec<Start<'t>>),
-    /// A string with escapes in this radix.
+    /// The dump is a string whose numeric escapes have this radix.
     String(u32),
     Records,
 }
@@ -42,7 +43,8 @@ impl<'t> Start<'t> {
     }
 }
 
-/// The next candidate, and the position at which it shows. None starts before `floor`.
+/// Returns the next candidate, and the position at which it was noticed. No candidate starts before
+/// `floor`.
 pub(in crate::dump) fn next(
     text: &[u8],
     from: usize,
@@ -77,8 +79,9 @@ fn is_hex_header(text: &[u8]) -> bool {
         || text.get(len) == Some(&b'\n') && starts_with_any_case(&text[len + gap..], &HEX[len..])
 }
 
-/// The header reads the same in either direction, so in a row of such words it may be one with the
-/// low byte first, as from `od -t x8`. No sum tells, but the version in the third word does.
+/// The header is a palindrome, so a row of eight-byte words may have the low byte first, as
+/// `od -t x8` prints it. The checksum cannot tell the two orders apart, but the version in the
+/// third word can.
 fn hex_run(text: &[u8], at: usize) -> Option<Notation<'_>> {
     let end = at + HEX.len();
     let next = text::words(text, end..end + MAX_GAP).next();
@@ -108,7 +111,8 @@ fn numbers(text: &[u8], at: usize, floor: usize) -> Option<Candidate<'_>> {
     Some(Candidate::Rows(starts))
 }
 
-/// A zero, and then `first` as the first of six 255s.
+/// Recognises a header with one number for each byte: a zero, and then six times 255, of which
+/// `first` is the first.
 fn single_bytes<'t>(
     text: &'t [u8],
     first: Span,
@@ -122,7 +126,7 @@ fn single_bytes<'t>(
     let mut zeros = above.take_while(|word| !is_ones(word)).filter(is_zero).peekable();
     let nearest = zeros.peek()?.end;
 
-    // On one line, the six are evenly spaced.
+    // Where the six numbers are on one line, they must be evenly spaced.
     let (mut last, mut spacing, mut between) = (first.clone(), None, first.end..first.end);
     for _ in 1..6 {
         let mut following = text::words(text, last.end..last.end + MAX_GAP).enumerate();

@@ -1,4 +1,5 @@
-//! The third layer: finds a header, and reads on from it in the notation that it shows.
+//! The third layer finds a header, and reads the rest of the dump in the notation that the header
+//! uses.
 
 pub(super) mod header;
 mod notation;

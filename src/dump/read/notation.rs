@@ -5,7 +5,7 @@ use crate::dump::text::{Span, hex_digit, starts_with_any_case};
 
 #[derive(Clone, Copy)]
 pub(in crate::dump) enum Notation<'t> {
-    /// A number for each byte, or for each word of several.
+    /// Each number is one byte, or one word of several bytes.
     Numbers {
         spelling: Spelling<'t>,
         bytes: usize,
@@ -13,7 +13,7 @@ pub(in crate::dump) enum Notation<'t> {
     },
     /// Source code that has plain decimals and characters among its numbers.
     Mixed(Spelling<'t>),
-    /// Hex digits that run on.
+    /// The hex digits have no separators between bytes.
     Digits,
     Base64,
 }
@@ -23,7 +23,7 @@ impl<'t> Notation<'t> {
         Self::Numbers { spelling, bytes: 1, low_byte_first: false }
     }
 
-    /// The size of a symbol.
+    /// The number of bits in one symbol.
     pub fn bits(self) -> usize {
         match self {
             Self::Digits => 4,
@@ -32,7 +32,7 @@ impl<'t> Notation<'t> {
         }
     }
 
-    /// How many symbols in a row are not there by chance.
+    /// A run of this many symbols is too long to be there by chance.
     pub fn telling_len(self) -> usize {
         match self {
             Self::Numbers { spelling, .. } if spelling.radix == 2 => 1,
@@ -93,7 +93,7 @@ fn digits(text: &[u8], mut word: Span, out: &mut Vec<Symbol>) -> bool {
     if !has_mask && starts_with_any_case(&text[word.clone()], b"0x") {
         word.start += 2;
     }
-    // After output with no line end comes the shell's prompt, `user@host`.
+    // If the output has no final newline, the shell's prompt `user@host` follows it directly.
     if text.get(word.end) == Some(&b'@') {
         word.end = word.start
             + text[word.clone()].iter().take_while(|byte| byte.is_ascii_hexdigit()).count() / 2 * 2;
@@ -113,8 +113,8 @@ pub(in crate::dump) fn is_base64(byte: u8) -> bool {
     sextet(byte).is_some()
 }
 
-/// The value of a character in either alphabet. A decoder for whole strings would not tell where
-/// in the text each byte lies.
+/// Returns the value of a character in either base64 alphabet. A decoder for whole strings would
+/// not tell us where in the text each byte lies.
 fn sextet(byte: u8) -> Option<u8> {
     match byte {
         b'A'..=b'Z' => Some(byte - b'A'),

@@ -38,7 +38,7 @@ impl<'t> Spelling<'t> {
         Self { is_padded: false, ..Self::padded(b"", 10, 3) }
     }
 
-    /// The spelling in which a word is 255.
+    /// Returns the spelling in which this word means 255, if there is one.
     pub fn of_ones(text: &'t [u8], span: Span) -> Option<Self> {
         let word = &text[span.clone()];
         if word == b"1" {
@@ -86,7 +86,7 @@ impl<'t> Spelling<'t> {
         self.prefix.is_empty() && self.suffix.is_empty()
     }
 
-    /// The value of a word. A negative one gives the byte that holds it.
+    /// Returns the value of a word. A negative number gives its two's complement byte.
     pub fn value(self, text: &[u8], span: Span) -> Option<u64> {
         let digits = self.digits_of(&text[span.clone()])?;
         let (mut value, mut count) = (0_u64, 0);
@@ -118,7 +118,8 @@ impl<'t> Spelling<'t> {
         let word = &word[self.prefix.len()..];
         match word.split_at_checked(word.len().wrapping_sub(self.suffix.len())) {
             Some((digits, suffix)) if suffix.eq_ignore_ascii_case(self.suffix) => Some(digits),
-            // A type is needed only now and then, but without its `h` a word is not hex.
+            // A type suffix such as `u8` may be left out, but a suffix such as `h` is what makes a
+            // word hex.
             _ => (self.radix == 10 || !self.prefix.is_empty()).then_some(word),
         }
     }

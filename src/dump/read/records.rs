@@ -1,5 +1,5 @@
-//! Files for a ROM programmer: Intel HEX, Motorola S-records and MOS. Each line has a length, an
-//! address and a sum of its own.
+//! Reads the files of ROM programmers: Intel HEX, Motorola S-records and MOS. Each line has its own
+//! length, address and checksum.
 
 use crate::dump::text::{self, Span, hex_digit, is_break};
 use crate::edid::framing::sum;
@@ -14,7 +14,7 @@ enum Record {
         address: u32,
         data: Vec<u8>,
     },
-    /// What is added to the addresses that follow.
+    /// This value is added to the addresses of the records that follow.
     Base(u32),
     End,
     Other,
@@ -30,7 +30,7 @@ pub(in crate::dump) struct Segment {
 }
 
 impl Segment {
-    /// Where the record lies that holds a byte.
+    /// Returns the position in the text of the record that holds this byte.
     pub fn place_of(&self, byte: usize) -> usize {
         let after = self.records.partition_point(|&(first, _)| first as usize <= byte);
         self.records[after - 1].1 as usize
@@ -39,7 +39,7 @@ impl Segment {
 
 pub(in crate::dump) struct Image {
     pub segments: Vec<Segment>,
-    /// The lines among the records that are none, by where they start.
+    /// The start positions of the lines between the records that are not valid records.
     pub bad_lines: Vec<usize>,
     pub end: usize,
 }
@@ -103,7 +103,7 @@ fn join(mut pieces: Vec<(u64, Span, u32)>, all: &[u8]) -> Vec<Segment> {
     segments
 }
 
-/// The record at the start of `text`, if its length and its sum are right.
+/// Parses the record at the start of `text`, if its length and its checksum are right.
 fn parse(text: &[u8]) -> Option<Record> {
     match text {
         [b':', digits @ ..] => intel(&bytes(digits)?),

@@ -9,13 +9,13 @@ use crate::dump::text::{self, Span};
 use crate::edid::MAX_LEN;
 use crate::edid::framing::{BLOCK_LEN, HEADER};
 
-/// A dump ends after this many lines of other text,
+/// A dump ends after this many lines of other text.
 const MAX_TEXT_LINES: usize = 16;
-/// after this many lines of any kind without a row,
+/// A dump also ends after this many lines of any kind that have no row.
 const MAX_IDLE_LINES: usize = 128;
-/// and after this many characters of one line without one.
+/// A dump also ends after this many characters of one line that have no row.
 const MAX_IDLE_CHARACTERS: usize = 1024;
-/// Enough for the longest EDID, and to see what follows it.
+/// This is enough for the longest EDID, and to see what follows it.
 const MAX_BITS: usize = 8 * (MAX_LEN + BLOCK_LEN);
 /// A shorter word after a run of hex digits or base64 is more likely prose than data.
 const MIN_RUN_ON: usize = 8;
@@ -42,7 +42,8 @@ struct Line {
     next: Option<usize>,
 }
 
-/// The rows from `start` on. With `needs_header`, nothing unless they start with a whole header.
+/// Reads the rows from `start` on. With `needs_header`, it returns nothing unless they start with a
+/// whole header.
 pub(in crate::dump) fn read(
     text: &[u8],
     start: &Start,
@@ -79,12 +80,12 @@ struct Reader<'r> {
     margin: &'r Margin<'r>,
     budget: &'r mut Budget,
     table: Table,
-    /// The size of all rows so far.
+    /// The total number of bits in the rows so far.
     bits: usize,
     above: Above,
 }
 
-/// What has come since the last row.
+/// What has been seen in the text since the last row.
 #[derive(Default)]
 struct Above {
     lines: usize,
@@ -159,7 +160,7 @@ impl Reader<'_> {
             }
             (is_open, line.has_words) = (is_data, true);
         }
-        // A short word with nothing after it is the end of the run before.
+        // A short word with nothing after it belongs to the end of the previous run.
         if let [.., before, last] = &mut line.runs[..]
             && last.is_adjacent
             && !last.has_remark
@@ -177,7 +178,7 @@ impl Reader<'_> {
         let Some(index) = self.row_of(&line) else { return self.pass(line, at) };
         let mut margin = line.margin.take().unwrap_or_default();
         for (number, run) in line.runs.into_iter().skip(index).enumerate() {
-            // Where line ends were lost, one line has many rows.
+            // If the line breaks were lost, one line holds many rows.
             if number > 0
                 && run.symbols.len()
                     < self.first_len().max(self.start.notation.telling_len()).max(8)
@@ -197,7 +198,7 @@ impl Reader<'_> {
         self.bits < MAX_BITS
     }
 
-    /// Which run of a line is its row.
+    /// Returns the index of the run that is this line's row of data.
     fn row_of(&self, line: &Line) -> Option<usize> {
         let Some(first_row) = self.table.rows.first() else { return Some(0) };
         let telling = self.start.notation.telling_len();

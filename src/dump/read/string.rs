@@ -22,7 +22,8 @@ const NAMED: [(u8, u8); 9] = [
     (b'e', 27),
 ];
 
-/// If `text` starts with the header in escapes, the radix of `\123`: octal, or Lua's decimal.
+/// If `text` starts with the header written in escapes, this returns the radix of an escape such as
+/// `\123`. That is octal in most languages, and decimal in Lua.
 pub(super) fn radix_of_header(text: &[u8]) -> Option<u32> {
     let sign = *text.first()?;
     [8, 10].into_iter().find(|&radix| {
@@ -74,7 +75,7 @@ pub(in crate::dump) fn read(text: &[u8], start: usize, radix: u32, budget: &mut 
         radix,
         is_quoted_mail: line.starts_with(b">"),
     };
-    // As in Qt's `@ByteArray(…)`.
+    // The string may be in brackets, as in Qt's `@ByteArray(…)`.
     let is_in_brackets = line.ends_with(b"(");
     let mut quote = opening_quote(line).filter(|_| !is_in_brackets);
     let mut table = Table::new(8);
@@ -87,7 +88,7 @@ pub(in crate::dump) fn read(text: &[u8], start: usize, radix: u32, budget: &mut 
         let is_another = !table.rows.is_empty() && radix_of_header(&text[at..]).is_some();
         match table.rows.last_mut() {
             _ if is_another => {}
-            // Qt parts a string wherever a hex digit follows an escape.
+            // Qt splits a string with `""` wherever a hex digit follows an escape.
             Some(row) if text[..at].ends_with(b"\"\"") => row.symbols.extend(symbols),
             _ => table.rows.push(Row { symbols, at, text_above, ..Row::default() }),
         }
@@ -125,14 +126,15 @@ fn opening_quote(line: &[u8]) -> Option<u8> {
 struct Reader<'t> {
     text: &'t [u8],
     at: usize,
-    /// What an escape starts with.
+    /// The character that starts an escape.
     sign: u8,
     radix: u32,
     is_quoted_mail: bool,
 }
 
 impl Reader<'_> {
-    /// The next byte, up to the closing quote, or with no quotes to the end of the line.
+    /// Returns the next byte. The string ends at the closing quote, or at the end of the line if it
+    /// has no quotes.
     fn byte(&mut self, quote: Option<u8>) -> Option<Symbol> {
         if self.text[self.at..].starts_with(b"\\\n") {
             self.at += 1;
@@ -159,7 +161,7 @@ impl Reader<'_> {
         }
     }
 
-    /// From a closing quote, moves past the next opening one, which it returns.
+    /// Moves from a closing quote past the next opening quote, and returns that quote.
     fn next_part(&mut self) -> Option<u8> {
         let mut is_comment = false;
         for at in (self.at + 1..self.text.len()).take(MAX_GAP) {

@@ -1,9 +1,9 @@
-//! What a reading gives: rows of values, each with its place in the text.
+//! The result of a reading, which is rows of values, each with its position in the text.
 
 use crate::dump::text::Span;
 use crate::edid::framing::HEADER;
 
-/// More than this after a record's data is data too.
+/// A record's checksum has at most this many bits. Anything longer after the data is data too.
 const MAX_SUM_BITS: usize = 32;
 
 /// A byte, or the bits that one hex digit or base64 character stands for.
@@ -28,13 +28,14 @@ pub(in crate::dump) struct Row {
     pub at: usize,
     /// The words of its margin, one of which may be its offset.
     pub margin: Vec<Span>,
-    /// Where the text starts that came between it and the row before.
+    /// If there was other text between this row and the previous one, this is where it starts.
     pub text_above: Option<usize>,
-    /// Whether a `*` stands above it whose repeats of the row before are not accounted for.
+    /// Whether there is a `*` above this row that has not been expanded into repeats of the
+    /// previous row.
     pub follows_star: bool,
     /// Whether more words follow it on its line.
     pub has_remark: bool,
-    /// How many more times it counts, for a `*` below it.
+    /// How many times this row is repeated by a `*` below it.
     pub repeats: usize,
 }
 
@@ -48,11 +49,11 @@ impl Row {
 #[derive(Clone)]
 pub(in crate::dump) struct Table {
     pub rows: Vec<Row>,
-    /// The size of each symbol.
+    /// The number of bits in each symbol.
     pub bits: usize,
     /// How many characters of other data the first row has before the header.
     pub data_before: usize,
-    /// Whether reading stopped only because no EDID is longer.
+    /// Whether reading stopped only because it had reached the length of the largest EDID.
     pub is_endless: bool,
 }
 
@@ -68,7 +69,8 @@ impl Table {
         )
     }
 
-    /// The number of symbols that two thirds of the rows have. The last row has no say.
+    /// The number of symbols that at least two thirds of the rows have. The last row is not
+    /// counted, since it may be short.
     pub fn width(&self) -> Option<usize> {
         let voters = &self.rows[..self.rows.len().saturating_sub(1).max(1).min(self.rows.len())];
         let mut widths: Vec<usize> = voters.iter().map(|row| row.symbols.len()).collect();
@@ -78,8 +80,9 @@ impl Table {
         (median > 0 && 3 * votes >= 2 * widths.len()).then_some(median)
     }
 
-    /// The same table as records of an unknown format: rows of one length, with `lead` symbols
-    /// before their data and a sum after it. The first row has lost its lead already.
+    /// Reinterprets the table as records of an unknown format, which have one length, `lead`
+    /// symbols before their data, and a checksum after it. The first row starts at the header, so
+    /// its lead is already gone.
     pub fn as_records(&self, lead: usize) -> Option<Self> {
         let [first, middle @ .., _] = &self.rows[..] else { return None };
         let len = first.symbols.len();
@@ -98,7 +101,7 @@ impl Table {
     }
 }
 
-/// Packs symbols into bytes. A byte has the place of the symbol that completes it.
+/// Packs symbols into bytes. Each byte gets the text position of its last symbol.
 pub(super) fn bytes<'s>(
     symbols: impl IntoIterator<Item = &'s Symbol>,
     bits: usize,

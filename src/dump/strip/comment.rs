@@ -1,4 +1,4 @@
-//! Comments, as programming and hardware languages write them.
+//! Recognises the comments of programming languages and hardware description languages.
 
 use memchr::memmem;
 
@@ -10,13 +10,13 @@ const MAX_BLOCK: usize = 4096;
 const BLOCKS: [(&[u8], &[u8]); 4] =
     [(b"/*", b"*/"), (b"(*", b"*)"), (b"<!--", b"-->"), (b"#if 0", b"#e")];
 const TO_LINE_END: [&[u8]; 3] = [b"//", b"#", b";"];
-/// These have other uses in the middle of a word.
+/// These start a comment only after a blank, because they have other uses in the middle of a word.
 const AFTER_A_BLANK: [&[u8]; 5] = [b"--", b"'", b"%", b"!", b"rem "];
 
 pub(super) enum Comment {
-    /// It ends at this position.
+    /// The comment ends at this position.
     Until(usize),
-    /// It ends with its line. This many characters were searched for another end.
+    /// The comment ends with its line. `searched` characters were scanned for a closing delimiter.
     Line { searched: usize },
 }
 
@@ -36,7 +36,7 @@ pub(super) fn at(text: &[u8], at: usize, taken: &[u8]) -> Option<Comment> {
     let starts =
         |markers: &[&[u8]]| markers.iter().any(|marker| starts_with_any_case(rest, marker));
     let follows_blank = before(text, at) <= b' ';
-    // A hex dump's column of characters has these too, mostly beside a dot.
+    // The column of characters beside a hex dump can contain these too, mostly next to a dot.
     (!taken.contains(&rest[0])
         && before(text, at) != b'.'
         && rest.get(1) != Some(&b'.')
@@ -47,7 +47,7 @@ pub(super) fn at(text: &[u8], at: usize, taken: &[u8]) -> Option<Comment> {
 /// Whether the dump that starts at `start` lies in a comment.
 pub(in crate::dump) fn is_commented_out(text: &[u8], start: usize) -> bool {
     let Some(line) = line_start(text, start) else { return false };
-    // In a run of digits, the first byte lies at the digit that completes it.
+    // In a run of digits, the position of the first byte is that of its last digit.
     let start =
         start - text[line..start].iter().rev().take_while(|&&byte| is_in_word(byte)).count();
     let lead = text[line..start].trim_ascii();

@@ -1,6 +1,7 @@
-//! The prefix that the lines of a dump share: quoting, a log's timestamp, an offset.
+//! The margin is the prefix that all lines of a dump share, such as a mail's quoting, a log's
+//! timestamp or an offset.
 //!
-//! Its words may differ from line to line. Its punctuation and the number of its words do not,
+//! Its words may differ from line to line. Its punctuation and its number of words stay the same,
 //! unless it is a label.
 
 use super::Syntax;
@@ -8,10 +9,10 @@ use crate::dump::text::{self, Span, is_in_word};
 
 /// No prefix has more blanks in a row than this.
 const MAX_BLANKS: usize = 128;
-/// The second row is among this many lines and characters after the first.
+/// The second row must be within this many lines and characters of the first.
 const NEXT_LINES: usize = 3;
 const MAX_AHEAD: usize = 1024;
-/// The most words and punctuation marks of a margin that follows other text.
+/// A margin that follows other text has at most this many words and punctuation marks.
 const MAX_PARTS: usize = 48;
 
 pub(in crate::dump) struct Margin<'t> {
@@ -20,7 +21,7 @@ pub(in crate::dump) struct Margin<'t> {
     parts: Vec<Span>,
     /// Whether each line has a label of its own that ends in a colon, whatever its words.
     is_label: bool,
-    /// The characters of other data between it and the header.
+    /// The number of characters of other data between the margin and the header.
     pub data_before: usize,
 }
 
@@ -28,13 +29,14 @@ pub(in crate::dump) struct Margin<'t> {
 pub(in crate::dump) struct Prefix {
     pub end: usize,
     pub words: Vec<Span>,
-    /// Whether it could as well be the start of a row.
+    /// Whether the prefix could also be the first numbers of a row.
     pub looks_like_data: bool,
 }
 
 impl<'t> Margin<'t> {
-    /// The margins that the text before a header may hold, the likeliest first. Numbers just
-    /// before the header are an offset, data that the EDID lies in, or one and then the other.
+    /// Returns the possible margins in the text before a header, with the likeliest first. Numbers
+    /// just before the header may be an offset, data that surrounds the EDID, or an offset followed
+    /// by such data.
     pub fn guesses(
         text: &'t [u8],
         start: usize,
@@ -76,15 +78,16 @@ impl<'t> Margin<'t> {
                 }
             }
         }
-        // It comes last, since it would also pass over offsets.
+        // A label is the last guess, since it would also match a margin with offsets and so hide
+        // them.
         if text[line..start].trim_ascii_end().ends_with(b":") && !syntax.has(b':') {
             guesses.push(Self { text, parts: Vec::new(), is_label: true, data_before: 0 });
         }
         guesses
     }
 
-    /// The first line may start with more than the margin, such as `"stdout": "`. If so, this is
-    /// the most of its end that one of the next lines starts with.
+    /// The first line may have more than the margin before its data, such as `"stdout": "`. In that
+    /// case, this finds the longest end of that prefix with which one of the next lines starts.
     fn shared_end(
         &self,
         start: usize,

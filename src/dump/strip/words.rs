@@ -5,25 +5,28 @@ use crate::dump::text::{self, Span, is_break, is_in_word};
 
 /// A dump does not go on past this many characters that hold no word.
 const MAX_GAP: usize = 1024;
-/// A longer word comes in pieces.
+/// A word that is longer than this is returned in pieces.
 const MAX_WORD: usize = 1024;
 
-/// This may stand between the numbers of any row.
+/// These characters may stand between the numbers of any row.
 const SEPARATORS: &[u8] = b" \t,-+*\"'`";
-/// Java needs it only before the larger values, so a header may not show it.
+/// Java needs this cast only before values above 127, so the text between two bytes of a header may
+/// not show it.
 const CAST: &[u8] = b"byte";
 
 /// What stands between the numbers of one dump.
 #[derive(Clone, Default)]
 pub(in crate::dump) struct Syntax<'t> {
     punctuation: Vec<u8>,
-    /// The `x` of `x"FF"`, the `td` of `<td>`.
+    /// Words that are not data, such as the `x` of `x"FF"` and the `td` of `<td>`.
     fillers: Vec<&'t [u8]>,
-    /// How many numbers come before each that counts: the 8 of `8'hFF`, the 3 of `[3] = 0xFF`.
+    /// How many other numbers come before each data byte, such as the 8 of `8'hFF` or the 3 of
+    /// `[3] = 0xFF`.
     pub keys: usize,
     /// Whether `'A'` is a word.
     pub has_characters: bool,
-    /// The characters of a word, if not letters and digits. Then there are no comments.
+    /// If this is set, it decides which characters form a word, in place of letters and digits.
+    /// Such a text has no comments.
     pub alphabet: Option<fn(u8) -> bool>,
 }
 
@@ -78,7 +81,7 @@ pub(in crate::dump) struct Words<'t> {
     text: &'t [u8],
     syntax: &'t Syntax<'t>,
     pub at: usize,
-    /// The characters beyond `at` that were looked at.
+    /// The number of characters beyond `at` that were scanned, which count against the budget.
     pub looked_ahead: usize,
 }
 

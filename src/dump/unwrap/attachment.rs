@@ -1,4 +1,5 @@
-//! Files in base64: a mail's attachment, a data URL, a value in a configuration.
+//! Finds files in base64, such as a mail's attachment, a data URL or a value in a configuration
+//! file.
 
 use base64::Engine;
 use base64::engine::{DecodePaddingMode, GeneralPurpose, GeneralPurposeConfig};
@@ -6,9 +7,9 @@ use base64::engine::{DecodePaddingMode, GeneralPurpose, GeneralPurposeConfig};
 use crate::dump::read::is_base64;
 use crate::dump::text::is_break;
 
-/// Base64 is not wrapped narrower than this.
+/// No program wraps base64 in lines that are shorter than this.
 const MIN_WIDTH: usize = 40;
-/// A base block that compresses well takes this much.
+/// Even a base block that compresses well needs this many characters.
 const MIN_LEN: usize = 80;
 
 const ENGINE: GeneralPurpose = GeneralPurpose::new(
@@ -16,8 +17,8 @@ const ENGINE: GeneralPurpose = GeneralPurpose::new(
     GeneralPurposeConfig::new().with_decode_padding_mode(DecodePaddingMode::Indifferent),
 );
 
-/// The contents of each stretch of base64: a long word, and one on each next line for as long as
-/// the lines are full.
+/// Decodes each stretch of base64. A stretch starts with a long word, and continues with one word
+/// on each following line for as long as the lines have the full width.
 pub(super) fn all(text: &[u8]) -> impl Iterator<Item = Vec<u8>> {
     let mut words = text.split(|&byte| is_break(byte)).map(longest_word).peekable();
     let stretches = std::iter::from_fn(move || {

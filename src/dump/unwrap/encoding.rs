@@ -1,5 +1,5 @@
-//! Text in any common encoding, reduced to ASCII with Unix line ends. A dump needs no more, so no
-//! code page has to be guessed.
+//! Reduces text in any common encoding to ASCII with Unix line ends. A dump needs only ASCII, so we
+//! never have to guess a code page.
 
 use std::borrow::Cow;
 
@@ -11,7 +11,7 @@ pub(super) fn to_ascii(input: &[u8]) -> Cow<'_, [u8]> {
     if is_plain(input) { input.into() } else { convert(input, unit(input)).into() }
 }
 
-/// The same for what came out of escapes, which is UTF-8 or a code page.
+/// Reduces the result of decoding escapes to ASCII. That text is in UTF-8 or in a code page.
 pub(super) fn normalized(text: Vec<u8>) -> Vec<u8> {
     if is_plain(&text) { text } else { convert(&text, (1, false)) }
 }
@@ -24,7 +24,7 @@ fn convert(input: &[u8], unit: (usize, bool)) -> Vec<u8> {
     let mut text = Vec::with_capacity(input.len());
     let mut after_return = false;
     let mut push = |c: char| {
-        // A carriage return ends the line already.
+        // The carriage return before this line feed has already ended the line.
         if !(std::mem::replace(&mut after_return, c == '\r') && c == '\n') {
             text.extend(stand_in(c));
         }
@@ -50,7 +50,7 @@ fn convert(input: &[u8], unit: (usize, bool)) -> Vec<u8> {
     text
 }
 
-/// A saved terminal session has `ESC [ 1 m` and the like in it.
+/// Removes sequences such as `ESC [ 1 m`, which a saved terminal session contains.
 fn drop_color_codes(text: &mut Vec<u8>) {
     let (mut previous, mut inside) = (0, false);
     text.retain(|&byte| {
@@ -61,8 +61,8 @@ fn drop_color_codes(text: &mut Vec<u8>) {
     });
 }
 
-/// The size of a code unit and whether it is big-endian: from the byte-order mark, or else from
-/// where the zeros of ASCII characters fall.
+/// Returns the size of a code unit, and whether it is big-endian. The byte-order mark decides, or
+/// else the positions of the zero bytes in ASCII characters.
 fn unit(input: &[u8]) -> (usize, bool) {
     let sample = &input[..input.len().min(4096)];
     let zeros_at = |place| sample.iter().skip(place).step_by(4).filter(|&&byte| byte == 0).count();
@@ -81,10 +81,11 @@ fn stand_in(c: char) -> Option<u8> {
         _ if c.is_ascii() => Some(c as u8),
         // These have no width, so they may stand inside a number.
         '\u{ad}' | '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{feff}' => None,
-        // Blogs and word processors make these of `0x` and of a minus sign.
+        // Blogs and word processors replace the `x` of `0x` and the minus sign with these
+        // characters.
         '×' => Some(b'x'),
         '−' | '–' => Some(b'-'),
-        // A letter that is no digit in any radix.
+        // Any other letter becomes `z`, which is not a digit in any radix that we read.
         _ if c.is_alphabetic() => Some(b'z'),
         _ => Some(b' '),
     }

@@ -49,7 +49,7 @@ fn escape(text: &[u8]) -> Option<(Option<u8>, usize)> {
     Some((Some(byte), len))
 }
 
-/// A link to a web decoder, or a form's data.
+/// Decodes percent escapes, as found in a link to a web decoder or in a form's data.
 pub(super) fn percent(text: &[u8]) -> Option<Vec<u8>> {
     const COMMON: [&[u8]; 6] = [b"0A", b"20", b"25", b"2B", b"2C", b"2F"];
     memchr::memchr_iter(b'%', text).find(|&at| {
@@ -69,7 +69,7 @@ pub(super) fn quoted_printable(text: &[u8]) -> Option<Vec<u8>> {
     if !(has_escapes || contains(text, b"=\n") && lines().any(is_broken)) {
         return None;
     }
-    // The mail's own headers aside, every `=` starts an escape.
+    // In quoted-printable text, every `=` outside the mail's own headers starts an escape.
     let is_escape = |&at: &usize| matches!(text[at + 1..], [b'\n', ..] | [b'0'..=b'9' | b'A'..=b'F', b'0'..=b'9' | b'A'..=b'F', ..]);
     let signs = || memchr::memchr_iter(b'=', text);
     if 4 * signs().filter(is_escape).count() < 3 * signs().count()

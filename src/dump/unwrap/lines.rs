@@ -2,7 +2,8 @@
 
 use crate::dump::text::{SOFT_BREAK, contains, is_in_word};
 
-/// Text in the making. The break of a line that is joined to the next is put back after that one.
+/// Builds a text in which some lines are joined. A line break that is removed is put back after the
+/// joined line, so that later lines keep their numbers.
 pub(super) struct Joiner {
     text: Vec<u8>,
     owed: usize,
@@ -34,13 +35,13 @@ impl Joiner {
     }
 }
 
-/// A line less its indentation and a mail's quoting.
+/// Returns a line without its indentation and without a mail's quoting.
 pub(super) fn unquoted(line: &[u8]) -> &[u8] {
     &line[line.iter().take_while(|byte| b"> \t".contains(byte)).count()..]
 }
 
 /// A terminal breaks a line at its last column, even inside a number. So each line of the greatest
-/// length is joined to the next, less that one's quoting.
+/// length is joined to the next line, without that line's quoting.
 pub(super) fn rejoined(text: &[u8]) -> Option<Vec<u8>> {
     let lines = || text.split(|&byte| byte == b'\n');
     let width = lines().map(<[u8]>::len).max().filter(|width| (40..=256).contains(width))?;
@@ -63,7 +64,7 @@ pub(super) fn rejoined(text: &[u8]) -> Option<Vec<u8>> {
     Some(joined.finish())
 }
 
-/// The new side of a patch.
+/// If the text is a patch, this returns the text that results from applying it.
 pub(super) fn patched(text: &[u8]) -> Option<Vec<u8>> {
     contains(text, b"\n@@ -").then_some(())?;
     Some(by_line(text, |line| match line {
@@ -72,7 +73,8 @@ pub(super) fn patched(text: &[u8]) -> Option<Vec<u8>> {
     }))
 }
 
-/// Decodes each line. The line breaks that come out of it are soft.
+/// Decodes each line. A line break in the decoded text becomes a soft break, which has no line
+/// number.
 pub(super) fn by_line(text: &[u8], decode: impl Fn(&[u8]) -> Vec<u8>) -> Vec<u8> {
     let mut plain = Vec::with_capacity(text.len());
     for line in text.split(|&byte| byte == b'\n') {

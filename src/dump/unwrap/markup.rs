@@ -1,4 +1,4 @@
-//! The source of a web page or of an HTML mail.
+//! Removes the markup from a web page or an HTML mail.
 
 use std::borrow::Cow;
 use std::ops::Range;
@@ -8,7 +8,8 @@ use crate::dump::text::SOFT_BREAK;
 
 const MAX_TAG: usize = 256;
 
-/// The tags that lay text out, and what each stands for. Others may hold a dump in an attribute.
+/// The tags that affect layout, and the text that replaces each. Other tags are kept, because an
+/// attribute may hold a dump.
 #[rustfmt::skip]
 const TAGS: [(&[&str], &[u8]); 3] = [
     (&["br", "div", "li", "p", "pre", "tr"], &[SOFT_BREAK]),
@@ -16,7 +17,7 @@ const TAGS: [(&[&str], &[u8]); 3] = [
     (&["a", "b", "code", "em", "font", "i", "span", "strong", "tt", "u", "wbr"], b""),
 ];
 
-/// The text without its tags, or if it has none, without its entities.
+/// Returns the text without its tags. If it has no tags, this decodes its entities instead.
 pub(super) fn html(text: &[u8]) -> Option<Vec<u8>> {
     without_tags(text).or_else(|| without_entities(text))
 }
@@ -61,7 +62,8 @@ fn without_entities(text: &[u8]) -> Option<Vec<u8>> {
     entities(text).next().map(|_| by_line(text, decode))
 }
 
-/// Where each `&name;` or `&#number;` lies, and what it stands for. Any other `&` is itself.
+/// Finds each `&name;` and `&#number;`, with the text that it stands for. Any other `&` is left as
+/// it is.
 fn entities(text: &[u8]) -> impl Iterator<Item = (Range<usize>, Cow<'_, str>)> {
     memchr::memchr_iter(b'&', text).filter_map(|start| {
         let is_in_name = |byte: &&u8| byte.is_ascii_alphanumeric() || **byte == b'#';

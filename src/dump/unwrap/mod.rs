@@ -1,4 +1,5 @@
-//! The first layer: takes off whatever holds the text, and searches at each step.
+//! The first layer removes the wrappings around a text, such as gzip, base64 and escapes, and
+//! searches for EDIDs after each step.
 
 mod attachment;
 mod encoding;
@@ -32,7 +33,8 @@ const WRAPPINGS: [Undo; 5] = [
     escapes::backslashes,
 ];
 
-/// Line breaks that are escaped, or are none. They may hide a label, or one more dump.
+/// These are line breaks that are escaped, or that only continue a line. They may hide a label or
+/// another dump.
 const ODD_BREAKS: [&[u8]; 5] = [br"\n", b"%0A", b"<br", b"&#10;", b"=\n"];
 
 /// The text of a file that may be compressed with gzip, or have another encoding than UTF-8.
@@ -46,7 +48,8 @@ pub(crate) fn text_of(input: &[u8]) -> Result<String, Error> {
     })
 }
 
-/// What is in `input`, which lay under `depth` wrappings. The list is never empty.
+/// Finds the EDIDs in `input`, from which `depth` wrappings have already been removed. The list is
+/// never empty.
 pub(super) fn find(input: &[u8], depth: usize, budget: &mut Budget) -> Result<Findings, Error> {
     if depth > MAX_DEPTH {
         return Err(Error::TooDeep);
@@ -63,7 +66,8 @@ pub(super) fn find(input: &[u8], depth: usize, budget: &mut Budget) -> Result<Fi
     }
     let text = encoding::to_ascii(input);
     if !encoding::is_text(&text) {
-        // An archive holds its texts as they are.
+        // An uncompressed archive is a binary file, but the text files in it can be read as they
+        // are.
         let found = search::all(&text, budget).findings;
         return Ok(if found.is_empty() { vec![Err(no_edid_in_binary(input))] } else { found });
     }
@@ -71,7 +75,7 @@ pub(super) fn find(input: &[u8], depth: usize, budget: &mut Budget) -> Result<Fi
     if !best.is_flawless()
         && let Some(joined) = lines::rejoined(&text)
     {
-        // Joined rows hide their offsets.
+        // When rows are joined, their offsets can no longer be seen.
         let (again, _) = peel(&joined, depth, budget)?;
         if again.merit.has_more_blocks_than(best.merit) {
             best = again;
@@ -89,8 +93,8 @@ pub(super) fn find(input: &[u8], depth: usize, budget: &mut Budget) -> Result<Fi
     Ok(found)
 }
 
-/// The best findings of the text as it is and with one wrapping after another taken off, and the
-/// text that was left.
+/// Searches the text as it is, and again after removing each wrapping. Returns the best findings,
+/// and the text that was left.
 fn peel<'t>(
     text: &'t [u8],
     mut depth: usize,
@@ -116,13 +120,14 @@ fn peel<'t>(
     Ok((best, text))
 }
 
-/// What the text's base64 holds, or else why one of them holds no whole EDID.
+/// Returns the EDIDs in the text's stretches of base64, or else the reason why one stretch holds no
+/// complete EDID.
 fn attached(text: &[u8], depth: usize, budget: &mut Budget) -> Result<Findings, Error> {
     let (mut all, mut seen, mut cause) = (Findings::new(), HashSet::new(), None);
     for content in attachment::all(text) {
         for found in find(&content, depth + 1, budget).unwrap_or_else(|error| vec![Err(error)]) {
             match found {
-                // Damage to the base64 of a binary file shows in nothing but the sums.
+                // If the base64 of a binary file is damaged, only the checksums show it.
                 Ok(found) if found.warning.is_none() && !has_right_sums(&found.bytes) => {}
                 Ok(found) => all.extend(seen.insert(found.bytes.clone()).then_some(Ok(found))),
                 Err(limit @ (Error::TooLarge | Error::TooDeep | Error::Tangled { .. })) => {

@@ -66,7 +66,8 @@ mod help;
 #[cfg(feature = "programs")]
 mod service;
 
-/// For the two binaries and the generator of their man pages. This is no API.
+/// This is only for the two binaries and the generator of their man pages. It is not part of the
+/// API.
 #[cfg(feature = "programs")]
 #[doc(hidden)]
 pub mod programs {

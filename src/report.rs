@@ -8,7 +8,7 @@ use sha2::{Digest, Sha256};
 use crate::edid::{Block, Edid, Error, Part, Warning, WarningKind};
 use crate::monitor::Monitor;
 
-/// An EDID with its answers, holding on to nothing else.
+/// An EDID's bytes together with the `Monitor` that was decoded from them. It borrows nothing.
 #[derive(Debug)]
 pub struct Decoded {
     pub bytes: Vec<u8>,
@@ -40,13 +40,13 @@ impl Decoded {
         self.warnings.first().filter(|warning| warning.kind() == WarningKind::DamagedPaste)
     }
 
-    /// All that the bytes say. This is cheap, so it is not kept.
+    /// Parses the bytes again. That is cheap, so the result is not stored.
     pub fn edid(&self) -> Edid<'_> {
         Edid::parse(&self.bytes).expect("these bytes were parsed before")
     }
 }
 
-/// The rest follows from the bytes.
+/// Only the bytes are compared, since everything else follows from them.
 impl PartialEq for Decoded {
     fn eq(&self, other: &Self) -> bool {
         self.bytes == other.bytes && self.builtin == other.builtin

@@ -17,7 +17,8 @@ pub fn printable(text: &str) -> Cow<'_, str> {
     safe.into()
 }
 
-/// One word of a command that people will paste into a shell, whatever it holds.
+/// Quotes a word for a command that people will paste into a shell, whatever characters it
+/// contains.
 pub fn quoted(word: &str) -> String {
     match word.chars().all(|c| c.is_ascii_alphanumeric() || "._-/:@+".contains(c)) {
         true => word.to_owned(),

@@ -1,5 +1,5 @@
-//! The daemon as a client sees it: the same state, built from the public API alone. Both `edidctl`
-//! and the public `client` module stand on this.
+//! A client's copy of the daemon's state, which is built only from the public D-Bus API. Both
+//! `edidctl` and the public `client` module use it.
 
 use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
@@ -20,7 +20,7 @@ use crate::model::{
 use crate::report::Decoded;
 use crate::text::printable;
 
-/// As in libdbus.
+/// This is the default timeout of libdbus.
 const CALL_TIMEOUT: Duration = Duration::from_secs(25);
 
 pub type Properties = BTreeMap<String, OwnedVariant>;
@@ -35,8 +35,9 @@ pub struct Mirror {
     owner: Option<String>,
     /// Whether a daemon has started since the objects were fetched.
     restarted: bool,
-    /// Not every change ends with `MonitorChanged`, so a signal is followed up with this call. The
-    /// daemon sends all the signals of a change before it answers anything.
+    /// Not every change ends with `MonitorChanged`, so we send this `Ping` after any other signal.
+    /// The daemon sends all the signals of a change before it answers a call, so the reply marks
+    /// the end of the change.
     ping: Option<Message>,
     /// The connectors that have had `DiagnosisChanged` since the last update.
     doubted: Vec<String>,
@@ -66,7 +67,7 @@ impl Mirror {
         Ok(mirror)
     }
 
-    /// The daemon's state. The bus starts an installed daemon if need be.
+    /// Fetches the daemon's state. If the daemon is installed but not running, the bus starts it.
     pub async fn state(&mut self) -> Result<Published, Error> {
         self.fetch(Flags::empty()).await
     }
@@ -75,13 +76,14 @@ impl Mirror {
         self.call(ROOT, (MANAGER, "Rescan"), &(), Flags::empty()).await.map(drop)
     }
 
-    /// Fails with [`Error::NoDaemon`] where [`Mirror::rescan`] would start one.
+    /// Works like [`Mirror::rescan`], but fails with [`Error::NoDaemon`] instead of starting the
+    /// daemon.
     pub async fn rescan_running(&mut self) -> Result<(), Error> {
         self.call(ROOT, (MANAGER, "Rescan"), &(), Flags::NO_AUTO_START).await.map(drop)
     }
 
-    /// Changes are merged while a call waits, so a mirror that has subscribed must leave this and
-    /// [`Mirror::diagnose`] to a second one.
+    /// Changes that arrive while a call waits are merged into one update. So a program that has
+    /// subscribed must use a second mirror for this call and for [`Mirror::diagnose`].
     pub async fn is_lit(&mut self, name: &ConnectorName) -> Result<bool, Error> {
         let reply = self.call(&path(name), (CONNECTOR, "IsLit"), &(), Flags::NO_AUTO_START).await?;
         Ok(reply.body().deserialize()?)
@@ -106,7 +108,8 @@ impl Mirror {
                         let all = published.connectors.keys().cloned().collect();
                         return Ok(Update::State(published, all));
                     }
-                    // It has left again already, or is slow. Its next signal brings another try.
+                    // The daemon has already left again, or is slow. Its next signal will cause
+                    // another try.
                     Err(error) if error.is_about_the_daemon() => continue,
                     Err(error) => return Err(error),
                 }
@@ -145,7 +148,8 @@ impl Mirror {
             let reply = self.call(ROOT, (PROPERTIES, "GetAll"), &MANAGER, flags).await?;
             (self.manager, self.owner) = (reply.body().deserialize()?, sender(&reply));
             let reply = self.call(ROOT, (OBJECT_MANAGER, "GetManagedObjects"), &(), flags).await?;
-            // Otherwise the daemon was restarted between the two calls.
+            // If the senders differ, the daemon was restarted between the two calls, so we try
+            // again.
             if self.owner == sender(&reply) {
                 (self.objects, self.restarted, self.ping) =
                     (reply.body().deserialize()?, false, None);

@@ -84,14 +84,15 @@ impl Endpoint {
     pub async fn open(bus: Bus) -> Result<Self, Error> {
         let connect = async {
             let address = if bus == Bus::System { Address::system() } else { Address::session() };
-            // A message can be tens of megabytes. What is not read yet waits in the bus, within its limits.
+            // One message can have tens of megabytes, so we queue only one. Further messages wait
+            // in the bus, which has its own limits.
             socket::connect(address?)?.max_queued(NonZeroUsize::MIN).build_message_stream().await
         };
         let stream = connect.await.map_err(|error| Error::NoBus(bus, error))?;
         Ok(Self { bus, connection: (&stream).into(), stream })
     }
 
-    /// Safe to cancel.
+    /// Waits for the next message. It is safe to cancel.
     pub async fn receive(&mut self) -> Result<Message, Error> {
         let next = futures_util::StreamExt::next(&mut self.stream).await;
         next.and_then(Result::ok).ok_or(Error::Lost(self.bus))
@@ -120,8 +121,8 @@ fn is_from(message: &Message, sender: &str) -> bool {
     message.header().sender().is_some_and(|name| name.as_str() == sender)
 }
 
-/// The member of a signal that went to all subscribers. Anyone can send one to a single
-/// connection, past its match rules.
+/// Returns the member's name if this signal went to all subscribers. We ignore other signals,
+/// because anyone can send one directly to our connection and bypass its match rules.
 fn broadcast(message: &Message) -> Option<String> {
     let header = message.header();
     let is_broadcast = message.message_type() == Type::Signal && header.destination().is_none();

@@ -19,7 +19,8 @@ use zbus::{Address, Message};
 
 const READ_SIZE: usize = 2048;
 
-/// A builder for a connection to `address`. One that is no Unix socket is left to zbus.
+/// Returns a builder for a connection to `address`. An address that is not a Unix socket is left to
+/// zbus.
 pub(super) fn connect(address: Address) -> zbus::Result<Builder<'static>> {
     let socket = match address.transport() {
         Transport::Unix(unix) => match unix.path() {
@@ -45,8 +46,9 @@ struct Reader(OwnedReadHalf);
 #[derive(Debug)]
 struct Writer(OwnedWriteHalf);
 
-/// The length of the message that starts with these bytes: 16 fixed ones, the header's fields
-/// padded to 8, and the body. The bus has checked both numbers against its limits.
+/// Returns the length of the message that starts with these bytes. A message has 16 fixed bytes,
+/// then the header's fields padded to a multiple of 8, and then the body. The bus has checked both
+/// lengths against its limits.
 fn message_len(bytes: &[u8]) -> Option<usize> {
     let number = |at: usize| {
         let number = *bytes.get(at..)?.first_chunk()?;

@@ -63,7 +63,8 @@ pub struct Finding {
     pub severity: String,
     /// A stable name for the kind of finding, such as `not-offered`.
     pub code: String,
-    /// What it rests on, such as `edid` or `kernel`. With `driver-table`, it is an estimate.
+    /// The source of the finding, such as `edid` or `kernel`. With `driver-table`, the finding is
+    /// an estimate.
     pub basis: String,
     /// What was found, for people. It starts in lower case and has no full stop.
     pub message: String,
@@ -121,7 +122,8 @@ impl Connector {
         Ok(findings.await?.iter().map(finding).collect())
     }
 
-    /// Asks whether the computer sends this connector a picture. No update tells when that changes.
+    /// Asks whether the computer is sending a picture to this connector. The stream has no update
+    /// for a change of that.
     pub async fn is_lit(&self) -> Result<bool, Error> {
         let name = self.sysfs_name.clone();
         ask(self.bus, async move |daemon| daemon.is_lit(&name).await).await

@@ -34,9 +34,9 @@ pub struct Event {
 pub enum EventKind {
     /// The monitor was there when the stream began.
     Present,
-    /// A monitor has come.
+    /// A monitor has been plugged in.
     Connected,
-    /// A monitor has gone.
+    /// A monitor has been unplugged.
     Disconnected,
     /// The monitor has the same id as before, but another EDID.
     Changed,

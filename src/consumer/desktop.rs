@@ -4,8 +4,9 @@ use crate::edid::cta::{Colorimetry, DataBlock, Eotfs};
 use crate::edid::{Block, Edid};
 use crate::monitor::Monitor;
 
-/// Why they offer none for a monitor that has HDR10. libdisplay-info before 0.4 and gamescope look
-/// only in a CTA extension, where many OLED laptops have it inside DisplayID.
+/// Returns why compositors offer no HDR for a monitor that has HDR10. libdisplay-info before 0.4
+/// and gamescope look only in a CTA extension, but many OLED laptops state their HDR inside
+/// DisplayID.
 pub fn hdr_obstacle(edid: &Edid, monitor: &Monitor) -> Option<&'static str> {
     let blocks = || {
         let own = edid.blocks().iter().flat_map(|block| match &block.content {

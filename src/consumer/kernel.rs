@@ -1,20 +1,21 @@
-//! What the kernel's parser makes of an EDID. It follows `drm_edid.c` of Linux 7.3.
+//! Models how the kernel's parser reads an EDID. It follows `drm_edid.c` of Linux 7.3.
 
 use crate::edid::base::{Descriptor, FLAGS_AT, Formula, Input, RangeLimits};
 use crate::edid::timing::cvt::{self, Variant};
 use crate::edid::timing::{Blanking, ListedTiming, ModeName, Source, Timing, dmt, gtf, vic};
 use crate::edid::{Block, Edid, cta, displayid};
 
-/// In the last byte of a detailed timing.
+/// This is a bit in the last byte of a detailed timing.
 const STEREO: u8 = 0x20;
 const MIN_SIDE: u32 = 64;
 /// The tags of DisplayID's timings of type I, VII, IX and X.
 const READ_ENCODINGS: [u32; 4] = [0x03, 0x22, 0x24, 0x2a];
-/// The sizes that it also works out at 60 Hz, by the formula that the range limits name.
+/// The kernel also computes modes of these sizes at 60 Hz, by the formula that the range limits
+/// name.
 const EXTRA_SIZES: [[u32; 2]; 7] =
     [[1024, 576], [1366, 768], [1600, 900], [1680, 945], [1920, 1080], [2048, 1152], [2048, 1536]];
 
-/// Whether it reads HDMI, audio, HDR and video codes at all.
+/// Whether the kernel reads HDMI, audio, HDR and video codes from this EDID at all.
 pub fn reads_capabilities(edid: &Edid) -> bool {
     matches!(edid.base().input, Input::Digital(_)) && edid.base().version.minor >= 3
 }
@@ -40,7 +41,8 @@ pub fn refusal(edid: &Edid, listed: &ListedTiming) -> Option<&'static str> {
     }
 }
 
-/// The listed timings that become modes. Where it drops the first detailed timing, it prefers the next.
+/// Returns the listed timings that the kernel turns into modes. If it drops the first detailed
+/// timing, it prefers the next one.
 pub fn modes(edid: &Edid) -> Vec<ListedTiming> {
     let unread = unread_bytes(edid);
     let mut modes = edid.timings();
@@ -56,7 +58,7 @@ pub fn modes(edid: &Edid) -> Vec<ListedTiming> {
     modes
 }
 
-/// It takes the established timing of 1152x870 for the DMT's 1152x864.
+/// The kernel treats the established timing of 1152x870 as the DMT's 1152x864.
 pub fn timing_of(listed: &ListedTiming) -> Timing {
     const DMT_1152X864: u32 = 0x15;
     let is_taken_for_dmt = listed.source == Source::Established && listed.timing.height == 870;
@@ -67,11 +69,11 @@ pub fn timing_of(listed: &ListedTiming) -> Timing {
 pub fn names_of(timing: &Timing) -> Vec<ModeName> {
     let name = timing.name();
     let mut names = vec![name];
-    // A television mode that sends each pixel twice has its real width.
+    // The kernel lists a TV mode that sends each pixel twice under its real width.
     let is_doubled =
         timing.width == 1440 && timing.height <= if name.interlaced { 576 } else { 288 };
     names.extend(is_doubled.then_some(ModeName { width: 720, ..name }));
-    // Only for the sizes of CTA-861 does it count the lines of both fields.
+    // The kernel counts the lines of both fields only for the interlaced sizes of CTA-861.
     let refresh_hz = Some(timing.refresh_hz() * 2.0);
     names.extend(name.interlaced.then_some(ModeName {
         height: name.height / 2,
@@ -91,14 +93,14 @@ pub fn twin_of(timing: &Timing) -> Option<Timing> {
         .then_some(Timing { pixel_clock_khz, ..*timing })
 }
 
-/// Marks the lists of timings that it passes over.
+/// Marks the bytes of the lists of timings that the kernel ignores.
 fn unread_bytes(edid: &Edid) -> Vec<bool> {
     let mut unread = vec![false; edid.bytes().len()];
     for block in edid.blocks() {
         if matches!(&block.content, Block::DisplayId(section) if !section.section_sum_valid) {
             unread[block.range()].fill(true);
         }
-        // Of such a block it reads the detailed timings alone.
+        // The kernel reads only the detailed timings of a video timing block.
         if let Block::VideoTimings(content) = &block.content {
             let lists_start = content.cvt_codes.bytes().offset;
             unread[lists_start..block.range().end].fill(true);
@@ -152,7 +154,7 @@ pub fn inferred(edid: &Edid) -> Vec<Timing> {
     });
     let max_clock_khz = match &limits.cvt {
         Some(cvt) if base.version.minor >= 4 => Some((cvt.max_pixel_clock_mhz * 1000.0) as u32),
-        // It takes the limit for a rounded one.
+        // The kernel assumes that the limit has been rounded, and allows a little more.
         _ => limits.max_pixel_clock_mhz.map(|mhz| mhz * 1000 + 5001),
     };
     let listed = modes(edid);

@@ -18,7 +18,8 @@ const FRL_GRADES: [u32; 9] = [9, 18, 24, 32, 40, 48, 64, 80, 96];
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Link {
-    /// EDID 1.4. An HDMI port takes it for DVI, with no audio and a low clock.
+    /// This gives EDID 1.4. An HDMI port treats such a display as DVI, with no audio and a low
+    /// clock.
     DisplayPort,
     /// EDID 1.3 with an HDMI block.
     Hdmi,
@@ -27,7 +28,8 @@ pub enum Link {
 }
 
 impl Link {
-    /// It goes by the input where that is named, since many DisplayPort EDIDs have an HDMI block.
+    /// Guesses the link from an EDID. The base block's input decides if it names one, since many
+    /// DisplayPort EDIDs also have an HDMI block.
     pub(crate) fn of(edid: &Edid) -> Option<Self> {
         let Input::Digital(input) = &edid.base().input else { return Some(Self::Analog) };
         let has_hdmi_block =
@@ -56,7 +58,7 @@ pub enum Encoding {
 }
 
 impl Encoding {
-    /// The TMDS clock that a pixel clock needs at so many bits per colour.
+    /// Returns the TMDS clock that a pixel clock needs at this colour depth.
     pub fn tmds_khz(self, pixel_clock_khz: u32, bits: u32) -> u32 {
         let bits_per_clock = if self == Self::Rgb { 8 } else { 16 };
         (u64::from(pixel_clock_khz) * u64::from(bits) / bits_per_clock).min(u32::MAX.into()) as u32
@@ -124,9 +126,9 @@ impl fmt::Display for Encoding {
 /// A monitor's HDMI input, as the kernel reads it.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Sink {
-    /// With none, an HDMI port runs as DVI.
+    /// Without an HDMI block, an HDMI port runs as DVI.
     pub has_hdmi_block: bool,
-    /// An absent limit is no limit.
+    /// The kernel treats an absent limit as unlimited.
     pub stated_tmds_mhz: Option<u32>,
     pub frl_gbps: Option<u32>,
     pub has_dsc: bool,
@@ -180,7 +182,8 @@ impl Sink {
             && encoding.tmds_khz(pixel_clock_khz, bits) <= self.tmds_mhz() * 1000
     }
 
-    /// What compression achieves depends on the source, so with that anything may fit.
+    /// Whether the input has the bandwidth for this timing. If it supports compression, we assume
+    /// that anything fits, because the result depends on the source.
     pub fn carries(&self, timing: &Timing, encoding: Encoding, bits: u32) -> bool {
         let fits = |most: u32| encoding.frl_grade(timing, bits).is_some_and(|grade| grade <= most);
         self.carries_over_tmds(timing.pixel_clock_khz, encoding, bits)

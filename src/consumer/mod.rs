@@ -1,4 +1,5 @@
-//! What the kernel, the drivers and the desktops take from an EDID, which is often less than it says.
+//! Models what the kernel, the drivers and the desktops use from an EDID, which is often less than
+//! the EDID says.
 
 #![forbid(unsafe_code)]
 #![cfg_attr(

@@ -4,7 +4,7 @@ use crate::edid::timing::Timing;
 
 const MAX_NAMED: usize = 6;
 
-/// The largest and fastest of them, or nothing if there are none.
+/// Names the largest and fastest of these modes, or returns `None` if there are none.
 pub fn named(timings: impl IntoIterator<Item = Timing>) -> Option<String> {
     let mut timings: Vec<_> = timings.into_iter().collect();
     timings.sort_by_key(|it| {

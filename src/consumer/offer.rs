@@ -5,7 +5,7 @@ use crate::edid::Edid;
 use crate::edid::timing::{ListedTiming, Source, Timing, Ycbcr420};
 
 pub struct Offer {
-    /// What limits the modes, if they go over HDMI.
+    /// The HDMI input that limits the modes, if they go over HDMI.
     pub sink: Option<Sink>,
     pub modes: Vec<Offered>,
 }
@@ -23,7 +23,7 @@ impl Offer {
     pub fn of(edid: &Edid, link: Option<Link>) -> Self {
         let is_hdmi = [link, Link::of(edid)].contains(&Some(Link::Hdmi));
         let listed = kernel::modes(edid);
-        // 4:2:0 goes by the video code, for every timing that matches it.
+        // The kernel marks 4:2:0 by VIC, so the mark applies to every timing that matches that VIC.
         let mut marked: Vec<&ListedTiming> = listed
             .iter()
             .filter(|it| it.source == Source::Vic && it.ycbcr420 != Ycbcr420::No)
@@ -43,7 +43,7 @@ impl Offer {
         Self { sink: is_hdmi.then(|| Sink::of(edid)), modes: listed.iter().map(offered).collect() }
     }
 
-    /// The best encoding in which the monitor takes a mode at so many bits per colour.
+    /// Returns the best encoding in which the monitor accepts a mode at this colour depth.
     pub fn encoding(&self, mode: &Offered, bits: u32) -> Option<Encoding> {
         mode.encodings().find(|&encoding| {
             self.sink.is_none_or(|sink| {
@@ -54,7 +54,7 @@ impl Offer {
 }
 
 impl Offered {
-    /// The better one first.
+    /// Returns the encodings that this mode allows, with the better one first.
     pub fn encodings(&self) -> impl Iterator<Item = Encoding> + use<> {
         let rgb = (self.ycbcr420 != Ycbcr420::Only).then_some(Encoding::Rgb);
         rgb.into_iter().chain((self.ycbcr420 != Ycbcr420::No).then_some(Encoding::Ycbcr420))

@@ -6,7 +6,8 @@ use crate::edid::{Block, Edid, cta, displayid};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum VrrPlace {
-    /// What `drm_get_monitor_range` reads: EDID 1.4, continuous frequency, "range limits only".
+    /// The range limits as `drm_get_monitor_range` reads them, which needs EDID 1.4, continuous
+    /// frequency and "range limits only".
     CoreLimits,
     /// "Range limits only", even with no continuous frequency.
     LimitsOnly,
@@ -15,9 +16,10 @@ pub enum VrrPlace {
     AnyDisplayId,
     /// AMD's block, in the first CTA block.
     Amd,
-    /// The HDMI Forum's block. With a minimum alone, each mode's own rate is the ceiling.
+    /// The HDMI Forum's block. If it states only a minimum, each mode's own refresh rate is the
+    /// maximum.
     HdmiForum,
-    /// NVIDIA's block of version 1, which has only a floor too.
+    /// Version 1 of NVIDIA's block, which also states only a minimum.
     GsyncModule,
 }
 
@@ -78,7 +80,7 @@ fn forum_range(edid: &Edid, block: &cta::DataBlock) -> Option<[u32; 2]> {
     Some([forum.vrr_min_hz?, forum.vrr_max_hz.unwrap_or_else(|| top_rate_hz(edid))])
 }
 
-/// NVIDIA's driver raises the floor to 10 Hz.
+/// Returns the minimum rate in NVIDIA's block. The driver raises it to at least 10 Hz.
 fn gsync_floor(block: &cta::DataBlock) -> Option<u32> {
     let cta::DataBlock::Nvidia(cta::Nvidia { version: 1, data }) = block else { return None };
     Some(u32::from(*data.0.first()?).max(10))
@@ -88,7 +90,7 @@ fn top_rate_hz(edid: &Edid) -> u32 {
     kernel::modes(edid).iter().map(|it| it.timing.refresh_hz().round() as u32).max().unwrap_or(0)
 }
 
-/// From Linux 7.3 on, amdgpu has VRR on HDMI only for a monitor that names one.
+/// From Linux 7.3 on, amdgpu has VRR on HDMI only for a monitor whose AMD block names an MCCS code.
 pub fn lacks_mccs_code(edid: &Edid) -> bool {
     edid.cta_data_blocks()
         .any(|part| matches!(&part.content, cta::DataBlock::Amd(amd) if amd.mccs_code.is_none()))

@@ -5,7 +5,7 @@ use std::process::ExitCode;
 
 pub type Exit = Result<Outcome, Failure>;
 
-/// The worst sorts last.
+/// The variants are ordered from best to worst, so `max` gives the exit status of several results.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Outcome {
     Success,
@@ -39,13 +39,14 @@ pub enum Failure {
 }
 
 impl Failure {
-    /// Names the thing, then the cause.
+    /// Makes a message of the form "thing: cause".
     pub fn of(thing: &str, cause: impl std::fmt::Display) -> Self {
         Self::Message(format!("{thing}: {cause}"))
     }
 }
 
-/// For errors of standard output. Those of files are named where they happen.
+/// This conversion is only for errors on standard output. An error on a file gets that file's name
+/// where it happens.
 impl From<io::Error> for Failure {
     fn from(error: io::Error) -> Self {
         Self::of("cannot write the output", error)

@@ -12,7 +12,7 @@ use crate::diagnosis::{Diagnosis, Report, Want};
 use crate::model::{Connector, ConnectorName, State};
 use crate::service::facts;
 
-/// One caller cannot fill the queue of a card alone.
+/// These limits are for each card. The second one keeps a single caller from filling the queue.
 const MAX_WAITING: usize = 64;
 const MAX_WAITING_PER_CALLER: usize = 32;
 

@@ -20,7 +20,8 @@ use crate::service::{Finished, Options, Service, Ticket};
 use diagnoses::Diagnoses;
 
 const MAX_WAITING_RESCANS: usize = 64;
-/// The longest that the name waits for the cards. It leaves time for their I²C reads.
+/// We wait at most this long for the cards before we take the bus name. That leaves time for their
+/// I²C reads.
 const FIRST_SCAN: Duration = Duration::from_millis(1500);
 
 #[derive(Debug, thiserror::Error)]
@@ -33,7 +34,7 @@ pub enum Error {
 
 struct Daemon {
     events: Events,
-    /// Absent if the system is out of inotify instances.
+    /// This is `None` if the system has run out of inotify instances.
     writes: Option<StatusWrites>,
     service: Service,
     connection: Connection,
@@ -84,14 +85,15 @@ impl Daemon {
         }
     }
 
-    /// Takes one thing that is ready, chosen at random, so that no flood starves the rest.
+    /// Handles one source that is ready. It is chosen at random, so that a flood from one source
+    /// cannot starve the others.
     async fn step(&mut self) -> Result<(), Error> {
         let system = async { self.system.as_mut()?.receive().await.ok() };
         let written = async { self.writes.as_mut()?.next().await.ok() };
         tokio::select! {
             batch = self.events.next() => {
                 self.handle_events(batch?);
-                // Nothing can differ until its scan has ended.
+                // There is nothing to publish until the scan that this event starts has ended.
                 return Ok(());
             }
             Some(scope) = written => self.service.hotplug(&scope),
@@ -128,13 +130,15 @@ impl Daemon {
     }
 
     fn wake(&mut self, finished: Finished) {
-        // An event that has arrived meanwhile outdates the read.
+        // An event that has arrived during the read makes its result out of date, so events are
+        // handled first.
         let batch = self.events.waiting();
         self.handle_events(batch);
         self.service.wake(finished);
     }
 
-    /// Gives the reply to a message, unless it has led to a scan of the hardware.
+    /// Returns the reply to a message. If the message has started a scan of the hardware, it
+    /// returns `Continue` instead.
     fn take(&mut self, message: &Message) -> ControlFlow<Option<Message>> {
         ControlFlow::Break(match server::answer(self.service.published(), message) {
             Answer::Nothing => None,
@@ -159,7 +163,8 @@ impl Daemon {
         let mut messages = signals.map_err(bus::Error::from)?;
         let done = self.rescans.partition_point(|&(ticket, _)| self.service.is_done(ticket));
         messages.extend(self.rescans.drain(..done).filter_map(|(_, reply)| reply));
-        // Clients hear first, and the log follows even if they cannot.
+        // The signals are sent before the log is written, and the log is written even if sending
+        // fails.
         let sent = self.connection.send(messages).await;
         if !changes.is_empty() {
             log::changes(&changes, &was_pending);
@@ -168,7 +173,7 @@ impl Daemon {
         Ok(sent?)
     }
 
-    /// Tells systemd, if it listens, the number of monitors and whatever else.
+    /// Sends systemd the number of monitors, together with the states in `also`.
     fn notify(&self, also: &[NotifyState]) {
         let count =
             self.service.published().connectors.values().filter(|it| it.has_monitor()).count();

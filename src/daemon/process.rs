@@ -19,7 +19,7 @@ pub async fn main() -> ExitCode {
     match serve(args).await {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
-            // Not through the log, which RUST_LOG can turn off.
+            // This does not go through the log, because RUST_LOG can turn the log off.
             writeln!(std::io::stderr(), "edidd: {error}").ok();
             ExitCode::FAILURE
         }

@@ -1,8 +1,8 @@
-//! The codes and the bases of findings, which scripts go by. `docs/doctor.md` explains each.
+//! The codes and the bases of findings, on which scripts rely. `docs/doctor.md` explains each.
 
 use crate::edid::WarningKind;
 
-/// What a finding rests on. All but the last are facts.
+/// The source of a finding. The last one gives an estimate, and the others give facts.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Basis {
     Edid,

@@ -6,7 +6,8 @@ use crate::edid::{Severity, framing};
 use crate::model::{Connector, ConnectorName, DdcError, Disconnects, Force, Status};
 use crate::monitor::Monitor;
 
-/// So many disconnects within so many minutes are no longer someone's hand on the cable.
+/// This many disconnects within this many minutes point to a fault, and not to someone who is
+/// replugging a cable.
 const FLAPPING: (usize, u64) = (4, 5);
 const CHECK_CABLE: &str =
     "Check the cable, and that the monitor is switched on and set to this input.";
@@ -33,7 +34,7 @@ impl Diagnosis<'_> {
     /// With `gets_answers`, the wants are judged for this connector's monitor.
     pub(super) fn connector(&mut self, port: &Port, gets_answers: bool) {
         let (connector, name) = (&port.connector, port.connector.name());
-        // The error of a port that needs no EDID can only be about its bus, which is judged below.
+        // If a port needs no EDID, its error can only be about its I²C bus, which is checked below.
         if !connector.error.is_empty() && !port.lacks_edid_normally() {
             self.add(no_edid(connector).on(name));
         }
@@ -87,7 +88,8 @@ impl Port {
     }
 }
 
-/// The kernel also says `disconnected` of some monitors that answer over DDC.
+/// Explains why a connector is empty. The kernel also reports `disconnected` for some monitors that
+/// do answer over DDC.
 fn why_empty(port: &Port) -> Finding {
     let (name, status) = (port.connector.name(), port.connector.status);
     let finding = |why: &str| {

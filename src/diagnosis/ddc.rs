@@ -35,7 +35,8 @@ impl Diagnosis<'_> {
     }
 }
 
-/// An override hides a swap, and one that forces its port on does so for good.
+/// An override hides a swap of monitors. If it also forces the port on, it hides the swap
+/// permanently.
 fn other_monitor(port: &Port, own: &[u8]) -> Option<Finding> {
     let own = Decoded::new(own, false).ok().filter(|own| own.failed_read().is_none())?.monitor;
     let expected = port.override_is_for.as_ref().map_or(port.connector.id(), Option::as_deref);
@@ -96,7 +97,8 @@ fn mismatch(Port { connector, sysfs_edid, .. }: &Port, own: &[u8]) -> Option<Fin
     );
     let name = connector.name().clone();
     let finding = Finding::new(Severity::Warning, Code::SysfsI2cMismatch, message).on(&name);
-    // The kernel would discard a base block with a bad checksum again, and it reads a panel only once.
+    // The kernel would again discard a base block with a bad checksum, and it reads a built-in
+    // panel only once.
     let is_sound = own.get(..framing::BLOCK_LEN).is_some_and(|base| framing::sum(base) == 0);
     Some(match connector.info.quirks().edid_lags {
         true => {

@@ -37,7 +37,8 @@ impl Diagnosis<'_> {
     }
 }
 
-/// All else that is wrong with such bytes follows from this.
+/// If the read failed, every other fault in the bytes follows from that, so this is the only
+/// finding.
 pub(super) fn failed_read(subject: &Subject) -> Option<Finding> {
     let finding = Finding::of(subject.decoded.failed_read()?).on(&subject.origin);
     Some(finding.advise(match subject.is_builtin() {
@@ -53,8 +54,8 @@ pub(super) fn failed_read(subject: &Subject) -> Option<Finding> {
     }))
 }
 
-/// Faults that monitors work with. The kernel passes over a descriptor that is no mode and a code
-/// that it does not know, and a broken timing costs at most its own mode.
+/// Whether the monitor works despite this fault. The kernel ignores a descriptor that is not a mode
+/// and a code that it does not know, and a broken timing loses at most its own mode.
 fn costs_no_picture(subject: &Subject, warning: &Warning) -> bool {
     match warning.kind() {
         WarningKind::InvalidTiming | WarningKind::UnknownVideoCode => true,
@@ -75,7 +76,8 @@ fn is_mended(listed: &ListedTiming) -> bool {
         && axes.iter().all(|axis| axis.sync > 0 && axis.sync + axis.back > 0)
 }
 
-/// A headset's runtime chooses its mode, and a panel's first tile speaks for the others.
+/// A headset's runtime chooses the mode itself, and on a tiled panel only the first tile needs a
+/// preferred mode.
 fn needs_preferred_mode(monitor: &Monitor) -> bool {
     !monitor.non_desktop && monitor.tile.iter().all(|tile| (tile.column, tile.row) == (0, 0))
 }

@@ -1,4 +1,4 @@
-//! What a diagnosis goes by. The caller gathers all of it beforehand.
+//! The facts on which a diagnosis is based. The caller gathers all of them beforehand.
 
 use serde::{Deserialize, Serialize};
 

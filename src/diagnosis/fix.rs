@@ -9,7 +9,7 @@ use crate::text::quoted;
 
 #[derive(Debug, Clone, PartialEq)]
 pub enum Fix {
-    /// A connector gets the changes as an override, and a file as a copy.
+    /// Applies these edits, as an override for a connector, or as an edited copy for a file.
     Edit(Target, Vec<Edit>),
     /// Loads a repaired copy of the monitor's own bytes in place of the kernel's.
     LoadFromDdc(ConnectorName),
@@ -22,7 +22,7 @@ pub enum Fix {
     AskAsRoot(Option<ConnectorName>),
     SaveFromDdc(ConnectorName),
     CompareWithOverride(ConnectorName),
-    /// Asks why this mode is missing.
+    /// Runs `doctor --want` to ask why this mode is missing.
     Explain(Target, String),
     ListModes(Target),
     ShowBytes(Target),
@@ -69,7 +69,7 @@ impl Edit {
         })
     }
 
-    /// Whether one command cannot have both, since the flag takes a single value.
+    /// Whether the two edits use the same flag, and that flag takes only one value.
     pub(super) fn replaces(&self, other: &Self) -> bool {
         let is_repeatable = matches!(self, Self::AddMode(_) | Self::Set(_));
         self == other || !is_repeatable && discriminant(self) == discriminant(other)

@@ -20,9 +20,9 @@ pub struct KernelList {
 
 pub enum Listing {
     Listed,
-    /// It holds the evidence, if that needs saying.
+    /// The kernel has dropped the mode. The text gives the evidence, if that is not obvious.
     Dropped(Option<String>),
-    /// Only the rates could tell.
+    /// We cannot tell without the refresh rates, which sysfs does not give.
     Unknown,
 }
 
@@ -77,7 +77,8 @@ impl KernelList {
             let is_listed = kernel::names_of(timing).into_iter().any(|it| self.find(it).is_some());
             return if is_listed { Listing::Listed } else { Listing::Dropped(None) };
         }
-        // A driver drops the fastest first, so with fewer lines than rates up to this one, it is gone.
+        // A driver drops the fastest modes first. So if sysfs has fewer lines for this size than
+        // the EDID has rates up to this one, then this rate has been dropped.
         let alike = offer.modes.iter().filter(|it| it.timing.name().size() == timing.name().size());
         let slower = alike.filter(|other| {
             other.timing.pixel_clock_khz <= timing.pixel_clock_khz

@@ -43,7 +43,7 @@ impl Diagnosis<'_> {
         }
     }
 
-    /// Of some connectors of one card.
+    /// Notes that sysfs may be out of date. The connectors must belong to one card.
     pub(super) fn staleness(&mut self, connectors: &[&Connector]) {
         let may_lag_unseen = |connector: &&Connector| {
             let quirks = connector.info.quirks();
@@ -84,8 +84,9 @@ impl Diagnosis<'_> {
     }
 }
 
-/// A television output stays `unknown` however often it is probed, and VGA may. The kernel polls
-/// some ports by itself, so one that is known says nothing of the others.
+/// Whether the card looks as if nothing has probed it. A TV output stays `unknown` however often it
+/// is probed, and VGA may too. The kernel polls some ports by itself, so one port with a known
+/// status proves nothing about the others.
 fn seems_unprobed(card: &[&Connector]) -> bool {
     let is_unknown = |connector: &&Connector| connector.status == Status::Unknown;
     let mut ports =

@@ -37,10 +37,10 @@ pub struct Finding {
     pub basis: Basis,
     pub source: Option<String>,
     pub message: String,
-    /// It ends with a colon if there is a fix.
+    /// The advice ends with a colon if a fix follows it.
     pub advice: String,
     pub fix: Option<Fix>,
-    /// A remark is worth knowing, but leaves the status at 0.
+    /// A remark is worth knowing, but leaves the exit status at 0.
     is_remark: bool,
 }
 
@@ -86,7 +86,7 @@ impl Finding {
 
 pub struct Diagnosis<'a> {
     report: &'a Report,
-    /// With any, only their answers count toward the status.
+    /// If there are any wants, only their answers count toward the exit status.
     wants: &'a [Want],
     answers: Vec<Finding>,
     findings: Vec<Finding>,
@@ -94,7 +94,8 @@ pub struct Diagnosis<'a> {
     /// These are for the monitor that is being examined.
     repairs: Repairs,
     pub monitors: usize,
-    /// Whether a bus was closed to us while the daemon runs, which is as it should be.
+    /// Whether we were denied access to an I²C bus while the daemon is running. That is normal for
+    /// a user other than root.
     pub lacks_root: bool,
 }
 
@@ -110,7 +111,7 @@ impl<'a> Diagnosis<'a> {
         self.finish_monitor(subject);
     }
 
-    /// Gives each finding that an edit cures the edit that cures them all.
+    /// Gives the one combined edit to each finding that an edit fixes.
     fn finish_monitor(&mut self, subject: &Subject) {
         self.monitors += 1;
         let whole = std::mem::take(&mut self.repairs).fix(subject);
@@ -123,7 +124,8 @@ impl<'a> Diagnosis<'a> {
         }
     }
 
-    /// One missing module shows on every connector, and one fault can be in several places.
+    /// Avoids repeats. One missing kernel module shows on every connector, and one fault can be in
+    /// several places of an EDID.
     fn is_new(&mut self, finding: &Finding) -> bool {
         self.told.insert((finding.code, finding.source.clone(), finding.message.clone()))
     }
@@ -134,7 +136,7 @@ impl<'a> Diagnosis<'a> {
         }
     }
 
-    /// With no wants, it is a finding like any other.
+    /// If there are no wants, an answer is treated like any other finding.
     fn add_answer(&mut self, finding: Finding) {
         if self.wants.is_empty() {
             self.add(finding);
@@ -149,7 +151,7 @@ impl<'a> Diagnosis<'a> {
         findings.any(|it| it.code == code && it.source.as_deref() == Some(source))
     }
 
-    /// A want that no monitor could answer is not met.
+    /// Adds an obstacle for each want that no monitor has answered.
     pub fn end(&mut self) {
         if !self.wants.is_empty() && self.answers.is_empty() {
             let message = "there is no EDID that could offer it";

@@ -15,7 +15,7 @@ const HIGH_RATE_HZ: f64 = 99.0;
 const HD_LINES: u32 = 720;
 /// Most 4K TVs also take this width, which they scale down or crop.
 const CINEMA_WIDTH: u32 = 4096;
-/// A faster rate is worth a note only if it is so many times the current one.
+/// A faster rate is worth a note only if it is at least this many times the current one.
 const NOTICEABLE: f64 = 1.1;
 
 impl Diagnosis<'_> {
@@ -68,7 +68,8 @@ fn area(mode: ModeName) -> u64 {
     u64::from(mode.width) * u64::from(mode.height)
 }
 
-/// The dropped modes that are better than any listed one, and the fastest only of each size.
+/// Returns the dropped modes that are better than any listed mode, with only the fastest one of
+/// each size.
 fn missed_modes(subject: &Subject, list: &KernelList) -> Vec<Timing> {
     let edid = subject.decoded.edid();
     let offer = Offer::of(&edid, subject.destination().link);
@@ -120,7 +121,8 @@ fn better_mode(subject: &Subject, list: &KernelList) -> Option<ModeName> {
     larger.and_then(fastest).or(fastest(current).filter(|mode| mode.refresh_hz >= Some(least_hz)))
 }
 
-/// Every size that the kernel makes of an EDID and sysfs does not list, largest first.
+/// Returns every size that the kernel derives from an EDID and that sysfs does not list, largest
+/// first.
 pub fn dropped_sizes(sysfs_modes: &str, edid: &Edid) -> Vec<String> {
     let Some(list) = KernelList::of_sysfs(sysfs_modes).filter(|it| !it.modes().is_empty()) else {
         return Vec::new();

@@ -7,7 +7,7 @@ use crate::edid::Edid;
 /// An edit of the largest EDID takes a noticeable time, so no more are tried for one monitor.
 const MAX_TRIALS: usize = 8;
 
-/// Whether an edited EDID is rid of one finding.
+/// Tests whether an edited EDID no longer has one finding.
 pub type Check = Box<dyn Fn(&Subject, &Edid) -> bool>;
 
 #[derive(Default)]
@@ -19,7 +19,8 @@ pub struct Repairs {
 }
 
 impl Repairs {
-    /// Gives the finding this advice and a fix, if the edit cures it and spoils no earlier cure.
+    /// Gives the finding this advice and a fix, if the edit fixes the finding and does not undo an
+    /// earlier fix.
     pub fn offer(
         &mut self,
         subject: &Subject,
@@ -35,7 +36,7 @@ impl Repairs {
         more.push(edit);
         more.sort();
         self.checks.push(Box::new(check));
-        // The edits so far may have cured this finding too.
+        // The edits so far may already have fixed this finding too.
         let mut candidates = [self.edits.clone(), more].into_iter().filter(|it| !it.is_empty());
         match candidates.find(|edits| self.cures_all(subject, edits)) {
             Some(edits) => {
@@ -49,7 +50,7 @@ impl Repairs {
         }
     }
 
-    /// The fix as it stands. It grows with each finding that it cures.
+    /// Returns the combined fix so far. It grows with each finding that it fixes.
     pub fn fix(&self, subject: &Subject) -> Fix {
         Fix::Edit(subject.target.clone(), self.edits.clone())
     }

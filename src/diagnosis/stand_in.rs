@@ -11,7 +11,8 @@ use crate::edid::{AnyPart, Edid, displayid, placeholder};
 use crate::edit::strings_serials;
 use crate::monitor::Monitor;
 
-/// No text of these letters is a placeholder. The first is the digit zero.
+/// These are the digits of a stand-in, with `X` as zero. No text made of them counts as a
+/// placeholder.
 const DIGITS: &[u8] = b"XBCDFGHJKLMPQRSTVWZ";
 const FIRST_NUMBER: u32 = 1_000_000_000;
 /// A shorter serial would be found elsewhere by chance.
@@ -35,7 +36,7 @@ fn rank<T: PartialEq>(known: &mut Vec<T>, serial: T) -> usize {
 }
 
 impl StandIns {
-    /// It also takes bytes that are too short or too damaged to be an EDID.
+    /// This also accepts bytes that are too short or too damaged to be an EDID.
     pub fn edid(&mut self, real: &[u8]) -> Vec<u8> {
         let mut bytes = real.to_vec();
         bytes.resize(real.len().next_multiple_of(BLOCK_LEN), 0);
@@ -146,7 +147,7 @@ fn field(part: &AnyPart, name: &str) -> Option<Range<usize>> {
     part.fields().into_iter().find(|(own, _)| *own == name).map(|(_, at)| at)
 }
 
-/// Vendors repeat a serial in parts whose layout is their own.
+/// Erases other copies of a serial, which manufacturers put into their own proprietary blocks.
 fn erase(bytes: &mut [u8], real: &[u8], serial: &[u8]) {
     let is_placeholder = str::from_utf8(serial).is_ok_and(placeholder::is_serial_text);
     if serial.len() >= MIN_SEARCHED_LEN && !is_placeholder {

@@ -164,7 +164,8 @@ fn from_json<'a, T: Deserialize<'a>>(line: &'a str) -> Result<T, String> {
             format!("is not JSON, from column {} on", error.column())
         }
         _ => {
-            // The message can quote a whole value, and it ends with a position that counts from this line.
+            // serde's message can quote a whole value, and it ends with a position that is relative
+            // to this line, so it is trimmed.
             let why = error.to_string();
             let why = why.split(" at line ").next().unwrap_or_default();
             format!("is damaged: {}", why.chars().take(200).collect::<String>())

@@ -1,4 +1,4 @@
-//! What a sound EDID says, and the kernel or the desktops pass over.
+//! Findings about things that a valid EDID states, but that the kernel or the desktops ignore.
 
 use super::{Code, Diagnosis, Edit, Finding, Subject};
 use crate::consumer::{desktop, kernel};

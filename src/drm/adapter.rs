@@ -31,21 +31,22 @@ pub fn is_on_dock(ConnectorInfo { name, driver, .. }: &ConnectorInfo) -> bool {
 /// An adapter that sysfs ties to a connector.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Adapter {
-    /// `/dev/i2c-4`
+    /// The device node, such as `/dev/i2c-4`.
     pub node: String,
     pub name: Option<String>,
 }
 
 impl Adapter {
-    /// The connector's own child, which is DisplayPort's AUX channel, and then its `ddc` link.
-    /// Behind a passive adapter AUX fails, and amdgpu and radeon reach the monitor by the link.
+    /// Returns the connector's own child adapter, which is DisplayPort's AUX channel, and then its
+    /// `ddc` link. AUX fails behind a passive adapter, and amdgpu and radeon then reach the monitor
+    /// by the link.
     pub fn all_of(connector: &ConnectorName) -> Vec<Self> {
         let children = fs::read_dir(sysfs::path(connector, "")).into_iter().flatten().flatten();
         let own = children.filter_map(|child| Self::at(&child.path(), &child.file_name()));
         let link = sysfs::path(connector, "ddc");
         let linked = fs::read_link(&link).ok().and_then(|to| Self::at(&link, to.file_name()?));
         let mut adapters: Vec<_> = own.take(1).chain(linked).collect();
-        // i915 links the AUX channel.
+        // On i915, the `ddc` link points to the AUX channel itself.
         adapters.dedup();
         adapters
     }
@@ -56,7 +57,7 @@ impl Adapter {
         Some(Self { node: format!("/dev/i2c-{number}"), name })
     }
 
-    /// One whose name cannot be read cannot be cleared either.
+    /// An adapter whose name cannot be read is denied too, since we cannot check it.
     pub fn is_denied(&self) -> bool {
         self.name.as_ref().is_none_or(|name| DENIED.iter().any(|denied| name.starts_with(denied)))
     }

@@ -11,7 +11,7 @@ use crate::model::{ConnectorName, Status};
 pub struct Reading {
     pub name: ConnectorName,
     pub status: Status,
-    /// Empty for a `disconnected` connector, unless the driver lets that status lag.
+    /// This is empty for a `disconnected` connector, unless the driver's status may be out of date.
     pub edid: io::Result<Vec<u8>>,
     /// Whether `drm.edid_firmware` names a file for it.
     pub is_overridden: bool,

@@ -18,13 +18,13 @@ use crate::model::ConnectorName;
 pub use crate::model::DdcError as Error;
 use crate::text::printable;
 
-/// Enough for 256 blocks at 100 kHz.
+/// This is enough time for 256 blocks at 100 kHz.
 pub const DEADLINE: Duration = Duration::from_secs(5);
 const LOCK_WAIT: Duration = Duration::from_millis(500);
 const LOCK_RETRY: Duration = Duration::from_millis(10);
-/// As in the kernel.
+/// The kernel tries each block this many times too.
 const TRIES: usize = 5;
-/// How often to try a bus that may well have a monitor on it, until it gives a first byte.
+/// How many times we try a bus that probably has a monitor, before it has given its first byte.
 pub const ATTEMPTS: usize = 3;
 
 const SEGMENT_ADDRESS: u16 = 0x30;
@@ -57,7 +57,8 @@ pub fn nodes(adapters: &[Adapter]) -> Result<Vec<String>, Error> {
     Ok(allowed.into_iter().map(|adapter| adapter.node).collect())
 }
 
-/// Tries a connector's buses in turn, here and now. A read that hangs is left behind on its thread.
+/// Tries each of a connector's buses in turn, and blocks until there is a result. A read that hangs
+/// is abandoned on its own thread.
 pub fn read_connector(connector: &ConnectorName) -> Result<Vec<u8>, Error> {
     let mut failures = Vec::new();
     for node in nodes(&Adapter::all_of(connector))? {
@@ -72,8 +73,8 @@ pub fn read_connector(connector: &ConnectorName) -> Result<Vec<u8>, Error> {
     Err(Error::most_informative(failures))
 }
 
-/// Reads the announced blocks from a node that [`nodes`] gave, or those of them that can be reached.
-/// It gives up after so many `attempts` with no answer.
+/// Reads the announced blocks from a node that [`nodes`] gave, or as many of them as can be
+/// reached. It gives up after `attempts` tries with no answer.
 pub fn read(connector: &ConnectorName, node: &str, attempts: usize) -> Result<Vec<u8>, Error> {
     if sysfs::is_gpu_asleep(connector) {
         return Err(Error::Asleep);
@@ -86,7 +87,7 @@ pub fn read(connector: &ConnectorName, node: &str, attempts: usize) -> Result<Ve
     let base = reader.block(0)?;
     framing::check(&base).map_err(|error| Error::NoEdid(node.to_owned(), error))?;
     let mut bytes = base.to_vec();
-    // The count can grow with block 1.
+    // Block 1 can raise the count, through HDMI's override.
     while bytes.len() < framing::announced_blocks(&bytes) * BLOCK_LEN {
         let index = bytes.len() / BLOCK_LEN;
         match reader.block(index) {
@@ -96,7 +97,7 @@ pub fn read(connector: &ConnectorName, node: &str, attempts: usize) -> Result<Ve
             block => bytes.extend(block?),
         }
     }
-    // Blocks of two monitors must not be joined, should one be swapped for another meanwhile.
+    // If the monitor was swapped during the read, we must not join the blocks of two monitors.
     if bytes.len() > BLOCK_LEN && reader.block(0)? != base {
         return Err(Error::Noise(node.to_owned()));
     }
@@ -121,12 +122,13 @@ struct Reader<'a> {
     bus: LinuxI2CBus,
     node: &'a str,
     deadline: Instant,
-    /// Until a monitor has answered.
+    /// The number of attempts so far. It becomes `None` once a monitor has answered.
     attempts: Option<usize>,
 }
 
 impl Reader<'_> {
-    /// A block with a right sum, or with a wrong one that is the monitor's own: two reads agree.
+    /// Reads a block until its checksum is valid. If two reads give the same bytes, the wrong
+    /// checksum is the monitor's own, and the block is accepted.
     fn block(&mut self, index: usize) -> Result<Block, Error> {
         let mut doubted = Vec::new();
         let mut failure = Error::Noise(self.node.to_owned());
@@ -138,7 +140,8 @@ impl Reader<'_> {
             self.attempts.take_if(|_| answer.is_ok());
             let is_last_attempt = self.attempts == Some(attempt);
             match answer {
-                // A line that is held low for a moment gives zeros, whose sum is right.
+                // If the data line is held low for a moment, we read zeros, and those have a valid
+                // checksum.
                 Ok(block) if framing::sum(&block) == 0 && block != [0; BLOCK_LEN] => {
                     return Ok(block);
                 }
@@ -156,7 +159,7 @@ impl Reader<'_> {
         Err(failure)
     }
 
-    /// One `I2C_RDWR`, since the segment pointer resets at the stop condition.
+    /// This must be a single `I2C_RDWR`, since the segment pointer resets at the stop condition.
     fn transfer(&mut self, index: usize) -> io::Result<Block> {
         let (segment, offset) = ([(index / 2) as u8], [(index % 2 * BLOCK_LEN) as u8]);
         let mut block = [0; BLOCK_LEN];

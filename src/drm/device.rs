@@ -23,7 +23,7 @@ impl Device {
     }
 }
 
-/// A virtio card hangs from its transport, and its own driver is bound to a device beside it.
+/// A virtio card's parent is its transport. The GPU driver is bound to a sibling device.
 fn driver(device: &udev::Device) -> String {
     let name = text(device.driver());
     let behind_transport = || {

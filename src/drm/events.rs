@@ -1,8 +1,8 @@
-//! Hotplug events. Each says no more than "scan this card".
+//! Hotplug events. We treat each one only as a request to scan a card.
 //!
-//! We listen to both udevd and the kernel. The kernel's events arrive with no udevd and while it
-//! restarts. udevd's arrive in containers that get no others, and after its rules have opened a
-//! new I²C node to us. A duplicate costs a second scan.
+//! We listen to both udevd and the kernel. The kernel's events arrive even when udevd is absent or
+//! restarting. udevd's events arrive in containers that get no others, and they come after its
+//! rules have given us access to a new I²C node. A duplicate event costs only a second scan.
 
 use std::collections::{BTreeSet, VecDeque};
 use std::io;
@@ -36,7 +36,7 @@ impl Scope {
 pub struct EventBatch {
     /// The cards that sent an event.
     pub cards: BTreeSet<String>,
-    /// Those of which an event came for the second time, from the other source.
+    /// The cards for which an event has arrived a second time, from the other source.
     pub duplicates: BTreeSet<String>,
     /// The cards whose event had `HOTPLUG=1`. `udevadm trigger` and the end of a lease lack that.
     pub hotplugged: BTreeSet<String>,
@@ -112,7 +112,7 @@ impl Events {
             if batch != EventBatch::default() {
                 return Ok(batch);
             }
-            // A storm from another subsystem must not keep the thread either.
+            // A storm of events from another subsystem must not block the other tasks either.
             tokio::task::yield_now().await;
         }
     }
@@ -123,7 +123,8 @@ impl Events {
         for socket in self.sockets.iter().map(AsyncFd::get_ref) {
             for _ in (0..BATCH).take_while(|_| is_readable(socket)) {
                 let Some(event) = socket.iter().next() else {
-                    // This is all that the crate shows of an overflow (ENOBUFS).
+                    // The udev crate reports an overflow (ENOBUFS) only as a readable socket with
+                    // no event.
                     batch.overflow = true;
                     continue;
                 };
@@ -142,8 +143,8 @@ fn register(socket: MonitorSocket) -> io::Result<AsyncFd<MonitorSocket>> {
     Ok(unsafe { AsyncFd::register_with_interest(socket, Interest::READABLE) }?)
 }
 
-/// libudev reports an empty socket and a message that it dropped alike, so the kernel is asked. A
-/// pending error counts as readable.
+/// libudev gives the same result for an empty socket and for a message that it dropped, so we ask
+/// the kernel. A pending error counts as readable.
 fn is_readable(socket: &MonitorSocket) -> bool {
     let mut sockets = [PollFd::new(socket, PollFlags::IN)];
     rustix::io::retry_on_intr(|| poll(&mut sockets, Some(&Timespec::default()))) == Ok(1)

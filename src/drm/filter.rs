@@ -32,8 +32,8 @@ const KEEP_K_BYTES: u16 = 0x06;
 const PASS: SockFilter = plain(KEEP_K_BYTES, u32::MAX);
 const DROP: SockFilter = plain(KEEP_K_BYTES, 0);
 
-/// `net.core.optmem_max` caps a program. Its default allows the whole reach since Linux 6.9, and
-/// paths of about 700 bytes before.
+/// `net.core.optmem_max` limits the size of a filter. Since Linux 6.9, its default allows the whole
+/// `REACH`. Before that, it allows paths of about 700 bytes.
 pub(super) fn attach(socket: &impl AsFd) -> io::Result<()> {
     let mut runs = REACH / 4 / WORDS_PER_RUN;
     loop {
@@ -95,7 +95,8 @@ const fn plain(code: u16, k: u32) -> SockFilter {
     SockFilter::new(code, 0, 0, k)
 }
 
-/// Skips so many instructions if the test holds, and so many if not.
+/// Makes a jump that skips `if_so` instructions if the test holds, and `if_not` instructions
+/// otherwise.
 fn branch(code: u16, k: u32, if_so: u8, if_not: u8) -> SockFilter {
     SockFilter::new(code, if_so, if_not, k)
 }

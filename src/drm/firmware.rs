@@ -53,9 +53,10 @@ impl EdidFirmware {
         self.0.split(',').filter_map(|entry| entry.split_once(':'))
     }
 
-    /// The entries to put in front of this list, so that these connectors get these files and all
-    /// others what they get now. Those with longer names may come later, behind an MST hub. The
-    /// kernel cannot load an empty name, and then reads the monitor.
+    /// Returns the entries to put in front of this list, so that these connectors get these files
+    /// and all others keep what they have. A name also matches longer names, which may appear later
+    /// behind an MST hub, so those get guard entries with an empty file name. The kernel cannot
+    /// load such a file, and then reads the monitor.
     pub fn entries_for(&self, files: &[(&str, &str)]) -> Vec<String> {
         let mut entries = BTreeMap::new();
         for &(short, _) in files {
@@ -67,7 +68,7 @@ impl EdidFirmware {
             }
         }
         entries.extend(files.iter().map(|&(short, file)| (short.to_owned(), file)));
-        // Backward, a name comes before its prefixes.
+        // In reverse order, each name comes before its own prefixes.
         entries.iter().rev().map(|(name, file)| format!("{name}:{file}")).collect()
     }
 
@@ -100,8 +101,8 @@ pub fn refusal(bytes: &[u8]) -> Option<String> {
     })
 }
 
-/// What is left of an EDID for a reader that does not know HDMI's override of the count. The
-/// loader of Linux 6.1 refuses anything longer, and amdgpu and nouveau cut it off.
+/// Returns the part of an EDID that a reader sees if it does not know HDMI's override of the block
+/// count. The loader of Linux 6.1 refuses anything longer, and amdgpu and nouveau cut it off.
 pub fn by_base_count(bytes: &[u8]) -> &[u8] {
     let blocks = 1 + usize::from(bytes.get(framing::EXTENSION_COUNT_AT).copied().unwrap_or(0));
     &bytes[..bytes.len().min(blocks * BLOCK_LEN)]

@@ -10,7 +10,8 @@ use crate::model::{ConnectorName, Status};
 
 pub(super) const CLASS: &str = "/sys/class/drm";
 
-/// The connectors of every card, but for writeback ones. A machine without DRM has none.
+/// Returns the connectors of every card, except writeback connectors. A machine without DRM has
+/// none.
 pub fn connectors() -> io::Result<Vec<ConnectorName>> {
     let entries = match fs::read_dir(CLASS) {
         Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(Vec::new()),
@@ -61,9 +62,11 @@ pub fn read_status(name: &ConnectorName) -> io::Result<Status> {
     Ok(Status::parse(&String::from_utf8_lossy(&text[..len])))
 }
 
-/// The EDID, empty if there is none, and one byte too long if it is oversized.
+/// Returns the EDID. It is empty if there is none, and one byte longer than the limit if it is too
+/// large.
 ///
-/// The file claims a size of 0, and libudev's reader would stop at its first byte, a NUL.
+/// We read the file ourselves, because it claims a size of 0, and libudev's reader would stop at
+/// its first byte, which is a NUL.
 pub fn read_edid(name: &ConnectorName) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::with_capacity(512);
     match File::open(path(name, "edid")) {

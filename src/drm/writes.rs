@@ -1,4 +1,5 @@
-//! Writes to the connectors' `status` files. One makes the kernel probe, and often no event follows.
+//! Watches for writes to the connectors' `status` files. Such a write makes the kernel probe, and
+//! often no udev event follows.
 
 use std::collections::{BTreeSet, HashMap};
 use std::io;
@@ -26,7 +27,8 @@ impl StatusWrites {
         Ok(writes)
     }
 
-    /// Call it when connectors have come or gone. Sysfs does not end the watch of what it removes.
+    /// Call this when connectors have appeared or disappeared. Sysfs does not end the watch on a
+    /// folder that it removes.
     pub fn watch_connectors(&mut self) {
         let mut watches = self.inotify.get_ref().watches();
         let old = std::mem::take(&mut self.watched);

@@ -127,7 +127,8 @@ fn modes(list: Timings, warnings: &mut Warnings) {
     list.for_each(&mut |listed| mode(listed.offset, &listed.timing, warnings));
 }
 
-/// The other lists that can hold any size or rate. Those of codes from a table cannot.
+/// Checks the other lists that can hold any size or rate. A list of codes from a table cannot be
+/// wrong in that way.
 fn short_timings(edid: &Edid, warnings: &mut Warnings) {
     // Nearly every EDID has these, and only those under 288 pixels wide can be too small.
     let standard = edid.base().standard_timings;
@@ -163,7 +164,7 @@ fn data_blocks(edid: &Edid, warnings: &mut Warnings) {
             }
         }
         cta::DataBlock::Hdmi(hdmi) => {
-            // Zero is filler.
+            // A zero byte is padding.
             for b in hdmi.video.iter().flat_map(|video| video.timings.bytes().records(1)) {
                 if b.u8() != 0 && vic::by_hdmi_code(b.num()).is_none() {
                     warnings.add(b.offset, Problem::UnknownCode("HDMI video code", b.u8()));

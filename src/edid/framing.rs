@@ -1,4 +1,4 @@
-//! What makes bytes an EDID: the header, the count of blocks and their sums.
+//! Checks what makes bytes an EDID, which is the header, the block count and the checksums.
 
 /// The size of every block.
 pub(crate) const BLOCK_LEN: usize = 128;
@@ -22,7 +22,7 @@ pub(crate) mod tag {
     pub const MANUFACTURER: u8 = 0xff;
 }
 
-/// Why bytes are no EDID.
+/// Why the bytes are not an EDID.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
@@ -66,11 +66,11 @@ pub(crate) fn check(bytes: &[u8]) -> Result<(), Error> {
 /// Whether the header is right enough to repair: six bytes of eight, as in the kernel.
 pub(crate) fn has_header(bytes: &[u8]) -> bool {
     let right = bytes.iter().zip(HEADER).filter(|(byte, wanted)| *byte == wanted).count();
-    // A run of FF has six of them too.
+    // A block that is all FF also has six right bytes, so it is excluded.
     right >= 6 && bytes.iter().take(BLOCK_LEN).any(|&byte| byte != 0xff)
 }
 
-/// Whether a block is what an idle bus reads as.
+/// Whether a block is all FF, which is what a read gives when no monitor answers.
 pub(crate) fn is_blank(block: &[u8]) -> bool {
     block.iter().all(|&byte| byte == 0xff)
 }

@@ -1,4 +1,5 @@
-//! Values that no display can have. The blocks keep them, and the answers leave them out.
+//! Tests for values that no display can have. The decoded blocks keep such values, but `Monitor`
+//! leaves them out.
 
 use super::base::Base;
 use super::timing::Timing;
@@ -14,7 +15,7 @@ pub(crate) fn is_bad_gamut(&Primaries { red, green, blue, .. }: &Primaries) -> b
     area < 0.03
 }
 
-/// This is what a byte gives that was left at zero.
+/// This is the gamma that results if the byte was left at zero.
 pub(crate) fn is_unset_gamma(gamma: f64) -> bool {
     gamma == 1.0
 }
@@ -32,7 +33,8 @@ pub(crate) fn is_bad_size_or_rate(width: u32, height: u32, refresh_hz: f64) -> b
     width < 200 || height < 160 || !(12.0..=1000.0).contains(&refresh_hz)
 }
 
-/// Samsung stores a code of the model or the batch there, as text, which hundreds of units share.
+/// Samsung stores a model or batch code in the serial number, as text, and hundreds of units share
+/// it.
 pub(crate) fn is_shared_serial(base: &Base) -> bool {
     let is_text = |byte: &u8| byte.is_ascii_uppercase() || byte.is_ascii_digit();
     base.pnp_id.letters() == b"SAM" && base.serial_number.to_le_bytes().iter().all(is_text)
@@ -54,7 +56,7 @@ impl Nits {
         )
     }
 
-    /// Without the values at fault.
+    /// Returns the values with the impossible ones removed.
     pub fn plausible(self) -> Self {
         let [peak, average, black] = self.0.map(|nits| nits.filter(|&nits| nits <= MAX_NITS));
         Self([peak, average.filter(|&average| peak.is_none_or(|peak| average <= peak)), black])

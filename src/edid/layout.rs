@@ -21,7 +21,8 @@ pub(crate) trait Layout {
     fn layout_name(&self) -> &'static str;
     /// One field as the JSON shows it.
     fn value(&self, field: &str) -> Option<serde_json::Value>;
-    /// The same with its type, if it holds parts or timings. Those are most of an EDID's JSON.
+    /// Returns a field with its Rust type, if it holds parts or timings. Those fields make up most
+    /// of an EDID's JSON.
     #[cfg_attr(not(feature = "programs"), allow(dead_code, reason = "it is for `edidctl decode`"))]
     fn typed(&self, field: &str) -> Option<Typed<'_>>;
 }
@@ -35,7 +36,7 @@ pub(crate) enum Typed<'a> {
     Group(&'a dyn Layout),
 }
 
-/// Goes by the field's name, which has one type in all layouts.
+/// This chooses by the field's name, which has the same type in all layouts.
 macro_rules! typed {
     (descriptors, $value:expr) => {
         $crate::edid::layout::typed!(data_blocks, $value)
@@ -332,7 +333,8 @@ macro_rules! flags {
     )*};
 }
 
-/// The value of a field that other parts decide, until they are read.
+/// A placeholder for a field whose value depends on other parts. It is filled in after those have
+/// been read.
 pub(crate) fn later<T: Default>(_: super::bytes::Bytes) -> T {
     T::default()
 }

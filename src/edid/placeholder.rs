@@ -27,8 +27,8 @@ pub(crate) fn is_serial_text(text: &str) -> bool {
         || TEXTS.iter().any(|known| known.eq_ignore_ascii_case(text))
 }
 
-/// Too small for a display, an aspect ratio that poses as a size, or a chip's default that even
-/// projectors report.
+/// Whether a size is a placeholder. It may be too small for a display, be an aspect ratio in place
+/// of a size, or be a chip's default that even projectors report.
 pub(crate) fn is_size([width_mm, height_mm]: [u32; 2]) -> bool {
     width_mm <= 50
         || height_mm <= 40

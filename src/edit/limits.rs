@@ -172,7 +172,7 @@ fn widen(
     if limits.max_pixel_clock_mhz.is_some_and(|mhz| u32::from(clock) * 10 >= mhz) {
         slot[RangeLimits::max_pixel_clock_mhz]
             .fill(all.iter().map(clock_code).max().unwrap_or(clock));
-        // CVT's parameters subtract up to a few MHz from that limit, in steps of a quarter.
+        // CVT's parameters lower that limit in steps of 0.25 MHz, so those bits are cleared.
         if limits.formula == Formula::CVT {
             CvtSupport::max_pixel_clock_mhz.write_bits(&mut slot[RangeLimits::cvt], 0xfc, 0);
         }

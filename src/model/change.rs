@@ -2,7 +2,7 @@
 
 use super::{Connector, State};
 
-/// A connector that came, went or differs. One side at least is present.
+/// A connector that has appeared, disappeared or changed. At least one of the two sides is present.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Change {
     pub old: Option<Connector>,
@@ -43,8 +43,8 @@ impl Change {
         (old.id().is_some() && old.id() == new.id()).then_some((old, new))
     }
 
-    /// The keys of `monitor` that differ, if the same monitor has other bytes now. Where no answer
-    /// shows the difference, it is `blocks`.
+    /// If the same monitor now has other bytes, this returns the keys of `monitor` that differ. If
+    /// none of those keys shows the difference, it returns `blocks`.
     fn differences(&self) -> Option<Vec<String>> {
         let (old, new) = self.kept().filter(|(old, new)| old.decoded != new.decoded)?;
         let [old, new] =

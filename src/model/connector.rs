@@ -44,7 +44,8 @@ impl ConnectorInfo {
         Destination { link, driver: Abilities::of(&self.driver) }
     }
 
-    /// On its card. The number in its name runs across all cards.
+    /// Whether this is the first connector of its type on its card. The number in its name would
+    /// not tell, because that runs across all cards.
     pub fn is_first_of_its_kind(&self) -> bool {
         self.port.ends_with("-1")
     }

@@ -1,6 +1,6 @@
 //! The ways in which a read over DDC can fail.
 
-/// Why DDC gave no EDID, and the way out. Most hold the bus's node.
+/// Why DDC gave no EDID, with advice for the user. Most variants hold the bus's device node.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 pub enum DdcError {
     #[error(
@@ -67,7 +67,8 @@ impl DdcError {
         matches!(self, Self::NoAck(_) | Self::Timeout(_) | Self::Io(..))
     }
 
-    /// Of the failures of a connector's buses, the one to report. Silence says the least.
+    /// Chooses which failure of a connector's buses to report. A bus that did not answer is the
+    /// least informative.
     pub fn most_informative(failures: Vec<Self>) -> Self {
         failures.into_iter().min_by_key(Self::is_no_answer).unwrap_or(Self::NoBus)
     }

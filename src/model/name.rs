@@ -58,17 +58,17 @@ impl ConnectorName {
         &self.0
     }
 
-    /// `card0`
+    /// Returns the card's name, such as `card0`.
     pub fn card(&self) -> &str {
         self.0.split_once('-').unwrap_or_default().0
     }
 
-    /// `HDMI-A-1`
+    /// Returns the name without the card, such as `HDMI-A-1`.
     pub fn short(&self) -> &str {
         self.0.split_once('-').unwrap_or_default().1
     }
 
-    /// `HDMI-A`
+    /// Returns the type, such as `HDMI-A`.
     pub fn kind(&self) -> &str {
         self.short().trim_end_matches(|c: char| c.is_ascii_digit() || c == '-')
     }
@@ -82,7 +82,7 @@ impl ConnectorName {
         matches!(self.kind(), "eDP" | "LVDS" | "DSI" | "DPI")
     }
 
-    /// How far sysfs can be believed for this connector under a driver.
+    /// Returns how far sysfs can be trusted for this connector under this driver.
     pub fn quirks(&self, driver: &str) -> Quirks {
         if self.needs_no_edid() {
             Quirks::FRESH.or_no_edid()
@@ -91,7 +91,7 @@ impl ConnectorName {
         }
     }
 
-    /// A panel that is wired in, or a television output.
+    /// Whether this is a built-in panel or a TV output, which can work without an EDID.
     pub fn needs_no_edid(&self) -> bool {
         let kinds = ["DSI", "DPI", "LVDS", "SPI", "Composite", "SVIDEO", "Component", "DIN", "TV"];
         kinds.contains(&self.kind())

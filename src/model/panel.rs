@@ -4,7 +4,7 @@ use super::{Connector, ConnectorName, State};
 use crate::edid::timing::ModeName;
 use crate::monitor::{Mode, Tile};
 
-/// How a monitor stands to the others that are connected.
+/// How a monitor relates to the other connected monitors.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Relations {
     /// Whether another monitor has the same id.
@@ -54,12 +54,13 @@ impl<'a> Panel<'a> {
         first.is_some_and(|tile| self.tiles.len() == (tile.rows * tile.columns) as usize)
     }
 
-    /// Whether another connector stands for the panel that this one is a tile of.
+    /// Whether this is a later tile of a complete panel, so that the first tile represents it.
     pub fn covers(state: &State, connector: &Connector) -> bool {
         Panel::of(state, connector).is_some_and(|panel| panel.tiles[0].name() != connector.name())
     }
 
-    /// All its pixels, at the fastest rate that every tile has for its share.
+    /// Returns the size of the whole panel, at the fastest refresh rate that every tile offers for
+    /// its own part.
     fn mode(&self) -> Option<Mode> {
         let share = |connector: &&Connector| {
             let (mut modes, tile) = (connector.monitor()?.modes.iter(), connector.tile()?);
@@ -82,7 +83,8 @@ impl<'a> Panel<'a> {
 }
 
 impl Connector {
-    /// Only a serial can say so.
+    /// Whether the two connectors hold the same physical monitor. Only a serial number can show
+    /// that.
     pub fn is_same_unit_as(&self, other: &Self) -> bool {
         self.monitor().is_some_and(|monitor| monitor.serial.is_some())
             && self.id() == other.id()
@@ -94,7 +96,8 @@ impl Connector {
         self.name() == other.name() || self.is_other_tile_of(other)
     }
 
-    /// Two panels with no serial share a group too, but then two tiles claim one place.
+    /// Two panels with no serial also share a tile group, but then two tiles claim the same
+    /// position.
     pub fn is_other_tile_of(&self, other: &Self) -> bool {
         let tiles = self.tile().zip(other.tile());
         tiles.is_some_and(|(a, b)| a.group == b.group && (a.column, a.row) != (b.column, b.row))

@@ -1,4 +1,4 @@
-//! The brand behind three letters.
+//! Finds the brand for a three-letter PNP id.
 
 use std::collections::HashMap;
 use std::sync::LazyLock;
@@ -6,7 +6,7 @@ use std::sync::LazyLock;
 use super::filed_brand;
 use crate::edid::PnpId;
 
-/// What firmware ships with, besides one letter three times.
+/// Firmware ships with these default ids. One letter repeated three times is a default too.
 const FILLERS: [&[u8; 3]; 7] = [b"ABC", b"DEF", b"NON", b"NUL", b"OEM", b"UNK", b"XYZ"];
 
 /// The crate's own lookup compares its 2,500 entries one by one.
@@ -26,8 +26,8 @@ pub(super) fn of(pnp_id: PnpId) -> Option<&'static str> {
     })
 }
 
-/// Where the registry has a former name, a legal one, another company, or nothing. These come from
-/// the model names in real EDIDs.
+/// These ids need our own table, because the registry has a former name, a legal name, another
+/// company or no entry. The brands come from the model names in real EDIDs.
 #[rustfmt::skip]
 fn known(pnp_id: &[u8; 3]) -> Option<&'static str> {
     Some(match pnp_id {

@@ -69,7 +69,7 @@ pub(super) fn colorimetry(blocks: &DataBlocks) -> Colorimetry {
     )
 }
 
-/// DisplayID names a colour space apart from its encodings. RGB is always one of them.
+/// DisplayID names a colour space separately from its encodings. RGB is always one of them.
 fn colorimetry_of(features: &InterfaceFeatures) -> u32 {
     let has = |usual, space| {
         features.color_spaces.contains(usual)

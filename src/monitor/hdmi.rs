@@ -10,7 +10,7 @@ use crate::edid::{CecAddress, Numbers};
 #[derive(Debug, Clone, Copy, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct HdmiSupport {
-    /// The source's place in the tree of devices.
+    /// The CEC physical address, which is the source's position in the tree of HDMI devices.
     pub cec_address: Option<CecAddress>,
     /// The highest TMDS rate that either block gives.
     pub max_tmds_mhz: Option<u32>,

@@ -7,13 +7,13 @@ use crate::edid::base::{Base, Descriptor};
 use crate::edid::bytes::Bytes;
 use crate::edid::{Edid, Part, displayid, implausible, placeholder, text};
 
-/// The brands of the Acer group.
+/// These brands of the Acer group give many units the same serial text.
 const SHARED_SERIAL_TEXT: [&[u8; 3]; 4] = [b"ACR", b"PKB", b"GWY", b"EMA"];
 
-/// People store this: its rule never changes.
+/// Builds the monitor's id. People store it, so this rule must never change.
 ///
-/// It reads the base block alone, since many LG monitors add a serial text in the CTA block on one
-/// input only. It leaves the product code out where it can, since that differs between inputs.
+/// It reads only the base block, since many LG monitors add a serial text in the CTA block on only
+/// one input. It leaves the product code out where it can, since that differs between inputs.
 pub(super) fn id(base: &Base, serial: Option<&str>) -> String {
     let mut id = String::with_capacity(40);
     id.push_str(base.pnp_id.as_str());
@@ -63,7 +63,8 @@ pub(super) fn shown_serial<'e>(
 fn serial<'e>(base: &Base, text: Option<&'e str>) -> Option<Cow<'e, str>> {
     let number = Some(base.serial_number).filter(|&number| !placeholder::is_serial_number(number));
     match (text.filter(|text| !placeholder::is_serial_text(text)), number) {
-        // Units share the text and differ in the number. The label joins them like this.
+        // Units share the text and differ in the number. The monitor's own label joins the two in
+        // this way.
         (Some(text), Some(number))
             if SHARED_SERIAL_TEXT.contains(&base.pnp_id.letters())
                 && text.chars().count() == 12 =>
@@ -123,8 +124,8 @@ fn continued_name(base: &Base) -> Option<String> {
     Some(text::cp437(Bytes::new(&bytes))).filter(|name| !name.is_empty())
 }
 
-/// Dell has its panels start their text with a part number of five characters and a byte of
-/// revision, which is 0x80 or more.
+/// The text of a panel made for Dell starts with a five-character part number and a revision byte
+/// of 0x80 or more.
 pub(super) fn without_dell_prefix(text: &str) -> &str {
     let mut rest = text.get(5..).filter(|_| text[..5].is_ascii()).unwrap_or_default().chars();
     match rest.next() {

@@ -5,14 +5,14 @@ use std::borrow::Cow;
 use super::identity::{hex_digits, without_dell_prefix};
 use crate::edid::base::Base;
 
-/// Names that say nothing about the product: what firmware ships with.
+/// These are firmware defaults, which say nothing about the product.
 #[rustfmt::skip]
 const GENERIC: &[&str] = &[
     "aaa", "analog", "color", "default", "digital", "display", "dp", "dvi", "generic", "hdmi",
     "lcd", "led", "model", "monitor", "name", "panel", "pnp", "tft", "vga",
 ];
 
-/// Words of which a vendor names a whole range of products.
+/// A manufacturer uses each of these words for a whole range of products.
 #[rustfmt::skip]
 const FAMILIES: &[&str] = &[
     "2k", "3d", "4k", "5k", "8k", "aio", "all", "cinema", "dis", "displa", "dqhd", "fhd", "full",
@@ -21,7 +21,7 @@ const FAMILIES: &[&str] = &[
     "ultrawide", "wfhd", "wide", "wqhd", "wsxga", "wuxga", "wxga", "xga",
 ];
 
-/// Where the name of a company in the registry stops being what people call it.
+/// A company's name in the registry is cut at the first of these words, which people do not say.
 #[rustfmt::skip]
 const COMPANY_WORDS: &[&str] = &[
     "ab", "ag", "as", "bv", "co", "communications", "company", "computer", "computers", "corp",
@@ -30,7 +30,8 @@ const COMPANY_WORDS: &[&str] = &[
     "optoelectronics", "pty", "sa", "spa", "systems", "tech", "technologies", "technology",
 ];
 
-/// Brands whose products are seen with another company's letters. Epson's are also Samsung's.
+/// These brands sell products that have another company's PNP id. Epson's id is also used by
+/// Samsung.
 #[rustfmt::skip]
 const RELABELLED: &[&str] = &[
     "Acer", "Arzopa", "Epson", "EVGA", "Hanns.G", "Hisense", "MSI", "Pixio", "Samsung", "Semp",
@@ -107,7 +108,7 @@ fn is_filler(word: &str) -> bool {
     word.contains("0000") && word.bytes().all(|byte| byte == b'0' || !byte.is_ascii_alphanumeric())
 }
 
-/// `Acme` for `Acme Electronics Co., Ltd.`
+/// Shortens `Acme Electronics Co., Ltd.` to `Acme`.
 fn short_company(name: &str) -> &str {
     // Most are a brand of one word already.
     if name.bytes().all(|byte| byte.is_ascii_alphanumeric()) {
@@ -143,7 +144,7 @@ fn without_word<'t>(text: &'t str, word: &str) -> &'t str {
 
 /// Whether each word of `model` is on one of the lists, or a single character.
 fn has_only(model: &str, lists: &[&[&str]]) -> bool {
-    // Most models have a part number, which is quicker to see than to look up.
+    // Most models contain a part number, which is quicker to detect than to search the lists.
     let has_number = model.as_bytes().windows(2).any(|two| two.iter().all(u8::is_ascii_digit));
     let mut words = model.split(|c: char| !c.is_ascii_alphanumeric());
     !has_number

@@ -4,9 +4,11 @@ use super::{DataBlocks, Mode, Tile};
 use crate::edid::base::Descriptor;
 use crate::edid::{Edid, displayid, placeholder};
 
-/// The most precise size that can be trusted. Detailed timings are often copied from another
-/// model, so theirs counts only where it agrees with the base block's centimetres, even if those
-/// alone would be a placeholder, or where the model's name bears it out. DisplayID's is taken however small, as a headset's is.
+/// Returns the most precise size that can be trusted. Detailed timings are often copied from
+/// another model, so their size counts only if it agrees with the base block's centimetres, or if
+/// the model's name confirms it. That agreement counts even where the centimetres alone would be a
+/// placeholder. DisplayID's size is accepted however small it is, because a headset's size really
+/// is small.
 pub(super) fn size_mm(edid: &Edid, blocks: &DataBlocks, model: Option<&str>) -> Option<[u32; 2]> {
     let stated = blocks.displayid.iter().filter_map(|block| match block {
         displayid::DataBlock::Parameters(parameters) => Some(parameters.size_mm),

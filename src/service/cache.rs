@@ -7,7 +7,8 @@ use crate::report::Decoded;
 
 const MAX_UNPLUGGED: usize = 64;
 
-/// Oldest first. An entry that nothing else holds is of a monitor that is unplugged.
+/// The entries are ordered oldest first. An entry with no other reference belongs to a monitor that
+/// has been unplugged.
 #[derive(Default)]
 pub(super) struct Cache(Vec<Arc<Decoded>>);
 

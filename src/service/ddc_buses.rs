@@ -1,5 +1,5 @@
-//! The I²C reads under way. Each has a thread of its own, since one can hang for good, and a bus
-//! has at most one.
+//! The I²C reads in progress. Each has its own thread, since a read can hang forever. A bus has at
+//! most one read at a time.
 
 use std::collections::BTreeMap;
 use std::thread;
@@ -10,10 +10,10 @@ use tokio::sync::mpsc::{UnboundedReceiver, UnboundedSender, unbounded_channel};
 use crate::drm::{Scope, ddc};
 use crate::model::ConnectorName;
 
-/// The least time between two reads of a bus that callers cause.
+/// Calls from clients can cause at most one read of a bus in this time.
 const CALLER_GAP: Duration = Duration::from_secs(1);
-/// The most transfers that one event causes on a bus with no monitor on it. Each can keep the driver
-/// busy for a time-out.
+/// One event causes at most this many transfers on a bus with no monitor. Each transfer can keep
+/// the driver busy until it times out.
 const MAX_ATTEMPTS: usize = 15;
 
 /// What a thread hands back.
@@ -62,7 +62,7 @@ impl DdcBuses {
         Self { busy, unanswered, next_caller_read, sender, receiver }
     }
 
-    /// Lets callers have a bus read now, or says when they can.
+    /// Allows a read for a client now, or returns the time at which one will be allowed.
     pub fn admit_caller(&mut self, node: &str, now: Instant) -> Result<(), Instant> {
         self.next_caller_read.retain(|_, turn| *turn > now);
         if let Some(&turn) = self.next_caller_read.get(node) {

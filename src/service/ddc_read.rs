@@ -8,9 +8,9 @@ use super::scanner::Causes;
 use crate::drm::{Adapter, ddc};
 use crate::model::ConnectorName;
 
-/// How long a change waits for a DDC read, so that it is signalled once and whole.
+/// A change is held back this long for a DDC read, so that clients get one complete signal.
 const HOLD: Duration = Duration::from_millis(900);
-/// A monitor that was read before stays through this many reads that prove nothing.
+/// A monitor that has been read before stays published through this many inconclusive reads.
 const MAX_FAILED_READS: u8 = 3;
 
 /// Where the next I²C read stands.
@@ -18,12 +18,14 @@ const MAX_FAILED_READS: u8 = 3;
 enum Phase {
     #[default]
     Idle,
-    /// Callers want it, but not before this time.
+    /// A client has asked for a read, which may not start before this time.
     Asked(Instant),
-    /// It starts as soon as the bus is free. A read that is still under way will be dropped.
+    /// The read starts as soon as the bus is free. The result of a read that is still in progress
+    /// will be discarded.
     Due,
     Reading(String),
-    /// It has ended, but the monitor may have left during it, with the event still to come.
+    /// The read has ended. The monitor may have been unplugged during it, with the event still to
+    /// come, so a scan must confirm the result.
     Unconfirmed(String, Result<Vec<u8>, ddc::Error>),
 }
 
@@ -33,7 +35,8 @@ pub(super) struct DdcRead {
     result: Option<Result<Vec<u8>, ddc::Error>>,
     /// The bus that gave the bytes in `result`.
     node: Option<String>,
-    /// How the connector's buses have failed so far in this read. The next one is tried then.
+    /// The failures of the connector's buses so far in this read. Their number selects the next bus
+    /// to try.
     failures: Vec<ddc::Error>,
     /// Whether the last read failed.
     has_failed: bool,
@@ -44,12 +47,13 @@ pub(super) struct DdcRead {
     held_until: Option<Instant>,
     /// No read starts before this time, and nothing waits for one.
     delayed_until: Option<Instant>,
-    /// Sysfs shows that some monitor is there, so no failure outweighs the bytes that were read.
+    /// Sysfs shows that a monitor is there, so a failed read does not discard the bytes of an
+    /// earlier one.
     pub is_occupied: bool,
 }
 
 impl DdcRead {
-    /// One whose first read is due at a later time.
+    /// Creates the state for a connector whose first read is due at this later time.
     pub fn at(time: Instant) -> Self {
         Self { phase: Phase::Due, delayed_until: Some(time), ..Self::default() }
     }
@@ -152,7 +156,8 @@ impl DdcRead {
         }
     }
 
-    /// Takes the result of a read, unless it says less than the one before without contradicting it.
+    /// Stores the result of a read, unless it has less information than the previous result and
+    /// does not contradict it.
     fn keep(&mut self, result: Result<Vec<u8>, ddc::Error>) {
         let Self { result: earlier, node, mut failed_reads, is_occupied, .. } =
             std::mem::take(self);

@@ -17,7 +17,7 @@ pub(super) struct Fit {
     is_usual: bool,
 }
 
-/// The make depends on the machine's hwdata, so it only decides between equals.
+/// The make's spelling depends on the machine's hwdata, so it only breaks a tie.
 pub(super) fn fit(connector: &Connector, description: &str) -> Option<Fit> {
     let decoded = connector.decoded.as_ref()?;
     let description = normalized(description);
@@ -40,8 +40,9 @@ pub(super) fn fit(connector: &Connector, description: &str) -> Option<Fit> {
     Some(Fit { length: description.len() - make.len(), has_make, is_usual })
 }
 
-/// What may follow the make, and whether that is the usual form. A mutter that parses for itself
-/// takes the last text and not the first, or the number where it cannot read that.
+/// Returns the texts that may follow the make, and whether each is the usual form. Where mutter
+/// uses its own parser, it takes the last text instead of the first, or the number if it cannot
+/// read the text.
 fn tails(edid: &Edid, may_lack_serial: bool) -> Vec<(String, bool)> {
     let base = edid.base();
     let (mut models, mut serials) = (texts(edid, NAME), texts(edid, SERIAL));
@@ -49,7 +50,7 @@ fn tails(edid: &Edid, may_lack_serial: bool) -> Vec<(String, bool)> {
     let lacks_serial = serials.is_empty() && base.serial_number == 0;
     serials.push(format!("0x{:08x}", base.serial_number));
     if lacks_serial {
-        // As sway and Hyprland have it.
+        // sway and Hyprland use these for a missing serial.
         serials.extend(["Unknown", ""].map(String::from));
     } else if may_lack_serial {
         serials.push(String::new());

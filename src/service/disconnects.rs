@@ -1,4 +1,5 @@
-//! The clock and the memory behind the counts of disconnects.
+//! Keeps the counts of disconnects for connectors that have disappeared, and provides the clock for
+//! their times.
 
 use std::collections::VecDeque;
 use std::time::{SystemTime, UNIX_EPOCH};

@@ -1,12 +1,12 @@
-//! The scans that follow an event. Sysfs catches up only when a compositor or the console probes,
-//! and no second event tells of that.
+//! The extra scans that follow an event. Sysfs is updated only when a compositor or the console
+//! probes, and no second event announces that.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::time::{Duration, Instant};
 
 use crate::drm::Scope;
 
-/// Together about ten seconds. After the last, no timer is left.
+/// The gaps add up to about ten seconds. After the last scan, no timer is left running.
 const GAPS_MS: [u64; 9] = [25, 50, 100, 200, 400, 800, 1600, 2800, 4000];
 
 /// For each card, when to scan next and how many scans came before.

@@ -1,5 +1,5 @@
-//! A status that has not caught up. amdgpu and virtio_gpu store a monitor's EDID at the hotplug
-//! event, but change `status` only when something probes.
+//! Detects a connector status that is out of date. amdgpu and virtio_gpu store a monitor's EDID at
+//! the hotplug event, but change `status` only when something probes.
 
 use std::time::Duration;
 
@@ -13,10 +13,11 @@ pub(super) const PATIENCE: Duration = Duration::from_secs(1);
 pub(super) enum Lag {
     #[default]
     None,
-    /// `disconnected`, but `edid` has got these bytes. On an empty head, virtio_gpu has some too.
+    /// The status is `disconnected`, but these bytes have appeared in `edid`. virtio_gpu also has
+    /// bytes there on an empty head.
     Arrived(Vec<u8>),
-    /// `connected`, but `edid` has lost these. DDC may still give them, since a monitor that
-    /// drops its hotplug pin can keep its EEPROM powered.
+    /// The status is `connected`, but these bytes have disappeared from `edid`. DDC may still
+    /// return them, since a monitor that drops its hotplug pin can keep its EEPROM powered.
     Left(Vec<u8>),
 }
 

@@ -1,7 +1,7 @@
-//! The state: what to read and when, and what has changed.
+//! The daemon's state. It decides what to read and when, and works out what has changed.
 //!
-//! Start-up, hotplug, lost events, resume and `Rescan` are one path. Each causes a scan of
-//! the hardware, and [`Service::settle`] compares what is with what was published.
+//! Start-up, hotplug, lost events, resume and `Rescan` all take the same path. Each causes a scan
+//! of the hardware, and [`Service::settle`] compares the result with what was published.
 
 mod cache;
 mod ddc_buses;
@@ -55,7 +55,7 @@ pub struct Options {
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Ticket(u64);
 
-/// What [`Service::wait`] waited for. With neither, it was a timer.
+/// What [`Service::wait`] waited for. If both fields are `None`, a timer has expired.
 #[derive(Default)]
 pub struct Finished {
     scan: Option<Scan>,
@@ -123,8 +123,8 @@ impl Service {
         self.repeat_hotplug(scope);
     }
 
-    /// An event has come again, from the other source. udevd's rules may have granted us a bus
-    /// meanwhile, but one that gave no answer gets no more attempts for that.
+    /// Handles an event that has arrived again from the other source. udevd's rules may have given
+    /// us access to a bus in between. A bus that gave no answer gets no further attempts.
     pub fn repeat_hotplug(&mut self, scope: &Scope) {
         self.scan(scope, Causes::EVENT);
     }
@@ -243,7 +243,7 @@ impl Service {
         self.scanner.request(cards.into_iter(), causes);
     }
 
-    /// Those that are there, and those that were.
+    /// Returns the cards that exist now, and those that existed at the last scan.
     fn all_cards(&self) -> BTreeSet<String> {
         let names = drm::connectors()
             .inspect_err(|error| tracing::warn!("cannot list /sys/class/drm: {error}"))
@@ -271,9 +271,10 @@ impl Service {
         }
     }
 
-    /// Each new connector takes the lowest rank that is free among those of its place and type.
+    /// Each new connector gets the lowest free number among the ports of the same card and type.
     fn add(&mut self, mut new: Vec<&Reading>, device: &Device) {
-        // A dock's port can get a lower number than one of the card's own, whose rank must hold.
+        // The kernel can give a dock's port a lower number than one of the card's own ports, so the
+        // card's own ports are numbered first.
         new.sort_by_key(|&it| (it.wiring.is_mst, it.name.natural_key()));
         for Reading { name, .. } in new {
             let mut ports = (1..).map(|rank| format!("{}/{}-{rank}", device.location, name.kind()));

@@ -1,5 +1,5 @@
-//! The scans of sysfs under way. A probe blocks them for as long as it lasts, so each card has a
-//! thread, which sleeps between scans and ends with the card.
+//! The scans of sysfs in progress. A probe blocks a scan for as long as it lasts, so each card has
+//! its own thread, which sleeps between scans and ends when the card disappears.
 
 use std::collections::BTreeMap;
 use std::time::{Duration, Instant};
@@ -14,15 +14,16 @@ use crate::drm::{CardReader, CardReading};
 /// between them leaves before it arrives.
 const GATHERING: Duration = Duration::from_millis(50);
 
-/// Why a card is scanned. What comes up during one scan is all served by the next.
+/// The reasons for scanning a card. All the reasons that arise during one scan are served by the
+/// next scan.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub(super) struct Causes {
-    /// Anything may have changed, even if sysfs has not.
+    /// An event has arrived, so the monitor may have changed even if sysfs has not.
     pub event: bool,
     pub follow_up: bool,
-    /// A DDC read has ended, and counts if sysfs is as it was.
+    /// A DDC read has ended. Its result counts only if this scan finds sysfs unchanged.
     pub check: bool,
-    /// The oldest that waits.
+    /// The oldest `Rescan` call that is waiting.
     pub rescan: Option<Ticket>,
 }
 
@@ -48,7 +49,7 @@ pub(super) struct Scan {
 
 #[derive(Default)]
 struct Card {
-    /// Each message has its thread scan once, and says whether that is urgent.
+    /// Each message makes the thread scan once, and says whether that scan is urgent.
     thread: Option<UnboundedSender<bool>>,
     running: Option<Causes>,
     /// The result of the running scan, while it waits for other cards.
@@ -68,7 +69,8 @@ impl Card {
         }
         self.thread = self.thread.take().or_else(|| spawn(name, results.clone()).ok());
         let is_urgent = self.running == Some(Causes::EVENT);
-        // A machine that is out of threads is still served, though with pauses.
+        // If no thread can be started, we scan on this one, which may block the daemon but still
+        // works.
         if self.thread.as_ref().is_none_or(|thread| thread.send(is_urgent).is_err()) {
             results
                 .send(Scan { card: name.to_owned(), reading: CardReader::new(name).read(false) })
@@ -114,7 +116,7 @@ impl Scanner {
             let card = self.cards.entry(name.clone()).or_default();
             card.next.get_or_insert_default().add(causes);
             match &mut card.running {
-                // An event outdates the DDC read that this scan was to confirm.
+                // An event makes the DDC read that this scan was to confirm out of date.
                 Some(running) => running.check &= !causes.event,
                 None => card.start_next(&name, &self.sender),
             }

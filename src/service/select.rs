@@ -9,16 +9,16 @@ use crate::text::printable;
 
 /// A selector is echoed in an error, and a caller may send megabytes.
 const MAX_ECHO: usize = 100;
-/// No name is nearly as long.
+/// No real name is nearly this long, so a longer selector matches nothing.
 const MAX_LEN: usize = 512;
 const MAX_LISTED: usize = 16;
 
-/// Which of a monitor's names count.
+/// Which kinds of name a selector may be.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Names {
-    /// Those of the kernel, a port, an id and a serial.
+    /// Only the kernel's name for the connector, its port, the monitor's id and its serial.
     Exact,
-    /// Those of desktops too, which may mean another monitor than their user thinks.
+    /// Also the names that desktops use, which may match another monitor than the user expects.
     Any,
 }
 
@@ -52,7 +52,7 @@ impl Connector {
             .eq_ignore_ascii_case(selector)
     }
 
-    /// KScreen and colord go by this.
+    /// KScreen and colord identify a monitor by the MD5 of its EDID.
     fn has_md5(&self, selector: &str) -> bool {
         let md5 = |bytes| Hex(&Md5::digest(bytes)).to_string();
         selector.len() == 32
@@ -66,7 +66,8 @@ impl Connector {
     fn holds(&self, selector: &str) -> bool {
         self.decoded.as_ref().is_some_and(|decoded| {
             let monitor = &decoded.monitor;
-            // A number that many units share is no serial, but scripts may go by it.
+            // A number that many units share is not shown as a serial, but scripts may still select
+            // by it.
             let is_shared = implausible::is_shared_serial(decoded.edid().base());
             let shared = is_shared.then(|| monitor.serial_number.to_string());
             let names = [Some(&monitor.id), monitor.serial.as_ref().or(shared.as_ref())];
@@ -79,7 +80,8 @@ fn is_same_but_for_case(a: &str, b: &str) -> bool {
     a.chars().flat_map(char::to_lowercase).eq(b.chars().flat_map(char::to_lowercase))
 }
 
-/// The connectors that fit by the first kind of name by which any does, empty ones too.
+/// Tries each kind of name in turn, and returns the connectors that match the first kind that
+/// matches any. Empty connectors are included.
 pub fn candidates<'a>(state: &'a State, selector: &str, names: Names) -> Vec<&'a Connector> {
     type Test = fn(&Connector, &str) -> bool;
     const EXACT: [Test; 2] = [Connector::is_called, Connector::holds];
@@ -134,7 +136,8 @@ pub fn select<'a>(
     }
 }
 
-/// `HDMI-A-0`, `DisplayPort-1`, `DP-1-1`, `DP-0.8`, `HDMI1` or `eDP`.
+/// Whether the selector looks like `HDMI-A-0`, `DisplayPort-1`, `DP-1-1`, `DP-0.8`, `HDMI1` or
+/// `eDP`.
 fn is_like_an_output(selector: &str) -> bool {
     #[rustfmt::skip]
     const TYPES: [&str; 14] = [

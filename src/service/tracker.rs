@@ -1,4 +1,5 @@
-//! One connector: what was last read from sysfs and over DDC, and what to publish from that.
+//! Tracks one connector. It holds what was last read from sysfs and over DDC, and decides what to
+//! publish.
 
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -86,7 +87,8 @@ impl Tracker {
         let bytes_before = was.as_deref().unwrap_or_default();
         let lag = self.lag.next(self.quirks, status, bytes_before, self.sysfs_bytes());
         if lag != self.lag {
-            // At the first scan, whoever was going to probe has had the time.
+            // At the first scan we do not wait for a compositor, since any that was going to probe
+            // has already had time to.
             let must_wait = lag != Lag::None && !is_first;
             self.ddc =
                 if must_wait { DdcRead::at(now + lag::PATIENCE) } else { DdcRead::default() };
@@ -140,7 +142,7 @@ impl Tracker {
         }
     }
 
-    /// Sysfs that merely catches up with the DDC read calls for no new one.
+    /// If sysfs has only caught up with the DDC read, no new read is needed.
     fn sysfs_contradicts_ddc(&self) -> bool {
         let (sysfs, ddc) = (self.sysfs_bytes(), self.ddc.bytes());
         match self.may_be_stale() {
@@ -153,7 +155,7 @@ impl Tracker {
         self.grace_until.is_some()
     }
 
-    /// While a probe keeps us from seeing whether the monitor is back.
+    /// Extends the grace time while a probe keeps us from seeing whether the monitor is back.
     pub fn prolong_grace(&mut self, now: Instant) {
         const STEP: Duration = Duration::from_millis(100);
         self.grace_until =
@@ -169,7 +171,8 @@ impl Tracker {
         self.ddc.deadline().into_iter().chain(self.ddc.held_until().or(self.grace_until)).min()
     }
 
-    /// What to publish, given what was. A new connector that is held has nothing yet.
+    /// Decides what to publish, given what was published before. A new connector that is waiting
+    /// for a DDC read has nothing to publish yet.
     pub fn decide(
         &mut self,
         old: Option<&Connector>,
@@ -256,7 +259,8 @@ impl Tracker {
     }
 }
 
-/// The blocks with a right sum, then all blocks. Greater is better.
+/// Returns the number of blocks with a valid checksum, and then the number of all blocks. A greater
+/// pair is better.
 fn quality(bytes: &[u8]) -> (usize, usize) {
     match framing::check(bytes) {
         Ok(()) => (framing::good_blocks(bytes), framing::blocks(bytes).len()),
@@ -264,7 +268,8 @@ fn quality(bytes: &[u8]) -> (usize, usize) {
     }
 }
 
-/// The base block, but for the count and the sum, which the kernel rewrites when it drops a block.
+/// Returns the base block without its count and checksum, which the kernel rewrites when it drops a
+/// block.
 fn identity(bytes: &[u8]) -> Option<&[u8]> {
     bytes.get(..framing::EXTENSION_COUNT_AT)
 }

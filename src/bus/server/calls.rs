@@ -18,13 +18,14 @@ use crate::model::{Connector, ConnectorName, Published};
 use crate::report::{self, Decoded, Summary};
 use crate::service::{Names, SelectError, select};
 
-/// The system bus drops a sender whose message passes 32 MiB, and crafted EDIDs can get there.
+/// The system bus disconnects a sender whose message exceeds 32 MiB, and the reply for a crafted
+/// EDID can be that large.
 const MAX_REPLY: usize = 16 << 20;
 /// A `Diagnose` call is kept until its turn comes, and each want takes some time to judge.
 const MAX_QUESTION: usize = 4096;
 const MAX_WANTS: usize = 16;
 
-/// What a message calls for.
+/// What the daemon must do about a message.
 pub enum Answer {
     Nothing,
     Reply(Message),
@@ -121,12 +122,13 @@ fn returning(
     Ok(reply)
 }
 
-/// What lives at a path.
+/// The kinds of object that a path can name.
 #[derive(Clone, Copy)]
 enum Object<'a> {
-    /// Nothing but `Peer`, which the specification puts at every path.
+    /// The path has only the `Peer` interface, which the specification requires at every path.
     Peer,
-    /// A parent of the root, with the next element on the way there.
+    /// The path is an ancestor of our root. This holds the name of its child on the way to the
+    /// root.
     Parent(&'static str),
     Root(&'a Published),
     Connector(&'a Connector),
@@ -286,7 +288,7 @@ fn json(summary: Summary, decoded: &Decoded) -> Result<String, Refusal> {
     Ok(String::from_utf8(out.0).unwrap_or_default())
 }
 
-/// Stops the work on a reply as soon as it is too large.
+/// A buffer that fails as soon as a reply becomes too large, which stops the work on that reply.
 struct Bounded(Vec<u8>);
 
 impl io::Write for Bounded {

@@ -1,8 +1,8 @@
-//! The daemon's connection, which outlasts clients that never read.
+//! The daemon's connection, which survives clients that never read their replies.
 //!
-//! dbus-daemon charges replies that wait for such a client to their sender, and at 127 MiB stops
-//! reading from that sender: signals included. Only a new connection gets out of that. It takes
-//! the name over from the old one with no gap, so to clients it looks like a restart.
+//! dbus-daemon counts the replies that wait for such a client against their sender. At 127 MiB it
+//! stops reading anything from that sender, including signals. Only a new connection ends that. The
+//! new connection takes over the bus name with no gap, so to clients it looks like a restart.
 
 use std::time::Duration;
 
@@ -26,7 +26,8 @@ pub struct Connection {
     /// The request for the name, until the bus has answered it.
     name_request: Option<Message>,
     sent_bytes: usize,
-    /// A call to the bus, whose reply shows that it has read so many of `unconfirmed`.
+    /// A call to the bus, with a count. The call's reply proves that the bus has read that many of
+    /// the signals in `unconfirmed`.
     probe: Option<(Message, usize)>,
     /// Whether anything was sent after the last probe.
     needs_probe: bool,
@@ -36,7 +37,7 @@ pub struct Connection {
 }
 
 pub enum Incoming {
-    /// Calls that waited for the name may have come before this.
+    /// We now own the name. Calls that were waiting for the name may have arrived before this.
     NameOwned,
     Message(Message),
 }
@@ -65,7 +66,8 @@ impl Connection {
         self.link.send(std::slice::from_ref(self.name_request.insert(call))).await
     }
 
-    /// Safe to cancel. Call [`Connection::send`] after it, even with nothing to send.
+    /// This is safe to cancel. Call [`Connection::send`] after it, even if there is nothing to
+    /// send.
     pub async fn receive(&mut self) -> Result<Incoming, Error> {
         let message = match self.probe {
             Some(_) => timeout_at(self.last_heard + PATIENCE, self.link.receive())
@@ -107,7 +109,7 @@ impl Connection {
         timeout(PATIENCE, self.link.send(&messages)).await.map_err(|_| Error::Stalled)?
     }
 
-    /// The way out of [`Error::Stalled`].
+    /// Recovers from [`Error::Stalled`] by replacing the connection.
     pub async fn reconnect(&mut self) -> Result<(), Error> {
         let next = Self::open(self.link.bus).await?;
         // Waiting in the name's queue makes this connection its owner as the old one closes.

@@ -88,8 +88,9 @@ pub(super) fn with_values<'a>(
     interfaces.into_iter().map(|interface| (interface.name(), interface.all_values())).collect()
 }
 
-/// A connector in the reply to `GetManagedObjects`. Its values are made only while it is written,
-/// since the allocator would keep the memory for those of all connectors at once.
+/// A connector in the reply to `GetManagedObjects`. Its values are built only while it is being
+/// serialised. If we built those of all connectors at once, the allocator would keep that memory
+/// afterwards.
 pub(super) struct Managed<'a>(pub &'a Connector);
 
 impl zbus::Type for Managed<'_> {

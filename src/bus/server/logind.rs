@@ -1,4 +1,4 @@
-//! What logind tells of moments when sysfs, or the truth behind it, changes with no event.
+//! Listens to logind for the moments at which monitors or sysfs can change without a udev event.
 
 use std::collections::BTreeMap;
 
@@ -12,9 +12,9 @@ const SEAT: &str =
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum News {
-    /// The end of a suspend, during which monitors are swapped.
+    /// The machine has resumed from a suspend, during which monitors may have been swapped.
     Resume,
-    /// A new session, or another active one. Its compositor is about to probe.
+    /// A session has started or become active, so its compositor is about to probe.
     Session,
 }
 

@@ -23,7 +23,8 @@ const fn member(
 
 pub(super) const INTROSPECTABLE: &str = "org.freedesktop.DBus.Introspectable";
 
-/// A call is answered by a match on this, so that a listed method cannot lack an answer.
+/// Calls are answered by a `match` on this enum, so the compiler checks that every listed method
+/// has an answer.
 #[derive(Clone, Copy)]
 pub(super) enum Method {
     Get,

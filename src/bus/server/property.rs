@@ -14,7 +14,8 @@ pub(super) type ModeStruct = (u32, u32, f64, u32);
 #[derive(PartialEq)]
 pub(super) enum Value<'a> {
     Any(Variant<'a>),
-    /// A `Variant` would allocate for each mode, and then take much of the time of a hotplug.
+    /// Modes have their own case because a `Variant` would allocate for each mode, which took much
+    /// of the time of a hotplug.
     Modes(Vec<ModeStruct>),
 }
 

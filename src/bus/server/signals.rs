@@ -1,4 +1,4 @@
-//! The signals that tell of changes.
+//! Builds the signals that announce changes.
 
 use std::collections::BTreeSet;
 
@@ -75,8 +75,9 @@ fn connector_signals(change: &Change, signals: &mut Vec<Message>) -> Result<()> 
     Ok(())
 }
 
-/// A plain proxy does not hear of interfaces, and would keep the values of the last monitor or the
-/// last dock at this path. So each value is also sent as a change.
+/// A plain proxy, such as `Gio.DBusProxy`, does not listen for `InterfacesAdded`, and would keep
+/// the values of the previous monitor or dock at this path. So each value is also sent in
+/// `PropertiesChanged`.
 fn added<'a>(
     path: &ObjectPath,
     interfaces: impl IntoIterator<Item = Interface<'a>>,

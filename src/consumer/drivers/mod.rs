@@ -7,29 +7,31 @@ use super::vrr::VrrPlace;
 use super::{Encoding, Link, MAX_TMDS_MHZ, Offer, Offered, Sink};
 use crate::edid::Edid;
 
-/// A range has to span more than this.
+/// Drivers use a VRR range only if it spans more than this.
 const MIN_VRR_SPAN_HZ: u32 = 10;
 /// No driver uses a higher grade of the fixed-rate link yet.
 const MAX_FRL_GBPS: u32 = 48;
 
 pub struct Driver {
-    /// Its names in sysfs.
+    /// The names under which the driver appears in sysfs.
     modules: &'static [&'static str],
     quirks: Quirks,
     /// The types of connector that have other quirks.
     exceptions: &'static [(&'static str, Quirks)],
     /// Whether every port of the card itself has an I²C bus, so that one without must be a dock's.
     pub own_ports_have_a_bus: bool,
-    /// Whether a probe gives the EDID that it remembers, so that only a hotplug or a force reads one.
+    /// Whether a probe returns a cached EDID, so that only a hotplug or a force makes the driver
+    /// read the monitor.
     pub remembers_edid: bool,
-    /// A longer EDID overruns its buffer.
+    /// An EDID that is longer than this overruns a buffer in the driver.
     pub max_edid_len: Option<usize>,
-    /// Why it may not take an override, and on which types of connector. No type means all.
+    /// Why the driver may ignore an override, and on which types of connector. An empty list means
+    /// all types.
     ignores_overrides: Option<(&'static str, &'static [&'static str])>,
     abilities: Option<Abilities>,
 }
 
-/// How far a connector's files in sysfs can be believed while nothing probes.
+/// How far a connector's files in sysfs can be trusted while no program probes the connector.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Quirks {
     /// `status` changes only at a probe, and not with the hotplug event.
@@ -38,7 +40,7 @@ pub struct Quirks {
     pub edid_lags: bool,
     /// `connected` with no EDID is normal, even after a probe.
     pub may_lack_edid: bool,
-    /// Every head has an EDID, though only the first is on from the start.
+    /// Every head has an EDID from the start, although only the first one is connected.
     pub fills_empty_heads: bool,
     /// From this version of Linux on, an unplug changes neither `status` nor `edid`.
     pub hides_unplug_since: Option<[u32; 2]>,
@@ -46,7 +48,7 @@ pub struct Quirks {
 
 /// What a driver can send on each kind of link.
 pub struct Abilities {
-    /// For messages.
+    /// The driver's name as messages give it.
     pub name: &'static str,
     /// What it does with a mode that needs more than 600 MHz on HDMI.
     pub fast_hdmi: Row<FastHdmi>,
@@ -58,15 +60,16 @@ pub struct Abilities {
     pub is_on_raspberry_pi: bool,
     pub has_hdr: bool,
     pub hdr_behind_docks: bool,
-    /// Where it looks for a VRR range, in order.
+    /// The places where the driver looks for a VRR range on DisplayPort, in order.
     pub displayport_vrr: Row<&'static [VrrPlace]>,
     pub hdmi_vrr: Row<&'static [VrrPlace]>,
-    /// The same behind a converter from DisplayPort to HDMI, if that converter has VRR.
+    /// The places where it looks behind a converter from DisplayPort to HDMI, if that converter
+    /// supports VRR.
     pub converter_vrr: &'static [VrrPlace],
     pub vrr_behind_docks: bool,
     /// From this version of Linux on, it no longer looks in [`VrrPlace::LimitsOnly`].
     pub needs_continuous_frequency_since: Option<[u32; 2]>,
-    /// Whether the floor in NVIDIA's own data block wins on DisplayPort.
+    /// Whether the minimum rate in NVIDIA's own data block takes precedence on DisplayPort.
     pub reads_nvidia_block: bool,
     /// From this version of Linux on, VRR on HDMI needs an MCCS code in AMD's data block.
     pub needs_mccs_code_since: Option<[u32; 2]>,
@@ -76,7 +79,7 @@ pub struct Abilities {
     pub forced: &'static [Row<Forced>],
 }
 
-/// A fact, and where it is from.
+/// A fact about a driver, and the source that it was read from.
 #[derive(Clone, Copy)]
 pub struct Row<T> {
     pub fact: T,
@@ -108,7 +111,7 @@ pub enum DeepColor {
     OnlyTen,
 }
 
-/// The way from a connector to its monitor.
+/// Describes the path from a connector to its monitor, which may include a dock or a converter.
 #[derive(Debug, Clone, Copy)]
 pub struct Route {
     pub link: Link,
@@ -189,7 +192,7 @@ impl Abilities {
         }
     }
 
-    /// Where it finds a range, and that range, if it is wide enough to use.
+    /// Returns where the driver finds a VRR range, and that range, if it is wide enough to use.
     pub fn find_vrr(&self, edid: &Edid, route: Route) -> Option<(VrrPlace, [u32; 2])> {
         let mut places = self.vrr_places(route).fact.iter();
         let found = places.find_map(|&place| Some((place, place.range_hz(edid)?)));
@@ -200,7 +203,8 @@ impl Abilities {
         self.find_vrr(edid, route).map(|(_, range)| range)
     }
 
-    /// Whether VRR works in a mode of this rate. Where there is no ceiling, it takes 110 % of the floor.
+    /// Whether VRR works in a mode with this refresh rate. A driver that ignores the maximum still
+    /// needs a rate of at least 110 % of the minimum.
     pub fn varies_at(&self, refresh_hz: f64, [min, max]: [u32; 2]) -> bool {
         match self.vrr_has_ceiling {
             true => (min..=max).contains(&(refresh_hz.round() as u32)),
@@ -208,7 +212,7 @@ impl Abilities {
         }
     }
 
-    /// Why it offers no VRR.
+    /// Returns why this driver offers no VRR for this EDID.
     pub fn vrr_obstacle(&self, edid: &Edid, route: Route) -> Option<String> {
         let (name, Row { fact: places, source }) = (self.name, self.vrr_places(route));
         let way = match route.has_converter {
@@ -229,7 +233,7 @@ impl Abilities {
         !self.displayport_vrr.fact.is_empty()
     }
 
-    /// A monitor's HDMI input, as far as this driver uses it.
+    /// Limits the abilities of a monitor's HDMI input to those that this driver uses.
     pub fn sink_as_used(&self, sink: Sink, has_frl: bool) -> Sink {
         let depths = |depths: Depths| match self.deep_color {
             DeepColor::AnyUpToOffered if depths.least_deep().is_some() => depths.with(10),
@@ -262,7 +266,8 @@ impl Abilities {
         }
     }
 
-    /// Why it cannot, to follow its name in a message.
+    /// Says why the driver cannot send a fast HDMI mode. In a message, this text follows the
+    /// driver's name.
     pub fn hdmi_limit(&self) -> &'static str {
         match self.fast_hdmi.fact {
             _ if !self.has_420 => "has neither 4:2:0 nor a fixed-rate link",

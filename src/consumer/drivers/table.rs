@@ -61,7 +61,7 @@ pub static DRIVERS: &[Driver] = &[
             forced: &[row(
                 Forced {
                     link: Link::DisplayPort,
-                    // One lane of RBR.
+                    // This is what one DisplayPort lane carries at the lowest rate, RBR.
                     max_pixel_clock_mhz: 72,
                     has_hdr: true,
                     way_out: "use an HDMI port, with an EDID for HDMI",
@@ -178,7 +178,7 @@ pub static DRIVERS: &[Driver] = &[
         ..USUAL
     },
     Driver { modules: &["msm", "msm_dpu"], exceptions: &[("HDMI-A", EDID_LAGS)], ..USUAL },
-    // A server says `connected` for the sake of its remote console.
+    // A server's GPU reports `connected` even with no monitor, for the sake of its remote console.
     Driver { modules: &["ast", "mgag200"], quirks: EDID_LAGS.or_no_edid(), ..USUAL },
     // These two drive USB adapters.
     Driver { modules: &["udl"], quirks: EDID_LAGS, ..USUAL },

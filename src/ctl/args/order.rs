@@ -1,9 +1,10 @@
-//! From flags to the library's changes.
+//! Turns the command line's flags into the library's changes.
 
 use crate::ctl::args::Changes;
 use crate::edit::Change;
 
-/// What frees room comes before what needs it. `audio` is the EDID that `--copy-audio` names.
+/// Changes that free room come before changes that need room. `audio` is the EDID that
+/// `--copy-audio` names.
 pub fn changes(flags: &Changes, audio: Option<Vec<u8>>) -> Vec<Change> {
     let switches = [
         (flags.no_audio, Change::NoAudio),

@@ -56,7 +56,7 @@ pub fn luminance(text: &str) -> Result<[f64; 3], &'static str> {
         .ok_or("a luminance is three numbers in nits, such as 1000,400,0.05")
 }
 
-/// Displays have DCI-P3 with the white of D65.
+/// The name `dci-p3` gives the D65 white point, as displays use it.
 pub fn primaries(text: &str) -> Result<[f64; 8], &'static str> {
     let [.., white_x, white_y] = SRGB;
     match text.to_lowercase().replace(['-', '.', ' ', '_'], "").as_str() {

@@ -23,7 +23,7 @@ use crate::report;
 type Span = Range<usize>;
 
 const BYTES_PER_LINE: usize = 6;
-/// An offset, its bytes, and a gap after each.
+/// The width of the margin, which holds an offset and its bytes, with a gap after each.
 const MARGIN: usize = 4 + 2 + 3 * BYTES_PER_LINE + 1;
 
 pub fn run(out: &mut Output, targets: &Targets, names: &[OsString], bytes: bool) -> Exit {
@@ -121,7 +121,7 @@ impl Printer<'_> {
         self.line(depth, range, (KEY, &format!("{}:", name.replace('_', " "))), "")
     }
 
-    /// Each timing beside its own bytes, which end where the next one's start.
+    /// Prints each timing beside its own bytes, which end where the next timing's bytes start.
     fn timings(
         &mut self,
         depth: usize,

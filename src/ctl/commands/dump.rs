@@ -29,7 +29,7 @@ pub fn run(out: &mut Output, targets: &Targets, args: &Dump) -> Exit {
         let (sha256, hex) = (&item.decoded.sha256, Hex::new(bytes));
         out.json_line(&serde_json::json!({ "source": item.source, "label": item.label, "sha256": sha256, "hex": hex }))?;
     }
-    // The bytes alone do not show that they are wrong.
+    // A dump of the bytes would not show that they are wrong, so these warnings are printed too.
     for warning in item.decoded.warnings.iter().filter(|warning| {
         matches!(warning.kind(), WarningKind::BadChecksum | WarningKind::MissingBlocks)
     }) {
@@ -38,7 +38,7 @@ pub fn run(out: &mut Output, targets: &Targets, args: &Dump) -> Exit {
     Ok(Outcome::Success)
 }
 
-/// It overwrites, but not the file that it has read.
+/// Overwrites an existing file, but never the input file.
 fn write(out: &mut Output, path: &Path, bytes: &[u8], args: &Dump) -> Result<(), Failure> {
     let name = path.to_string_lossy();
     let old = fs::metadata(path).ok().filter(|old| old.is_file() && !file::is_stdout(path));

@@ -68,7 +68,7 @@ pub fn deliver(
             out.line(&[(PLAIN, "Nothing needed changing.")])?;
         }
     }
-    // Whoever is about to load it reads these first.
+    // The cautions come first, so that the user reads them before the command that loads the file.
     for caution in &cautions {
         out.message(&format_args!("warning: {caution}"))?;
     }
@@ -78,7 +78,7 @@ pub fn deliver(
     Ok(Outcome::Success)
 }
 
-/// Follows the library's advice with the way to take it here.
+/// Adds the flag or command with which an `edidctl` user can follow the library's advice.
 pub fn with_flag(caution: &Caution) -> String {
     let way = match caution.advice {
         None => return caution.to_string(),

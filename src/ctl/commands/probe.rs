@@ -1,4 +1,4 @@
-//! `edidctl probe`: has the kernel look at the connectors.
+//! `edidctl probe`: makes the kernel look for monitors on the connectors.
 
 use crate::admin::kernel::probe::{Probed, probe};
 use crate::admin::overrides;

@@ -1,4 +1,4 @@
-//! `edidctl report`: everything that `doctor` goes by, for a bug report.
+//! `edidctl report`: prints all the facts that `doctor` uses, for a bug report.
 
 use crate::ctl::failure::{Exit, Outcome};
 use crate::ctl::output::Output;

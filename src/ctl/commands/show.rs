@@ -1,4 +1,4 @@
-//! `edidctl show`: a monitor's answers on one screen.
+//! `edidctl show`: prints a summary of a monitor that fits on one screen.
 
 use std::ffi::OsString;
 use std::io;
@@ -285,7 +285,7 @@ fn role(monitor: &Monitor) -> Vec<String> {
     tile.chain(when(monitor.non_desktop, "a headset, not part of the desktop")).collect()
 }
 
-/// The rates of each in two columns where they fit.
+/// Lists each size with its refresh rates, in two columns if they fit.
 fn modes(monitor: &Monitor, room: usize) -> Vec<String> {
     let column = room / 2;
     // Rates that round alike are shown as one.

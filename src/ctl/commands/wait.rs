@@ -1,4 +1,4 @@
-//! `edidctl wait`: until a monitor is there, or gone.
+//! `edidctl wait`: waits until a monitor is connected, or until it is gone.
 
 use std::time::Duration;
 
@@ -77,7 +77,8 @@ fn is_over(args: &Wait, Published { connectors, pending_cards }: &Published) -> 
     if args.gone { !is_there && is_certain } else { is_there }
 }
 
-/// A mistyped name would be waited for in silence, or be gone at once.
+/// Without this note, we would wait silently for a mistyped name, or report at once that it is
+/// gone.
 fn note_unknown_name(args: &Wait, published: &Published) {
     let Some(selector) = &args.selector else { return };
     if let Err(error @ (SelectError::NotFound(_) | SelectError::NoConnector(..))) =

@@ -21,7 +21,7 @@ pub fn is_stdout(path: &Path) -> bool {
     path == Path::new("-") || path == Path::new("/dev/stdout")
 }
 
-/// Writes a new file beside the old one and renames it, which can reach neither a device nor an
+/// Writes a new file beside the old one and renames it, so it can never write to a device or to an
 /// EEPROM in sysfs. Returns whether an existing file was replaced.
 pub fn write(
     out: &mut Output,

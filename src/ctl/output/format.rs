@@ -7,7 +7,7 @@ pub fn rounded(number: f64, decimals: i32) -> f64 {
     (number * 10f64.powi(decimals)).round() / 10f64.powi(decimals)
 }
 
-/// `00 ff ff`
+/// Formats bytes as `00 ff ff`.
 pub fn spaced_hex(bytes: &[u8]) -> String {
     bytes.iter().map(|byte| format!("{byte:02x}")).collect::<Vec<_>>().join(" ")
 }
@@ -35,7 +35,7 @@ pub fn source(listed: &ListedTiming) -> String {
     }
 }
 
-/// That, and how it is marked: `VIC 16, native`.
+/// Says where a timing is listed and how it is marked, such as `VIC 16, native`.
 pub fn listing(listed: &ListedTiming) -> String {
     let marks = [
         (listed.preferred, "preferred"),

@@ -79,7 +79,7 @@ impl Output {
         }
     }
 
-    /// The one way from text to the terminal, so that no escape in it gets there.
+    /// All text passes through here, so that no escape sequence in it reaches the terminal.
     pub fn put(&mut self, style: Style, text: &str) -> io::Result<()> {
         match printable(text) {
             text if self.colored && !text.is_empty() => {
@@ -98,12 +98,12 @@ impl Output {
         writeln!(self.stdout)
     }
 
-    /// Parts one target's text from the last one's.
+    /// Prints a blank line between the output of two targets.
     pub fn section(&mut self) -> io::Result<()> {
         if std::mem::replace(&mut self.has_section, true) { writeln!(self.stdout) } else { Ok(()) }
     }
 
-    /// `lead`, and `text` wrapped beside it.
+    /// Prints `lead`, with `text` wrapped beside it.
     pub fn hanging(&mut self, lead: (Style, &str), text: &str) -> io::Result<()> {
         let indent = " ".repeat(width(lead.1));
         for (index, line) in wrap(text, self.width.saturating_sub(indent.len())).iter().enumerate()
@@ -168,7 +168,8 @@ impl Write for Output {
 /// Returns once nobody reads standard output any more, with no need to write to it.
 pub async fn closed() {
     let (sender, receiver) = tokio::sync::oneshot::channel();
-    // On a thread, since a file cannot be given to the runtime.
+    // This needs a thread, since standard output may be a regular file, which the runtime cannot
+    // poll.
     std::thread::spawn(move || {
         let stdout = io::stdout();
         let mut hang_up = [PollFd::new(&stdout, PollFlags::empty())];

@@ -70,7 +70,8 @@ fn open_path(folder: impl std::os::fd::AsFd, name: &OsStr, flags: OFlags) -> io:
     Ok(openat(folder, name, flags | OFlags::PATH | OFlags::CLOEXEC, Mode::empty())?.into())
 }
 
-/// Root follows no stranger's link at all. Other users refuse one in a folder such as `/tmp`.
+/// Root never follows a link that another user owns. Other users refuse such a link only in a
+/// shared folder such as `/tmp`.
 fn check_link(name: &OsStr, link: &Metadata, folder: &Metadata) -> io::Result<()> {
     if is_strangers(link) && (geteuid().is_root() || is_shared(folder)) {
         let name = name.to_string_lossy();
@@ -92,8 +93,8 @@ fn is_shared(folder: &Metadata) -> bool {
     Mode::from_raw_mode(folder.mode()).contains(Mode::WOTH)
 }
 
-/// We trust this user, the user who ran sudo, and the owner of `/`. That owner is root, whose
-/// number is not 0 inside some containers.
+/// We trust the current user, the user who ran sudo, and the owner of `/`. That owner is root,
+/// whose uid is not 0 inside some containers.
 fn is_strangers(entry: &Metadata) -> bool {
     let sudo_user = std::env::var("SUDO_UID").ok().and_then(|uid| uid.parse().ok());
     let root = Path::new("/").metadata().ok().map(|root| root.uid());

@@ -33,7 +33,7 @@ impl Progress {
         Ok(())
     }
 
-    /// Makes way for other text on the terminal.
+    /// Erases the count, so that other text can be printed.
     pub fn clear(&mut self) {
         if std::mem::take(&mut self.drawn) {
             write!(io::stderr(), "\r\x1b[K").ok();

@@ -14,7 +14,7 @@ const UNITS: [(&str, &str); 13] = [
     ("_v", "V"), ("_bytes", "bytes"),
 ];
 
-/// Whether a value says nothing.
+/// Whether a value is empty, and so is not worth printing.
 pub fn is_blank(value: &Value) -> bool {
     match value {
         Value::Null => true,

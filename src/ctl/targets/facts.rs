@@ -1,5 +1,5 @@
-//! Gathers what `doctor` and `report` go by: the facts that the daemon has too, and those from KMS,
-//! DDC and the files of root.
+//! Gathers the facts for `doctor` and `report`. Beside those that the daemon also has, they come
+//! from KMS, DDC and files that only root can read.
 
 use std::fs;
 

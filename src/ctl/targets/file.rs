@@ -4,7 +4,8 @@ use std::ffi::OsStr;
 use std::fs::File;
 use std::io::{self, Read};
 
-/// The contents of a file or of `-`, which are one byte too long if they pass the limit.
+/// Reads a file, or standard input for `-`. If it exceeds the limit, the result is one byte longer
+/// than the limit.
 pub fn read(name: &OsStr, limit: usize) -> io::Result<Vec<u8>> {
     let source: Box<dyn Read> =
         if name == "-" { Box::new(io::stdin()) } else { Box::new(File::open(name)?) };

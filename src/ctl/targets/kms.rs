@@ -37,7 +37,8 @@ impl Readings {
         let (mut readings, mut complaints) = (Self::default(), Vec::new());
         for card in cards {
             let mut own = names.iter().filter(|name| name.card() == card);
-            // Opening wakes a GPU. A card with nothing enabled may be about to get its desktop.
+            // Opening a card wakes its GPU. And if a card has no enabled connector, a desktop may
+            // be just about to open it.
             let failure = match own.find(|name| sysfs::is_enabled(name) == Some(true)) {
                 None => Some("none of the card's connectors is enabled".to_owned()),
                 Some(name) if sysfs::is_gpu_asleep(name) => Some("the card is suspended".into()),
@@ -69,7 +70,8 @@ impl Readings {
         let mut options = File::options();
         options.read(true).custom_flags((OFlags::NONBLOCK | OFlags::NOCTTY).bits() as i32);
         let card = Card(options.open(format!("/dev/dri/{name}"))?);
-        // This fails if we were not the master. A master's query of a connector could probe it.
+        // This fails harmlessly if we were not the master. It matters because a master's query of a
+        // connector can cause a probe.
         card.release_master_lock().ok();
         for &handle in card.resource_handles()?.connectors() {
             // A dock's connector can go at any moment.

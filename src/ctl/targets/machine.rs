@@ -12,7 +12,8 @@ use crate::model::{Connector, ConnectorName, Published, State};
 use crate::runtime::block_on;
 use crate::service::{I2cMode, Service};
 
-/// It is read only when a command asks, so that reading a file costs no connection.
+/// The state is read only when a command asks for it, so a command that only reads a file never
+/// connects to the bus.
 pub struct Machine {
     pub bus: Bus,
     view: OnceCell<View>,
@@ -82,7 +83,8 @@ impl Machine {
         Ok(block_on(async { Mirror::connect(self.bus).await?.rescan().await })??)
     }
 
-    /// Returns once the daemon has read everything again, and starts none for that.
+    /// Returns once the daemon has read everything again. It does not start a daemon that is not
+    /// running.
     pub fn rescan_if_running(&self) -> Result<(), Failure> {
         match block_on(async { Mirror::connect(self.bus).await?.rescan_running().await })? {
             Err(bus::Error::NoBus(..) | bus::Error::NoDaemon(_)) => Ok(()),
@@ -91,12 +93,12 @@ impl Machine {
     }
 }
 
-/// Where the daemon cannot say, as one of an earlier release cannot, this reads sysfs.
+/// Asks the daemon, and falls back to sysfs if the daemon is too old to have `IsLit`.
 pub async fn is_lit(daemon: &mut Mirror, name: &ConnectorName) -> bool {
     daemon.is_lit(name).await.unwrap_or_else(|_| sysfs::is_lit(name))
 }
 
-/// An absent daemon is no surprise. Anything else is.
+/// It is normal that no daemon is running, so only other errors get a message.
 pub fn explain_direct_read(error: &bus::Error) {
     if !matches!(error, bus::Error::NoDaemon(_)) {
         output::complain(&format_args!("{error}; reading the connectors directly"));

@@ -80,7 +80,8 @@ pub fn is_file(name: &OsStr) -> bool {
     if name.to_str().is_some_and(is_connector) {
         return false;
     }
-    // A working directory that is closed to us refuses every name, as after `sudo -u`.
+    // If we may not read the working directory, as after `sudo -u`, every relative name fails, and
+    // that does not show that it is a file.
     let is_in_reach = || Path::new(name).is_absolute() || fs::metadata(".").is_ok();
     let may_exist = |error: io::Error| error.kind() != io::ErrorKind::NotFound && is_in_reach();
     name == "-" || fs::symlink_metadata(name).map_or_else(may_exist, |_| true)
@@ -157,7 +158,8 @@ impl Targets {
             file::read(name, dump::MAX_LEN).map_err(|error| error.to_string()).and_then(|bytes| {
                 let mut found: Vec<_> = (1..).zip(dump::find(&bytes)).collect();
                 let is_several = found.len() > 1;
-                // With one pick for several targets, it is meant for those that need it.
+                // If there is one `--pick` for several targets, it applies to each target that
+                // needs one.
                 let pick = self.picks.get(index).or(self.picks.last());
                 if let Some(pick) = pick.filter(|_| is_several || names.len() == 1) {
                     keep_picked(&mut found, pick)?;
@@ -206,7 +208,8 @@ impl Targets {
         self.connector_by(selector, Names::Any)
     }
 
-    /// The same for a command that changes the kernel.
+    /// Works like `connector`, but accepts only exact names. It is for commands that change the
+    /// kernel's state.
     pub fn exact_connector(&self, selector: &str) -> Result<&Connector, Failure> {
         self.connector_by(selector, Names::Exact).map_err(|failure| {
             match self.connector(selector) {
@@ -258,7 +261,7 @@ fn keep_picked(
     Ok(())
 }
 
-/// `2 (DP-2, Invecas)`
+/// Describes one EDID of a file, such as `2 (DP-2, Invecas)`.
 fn choice(number: Option<usize>, label: Option<&str>, name: &str) -> String {
     let details: Vec<&str> =
         label.into_iter().chain([name]).filter(|detail| !detail.is_empty()).collect();

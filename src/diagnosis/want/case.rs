@@ -1,4 +1,5 @@
-//! An EDID on its way to a driver, with all that is known of that way.
+//! An EDID, together with everything that we know about the driver and the connection that will use
+//! it.
 
 use super::verdict::Obstacle;
 use super::{Basis, Code, KernelList, Port, Subject};
@@ -20,7 +21,7 @@ pub struct Case<'a> {
     pub offer: Offer,
     /// The offer, as far as the driver uses it.
     pub sendable: Offer,
-    /// The kernel has not seen an edited copy, so for one these two are absent.
+    /// These two are `None` for an edited copy, which the kernel has not seen.
     pub list: Option<KernelList>,
     pub kms: Option<&'a Kms>,
 }
@@ -60,7 +61,8 @@ impl<'a> Case<'a> {
         self.hdmi_driver().filter(|driver| !has_frl(driver, self.machine))
     }
 
-    /// The kernel knows of a converter for certain, and otherwise the EDID gives one away.
+    /// The kernel knows for certain whether there is a converter. Without its answer, we infer that
+    /// from the EDID.
     pub fn route(&self) -> Option<Route> {
         let (link, port) = (self.link?, self.port?);
         let route = Route::to(self.edid, link, port.is_on_dock);

@@ -24,7 +24,8 @@ pub fn explain(
     from_tables.unwrap_or_else(|| by_circumstances(case, port, mode)).explaining(&fact)
 }
 
-/// The list is also empty if nothing has probed since the plug, so a probe comes before any blame.
+/// The list is also empty if nothing has probed since the monitor was plugged in, so we suggest a
+/// probe before we blame the driver.
 pub fn no_modes(port: &Port, reason: Option<Finding>) -> Finding {
     let name = port.connector.name();
     let mut message = "a monitor is connected, but the kernel lists no mode for it, so the \
@@ -63,7 +64,8 @@ fn least_mhz(mode: &Offered) -> u32 {
     encoding.tmds_khz(mode.timing.pixel_clock_khz, 8).div_ceil(1000)
 }
 
-/// No table has a reason, so this goes by the kind of connection and by the modes that are listed.
+/// No table gives a reason, so this guesses one from the kind of connection and from the modes that
+/// are listed.
 fn by_circumstances(case: &Case, port: &Port, mode: &Offered) -> Box<Obstacle> {
     let is_listed = |other: &&Offered| {
         case.list

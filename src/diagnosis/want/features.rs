@@ -194,7 +194,8 @@ pub fn ten_bits(case: &Case) -> Verdict {
     }
 }
 
-/// Why so many bits do not fit in this mode over HDMI, and the modes of its size in which they do.
+/// Explains why this colour depth does not fit in this mode over HDMI, and names the modes of the
+/// same size in which it does.
 fn too_deep(case: &Case, mode: &Offered, bits: u32) -> Box<Obstacle> {
     let (name, sink) = (mode.timing.name(), case.sendable.sink.unwrap_or_default());
     let alike = case.offer.modes.iter().filter(|other| other.timing.name().size() == name.size());

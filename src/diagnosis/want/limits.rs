@@ -1,4 +1,4 @@
-//! What the monitor's own limits and the table of drivers say against a mode.
+//! Checks a mode against the monitor's own limits and against the table of drivers.
 
 use super::case::Case;
 use super::verdict::Obstacle;
@@ -29,7 +29,7 @@ pub fn doubts(case: &Case, mode: &Offered) -> Option<String> {
     Some(format!("However, {}", on_pi(case, &mode.timing, limit).finding.message))
 }
 
-/// Range limits never cost a listed mode, so only those of HDMI count.
+/// Drivers never drop a listed mode because of the range limits, so only the limits of HDMI count.
 fn within_own_limits(case: &Case, mode: &Offered) -> Result<(), Box<Obstacle>> {
     let Some(sink) = case.offer.sink.filter(|_| case.offer.encoding(mode, 8).is_none()) else {
         return Ok(());

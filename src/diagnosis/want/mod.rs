@@ -1,7 +1,8 @@
-//! `doctor --want`: whether a mode or a feature can be had, and the first obstacle if it cannot.
+//! `doctor --want` says whether a mode or a feature is available, and names the first obstacle if
+//! it is not.
 //!
-//! The kernel decides wherever it has spoken. The EDID and the table of drivers then give the likely
-//! reason for a refusal, and they give an estimate where the kernel could not be asked.
+//! If we have the kernel's answer, that answer decides, and the EDID and the table of drivers give
+//! the likely reason for a refusal. If the kernel could not be asked, they give an estimate.
 
 mod case;
 mod dropped;
@@ -30,7 +31,7 @@ pub(super) use tiles::missing_tiles;
 #[derive(Debug, Clone, Copy)]
 pub enum Want {
     Mode(ModePattern),
-    /// In hertz, at the largest size that has it.
+    /// A refresh rate in hertz, at the largest size that has it.
     Rate(f64),
     Hdr,
     Vrr,
@@ -95,7 +96,8 @@ impl Diagnosis<'_> {
         }
     }
 
-    /// A panel that is wired in has modes but no EDID. Returns whether there was an answer.
+    /// Answers for a built-in panel that has modes but no EDID. Returns whether there was an
+    /// answer.
     pub(super) fn answer_without_edid(&mut self, port: &Port) -> bool {
         let list = KernelList::of(port).filter(|_| !port.connector.has_monitor());
         let listed = self.wants.iter().map(|want| {

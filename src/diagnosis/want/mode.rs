@@ -1,4 +1,4 @@
-//! Whether a mode can be had.
+//! Decides whether a mode is available.
 
 use std::collections::BTreeSet;
 
@@ -108,7 +108,8 @@ fn judge(case: &Case, mode: &Offered) -> Verdict {
     }
 }
 
-/// Where the tables are wrong about a mode, so are their figures.
+/// If the kernel lists a mode that our tables would refuse, the tables' figures are wrong too, so
+/// we leave them out.
 fn needs_if_sendable(case: &Case, mode: &Offered) -> String {
     let is_known = case.sendable.encoding(mode, 8).is_some() && !case.subject.is_builtin();
     if is_known { format!(". It {}", needs::in_both_depths(case, mode)) } else { String::new() }
@@ -183,7 +184,7 @@ fn missing(
     obstacle
 }
 
-/// What the monitor has that comes nearest.
+/// Describes the nearest mode that the monitor does have.
 fn instead(case: &Case, wanted: Option<ModePattern>) -> String {
     let timings = || case.offer.modes.iter().map(|mode| mode.timing);
     let same_size =
@@ -195,8 +196,8 @@ fn instead(case: &Case, wanted: Option<ModePattern>) -> String {
     }
 }
 
-/// Whether the monitor states limits that hold a mode, and shows that size or scales it up. One that
-/// lists a single size has no scaler.
+/// Whether the mode is within the monitor's stated limits, and the monitor can show or scale up
+/// that size. A monitor that lists a single size has no scaler.
 fn can_follow(case: &Case, mode: NewMode) -> bool {
     let Some(timing) = mode.timing_in(case.edid) else { return false };
     let sizes: BTreeSet<_> = case.monitor.modes.iter().map(|own| (own.width, own.height)).collect();

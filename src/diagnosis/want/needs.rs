@@ -1,4 +1,4 @@
-//! What a mode needs of its link, in words. Whether the link at hand has that cannot be seen.
+//! Describes the bandwidth that a mode needs. We cannot see whether the actual link has it.
 
 use super::case::Case;
 use crate::consumer::drivers::DeepColor;
@@ -16,7 +16,7 @@ const DISPLAYPORT_GBPS: [(&str, f64); 6] = [
     ("UHBR20, of DisplayPort 2", 77.37),
 ];
 
-/// With 8 bits, and with more if the monitor has them.
+/// Describes the need at 8 bits per colour, and at a greater depth if the monitor has one.
 pub fn in_both_depths(case: &Case, mode: &Offered) -> String {
     let (shallow, bits) = (of_link(case, mode, 8), deep_bits(case));
     let is_deep = case.monitor.max_bits_per_color >= Some(10)
@@ -34,7 +34,7 @@ pub fn deep_bits(case: &Case) -> u32 {
     case.sendable.sink.filter(|_| follows).and_then(|sink| sink.least_deep()).unwrap_or(10)
 }
 
-/// `needs about …`
+/// Returns a phrase that starts with "needs about".
 pub fn of_link(case: &Case, mode: &Offered, bits: u32) -> String {
     let (offer, clock_khz) = (&case.sendable, mode.timing.pixel_clock_khz);
     let encoding = offer.encoding(mode, bits).unwrap_or(Encoding::Rgb);
@@ -73,7 +73,7 @@ pub fn of_link(case: &Case, mode: &Offered, bits: u32) -> String {
     }
 }
 
-/// `needs about …`, against the limit that it passes.
+/// Returns a phrase that starts with "needs about", and names the limit that the mode exceeds.
 pub fn beyond(sink: &Sink, timing: &Timing, encoding: Encoding, bits: u32) -> String {
     let form = format!("as {encoding} with {bits} bits");
     match sink.frl_gbps {

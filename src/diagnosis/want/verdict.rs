@@ -1,4 +1,4 @@
-//! The two answers to a want.
+//! The two answers to a want, which are "yes" and "there is an obstacle".
 
 use super::{Basis, Code, Edit, Finding};
 use crate::edid::Severity;
@@ -8,7 +8,7 @@ pub type Verdict = Result<Granted, Box<Obstacle>>;
 pub struct Granted {
     pub message: String,
     pub basis: Basis,
-    /// The note that the desktop does not use what it could.
+    /// A note that the feature is available but the desktop does not use it.
     pub unused: Option<Finding>,
 }
 
@@ -48,7 +48,7 @@ impl Obstacle {
         self
     }
 
-    /// Turns what the tables expect into the likely reason for what the kernel says.
+    /// Turns an obstacle that the tables predict into the likely reason for the kernel's refusal.
     pub fn explaining(mut self: Box<Self>, fact: &str) -> Box<Self> {
         self.finding.message =
             format!("{fact}. The likely reason is that {}", self.finding.message);

@@ -57,7 +57,8 @@ fn by_circumstances(case: &Case) -> Box<Obstacle> {
 
 fn by_tables(case: &Case) -> Verdict {
     let claimed = case.monitor.vrr_range.map(|range| [range.min_hz, range.max_hz]);
-    // These two state only a floor, so the answers do not count them, but NVIDIA's driver does.
+    // These two blocks state only a minimum rate, so `Monitor` does not count them as VRR, but
+    // NVIDIA's driver does.
     let has_module = VrrPlace::GsyncModule.range_hz(case.edid);
     let Some(offered) = claimed.or(has_module).or_else(|| VrrPlace::HdmiForum.range_hz(case.edid))
     else {

@@ -9,7 +9,7 @@ use crate::edid::{Hex, text};
 
 pub(crate) const DESCRIPTOR_LEN: usize = 18;
 
-/// Byte 3 of a descriptor that is no timing.
+/// A descriptor that is not a timing has one of these tags in byte 3.
 pub(crate) mod tag {
     pub const SERIAL: u8 = 0xff;
     pub const TEXT: u8 = 0xfe;

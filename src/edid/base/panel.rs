@@ -6,7 +6,7 @@ use crate::edid::bytes::{Bytes, nonzero};
 use crate::edid::layout::{codes, layout};
 use crate::edid::{Part, Version, text, timing};
 
-/// In a detailed timing.
+/// This is the offset of the flags in a detailed timing.
 pub(crate) const FLAGS_AT: usize = 17;
 
 layout! {
@@ -74,8 +74,8 @@ fn delays(b: Bytes) -> [Option<u32>; 2] {
     [b.bits(3, 0), b.bits(7, 4)].map(|delay| nonzero(delay * 10))
 }
 
-/// SPWG has no tag of its own: it is two timings and two "texts", the last of which holds a
-/// channel count and a flag where a text would have letters.
+/// SPWG has no tag of its own. It is recognised by two timings followed by two "text" descriptors,
+/// the last of which holds a channel count and a flag where a text would have letters.
 pub(crate) fn reread_as_spwg(descriptors: &mut [Part<Descriptor>]) {
     use Descriptor::{DetailedTiming, Text};
     let [first, second, part, panel] = descriptors else { return };
@@ -84,7 +84,7 @@ pub(crate) fn reread_as_spwg(descriptors: &mut [Part<Descriptor>]) {
     if matches!(contents, (DetailedTiming(_), DetailedTiming(_), Text(_), Text(_)))
         && matches!((panel_bytes.get(13), panel_bytes.get(14)), (1 | 2, 0 | 1))
     {
-        // It has the first one's flags.
+        // The second timing has no flags of its own, so it takes those of the first.
         let mut bytes = second.bytes.to_vec();
         let revision = std::mem::replace(&mut bytes[FLAGS_AT], first.bytes[FLAGS_AT]);
         let timing = timing::DetailedTiming::read(Bytes::new(&bytes));

@@ -96,8 +96,8 @@ impl RangeLimits {
     /// The name of a rate of `timing` that lies outside these limits. The limits are whole
     /// numbers, so a rate may pass them by less than one.
     pub(crate) fn excess(&self, timing: &Timing) -> Option<&'static str> {
-        // Before EDID 1.4, 255 is the most that a limit can say. Adaptive-Sync displays give their
-        // one top line rate as both limits, or give none.
+        // Before EDID 1.4, a limit cannot exceed 255. Adaptive-Sync displays give their highest
+        // line rate as both limits, or give no limits.
         let outside = |rate: f64, [min, max]: [u32; 2]| {
             min != max && rate <= f64::from(min) - 1.0
                 || !matches!(max, 0 | 255) && rate >= f64::from(max) + 1.0

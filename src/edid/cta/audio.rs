@@ -141,7 +141,7 @@ fn features(b: Bytes, format: AudioFormat) -> AudioFeatures {
     })
 }
 
-/// An extended coding has only three bits of it.
+/// An extended format has only three bits for this value.
 fn codec_value(b: Bytes, format: AudioFormat) -> Option<u32> {
     match format.0 {
         9 | 11..=13 => Some(b.num()),

@@ -176,7 +176,8 @@ impl<'a> DataBlock<'a> {
             35 => (2, Self::Type8Timings(EmbeddedTimings::read(b, Format::displayid_codes(b)))),
             42 => (2, Self::Type10Timings(records(10))),
             120 => (2, Self::ExtensionOverride(ExtensionOverride::read(b))),
-            // Two reserved bytes line it up with the vendor block that it replaces.
+            // Two reserved bytes give this block the same layout as the vendor block that it
+            // replaces.
             121 => (4, Self::HdmiForumSink(HdmiForum::read(b.at(2..)))),
             122 => (2, Self::ToneMapping(ToneMapping::read(b).into())),
             _ => (0, Self::Unknown(UnknownData::read(block))),

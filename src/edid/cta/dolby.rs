@@ -33,7 +33,8 @@ impl DolbyVision {
     }
 }
 
-/// Through `dyn Layout`, the daemon would hold all that only the editor calls.
+/// This macro dispatches without `dyn Layout`, whose vtables would link code into the daemon that
+/// only the editor calls.
 macro_rules! of_its_version {
     ($vision:ident.$method:ident($($argument:ident)?)) => {
         match $vision {
@@ -185,7 +186,8 @@ fn rgb_1(b: Bytes) -> [Chromaticity; 3] {
     )
 }
 
-/// The short forms keep only the low bits of each 256th, since real primaries share the high ones.
+/// The short forms store only the low bits of each coordinate, in 256ths, since all real primaries
+/// share the high bits.
 fn short_rgb(red: [u32; 2], green: [u32; 2], blue: [u32; 2]) -> [Chromaticity; 3] {
     let points =
         [[160 + red[0], 64 + red[1]], [green[0], 128 + green[1]], [32 + blue[0], 8 + blue[1]]];

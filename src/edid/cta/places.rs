@@ -1,5 +1,5 @@
-//! The 4:2:0 map and HDMI's 3D fields name formats by their places among the video descriptors of
-//! all blocks, so their VICs are filled in once everything is read.
+//! The 4:2:0 map and HDMI's 3D fields refer to formats by their positions among the video
+//! descriptors of all blocks. So their VICs are filled in here, after every block has been read.
 
 use super::{DataBlock, Stereo3d};
 use crate::edid::timing::vic;
@@ -21,7 +21,8 @@ pub(crate) fn resolve(blocks: &mut [Part<Block>]) {
             vics.extend(video.timings.bytes().data.iter().map(|&byte| vic::of_descriptor(byte).0));
         }
     });
-    // A map has at most 240 places. With "all" and crafted blocks, the lists would be huge.
+    // A map has at most 240 positions. Without this limit, a crafted EDID whose map marks all
+    // formats would give huge lists.
     vics.truncate(256);
     let at = |place: u32| vics.get(place as usize).copied();
     for_each(blocks, &mut |block| {

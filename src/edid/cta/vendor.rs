@@ -79,7 +79,7 @@ flags! {
     pub struct AmdFeatures { 1: "hdr", 2: "global-backlight", 3: "local-dimming", 6: "panel-replay" }
 }
 
-/// It takes local dimming, a global backlight or OLED.
+/// The second pair of luminances exists only with local dimming, a global backlight or OLED.
 fn has_second_state(amd: Bytes) -> bool {
     amd.at(1).bits(3, 2) != 0 || amd.at(5).bits(7, 5) == 2
 }

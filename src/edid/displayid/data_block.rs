@@ -108,7 +108,8 @@ pub(crate) fn read_all<'a>(
 }
 
 impl<'a> DataBlock<'a> {
-    /// Real sections mix the tags of both versions, and they do not overlap.
+    /// Real sections mix the tags of both versions. The two sets of tags do not overlap, so both
+    /// are accepted.
     fn read(b: Bytes<'a>, warnings: &mut Warnings) -> Self {
         let timings = |format| Self::Timings(TimingBlock::read(b, format));
         let records = |r#type| timings(Format::DisplayId { r#type, flags: b.get(1) });

@@ -5,7 +5,7 @@ use super::{Blanking, Scan, Timing, gtf};
 /// How much blanking the formula gives.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum Variant {
-    /// Enough for a tube.
+    /// The blanking is long enough for a CRT.
     Standard,
     Reduced1,
     Reduced2,
@@ -19,7 +19,8 @@ pub(crate) enum Variant {
 pub(crate) const MIN_REDUCED_BLANKING_US: u32 = 460;
 const MIN_SYNC_AND_BACK_PORCH_US: f64 = 550.0;
 const FRONT_PORCH_LINES: u32 = 3;
-/// As in edid-decode. X11 and the kernel use 6, which differs only for very small modes.
+/// edid-decode uses this value too. X11 and the kernel use 6, which makes a difference only for
+/// very small modes.
 const MIN_BACK_PORCH_LINES: u32 = 7;
 const COARSE_CLOCK_STEP_KHZ: f64 = 250.0;
 

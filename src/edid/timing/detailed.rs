@@ -42,8 +42,8 @@ codes! {
 }
 
 impl DetailedTiming {
-    /// Whether it is a timing at all. Only small panels run under 10 MHz: with no plausible size
-    /// and rate, such a clock is filler, most often `01 01`.
+    /// Whether this is a real timing. Only small panels run under 10 MHz, so such a clock without a
+    /// plausible size and rate is padding, most often `01 01`.
     #[inline]
     pub(crate) fn is_mode(&self) -> bool {
         self.timing.is_mode()

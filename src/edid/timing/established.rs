@@ -19,7 +19,7 @@ pub(crate) fn third(index: usize) -> Option<u32> {
 
 enum Established {
     Dmt(u32),
-    /// From IBM or Apple.
+    /// The timing comes from IBM or Apple, and has no DMT id.
     Own(Timing),
 }
 

@@ -115,14 +115,14 @@ pub(crate) enum Format {
     Reserved,
 }
 
-/// What holds a listed timing at its offset, and so how an editor takes it out.
+/// How a listed timing is stored at its offset, which tells the editor how to remove it.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum Storage {
     /// The bits of this mask.
     Bit(u8),
     /// Two bytes that `01 01` leaves unused.
     Standard,
-    /// So many bytes.
+    /// The timing is a code of this many bytes.
     Code(u8),
     Descriptor,
     /// A DisplayID record of `len` bytes. The top bit of `preferred_at` marks it preferred.
@@ -130,7 +130,7 @@ pub(crate) enum Storage {
         len: u8,
         preferred_at: Option<u8>,
     },
-    /// So many bytes, which list other timings too.
+    /// The timing shares this many bytes with other timings.
     Shared(u8),
 }
 

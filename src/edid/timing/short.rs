@@ -24,7 +24,8 @@ pub(super) fn standard(b: Bytes, rules: StandardRules) -> Option<ListedTiming> {
         code,
         ..ListedTiming::new(timing, Source::Standard, b.offset, Storage::Standard)
     };
-    // This holds before EDID 1.3 too: no monitor that says so is square.
+    // The DMT's 16:10 codes apply before EDID 1.3 too, because no monitor that uses them is really
+    // square.
     let id = match u16::from_be_bytes([b.get(0), b.get(1)]) {
         // 1366 is no multiple of 8, so these panels name a neighbour: 1360x765 or 1368x769.
         0x8bc0 | 0x8cc0 => Some(DMT_1366X768),

@@ -103,7 +103,7 @@ pub(super) fn tolerance(wanted: &Number) -> f64 {
 
 fn of_numbers(value: &Number, wanted: &Number) -> Distance {
     let error = (value.as_f64().unwrap_or_default() - wanted.as_f64().unwrap_or_default()).abs();
-    // Parsing a float may be off in its last bit, so the tolerance is a little wider.
+    // Parsing a float may be off in its last bit, so a tiny error counts as none.
     Distance {
         misses: (error > tolerance(wanted)).into(),
         error: if error < 1e-10 { 0.0 } else { error },

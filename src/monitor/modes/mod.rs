@@ -38,7 +38,7 @@ pub(super) fn all_and_preferred(edid: &Edid) -> (Vec<Mode>, Option<Mode>) {
     (list.modes, preferred)
 }
 
-/// It stays out of line, so that a code's timing is never even copied.
+/// This function is not inlined, so that the timing of a tabled code is never copied.
 #[inline(never)]
 fn add(others: &mut Others, listed: ListedTiming) {
     Ranked::of(&listed).into_iter().for_each(|ranked| others.push(ranked));
@@ -49,7 +49,7 @@ fn add(others: &mut Others, listed: ListedTiming) {
 struct List {
     modes: Vec<Mode>,
     last_rank: u128,
-    /// The first that is marked, and so the largest.
+    /// The position of the first mode that is marked as preferred, which is also the largest one.
     preferred_at: Option<usize>,
 }
 

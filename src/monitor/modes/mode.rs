@@ -41,8 +41,8 @@ impl Mode {
         ModeName { width, height, interlaced, refresh_hz: Some(refresh_hz) }
     }
 
-    /// Greater for a larger mode, then a faster one, then a progressive one. Modes of one rank are
-    /// repeats: their rates agree to a thousandth of a hertz.
+    /// The rank is greater for a larger mode, then for a faster one, and then for a progressive
+    /// one. Modes with equal ranks are duplicates, whose rates agree to a thousandth of a hertz.
     pub(crate) fn rank(&self) -> u128 {
         let area = u64::from(self.width) * u64::from(self.height);
         let millihertz = ((self.refresh_hz * 1000.0 + 0.5) as i64).min(1 << 38) as u64;
@@ -67,7 +67,7 @@ pub(super) struct Ranked {
 }
 
 impl Ranked {
-    /// Nothing for a mode that no display shows.
+    /// Returns `None` for a mode that no real display could show.
     pub fn of(listed: &ListedTiming) -> Option<Self> {
         let mode = Mode::of(listed);
         let is_bad = implausible::is_bad_size_or_rate(mode.width, mode.height, mode.refresh_hz);
@@ -84,7 +84,8 @@ impl Ranked {
         modes.sort_by_key(|it| Reverse(it.rank));
     }
 
-    /// Of two repeats, a detailed timing gives the exact rate, and else the table does.
+    /// Between two duplicates, a detailed timing gives the exact rate. Otherwise the table's rate
+    /// is used.
     pub fn goes_before(&self, tabled: &Self) -> bool {
         self.rank + u128::from(self.is_detailed) > tabled.rank
     }

@@ -42,7 +42,7 @@ impl Tables {
     }
 }
 
-/// Those that one EDID lists.
+/// The tabled modes that one EDID lists.
 pub(super) struct TabledModes {
     tables: &'static Tables,
     /// A bit for each place in the tables.

@@ -219,8 +219,8 @@ impl Job {
 
     fn begin(&mut self, world: &World, seen: &Seen) -> Result<Vec<Step>, String> {
         let (was_connected, is_resumed) = (self.was_connected, self.is_desktop_stale);
-        // If the new EDID has the same bytes as the old one, we could not see whether the kernel
-        // refuses a folder.
+        // The folder that worked before comes first. If the new EDID has the same bytes as the old
+        // one, we could not see that the kernel refuses another folder.
         self.folders = world.parameters.folders();
         self.folders.sort_by_key(|folder| *folder != self.found.folder);
         (self.write_failures, self.has_told_desktop) = (Some(Vec::new()), false);

@@ -37,7 +37,7 @@ pub fn compare<'a>(old: &'a Facts, new: &'a Facts) -> Vec<Difference> {
     let mut differences = Vec::new();
     for key in keys {
         let [was, is] = [old, new].map(|facts| facts.0.get(key));
-        // A mode that only one side has is told under `modes`.
+        // A mode that only one side has is already reported under `modes`.
         if key.starts_with("timing.") && (was.is_none() || is.is_none()) {
             continue;
         }

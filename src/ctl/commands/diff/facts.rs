@@ -11,7 +11,7 @@ use crate::edid::base::Descriptor;
 use crate::edid::cta::DataBlock;
 use crate::report::Decoded;
 
-/// Keys of parts that tell of layout, or that list timings.
+/// These keys are skipped, because they describe the layout or list timings.
 #[rustfmt::skip]
 const LAYOUT_KEYS: [&str; 18] = [
     "offset", "length", "hex", "kind", "checksum", "extension_count", "descriptors_offset", "payload_length",
@@ -19,7 +19,8 @@ const LAYOUT_KEYS: [&str; 18] = [
     "cvt_codes", "indexes", "vics",
 ];
 
-/// The answers that hold this field of a part, if there are any. They tell it in its place.
+/// Returns the keys of `Monitor` that cover this field of a part. A difference is reported under
+/// those keys instead.
 pub(super) fn answers(kind: &str, field: &str) -> &'static [&'static str] {
     match (kind, field) {
         ("name", _) => &["model"],
@@ -56,17 +57,17 @@ impl Facts {
         let mut facts = Self::default();
         for (key, value) in tree::to_value(&decoded.monitor).as_object().into_iter().flatten() {
             match (&**key, value) {
-                // These follow from others, which are told.
+                // These values follow from others that are reported.
                 (
                     "fastest_mode" | "diagonal_inches" | "ppi" | "vrr_range" | "hdr_ready"
                     | "max_bits_per_color" | "srgb_default" | "gamut_coverage",
                     _,
                 ) => {}
-                // Object audio is told under the features of its format.
+                // Object audio is reported under the features of its format.
                 ("audio", Value::Array(formats)) => {
                     formats.iter().for_each(|it| facts.add(key, &without(it, "object_formats")));
                 }
-                // These have no parts worth telling apart.
+                // These values are compared as a whole.
                 ("preferred_mode" | "size_mm", _) => facts.add(key, value),
                 _ => facts.add_all(key, value),
             }
@@ -113,7 +114,7 @@ impl Facts {
         }
     }
 
-    /// Values are the same if their `identity` is.
+    /// Two values count as equal if their `identity` is equal.
     pub(super) fn insert(&mut self, key: String, identity: String, value: Value) {
         self.0.entry(key).or_default().insert(identity, value);
     }

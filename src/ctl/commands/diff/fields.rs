@@ -1,5 +1,5 @@
-//! Every field of every part. The fields show what the facts pass over, such as a mode that is
-//! listed twice, or a value that no display can have.
+//! Compares every field of every part. This finds differences that the facts miss, such as a mode
+//! that is listed twice, or a value that no display can have.
 
 use std::collections::BTreeMap;
 
@@ -28,7 +28,7 @@ pub fn of(decoded: &Decoded, told: &[Difference]) -> Facts {
     let mut fields = Fields { told, ..Fields::default() };
     let edid = decoded.edid();
     edid.blocks().iter().for_each(|block| fields.add_part(&tree::to_value(block), true));
-    // It says something of its own only where HDMI's count overrides it.
+    // The base block's count is worth comparing only if HDMI's count overrides it.
     let count = edid.bytes()[EXTENSION_COUNT_AT];
     if usize::from(count) + 1 != edid.blocks().len() {
         fields.add("blocks.base.extension_count".into(), &count.into());
@@ -50,7 +50,7 @@ pub fn is_told(field: &Difference, facts: &[Difference], fields: &[Difference]) 
         || facts.iter().any(|fact| is_within(&field.key, &fact.key))
 }
 
-/// A part that only one side has needs a line of its own only if none of its fields is told.
+/// A part that only one side has needs its own line only if none of its fields has been reported.
 fn is_part_told(part: &Difference, facts: &[Difference], fields: &[Difference]) -> bool {
     let own = format!("blocks.{}.", part.values().filter_map(Value::as_str).collect::<String>());
     let inner = || fields.iter().filter(|it| it.key.starts_with(&own));
@@ -85,7 +85,8 @@ impl Fields<'_> {
                 }
                 ("extension_count", _) if kind == "base" => {}
                 _ if LAYOUT_KEYS.contains(&key.as_str()) => {}
-                // Each block of a kind repeats these, so their number tells only of the layout.
+                // Each block of a kind repeats these fields, so their number depends only on the
+                // layout.
                 _ if is_block && value[0].get("timing").is_none() && !value.is_object() => self
                     .facts
                     .insert(format!("blocks.{kind}.{key}"), value.to_string(), value.clone()),

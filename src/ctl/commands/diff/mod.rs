@@ -37,7 +37,8 @@ pub fn run(out: &mut Output, targets: &Targets, names: &[OsString]) -> Exit {
     Ok(Outcome::found_if(!differences.is_empty()))
 }
 
-/// The differences between the facts, and then those between the fields that are not yet told.
+/// Returns the differences between the facts, followed by the differences between the fields that
+/// those do not cover.
 fn between(both: [&Decoded; 2]) -> Vec<Difference> {
     let [old, new] = both.map(Facts::of);
     let mut told = compare(&old, &new);
@@ -144,7 +145,7 @@ mod tests {
         Some(blocks)
     }
 
-    /// With every sum right, so that no warning gives the flip away.
+    /// Flips one bit and corrects the checksums, so that no warning reveals the change.
     fn flipped(bytes: &[u8], bit: usize) -> Vec<u8> {
         let mut bytes = bytes.to_vec();
         bytes[bit / 8] ^= 1 << (bit % 8);

@@ -39,7 +39,8 @@ pub fn both_edids(targets: &Targets, target: &OsStr) -> Result<[Decoded; 2], Fai
             return Err(fail(&"it has no override, so name a second EDID to compare it with"));
         }
     };
-    // The monitor may have been swapped since, so its answer counts for more than the record.
+    // The monitor may have been swapped since the override was loaded, so we prefer its answer over
+    // DDC to the record.
     let own = ddc::read_connector(name).or_else(|error| {
         recorded.ok_or_else(|| {
             fail(&format_args!("the monitor's own EDID is not known, because {why_unknown}, and it cannot be read now: {error}"))

@@ -25,7 +25,7 @@ pub fn run(out: &mut Output, targets: &Targets, args: &Apply) -> Exit {
     let world = look(&mut system, name, Looker::Administrator)?;
     let chosen = request.choose(&world, connector, args)?;
     let request = apply::request(&world, name, &chosen.decoded.bytes, chosen.enable)?;
-    // With `--persist` alone, the picture stays the one that the user has accepted before.
+    // With only `--persist`, the picture stays the one that the user has already accepted.
     let is_in_force =
         world.record(name).is_some_and(|it| it.request == request && it.state.is_settled());
     let must_ask = !(args.yes || args.file.is_none() && is_in_force);
@@ -36,7 +36,7 @@ pub fn run(out: &mut Output, targets: &Targets, args: &Apply) -> Exit {
 
     let mut question = Question::prepare()?;
     let loaded = apply::load(&mut system, &world, name, &request);
-    // From here on, nothing that fails or waits may stand in the way back.
+    // From here on, nothing that can fail or block may come before the revert.
     let bus = targets.machine.bus;
     let rescan = move || Machine::new(bus).rescan_if_running().ok();
     let loaded = loaded.inspect_err(|_| _ = rescan())?;

@@ -1,4 +1,4 @@
-//! What speaks against a file, before it is loaded and after.
+//! Checks an EDID for problems, both before it is loaded and afterwards.
 
 use crate::consumer::drivers::{Route, Row};
 use crate::consumer::{Link, Offer, Offered, named};
@@ -43,8 +43,8 @@ pub fn warnings(decoded: &Decoded, name: &ConnectorName, dropped: &[String]) -> 
     warnings.into_iter().filter(|(holds, _)| *holds).map(|(_, text)| text).collect()
 }
 
-/// What the table of drivers says that this one will not do with the EDID. A port that is forced on
-/// is empty now, or may be at the next boot.
+/// Warns of what the driver will not do with this EDID, according to the table of drivers. A port
+/// that is forced on is empty now, or may be empty at the next boot.
 pub fn beyond_driver(decoded: &Decoded, connector: &ConnectorInfo, is_forced: bool) -> Vec<String> {
     let Destination { link: Some(link @ (Link::Hdmi | Link::DisplayPort)), driver: Some(driver) } =
         connector.destination()

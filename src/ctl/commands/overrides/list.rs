@@ -21,7 +21,7 @@ struct Line {
     at_boot: bool,
     /// Whether it is set, and the driver will read it only at the next docking.
     pending: bool,
-    /// Whether a change was cut off, or going back failed.
+    /// Whether a change was interrupted, or a revert failed.
     unfinished: bool,
     enable: bool,
     monitor_id: Option<String>,

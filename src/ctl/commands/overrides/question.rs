@@ -26,12 +26,13 @@ impl Question {
         Ok(Self { signals: Signals::catch(&runtime)?, runtime })
     }
 
-    /// A terminal that is gone is no reason to stay, so nothing here fails.
+    /// If the terminal has gone, the override must still be reverted, so nothing here returns an
+    /// error.
     pub fn is_confirmed(&mut self, warnings: &[String]) -> bool {
         let warnings: String =
             warnings.iter().map(|warning| format!("edidctl: warning: {warning}\n")).collect();
         let (sender, answer) = oneshot::channel();
-        // Output can be held up, as by Ctrl-S, and the time must run all the same.
+        // Output can block, for example after Ctrl-S, and the countdown must continue anyway.
         std::thread::spawn(move || {
             let question = format!(
                 "Keep this override? It will be reverted in {} seconds.",

@@ -48,7 +48,7 @@ impl Request {
         Ok(Self { file, changes })
     }
 
-    /// `world` must come from a look at the connector.
+    /// `world` must come from `host::look` for this connector.
     pub fn choose(
         &self,
         world: &World,
@@ -87,7 +87,8 @@ impl Request {
     }
 }
 
-/// The bytes that a change starts from, what they are, and whether their override forces the port.
+/// Returns the bytes that a change starts from, a description of them, and whether their override
+/// forces the port on.
 fn current(
     world: &World,
     name: &ConnectorName,

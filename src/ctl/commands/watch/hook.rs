@@ -10,7 +10,7 @@ use crate::ctl::commands::line::Line;
 
 /// Gives the command these lines on its input, and returns when it has ended.
 pub fn run(command: &str, lines: &[Line], environment: &[(&str, &str)]) -> io::Result<()> {
-    // Unlike a pipe, this cannot hold us up when the command does not read it.
+    // Unlike a pipe, a memory file cannot block us if the command does not read its input.
     let mut input = File::from(memfd_create("lines", MemfdFlags::CLOEXEC)?);
     for line in lines {
         writeln!(input, "{}", serde_json::to_string(line)?)?;

@@ -40,7 +40,8 @@ async fn follow(out: &mut Output, bus: Bus, exec: Option<&str>) -> Exit {
     }
     loop {
         match mirror.next().await? {
-            // After a restart too, so that what happened meanwhile is told.
+            // This also follows a restart of the daemon, so changes during the restart are
+            // reported.
             Update::State(now, _) => {
                 let changes = model::compare(&told, &now.connectors);
                 for (event, then) in model::events(&changes) {

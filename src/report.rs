@@ -46,7 +46,7 @@ impl Decoded {
     }
 }
 
-/// Only the bytes are compared, since everything else follows from them.
+/// The other fields follow from these two.
 impl PartialEq for Decoded {
     fn eq(&self, other: &Self) -> bool {
         self.bytes == other.bytes && self.builtin == other.builtin

@@ -122,7 +122,7 @@ struct Reader<'a> {
     bus: LinuxI2CBus,
     node: &'a str,
     deadline: Instant,
-    /// The number of attempts so far. It becomes `None` once a monitor has answered.
+    /// How many attempts are allowed. It becomes `None` once a monitor has answered.
     attempts: Option<usize>,
 }
 

@@ -46,7 +46,7 @@ fn inside_another_file_only_the_edid_is_taken() {
 #[test]
 fn a_file_with_no_edid_gets_the_cause() {
     let packed = gzip(SONY_TV);
-    assert_says(&SONY_TV[..100], "too short for an EDID: 100 bytes");
+    assert_says(&SONY_TV[..100], "too short for an EDID: it has 100 bytes");
     assert_says(Vec::from_iter(0..=255), "does not start with the header");
     assert_says(vec![1; 1 << 16], "does not start with the header");
     assert_says([0xff; 256], "all bytes are FF");

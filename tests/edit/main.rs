@@ -93,7 +93,7 @@ fn a_change_that_does_not_fit_or_is_out_of_range_says_why() {
         (SONY_TV, Change::Serial("é\x1b".into()), "ASCII"),
         (SONY_TV, Change::Size([3000, 10]), "2550"),
         (SONY_TV, Change::RefreshRange([48, 300]), "in EDID 1.3"),
-        (SONY_TV, Change::RefreshRange([75, 48]), "upward"),
+        (SONY_TV, Change::RefreshRange([75, 48]), "must rise"),
         (SONY_TV, Change::CecAddress([16, 0, 0, 0]), "0 to f"),
         (SONY_TV, remove("1920x1080"), "there is no mode 1920x1080"),
         (&monitor("A", "B"), Change::CecAddress([1, 0, 0, 0]), "no HDMI data block"),

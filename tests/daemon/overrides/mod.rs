@@ -91,7 +91,7 @@ fn apply_loads_from_run_beside_the_others_and_remove_leaves_no_trace() {
     run(&rig, &["remove", "DP-1"]).ok();
     assert_as_it_was(&rig);
     assert_eq!(shown(&rig, DP1), alpha());
-    assert!(run(&rig, &["remove", "HDMI-A-1"]).stderr.contains("is not edidctl's"));
+    assert!(run(&rig, &["remove", "HDMI-A-1"]).stderr.contains("was not made by edidctl"));
 }
 
 #[test]

@@ -95,8 +95,9 @@ impl Expected {
     }
 
     fn check_failure(&mut self, action: Action, why: &str, kernel: &Kernel) {
-        let is_refusal =
-            ["--enable forces it on", "can crash", "was cut off"].iter().any(|it| why.contains(it));
+        let is_refusal = ["--enable forces it on", "can crash", "was interrupted"]
+            .iter()
+            .any(|it| why.contains(it));
         if is_refusal {
             let port = action.port().unwrap();
             let has_cause = !kernel.monitors.contains_key(port) || DOCK_PORTS.contains(&port);

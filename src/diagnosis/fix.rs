@@ -69,7 +69,8 @@ impl Edit {
         })
     }
 
-    /// Whether the two edits use the same flag, and that flag takes only one value.
+    /// Whether one command should not have both edits. That is so if they are equal, or if they use
+    /// the same flag and that flag takes only one value.
     pub(super) fn replaces(&self, other: &Self) -> bool {
         let is_repeatable = matches!(self, Self::AddMode(_) | Self::Set(_));
         self == other || !is_repeatable && discriminant(self) == discriminant(other)

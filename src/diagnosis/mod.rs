@@ -94,8 +94,8 @@ pub struct Diagnosis<'a> {
     /// These are for the monitor that is being examined.
     repairs: Repairs,
     pub monitors: usize,
-    /// Whether we were denied access to an I²C bus while the daemon is running. That is normal for
-    /// a user other than root.
+    /// Whether we were denied access to an I²C bus while the daemon is running, or on a connector
+    /// that has an override. That is normal for a user other than root.
     pub lacks_root: bool,
 }
 
@@ -151,7 +151,8 @@ impl<'a> Diagnosis<'a> {
         findings.any(|it| it.code == code && it.source.as_deref() == Some(source))
     }
 
-    /// Adds an obstacle for each want that no monitor has answered.
+    /// If there are wants and none of them has been answered, this adds one error, so that they
+    /// count as not met.
     pub fn end(&mut self) {
         if !self.wants.is_empty() && self.answers.is_empty() {
             let message = "there is no EDID that could offer it";

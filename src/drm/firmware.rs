@@ -55,8 +55,9 @@ impl EdidFirmware {
 
     /// Returns the entries to put in front of this list, so that these connectors get these files
     /// and all others keep what they have. A name also matches longer names, which may appear later
-    /// behind an MST hub, so those get guard entries with an empty file name. The kernel cannot
-    /// load such a file, and then reads the monitor.
+    /// behind an MST hub, so each longer name gets a guard entry with the file that it has now. If
+    /// it has none, the file name is empty. The kernel cannot load such a file, and then reads the
+    /// monitor.
     pub fn entries_for(&self, files: &[(&str, &str)]) -> Vec<String> {
         let mut entries = BTreeMap::new();
         for &(short, _) in files {

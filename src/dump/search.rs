@@ -84,7 +84,8 @@ pub(super) fn all(text: &[u8], budget: &mut Budget) -> Reading {
     results.finish()
 }
 
-/// Tries each start with each margin, and stops at the first reading that has no flaw.
+/// Tries each start with each margin, and stops at the first reading that is final and has a known
+/// EDID version. If there is none, it returns the best reading.
 fn best_rows(text: &[u8], starts: &[Start], budget: &mut Budget) -> Vec<Verdict> {
     let mut best: Vec<Verdict> = Vec::new();
     let merit = |verdicts: &[Verdict]| verdicts.first().map(Verdict::merit);

@@ -30,7 +30,7 @@ fn remove_from(draft: &mut Draft, edid: &Edid, kind: &str) {
     draft.remove_descriptors(|slot| removed().any(|part| part.bytes == slot));
     draft.edit_kind(&[kind], DataBlock::remove);
 
-    // Blocks that make sense only together with this kind are removed too.
+    // Blocks and flags that make sense only together with this kind are removed too.
     match kind {
         cta::kind::Hdmi => draft.edit_kind(hdmi::FORUM, DataBlock::remove),
         base::kind::RangeLimits if draft.version() >= Version::EDID_1_4 => {

@@ -160,8 +160,9 @@ fn list_by_code(editor: &mut Editor, mode: NewMode) -> Result<Option<Timing>, Er
     Ok(Some(listed.timing))
 }
 
-/// Adds a 60 Hz mode for each size, so that a source with no fixed-rate link can still use that
-/// size. Returns a line for the user about each.
+/// For each requested CTA mode above 60 Hz that is too fast for TMDS, this also lists the same size
+/// at 60 Hz, so that a source with no fixed-rate link can still use that size. Returns a line for
+/// the user about each mode that it adds.
 fn add_60_hz_modes(editor: &mut Editor, asked: &[NewMode]) -> Result<Vec<String>, Error> {
     let mut done = Vec::new();
     for fast in

@@ -35,7 +35,8 @@ fn text(editor: &mut Editor, tag: u8, what: &str, text: &str) -> Result<(), Erro
     if !(1..=13).contains(&text.len()) || !text.bytes().all(|byte| (b' '..=b'~').contains(&byte)) {
         return Err(Error::Invalid(format!("a {what} is 1 to 13 printable ASCII characters")));
     }
-    // The serial text belongs in the base block, because the monitor's id is made from that block.
+    // The name and the serial text belong in the base block, because the monitor's id is made from
+    // that block.
     editor.try_revise(|draft, edid| {
         let known = draft.descriptors.iter().position(|slot| encode::tag_of(slot) == Some(tag));
         let slot = encode::padded_descriptor(tag, text.as_bytes());
@@ -114,8 +115,8 @@ pub(super) fn serial_number_from(editor: &mut Editor, serial: &str) -> Result<()
 
 /// Microsoft's data block is the one mark that the kernel reads in any EDID.
 pub(super) fn headset(editor: &mut Editor) -> Result<(), Error> {
-    /// These bytes are the OUI, version 3, and the use case of a VR headset that the desktop does
-    /// not use.
+    /// These bytes are the OUI, version 3, and the use case of a VR headset, with flags that let
+    /// any compositor except the desktop's use it.
     const HEAD: [u8; 5] = [0x5c, 0x12, 0xca, 3, 0x27];
     if editor.monitor().non_desktop {
         editor.caution("it is a headset already");

@@ -90,8 +90,8 @@ pub(super) fn max_tmds(editor: &mut Editor, mhz: u32) -> Result<(), Error> {
     Ok(())
 }
 
-/// Returns the TMDS limit that every mode needs at this colour depth. Modes that TMDS cannot carry
-/// at all are ignored.
+/// Returns the lowest TMDS limit that fits every mode at this colour depth. The result is capped at
+/// 600 MHz, which is the most that TMDS can carry.
 pub(super) fn needed_mhz(offer: &Offer, bits: u32) -> u32 {
     let needs = offer.modes.iter().filter_map(|mode| {
         Some(mode.encodings().next()?.tmds_khz(mode.timing.pixel_clock_khz, bits))

@@ -58,8 +58,9 @@ pub enum Change {
     AddMode(NewMode),
     /// Removes the matching modes from every list in the EDID.
     RemoveMode(ModePattern),
-    /// Makes a matching mode the preferred one. If several match, a mode that was just added wins,
-    /// and otherwise the fastest.
+    /// Makes a matching mode the preferred one. If several match, the modes that earlier changes
+    /// added come first. The one nearest to the pattern's refresh rate then wins, or the fastest if
+    /// the pattern has no rate.
     PreferMode(ModePattern),
     /// Marks all two-byte standard timings unused.
     ClearStandardTimings,
@@ -171,7 +172,7 @@ pub(crate) fn apply_for(
     Ok(editor.finish())
 }
 
-/// The `--set` changes are made last, so that no other change moves their fields afterwards.
+/// The `--set` changes are made last, so that no later step changes other fields because of them.
 fn make_settings(editor: &mut Editor, changes: &[Change]) -> Result<(), Error> {
     changes.iter().try_for_each(|change| match change {
         Change::Set(setting) => set::set(editor, setting),
@@ -179,8 +180,8 @@ fn make_settings(editor: &mut Editor, changes: &[Change]) -> Result<(), Error> {
     })
 }
 
-/// Restores what the standards require and the changes have removed. It runs last, since a later
-/// change may restore it too.
+/// Restores what the changes have removed as a side effect, such as the base block's first timing.
+/// It runs after all changes except `--set`, since a later change may restore these itself.
 fn complete(editor: &mut Editor, original: &Edid, changes: &[Change]) -> Result<(), Error> {
     if changes.iter().any(|change| matches!(change, Change::RemoveMode(_) | Change::RemoveBlock(_)))
         || editor.had_detailed && editor.added.iter().any(|mode| mode.form == spec::Form::Only420)

@@ -31,8 +31,8 @@ fn hide(draft: &mut Draft, edid: &Edid) {
         block.field_mut(displayid::Product::week).iter_mut().for_each(hide_week);
     });
 
-    // Manufacturers repeat the serial in their own proprietary blocks, so it is searched for
-    // everywhere.
+    // Manufacturers repeat the serial in their own proprietary data, so we also search for it in
+    // the parts whose layout we do not know.
     let serials = serials(edid);
     let erase = |bytes: &mut [u8]| serials.iter().for_each(|serial| erase(bytes, serial));
     let context = draft.context;

@@ -91,7 +91,8 @@ impl ConnectorName {
         }
     }
 
-    /// Whether this is a built-in panel or a TV output, which can work without an EDID.
+    /// Whether this type of connector can work without an EDID. That is true of TV outputs, and of
+    /// built-in panels other than eDP.
     pub fn needs_no_edid(&self) -> bool {
         let kinds = ["DSI", "DPI", "LVDS", "SPI", "Composite", "SVIDEO", "Component", "DIN", "TV"];
         kinds.contains(&self.kind())

@@ -124,7 +124,8 @@ impl Service {
     }
 
     /// Handles an event that has arrived again from the other source. udevd's rules may have given
-    /// us access to a bus in between. A bus that gave no answer gets no further attempts.
+    /// us access to a bus in between. Unlike `hotplug`, this does not reset the count of attempts
+    /// on a bus that gave no answer.
     pub fn repeat_hotplug(&mut self, scope: &Scope) {
         self.scan(scope, Causes::EVENT);
     }

@@ -9,8 +9,8 @@ use crate::admin::Error;
 use crate::drm::Scope;
 use crate::model::ConnectorName;
 
-/// One connector can need three changes in a row: unloading, loading, and releasing the name from
-/// an earlier docking.
+/// One change can make the next one necessary. The longest chain has three changes: unloading an
+/// override, loading another, and releasing the connector name from an earlier docking.
 const MAX_PASSES: usize = 3;
 
 /// What the service remembers between rounds.

@@ -70,8 +70,8 @@ fn open_path(folder: impl std::os::fd::AsFd, name: &OsStr, flags: OFlags) -> io:
     Ok(openat(folder, name, flags | OFlags::PATH | OFlags::CLOEXEC, Mode::empty())?.into())
 }
 
-/// Root never follows a link that another user owns. Other users refuse such a link only in a
-/// shared folder such as `/tmp`.
+/// Root never follows a link whose owner we do not trust, as `is_strangers` decides. Other users
+/// refuse such a link only in a shared folder such as `/tmp`.
 fn check_link(name: &OsStr, link: &Metadata, folder: &Metadata) -> io::Result<()> {
     if is_strangers(link) && (geteuid().is_root() || is_shared(folder)) {
         let name = name.to_string_lossy();

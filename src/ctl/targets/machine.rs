@@ -93,7 +93,8 @@ impl Machine {
     }
 }
 
-/// Asks the daemon, and falls back to sysfs if the daemon is too old to have `IsLit`.
+/// Asks the daemon, and reads sysfs if the call fails, for example because the daemon is too old to
+/// have `IsLit`.
 pub async fn is_lit(daemon: &mut Mirror, name: &ConnectorName) -> bool {
     daemon.is_lit(name).await.unwrap_or_else(|_| sysfs::is_lit(name))
 }

@@ -36,8 +36,8 @@ pub(in crate::dump) fn find(input: &[u8]) -> Findings {
 }
 
 /// Finds the EDIDs from a position on. Programs contain the header as a constant, so a header alone
-/// is not enough. An EDID must also have a valid checksum and version, or directly follow another
-/// EDID.
+/// is not enough. An EDID must also show two of these three signs: it has a valid checksum, it has
+/// a known version, or it starts exactly at `from` or at the end of the previous EDID.
 pub(super) fn inside(input: &[u8], from: usize) -> impl Iterator<Item = Span> {
     let mut end = from;
     memchr::memmem::find_iter(input, &HEADER[..7]).filter_map(move |start| {

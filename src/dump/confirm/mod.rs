@@ -22,7 +22,8 @@ fn has_extension_tag(block: &[u8]) -> bool {
     block.first().is_some_and(|tag| EXTENSIONS.contains(tag)) && !framing::is_blank(block)
 }
 
-/// Whether these bytes are a whole block with a valid checksum. Padding can pass this test too.
+/// Whether these bytes are a whole block with a valid checksum. A block of one repeated byte is
+/// rejected, because such padding can have a valid checksum too.
 fn is_sound(block: &[u8]) -> bool {
     block.len() == BLOCK_LEN
         && framing::sum(block) == 0

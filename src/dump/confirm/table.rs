@@ -37,8 +37,8 @@ pub(in crate::dump) fn judge(text: &[u8], mut table: Table, budget: &mut Budget)
     let mut starts: Vec<usize> =
         blocks.filter(|&at| dump.bytes[at..].starts_with(&HEADER)).collect();
     starts.insert(0, 0);
-    // The table was cut off at the size limit, so its last EDID is left for the next reading, which
-    // starts at its header.
+    // If the table was cut off at the size limit and holds several EDIDs, the last one is left for
+    // the next reading, which starts at its header.
     if !table.is_endless || starts.len() == 1 {
         starts.push(dump.bytes.len());
     }

@@ -64,7 +64,8 @@ pub(super) fn rejoined(text: &[u8]) -> Option<Vec<u8>> {
     Some(joined.finish())
 }
 
-/// If the text is a patch, this returns the text that results from applying it.
+/// If the text is a patch, this returns its new side. Removed lines and hunk headers become empty,
+/// and added lines lose their `+`.
 pub(super) fn patched(text: &[u8]) -> Option<Vec<u8>> {
     contains(text, b"\n@@ -").then_some(())?;
     Some(by_line(text, |line| match line {

@@ -27,7 +27,8 @@ struct Comparison<'e> {
 
 type Rule = fn(&Comparison) -> Vec<Caution>;
 
-/// These rules look only at the edited EDID.
+/// These rules report problems in the result, and not what an edit has lost, so they also apply to
+/// a newly created EDID.
 const NOT_ACHIEVED: [Rule; 7] = [
     added::unusable,
     modes::not_preferred_by_nvidia,

@@ -46,8 +46,8 @@ pub(super) fn add_420_only(editor: &mut Editor, timing: &Timing) -> Result<(), E
     Ok(())
 }
 
-/// Adds a 4:2:0 capability map that marks those of these timings that have a VIC. The EDID must not
-/// have such a map yet.
+/// Adds a 4:2:0 capability map that marks those of these timings that the EDID lists by their VIC.
+/// The EDID must not have such a map yet.
 pub(crate) fn add_420_map(editor: &mut Editor, timings: &[Timing]) -> Result<(), Error> {
     const MAX_MAP_LEN: usize = 30;
     let marked: Vec<_> = timings.iter().filter_map(vic_of).collect();

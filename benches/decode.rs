@@ -48,7 +48,7 @@ fn library(edids: &[Vec<u8>]) {
     let answers = |bytes: &[u8]| Edid::parse(bytes).map(|edid| Monitor::from(&edid));
     // The best round repeats to within a few percent, where the median does not.
     let [hash, parse, answer] = in_turns(
-        100,
+        500,
         [
             &mut |_| mean(edids, fnv_1a),
             &mut |_| mean(edids, |bytes| Edid::parse(bytes).map(|edid| drop(black_box(edid)))),

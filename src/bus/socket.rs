@@ -92,7 +92,7 @@ impl ReadHalf for Reader {
 
 #[async_trait::async_trait]
 impl WriteHalf for Writer {
-    /// The signals of one change go in one write, which wakes the bus once.
+    /// A batch of messages goes in one write, which wakes the bus once.
     async fn send_messages(&mut self, messages: &[Message]) -> zbus::Result<()> {
         let parts: Vec<&[u8]> = messages.iter().map(|message| &**message.data()).collect();
         Ok(self.0.write_all(&parts.concat()).await?)

@@ -159,18 +159,18 @@ impl Daemon {
     async fn publish(&mut self) -> Result<(), Error> {
         let was_pending = self.service.published().pending_cards.clone();
         let changes = self.service.settle();
-        let signals = server::signals(&changes, &was_pending, self.service.published());
-        let mut messages = signals.map_err(bus::Error::from)?;
-        let done = self.rescans.partition_point(|&(ticket, _)| self.service.is_done(ticket));
-        messages.extend(self.rescans.drain(..done).filter_map(|(_, reply)| reply));
         // The signals are sent before the log is written, and the log is written even if sending
         // fails.
-        let sent = self.connection.send(messages).await;
+        let now = self.service.published();
+        let sent = server::announce(&mut self.connection, &changes, &was_pending, now).await;
         if !changes.is_empty() {
             log::changes(&changes, &was_pending);
             self.notify(&[]);
         }
-        Ok(sent?)
+        sent?;
+        let done = self.rescans.partition_point(|&(ticket, _)| self.service.is_done(ticket));
+        let replies = self.rescans.drain(..done).filter_map(|(_, reply)| reply);
+        Ok(self.connection.send(replies.collect()).await?)
     }
 
     /// Sends systemd the number of monitors, together with the states in `also`.

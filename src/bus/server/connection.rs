@@ -34,6 +34,8 @@ pub struct Connection {
     /// The signals that the bus may not have read.
     unconfirmed: Vec<Message>,
     last_heard: Instant,
+    /// Whether a write has timed out. Later signals are then only queued for the next connection.
+    is_stalled: bool,
 }
 
 pub enum Incoming {
@@ -57,6 +59,7 @@ impl Connection {
             needs_probe: false,
             unconfirmed,
             last_heard,
+            is_stalled: false,
         })
     }
 
@@ -70,6 +73,7 @@ impl Connection {
     /// send.
     pub async fn receive(&mut self) -> Result<Incoming, Error> {
         let message = match self.probe {
+            _ if self.is_stalled => return Err(Error::Stalled),
             Some(_) => timeout_at(self.last_heard + PATIENCE, self.link.receive())
                 .await
                 .map_err(|_| Error::Stalled)??,
@@ -106,7 +110,13 @@ impl Connection {
             messages.push(probe.clone());
             (self.probe, self.last_heard) = (Some((probe, self.unconfirmed.len())), Instant::now());
         }
-        timeout(PATIENCE, self.link.send(&messages)).await.map_err(|_| Error::Stalled)?
+        if !self.is_stalled {
+            match timeout(PATIENCE, self.link.send(&messages)).await {
+                Ok(sent) => sent?,
+                Err(_) => self.is_stalled = true,
+            }
+        }
+        Ok(())
     }
 
     /// Recovers from [`Error::Stalled`] by replacing the connection.

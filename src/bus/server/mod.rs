@@ -16,4 +16,4 @@ mod signals;
 
 pub use calls::{Answer, answer, refuse_waiting, reply, reply_with_findings};
 pub use connection::{Connection, Incoming};
-pub use signals::signals;
+pub use signals::announce;

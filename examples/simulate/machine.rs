@@ -117,7 +117,7 @@ pub fn print_help() {
   swap CONNECTOR MONITOR   the same, in place of the monitor that is there
   unplug CONNECTOR
   driver NAME              give the card a driver such as i915, amdgpu or nvidia
-  stop, start, restart     do that to the daemon
+  stop, start, restart     stop, start or restart the daemon
   list, help, quit
 Monitors:"
     );

@@ -164,7 +164,7 @@ impl Diagnosis<'_> {
     pub(super) fn fastest_mode(&mut self, subject: &Subject) -> Option<Want> {
         let want = format!("{:.2}", subject.decoded.monitor.fastest_mode?).parse().ok()?;
         let finding = self.obstacle(subject, want)?.excused();
-        let message = format!("its fastest mode is out of reach: {}", finding.message);
+        let message = format!("the monitor's fastest mode is out of reach: {}", finding.message);
         self.add(Finding { message, ..finding });
         Some(want)
     }

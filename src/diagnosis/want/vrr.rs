@@ -97,7 +97,7 @@ fn by_tables(case: &Case) -> Verdict {
                 "no obstacle to VRR from {min} to {max} Hz is known, if the compositor has it turned on"
             );
             doubts.extend(
-                names.map(|names| format!("VRR needs a mode in that range, such as {names}")),
+                names.map(|names| format!("VRR needs a mode in that range, and at its preferred size the monitor has {names}")),
             );
             Ok(doubts
                 .iter()

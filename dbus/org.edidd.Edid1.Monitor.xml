@@ -210,8 +210,8 @@
       Audio:
 
       The audio formats that the monitor plays. Each has format (s), such as lpcm, ac-3 or dts-hd,
-      and channels (u), sample_rates_hz (au), bit_depths (au), max_bitrate_kbps (u) and
-      object_formats (as). The last key may hold dolby-atmos and dts-x.
+      channels (u), sample_rates_hz (au), bit_depths (au) and object_formats (as), which may hold
+      dolby-atmos and dts-x. Some compressed formats also have max_bitrate_kbps (u).
     -->
     <property name="Audio" type="aa{sv}" access="read">
       <annotation name="org.qtproject.QtDBus.QtTypeName" value="QList&lt;QVariantMap&gt;"/>
@@ -289,9 +289,9 @@
     <!--
       HdrReady:
 
-      True if the monitor has both hdr10 and bt2020-rgb, which compositors require for HDR. It is
-      also true for the many laptops whose HDR data is inside DisplayID, where most compositors
-      cannot see it. Call Diagnose with "hdr" to learn whether HDR can work.
+      True if the monitor has both hdr10 and bt2020-rgb, which compositors require for HDR. Many
+      laptops have that data only inside DisplayID, where most compositors cannot see it, and this
+      is true for them all the same. Call Diagnose with "hdr" to learn whether HDR can work.
     -->
     <property name="HdrReady" type="b" access="read"/>
 
@@ -330,9 +330,9 @@
     <!--
       BestMode:
 
-      The fastest mode that the display offers, which the computer may be unable to send. It equals
-      FastestMode, unless the display is tiled and all its tiles are connected. Then it has the full
-      size of the display, on every tile.
+      The fastest mode that the display offers at its preferred size. The computer may be unable to
+      send it. It equals FastestMode, unless the display is tiled and all its tiles are connected.
+      Then it has the full size of the display, on every tile.
     -->
     <property name="BestMode" type="(uudu)" access="read">
       <annotation name="org.qtproject.QtDBus.QtTypeName" value="EdiddMode"/>

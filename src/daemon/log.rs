@@ -72,7 +72,11 @@ pub(super) fn changes(changes: &[Change], was_pending: &[String]) {
         if let Some((old, new)) = change.kept()
             && new.disconnects.count > old.disconnects.count
         {
-            tell(new, "dropped", " is gone, but clients are told only if the grace time runs out");
+            tell(
+                new,
+                "dropped",
+                " is gone; if no \"disconnected\" follows, it came back within the grace time",
+            );
         }
         change.new.iter().for_each(|new| faults(change.old.as_ref(), new));
     }

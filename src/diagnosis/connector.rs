@@ -153,7 +153,7 @@ fn flapping(connector: &Connector, now_us: u64) -> Option<Finding> {
     let at_least =
         if recent == times_us.len() && *count as usize > recent { "at least " } else { "" };
     let message = format!(
-        "it has lost its monitor {at_least}{recent} times in {minutes} minutes, and {count} times since the daemon started"
+        "it has lost its monitor {at_least}{recent} times in {minutes} minutes, out of {count} losses since the daemon started"
     );
     let advice = match connector.name().is_builtin() {
         true => {

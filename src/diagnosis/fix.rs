@@ -162,6 +162,7 @@ fn apply(name: &ConnectorName, arguments: &str) -> String {
 /// The advice that goes with [`Fix::Probe`] when an EDID is missing or out of date.
 pub(super) fn probe_first(then: &str) -> String {
     format!(
-        "First plug the monitor in again, or run the probe below. If neither helps, {then}. To probe:"
+        "First plug the monitor in again, or probe its connector. If neither helps, {then}. You can \
+         start a probe yourself:"
     )
 }

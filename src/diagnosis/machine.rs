@@ -77,7 +77,7 @@ impl Diagnosis<'_> {
             .on(connectors[0].name().card())
             .advise(
                 "A desktop probes by itself. If you have no desktop, run `sudo systemctl \
-                     enable --now edidd-probe` to probe at every later plug. To probe now:",
+                     enable --now edidd-probe` to probe at every later plug. You can also probe once, right now:",
             )
             .fix(Fix::Probe(None)),
         );

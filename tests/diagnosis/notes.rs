@@ -80,7 +80,11 @@ fn one_command_fixes_all_the_findings_of_a_monitor_and_is_printed_once() {
     );
     let command = findings.all[0]["command"].as_str().unwrap();
     assert!(findings.all.iter().all(|finding| finding["command"] == command));
-    assert_eq!(edidctl(&["doctor", "-"], &bytes).stdout.matches("edidctl edit").count(), 1);
+    let text = edidctl(&["doctor", "-"], &bytes).stdout;
+    let text = Vec::from_iter(text.split_whitespace()).join(" ");
+    assert_eq!(text.matches("edidctl edit").count(), 1);
+    assert_eq!(text.matches("The command follows a later finding.").count(), 3);
+    assert!(text.contains("covers 4 findings, this one included: edidctl edit"), "{text}");
 
     let folder = tempfile::tempdir().unwrap();
     let fixed = folder.path().join("fixed.bin").display().to_string();

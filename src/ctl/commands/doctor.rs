@@ -91,18 +91,20 @@ fn print(out: &mut Output, records: &[Record]) -> io::Result<()> {
                 others.iter().filter(|it| finding.shares_fix_with(it.finding)).count()
             };
             let (earlier, later) = (sharers(&records[..index]), sharers(&records[index + 1..]));
-            print_text(out, finding, command.as_deref().filter(|_| later == 0), earlier)?;
+            print_text(out, finding, command.as_deref(), earlier, later)?;
         }
     }
     Ok(())
 }
 
-/// A command that fixes several findings follows the last of them. `earlier` counts the others.
+/// A command that fixes several findings follows the last of them. `earlier` and `later` count
+/// the other findings that share this one's command.
 fn print_text(
     out: &mut Output,
     finding: &Finding,
     command: Option<&str>,
     earlier: usize,
+    later: usize,
 ) -> io::Result<()> {
     let lead = format!("{:9}", finding.severity);
     let indent = " ".repeat(lead.len());
@@ -114,12 +116,15 @@ fn print_text(
         Basis::System => "from the system's settings",
         Basis::DriverTable => "an estimate",
     };
+    let command = command.filter(|_| later == 0);
     let mut advice = finding.advice.clone();
     if (command.is_none() || earlier > 0) && advice.ends_with(':') {
         advice.replace_range(advice.len() - 1.., ".");
     }
-    if command.is_some() && earlier > 0 {
-        advice += &format!(" One command fixes these {} findings:", earlier + 1);
+    if later > 0 {
+        advice += " The command follows a later finding.";
+    } else if earlier > 0 {
+        advice += &format!(" This command covers {} findings, this one included:", earlier + 1);
     }
     out.section()?;
     let message = format!("{source}{} [{basis}]", finding.message);

@@ -132,9 +132,11 @@ fn product(monitor: &Monitor) -> Vec<String> {
 }
 
 fn port(connector: &Connector) -> Vec<String> {
-    let source = Some(format!("read from {}", connector.source.as_str()));
+    let source = Some(format!("EDID from {}", connector.source.as_str()));
+    let driver = &connector.info.driver;
+    let driver = when(!driver.is_empty(), &format!("driver {driver}"));
     vec![
-        joined([Some(connector.info.port.clone()), Some(connector.info.driver.clone()), source]),
+        joined([Some(connector.info.port.clone()), driver, source]),
         match connector.disconnects.count {
             0 => String::new(),
             1 => "lost its monitor once since the daemon started".to_owned(),

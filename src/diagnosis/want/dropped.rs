@@ -36,7 +36,7 @@ pub fn no_modes(port: &Port, reason: Option<Finding>) -> Finding {
     if let Some(reason) = reason {
         message += &format!(", since {}", reason.message);
         advice = format!(
-            "Probe first. If the list stays empty, this should help: {} To probe:",
+            "Probe first. If the list stays empty, this should help: {} You can start a probe yourself:",
             reason.advice
         );
     }

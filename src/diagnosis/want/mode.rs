@@ -191,7 +191,9 @@ fn instead(case: &Case, wanted: Option<ModePattern>) -> String {
         named(timings().filter(|it| wanted.is_some_and(|wanted| wanted.has_size_of(it))));
     match (same_size, case.monitor.fastest_mode) {
         (Some(names), _) => format!("; it has {names}"),
-        (None, Some(fastest)) => format!("; at its preferred size it goes up to {fastest:.2}"),
+        (None, Some(fastest)) => {
+            format!("; the fastest mode at its preferred resolution is {fastest:.2}")
+        }
         (None, None) => String::new(),
     }
 }

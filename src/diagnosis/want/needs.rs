@@ -43,8 +43,12 @@ pub fn of_link(case: &Case, mode: &Offered, bits: u32) -> String {
     let form = format!("as {encoding} with {bits} bits");
     match (case.link, offer.sink) {
         (Some(Link::Hdmi), Some(sink)) if sink.carries_over_tmds(clock_khz, encoding, bits) => {
-            let version = if mhz <= HDMI_14_MHZ { "1.4" } else { "2.0" };
-            format!("needs about {mhz} MHz {form}, which requires HDMI {version}")
+            let link = if mhz <= HDMI_14_MHZ {
+                "is within what HDMI 1.4 carries"
+            } else {
+                "requires HDMI 2.0"
+            };
+            format!("needs about {mhz} MHz {form}, which {link}")
         }
         (Some(Link::Hdmi), sink) => {
             let has_dsc = sink.is_some_and(|sink| sink.has_dsc);

@@ -70,7 +70,7 @@ pub fn run(out: &mut Output, targets: &Targets, args: &Apply) -> Exit {
             "{name} gets {edid} at the next docking, so plug the dock in again. If the picture \
              is wrong then, run `sudo edidctl override remove {name}`"
         ),
-        false => format!("{name} has {edid}"),
+        false => format!("{name} now uses {edid}"),
     });
     if args.persist {
         let path = apply::persist(&mut system, name, &request).map_err(|why| {

@@ -130,7 +130,7 @@ pub fn run(out: &mut Output) -> Exit {
         out.message(&"no overrides")?;
     } else {
         let rows: Vec<_> = lines.iter().map(Line::row).collect();
-        out.table(&["CONNECTOR", "STATE", "EDID", "FOR THE MONITOR"], &rows, &[])?;
+        out.table(&["CONNECTOR", "STATE", "NAME IN THE OVERRIDE", "MADE FOR"], &rows, &[])?;
     }
     Ok(outcome)
 }

@@ -75,7 +75,7 @@ impl Request {
             let edited = edit::apply_for(&bytes, changes, connector.destination())
                 .map_err(|why| Failure::of(&origin, format_args!("{why}; nothing was changed")))?;
             if edited.bytes != bytes {
-                description += ", with the changes";
+                description = format!("a changed copy of {description}");
             }
             decoded = decode(&edited.bytes)?;
             cautions = edited.typed_cautions.iter().map(with_flag).collect();

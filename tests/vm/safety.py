@@ -37,7 +37,8 @@ def a_way_back_that_fails_is_told_with_status_2(m: Machine) -> None:
     override(m, f"apply {HDMI} fixed.bin --yes")
     break_eeprom()
     for output in reverted, override(m, f"remove {HDMI}", status=2):
-        assert "reverting failed" in output and "plug the monitor in again" in output and "as it was" not in output, output
+        assert "reverting failed" in output and "plug the monitor in again" in output, output
+        assert "as it was" not in output, output
     card.plug(m, HDMI, "own")
     override(m, f"remove {HDMI}")
     assert card.shown(m, HDMI) == "own"

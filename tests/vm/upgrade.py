@@ -34,7 +34,7 @@ def the_upgrade_lists_the_same_overrides_and_leaves_them_in_force(m: Machine) ->
 
 
 def the_old_subscriber_lost_no_monitor_and_hears_the_new_daemon(m: Machine) -> None:
-    assert m.root(f"grep -vc '\"event\":\"present\"' {EVENTS} || true") == "0", m.root(f"cat {EVENTS}")
+    assert m.root(f'grep -vc \'"event":"present"\' {EVENTS} || true') == "0", m.root(f"cat {EVENTS}")
     port = f"platform-testcard/{DP}"
     card.unplug(m, DP)
     m.root("edidctl probe")

@@ -1,5 +1,6 @@
 //! The panel and the subscribers, against the daemon.
 
+use std::io::Write;
 use std::process::Command;
 
 use edidd_rig::edid::{SONY_TV, monitor};
@@ -94,6 +95,19 @@ fn the_simulator_takes_commands_from_a_script_and_outlives_its_daemon() {
         "{said}"
     );
     assert_eq!(rows("error:").len(), 1, "{said}");
+}
+
+#[test]
+fn the_simulator_starts_the_daemon_again_for_a_new_driver() {
+    let (input, mut keyboard) = std::io::pipe().unwrap();
+    let mut simulator = Command::new(bare_rig().program("examples/simulate"));
+    let simulator = Process::start_reading(simulator.arg("--steady"), input);
+    while !simulator.line().starts_with("present") {}
+    writeln!(keyboard, "stop\nunplug DP-1\ndriver amdgpu").unwrap();
+    // Only a new daemon can tell the watcher of the unplug.
+    while !simulator.line().starts_with("disconnected card0-DP-1") {}
+    writeln!(keyboard, "quit").unwrap();
+    simulator.wait().ok();
 }
 
 #[test]

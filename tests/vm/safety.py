@@ -63,7 +63,7 @@ def a_second_apply_says_that_it_is_waiting(m: Machine) -> None:
         assert card.shown(m, HDMI) == "fixed"
 
     assert card.answering(m, f"{HDMI} fixed.bin", "n", second)[0] == 1
-    m.until("grep -q 'has the EDID' /run/second")
+    m.until("grep -q 'now uses the EDID' /run/second")
     assert card.shown(m, HDMI) == "other"
     override(m, f"remove {HDMI}")
 

@@ -459,16 +459,18 @@ fn a_headset_and_a_secondary_tile_need_no_preferred_mode() {
 }
 
 #[test]
-fn dump_says_when_it_replaces_a_file_and_spares_its_own_input() {
+fn dump_replaces_a_file_only_with_force_and_never_its_own_input() {
     let folder = tempfile::tempdir().unwrap();
     let (file, log) = (folder.path().join("out.bin"), folder.path().join("log.txt"));
-    let notes = |args: &[&str]| run(&[&["dump", "-o", text(&file)], args].concat()).ok().stderr;
-    assert_eq!([notes(&[SONY]), notes(&[SONY]), notes(&[text(&file)])], [""; 3]);
-    assert!(notes(&["tests/data/invecas.bin"]).contains("had other contents"));
-    assert_eq!(
-        (notes(&[SONY, "--force"]), fs::read(&file).unwrap()),
-        (String::new(), SONY_TV.into())
-    );
+    let dump = |args: &[&str]| run(&[&["dump", "-o", text(&file)], args].concat());
+    for same_bytes in [SONY, SONY, text(&file)] {
+        assert_eq!(dump(&[same_bytes]).ok().stderr, "");
+    }
+    let refused = dump(&["tests/data/invecas.bin"]);
+    assert!(refused.status == Some(2) && refused.stderr.contains("--force"), "{refused:?}");
+    assert_eq!(fs::read(&file).unwrap(), SONY_TV);
+    dump(&["tests/data/invecas.bin", "--force"]).ok();
+    assert_eq!(fs::read(&file).unwrap(), INVECAS);
 
     fs::copy("tests/data/dumps/xxd.txt", &log).unwrap();
     let refused = run(&["dump", text(&log), "-o", text(&log), "--force"]);

@@ -55,7 +55,7 @@ fn a_link_that_another_user_planted_is_refused_wherever_it_is_in_the_path() {
     assert_eq!(fs::read(&victim).unwrap(), b"precious");
 
     // Under sudo, the links of the user who ran it are that user's own.
-    let mut under_sudo = edidctl(&["dump", SONY, "-o"]);
+    let mut under_sudo = edidctl(&["dump", SONY, "--force", "-o"]);
     finish(under_sudo.arg(place("file")).env("SUDO_UID", STRANGER.to_string()), b"").ok();
     assert_eq!(fs::read(&victim).unwrap(), SONY_TV);
 }

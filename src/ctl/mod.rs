@@ -36,7 +36,10 @@ pub fn main() -> ExitCode {
 
 fn run(args: Args, out: &mut Output) -> Exit {
     let bus = if args.session { Bus::Session } else { Bus::System };
-    let targets = Targets { machine: Machine::new(bus), picks: args.pick };
+    // `override` runs as root, so it spends little time and memory on a file.
+    let is_privileged = matches!(args.command, Some(Command::Override(_)));
+    let max_len = if is_privileged { 1 << 20 } else { crate::dump::MAX_LEN };
+    let targets = Targets { machine: Machine::new(bus), picks: args.pick, max_len };
     match args.command.unwrap_or(Command::List { all: false, csv: false }) {
         Command::List { all, csv } => commands::list::run(out, &targets.machine, all, csv),
         Command::Show { targets: names } => commands::show::run(out, &targets, &names),

@@ -1,7 +1,5 @@
 //! Keeps time and memory in proportion to the input, however it is crafted.
 
-use super::MAX_LEN;
-
 /// How often each character may be looked at, on average.
 const PASSES: usize = 12;
 /// Every input gets this much work in addition, however short it is.
@@ -9,12 +7,12 @@ const BASE: usize = 16 << 20;
 
 pub(super) struct Budget {
     steps: usize,
-    unpacked: usize,
+    room: usize,
 }
 
 impl Budget {
-    pub fn for_input(len: usize) -> Self {
-        Self { steps: BASE + PASSES * len, unpacked: 0 }
+    pub fn for_input(len: usize, max_unpacked: usize) -> Self {
+        Self { steps: BASE + PASSES * len, room: max_unpacked }
     }
 
     pub fn charge(&mut self, characters: usize) {
@@ -43,11 +41,11 @@ impl Budget {
 
     /// How many more bytes may be unpacked, in all layers together.
     pub fn room(&self) -> usize {
-        MAX_LEN.saturating_sub(self.unpacked)
+        self.room
     }
 
     pub fn add_unpacked(&mut self, len: usize) {
-        self.unpacked += len;
+        self.room = self.room.saturating_sub(len);
         self.steps += PASSES * len;
     }
 }

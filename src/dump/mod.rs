@@ -61,9 +61,14 @@ type Findings = Vec<Result<Found, Error>>;
 /// Each EDID in `input` once, in order, and an error for each that cannot be read. The list is
 /// never empty.
 pub fn find(input: &[u8]) -> Vec<Result<Found, Error>> {
-    if input.len() > MAX_LEN {
+    find_within(input, MAX_LEN)
+}
+
+/// Works like [`find`], with `max_len` in place of [`MAX_LEN`].
+pub(crate) fn find_within(input: &[u8], max_len: usize) -> Findings {
+    if input.len() > max_len {
         return vec![Err(Error::TooLarge)];
     }
-    let mut budget = budget::Budget::for_input(input.len());
+    let mut budget = budget::Budget::for_input(input.len(), max_len);
     unwrap::find(input, 0, &mut budget).unwrap_or_else(|error| vec![Err(error)])
 }

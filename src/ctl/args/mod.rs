@@ -269,7 +269,7 @@ pub struct Dump {
     /// Write to this file
     #[arg(long, short, value_name = "FILE")]
     pub output: Option<PathBuf>,
-    /// Print no warning when an existing file is overwritten
+    /// Overwrite that file if it exists
     #[arg(long)]
     pub force: bool,
     /// The output format. The default is hex on a terminal, and raw otherwise

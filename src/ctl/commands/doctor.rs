@@ -16,6 +16,7 @@ pub fn run(out: &mut Output, targets: &Targets, args: &Doctor) -> Exit {
     let (files, selectors): (Vec<_>, Vec<_>) = args.targets.iter().cloned().partition(is_file);
     let stored = args.report.as_deref().map(read_report).transpose()?;
     let reported = stored.as_ref().map(|report| Targets {
+        max_len: targets.max_len,
         machine: targets.machine.of_report(report.state()),
         picks: Vec::new(),
     });

@@ -38,24 +38,20 @@ pub fn run(out: &mut Output, targets: &Targets, args: &Dump) -> Exit {
     Ok(Outcome::Success)
 }
 
-/// Overwrites an existing file, but never the input file.
+/// A file that already has these bytes loses nothing, so it needs no `--force`.
 fn write(out: &mut Output, path: &Path, bytes: &[u8], args: &Dump) -> Result<(), Failure> {
-    let name = path.to_string_lossy();
     let old = fs::metadata(path).ok().filter(|old| old.is_file() && !file::is_stdout(path));
-    let is_replaced = old.as_ref().is_some_and(|old| {
-        old.len() > 0
-            && (old.len() != bytes.len() as u64 || fs::read(path).is_ok_and(|old| old != bytes))
-    });
+    let is_same = old.as_ref().is_some_and(|old| old.len() == bytes.len() as u64)
+        && fs::read(path).is_ok_and(|old| old == bytes);
     let input = if args.target == "-" { "/dev/stdin".as_ref() } else { args.target.as_os_str() };
     let identity = |file: fs::Metadata| (file.dev(), file.ino());
-    if is_replaced && old.map(identity) == fs::metadata(input).ok().map(identity) {
+    let is_input =
+        old.is_some_and(|old| fs::metadata(input).ok().map(identity) == Some(identity(old)));
+    if is_input && !is_same {
         let why = "this is the input file, and the rest of its contents would be lost, so name another file";
-        return Err(Failure::of(&name, why));
+        return Err(Failure::of(&path.to_string_lossy(), why));
     }
-    if file::write(out, path, bytes, true)? && is_replaced && !args.force {
-        out.message(&format_args!("note: {name} had other contents, which have been replaced"))?;
-    }
-    Ok(())
+    file::write(out, path, bytes, args.force || is_same)
 }
 
 pub fn usual_format(out: &Output, path: &Path) -> Format {

@@ -22,23 +22,18 @@ pub fn is_stdout(path: &Path) -> bool {
 }
 
 /// Writes a new file beside the old one and renames it, so it can never write to a device or to an
-/// EEPROM in sysfs. Returns whether an existing file was replaced.
-pub fn write(
-    out: &mut Output,
-    path: &Path,
-    bytes: &[u8],
-    overwrite: bool,
-) -> Result<bool, Failure> {
+/// EEPROM in sysfs.
+pub fn write(out: &mut Output, path: &Path, bytes: &[u8], overwrite: bool) -> Result<(), Failure> {
     if is_stdout(path) {
-        return Ok(out.write_all(bytes).map(|()| false)?);
+        return Ok(out.write_all(bytes)?);
     }
     if path == Path::new("/dev/null") {
-        return Ok(false);
+        return Ok(());
     }
     let written = Place::of(path).and_then(|place| match &place.old {
-        Some(old) if old.is_symlink() => append_to_descriptor(&place, bytes).map(|()| false),
+        Some(old) if old.is_symlink() => append_to_descriptor(&place, bytes),
         Some(old) if !old.is_file() => Err(not_a_file()),
-        old => replace(&place, bytes, overwrite).map(|()| old.is_some()),
+        _ => replace(&place, bytes, overwrite),
     });
     let name = path.to_string_lossy();
     written.map_err(|error| match error.kind() {

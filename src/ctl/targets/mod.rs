@@ -26,6 +26,8 @@ const MAX_LISTED: usize = 12;
 pub struct Targets {
     pub machine: Machine,
     pub picks: Vec<String>,
+    /// The size of the largest file, before and after unpacking.
+    pub max_len: usize,
 }
 
 /// One EDID, and where it came from.
@@ -155,8 +157,12 @@ impl Targets {
             return Box::new([self.monitor(source)].into_iter());
         }
         let found =
-            file::read(name, dump::MAX_LEN).map_err(|error| error.to_string()).and_then(|bytes| {
-                let mut found: Vec<_> = (1..).zip(dump::find(&bytes)).collect();
+            file::read(name, self.max_len).map_err(|error| error.to_string()).and_then(|bytes| {
+                let mut found: Vec<_> = (1..).zip(dump::find_within(&bytes, self.max_len)).collect();
+                if self.max_len < dump::MAX_LEN && found[0].1 == Err(dump::Error::TooLarge) {
+                    let mib = self.max_len >> 20;
+                    return Err(format!("too large: this command reads at most {mib} MiB, so extract the EDID with `edidctl dump` first"));
+                }
                 let is_several = found.len() > 1;
                 // If there is one `--pick` for several targets, it applies to each target that
                 // needs one.

@@ -40,7 +40,7 @@ const ODD_BREAKS: [&[u8]; 5] = [br"\n", b"%0A", b"<br", b"&#10;", b"=\n"];
 /// The text of a file that may be compressed with gzip, or have another encoding than UTF-8.
 #[cfg(feature = "programs")]
 pub(crate) fn text_of(input: &[u8]) -> Result<String, Error> {
-    let unpacked = gzip::unpack(input, &mut Budget::for_input(input.len()))?;
+    let unpacked = gzip::unpack(input, &mut Budget::for_input(input.len(), super::MAX_LEN))?;
     let bytes = unpacked.as_deref().unwrap_or(input);
     Ok(match str::from_utf8(bytes) {
         Ok(text) if !text.contains('\0') => text.trim_start_matches('\u{feff}').to_owned(),

@@ -401,3 +401,21 @@ fn a_background_job_takes_its_answer_once_it_is_in_the_foreground() {
     assert!(output.contains("status=0\n"), "{output}");
     assert_eq!(shown(&rig, DP1), fixed());
 }
+
+#[test]
+fn apply_reads_at_most_1_mib_before_and_after_unpacking() {
+    let (rig, _) = machine();
+    let dump = fs::read("tests/data/dumps/xxd.txt").unwrap();
+    for (len, status) in [((1 << 20) + 1, 2), (1 << 20, 0)] {
+        let mut log = dump.clone();
+        log.resize(len, b'\n');
+        let packed = finish(&mut std::process::Command::new("gzip"), &log).ok().bytes;
+        for input in [log, packed] {
+            rig.put("input", input);
+            let path = rig.root().join("input").display().to_string();
+            let ended = run(&rig, &["apply", "DP-1", &path, "--yes"]);
+            assert_eq!(ended.status, Some(status), "{ended:?}");
+            assert_eq!(ended.stderr.contains("1 MiB"), status == 2);
+        }
+    }
+}

@@ -7,7 +7,7 @@ FUZZ_SECONDS ?= 400
 VM ?=
 
 # The commit of the last release, against which upgrades and compatibility are checked.
-RELEASED := 9dde111
+RELEASED := 7b0350d
 
 # For `make deb` on another architecture: aarch64-unknown-linux-gnu.
 TARGET :=

@@ -48,7 +48,11 @@ use crate::edid::{self, Edid, displayid};
 pub(crate) use editor::Destination;
 use editor::Editor;
 #[cfg(feature = "programs")]
-pub(crate) use {color::SRGB, draft::recount, privacy::strings_serials, set::is_within};
+pub(crate) use {
+    color::SRGB,
+    privacy::{Serial, anonymize},
+    set::is_within,
+};
 
 /// One change to an EDID.
 #[derive(Debug, Clone, PartialEq)]

@@ -80,6 +80,28 @@ fn stand_ins_keep_equal_serials_equal_and_different_ones_different() {
 }
 
 #[test]
+fn a_report_has_no_serial_from_any_place_and_no_week() {
+    let rig = rig();
+    for (place, bytes) in edidd_rig::edid::with_hidden_serials() {
+        rig.set(DP1, "connected", &bytes);
+        let line = &rig.edidctl(&["report"]).ok().json()[1];
+        let edid = line["edid"].as_str().or(line["sysfs_edid"].as_str()).unwrap();
+        let edid = edidd_rig::edid::hex(edid);
+        assert!(edid.len() == bytes.len() && !edidd_rig::edid::has_secret(&edid), "{place}");
+        assert_ne!(edid[16], 12, "{place}");
+    }
+}
+
+#[test]
+fn edids_that_differ_only_in_what_is_blanked_still_differ_in_a_report() {
+    let rig = rig();
+    rig.set(DP1, "connected", &Builder::new().build());
+    rig.add_ddc(DP1, "ddc").load(&Builder::new().set(16, "0d").build());
+    let findings = from_report(&rig, &rig.edidctl(&["report"]).ok().stdout, &[]);
+    assert!(findings.iter().any(|it| it["code"] == "sysfs-i2c-mismatch"), "{findings:?}");
+}
+
+#[test]
 fn the_manual_lists_every_key_of_a_report() {
     let rig = rig();
     let manual = std::fs::read_to_string("docs/doctor.md").unwrap();

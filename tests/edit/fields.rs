@@ -152,6 +152,26 @@ fn no_block_keeps_a_serial_or_the_week_and_the_year_stays() {
 }
 
 #[test]
+fn no_place_that_we_do_not_understand_keeps_a_serial() {
+    for (place, bytes) in edidd_rig::edid::with_hidden_serials() {
+        let Ok(edited) = edit::apply(&bytes, &[Change::HideSerial]) else { continue };
+        assert!(!edidd_rig::edid::has_secret(&edited.bytes), "{place}");
+    }
+}
+
+#[test]
+fn a_panels_part_number_and_what_drivers_read_stay_when_its_serial_goes() {
+    let limits = "0000 00 fd 00 30 64 34 73 21 00 0a 202020202020";
+    let panel =
+        Builder::new().descriptor(1, limits).text(2, 0xfe, b"AUO").text(3, 0xfe, b"B116XAK01.0");
+    let panel = panel.cta(&["65 4b0400 01 01", "68 1a0000 01 01 30 90 00"], &[]);
+    assert_eq!(
+        apply(&panel.clone().serial_number(0xdead_beef).build(), Change::HideSerial),
+        panel.set(16, "00").build()
+    );
+}
+
+#[test]
 fn hdr_is_dropped_from_displayid_and_the_colour_spaces_stay() {
     let bytes = Builder::new().displayid(0x20, &["26 00 0a 06 00 00 00 00 00 40 00 01 59"]).build();
     let after = answers(&apply(&bytes, Change::NoHdr));

@@ -81,6 +81,47 @@ pub fn samples() -> Vec<Vec<u8>> {
     ]
 }
 
+const SECRET: &str = "7SEC4RET20";
+
+/// Whether half of the serial of [`with_hidden_serials`] is in these bytes.
+pub fn has_secret(bytes: &[u8]) -> bool {
+    SECRET.as_bytes().windows(5).any(|half| bytes.windows(5).any(|window| window == half))
+}
+
+/// Monitors that have a serial only in a place where the decoder does not see one.
+pub fn with_hidden_serials() -> Vec<(&'static str, Vec<u8>)> {
+    let secret: String = SECRET.bytes().map(|byte| format!("{byte:02x}")).collect();
+    let named = || Builder::new().text(1, 0xfc, b"NAME");
+    let tagged = |tag| named().text(2, tag, SECRET.as_bytes());
+    let sound = tagged(0xff).build();
+    vec![
+        ("a free text", tagged(0xfe).build()),
+        ("a panel's free text", Builder::new().text(1, 0xfe, b"7SEC4RET20").build()),
+        ("a second name", tagged(0xfc).build()),
+        ("a vendor's descriptor", tagged(0x0f).build()),
+        ("an unknown tag", tagged(0x7f).build()),
+        ("the tag of range limits", tagged(0xfd).build()),
+        ("a descriptor that reads as a timing", tagged(0xff).set(90, "10").build()),
+        (
+            "the end of a name",
+            named().descriptor(1, &format!("000000fc00 410a20 {secret}")).build(),
+        ),
+        ("a vendor's data block", named().cta(&[&format!("6d 123456 {secret}")], &[]).build()),
+        ("an unknown data block", named().cta(&[&format!("eb 63 {secret}")], &[]).build()),
+        ("CTA's padding", named().cta(&[], &[]).set(128 + 115, &secret).build()),
+        (
+            "Apple's block",
+            named().displayid(0x12, &[&format!("7f 81 0f fa1000 03 01 {secret}")]).build(),
+        ),
+        ("DisplayID's padding", named().displayid(0x13, &[]).set(128 + 90, &secret).build()),
+        ("a manufacturer's block", named().block(&format!("ff 00 {secret}")).build()),
+        ("bytes after the EDID", [&named().build(), SECRET.as_bytes()].concat()),
+        ("an EDID that starts late", [&[0], &sound[..127]].concat()),
+        ("an EDID that starts early", [&sound[1..], &[0]].concat()),
+        ("an EDID that has lost a byte", [&sound[..40], &sound[41..], &[0]].concat()),
+    ]
+}
+
 #[derive(Clone)]
 pub struct Builder(Vec<u8>);
 

@@ -38,7 +38,8 @@ pub struct EventBatch {
     pub cards: BTreeSet<String>,
     /// The cards for which an event has arrived a second time, from the other source.
     pub duplicates: BTreeSet<String>,
-    /// The cards whose event had `HOTPLUG=1`. `udevadm trigger` and the end of a lease lack that.
+    /// The cards whose event had `HOTPLUG=1`. `udevadm trigger` and the end of a lease lack that, and
+    /// the announcement of an override does not count.
     pub hotplugged: BTreeSet<String>,
     /// A card or a connector came or went.
     pub added_or_removed: bool,
@@ -63,7 +64,8 @@ impl EventBatch {
                 self.added_or_removed |= event.event_type() != udev::EventType::Change;
                 // A connector's name starts with its card's.
                 let card = name.split('-').next().unwrap_or_default().to_owned();
-                if !is_duplicate && event.property_value("HOTPLUG").is_some_and(|it| it == "1") {
+                let has = |key| event.property_value(key).is_some_and(|value| value == "1");
+                if !is_duplicate && has("HOTPLUG") && !has("SYNTH_ARG_EDIDD") {
                     self.hotplugged.insert(card.clone());
                 }
                 if is_duplicate { &mut self.duplicates } else { &mut self.cards }.insert(card);

@@ -86,7 +86,7 @@ pub(super) fn serial_text<'e>(
     })
 }
 
-fn name<'e>(
+pub(super) fn name<'e>(
     descriptors: impl IntoIterator<Item = &'e Part<'e, Descriptor<'e>>>,
 ) -> Option<&'e str> {
     descriptors.into_iter().find_map(|part| match &part.content {

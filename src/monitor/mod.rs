@@ -18,6 +18,8 @@ mod name;
 mod refresh;
 mod size;
 mod tile;
+#[cfg(feature = "programs")]
+mod unit;
 
 use serde::Serialize;
 use smallvec::SmallVec;
@@ -29,6 +31,8 @@ pub use hdmi::HdmiSupport;
 pub use modes::Mode;
 pub use refresh::{RateLimits, Vrr, VrrRange, VrrSource};
 pub use tile::Tile;
+#[cfg(feature = "programs")]
+pub(crate) use unit::Unit;
 
 use crate::edid::base::{Input, Interface};
 use crate::edid::cta::{Colorimetry, Speakers};

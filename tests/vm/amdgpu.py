@@ -82,7 +82,7 @@ def lockdown_closes_debugfs(m: Machine) -> None:
 
 def under_lockdown_it_works_by_a_force_and_warns(m: Machine) -> None:
     assert "HBR2" in override(m, f"apply {HDMI} fixed.bin --yes") and card.shown(m, HDMI) == "fixed"
-    assert "as it was" in override(m, f"remove {HDMI}") and card.shown(m, HDMI) == "own"
+    assert "own EDID again" in override(m, f"remove {HDMI}") and card.shown(m, HDMI) == "own"
     card.assert_no_trace(m)
 
 

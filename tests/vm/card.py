@@ -41,6 +41,12 @@ def the_model_of_amdgpu_loads(m: Machine) -> None:
     assert shown(m, HDMI) == "own" and m.connectors()[f"platform-amdgpu/{HDMI}"]["connector"]["driver"] == "amdgpu"
 
 
+def stand_in_for_the_service(m: Machine) -> None:
+    """Makes `apply` think that the service runs, so that nothing races with a check."""
+    m.root("mkdir -p /run/edidd; systemd-run --unit stand-in flock -s /run/edidd/service sleep infinity")
+    m.until("! flock -n /run/edidd/service true")
+
+
 def hex_of(edid: str) -> str:
     return f"$(od -An -v -tx1 /root/{edid}.bin | tr -d ' \\n')"
 
@@ -72,7 +78,7 @@ def shown(m: Machine, connector: str) -> str:
 
 # It prints whatever an override has left behind.
 TRACES = f"""cat {PARAMETERS} | tr -d '\\n'
-ls -d /run/edidd/*.conf /run/edidd/firmware/edidd /lib/firmware/edidd 2>/dev/null || true
+ls -d /run/edidd/*.conf /run/edidd/*.override /run/edidd/firmware/edidd /lib/firmware/edidd 2>/dev/null || true
 grep -sH . /sys/kernel/debug/dri/0/*/force | grep -v unspecified || true"""
 
 

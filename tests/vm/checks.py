@@ -24,6 +24,7 @@ import kms
 import manual
 import names
 import overrides
+import owners
 import package
 import panel
 import probers
@@ -135,10 +136,12 @@ STORIES = ON_EVERY_KERNEL | {
         on_the_card(
             card.the_test_card_loads,
             safety.a_kernel_that_cannot_load_from_run_gets_lib_firmware_until_remove,
-            safety.a_way_back_that_fails_is_told_with_status_2,
-            safety.remove_after_a_swap_or_an_unplug_says_what_is_there,
+            owners.a_temporary_override_leaves_and_returns_with_its_monitor,
+            owners.each_monitor_has_its_own_and_remove_takes_only_that,
+            owners.a_question_on_another_port_does_not_delay_a_swap_to_a_blank_monitor,
+            owners.an_override_ends_although_apply_was_killed_at_its_question,
             safety.a_second_apply_says_that_it_is_waiting,
-            safety.the_root_service_ends_with_the_last_kept_override,
+            safety.the_root_service_ends_with_the_last_override,
             docks.a_kept_override_follows_its_monitor_to_another_dock_port,
         )
     ],
@@ -148,7 +151,7 @@ STORIES = ON_EVERY_KERNEL | {
             forced.a_plug_on_another_port_leaves_it_alone,
             forced.remove_lifts_the_force_after_its_monitor_was_unplugged,
             forced.a_temporary_override_outlasts_an_unplug_and_then_gives_way,
-            forced.a_swap_behind_it_is_told,
+            forced.it_gives_way_to_another_monitor_and_returns_when_that_has_gone,
             forced.the_service_does_not_wait_when_there_is_no_desktop,
         )
     ],
@@ -224,7 +227,6 @@ STORIES = ON_EVERY_KERNEL | {
             amdgpu.enable_gives_the_port_a_sink_each_time_and_remove_leaves_no_ghost,
             amdgpu.an_edid_over_2048_bytes_is_refused,
             docks.amdgpu_is_never_forced_behind_a_dock_and_takes_the_override_at_the_next_docking,
-            docks.on_amdgpu_a_kept_override_follows_its_monitor_one_docking_later,
         )
     ],
     "amdgpu-desktops": [

@@ -34,7 +34,8 @@ def a_kept_override_follows_its_monitor_to_another_dock_port(m: Machine) -> None
 def amdgpu_is_never_forced_behind_a_dock_and_takes_the_override_at_the_next_docking(m: Machine) -> None:
     (name,) = dock(m, "own")
     assert "can crash amdgpu" in override(m, f"apply {name} fixed.bin --yes --enable", status=2)
-    assert "at the next docking" in override(m, f"apply {name} fixed.bin --yes")
+    assert "--any-monitor" in override(m, f"apply {name} fixed.bin --yes", status=2)
+    assert "at the next docking" in override(m, f"apply {name} fixed.bin --yes --any-monitor")
     assert card.shown(m, name) == "own" and [line["pending"] for line in card.listed(m)] == [True]
     dock(m, "own")
     assert card.shown(m, name) == "fixed" and [line["active"] for line in card.listed(m)] == [True]
@@ -42,21 +43,3 @@ def amdgpu_is_never_forced_behind_a_dock_and_takes_the_override_at_the_next_dock
     dock(m, "own")
     assert card.shown(m, name) == "own" and card.listed(m) == []
     assert card.state(m, "dock-1")["forces"] == 0
-
-
-def on_amdgpu_a_kept_override_follows_its_monitor_one_docking_later(m: Machine) -> None:
-    (first,) = dock(m, "own")
-    override(m, f"apply {first} fixed.bin --yes --persist")
-    dock(m, "own")
-    assert card.shown(m, first) == "fixed"
-    second = dock(m, "other", "own")[1]
-    m.until(
-        f"journalctl -qu edidd-override | grep -q '{second}: the persistent override takes effect at the next docking'"
-    )
-    dock(m, "other", "own")
-    assert [card.shown(m, name) for name in (first, second)] == ["other", "fixed"]
-    assert [card.state(m, port)["forces"] for port in ("dock-1", "dock-2")] == [0, 0]
-    dock(m)
-    override(m, "remove LNX-own-0000")
-    assert m.root("ls /etc/edidd/overrides") == ""
-    card.assert_no_trace(m)

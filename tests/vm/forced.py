@@ -48,12 +48,18 @@ def a_temporary_override_outlasts_an_unplug_and_then_gives_way(m: Machine) -> No
     assert active(m) == [("Linux fixed", True)] and card.shown(m, HDMI) == "fixed"
 
 
-def a_swap_behind_it_is_told(m: Machine) -> None:
-    card.plug(m, HDMI, "other")
+def it_gives_way_to_another_monitor_and_returns_when_that_has_gone(m: Machine) -> None:
     assert "Override in force" in " ".join(m.visitor(f"edidctl show {HDMI}").split())
-    assert "really there is Linux other" in m.root(f"edidctl doctor {HDMI} --json")
     assert "own -> fixed" in m.guest.attempt(f"sudo -u visitor edidctl diff {HDMI}")[1]
+    card.plug(m, HDMI, "other")
+    # The kernel sends no event if the forced port already counts as connected.
+    card.plug(m, DP, "other")
+    m.until(f"{card.showing(HDMI, 'other')} && journalctl -qu edidd-override | grep -q 'this monitor is LNX-other'")
+    assert force_of(m, HDMI) == "unspecified"
+    card.unplug(m, HDMI)
+    m.until(card.showing(HDMI, "fixed"))
     override(m, "remove --all")
+    card.unplug(m, DP)
     card.assert_no_trace(m)
 
 

@@ -97,7 +97,8 @@ def two_overrides_are_kept(m: Machine) -> None:
     m.root("systemctl disable edidd-override")
     m.root(f"edidctl override apply {DVI} /root/tv.bin --yes --persist")
     m.root(f"edidctl override apply {VGA} /root/stream.bin --enable --yes --persist")
-    m.root("systemctl is-active edidd-override; echo damaged >/etc/edidd/overrides/damaged.conf")
+    m.until("systemctl is-active edidd-override")
+    m.root("echo damaged >/etc/edidd/overrides/damaged.conf")
 
 
 def wait_for(m: Machine, port: str, monitor: str) -> None:

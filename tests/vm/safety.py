@@ -22,40 +22,6 @@ def a_kernel_that_cannot_load_from_run_gets_lib_firmware_until_remove(m: Machine
     override(m, f"remove {HDMI}")
 
 
-def a_way_back_that_fails_is_told_with_status_2(m: Machine) -> None:
-    def break_eeprom() -> None:
-        m.root("echo 1 >/sys/module/testcard/parameters/quiet")
-        m.root(f"head -c 128 /dev/zero >/sys/kernel/debug/testcard/{HDMI}")
-        m.root("echo 0 >/sys/module/testcard/parameters/quiet")
-
-    status, reverted = card.answering(m, f"{HDMI} fixed.bin", "n", break_eeprom)
-    assert status == 2 and [line["unfinished"] for line in card.listed(m)] == [True], reverted
-    card.plug(m, HDMI, "own")
-    m.root("edidctl probe")
-    assert card.listed(m) == []
-
-    override(m, f"apply {HDMI} fixed.bin --yes")
-    break_eeprom()
-    for output in reverted, override(m, f"remove {HDMI}", status=2):
-        assert "reverting failed" in output and "plug the monitor in again" in output, output
-        assert "as it was" not in output, output
-    card.plug(m, HDMI, "own")
-    override(m, f"remove {HDMI}")
-    assert card.shown(m, HDMI) == "own"
-    card.assert_no_trace(m)
-
-
-def remove_after_a_swap_or_an_unplug_says_what_is_there(m: Machine) -> None:
-    override(m, f"apply {HDMI} fixed.bin --yes")
-    card.plug(m, HDMI, "other")
-    assert "its monitor's own EDID" in override(m, f"remove {HDMI}") and card.shown(m, HDMI) == "other"
-    override(m, f"apply {HDMI} fixed.bin --yes")
-    card.unplug(m, HDMI)
-    assert "no monitor" in override(m, f"remove {HDMI}")
-    card.plug(m, HDMI, "own")
-    card.assert_no_trace(m)
-
-
 def a_second_apply_says_that_it_is_waiting(m: Machine) -> None:
     def second() -> None:
         m.root(f"setsid edidctl override apply {HDMI} /root/other.bin --yes >/run/second 2>&1 &")
@@ -68,11 +34,11 @@ def a_second_apply_says_that_it_is_waiting(m: Machine) -> None:
     override(m, f"remove {HDMI}")
 
 
-def the_root_service_ends_with_the_last_kept_override(m: Machine) -> None:
-    override(m, f"apply {HDMI} fixed.bin --yes --persist")
+def the_root_service_ends_with_the_last_override(m: Machine) -> None:
+    override(m, f"apply {HDMI} fixed.bin --yes")
     override(m, f"apply {DP} fixed.bin --yes --persist --enable")
     override(m, f"remove {HDMI}")
-    m.root("systemctl is-active edidd-override")
+    m.until("systemctl is-active edidd-override")
     override(m, f"remove {DP}")
     m.until("[ $(systemctl show -P ActiveState edidd-override) = inactive ]")
     card.assert_no_trace(m)
@@ -98,6 +64,7 @@ def killed_at_each_write(m: Machine, before: str, command: str, connector: str, 
 
 
 def remove_puts_everything_back_wherever_the_program_was_killed(m: Machine) -> None:
+    card.stand_in_for_the_service(m)
     # With the card open, it takes the steps for a desktop too.
     m.root(f"systemd-run --unit holder bash -c {shlex.quote('exec sleep infinity 3<>/dev/dri/card0')}")
     apply = f"apply {HDMI} fixed.bin --yes"

@@ -48,7 +48,7 @@ def both_services_notice_a_swap_during_a_suspend(m: Machine) -> None:
     m.wait_until_idle("edidd-override")
     swap_and_suspend("other")
     m.until(card.showing(HDMI, "other"))
-    override(m, f"remove {HDMI}")
+    override(m, "remove --all")
 
     # The daemon hears of no resume here, so it can only learn of the swap from the service's probe.
     m.root("systemctl start edidd-probe")

@@ -8,20 +8,21 @@ import card
 from machine import Machine
 
 TRANSCRIPT = Path(__file__).with_name("sequences.txt")
-NAMES = "; ".join(f"cat edid | cmp -s - /root/{edid}.bin && shown={edid}" for edid in card.MODES)
 # It prints each connector's status, EDID and force, as the transcript has them.
-DESCRIBE = f"""for folder in /sys/class/drm/card0-*; do
-    cd $folder; name=${{folder#*card0-}}; shown=none
-    {NAMES}
+DESCRIBE = """for folder in /sys/class/drm/card0-*; do
+    cd $folder; name=${folder#*card0-}
+    shown=$(grep "^$(md5sum <edid | cut -c -32)" /root/sums | cut -c 35- | sed s/.bin//); shown=${shown:-none}
     ! grep -qx disconnected status || shown=-
     force=$(grep -svx unspecified /sys/kernel/debug/dri/0/$name/force || true)
-    echo -n "$name=$shown${{force:+/$force}} "
+    echo -n "$name=$shown${force:+/$force} "
 done"""
 
 
 def act(m: Machine, action: str, edidctl: str) -> None:
     verb, port, *rest = action.split()
-    if verb == "plug":
+    if verb == "swap":
+        card.unplug(m, port)
+    if verb in ("plug", "swap"):
         card.plug(m, port, rest[0])
     elif verb == "unplug":
         card.unplug(m, port)
@@ -33,15 +34,23 @@ def act(m: Machine, action: str, edidctl: str) -> None:
         m.guest.attempt(f"cd /root; {command}")
 
 
+def section(title: str) -> list[str]:
+    return TRANSCRIPT.read_text().split(f"[{title}]\n")[1].split("\n\n")[0].splitlines()
+
+
 def replay(title: str) -> Callable[[Machine], None]:
     """The title names the variant of the card, and the boot."""
-    lines = TRANSCRIPT.read_text().split(f"[{title}]\n")[1].split("\n\n")[0].splitlines()
+    lines = section(title)
 
     def check(m: Machine) -> None:
         variant, boot = title.split()
         if boot == "1":
             card.install(m)
             m.root("systemctl mask edidd-override; systemctl mask --now edidd")
+            for name, digits in map(str.split, section("edids")):
+                m.root(f"perl -e 'print pack \"H*\", shift' {digits} >/root/{name}.bin")
+            m.root(f"cd /root; md5sum {' '.join(line.split()[0] + '.bin' for line in section('edids'))} >sums")
+        card.stand_in_for_the_service(m)
         m.root(f"modprobe i2c-dev; modprobe testcard amdgpu={int(variant != 'testcard')}; udevadm settle")
         edidctl = "edidctl"
         if variant == "no-debugfs":

@@ -2,9 +2,7 @@
 
 import card
 from card import DP, HDMI, override
-from machine import EVENTS, MANAGER, Machine
-
-OLD_DROP_IN = "/etc/mkinitcpio.conf.d/edidd.conf"
+from machine import EVENTS, Machine
 
 
 def ids(m: Machine) -> dict[str, str]:
@@ -18,18 +16,18 @@ def the_last_release_leaves_overrides_of_each_kind(m: Machine) -> None:
     override(m, f"apply {DP} fixed.bin --yes")
     override(m, "apply DP-2 fixed.bin --yes --enable")
     override(m, f"apply {DP} own.bin --at-boot")
-    m.root(f"test -e {OLD_DROP_IN}")
 
 
 def the_upgrade_lists_the_same_overrides_and_leaves_them_in_force(m: Machine) -> None:
-    before, version = card.listed(m), f"busctl get-property {MANAGER} Version"
-    old_version, old_ids = m.visitor(version), ids(m)
+    before, daemon = card.listed(m), "systemctl show -P MainPID edidd"
+    old_daemon, old_ids = m.root(daemon), ids(m)
     # This subscriber is the old release's own program, and it keeps running through the upgrade.
     m.watch()
-    m.root(f"dpkg -i /root/edidd.deb; systemctl is-active edidd edidd-override; test ! -e {OLD_DROP_IN}")
+    m.root("dpkg -i /root/edidd.deb; systemctl is-active edidd edidd-override")
     m.wait_until_idle("edidd-override")
-    assert m.visitor(version) != old_version and ids(m) == old_ids, old_ids
-    assert card.listed(m) == before and len(before) == 4, before
+    assert m.root(daemon) != old_daemon and ids(m) == old_ids, old_ids
+    after = [{key: line[key] for key in before[0]} for line in card.listed(m)]
+    assert after == before and len(before) == 4, before
     assert [card.shown(m, name) for name in (HDMI, DP, "DP-2")] == ["fixed"] * 3
 
 
@@ -41,7 +39,8 @@ def the_old_subscriber_lost_no_monitor_and_hears_the_new_daemon(m: Machine) -> N
     assert m.next_event(port) == "disconnected"
     card.plug(m, DP, "other")
     m.root("edidctl probe")
-    assert m.next_event(port) == "connected" and card.shown(m, DP) == "fixed"
+    assert m.next_event(port) == "connected"
+    m.until(card.showing(DP, "fixed"))
 
 
 def removing_the_package_names_them(m: Machine) -> None:

@@ -5,13 +5,14 @@ use std::path::{Path, PathBuf};
 use sha2::{Digest, Sha256};
 
 use super::record::Override;
+use super::stored::Term;
 use crate::drm::firmware;
 use crate::edid::Hex;
 use crate::model::ConnectorName;
 
 /// Persistent overrides are stored here.
 pub const PERSISTENT: &str = "/etc/edidd/overrides";
-/// This holds the records of the current boot, and the lock.
+/// This holds the temporary overrides, the records of what is loaded, and the locks.
 pub const RUNTIME: &str = "/run/edidd";
 /// We point `firmware_class.path` here, unless someone else has set that parameter.
 pub const OWN_FIRMWARE: &str = "/run/edidd/firmware";
@@ -19,22 +20,30 @@ pub const USUAL_FIRMWARE: &str = "/lib/firmware";
 /// Our EDIDs are in a folder of this name, inside any folder that the kernel searches.
 const SUBFOLDER: &str = "edidd";
 
+/// The extension of a temporary override, which tells it from a record in the same folder.
+pub const TEMPORARY: &str = "override";
+
 pub fn record_path(connector: &ConnectorName) -> PathBuf {
-    conf_path(RUNTIME, connector.as_str())
+    path(RUNTIME, connector.as_str(), "conf")
 }
 
-/// `name` is a port, or stands for a monitor behind a dock.
-pub fn persistent_path(name: &str) -> PathBuf {
-    conf_path(PERSISTENT, name)
+/// The name of a port's override with this number, counting from 1.
+pub fn stored_path(port: &str, number: u32, term: Term) -> PathBuf {
+    let name = if number == 1 { port.into() } else { format!("{port}.{number}") };
+    match term {
+        Term::Persistent => path(PERSISTENT, &name, "conf"),
+        Term::Temporary => path(RUNTIME, &name, TEMPORARY),
+        Term::Trial(_) => path(RUNTIME, &format!("{name}.trial"), TEMPORARY),
+    }
 }
 
-fn conf_path(folder: &str, name: &str) -> PathBuf {
+fn path(folder: &str, name: &str, extension: &str) -> PathBuf {
     let is_plain = |c: char| c.is_ascii_alphanumeric() || ".-".contains(c);
-    Path::new(folder).join(name.replace(|c| !is_plain(c), "_") + ".conf")
+    Path::new(folder).join(format!("{}.{extension}", name.replace(|c| !is_plain(c), "_")))
 }
 
 /// Eight hex digits that tell one file's contents from another's.
-pub fn short_hash(bytes: &[u8]) -> String {
+fn short_hash(bytes: &[u8]) -> String {
     Hex::new(&Sha256::digest(bytes)[..4]).to_string()
 }
 

@@ -1,17 +1,23 @@
 //! Observes a machine and carries out a plan's steps on it.
 
+use std::cmp::Reverse;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use super::files::{self, OWN_FIRMWARE, PERSISTENT, RUNTIME};
+use super::files::{self, OWN_FIRMWARE, PERSISTENT, RUNTIME, TEMPORARY};
 use super::parameters::{ENTRIES, LIST, Parameters, SEARCH_PATH};
-use super::plan::{Job, Outcome, Plan, plan};
-use super::record::{Active, Override};
+use super::plan::{Desktop, Job, Outcome, Plan, plan, restore};
+use super::record::{Active, State};
 use super::step::Step;
-use super::world::{Ddc, Seen, World};
+use super::stored::{self, Stored, Term};
+use super::world::{Ddc, Method, Seen, World};
 use crate::admin::Error;
-use crate::drm::{EdidFirmware, firmware};
+use crate::drm::EdidFirmware;
 use crate::model::{ConnectorName, Force};
+
+/// One change can make the next one necessary. The longest chain has three changes: unloading an
+/// override, loading another, and releasing the connector name from an earlier docking.
+pub const MAX_CHANGES: usize = 3;
 
 /// A kernel and its file systems. The tests have a fake one, with the habits of real drivers.
 pub trait Host {
@@ -23,6 +29,9 @@ pub trait Host {
     fn probe(&mut self, name: &ConnectorName, force: Option<Force>) -> Result<(), Error>;
     fn read_ddc(&mut self, name: &ConnectorName) -> Ddc;
     fn perform(&mut self, step: &Step) -> Result<(), Error>;
+    /// The time since the boot.
+    fn now_ms(&self) -> u64;
+    fn skips_persistent(&self) -> bool;
 }
 
 /// Reads the records, the parameters and sysfs. It changes nothing, and needs no privilege.
@@ -35,15 +44,25 @@ pub fn observe(host: &mut impl Host) -> Result<World, Error> {
         search_path: parameter(SEARCH_PATH),
         entries: host.read(ENTRIES.as_ref()).unwrap_or_default(),
     };
-    let texts = |folder: &str| {
+    let texts = |folder: &str, extension: &str| {
         let mut paths = host.list(folder.as_ref());
-        paths.retain(|path| path.extension().is_some_and(|extension| extension == "conf"));
+        paths.retain(|path| path.extension().is_some_and(|it| it == extension));
         paths.into_iter().map(|path| (host.read(&path).map_err(|it| it.to_string()), path))
     };
-    let records = texts(RUNTIME).filter_map(|(text, _)| Active::parse(&text.ok()?).ok());
+    let records = texts(RUNTIME, "conf").filter_map(|(text, _)| Active::parse(&text.ok()?).ok());
     let active: BTreeMap<_, _> = records.map(|it| (it.connector.clone(), it)).collect();
-    let persistent =
-        texts(PERSISTENT).map(|(text, path)| (path, text.and_then(|it| Override::parse(&it))));
+    let (mut stored, mut damaged) = (Vec::new(), BTreeMap::new());
+    for (folder, extension, term) in
+        [(PERSISTENT, "conf", Term::Persistent), (RUNTIME, TEMPORARY, Term::Temporary)]
+    {
+        for (text, path) in texts(folder, extension) {
+            match text.and_then(|text| Stored::parse(&path, &text, term)) {
+                Ok(one) => stored.push(one),
+                Err(why) => _ = damaged.insert(path, why),
+            }
+        }
+    }
+    stored.sort_by_key(|it| Reverse((it.term, it.order)));
 
     let mut folders = parameters.folders();
     folders
@@ -52,7 +71,14 @@ pub fn observe(host: &mut impl Host) -> Result<World, Error> {
     folders.dedup();
     let folders = folders.iter().filter_map(|folder| files::edid_folder(folder));
     let files = folders.flat_map(|folder| host.list(&folder)).collect();
-    Ok(World { connectors, active, persistent: persistent.collect(), parameters, files })
+    let (skips_persistent, now_ms) = (host.skips_persistent(), host.now_ms());
+    Ok(World { connectors, active, stored, damaged, skips_persistent, now_ms, parameters, files })
+}
+
+/// Whoever takes the lock calls this first.
+pub fn upkeep(host: &mut impl Host) -> Result<(), Error> {
+    let steps = stored::upkeep(&observe(host)?);
+    perform_all(host, &steps)
 }
 
 /// The caller of [`look`], which decides how thorough it is.
@@ -62,10 +88,12 @@ pub enum Looker {
     /// The service looks at every hotplug, so it must not wake a GPU or wait for a bus with no
     /// monitor.
     Service,
+    /// The service has only been woken by a timer or by one of our own changes.
+    IdleService,
 }
 
 /// Observes the machine after finding out what is really on one connector. Many drivers keep the
-/// last monitor's EDID until a probe, and under an override only DDC shows the monitor.
+/// last monitor's EDID until a probe, and an override hides the monitor from sysfs.
 pub fn look(host: &mut impl Host, name: &ConnectorName, looker: Looker) -> Result<World, Error> {
     let mut world = observe(host)?;
     // An interrupted change may have left the connector unplugged in software.
@@ -76,15 +104,84 @@ pub fn look(host: &mut impl Host, name: &ConnectorName, looker: Looker) -> Resul
         host.probe(name, world.force(name))?;
         world = observe(host)?;
     }
-    let is_overridden = world.is_overridden(name);
+    // A monitor in standby may answer without its hotplug pin, and must not be forced on for another.
+    let may_force = stored::candidates(&world, name).iter().any(|it| it.request.enable);
+    let is_worth_asking = |it: &Seen| it.has_bus && (it.is_connected || is_thorough || may_force);
+    let ddc = match world.connectors.get(name).is_some_and(is_worth_asking) {
+        true => host.read_ddc(name),
+        false => Ddc::Unknown,
+    };
+    let is_untold = |record: &&Active| match ddc {
+        Ddc::Unknown => true,
+        Ddc::NoAnswer | Ddc::Blank => !record.answers_ddc,
+        Ddc::Edid(_) => false,
+    };
+    let behind_override = match world.hiding_record(name).filter(is_untold) {
+        Some(record) if looker != Looker::IdleService => look_behind(host, &world, record)?,
+        _ => None,
+    };
     if let Some(seen) = world.connectors.get_mut(name) {
-        let sysfs_tells =
-            seen.is_connected && !is_overridden && firmware::refusal(&seen.edid).is_none();
-        if seen.has_bus && !sysfs_tells && (seen.is_connected || is_thorough) {
-            seen.ddc = host.read_ddc(name);
-        }
+        (seen.ddc, seen.behind_override) = (ddc, behind_override);
     }
     Ok(world)
+}
+
+/// Lifts an override for one probe, which shows the monitor's own EDID on a port with no usable I²C
+/// bus, as with NVIDIA's driver and behind docks. The picture does not change.
+fn look_behind(
+    host: &mut impl Host,
+    world: &World,
+    record: &Active,
+) -> Result<Option<Vec<u8>>, Error> {
+    let (name, request) = (&record.connector, &record.request);
+    let can_tell = |seen: &Seen| seen.method == Method::Probe && !seen.is_asleep;
+    if !record.state.is_settled()
+        || request.enable
+        || name.is_builtin()
+        || !world.connectors.get(name).is_some_and(can_tell)
+    {
+        return Ok(None);
+    }
+    // If we are killed now, the next round sees an unfinished change and starts over.
+    host.perform(
+        &Active { state: State::Loading { was_connected: true }, ..record.clone() }.save(),
+    )?;
+    let mut probe_with = |world: &World, is_lifted: bool| {
+        let is_loaded = |it: &&Active| it.is_listed() && !(is_lifted && it.connector == *name);
+        let loaded: Vec<_> = world.active.values().filter(is_loaded).collect();
+        perform_all(host, &world.parameters.steps_for(&loaded).map_err(Error::Message)?)?;
+        host.probe(name, world.force(name))?;
+        observe(host)
+    };
+    let lifted = probe_with(world, true)?;
+    probe_with(&lifted, false)?;
+    host.perform(&record.save())?;
+    // A desktop may have probed in between.
+    host.perform(&Step::Announce(name.clone()))?;
+    let seen = lifted.connectors.get(name).filter(|it| it.is_connected && !it.shows(&request.edid));
+    Ok(seen.map(|seen| seen.edid.clone()))
+}
+
+/// Gives a connector the override that is stored for its monitor, or none. Returns the outcome of the
+/// last change, if any was needed.
+pub fn settle(host: &mut impl Host, name: &ConnectorName) -> Result<Option<Outcome>, Error> {
+    let mut last: Option<Outcome> = None;
+    for _ in 0..MAX_CHANGES {
+        let world = look(host, name, Looker::Administrator)?;
+        let goal = restore::goal(&world, name);
+        let Some(job) = goal.and_then(|it| Job::new(&world, name, it, Desktop::Settled)) else {
+            break;
+        };
+        let mut outcome = run(host, job)?;
+        let earlier =
+            last.into_iter().flat_map(|it| it.warnings).filter(|it| !outcome.warnings.contains(it));
+        outcome.warnings.splice(..0, Vec::from_iter(earlier));
+        last = Some(outcome);
+        if stored::candidates(&world, name).is_empty() {
+            break;
+        }
+    }
+    Ok(last)
 }
 
 pub fn perform_all(host: &mut impl Host, steps: &[Step]) -> Result<(), Error> {

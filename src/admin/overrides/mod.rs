@@ -1,5 +1,6 @@
 //! Overrides are EDIDs that the kernel uses in place of a monitor's own.
 //!
+//! Each override is `stored` for one monitor, and is loaded only while that monitor is there.
 //! `plan` makes the decisions from a `world` of plain values, and `system` does all the I/O.
 //! `apply`, `remove` and `round` connect the two through `host`.
 
@@ -8,7 +9,6 @@ pub mod boot;
 mod files;
 pub mod host;
 mod parameters;
-pub mod persistent;
 pub mod plan;
 pub mod record;
 pub mod remove;
@@ -17,7 +17,8 @@ pub mod service;
 #[cfg(test)]
 mod simulation;
 mod step;
+pub mod stored;
 mod system;
 pub mod world;
 
-pub use system::{System, check_access, force_of, lock, record_of};
+pub use system::{System, check_access, force_of, lock, lock_connector, record_of};

@@ -6,9 +6,14 @@ use std::path::{Path, PathBuf};
 
 use sha2::{Digest, Sha256};
 
+use super::files;
+use super::step::Step;
+use super::stored::{Stored, Term};
+use super::world::Occupant;
 use crate::drm::firmware;
 use crate::edid::Hex;
 use crate::model::{ConnectorName, Force};
+use crate::monitor::Unit;
 
 const FORMAT: &str = "1";
 
@@ -18,7 +23,11 @@ pub struct Override {
     pub port: String,
     /// The id of the monitor's own EDID, or `None` if there was none.
     pub monitor: Option<String>,
-    /// Whether the connector is forced on, whatever is plugged in.
+    /// That monitor. Release 0.4.0 stored only its id.
+    pub unit: Option<Unit>,
+    /// Whether the override is also for every other monitor.
+    pub any_monitor: bool,
+    /// Whether the connector is forced on, even while nothing is plugged in.
     pub enable: bool,
     pub edid: Vec<u8>,
 }
@@ -45,6 +54,12 @@ pub struct Active {
     pub original: Option<Shown>,
     /// The monitor's own EDID, if there was a monitor. Release 0.3.0 did not record it.
     pub own_edid: Option<Vec<u8>>,
+    /// Whether that monitor answered over DDC, so that silence means that it has gone.
+    pub answers_ddc: bool,
+    /// Whether we have had to lift a force without knowing if there was one.
+    pub may_have_lost_force: bool,
+    /// This is false in a record of release 0.4.0, which did not store temporary overrides.
+    pub is_stored: bool,
 }
 
 /// A record stays in `Loading` or `Removing` only if its program was killed, or if a step failed.
@@ -146,16 +161,72 @@ impl<'a> Fields<'a> {
         self.get(key).ok()?.parse().ok()
     }
 
+    fn bytes(&self, key: &str) -> Option<Vec<u8>> {
+        let text = self.get(key).ok()?;
+        let mut bytes = vec![0; text.len() / 2];
+        hex::decode_to_slice(text, &mut bytes).ok().map(|()| bytes)
+    }
+
     fn get(&self, key: &str) -> Result<&'a str, String> {
         self.0.get(key).copied().ok_or_else(|| format!("it has no line `{key}=`"))
     }
 }
 
 impl Override {
+    /// Whether it may be loaded on a connector that has this occupant.
+    pub fn fits(&self, occupant: &Occupant) -> bool {
+        match occupant {
+            Occupant::Nobody => self.enable,
+            Occupant::NoEdid => self.enable || self.any_monitor || self.monitor.is_none(),
+            Occupant::Monitor(own) => {
+                let is_described =
+                    || Unit::of(&self.edid).zip(own.unit.as_ref()).is_some_and(|(a, b)| a.is(b));
+                self.any_monitor
+                    || self.is_for(&own.id, own.unit.as_ref())
+                    || self.enable && is_described()
+            }
+        }
+    }
+
+    fn is_for(&self, id: &str, unit: Option<&Unit>) -> bool {
+        match self.unit.as_ref().zip(unit) {
+            Some((own, other)) => own.is(other),
+            None => self.monitor.as_deref() == Some(id),
+        }
+    }
+
+    pub fn is_for_same_monitor_as(&self, other: &Self) -> bool {
+        match &other.monitor {
+            _ if self.any_monitor || other.any_monitor => self.any_monitor == other.any_monitor,
+            Some(id) => self.is_for(id, other.unit.as_ref()),
+            None => self.monitor.is_none(),
+        }
+    }
+
+    /// The monitor that it is for, in words.
+    pub fn owner(&self) -> &str {
+        match &self.monitor {
+            _ if self.any_monitor => "any monitor",
+            Some(id) => id,
+            None if self.enable => "the empty port",
+            None => Occupant::NO_EDID,
+        }
+    }
+
     pub fn to_text(&self) -> String {
+        self.text_with("")
+    }
+
+    /// The EDID comes last, so that a file that is cut short is never valid.
+    fn text_with(&self, more: &str) -> String {
         let (port, monitor) = (&self.port, self.monitor.as_deref().unwrap_or_default());
+        let unit = self.unit.as_ref().map(|it| format!("monitor_edid={}\n", Hex::new(it.bytes())));
+        let (unit, any) =
+            (unit.unwrap_or_default(), if self.any_monitor { "any_monitor=yes\n" } else { "" });
         let (enable, edid) = (if self.enable { "yes" } else { "no" }, Hex::new(&self.edid));
-        format!("format={FORMAT}\nport={port}\nmonitor={monitor}\nenable={enable}\nedid={edid}\n")
+        format!(
+            "format={FORMAT}\nport={port}\nmonitor={monitor}\n{unit}{any}{more}enable={enable}\nedid={edid}\n"
+        )
     }
 
     pub fn parse(text: &str) -> Result<Self, String> {
@@ -170,12 +241,34 @@ impl Override {
             "no" => false,
             _ => return Err("`enable` is neither yes nor no".into()),
         };
-        let edid = hex::decode(fields.get("edid")?).map_err(|_| "`edid` is not hex")?;
+        let edid = fields.get("edid").map(|_| fields.bytes("edid"))?.ok_or("`edid` is not hex")?;
         if let Some(why) = firmware::refusal(&edid) {
             return Err(format!("the kernel would refuse its EDID: {why}"));
         }
         let monitor = Some(fields.get("monitor")?).filter(|id| !id.is_empty()).map(str::to_owned);
-        Ok(Self { port: fields.get("port")?.to_owned(), monitor, enable, edid })
+        // If someone has changed the id by hand, the id counts.
+        let unit = fields.bytes("monitor_edid").and_then(|bytes| Unit::of(&bytes));
+        let unit = unit.filter(|unit| Some(unit.id()) == monitor);
+        let any_monitor = fields.get("any_monitor") == Ok("yes");
+        Ok(Self { port: fields.get("port")?.to_owned(), monitor, unit, any_monitor, enable, edid })
+    }
+}
+
+impl Stored {
+    pub fn to_text(&self) -> String {
+        let deadline = match self.term {
+            Term::Trial(until_ms) => format!("until_ms={until_ms}\n"),
+            Term::Persistent | Term::Temporary => String::new(),
+        };
+        self.request.text_with(&format!("order={}\n{deadline}", self.order))
+    }
+
+    /// `term` is the one that the file's folder implies.
+    pub fn parse(path: &Path, text: &str, term: Term) -> Result<Self, String> {
+        let number = |key| Fields::of(text).get(key).ok()?.parse().ok();
+        let trial = number("until_ms").filter(|_| term == Term::Temporary).map(Term::Trial);
+        let (request, order) = (Override::parse(text)?, number("order").unwrap_or(0));
+        Ok(Self { path: path.into(), request, term: trial.unwrap_or(term), order })
     }
 }
 
@@ -198,7 +291,14 @@ impl Active {
             force,
             original: Some(shown),
             own_edid: None,
+            answers_ddc: false,
+            may_have_lost_force: false,
+            is_stored: true,
         }
+    }
+
+    pub fn save(&self) -> Step {
+        Step::Write(files::record_path(&self.connector), self.to_text().into_bytes())
     }
 
     pub fn path(&self) -> PathBuf {
@@ -220,6 +320,9 @@ impl Active {
             ("force", self.force.map(|force| force.word().into())),
             ("original", self.original.as_ref().map(|shown| shown.word().into())),
             ("own_edid", self.own_edid.as_ref().map(|bytes| Hex::new(bytes).to_string())),
+            ("answers_ddc", Some(self.answers_ddc.to_string())),
+            ("may_have_lost_force", Some(self.may_have_lost_force.to_string())),
+            ("stored", Some(self.is_stored.to_string())),
             ("loaded", Some(self.state.is_loaded().to_string())),
             ("reads_at_docking", Some((self.state == State::ReadAtDocking).to_string())),
             (
@@ -244,7 +347,10 @@ impl Active {
             former: fields.get("former").ok().and_then(Force::of_word),
             force: fields.get("force").ok().and_then(Force::of_word),
             original: fields.get("original").ok().map(Shown::of_word),
-            own_edid: fields.get("own_edid").ok().and_then(|text| hex::decode(text).ok()),
+            own_edid: fields.bytes("own_edid"),
+            answers_ddc: fields.flag("answers_ddc") == Some(true),
+            may_have_lost_force: fields.flag("may_have_lost_force") == Some(true),
+            is_stored: fields.flag("stored") == Some(true),
             state: State::of(&fields),
         })
     }
@@ -268,6 +374,8 @@ mod tests {
         let wanted = Override {
             port: "pci-0000:00:02.0/HDMI-A-1".into(),
             monitor: Some("SNY-SONY_TV-2C02".into()),
+            unit: None,
+            any_monitor: false,
             enable: false,
             edid: SONY_TV.into(),
         };

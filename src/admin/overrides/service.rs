@@ -1,7 +1,8 @@
-//! `edidctl override restore`, which `edidd-override.service` runs. It makes a round at its start
-//! and at each hotplug, until no persistent override is left.
+//! `edidctl override restore`, which `edidd-override.service` runs. It makes a round at its start,
+//! at each hotplug and at the end of each trial, until no override is left.
 
 use std::collections::BTreeSet;
+use std::os::unix::process::CommandExt;
 use std::path::Path;
 use std::process::{Command, Stdio};
 use std::sync::Arc;
@@ -10,14 +11,19 @@ use std::time::{Duration, Instant};
 use inotify::{Inotify, WatchMask};
 use tokio::sync::Notify;
 
+use super::host::Host;
 use super::plan::Desktop;
 use super::round::Rounds;
+use super::system::open_lock;
 use super::{System, files};
 use crate::admin::signals::Signals;
-use crate::admin::{Error, Log, kernel, systemd};
+use crate::admin::{Error, Log, systemd};
 use crate::drm::{Events, Scope};
 use crate::runtime;
 
+const UNIT: &str = "edidd-override.service";
+/// The service holds a shared lock on the file of this name for as long as it runs.
+const RUNNING: &str = "service";
 /// How long the display manager waits for a card whose driver is still loading.
 const BOOT_PATIENCE: Duration = Duration::from_secs(5);
 /// The least time between two rounds, during which further events gather.
@@ -27,92 +33,132 @@ const GAP: Duration = Duration::from_millis(500);
 const NO_LOGIN: &str = "/run/nologin";
 
 pub fn run(log: Log, watch: bool) -> Result<(), Error> {
-    if kernel::boot_options("edidd.override=").last().is_some_and(|value| value == "0") {
+    let (mut system, mut rounds) = (System::default(), Rounds::default());
+    if system.skips_persistent() {
         log(
             &"edidd.override=0 is on the kernel's command line, so persistent overrides are skipped",
         );
-        systemd::notify_ready();
-        return Ok(());
     }
     let runtime = runtime::start()?;
     let mut signals = Signals::catch(&runtime)?;
-    let (mut system, mut rounds) = (System::default(), Rounds::default());
-    let mut round = |scope: &Scope, desktop| {
-        let _lock = super::lock(|| ())?;
-        let round = rounds.run(&mut system, scope, desktop)?;
+    let mut round = |(scope, hotplugged): &(Scope, Scope), desktop| {
+        let lock = super::lock(|| ())?;
+        let round = rounds.run(&mut system, scope, hotplugged, desktop)?;
         round.news.iter().for_each(|news| log(news));
-        Ok::<_, Error>(round)
+        Ok::<_, Error>((round, lock))
     };
+    let (everything, nothing) = (Scope::Everything, Scope::Cards(BTreeSet::new()));
+    let mut next = Some((everything.clone(), everything.clone()));
     if !watch {
-        return round(&Scope::Everything, Desktop::Settled).map(drop);
+        return next.iter().try_for_each(|scopes| round(scopes, Desktop::Settled).map(drop));
     }
+    let running = open_lock(RUNNING)?;
+    running
+        .lock_shared()
+        .map_err(|error| Error::of("cannot mark the service as running", error))?;
     let no_events = |error| Error::of("cannot listen to udev", error);
     let mut events = runtime.block_on(async { Events::open() }).map_err(no_events)?;
-    let (resumed, deleted) = (systemd::watch_resumes()?, watch_deletions());
+    let (resumed, changed) = (systemd::watch_resumes()?, watch_files());
     let mut ready_by = Some(Instant::now() + BOOT_PATIENCE);
-    let mut next = Some(Scope::Everything);
-    while let Some(scope) = next {
+    while let Some(scopes) = next {
         let desktop = match ready_by {
             Some(_) if Path::new(NO_LOGIN).exists() => Desktop::NotStarted,
             Some(_) => Desktop::Settled,
             None => Desktop::MayBeReacting,
         };
-        let round = round(&scope, desktop)?;
+        let (round, lock) = round(&scopes, desktop)?;
         if ready_by.take_if(|by| round.has_all_ports || *by <= Instant::now()).is_some() {
             systemd::notify_ready();
         }
-        if !round.has_persistent_overrides {
-            log(&"there is no persistent override, so there is nothing to follow");
+        if !round.has_overrides {
+            log(&"there is no override, so there is nothing to follow");
+            // The lock ends with the process, so the next `apply` cannot take it for still running.
+            std::mem::forget(lock);
             break;
         }
+        drop(lock);
+        let trial_end = round.trial_ends_in.map(|time| Instant::now() + time);
+        let deadline = ready_by.into_iter().chain(trial_end).min();
         next = runtime.block_on(async {
             tokio::time::sleep(GAP).await;
-            let timer = tokio::time::sleep_until(ready_by.unwrap_or_else(Instant::now).into());
-            let no_card = Scope::Cards(BTreeSet::new());
-            tokio::select! {
-                () = signals.next() => Ok(None),
-                batch = events.next() => batch.map(|batch| Some(batch.scope())).map_err(no_events),
-                () = resumed.notified() => Ok(Some(Scope::Everything)),
-                () = deleted.notified() => Ok(Some(no_card)),
-                () = timer, if ready_by.is_some() => Ok(Some(no_card)),
-            }
+            let timer = tokio::time::sleep_until(deadline.unwrap_or_else(Instant::now).into());
+            Ok::<_, Error>(tokio::select! {
+                biased;
+                () = signals.next() => None,
+                () = resumed.notified() => Some((everything.clone(), everything.clone())),
+                batch = events.next() => {
+                    let batch = batch.map_err(no_events)?;
+                    let is_lost = batch.overflow;
+                    let hotplugged = if is_lost { everything.clone() } else { Scope::Cards(batch.hotplugged.clone()) };
+                    Some((if trial_end.is_some() { everything.clone() } else { batch.scope() }, hotplugged))
+                }
+                () = changed.notified() => Some((everything.clone(), nothing.clone())),
+                () = timer, if deadline.is_some() => Some((everything.clone(), nothing.clone())),
+            })
         })?;
     }
     Ok(())
 }
 
-/// The result is notified whenever a persistent override is deleted, by `remove` or by hand.
-fn watch_deletions() -> Arc<Notify> {
+/// The result is notified whenever an override or a record is written or deleted, also by hand.
+fn watch_files() -> Arc<Notify> {
     let notify = Arc::new(Notify::new());
-    let watched = Inotify::init().and_then(|inotify| {
-        let mask = WatchMask::DELETE | WatchMask::MOVED_FROM;
-        inotify.watches().add(files::PERSISTENT, mask).map(|_| inotify)
-    });
-    // Without the folder there is no override. Without inotify, the next hotplug shows a deletion.
-    if let Ok(mut inotify) = watched {
+    // Without inotify, the next hotplug shows the change.
+    if let Ok(mut inotify) = Inotify::init() {
+        for folder in [files::RUNTIME, files::PERSISTENT] {
+            inotify.watches().add(folder, WatchMask::DELETE | WatchMask::MOVE).ok();
+        }
         let notify = Arc::clone(&notify);
         std::thread::spawn(move || {
-            while inotify.read_events_blocking(&mut [0; 1024]).is_ok() {
-                notify.notify_one();
+            while let Ok(mut events) = inotify.read_events_blocking(&mut [0; 1024]) {
+                let names = events.by_ref().filter_map(|event| Path::new(event.name?).extension());
+                if names.count() > 0 {
+                    notify.notify_one();
+                }
             }
         });
     }
     notify
 }
 
-/// Turns the service on, now and for every boot.
-pub fn enable() -> Result<(), Error> {
-    const SERVICE: &str = "edidd-override.service";
-    let systemctl =
-        Command::new("systemctl").args(["enable", "--now", SERVICE]).stdin(Stdio::null()).output();
-    let why = match systemctl {
-        Ok(ended) if ended.status.success() => return Ok(()),
-        Ok(ended) => {
-            String::from_utf8_lossy(&ended.stderr).lines().next().unwrap_or_default().to_owned()
-        }
-        Err(error) => format!("systemctl: {error}"),
+/// Makes sure that the service runs, before an override is loaded. The caller must hold the lock.
+/// Where systemd does not start it, it runs as a process of its own.
+pub fn start() -> Result<(), Error> {
+    let is_running = open_lock(RUNNING)?.try_lock().is_err();
+    if is_running || systemctl(&["start", "--no-block", UNIT]).is_ok() {
+        return Ok(());
+    }
+    let spawn = || {
+        let mut command = Command::new(std::env::current_exe()?);
+        command.args(["override", "restore", "--watch"]).current_dir("/").process_group(0);
+        command.stdin(Stdio::null()).stdout(Stdio::null()).stderr(Stdio::null()).spawn()
     };
-    Err(Error::Message(format!(
-        "cannot turn on {SERVICE} ({why}), so have `edidctl override restore --watch` run at boot"
-    )))
+    spawn()
+        .map(drop)
+        .map_err(|error| Error::of("cannot start `edidctl override restore --watch`", error))
+}
+
+/// Turns the service on for every boot.
+pub fn enable() -> Result<(), Error> {
+    systemctl(&["enable", UNIT]).map_err(|why| {
+        Error::Message(format!(
+            "cannot turn on {UNIT} ({why}), so have `edidctl override restore --watch` run at boot"
+        ))
+    })
+}
+
+/// In a container or a chroot, systemctl would otherwise succeed without starting anything.
+fn systemctl(args: &[&str]) -> Result<(), String> {
+    let ended = Command::new("systemctl")
+        .args(args)
+        .env("SYSTEMD_IGNORE_CHROOT", "1")
+        .stdin(Stdio::null())
+        .output();
+    let ended = ended.map_err(|error| format!("systemctl: {error}"))?;
+    let complaint = String::from_utf8_lossy(&ended.stderr);
+    if ended.status.success() {
+        Ok(())
+    } else {
+        Err(complaint.lines().next().unwrap_or_default().into())
+    }
 }

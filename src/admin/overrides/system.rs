@@ -8,6 +8,8 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use rustix::time::{ClockId, clock_gettime};
+
 use super::files::{self, PERSISTENT, RUNTIME};
 use super::host::Host;
 use super::parameters::LIST;
@@ -18,6 +20,7 @@ use crate::admin::kernel::{self, cannot_write, debug_file, force, probe, users, 
 use crate::admin::{Error, own_files};
 use crate::consumer::drivers::Driver;
 use crate::drm::{self, Adapter, ddc, sysfs};
+use crate::edid::framing;
 use crate::model::{ConnectorInfo, ConnectorName, Force, Status};
 use crate::runtime::block_on;
 use crate::service::{I2cMode, Service};
@@ -78,10 +81,21 @@ impl Host for System {
 
     fn read_ddc(&mut self, name: &ConnectorName) -> Ddc {
         match ddc::read_connector(name) {
+            Ok(bytes) if framing::failed_read(&bytes).is_some() => Ddc::Blank,
             Ok(bytes) => Ddc::Edid(bytes),
             Err(error) if error.is_no_answer() => Ddc::NoAnswer,
+            Err(ddc::Error::NoEdid(..)) => Ddc::Blank,
             Err(_) => Ddc::Unknown,
         }
+    }
+
+    fn now_ms(&self) -> u64 {
+        let now = clock_gettime(ClockId::Boottime);
+        Duration::try_from(now).unwrap_or_default().as_millis() as u64
+    }
+
+    fn skips_persistent(&self) -> bool {
+        kernel::boot_options("edidd.override=").last().is_some_and(|value| value == "0")
     }
 
     fn perform(&mut self, step: &Step) -> Result<(), Error> {
@@ -182,18 +196,31 @@ pub fn check_access() -> Result<(), Error> {
 }
 
 /// Only the holder of this lock may change overrides. `before_waiting` runs if another process
-/// holds it, as `apply` does while it waits for an answer.
+/// holds it. Nobody holds it while waiting for an answer.
 pub fn lock(before_waiting: impl FnOnce()) -> Result<File, Error> {
-    let path = Path::new(RUNTIME).join("lock");
+    take_lock("lock", before_waiting)
+}
+
+/// The holder of this lock has an override on trial on this connector. Take it before [`lock`].
+pub fn lock_connector(name: &ConnectorName, before_waiting: impl FnOnce()) -> Result<File, Error> {
+    take_lock(&format!("lock-{name}"), before_waiting)
+}
+
+fn take_lock(name: &str, before_waiting: impl FnOnce()) -> Result<File, Error> {
+    let file = open_lock(name)?;
+    if file.try_lock().is_err() {
+        before_waiting();
+        file.lock().map_err(|error| Error::of("cannot wait for another command", error))?;
+    }
+    Ok(file)
+}
+
+pub(super) fn open_lock(name: &str) -> Result<File, Error> {
+    let path = Path::new(RUNTIME).join(name);
     let open = || {
         own_files::make_folder(Path::new(RUNTIME))?;
         // Anyone who could open the file could hold the lock.
-        let file = OpenOptions::new().create(true).append(true).mode(0o600).open(&path)?;
-        if file.try_lock().is_err() {
-            before_waiting();
-            file.lock()?;
-        }
-        Ok(file)
+        OpenOptions::new().create(true).append(true).mode(0o600).open(&path)
     };
     open().map_err(|error| cannot_write(&path, error))
 }

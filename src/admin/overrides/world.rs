@@ -1,20 +1,28 @@
 //! Everything that a decision about an override depends on, as plain values.
 
 use std::collections::BTreeMap;
+use std::fmt;
 use std::path::PathBuf;
 
 use super::parameters::Parameters;
 use super::record::{Active, Override, Shown, State};
+use super::stored::{Stored, Term};
 use crate::drm::firmware;
 use crate::model::{ConnectorName, Force};
-use crate::report::Decoded;
+use crate::monitor::Unit;
 
 pub struct World {
     pub connectors: BTreeMap<ConnectorName, Seen>,
-    /// The records of this boot's overrides.
+    /// The records of the overrides that are loaded.
     pub active: BTreeMap<ConnectorName, Active>,
-    /// Each file of a persistent override, with its contents or the reason why it is damaged.
-    pub persistent: Vec<(PathBuf, Result<Override, String>)>,
+    /// The overrides, whether loaded or not. The one that takes precedence comes first.
+    pub stored: Vec<Stored>,
+    /// The files that should hold an override, each with the reason why it does not.
+    pub damaged: BTreeMap<PathBuf, String>,
+    /// Whether the kernel's command line has `edidd.override=0`.
+    pub skips_persistent: bool,
+    /// The time since the boot.
+    pub now_ms: u64,
     pub parameters: Parameters,
     /// Every file in the folders from which the kernel loads our EDIDs, whoever made it.
     pub files: Vec<PathBuf>,
@@ -45,6 +53,8 @@ pub struct Seen {
     /// Whether a program has its card open, if we can tell.
     pub is_card_open: Option<bool>,
     pub ddc: Ddc,
+    /// What sysfs showed while our override was lifted for a moment, where DDC could not tell.
+    pub behind_override: Option<Vec<u8>>,
 }
 
 /// How a driver can be made to read an EDID again. A probe is not enough for amdgpu, which answers
@@ -68,20 +78,70 @@ pub enum Ddc {
     #[default]
     Unknown,
     NoAnswer,
+    /// Something answers, but not with an EDID.
+    Blank,
     Edid(Vec<u8>),
 }
 
-/// The monitor that is really on a connector, as far as we know it.
-#[derive(Debug, Clone, Default)]
+/// What is really plugged into a connector, as far as we can tell.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Occupant {
+    /// The port is empty, or it is forced on and nothing answers.
+    Nobody,
+    NoEdid,
+    Monitor(OwnMonitor),
+}
+
+/// The last two fields are `None` where a record or someone else's override hides them.
+#[derive(Debug, Clone, PartialEq, Eq)]
 pub struct OwnMonitor {
-    pub id: Option<String>,
+    pub id: String,
+    pub unit: Option<Unit>,
     pub edid: Option<Vec<u8>>,
 }
 
-impl OwnMonitor {
-    fn of(edid: &[u8]) -> Option<Self> {
-        let id = Decoded::new(edid, false).ok()?.monitor.id;
-        Some(Self { id: Some(id), edid: Some(edid.to_vec()) })
+impl Occupant {
+    pub const NO_EDID: &str = "a monitor with no EDID";
+
+    fn of(edid: &[u8]) -> Self {
+        let own =
+            |unit: Unit| OwnMonitor { id: unit.id(), unit: Some(unit), edid: Some(edid.into()) };
+        Unit::of(edid).map(own).map_or(Self::NoEdid, Self::Monitor)
+    }
+
+    /// The monitor that was there when this record was written.
+    pub fn of_record(Active { request, own_edid, .. }: &Active) -> Self {
+        match (own_edid, &request.monitor) {
+            (Some(edid), _) => Self::of(edid),
+            (None, _) if request.enable => Self::Nobody,
+            (None, Some(id)) => {
+                Self::Monitor(OwnMonitor { id: id.clone(), unit: request.unit.clone(), edid: None })
+            }
+            (None, None) => Self::NoEdid,
+        }
+    }
+
+    pub fn monitor(&self) -> Option<&OwnMonitor> {
+        if let Self::Monitor(own) = self { Some(own) } else { None }
+    }
+
+    pub fn edid(&self) -> Option<Vec<u8>> {
+        self.monitor()?.edid.clone()
+    }
+
+    pub fn is_same_as(&self, other: &Self) -> bool {
+        match (self.monitor(), other.monitor()) {
+            (Some(OwnMonitor { unit: Some(a), .. }), Some(OwnMonitor { unit: Some(b), .. })) => {
+                a.is(b)
+            }
+            (a, b) => a.map(|it| &it.id) == b.map(|it| &it.id),
+        }
+    }
+}
+
+impl fmt::Display for Occupant {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.monitor().map_or(Self::NO_EDID, |own| &own.id))
     }
 }
 
@@ -139,13 +199,22 @@ impl World {
         self.connectors.get(name)?.force(self.record(name))
     }
 
-    /// The persistent overrides whose files are not damaged.
-    pub fn persistent_requests(&self) -> impl Iterator<Item = &Override> {
-        self.persistent.iter().filter_map(|(_, request)| request.as_ref().ok())
+    /// Whether a stored override may be loaded at all.
+    pub fn counts(&self, stored: &Stored) -> bool {
+        match stored.term {
+            Term::Persistent => !self.skips_persistent,
+            Term::Temporary => true,
+            Term::Trial(until_ms) => self.now_ms < until_ms,
+        }
     }
 
     pub fn is_persistent(&self, request: &Override) -> bool {
-        self.persistent_requests().any(|other| other == request)
+        self.stored.iter().any(|it| it.term == Term::Persistent && it.request == *request)
+    }
+
+    /// `apply --persist` also stores a temporary override, which the user need not hear of.
+    pub fn is_copy_of_persistent(&self, stored: &Stored) -> bool {
+        stored.term == Term::Temporary && self.is_persistent(&stored.request)
     }
 
     /// Whether sysfs may show an override, ours or not, in place of the monitor's own EDID.
@@ -158,27 +227,40 @@ impl World {
             || self.connectors.get(name).is_some_and(|seen| seen.has_override_in_debugfs)
     }
 
-    /// Under an override only DDC can tell which monitor is there. If DDC gives no answer, we
-    /// assume that the monitor has not changed since the override was loaded.
-    pub fn own_monitor(&self, name: &ConnectorName) -> OwnMonitor {
-        let Some(seen) = self.connectors.get(name) else { return OwnMonitor::default() };
-        let over_ddc = match &seen.ddc {
-            Ddc::Edid(bytes) => OwnMonitor::of(bytes),
-            Ddc::Unknown | Ddc::NoAnswer => None,
-        };
-        let hides_monitor = |record: &&Active| {
+    /// The connector's record, if sysfs may show its override in place of the monitor's own EDID.
+    pub fn hiding_record(&self, name: &ConnectorName) -> Option<&Active> {
+        let seen = self.connectors.get(name)?;
+        self.record(name).filter(|record| {
             record.state.is_changing()
                 || seen.holds(&record.request.edid) && (seen.is_connected || record.request.enable)
-        };
-        let recorded = || {
-            let record = self.record(name).filter(hides_monitor)?;
-            Some(OwnMonitor { id: record.request.monitor.clone(), edid: record.own_edid.clone() })
-        };
-        let in_sysfs = || {
-            let OwnMonitor { id, edid } =
-                OwnMonitor::of(&seen.edid).filter(|_| seen.is_connected)?;
-            Some(OwnMonitor { id, edid: edid.filter(|_| !self.is_overridden_by_others(name)) })
-        };
-        over_ddc.or_else(recorded).or_else(in_sysfs).unwrap_or_default()
+        })
+    }
+
+    /// This needs a world that comes from `host::look` for this connector. If an override hides the
+    /// monitor and nothing else can tell, we have to assume that the monitor has not changed.
+    pub fn occupant(&self, name: &ConnectorName) -> Occupant {
+        let Some(seen) = self.connectors.get(name) else { return Occupant::Nobody };
+        match (&seen.ddc, self.hiding_record(name), &seen.behind_override) {
+            (Ddc::Edid(bytes), ..) | (_, _, Some(bytes)) => Occupant::of(bytes),
+            (Ddc::Blank, Some(record), _) if record.request.enable => Occupant::NoEdid,
+            (Ddc::NoAnswer, Some(record), _) if record.request.enable => Occupant::Nobody,
+            (Ddc::NoAnswer | Ddc::Blank, Some(record), _)
+                if record.answers_ddc && !name.is_builtin() =>
+            {
+                if seen.is_connected {
+                    Occupant::NoEdid
+                } else {
+                    Occupant::Nobody
+                }
+            }
+            (_, Some(record), _) => Occupant::of_record(record),
+            _ if !seen.is_connected => Occupant::Nobody,
+            _ => match Occupant::of(&seen.edid) {
+                Occupant::Monitor(own) if self.is_overridden_by_others(name) => {
+                    Occupant::Monitor(OwnMonitor { edid: None, ..own })
+                }
+                occupant => occupant,
+            },
+        }
     }
 }

@@ -12,8 +12,8 @@ pub enum OverrideCommand {
     /// Load an EDID file or an edit, and ask whether to keep it (needs root)
     ///
     /// If you give a FILE and no change, its bytes are loaded as they are. Without a FILE, the
-    /// changes apply to the connector's current override if it has one, and otherwise to the
-    /// monitor's own EDID.
+    /// changes apply to the monitor's current override if it has one, and otherwise to its own
+    /// EDID. The override is loaded only while that monitor is plugged in.
     ///
     /// The override is reverted after 20 seconds without an answer, and on Ctrl-C, SIGTERM or a
     /// closed terminal. The exit status is then 1.
@@ -35,7 +35,7 @@ sudo edidctl override remove DP-2 --temporary
 sudo edidctl override remove --all")]
     Remove(Remove),
 
-    /// Load the persistent overrides (needs root)
+    /// Give each monitor the override that is stored for it (needs root)
     #[command(examples = "sudo edidctl override restore")]
     Restore {
         /// Keep running, and handle the cards and monitors that appear later, as edidd-override.service does
@@ -54,6 +54,9 @@ pub struct Apply {
     /// Also force-enable the connector, so that it is connected even with nothing plugged in
     #[arg(long)]
     pub enable: bool,
+    /// Give the override to every monitor on this port, and not only to the one that is there now
+    #[arg(long)]
+    pub any_monitor: bool,
     /// Keep the override without asking
     #[arg(long, short)]
     pub yes: bool,
@@ -74,8 +77,8 @@ pub struct Apply {
 
 #[derive(Debug, clap::Args)]
 pub struct Remove {
-    /// A connector. For a monitor that is not plugged in, give its id or its port from
-    /// `edidctl override list`
+    /// A connector. For a monitor that is not plugged in, give its id, its port or its file from
+    /// `edidctl override list --json`
     #[arg(required_unless_present = "all")]
     pub connector: Option<String>,
     /// Remove every override that edidctl has made

@@ -34,7 +34,15 @@ fn said(rig: &Rig, args: &[&str]) -> String {
 }
 
 fn install(rig: &Rig, connector: &str) -> String {
-    said(rig, &["apply", connector, "tests/data/sony-tv.bin", "--at-boot"])
+    said(rig, &["apply", connector, "tests/data/sony-tv.bin", "--at-boot", "--any-monitor"])
+}
+
+#[test]
+fn a_port_that_is_not_built_in_needs_any_monitor() {
+    let rig = laptop(&DEBIAN, &[]);
+    let refused = run(&rig, &["apply", "DP-1", "tests/data/sony-tv.bin", "--at-boot"]);
+    assert!(refused.status == Some(2) && refused.stderr.contains("--any-monitor"), "{refused:?}");
+    assert!(!system(&rig, "lib/firmware/edidd-boot").exists());
 }
 
 #[test]

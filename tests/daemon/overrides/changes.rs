@@ -40,7 +40,7 @@ fn without_a_file_enable_is_inherited_and_persist_alone_asks_nothing() {
         (listed(), facts(&rig)),
         (json!([true, true, "DEL-ALPHA-A7"]), json!(["FIXED", "C9", true]))
     );
-    run(&rig, &["apply", "DP-1", "--name", "BOOT", "--at-boot"]).ok();
+    run(&rig, &["apply", "DP-1", "--name", "BOOT", "--at-boot", "--any-monitor"]).ok();
 
     let copy = rig.root().join("copy.bin").display().to_string();
     assert!(
@@ -149,7 +149,7 @@ fn removing_the_package_names_what_is_still_in_force() {
     };
     assert_eq!(notice(), "");
     run(&rig, &["apply", "DP-1", &file, "--yes", "--persist"]).ok();
-    run(&rig, &["apply", "DP-2", &file, "--at-boot"]).ok();
+    run(&rig, &["apply", "DP-2", &file, "--at-boot", "--any-monitor"]).ok();
     for part in [
         "until you reboot",
         "card0-DP-1.conf",

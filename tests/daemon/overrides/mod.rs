@@ -3,6 +3,7 @@
 
 mod at_boot;
 mod changes;
+mod owners;
 mod persistent;
 
 use std::fs;
@@ -110,7 +111,7 @@ fn remove_all_undoes_temporary_persistent_and_installed_overrides() {
     rig.plug_with_loader(DP2, &beta());
     run(&rig, &["apply", "DP-1", &file, "--yes", "--persist"]).ok();
     run(&rig, &["apply", "DP-2", &file, "--yes"]).ok();
-    run(&rig, &["apply", "HDMI-A-1", &file, "--at-boot"]).ok();
+    run(&rig, &["apply", "HDMI-A-1", &file, "--at-boot", "--any-monitor"]).ok();
     rig.put("system/lib/firmware/edidd-boot/notes.bin", "mine");
     run(&rig, &["remove", "--all"]).ok();
     assert_as_it_was(&rig);
@@ -216,7 +217,11 @@ fn a_displayport_of_amdgpu_with_no_bus_is_taken_for_a_docks_and_gets_no_force() 
     rig.set_edid_firmware("");
     let apply = ["apply", "DP-1", "tests/data/sony-tv.bin", "--yes"];
     assert!(run(&rig, &[&apply[..], &["--enable"]].concat()).stderr.contains("can crash amdgpu"));
-    assert!(run(&rig, &apply).ok().stdout.contains("next docking"));
+    let refused = run(&rig, &apply);
+    assert!(refused.status == Some(2) && refused.stderr.contains("--any-monitor"), "{refused:?}");
+    assert!(
+        run(&rig, &[&apply[..], &["--any-monitor"]].concat()).ok().stdout.contains("next docking")
+    );
     assert_eq!(status(&rig, DP1), "reprobe");
 }
 

@@ -50,16 +50,7 @@ fn a_persistent_override_is_skipped_for_another_monitor_and_by_the_kernels_comma
     assert_as_it_was(&rig);
 }
 
-#[test]
-fn a_persistent_override_that_forces_its_port_on_is_for_any_monitor() {
-    let rig = after_a_boot_with_a_persistent_override(&["--enable"]);
-    rig.add_connector(DP1);
-    rig.plug_with_loader(DP1, &beta());
-    run(&rig, &["restore"]).ok();
-    assert_eq!((status(&rig, DP1), shown(&rig, DP1)), ("on".into(), fixed()));
-}
-
-fn stored_files(rig: &Rig) -> usize {
+pub fn stored_files(rig: &Rig) -> usize {
     fs::read_dir(system(rig, "etc/edidd/overrides")).unwrap().count()
 }
 
@@ -148,6 +139,7 @@ fn the_service_loads_for_a_port_that_comes_later_and_unloads_after_a_swap() {
     eeprom.load(&beta());
     loader.swap_monitor(&beta());
     rig.hotplug(DP1);
+    assert!(service.error_line().ends_with("card0-DP-1: withdrew the override for DEL-ALPHA-A7"));
     assert!(service.error_line().contains("this monitor is DEL-BETA-B8"));
     assert_as_it_was(&rig);
 }
@@ -160,5 +152,5 @@ fn the_service_ends_with_the_last_persistent_override_even_if_its_port_is_away()
     let service = Process::start(rig.administrator().args(["override", "restore", "--watch"]));
     assert!(service.error_line().contains("damaged"));
     run(&rig, &["remove", "pci-0000:00:02.0/DP-1"]).ok();
-    assert!(service.wait().ok().stderr.contains("no persistent override"));
+    assert!(service.wait().ok().stderr.contains("no override"));
 }

@@ -91,6 +91,12 @@ impl Rig {
             .arg("umockdev-wrapper")
             .arg(self.program("edidctl"))
             .env("UMOCKDEV_DIR", self.root());
+        // With a systemctl that does nothing, the service runs only where a test starts it.
+        let stubs = self.root().join("stubs");
+        if fs::create_dir(&stubs).is_ok() {
+            symlink("/bin/true", stubs.join("systemctl")).unwrap();
+        }
+        command.env("PATH", format!("{}:{}", stubs.display(), std::env::var("PATH").unwrap()));
         self.bus.attach(&mut command);
         command
     }

@@ -16,7 +16,7 @@ pub use desktop::Desktop;
 use super::files;
 use super::record::{Active, Override, Shown, State};
 use super::step::Step;
-use super::world::{Ddc, Method, Seen, World};
+use super::world::{Ddc, Method, Occupant, Seen, World};
 use crate::model::{ConnectorName, Force};
 
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -41,8 +41,6 @@ pub struct Outcome {
     /// Whether the driver will read the override only at the next docking.
     pub awaits_docking: bool,
     pub warnings: Vec<String>,
-    /// The goal that undoes a load.
-    pub way_back: Goal,
 }
 
 /// How far a job has got. Each stage plans one list of steps, and names the stage that follows.
@@ -79,12 +77,15 @@ pub struct Job {
     /// The record as it was when the job started. If there was none, this is the job's first
     /// record.
     found: Active,
+    /// The goal that undoes a load that fails.
     way_back: Goal,
     /// What the connector showed at the start, and what the monitor answered over DDC at that time.
     start: Shown,
     ddc: Ddc,
     /// Whether the monitor is not the one that the override was loaded for.
     is_swapped: bool,
+    /// Whether a monitor is there that has no EDID of its own.
+    lacks_edid: bool,
     /// Whether the connector had a monitor before this job, or before the killed one that it resumes.
     was_connected: bool,
     /// The folders in which the EDID has not been tried yet.
@@ -132,16 +133,20 @@ impl Job {
         if seen.is_newer_than(&record) {
             (record.former, record.force) = (force, force);
         }
-        let way_back = match world.record(name).filter(|earlier| earlier.state.is_settled()) {
+        let occupant = world.occupant(name);
+        let is_right =
+            |earlier: &&Active| earlier.state.is_settled() && earlier.request.fits(&occupant);
+        let way_back = match world.record(name).filter(is_right) {
             Some(earlier) => Goal::Return(earlier.request.clone(), start.clone()),
             None => Goal::Unload,
         };
         let found = record.clone();
         record.inode = seen.inode;
-        let monitor = world.own_monitor(name);
-        let is_swapped = monitor.id != found.request.monitor;
+        let is_swapped =
+            world.record(name).is_some_and(|it| !occupant.is_same_as(&Occupant::of_record(it)));
         if goal.request().is_some() {
-            record.own_edid = monitor.edid;
+            record.own_edid = occupant.edid();
+            record.answers_ddc = matches!(seen.ddc, Ddc::Edid(_));
             record.original.take_if(|shown| is_swapped && matches!(shown, Shown::Edid(_)));
         }
         let is_resumed = world.record(name).is_some_and(|record| record.state.is_changing());
@@ -149,6 +154,7 @@ impl Job {
             was_connected: seen.is_connected
                 || found.state.was_connected() && !seen.is_newer_than(&found),
             is_swapped,
+            lacks_edid: occupant == Occupant::NoEdid,
             is_desktop_stale: is_resumed,
             ddc: seen.ddc.clone(),
             stage: Stage::Begin,
@@ -175,10 +181,6 @@ impl Job {
 
     fn name(&self) -> &ConnectorName {
         &self.record.connector
-    }
-
-    fn save(&self) -> Step {
-        Step::Write(files::record_path(self.name()), self.record.to_text().into_bytes())
     }
 
     fn then(&mut self, stage: Stage, steps: Vec<Step>) -> Result<Vec<Step>, String> {
@@ -237,7 +239,7 @@ impl Job {
                 (Stage::Publish, false)
             }
         };
-        let mut steps = vec![self.save()];
+        let mut steps = vec![self.record.save()];
         self.stage = next;
         // A killed program may have died while the force was lifted, so that has to be found out
         // first.
@@ -254,7 +256,8 @@ impl Job {
         if self.folders.is_empty() {
             return match self.write_failures.take() {
                 Some(failures) => Err(failures.join("; ")),
-                None if seen.is_on_dock => {
+                // Such an override has to be set before we can see which monitor is there.
+                None if seen.is_on_dock && self.record.request.any_monitor => {
                     self.awaits_docking = true;
                     self.then(Stage::Tell, Vec::new())
                 }
@@ -269,7 +272,7 @@ impl Job {
         let path = self.record.path();
         let write = Step::Write(path.clone(), self.record.request.edid.clone());
         // The name holds a hash, so a file that is there already has the right contents.
-        let steps = [Some(self.save()), (!world.files.contains(&path)).then_some(write)];
+        let steps = [Some(self.record.save()), (!world.files.contains(&path)).then_some(write)];
         self.then(Stage::Publish, steps.into_iter().flatten().collect())
     }
 
@@ -308,10 +311,18 @@ impl Job {
         if self.goal != Goal::Unload {
             let is_docked = self.awaits_docking || seen.method == Method::Docking;
             self.record.state = if is_docked { State::ReadAtDocking } else { State::InForce };
-            return self.then(Stage::Ended(Ok(format!("{name} is as it was"))), vec![self.save()]);
+            let has = match &self.goal {
+                Goal::Return(..) => "has its earlier override again".into(),
+                _ if self.awaits_docking => "gets its earlier override at the next docking".into(),
+                _ => format!("has the override for {} again", self.record.request.owner()),
+            };
+            return self.then(Stage::Ended(Ok(format!("{name} {has}"))), vec![self.record.save()]);
         }
         match self.verdict(seen) {
             Ok(shows) => {
+                if self.record.may_have_lost_force {
+                    self.warnings.push(format!("{name}: {}", verdict::LOST_FORCE_WARNING));
+                }
                 let delete = Step::Delete(files::record_path(&name));
                 self.then(Stage::Ended(Ok(format!("{name} {shows}"))), vec![delete])
             }
@@ -319,7 +330,7 @@ impl Job {
                 self.record.state = State::Lingering;
                 let way_out = verdict::way_out(&self.record, seen);
                 let why = format!("{name}: reverting failed: {why}. {way_out}");
-                self.then(Stage::Ended(Err(why)), vec![self.save()])
+                self.then(Stage::Ended(Err(why)), vec![self.record.save()])
             }
         }
     }
@@ -328,7 +339,7 @@ impl Job {
     fn forget(&mut self, world: &World) -> Result<Vec<Step>, String> {
         let name = self.name().clone();
         self.record.state = State::Lingering;
-        let mut steps = vec![self.save()];
+        let mut steps = vec![self.record.save()];
         steps.extend(publish(world, Some(&self.record))?);
         steps.push(Step::Delete(files::record_path(&name)));
         let result = match self.goal {
@@ -374,7 +385,6 @@ impl Job {
             description,
             awaits_docking: self.awaits_docking,
             warnings: self.warnings.clone(),
-            way_back: self.way_back.clone(),
         })
     }
 }

@@ -9,6 +9,15 @@ use crate::model::{ConnectorName, Force};
 impl Job {
     pub(super) fn reread(&mut self, seen: &Seen, attempts: usize) -> Result<Vec<Step>, String> {
         let is_done = attempts > 0 && self.is_done(seen);
+        // The kernel would not have probed a forced connector at the first attempt.
+        if is_done
+            && self.record.force.is_none()
+            && seen.method == Method::Probe
+            && seen.shown() != self.start
+        {
+            (self.record.former, self.record.force) = (Some(Force::None), Some(Force::None));
+            return Ok(vec![self.record.save()]);
+        }
         if !is_done || self.goal == Goal::Unload && self.may_only_seem_back(seen) {
             // Even a failed attempt can cause an event, at which the desktop reads whatever EDID is
             // there.
@@ -64,9 +73,10 @@ impl Job {
             _ => Force::None,
         };
         self.record.former = Some(former);
+        self.record.may_have_lost_force = former == Force::None;
         self.record.force.get_or_insert(former);
         let set = (former != Force::None).then(|| Step::Force(self.name().clone(), former));
-        self.then(next, [self.save()].into_iter().chain(set).collect())
+        self.then(next, [self.record.save()].into_iter().chain(set).collect())
     }
 }
 

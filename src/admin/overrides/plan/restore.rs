@@ -1,47 +1,44 @@
-//! Decides what `override restore` and the service should do about one connector.
+//! Decides what one connector needs in order to have the override that is stored for its monitor.
+//!
+//! The service, `remove` and a revert all ask this. They differ only in what they have stored or
+//! deleted first.
 
 use super::Goal;
-use crate::admin::overrides::persistent::{self, is_same_card};
 use crate::admin::overrides::record::{Active, State};
-use crate::admin::overrides::world::World;
+use crate::admin::overrides::stored::{self, Stored, Term, is_same_card};
+use crate::admin::overrides::world::{Ddc, Method, Occupant, World};
 use crate::model::ConnectorName;
 
-/// Returns the change that the connector needs, if any. If [`depends_on_monitor`] is true, `world`
-/// must come from `host::look` for this connector.
+/// Returns the next change that the connector needs, if any. `world` must come from `host::look` for
+/// this connector.
 pub fn goal(world: &World, name: &ConnectorName) -> Option<Goal> {
-    let record = world.active.get(name);
-    if record.is_some_and(|record| is_obsolete(world, record)) {
-        return Some(Goal::Unload);
-    }
-    if !is_managed(world, name) {
-        return None;
-    }
-    let seen = world.connectors.get(name)?;
-    match (persistent::wanted(world, name), record) {
-        (Some(request), Some(record)) if record.request == *request => None,
-        (Some(request), _) => Some(Goal::Load(request.clone())),
-        (None, None) => None,
-        // The override can wait on an empty port, as long as DDC can identify the next monitor.
-        (None, Some(record))
-            if !seen.is_connected && (seen.has_bus || record.state == State::ReadAtDocking) =>
+    let wanted = stored::wanted(world, name).map(|it| &it.request);
+    let Some(record) = world.active.get(name) else { return wanted.cloned().map(Goal::Load) };
+    let seen = world.connectors.get(name);
+    let is_answering = seen.is_some_and(|seen| matches!(seen.ddc, Ddc::Edid(_)));
+    match wanted {
+        _ if is_obsolete(world, record) => Some(Goal::Unload),
+        Some(request) if *request == record.request => None,
+        // A force hides whether a monitor is there, so it is lifted first.
+        Some(request) if request.enable || !record.request.enable || is_answering => {
+            Some(Goal::Load(request.clone()))
+        }
+        None if record.request.any_monitor
+            && seen.is_none_or(|seen| !seen.is_connected)
+            && world.stored.iter().any(|it| it.request == record.request && world.counts(it))
+            && is_only_one_for_its_port(world, record) =>
         {
             None
         }
-        (None, Some(_)) => Some(Goal::Unload),
+        _ => Some(Goal::Unload),
     }
 }
 
-/// Whether the decision needs to know which monitor is there.
-pub fn depends_on_monitor(world: &World, name: &ConnectorName) -> bool {
-    is_managed(world, name) && persistent::candidates(world, name).iter().all(|it| !it.enable)
-}
-
-/// Whether the persistent overrides decide what this connector has. A temporary override wins over
-/// them until it is removed or the machine boots.
-fn is_managed(world: &World, name: &ConnectorName) -> bool {
-    let candidates = persistent::candidates(world, name);
-    !candidates.is_empty()
-        && world.active.get(name).is_none_or(|record| candidates.contains(&&record.request))
+/// An override for any monitor can wait on an empty port, unless the next monitor may have its own.
+fn is_only_one_for_its_port(world: &World, record: &Active) -> bool {
+    let is_docked = record.state == State::ReadAtDocking;
+    is_docked
+        || stored::candidates(world, &record.connector).iter().all(|it| it.request.any_monitor)
 }
 
 /// Whether the record's change was interrupted, or the connector is not the one that the record was
@@ -57,8 +54,8 @@ fn is_obsolete(world: &World, record: &Active) -> bool {
     match (record.state, seen) {
         (State::Loading { .. } | State::Removing { .. } | State::Lingering, _) => true,
         (_, Some(seen)) if !is_same_card(&seen.port, &record.request.port) => true,
-        // This override has to be set before the dock is plugged in, so it stays until its monitor
-        // appears on a connector with another name.
+        // This override has to be set before the dock is plugged in, so it stays until its port
+        // appears under another name.
         (State::ReadAtDocking, _) => {
             let has_moved = |other: &Active| other.request == record.request && is_current(other);
             !is_current(record) && world.active.values().any(has_moved)
@@ -71,20 +68,27 @@ fn is_obsolete(world: &World, record: &Active) -> bool {
     }
 }
 
-/// The journal's lines about overrides that were skipped because they are for another monitor.
+/// The journal's lines about the overrides that a connector does not get, although it has a monitor.
 pub fn skipped(world: &World, name: &ConnectorName) -> Vec<String> {
-    let is_connected = world.connectors.get(name).is_some_and(|seen| seen.is_connected);
-    if !is_connected || !is_managed(world, name) || persistent::wanted(world, name).is_some() {
+    let occupant = world.occupant(name);
+    if occupant == Occupant::Nobody || stored::wanted(world, name).is_some() {
         return Vec::new();
     }
-    let describe = |id: &Option<String>| id.clone().unwrap_or("a monitor with no EDID".into());
-    let found = describe(&world.own_monitor(name).id);
-    let mut candidates = persistent::candidates(world, name);
-    candidates.retain(|request| !persistent::follows_monitor(request, world));
-    let explain = |wanted: String| {
-        format!(
-            "{name}: skipped the persistent override: it is for {wanted}, and this monitor is {found}"
-        )
+    let is_docking = world.connectors.get(name).is_some_and(|seen| seen.method == Method::Docking);
+    let explain = |Stored { request, term, .. }: &Stored| {
+        let why = match request.fits(&occupant) {
+            true if is_docking => "behind a dock, the driver would give it to any monitor (if you want that, apply it again with --any-monitor)".into(),
+            false if !stored::follows_monitor(request, world) => {
+                let (owner, found) = (request.owner(), occupant.to_string());
+                let another = if owner == found { "another " } else { "" };
+                format!("it is for {owner}, and this monitor is {another}{found}")
+            }
+            _ => return None,
+        };
+        let term = if *term == Term::Persistent { "persistent" } else { "temporary" };
+        Some(format!("{name}: skipped the {term} override: {why}"))
     };
-    candidates.iter().map(|request| explain(describe(&request.monitor))).collect()
+    let mut candidates = stored::candidates(world, name);
+    candidates.retain(|it| world.counts(it) && !world.is_copy_of_persistent(it));
+    candidates.into_iter().filter_map(explain).collect()
 }

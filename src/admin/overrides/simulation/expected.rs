@@ -4,11 +4,12 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 
 use super::kernel::{DOCK_PORTS, Kernel, OWN_PORTS, User};
-use super::machine::{Action, Ending, Port, name_of};
+use super::machine::{Action, Ending, MONITORS, Port, edid, name_of};
 use crate::admin::Error;
 use crate::admin::overrides::host::observe;
 use crate::admin::overrides::parameters::ENTRIES;
 use crate::admin::overrides::step::Step;
+use crate::admin::overrides::stored::Term;
 use crate::model::Force;
 
 /// Other people's files, in each folder that we use or might take for ours.
@@ -23,14 +24,29 @@ const FOREIGN: [&str; 6] = [
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 struct Wish {
+    port: Port,
     edid: &'static str,
     enable: bool,
-    monitor: Option<&'static str>,
+    /// One of [`MONITORS`], `any`, or `blank` for an empty port too, since neither has an EDID.
+    owner: &'static str,
+    is_persistent: bool,
+}
+
+impl Wish {
+    fn fits(&self, monitor: Option<&str>) -> bool {
+        match monitor {
+            None => self.enable,
+            Some("blank") if self.enable => true,
+            Some(monitor) => {
+                ["any", monitor].contains(&self.owner) || self.enable && self.edid == monitor
+            }
+        }
+    }
 }
 
 pub struct Expected {
-    temporary: BTreeMap<Port, Wish>,
-    persistent: BTreeMap<Port, Wish>,
+    /// The overrides on the card's own ports, oldest first.
+    wishes: Vec<Wish>,
     /// The ports on which a change was killed, or on which a command has reported a failure.
     uncertain: BTreeSet<Port>,
     /// The ports on which amdgpu may have shown a monitor that was not there. If a real monitor is
@@ -42,65 +58,124 @@ pub struct Expected {
 impl Expected {
     pub fn new(kernel: &mut Kernel) -> Self {
         kernel.files.extend(FOREIGN.map(|path| (path.into(), b"theirs".to_vec())));
-        let (temporary, persistent, uncertain, haunted) = Default::default();
-        Self { temporary, persistent, uncertain, haunted, at_start: kernel.files.clone() }
+        let (wishes, uncertain, haunted) = Default::default();
+        Self { wishes, uncertain, haunted, at_start: kernel.files.clone() }
     }
 
     pub fn is_certain(&self) -> bool {
         self.uncertain.is_empty()
     }
 
-    pub fn after(&mut self, action: Action, result: Result<(), Error>, kernel: &Kernel) {
+    pub fn after(
+        &mut self,
+        action: Action,
+        result: Result<(), Error>,
+        before: &Kernel,
+        kernel: &Kernel,
+    ) {
         if kernel.setup.is_amdgpu && !kernel.setup.has_debugfs {
             self.haunted.extend(&self.uncertain);
         }
-        if let Action::Plug(port, _) | Action::Unplug(port) = action {
+        if let Some(port) = action.port().filter(|_| action.is_by_hardware()) {
             self.check_others_are_left_alone(port, kernel);
+            // A desktop like sway keeps the last monitor's modes if the status does not change.
+            if matches!(action, Action::QuietSwap(..))
+                || kernel.setup.is_amdgpu && matches!(action, Action::Swap(..))
+            {
+                self.haunted.insert(port);
+            }
+            // With no bus, nothing shows what happens behind a force.
+            if !has_bus(port, kernel) && shown(before, port).1 {
+                self.uncertain.insert(port);
+            }
         }
         match action {
-            Action::Apply { port, edid, enable, ending } if result.is_ok() => {
-                let monitor = kernel.monitors.get(port).map(|bytes| name_of(bytes));
-                let wish = Wish { edid, enable, monitor };
-                match ending {
-                    Ending::Revert => {}
-                    Ending::Keep if self.persistent.get(port) != Some(&wish) => {
-                        self.temporary.insert(port, wish);
-                    }
-                    Ending::Keep | Ending::Persist => {
-                        self.temporary.remove(port);
-                        self.persistent.insert(port, wish);
-                    }
+            Action::Apply(apply) if result.is_ok() => {
+                let monitor = kernel.monitor_on(apply.port).unwrap_or("blank");
+                let owner = if apply.any_monitor { "any" } else { monitor };
+                let terms: &[bool] = match apply.ending {
+                    Ending::Revert | Ending::Abandon => &[],
+                    Ending::Keep => &[false],
+                    Ending::Persist => &[false, true],
+                };
+                for &is_persistent in terms {
+                    let (port, edid, enable) = (apply.port, apply.file(kernel), apply.enable);
+                    self.wishes.retain(|it| {
+                        (it.port, it.owner, it.is_persistent) != (port, owner, is_persistent)
+                    });
+                    self.wishes.push(Wish { port, edid, enable, owner, is_persistent });
                 }
             }
-            Action::Remove(port) => {
-                self.persistent.remove(port);
-                self.temporary.remove(port);
-                self.uncertain.remove(port);
+            Action::Remove(port) | Action::RemoveTemporary(port) => {
+                self.remove(port, action == Action::RemoveTemporary(port), &result, before)
             }
-            Action::RemoveTemporary(port) => _ = self.temporary.remove(port),
-            Action::RemoveAll => {
-                (self.temporary, self.persistent, self.uncertain) = Default::default()
+            Action::RemoveAll => (self.wishes, self.uncertain) = Default::default(),
+            Action::Reboot => {
+                self.wishes.retain(|wish| wish.is_persistent);
+                self.uncertain.clear();
             }
-            // A force ends with its connector. Without the service, nothing then clears the record.
-            Action::ReloadDriver => {
-                let forced = self.temporary.extract_if(.., |_, wish| wish.enable);
-                self.uncertain.extend(forced.map(|(port, _)| port));
-            }
-            Action::Reboot => (self.temporary, self.uncertain) = Default::default(),
-            Action::Apply { .. } | Action::Plug(..) | Action::Unplug(_) => {}
+            _ => {}
         }
         if let Err(failure) = result {
             self.check_failure(action, &failure.to_string(), kernel);
         }
+        if !self.is_certain() {
+            self.wishes =
+                self.read_wishes(&mut kernel.clone(), |port| self.uncertain.contains(port));
+        }
+    }
+
+    /// `remove` is for the monitor that is there. On an empty port it is for the override that is in
+    /// force, or else for the only one.
+    fn remove(
+        &mut self,
+        port: Port,
+        only_temporary: bool,
+        result: &Result<(), Error>,
+        before: &Kernel,
+    ) {
+        let is_stored = |wish: Wish| self.wishes.contains(&Wish { is_persistent: true, ..wish });
+        let mut meant: Vec<_> = self.wishes.iter().copied().filter(|it| it.port == port).collect();
+        meant.retain(|&wish| !only_temporary || !is_stored(wish));
+        match (before.monitor_on(port), shown(before, port)) {
+            (monitor @ Some(_), _) => meant.retain(|wish| wish.fits(monitor)),
+            (None, (edid, true)) => {
+                let in_force =
+                    self.wishes.iter().filter(|it| it.port == port && Some(it.edid) == edid);
+                let owners: BTreeSet<_> = in_force.map(|wish| wish.owner).collect();
+                meant.retain(|wish| owners.contains(wish.owner));
+                self.uncertain.extend((owners.len() > 1).then_some(port));
+            }
+            (None, _) if meant.iter().any(|wish| wish.owner != meant[0].owner) => {
+                let is_refused =
+                    result.as_ref().is_err_and(|it| it.to_string().contains("several"));
+                return assert!(
+                    is_refused || self.uncertain.contains(port) || DOCK_PORTS.contains(&port)
+                );
+            }
+            (None, _) => {}
+        }
+        self.wishes.retain(|wish| !meant.contains(wish));
+    }
+
+    /// The service may fail only where a command may.
+    pub fn read_journal(&mut self, action: Action, journal: &[String], kernel: &Kernel) {
+        for line in
+            journal.iter().filter(|line| line.contains("failed") || line.contains("did not take"))
+        {
+            self.check_failure(action, line, kernel);
+        }
     }
 
     fn check_failure(&mut self, action: Action, why: &str, kernel: &Kernel) {
-        let is_refusal = ["--enable forces it on", "can crash", "was interrupted"]
-            .iter()
-            .any(|it| why.contains(it));
+        let is_refusal =
+            ["--enable forces it on", "can crash", "was interrupted", "--any-monitor", "several"]
+                .iter()
+                .any(|it| why.contains(it));
         if is_refusal {
             let port = action.port().unwrap();
-            let has_cause = !kernel.monitors.contains_key(port) || DOCK_PORTS.contains(&port);
+            let has_cause = kernel.monitor_on(port).is_none_or(|it| it == "blank")
+                || DOCK_PORTS.contains(&port);
             return assert!(has_cause || self.uncertain.contains(port), "{why}");
         }
         let named = |port: &Port| why.contains(kernel.connectors[port].name.as_str());
@@ -117,68 +192,118 @@ impl Expected {
         }
     }
 
-    /// The program may have died on either side of storing or deleting a persistent override.
+    /// The program may have died on either side of storing or deleting an override.
     pub fn after_kill(&mut self, action: Action, kernel: &mut Kernel) {
         self.uncertain.extend(action.port().map_or(kernel.ports(), |port| vec![port]));
+        self.wishes = self.read_wishes(kernel, |port| self.uncertain.contains(port));
+    }
+
+    /// Takes the wishes for some ports from the files, where we cannot predict them.
+    fn read_wishes(&self, kernel: &mut Kernel, is_read: impl Fn(Port) -> bool) -> Vec<Wish> {
         let world = observe(kernel).unwrap();
-        let wish_of = |port: Port| {
-            let request = world.persistent_requests().find(|it| it.port.ends_with(port))?;
-            let monitor =
-                request.monitor.as_ref().map(|id| if id.contains("own") { "own" } else { "other" });
-            Some((port, Wish { edid: name_of(&request.edid), enable: request.enable, monitor }))
-        };
-        self.persistent = OWN_PORTS.into_iter().filter_map(wish_of).collect();
+        let read = world.stored.iter().rev().filter_map(|it| {
+            let request = &it.request;
+            let port =
+                OWN_PORTS.into_iter().find(|port| request.port.ends_with(port) && is_read(port))?;
+            let monitor = request.unit.as_ref().map_or("blank", |unit| name_of(unit.bytes()));
+            let owner = if request.any_monitor { "any" } else { monitor };
+            let is_persistent = it.term == Term::Persistent;
+            Some(Wish {
+                port,
+                edid: name_of(&request.edid),
+                enable: request.enable,
+                owner,
+                is_persistent,
+            })
+        });
+        self.wishes.iter().copied().filter(|wish| !is_read(wish.port)).chain(read).collect()
     }
 
     /// The ports of a dock share their overrides, so they count as one.
     fn check_others_are_left_alone(&self, port: Port, kernel: &Kernel) {
-        let others =
-            OWN_PORTS.into_iter().filter(|other| *other != port && !self.uncertain.contains(other));
+        // Where DDC cannot tell the monitor, each hotplug makes the service look behind the override.
+        let is_told = |port| has_bus(port, kernel) && kernel.monitor_on(port) != Some("blank");
+        let others = OWN_PORTS
+            .into_iter()
+            .filter(|&it| it != port && is_told(it) && !self.uncertain.contains(it));
         for other in others {
             let is_about = |step: &&Step| format!("{step:?}").contains(&format!("card0-{other}"));
             // The list of firmware files is shared, and any change may clear away an earlier boot's file.
             let is_own = |step: &&Step| !matches!(step, Step::Set(..) | Step::Discard(_));
             assert_eq!(kernel.steps.iter().filter(is_own).find(is_about), None, "on {other}");
         }
-        let is_unrelated = OWN_PORTS.contains(&port) && !self.persistent.contains_key(port);
+        let is_unrelated =
+            OWN_PORTS.contains(&port) && self.wishes.iter().all(|it| it.port != port);
         let has_docks = kernel.ports().len() > OWN_PORTS.len();
-        if is_unrelated && self.is_certain() && !has_docks {
+        if is_unrelated && self.is_certain() && !has_docks && OWN_PORTS.into_iter().all(is_told) {
             assert_eq!(kernel.steps, [], "an unrelated event caused steps");
         }
     }
 
-    pub fn check(&self, kernel: &Kernel) {
+    pub fn check(&self, kernel: &mut Kernel) {
+        assert!(
+            observe(kernel).unwrap().stored.iter().all(|it| !it.is_trial()),
+            "a trial has not ended"
+        );
         for path in FOREIGN {
             assert_eq!(kernel.files.get(&PathBuf::from(path)), Some(&b"theirs".to_vec()), "{path}");
         }
         let mut made = kernel.files.keys().filter(|path| !self.at_start.contains_key(*path));
         assert_eq!(made.find(|path| path.starts_with("/root")), None);
-        for port in kernel.ports().into_iter().filter(|port| !self.uncertain.contains(port)) {
-            self.check_picture(port, kernel);
+        for port in kernel.ports() {
+            self.check_owner(port, kernel);
+            if !self.uncertain.contains(port) {
+                self.check_picture(port, kernel);
+            }
         }
     }
 
-    fn check_picture(&self, port: Port, kernel: &Kernel) {
-        let monitor = kernel.monitors.get(port).map(|bytes| name_of(bytes));
-        let applies = |wish: &&Wish| wish.enable || wish.monitor == monitor;
-        let wish = self.temporary.get(port).or(self.persistent.get(port).filter(applies));
-        let is_forced = wish.is_some_and(|wish| wish.enable);
-
-        // This is what a desktop would find if it started now.
-        let mut probed = kernel.clone();
-        probed.fill_modes(port);
-        let connector = &probed.connectors[port];
-        let shown = connector.is_connected.then(|| name_of(&connector.edid));
-        if DOCK_PORTS.contains(&port) {
-            return assert!(shown.is_some_and(|it| it != "none"), "{port} has lost its picture");
+    /// A monitor that is plugged into an empty port sees no other's override even for a moment. Only
+    /// a port that is forced on has to keep one until the service has seen the monitor.
+    pub fn check_first_picture(&self, port: Port, kernel: &Kernel) {
+        if !shown(kernel, port).1 {
+            self.check_owner(port, kernel);
         }
-        let wanted =
-            wish.filter(|_| is_forced || monitor.is_some()).map(|wish| wish.edid).or(monitor);
-        assert_eq!(shown, wanted, "the picture on {port}");
-        assert_eq!(connector.force != Force::None, is_forced, "the force on {port}");
+    }
+
+    /// Each override's name says who it was made for, so this does not depend on the wishes.
+    fn check_owner(&self, port: Port, kernel: &Kernel) {
+        let (Some(monitor), (Some(edid), is_forced)) =
+            (kernel.monitor_on(port), shown(kernel, port))
+        else {
+            return;
+        };
+        let owner = edid.split('-').next().unwrap();
+        let is_hidden = is_forced && (monitor == "blank" || !has_bus(port, kernel));
+        // amdgpu cannot be made to read behind a dock, and a force is its only way without debugfs.
+        let is_stuck =
+            kernel.setup.is_amdgpu && !kernel.setup.has_debugfs && self.uncertain.contains(port);
+        assert!(
+            ["any", "none", monitor].contains(&owner) || is_hidden || is_stuck,
+            "{monitor} on {port} is shown {edid}"
+        );
+    }
+
+    fn check_picture(&self, port: Port, kernel: &Kernel) {
+        let (monitor, (edid, is_forced)) = (kernel.monitor_on(port), shown(kernel, port));
+        if DOCK_PORTS.contains(&port) {
+            let has_picture = edid.is_some_and(|it| it != "none" || monitor == Some("blank"));
+            return assert!(has_picture, "{port} has lost its picture");
+        }
+        let mut fitting: Vec<_> =
+            self.wishes.iter().filter(|it| it.port == port && it.fits(monitor)).collect();
+        fitting.sort_by_key(|wish| !wish.is_persistent);
+        // A port that has fallen silent keeps the forced override that it had.
+        let is_silent = monitor.is_none_or(|it| it == "blank");
+        let kept =
+            fitting.iter().find(|it| is_silent && is_forced && it.enable && Some(it.edid) == edid);
+        let wish = kept.or(fitting.last());
+        let own = monitor.map(|it| if it == "blank" { "none" } else { it });
+        assert_eq!(edid, wish.map(|wish| wish.edid).or(own), "the picture on {port}");
+        assert_eq!(is_forced, wish.is_some_and(|wish| wish.enable), "the force on {port}");
         if kernel.setup.user == User::Desktop && !self.haunted.contains(port) {
-            let on_desktop = connector.on_desktop.as_deref().map(name_of);
-            assert_eq!(on_desktop, wanted, "the desktop on {port}");
+            let on_desktop = kernel.connectors[port].on_desktop.as_deref().map(name_of);
+            assert_eq!(on_desktop, edid, "the desktop on {port}");
         }
     }
 
@@ -191,9 +316,29 @@ impl Expected {
         for (port, connector) in &kernel.connectors {
             let mut probed = kernel.clone();
             probed.fill_modes(port);
-            let own = kernel.monitors.get(port).cloned().unwrap_or_default();
+            let own = kernel
+                .monitors
+                .get(port)
+                .cloned()
+                .filter(|it| *it != edid(MONITORS[3]))
+                .unwrap_or_default();
             let found = (connector.force, name_of(&probed.connectors[port].edid));
             assert_eq!(found, (Force::None, name_of(&own)), "{port}");
         }
     }
+}
+
+/// What a desktop would find if it started now, and whether the port is forced on.
+fn shown(kernel: &Kernel, port: Port) -> (Option<&'static str>, bool) {
+    if !kernel.connectors.contains_key(port) {
+        return (None, false);
+    }
+    let mut probed = kernel.clone();
+    probed.fill_modes(port);
+    let connector = &probed.connectors[port];
+    (connector.is_connected.then(|| name_of(&connector.edid)), connector.force != Force::None)
+}
+
+fn has_bus(port: Port, kernel: &Kernel) -> bool {
+    OWN_PORTS.contains(&port) && !kernel.setup.lacks_ddc
 }

@@ -6,13 +6,13 @@ use std::fmt::Write;
 use fastrand::Rng;
 
 use super::kernel::{Kernel, Setup, User};
-use super::machine::{Action, Machine, name_of};
+use super::machine::{Action, Apply, EDIDS, Ending, Machine, name_of};
 use crate::admin::overrides::plan::Desktop;
 use crate::admin::overrides::round::Rounds;
 use crate::drm::Scope;
 
 const FILE: &str = "tests/vm/sequences.txt";
-const ACTIONS_PER_BOOT: usize = 30;
+const ACTIONS_PER_BOOT: usize = 40;
 
 /// Each connector's status, EDID and force, as `tests/vm/sequences.py` prints them.
 fn describe(kernel: &Kernel) -> String {
@@ -30,6 +30,7 @@ fn describe(kernel: &Kernel) -> String {
 fn transcript(title: &str, setup: Setup, seed: u64) -> String {
     let (mut machine, mut random, mut text) =
         (Machine::new(setup), Rng::with_seed(seed), String::new());
+    machine.is_service_masked = true;
     for boot in 1..=2 {
         writeln!(text, "\n[{title} {boot}]").unwrap();
         machine.kernel.monitors.clear();
@@ -38,14 +39,22 @@ fn transcript(title: &str, setup: Setup, seed: u64) -> String {
         machine.kernel.ports().into_iter().for_each(|port| machine.kernel.fill_modes(port));
         for _ in 0..ACTIONS_PER_BOOT {
             let actions = std::iter::repeat_with(|| Action::random(&mut random, &machine.kernel));
-            let action = { actions }
-                .find(|it| !matches!(it, Action::Reboot | Action::ReloadDriver))
-                .unwrap();
+            let is_replayable = |it: &Action| {
+                !matches!(
+                    it,
+                    Action::Reboot
+                        | Action::ReloadDriver
+                        | Action::Apply(Apply { ending: Ending::Abandon, .. })
+                )
+            };
+            let action = { actions }.find(is_replayable).unwrap();
+            let line = action.describe(&machine.kernel);
             machine.act(action).ok();
+            let everything = &Scope::Everything;
             Rounds::default()
-                .run(&mut machine.kernel, &Scope::Everything, Desktop::Settled)
+                .run(&mut machine.kernel, everything, everything, Desktop::Settled)
                 .unwrap();
-            writeln!(text, "{:48} => {}", action.to_string(), describe(&machine.kernel)).unwrap();
+            writeln!(text, "{line:60} => {}", describe(&machine.kernel)).unwrap();
         }
     }
     text
@@ -56,7 +65,9 @@ fn the_guest_has_the_sequences_of_this_fake_kernel() {
     let setup =
         |is_amdgpu, has_debugfs, user| Setup { is_amdgpu, has_debugfs, user, ..Setup::default() };
     let text = [
-        "# The fake kernel's test writes this file when UPDATE_SEQUENCES is set.\n".into(),
+        "# The fake kernel's test writes this file when UPDATE_SEQUENCES is set.\n\n[edids]\n"
+            .into(),
+        EDIDS.iter().map(|(name, bytes)| format!("{name} {}\n", hex::encode(bytes))).collect(),
         transcript("testcard", setup(false, true, User::Kiosk), 1),
         transcript("amdgpu", setup(true, true, User::Kiosk), 2),
         transcript("no-debugfs", setup(true, false, User::Nobody), 3),

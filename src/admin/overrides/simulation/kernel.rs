@@ -20,6 +20,8 @@ pub const DOCK_PORTS: [&str; 2] = ["dock-1", "dock-2"];
 pub struct Setup {
     pub is_amdgpu: bool,
     pub has_debugfs: bool,
+    /// The card's own ports have no I²C bus, as with NVIDIA's driver.
+    pub lacks_ddc: bool,
     pub user: User,
     /// A security module keeps the kernel from loading firmware from `/run`.
     pub refuses_run: bool,
@@ -62,6 +64,9 @@ pub struct Kernel {
     pub connectors: BTreeMap<&'static str, Connector>,
     pub monitors: BTreeMap<&'static str, Vec<u8>>,
     pub has_event: bool,
+    /// Whether one of the events came from the driver, and not from our announcement.
+    pub has_hotplug: bool,
+    pub now_ms: u64,
     pub steps: Vec<Step>,
     /// After this many more steps the program is dead, and nothing that it tries has any effect.
     pub steps_to_live: Option<usize>,
@@ -154,7 +159,12 @@ impl Kernel {
         self.event();
     }
 
-    fn event(&mut self) {
+    pub fn event(&mut self) {
+        self.has_hotplug = true;
+        self.announce();
+    }
+
+    fn announce(&mut self) {
         self.has_event = true;
         if self.setup.user != User::Desktop {
             return;
@@ -194,7 +204,7 @@ impl Kernel {
         let read = match self.connectors[port].force {
             Force::Off => None,
             Force::None if own.is_none() => None,
-            _ => self.firmware_edid(port).or(own),
+            _ => self.firmware_edid(port).or(own.filter(|own| !is_blank(own))),
         };
         let connector = self.at(port);
         connector.edid = read.clone().unwrap_or(connector.edid.clone());
@@ -252,7 +262,7 @@ impl Kernel {
     }
 
     fn see(&self, port: &str, connector: &Connector) -> Seen {
-        let Setup { is_amdgpu, has_debugfs, user, .. } = self.setup;
+        let Setup { is_amdgpu, has_debugfs, lacks_ddc, user, .. } = self.setup;
         let is_on_dock = DOCK_PORTS.contains(&port);
         let docked = DOCK_PORTS.iter().filter_map(|port| self.connectors.get(port));
         let rank = 3 + docked.filter(|other| other.name < connector.name).count();
@@ -274,13 +284,17 @@ impl Kernel {
             is_connected: connector.is_connected,
             edid: connector.edid.clone(),
             force_in_debugfs: has_debugfs.then_some(connector.force),
-            has_bus: !is_on_dock,
+            has_bus: !is_on_dock && !lacks_ddc,
             status_lags: is_amdgpu,
             is_enabled: Some(connector.on_desktop.is_some()),
             is_card_open: Some(user != User::Nobody),
             ..Seen::default()
         }
     }
+}
+
+fn is_blank(eeprom: &[u8]) -> bool {
+    eeprom.iter().all(|&byte| byte == 0xff)
 }
 
 impl Host for Kernel {
@@ -308,7 +322,19 @@ impl Host for Kernel {
     }
 
     fn read_ddc(&mut self, name: &ConnectorName) -> Ddc {
-        self.monitors.get(self.port_of(name).unwrap()).cloned().map_or(Ddc::NoAnswer, Ddc::Edid)
+        match self.monitors.get(self.port_of(name).unwrap()) {
+            Some(bytes) if is_blank(bytes) => Ddc::Blank,
+            Some(bytes) => Ddc::Edid(bytes.clone()),
+            None => Ddc::NoAnswer,
+        }
+    }
+
+    fn now_ms(&self) -> u64 {
+        self.now_ms
+    }
+
+    fn skips_persistent(&self) -> bool {
+        false
     }
 
     fn perform(&mut self, step: &Step) -> Result<(), Error> {
@@ -329,7 +355,7 @@ impl Host for Kernel {
                 let port = self.port_of(name)?;
                 self.amdgpu_hotplug(port, *is_plugged && self.monitors.contains_key(port));
             }
-            Step::Announce(_) => self.event(),
+            Step::Announce(_) => self.announce(),
             Step::AwaitEnabled(..) => {
                 assert!(self.setup.user != User::Nobody, "a wait for no desktop")
             }

@@ -13,7 +13,7 @@ use fastrand::Rng;
 
 use expected::Expected;
 use kernel::{DOCK_PORTS, OWN_PORTS, Setup, User};
-use machine::{Action, Ending, Machine};
+use machine::{Action, Apply, Ending, Machine};
 
 const ACTIONS: usize = 25;
 
@@ -34,18 +34,29 @@ impl Run {
     fn act(&mut self, action: Action, steps_to_live: Option<usize>) -> bool {
         let Self { machine, expected } = self;
         machine.kernel.steps.clear();
+        machine.journal.clear();
         machine.kernel.steps_to_live = steps_to_live;
+        (machine.kernel.has_event, machine.kernel.has_hotplug) = (false, false);
+        let before = machine.kernel.clone();
         let result = machine.act(action);
-        machine.settle();
+        if let Action::Plug(port, _) = action {
+            expected.check_first_picture(port, &machine.kernel);
+        }
+        // Where the kernel has sent no event, the next one must put things right.
+        if action.is_by_hardware() && !machine.kernel.has_event {
+            machine.kernel.event();
+        }
+        machine.rest();
         let was_killed = machine.kernel.steps_to_live.take() == Some(0);
         if was_killed {
             machine.restart_service();
-            machine.settle();
+            machine.rest();
             expected.after_kill(action, &mut machine.kernel);
         } else {
-            expected.after(action, result, &machine.kernel);
+            expected.read_journal(action, &machine.journal, &machine.kernel);
+            expected.after(action, result, &before, &machine.kernel);
         }
-        expected.check(&machine.kernel);
+        expected.check(&mut machine.kernel);
         was_killed
     }
 
@@ -64,8 +75,10 @@ impl Run {
 }
 
 fn random_setup(random: &mut Rng) -> Setup {
+    let is_amdgpu = random.bool();
     Setup {
-        is_amdgpu: random.bool(),
+        is_amdgpu,
+        lacks_ddc: !is_amdgpu && random.u8(..3) == 0,
         has_debugfs: random.u8(..3) > 0,
         user: random.choice([User::Nobody, User::Kiosk, User::Desktop]).unwrap(),
         refuses_run: random.u8(..5) == 0,
@@ -116,20 +129,25 @@ fn shortened(setup: Setup, mut sequence: Sequence) -> Sequence {
 #[test]
 fn no_random_sequence_does_harm_and_remove_restores_everything() {
     let count = std::env::var("OVERRIDE_SEQUENCES").map_or(300, |count| count.parse().unwrap());
-    for seed in 0..count {
+    let mut failures = (0..count).filter_map(|seed| {
         let mut random = Rng::with_seed(seed);
         let setup = random_setup(&mut random);
-        if let Some(sequence) = failing_sequence(setup, &mut random) {
-            let sequence = shortened(setup, sequence);
-            eprintln!("Seed {seed} fails on {setup:?}:");
-            for (action, steps_to_live) in &sequence {
-                let kill = steps_to_live.map(|steps| format!(", with a kill after {steps} steps"));
-                eprintln!("{action}{}", kill.unwrap_or_default());
-            }
-            replay(setup, &sequence);
-            panic!("the sequence failed only the first time");
-        }
-    }
+        let sequence = shortened(setup, failing_sequence(setup, &mut random)?);
+        let why = catch_unwind(|| replay(setup, &sequence))
+            .err()
+            .and_then(|it| it.downcast::<String>().ok());
+        let lines = sequence.iter().map(|(action, steps_to_live)| {
+            let kill = steps_to_live.map(|steps| format!(", with a kill after {steps} steps"));
+            format!("  {action:?}{}\n", kill.unwrap_or_default())
+        });
+        Some(format!(
+            "Seed {seed} fails on {setup:?}:\n{}{}\n",
+            String::from_iter(lines),
+            why.unwrap_or_default()
+        ))
+    });
+    let failures = String::from_iter(failures.by_ref().take(8));
+    assert!(failures.is_empty(), "\n{failures}");
 }
 
 /// Every combination of driver, debugfs and user of the card.
@@ -142,19 +160,19 @@ fn setups() -> impl Iterator<Item = Setup> {
     })
 }
 
-fn apply(edid: &'static str, enable: bool, ending: Ending) -> Action {
-    Action::Apply { port: "DP-2", edid, enable, ending }
+fn apply(variant: u8, enable: bool, ending: Ending) -> Action {
+    Action::Apply(Apply { port: "DP-2", variant, enable, any_monitor: false, ending })
 }
 
 #[test]
 fn remove_restores_everything_wherever_a_command_was_killed() {
-    let (plug, temporary) = (Action::Plug("DP-2", "own"), apply("other", false, Ending::Keep));
+    let (plug, temporary) = (Action::Plug("DP-2", "own"), apply(2, false, Ending::Keep));
     let stories: [&[Action]; 5] = [
-        &[plug, apply("fixed", false, Ending::Persist)],
-        &[plug, temporary, apply("fixed", false, Ending::Revert)],
+        &[plug, apply(1, false, Ending::Persist)],
+        &[plug, temporary, apply(1, false, Ending::Revert)],
         &[plug, temporary, Action::Remove("DP-2")],
-        &[apply("fixed", true, Ending::Keep)],
-        &[apply("fixed", true, Ending::Keep), Action::Remove("DP-2")],
+        &[apply(1, true, Ending::Keep)],
+        &[apply(1, true, Ending::Keep), Action::Remove("DP-2")],
     ];
     for (setup, story) in setups().flat_map(|setup| stories.map(|story| (setup, story))) {
         for steps_to_live in 1.. {

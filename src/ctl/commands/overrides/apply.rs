@@ -9,7 +9,7 @@ use crate::admin::overrides::host::{Looker, look};
 use crate::admin::overrides::{self, System, apply};
 use crate::ctl::args::Apply;
 use crate::ctl::failure::{Exit, Failure, Outcome};
-use crate::ctl::output::Output;
+use crate::ctl::output::{self, Output};
 use crate::ctl::targets::Targets;
 use crate::ctl::targets::machine::Machine;
 use crate::diagnosis;
@@ -21,19 +21,29 @@ pub fn run(out: &mut Output, targets: &Targets, args: &Apply) -> Exit {
     let name = &connector.name;
     overrides::check_access()?;
 
-    let (lock, mut system) = (super::lock()?, System::default());
+    let explain = || {
+        output::complain(&format_args!("waiting for another override on {name} to be confirmed"))
+    };
+    let (_trial, mut system) = (overrides::lock_connector(name, explain)?, System::default());
+    let mut lock = super::lock(&mut system)?;
     let world = look(&mut system, name, Looker::Administrator)?;
     let chosen = request.choose(&world, connector, args)?;
-    let request = apply::request(&world, name, &chosen.decoded.bytes, chosen.enable)?;
+    let options = apply::Options { enable: args.enable, any_monitor: args.any_monitor };
+    let request =
+        apply::request(&world, name, &chosen.decoded.bytes, options, chosen.base.as_ref())?;
     // With only `--persist`, the picture stays the one that the user has already accepted.
-    let is_in_force =
-        world.record(name).is_some_and(|it| it.request == request && it.state.is_settled());
+    let is_in_force = chosen.base.is_some()
+        && world.record(name).is_some_and(|it| {
+            it.state.is_settled()
+                && (&it.request.edid, it.request.enable) == (&request.edid, request.enable)
+        });
     let must_ask = !(args.yes || args.file.is_none() && is_in_force);
     if must_ask && !io::stdin().is_terminal() {
         let why = "there is no terminal on which to ask whether the picture is right, so nothing was changed (--yes skips the question)";
         return Err(Failure::Message(why.into()));
     }
 
+    overrides::service::start()?;
     let mut question = Question::prepare()?;
     let loaded = apply::load(&mut system, &world, name, &request);
     // From here on, nothing that can fail or block may come before the revert.
@@ -41,7 +51,7 @@ pub fn run(out: &mut Output, targets: &Targets, args: &Apply) -> Exit {
     let rescan = move || Machine::new(bus).rescan_if_running().ok();
     let loaded = loaded.inspect_err(|_| _ = rescan())?;
     let mut warnings = [&chosen.cautions[..], &loaded.warnings].concat();
-    warnings.extend(checks::beyond_driver(&chosen.decoded, connector, chosen.enable));
+    warnings.extend(checks::beyond_driver(&chosen.decoded, connector, request.enable));
     if !loaded.awaits_docking {
         let listed = sysfs::read_modes(name).unwrap_or_default();
         let dropped = diagnosis::dropped_sizes(&listed, &chosen.decoded.edid());
@@ -50,17 +60,34 @@ pub fn run(out: &mut Output, targets: &Targets, args: &Apply) -> Exit {
     // Nobody can judge an EDID that is not in force yet.
     if must_ask && !loaded.awaits_docking {
         std::thread::spawn(rescan);
-        if !question.is_confirmed(&warnings) {
-            let restored = apply::revert(&mut system, name, &loaded);
+        drop(lock);
+        let is_confirmed = question.is_confirmed(&warnings);
+        // Even a message could block here.
+        lock = overrides::lock(|| ())?;
+        if !is_confirmed {
+            let restored = apply::revert(&mut system, name, &request);
             rescan();
-            let mut restored = restored?;
-            restored.warnings.retain(|warning| !warnings.contains(warning));
-            warn(out, &restored.warnings).ok();
-            out.message(&format_args!("not kept: {}", restored.description)).ok();
+            let description = match restored? {
+                Some(mut restored) => {
+                    restored.warnings.retain(|warning| !warnings.contains(warning));
+                    warn(out, &restored.warnings).ok();
+                    restored.description
+                }
+                None => format!("{name} needed no change"),
+            };
+            out.message(&format_args!("not kept: {description}")).ok();
             return Ok(Outcome::Found);
         }
         warnings.clear();
     }
+    if !apply::keep(&mut system, &request)? {
+        out.message(&format_args!(
+            "not kept: the override on {name} was removed before your answer"
+        ))?;
+        return Ok(Outcome::Found);
+    }
+    let persisted = args.persist.then(|| apply::persist(&mut system, &request));
+    drop(lock);
     rescan();
     warn(out, &warnings)?;
 
@@ -72,15 +99,14 @@ pub fn run(out: &mut Output, targets: &Targets, args: &Apply) -> Exit {
         ),
         false => format!("{name} now uses {edid}"),
     });
-    if args.persist {
-        let path = apply::persist(&mut system, name, &request).map_err(|why| {
+    if let Some(path) = persisted {
+        let path = path.map_err(|why| {
             Failure::Message(format!("{why}; the override lasts until the next boot"))
         })?;
         done.push(format!(
             "stored the override in {}, so it is loaded at every boot",
             path.display()
         ));
-        drop(lock);
         if let Err(why) = overrides::service::enable() {
             warn(out, &[why.to_string()])?;
         }

@@ -14,16 +14,21 @@ pub fn run(out: &mut Output, targets: &Targets, args: &Apply) -> Exit {
     let request = Request::read(targets, args)?;
     let connector = &targets.exact_connector(&args.connector)?.info;
     let name = &connector.name;
+    if !(name.is_builtin() || args.any_monitor) {
+        let why = "the kernel would give an override that is loaded at boot to every monitor on this port, so use --persist, or add --any-monitor";
+        return Err(Failure::of(name.as_str(), why));
+    }
     overrides::check_access()?;
 
-    let _lock = super::lock()?;
-    let world = look(&mut System::default(), name, Looker::Administrator)?;
+    let mut system = System::default();
+    let _lock = super::lock(&mut system)?;
+    let world = look(&mut system, name, Looker::Administrator)?;
     let chosen = request.choose(&world, connector, args)?;
     let edid = &chosen.decoded.bytes;
     if let Some(why) = world.connectors.get(name).and_then(|seen| apply::harm(seen, edid, false)) {
         return Err(Failure::of(name.as_str(), why));
     }
-    let installed = AtBoot::install(name, edid, world.own_monitor(name).edid.as_deref())?;
+    let installed = AtBoot::install(name, edid, world.occupant(name).edid().as_deref())?;
     warn(out, &chosen.cautions)?;
     let mut changes = chosen.edits;
     changes.push(format!("installed {} as {}", chosen.description, installed.path().display()));

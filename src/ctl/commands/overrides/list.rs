@@ -2,11 +2,12 @@
 
 use serde::Serialize;
 
+use crate::admin::overrides::System;
 use crate::admin::overrides::boot::{AtBoot, Root};
 use crate::admin::overrides::host::observe;
 use crate::admin::overrides::record::{Active, Override, State};
+use crate::admin::overrides::stored::{self, Stored, Term};
 use crate::admin::overrides::world::World;
-use crate::admin::overrides::{System, persistent};
 use crate::ctl::failure::{Exit, Outcome};
 use crate::ctl::output::{Cell, KEY, Output, PLAIN};
 use crate::report::Decoded;
@@ -23,12 +24,17 @@ struct Line {
     pending: bool,
     /// Whether a change was interrupted, or a revert failed.
     unfinished: bool,
+    /// Whether it is still waiting for its confirmation.
+    unconfirmed: bool,
     enable: bool,
+    any_monitor: bool,
     monitor_id: Option<String>,
     display_name: Option<String>,
     sha256: Option<String>,
     /// The file of an override that someone else has set.
     foreign: Option<String>,
+    /// Where it is stored.
+    file: Option<String>,
 }
 
 impl Line {
@@ -37,10 +43,22 @@ impl Line {
         Self {
             port: request.port.clone(),
             enable: request.enable,
+            any_monitor: request.any_monitor,
             monitor_id: request.monitor.clone(),
             display_name: decoded.as_ref().map(|decoded| decoded.monitor.display_name.clone()),
             sha256: decoded.map(|decoded| decoded.sha256),
             ..Self::default()
+        }
+    }
+
+    /// An override can be stored for several terms, and the longest one counts.
+    fn of_stored(request: &Override, world: &World) -> Self {
+        let stored = world.stored.iter().rfind(|it| it.request == *request);
+        Self {
+            kept: stored.is_some_and(|it| it.term == Term::Persistent),
+            unconfirmed: stored.is_some_and(Stored::is_trial),
+            file: stored.map(|it| it.path.to_string_lossy().into()),
+            ..Self::of(request)
         }
     }
 
@@ -51,10 +69,9 @@ impl Line {
         Self {
             source: seen.map(|_| record.connector.to_string()),
             active: is_shown || record.is_listed() && !pending,
-            kept: record.is_listed() && world.is_persistent(&record.request),
             pending,
             unfinished: !record.state.is_settled(),
-            ..Self::of(&record.request)
+            ..Self::of_stored(&record.request, world)
         }
     }
 
@@ -68,7 +85,14 @@ impl Line {
             active: at_boot.is_in_this_boot()
                 && connector.is_some_and(|(_, seen)| seen.shows(&edid)),
             at_boot: true,
-            ..Self::of(&Override { port, monitor: None, enable: false, edid })
+            ..Self::of(&Override {
+                port,
+                monitor: None,
+                unit: None,
+                any_monitor: true,
+                enable: false,
+                edid,
+            })
         }
     }
 
@@ -78,36 +102,44 @@ impl Line {
             (None, true, _) if self.at_boot => "at boot, active",
             (None, false, _) if self.at_boot => "at boot, not active",
             _ if self.unfinished => "unfinished",
+            _ if self.unconfirmed => "unconfirmed",
             (None, _, true) if self.pending => "next docking, persistent",
             (None, _, false) if self.pending => "next docking",
             (None, true, true) => "active, persistent",
             (None, true, false) => "active, temporary",
-            (None, false, _) => "persistent",
+            (None, false, true) => "persistent",
+            (None, false, false) => "temporary",
         };
         let place = self.source.as_ref().unwrap_or(&self.port);
         let edid = self.foreign.as_ref().or(self.display_name.as_ref());
-        let monitor = if self.enable { Some("any, forced on") } else { self.monitor_id.as_deref() };
-        let texts = [Some(state), edid.map(String::as_str), monitor].map(Option::unwrap_or_default);
+        let monitor =
+            if self.any_monitor { Some("any monitor") } else { self.monitor_id.as_deref() };
+        let monitor = monitor.into_iter().chain(self.enable.then_some("forced on"));
+        let monitor = monitor.collect::<Vec<_>>().join(", ");
+        let texts =
+            [Some(state), edid.map(String::as_str), Some(&monitor)].map(Option::unwrap_or_default);
         [(KEY, place.clone())].into_iter().chain(texts.map(|text| (PLAIN, text.into()))).collect()
     }
 }
 
 pub fn run(out: &mut Output) -> Exit {
     let (world, mut outcome) = (observe(&mut System::default())?, Outcome::Success);
-    for (path, request) in &world.persistent {
-        if let Err(why) = request {
-            out.message(&format_args!("{}: skipped as damaged: {why}", path.display()))?;
-            outcome = Outcome::Failed;
-        }
+    for (path, why) in &world.damaged {
+        out.message(&format_args!("{}: skipped as damaged: {why}", path.display()))?;
+        outcome = Outcome::Failed;
     }
     let records = || world.active.keys().filter_map(|name| world.record(name));
     let mut lines: Vec<_> = records().map(|record| Line::of_record(record, &world)).collect();
-    for request in world.persistent_requests() {
-        if !records().any(|record| record.request == *request && record.is_listed()) {
-            let mut names = world.connectors.keys();
-            let name = names.find(|name| persistent::belonging_to(&world, name).contains(&request));
-            let source = name.map(ToString::to_string);
-            lines.push(Line { source, kept: true, ..Line::of(request) });
+    for stored @ Stored { request, .. } in &world.stored {
+        let is_longest = world.stored.iter().rfind(|it| it.request == *request) == Some(stored);
+        if is_longest && !records().any(|record| record.request == *request) {
+            // Behind a dock, an override has a connector only while its monitor is there.
+            let has_it = |name: &&_| match stored::follows_monitor(request, &world) {
+                true => stored::fitting(&world, name).contains(&stored),
+                false => stored::candidates(&world, name).contains(&stored),
+            };
+            let source = world.connectors.keys().find(has_it).map(ToString::to_string);
+            lines.push(Line { source, ..Line::of_stored(request, &world) });
         }
     }
     let installed = AtBoot::all(&Root::real());

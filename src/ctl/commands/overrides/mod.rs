@@ -12,8 +12,8 @@ use std::fs::File;
 
 use serde_json::json;
 
-use crate::admin::overrides;
 use crate::admin::overrides::boot::steps::Step;
+use crate::admin::overrides::{self, System};
 use crate::ctl::args::OverrideCommand;
 use crate::ctl::failure::{Exit, Failure, Outcome};
 use crate::ctl::output::{self, GOOD, HEADING, KEY, Output};
@@ -32,13 +32,11 @@ pub fn run(out: &mut Output, targets: &Targets, command: &OverrideCommand) -> Ex
     }
 }
 
-fn lock() -> Result<File, Failure> {
-    let explain = || {
-        output::complain(
-            &"waiting for another override command, which is loading an EDID or waiting for its confirmation",
-        )
-    };
-    Ok(overrides::lock(explain)?)
+fn lock(system: &mut System) -> Result<File, Failure> {
+    let lock =
+        overrides::lock(|| output::complain(&"waiting while another override is being changed"))?;
+    overrides::host::upkeep(system)?;
+    Ok(lock)
 }
 
 fn warn(out: &mut Output, warnings: &[String]) -> std::io::Result<()> {

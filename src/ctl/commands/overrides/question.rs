@@ -8,11 +8,10 @@ use rustix::termios::tcgetpgrp;
 use tokio::runtime::Runtime;
 use tokio::sync::oneshot;
 
+use crate::admin::overrides::apply::TRIAL;
 use crate::admin::signals::Signals;
 use crate::ctl::failure::Failure;
 use crate::runtime;
-
-const PATIENCE: Duration = Duration::from_secs(20);
 
 /// Once this exists, each signal means "no".
 pub struct Question {
@@ -34,10 +33,8 @@ impl Question {
         let (sender, answer) = oneshot::channel();
         // Output can block, for example after Ctrl-S, and the countdown must continue anyway.
         std::thread::spawn(move || {
-            let question = format!(
-                "Keep this override? It will be reverted in {} seconds.",
-                PATIENCE.as_secs()
-            );
+            let question =
+                format!("Keep this override? It will be reverted in {} seconds.", TRIAL.as_secs());
             write!(io::stderr(), "{warnings}{question} [y/N] ").ok();
             wait_for_foreground();
             let mut line = String::new();
@@ -48,7 +45,7 @@ impl Question {
             tokio::select! {
                 biased;
                 () = self.signals.next() => false,
-                answer = tokio::time::timeout(PATIENCE, answer) => answer == Ok(Ok(true)),
+                answer = tokio::time::timeout(TRIAL, answer) => answer == Ok(Ok(true)),
             }
         })
     }

@@ -4,7 +4,7 @@ use super::{Report, warn};
 use crate::admin::overrides::boot::{AtBoot, Root, steps};
 use crate::admin::overrides::host::observe;
 use crate::admin::overrides::remove::Removal;
-use crate::admin::overrides::{System, persistent};
+use crate::admin::overrides::{System, stored};
 use crate::admin::signals::Signals;
 use crate::ctl::args::Remove;
 use crate::ctl::failure::{Exit, Failure, Outcome};
@@ -14,9 +14,9 @@ use crate::model::{Connector, ConnectorName};
 use crate::runtime;
 
 pub fn run(out: &mut Output, targets: &Targets, args: &Remove) -> Exit {
-    let _lock = super::lock()?;
-    let _signals = Signals::catch(&runtime::start()?)?;
     let (mut system, mut removal) = (System::default(), Removal::default());
+    let _lock = super::lock(&mut system)?;
+    let _signals = Signals::catch(&runtime::start()?)?;
     let mut installed = AtBoot::all(&Root::real());
     let Some(selector) = args.connector.as_deref() else {
         let failures = removal.all(&mut system).into_iter().map(Failure::from).collect();
@@ -26,9 +26,9 @@ pub fn run(out: &mut Output, targets: &Targets, args: &Remove) -> Exit {
     let selected = targets.exact_connector(selector).map(Connector::name);
     if args.temporary {
         let name = selected?;
-        let result = removal.temporary(&mut system, name);
+        let result = removal.of_connector(&mut system, name, true);
         if result.is_ok() && removal.changes.is_empty() {
-            if persistent::candidates(&observe(&mut system)?, name).is_empty() {
+            if stored::candidates(&observe(&mut system)?, name).is_empty() {
                 return Err(Failure::of(name.as_str(), "it has no temporary override"));
             }
             removal.changes.push(format!("{name} has no temporary override, so nothing changed"));
@@ -40,9 +40,15 @@ pub fn run(out: &mut Output, targets: &Targets, args: &Remove) -> Exit {
     let short = selected.as_ref().map_or(selector, |name| name.short());
     installed.retain(|at_boot| at_boot.connector.eq_ignore_ascii_case(short));
     let mut result =
-        selected.as_ref().map_or(Ok(()), |name| removal.of_connector(&mut system, name));
+        selected.as_ref().map_or(Ok(()), |name| removal.of_connector(&mut system, name, false));
     if result.is_ok() && removal.changes.is_empty() && installed.is_empty() {
-        result = removal.as_listed(&mut system, selector);
+        // With a monitor plugged in, the port must not stand for the overrides of other monitors.
+        let is_port = targets
+            .connector(selector)
+            .is_ok_and(|it| it.is_occupied() && it.info.port.eq_ignore_ascii_case(selector));
+        if !is_port {
+            result = removal.as_listed(&mut system, selector);
+        }
         if result.is_ok() && removal.changes.is_empty() {
             return Err(nothing_on(&mut system, selected?)?);
         }
@@ -83,12 +89,23 @@ fn finish(
 }
 
 fn nothing_on(system: &mut System, name: &ConnectorName) -> Result<Failure, Failure> {
-    let why = match observe(system)?.parameters.others().file_for(name) {
+    let world = observe(system)?;
+    let mut others = stored::candidates(&world, name);
+    others.retain(|it| !world.is_copy_of_persistent(it));
+    let others: Vec<_> = others
+        .iter()
+        .map(|it| format!("{} (for {})", it.path.display(), it.request.owner()))
+        .collect();
+    let why = match world.parameters.others().file_for(name) {
         Some(file) => {
             format!(
                 "its override, {file}, was not made by edidctl, so take it out of drm.edid_firmware yourself"
             )
         }
+        None if !others.is_empty() => format!(
+            "it has no override for what is plugged in now. To remove another monitor's, give its id or its file: {}",
+            others.join(", ")
+        ),
         None => "it has no override (see `edidctl override list`)".into(),
     };
     Ok(Failure::of(name.as_str(), why))

@@ -3,7 +3,9 @@
 use std::ffi::OsString;
 
 use super::checks;
+use crate::admin::overrides::apply;
 use crate::admin::overrides::boot::AtBoot;
+use crate::admin::overrides::record::Override;
 use crate::admin::overrides::world::World;
 use crate::ctl::args::{Apply, order};
 use crate::ctl::commands::edit::with_flag;
@@ -24,7 +26,8 @@ pub struct Chosen {
     pub decoded: Decoded,
     /// A phrase for the report, such as "the EDID of tv.bin".
     pub description: String,
-    pub enable: bool,
+    /// The override that the bytes were made from, whose flags they inherit.
+    pub base: Option<Override>,
     /// What the editor did, and what it warns of.
     pub edits: Vec<String>,
     pub cautions: Vec<String>,
@@ -40,7 +43,10 @@ impl Request {
         let audio = audio.transpose()?.map(|source| source.decoded.bytes.clone());
         let changes =
             Some(order::changes(&args.changes, audio)).filter(|it| args.repair || !it.is_empty());
-        if file.is_none() && changes.is_none() && !(args.enable || args.persist || args.at_boot) {
+        if file.is_none()
+            && changes.is_none()
+            && !(args.enable || args.any_monitor || args.persist || args.at_boot)
+        {
             let why =
                 "there is nothing to apply: give a file, a change such as --add-hdr, or --persist";
             return Err(Failure::of(&args.connector, why));
@@ -56,14 +62,14 @@ impl Request {
         args: &Apply,
     ) -> Result<Chosen, Failure> {
         let name = &connector.name;
-        let (bytes, origin, mut description, was_forced) = match &self.file {
+        let (bytes, origin, mut description, base) = match &self.file {
             Some(item) => {
                 let description = format!("the EDID of {}", item.source);
-                (item.decoded.bytes.clone(), item.origin(), description, false)
+                (item.decoded.bytes.clone(), item.origin(), description, None)
             }
             None => {
-                let (bytes, description, was_forced) = current(world, name, args.at_boot)?;
-                (bytes, name.to_string(), description.to_owned(), was_forced)
+                let (bytes, description, base) = current(world, name, args.at_boot)?;
+                (bytes, name.to_string(), description.to_owned(), base)
             }
         };
         let decode =
@@ -82,21 +88,20 @@ impl Request {
             edits = edited.done;
         }
         checks::loadable(&decoded.bytes).map_err(|why| Failure::of(&origin, why))?;
-        let enable = args.enable || was_forced && !args.at_boot;
-        Ok(Chosen { decoded, description, enable, edits, cautions })
+        Ok(Chosen { decoded, description, base, edits, cautions })
     }
 }
 
-/// Returns the bytes that a change starts from, a description of them, and whether their override
-/// forces the port on.
+/// Returns the bytes that a change starts from, a description of them, and the override that
+/// they are from. That is never another monitor's.
 fn current(
     world: &World,
     name: &ConnectorName,
     at_boot: bool,
-) -> Result<(Vec<u8>, &'static str, bool), Failure> {
+) -> Result<(Vec<u8>, &'static str, Option<Override>), Failure> {
     const OVERRIDE: &str = "the EDID of its override";
-    if let Some(record) = world.record(name).filter(|record| record.state.is_settled()) {
-        return Ok((record.request.edid.clone(), OVERRIDE, record.request.enable));
+    if let Some(base) = apply::base(world, name) {
+        return Ok((base.edid.clone(), OVERRIDE, Some(base.clone())));
     }
     let installed = AtBoot::of(name).filter(|installed| at_boot || installed.is_in_this_boot());
     // Someone else's override has no record, but sysfs shows its bytes.
@@ -106,9 +111,9 @@ fn current(
         (world.is_overridden(name) && world.record(name).is_none()).then(|| seen.edid.clone())
     };
     if let Some(bytes) = installed.and_then(|installed| installed.edid()).or_else(foreign) {
-        return Ok((bytes, OVERRIDE, false));
+        return Ok((bytes, OVERRIDE, None));
     }
     let why = "the connector has no EDID to start from, so give a file (`edidctl new` makes one)";
-    let own = world.own_monitor(name).edid.ok_or_else(|| Failure::of(name.as_str(), why))?;
-    Ok((own, "its monitor's EDID", false))
+    let own = world.occupant(name).edid().ok_or_else(|| Failure::of(name.as_str(), why))?;
+    Ok((own, "its monitor's EDID", None))
 }

@@ -16,7 +16,7 @@ shift 3
 [ "$1" != --no-block ] || shift
 case $verb in
     list-units) exec ls ;;
-    start) touch "$@" ;;
+    start) rm ../refuse 2>/dev/null || touch "$@" ;;
     stop) rm "$@" ;;
 esac
 echo "$verb $*" | sed 's/edidd-monitor@//g; s/\.target//g' >&2
@@ -44,9 +44,10 @@ fn targets_follow_the_monitors_and_stay_as_they_are_at_a_restart() {
     let units = start();
     does(&units, &["stop STALE", "start DP-1 DSI-1"]);
 
-    // A twin keeps the target of its id active.
+    // A twin keeps the target of its id active. A start that has had no effect is tried again.
+    rig.put("bin/refuse", "");
     rig.plug(DP2, &alpha());
-    does(&units, &["start DP-2"]);
+    does(&units, &["start DP-2", "start DP-2"]);
     rig.plug(DP1, &Builder::new().vendor("[]^", 1).build());
     does(&units, &["stop DP-1", "start DP-1 ___-0001"]);
     rig.plug(DP2, &beta());

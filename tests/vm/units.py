@@ -2,10 +2,11 @@
 
 import json
 import shlex
+from pathlib import Path
 
 import card
 from card import DP, HDMI, plug, unplug
-from machine import Machine, as_user
+from machine import MANAGER, Machine, as_user
 
 USER = "XDG_RUNTIME_DIR=/run/user/1000 systemctl --user"
 
@@ -44,7 +45,7 @@ def a_kiosk_starts_with_the_service_and_a_swap_stops_it_before_the_next_starts(m
     assert m.guest.attempt("systemctl is-enabled edidd-units")[1] == "disabled"
     for name in "own", "fixed":
         m.root(f"echo {kiosk(id_of(m, name), name, '/run/kiosks')} >/etc/systemd/system/kiosk-{name}.service")
-    m.root("systemctl enable kiosk-own kiosk-fixed; systemctl enable --now edidd-units edidd-probe")
+    m.root("systemctl enable kiosk-own kiosk-fixed; systemctl enable --now edidd-units")
     comes_to_log(m, "+own")
     plug(m, HDMI, "fixed")
     comes_to_log(m, "-own +fixed")
@@ -65,6 +66,13 @@ def the_service_catches_up_when_it_starts(m: Machine) -> None:
     plug(m, DP, "own")
     m.root(f"edidctl wait {id_of(m, 'own')}; systemctl start edidd-units")
     comes_to_log(m, "-fixed +own")
+
+
+def the_kiosk_is_back_after_an_isolate_and_the_service_after_a_reinstall(m: Machine) -> None:
+    m.root("systemctl isolate multi-user.target")
+    m.until("[ -z \"$(systemctl list-jobs --no-legend)\" ] && systemctl is-active kiosk-own")
+    comes_to_have(m, DP, id_of(m, "own"))
+    m.root("dpkg --remove edidd; dpkg -i /root/edidd.deb; systemctl is-active edidd-units; rm -f /run/kiosks")
 
 
 def neither_an_odd_id_nor_a_masked_target_stops_the_service(m: Machine) -> None:
@@ -88,6 +96,15 @@ def a_users_own_service_follows_a_connector(m: Machine) -> None:
     comes_to_log(m, "+mine", log)
     unplug(m, DP)
     comes_to_log(m, "-mine", log)
+
+
+def the_security_pages_rules_keep_a_visitor_out_and_let_the_service_in(m: Machine) -> None:
+    rules = (Path(__file__).parents[2] / "docs/security.md").read_text().split("```xml")[1].split("```")[0]
+    m.root(f"echo {shlex.quote(rules)} >/etc/dbus-1/system.d/restrict.conf; systemctl reload dbus")
+    assert m.guest.attempt(as_user("visitor", f"busctl get-property {MANAGER} Monitors"))[0] != 0
+    m.root("systemctl restart edidd-units")
+    plug(m, DP, "own")
+    m.until("systemctl is-active kiosk-own")
 
 
 def the_sandboxed_daemon_diagnoses_as_doctor_does(m: Machine) -> None:

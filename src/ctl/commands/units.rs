@@ -1,7 +1,9 @@
 //! `edidctl units`: keeps a systemd target active for each occupied connector and each monitor's id.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::pin::pin;
 use std::process::{Command, Stdio};
+use std::time::Duration;
 
 use crate::bus::Bus;
 use crate::bus::mirror::{Mirror, Update};
@@ -9,6 +11,11 @@ use crate::ctl::failure::Exit;
 use crate::ctl::output;
 use crate::model::Published;
 use crate::runtime::block_on;
+
+/// After a start, we check at growing intervals that it has worked. The last check comes after about
+/// eight minutes, so that a masked target does not keep waking us.
+const FIRST_CHECK: Duration = Duration::from_secs(2);
+const MAX_CHECKS: u32 = 8;
 
 /// The name of each target that should be active, with the id of the monitor that it stands for.
 type Wanted = BTreeMap<String, Option<String>>;
@@ -18,7 +25,7 @@ type Wanted = BTreeMap<String, Option<String>>;
 pub fn run(bus: Bus, is_user: bool) -> Exit {
     block_on(async {
         let mut mirror = Mirror::subscribe(bus).await?;
-        let mut targets = Targets { is_user, last: None };
+        let mut targets = Targets { is_user, last: None, checks: None };
         match mirror.state().await {
             Ok(published) => targets.reconcile(&published),
             Err(error) if error.is_about_the_daemon() => {
@@ -27,7 +34,16 @@ pub fn run(bus: Bus, is_user: bool) -> Exit {
             Err(error) => return Err(error.into()),
         }
         loop {
-            if let Update::State(published, _) = mirror.next().await? {
+            // The wait for an update goes on across the timeout, since it is not safe to cancel.
+            let mut next = pin!(mirror.next());
+            let update = loop {
+                let Some(checks) = targets.checks else { break next.await };
+                match tokio::time::timeout(FIRST_CHECK * (1 << checks), &mut next).await {
+                    Ok(update) => break update,
+                    Err(_) => targets.start_again(checks + 1),
+                }
+            };
+            if let Update::State(published, _) = update? {
                 targets.reconcile(&published);
             }
         }
@@ -38,6 +54,8 @@ struct Targets {
     is_user: bool,
     /// What was wanted the last time, and whether every card had answered by then.
     last: Option<(Wanted, bool)>,
+    /// How often the last start has been checked, while another check is due.
+    checks: Option<u32>,
 }
 
 impl Targets {
@@ -62,7 +80,17 @@ impl Targets {
         let missing = wanted.keys().filter(|it| !active.contains(*it) || outdated.contains(it));
         // systemctl returns when the stop jobs have finished, so no new target starts before that.
         self.change(&["stop"], &outdated);
-        self.change(&["start", "--no-block"], &Vec::from_iter(missing));
+        let missing = Vec::from_iter(missing);
+        self.change(&["start", "--no-block"], &missing);
+        self.checks = (!missing.is_empty()).then_some(0);
+    }
+
+    fn start_again(&mut self, checks: u32) {
+        let active = self.active().unwrap_or_default();
+        let wanted = self.last.iter().flat_map(|(wanted, _)| wanted.keys());
+        let missing: Vec<_> = wanted.filter(|name| !active.contains(*name)).collect();
+        self.change(&["start", "--no-block"], &missing);
+        self.checks = (!missing.is_empty() && checks < MAX_CHECKS).then_some(checks);
     }
 
     fn active(&self) -> Option<BTreeSet<String>> {

@@ -16,6 +16,7 @@ fn main() {
     start();
     property();
     during_probe();
+    flood();
     memory();
     idle();
 }
@@ -102,6 +103,40 @@ fn during_probe() {
     let get = |daemon: &Daemon| time(|| drop(daemon.get("card0-DP-1", "Monitor.DisplayName")));
     let [at_rest, during] = side_by_side(5001, [&mut |_| get(&idle), &mut |_| get(&busy)]);
     ratio("one property, slow probe / at rest", during, at_rest, None);
+}
+
+/// Three callers each send 200 calls of `Decode` and of `Diagnose` at once, with an
+/// EDID of 32 KiB. Meanwhile an ordinary caller asks for a property and a diagnosis in turn.
+fn flood() {
+    let (rig, largest) = (full_machine(1, 4), edidd_rig::edid::largest());
+    rig.set("card0-DP-2", "connected", &largest);
+    let daemon = serve(&rig, EDIDD);
+    let (mut slowest, mut refused) = (Duration::ZERO, 0);
+    std::thread::scope(|scope| {
+        let flooder = |client: Client| {
+            for _ in 0..200 {
+                client.send(&Client::message("", "Manager.Decode", &largest));
+                client.send(&Client::diagnosis_call("card0-DP-2", &[]));
+            }
+            let replies = std::iter::from_fn(|| client.receive());
+            assert_eq!(
+                replies.filter(|it| it.header().reply_serial().is_some()).take(400).count(),
+                400
+            );
+        };
+        let flooders =
+            [(); 3].map(|()| Client::connect(&rig.bus)).map(|it| scope.spawn(move || flooder(it)));
+        for round in (0..).take_while(|_| !flooders.iter().all(|it| it.is_finished())) {
+            slowest = slowest.max(time(|| drop(daemon.get("card0-DP-1", "Monitor.DisplayName"))));
+            refused += u32::from(round % 20 == 0 && daemon.diagnose("card0-DP-1", &[]).is_err());
+            sleep(Duration::from_millis(2));
+        }
+    });
+    let (ms, peak) =
+        (slowest.as_secs_f64() * 1e3, daemon.process.statistic("VmHWM") as f64 * 1.024e-3);
+    row("slowest property in a flood", &format!("{ms:.0} ms"), ms, Some(100.0));
+    row("ordinary Diagnose calls refused", &refused.to_string(), refused.into(), Some(0.0));
+    row("peak memory in a flood", &format!("{peak:.0} MB"), peak, Some(100.0));
 }
 
 /// In kB. Where the libraries happen to be mapped moves one start's figure by 150 kB either way.

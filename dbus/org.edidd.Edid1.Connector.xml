@@ -121,7 +121,9 @@
       IsLit:
 
       Returns whether the computer sends this connector a picture. The monitor may be switched off
-      all the same. This is a method because the kernel sends no event when the answer changes.
+      all the same. Where the driver does not tell, as older NVIDIA drivers and some self-refreshing
+      panels do not, it is true for a connected monitor. This is a method because the kernel sends no
+      event when the answer changes.
     -->
     <method name="IsLit">
       <arg name="lit" type="b" direction="out"/>

@@ -22,7 +22,7 @@ const PROPERTIES: &str = "org.freedesktop.DBus.Properties";
 const OBJECT_MANAGER: &str = "org.freedesktop.DBus.ObjectManager";
 const PEER: &str = "org.freedesktop.DBus.Peer";
 /// The name and the interface of the bus itself.
-const DRIVER: &str = "org.freedesktop.DBus";
+pub const DRIVER: &str = "org.freedesktop.DBus";
 
 /// The bus on which the daemon serves.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -108,16 +108,16 @@ impl Endpoint {
     }
 }
 
-fn driver_call(member: &'static str) -> zbus::message::Builder<'static> {
+pub fn driver_call(member: &'static str) -> zbus::message::Builder<'static> {
     Message::method_call("/org/freedesktop/DBus", member).destination(DRIVER).interface(DRIVER)
 }
 
-fn is_reply(call: &Message, message: &Message) -> bool {
+pub fn is_reply(call: &Message, message: &Message) -> bool {
     matches!(message.message_type(), Type::MethodReturn | Type::Error)
         && message.header().reply_serial() == Some(call.primary_header().serial_num())
 }
 
-fn is_from(message: &Message, sender: &str) -> bool {
+pub fn is_from(message: &Message, sender: &str) -> bool {
     message.header().sender().is_some_and(|name| name.as_str() == sender)
 }
 

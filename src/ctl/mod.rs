@@ -61,8 +61,8 @@ fn run(args: Args, out: &mut Output) -> Exit {
         Command::Report { keep_serials } => {
             commands::report::run(out, &targets.machine, keep_serials)
         }
-        Command::Probe { watch: true, .. } => {
-            runtime::block_on(probe_service::run(output::complain))??;
+        Command::Probe { watch: true, if_needed, .. } => {
+            runtime::block_on(probe_service::run(output::complain, if_needed))??;
             Ok(Outcome::Success)
         }
         Command::Probe { connectors, .. } => commands::probe::run(out, &targets, &connectors),

@@ -1,7 +1,7 @@
 //! The daemon's one task, which joins events, the service and the bus.
 
 pub mod args;
-mod diagnoses;
+mod jobs;
 mod log;
 pub mod process;
 
@@ -17,7 +17,7 @@ use crate::bus::server::{self, Answer, Connection, Incoming, logind};
 use crate::bus::{self, Bus, Endpoint};
 use crate::drm::{EventBatch, Events, Scope, StatusWrites};
 use crate::service::{Finished, Options, Service, Ticket};
-use diagnoses::Diagnoses;
+use jobs::Jobs;
 
 const MAX_WAITING_RESCANS: usize = 64;
 /// We wait at most this long for the cards before we take the bus name. That leaves time for their
@@ -42,7 +42,7 @@ struct Daemon {
     system: Option<Endpoint>,
     /// Each waiting `Rescan`, with its reply if its caller wants one.
     rescans: VecDeque<(Ticket, Option<Message>)>,
-    diagnoses: Diagnoses,
+    jobs: Jobs,
 }
 
 /// Serves until something fails.
@@ -57,9 +57,8 @@ pub async fn run(bus: Bus, options: Options) -> Result<std::convert::Infallible,
             tracing::warn!("manual probes will go unnoticed, because inotify failed: {error}")
         })
         .ok();
-    let (service, rescans, diagnoses) =
-        (Service::start(options), VecDeque::new(), Diagnoses::new());
-    let mut daemon = Daemon { events, writes, service, connection, system, rescans, diagnoses };
+    let (service, rescans, jobs) = (Service::start(options), VecDeque::new(), Jobs::new());
+    let mut daemon = Daemon { events, writes, service, connection, system, rescans, jobs };
     tokio::time::timeout(FIRST_SCAN, daemon.first_scan()).await.ok();
     log::start(daemon.service.published());
     daemon.connection.request_name().await?;
@@ -68,6 +67,7 @@ pub async fn run(bus: Bus, options: Options) -> Result<std::convert::Infallible,
             Err(Error::Bus(stalled @ bus::Error::Stalled)) => {
                 tracing::warn!("{stalled}; connecting again");
                 daemon.rescans.clear();
+                daemon.jobs.forget_waiting();
                 daemon.connection.reconnect().await?;
             }
             result => result?,
@@ -98,13 +98,13 @@ impl Daemon {
             }
             Some(scope) = written => self.service.hotplug(&scope),
             finished = self.service.wait() => self.wake(finished),
-            reply = self.diagnoses.next() => return Ok(self.connection.send(reply.into_iter().collect()).await?),
+            ended = self.jobs.next() => return Ok(self.connection.send(self.jobs.finish(ended)).await?),
             incoming = self.connection.receive() => match incoming? {
                 Incoming::NameOwned => self.notify(&[NotifyState::Ready]),
                 Incoming::Message(message) if logind::News::of(&message).is_some() => self.service.hotplug(&Scope::Everything),
                 Incoming::Message(message) => {
-                    if let ControlFlow::Break(reply) = self.take(&message) {
-                        return Ok(self.connection.send(reply.into_iter().collect()).await?);
+                    if let ControlFlow::Break(messages) = self.take(&message) {
+                        return Ok(self.connection.send(messages).await?);
                     }
                 }
             },
@@ -137,17 +137,15 @@ impl Daemon {
         self.service.wake(finished);
     }
 
-    /// Returns the reply to a message. If the message has started a scan of the hardware, it
-    /// returns `Continue` instead.
-    fn take(&mut self, message: &Message) -> ControlFlow<Option<Message>> {
+    /// Returns what to send in answer to a message. If the message has started a scan of the
+    /// hardware, it returns `Continue` instead.
+    fn take(&mut self, message: &Message) -> ControlFlow<Vec<Message>> {
         ControlFlow::Break(match server::answer(self.service.published(), message) {
-            Answer::Nothing => None,
-            Answer::Reply(reply) => Some(reply),
-            Answer::Diagnose(name, wants) => {
-                self.diagnoses.ask(message, (name, wants), &self.service.published().connectors)
-            }
+            Answer::Nothing => self.jobs.take_answer(message).unwrap_or_default(),
+            Answer::Reply(reply) => vec![reply],
+            Answer::Job(job) => self.jobs.add(job),
             Answer::Rescan if self.rescans.len() >= MAX_WAITING_RESCANS => {
-                server::refuse_waiting(message, "Rescan")
+                Vec::from_iter(server::refuse_waiting(message))
             }
             Answer::Rescan => {
                 self.rescans.push_back((self.service.rescan(), server::reply(message)));

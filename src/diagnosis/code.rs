@@ -85,6 +85,7 @@ codes! {
     NotOffered: "not-offered", Edid;
     OtherMonitor: "other-monitor", Ddc;
     OverLimit: "over-limit", Edid;
+    PendingCard: "pending-card", Kernel;
     SysfsI2cMismatch: "sysfs-i2c-mismatch", Ddc;
     Twins: "twins", Edid;
 }

@@ -27,7 +27,7 @@ impl Diagnosis<'_> {
                 if connector.error.is_empty() { why_empty(port) } else { no_edid(connector) };
             self.add_answer(finding.on(name));
         }
-        self.staleness(&[connector]);
+        self.staleness(std::slice::from_ref(port));
         self.connector(port, true);
     }
 
@@ -103,6 +103,8 @@ fn why_empty(port: &Port) -> Finding {
         _ if port.force == Some(Force::Off) => finding(", since it is forced off")
             .advise("Remove the connector's video= option from the kernel's command line, if it has one. To lift the force now:")
             .fix(Fix::LiftForce(name.clone())),
+        _ if port.is_dock_root => finding(", since a dock is plugged into this port")
+            .advise("The dock's monitors have connectors of their own, which `edidctl list` shows."),
         Some(Ok(bytes)) if framing::failed_read(bytes).is_some() => {
             answering("but the read of its EDID fails after the header")
                 .advise("Switch the monitor on and plug it in again. If that does not help, try another cable.")

@@ -28,13 +28,20 @@ pub struct Machine {
     pub kernel: Option<String>,
     /// Why the daemon could not be asked.
     pub no_daemon: Option<String>,
-    /// Whether `edidd-probe.service` runs.
+    /// Whether one of our probe services runs.
     pub probe_service: Option<bool>,
+    /// The cards that have not answered the daemon, and whose connectors are therefore missing.
+    #[serde(default, deserialize_with = "or_none")]
+    pub pending_cards: Vec<String>,
     /// The time, in microseconds since 1970.
     pub now_us: Option<u64>,
     pub amdgpu_dcfeaturemask: Option<u32>,
     /// The setting in the `config.txt` of a Raspberry Pi.
     pub hdmi_enable_4kp60: Option<bool>,
+}
+
+fn or_none<'de, D: serde::Deserializer<'de>>(list: D) -> Result<Vec<String>, D::Error> {
+    Ok(Option::deserialize(list)?.unwrap_or_default())
 }
 
 impl Machine {
@@ -48,6 +55,9 @@ impl Machine {
 pub struct Port {
     pub connector: Connector,
     pub is_on_dock: bool,
+    /// Whether a dock is plugged into it, so that what answers on its bus is the dock's monitor.
+    pub is_dock_root: bool,
+    pub is_lit: Option<bool>,
     /// Its card's names in the device tree.
     pub compatible: Option<String>,
     pub force: Option<Force>,

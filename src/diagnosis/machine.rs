@@ -1,6 +1,7 @@
 //! The daemon, the cards, and whether anything keeps their sysfs up to date.
 
 use super::{Code, Diagnosis, Finding, Fix, Port};
+use crate::consumer::drivers::Driver;
 use crate::edid::Severity;
 use crate::model::{Connector, Status};
 
@@ -14,7 +15,18 @@ impl Diagnosis<'_> {
                     .fix(Fix::StartDaemon),
             );
         }
-        if ports.is_empty() {
+        let pending_cards = &self.report.machine.pending_cards;
+        for card in pending_cards {
+            let message =
+                "the card has not answered since the daemon started, so its monitors are not known";
+            self.add(
+                Finding::new(Severity::Error, Code::PendingCard, message)
+                    .on(card)
+                    .advise("A probe may be stuck in its driver. If that lasts, see what the kernel says:")
+                    .fix(Fix::ReadKernelLog),
+            );
+        }
+        if ports.is_empty() && pending_cards.is_empty() {
             self.add(
                 Finding::new(Severity::Note, Code::NoDrm, "this machine has no DRM connectors")
                     .advise("If the machine has a display, check whether its driver has loaded. NVIDIA's driver also needs `nvidia-drm.modeset=1`:")
@@ -22,7 +34,7 @@ impl Diagnosis<'_> {
             );
         }
         for card in ports.chunk_by(|a, b| a.connector.name().card() == b.connector.name().card()) {
-            self.staleness(&Vec::from_iter(card.iter().map(|port| &port.connector)));
+            self.staleness(card);
             for port in card {
                 self.answer_without_edid(port);
                 // The first tile answers for its whole panel.
@@ -34,7 +46,11 @@ impl Diagnosis<'_> {
             }
         }
         let is_connected = |port: &Port| port.connector.status == Status::Connected;
-        if self.monitors == 0 && !ports.is_empty() && !ports.iter().any(is_connected) {
+        if self.monitors == 0
+            && !ports.is_empty()
+            && pending_cards.is_empty()
+            && !ports.iter().any(is_connected)
+        {
             let advice = "If a monitor is plugged in, it may be switched off or set to another input, \
                           or it may be on a GPU whose driver is not loaded. With no desktop running, \
                           some drivers notice a monitor only at a probe:";
@@ -44,16 +60,27 @@ impl Diagnosis<'_> {
     }
 
     /// Notes that sysfs may be out of date. The connectors must belong to one card.
-    pub(super) fn staleness(&mut self, connectors: &[&Connector]) {
+    pub(super) fn staleness(&mut self, ports: &[Port]) {
+        let connectors = &Vec::from_iter(ports.iter().map(|port| &port.connector))[..];
+        let first = connectors[0];
+        // Under X, none of the card's connectors is enabled, so nothing is known to be lit.
+        if Driver::of(&first.info.driver).is_bypassed_by_x
+            && self.report.machine.probe_service.is_some()
+            && ports.iter().all(|port| port.is_lit != Some(true))
+            && ports.iter().any(|port| port.is_lit.is_none() || !port.connector.has_monitor())
+        {
+            let message = "if Xorg drives this card, NVIDIA's driver tells the kernel of no plug or unplug, so what is shown may be out of date";
+            let finding = Finding::remark(Code::MayBeStale, message).on(first.name().card());
+            self.add(
+                finding
+                    .advise("After each change of monitors under Xorg, probe the card:")
+                    .fix(Fix::Probe(None)),
+            );
+        }
         let may_lag_unseen = |connector: &&Connector| {
             let quirks = connector.info.quirks();
-            (quirks.status_lags || quirks.edid_lags) && connector.i2c_bus.is_empty()
-        };
-        let hides_unplug = |connector: &&Connector| {
-            let since = connector.info.quirks().hides_unplug_since;
-            since.is_some_and(|version| self.report.machine.has_kernel(version) != Some(false))
-                && !connector.name().is_builtin()
-                && connector.has_monitor()
+            let lags = quirks.status_lags || quirks.edid_lags;
+            lags && connector.i2c_bus.is_empty() && !(quirks.is_guessed && quirks.may_lack_edid)
         };
         let why = match connectors.iter().copied().find(|connector| may_lag_unseen(connector)) {
             _ if self.report.machine.probe_service != Some(false) => return,
@@ -63,9 +90,6 @@ impl Diagnosis<'_> {
             ),
             None if seems_unprobed(connectors) => {
                 "nothing seems to have probed this card".to_owned()
-            }
-            None if connectors.iter().any(hides_unplug) => {
-                format!("{} shows an unplug only after a probe", connectors[0].info.driver)
             }
             None => return,
         };

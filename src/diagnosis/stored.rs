@@ -46,6 +46,8 @@ struct PortLine {
     compatible: Option<String>,
     port: Option<String>,
     mst: Option<bool>,
+    mst_root: Option<bool>,
+    lit: Option<bool>,
     status: Option<String>,
     force: Option<String>,
     error: Option<String>,
@@ -186,6 +188,8 @@ impl PortLine {
             compatible: port.compatible.clone(),
             port: Some(info.port.clone()),
             mst: Some(port.is_on_dock),
+            mst_root: Some(port.is_dock_root),
+            lit: port.is_lit,
             status: Some(connector.status.as_str().into()),
             force: port.force.map(|force| force.word().into()),
             error: Some(connector.error.clone()),
@@ -255,6 +259,8 @@ impl PortLine {
         };
         Ok(Port {
             is_on_dock: self.mst == Some(true),
+            is_dock_root: self.mst_root == Some(true),
+            is_lit: self.lit,
             compatible: self.compatible,
             force: self.force.as_deref().and_then(Force::of_word),
             is_overridden: self.override_in_force.unwrap_or(overridden),

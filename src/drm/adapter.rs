@@ -6,8 +6,7 @@ use std::fs;
 use std::path::Path;
 
 use super::sysfs;
-use crate::consumer::drivers::Driver;
-use crate::model::{ConnectorInfo, ConnectorName};
+use crate::model::ConnectorName;
 
 /// Adapters that lead to no monitor, even when a connector links to them.
 const DENIED: [&str; 8] = [
@@ -21,12 +20,9 @@ const DENIED: [&str; 8] = [
     "AMDGPU DM i2c OEM",
 ];
 
-/// Whether the connector belongs to a dock, and so comes and goes. A kernel can be built with no
-/// sign of MST in sysfs, but some drivers give each port of the card itself a bus.
-pub fn is_on_dock(ConnectorInfo { name, driver, .. }: &ConnectorInfo) -> bool {
-    let lacks_bus = || Driver::of(driver).own_ports_have_a_bus && Adapter::all_of(name).is_empty();
-    sysfs::is_mst(name) || name.kind() == "DP" && lacks_bus()
-}
+/// This adapter of DisplayLink's driver carries only DDC/CI, and logs a kernel warning for each
+/// attempt to read an EDID.
+const DISPLAYLINK: &str = "DisplayLink I2C Adapter";
 
 /// An adapter that sysfs ties to a connector.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -48,6 +44,7 @@ impl Adapter {
         let mut adapters: Vec<_> = own.take(1).chain(linked).collect();
         // On i915, the `ddc` link points to the AUX channel itself.
         adapters.dedup();
+        adapters.retain(|adapter| adapter.name.as_deref() != Some(DISPLAYLINK));
         adapters
     }
 
@@ -55,6 +52,11 @@ impl Adapter {
         let number: u32 = sysname.to_str()?.strip_prefix("i2c-")?.parse().ok()?;
         let name = fs::read_to_string(folder.join("name")).ok().map(|name| name.trim().to_owned());
         Some(Self { node: format!("/dev/i2c-{number}"), name })
+    }
+
+    /// Whether it may be used, and has a device node. It has none without the module `i2c-dev`.
+    pub fn is_usable(&self) -> bool {
+        !self.is_denied() && Path::new(&self.node.replace("/dev/", "/sys/class/i2c-dev/")).exists()
     }
 
     /// An adapter whose name cannot be read is denied too, since we cannot check it.

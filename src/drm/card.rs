@@ -2,10 +2,16 @@
 
 use std::collections::BTreeMap;
 use std::io;
+use std::path::Path;
 use std::sync::Arc;
+use std::time::{Duration, Instant};
 
-use super::{Adapter, Device, EdidFirmware, sysfs};
+use super::firmware::LIFTED_MARK;
+use super::{Adapter, Device, EdidFirmware, is_dock_root, sysfs};
 use crate::model::{ConnectorName, Status};
+
+/// After this time, the mark of a lifted override must be left from a program that was killed.
+const MAX_LIFT: Duration = Duration::from_secs(5);
 
 /// What sysfs held for a connector.
 pub struct Reading {
@@ -48,6 +54,19 @@ impl CardReader {
     /// Blocks while the card is probed, since a read of `edid` needs the lock that a probe holds.
     /// With `is_urgent`, a signal is waiting for the result, so the known wirings are reused.
     pub fn read(&mut self, is_urgent: bool) -> io::Result<CardReading> {
+        let (is_lifted, deadline) = (|| Path::new(LIFTED_MARK).exists(), Instant::now() + MAX_LIFT);
+        loop {
+            let reading = self.read_once(is_urgent);
+            if !is_lifted() || Instant::now() >= deadline {
+                return reading;
+            }
+            while is_lifted() && Instant::now() < deadline {
+                std::thread::sleep(Duration::from_millis(20));
+            }
+        }
+    }
+
+    fn read_once(&mut self, is_urgent: bool) -> io::Result<CardReading> {
         let mut names = sysfs::connectors()?;
         names.retain(|name| name.card() == self.card);
         names.sort();
@@ -77,7 +96,12 @@ impl CardReader {
         // i915 keeps the old EDID after an unplug.
         let is_empty =
             status == Status::Disconnected && !name.quirks(&self.device.driver).status_lags;
-        let edid = if is_empty { Ok(Vec::new()) } else { sysfs::read_edid(&name) };
+        let mut edid = if is_empty { Ok(Vec::new()) } else { sysfs::read_edid(&name) };
+        if let (Status::Disconnected, Ok(bytes)) = (status, &mut edid)
+            && is_dock_root(&name, &self.device.driver, bytes)
+        {
+            bytes.clear();
+        }
         // A connector's link to its bus can appear after the connector does.
         let needs_bus = !is_empty && edid.as_ref().is_ok_and(Vec::is_empty);
         let known =

@@ -51,11 +51,23 @@ fn location(parent: Option<udev::Device>) -> String {
 
 fn step(bus: &str, name: &str) -> Option<String> {
     match bus {
-        "pci" | "platform" | "acpi" | "amba" | "xen" => Some(format!("{bus}-{name}")),
+        "platform" => Some(format!("platform-{}", without_automatic_number(name))),
+        "pci" | "acpi" | "amba" | "xen" => Some(format!("{bus}-{name}")),
         // The number before the dash is the bus's, which may differ at the next boot.
         "usb" => Some(format!("usb-0:{}", name.split_once('-')?.1)),
         "spi" => Some(format!("cs-{}", name.rsplit_once('.')?.1)),
         _ => None,
+    }
+}
+
+/// The kernel numbers a device such as `mediatek-drm.7.auto` in the order of probing, which can change
+/// from one boot to the next. The text may go on after the device's name, as a port does.
+pub fn without_automatic_number(text: &str) -> String {
+    let parts =
+        text.split_once(".auto").and_then(|(head, rest)| Some((head.rsplit_once('.')?, rest)));
+    match parts {
+        Some(((name, number), rest)) if number.parse::<u32>().is_ok() => format!("{name}{rest}"),
+        _ => text.into(),
     }
 }
 

@@ -11,6 +11,10 @@ pub const PARAMETER: &str = "/sys/module/drm/parameters/edid_firmware";
 /// how the daemon, which cannot read debugfs, learns of the force.
 pub const FORCED_MARK: &str = "-forced";
 
+/// This file exists while `edidctl override` has lifted an override for one probe, in order to see
+/// which monitor is there. What sysfs shows in that moment must not be published.
+pub const LIFTED_MARK: &str = "/run/edidd/lifted";
+
 /// The parameter's value: a comma list of `NAME:file` and `file`.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct EdidFirmware(String);

@@ -5,6 +5,7 @@ use std::fs::{self, File};
 use std::io::{self, Read};
 use std::path::PathBuf;
 
+use crate::consumer::drivers::Driver;
 use crate::edid::MAX_LEN;
 use crate::model::{ConnectorName, Status};
 
@@ -39,9 +40,21 @@ pub fn is_enabled(name: &ConnectorName) -> Option<bool> {
     Some(fs::read(path(name, "enabled")).ok()? == b"enabled\n")
 }
 
-/// Whether the computer sends it a picture. No probe blocks these two files.
-pub fn is_lit(name: &ConnectorName) -> bool {
-    is_enabled(name) == Some(true) && fs::read(path(name, "dpms")).is_ok_and(|dpms| dpms == b"On\n")
+/// Whether the computer sends it a picture, or `None` if the driver does not tell. No probe blocks
+/// these files.
+pub fn is_lit(name: &ConnectorName, driver: &str) -> Option<bool> {
+    let driver = Driver::of(driver);
+    if is_enabled(name) != Some(true) {
+        // A container may hide sysfs.
+        fs::metadata(path(name, "status")).ok()?;
+        let is_dark_card = || {
+            let all = connectors().unwrap_or_default();
+            all.iter().all(|other| other.card() != name.card() || is_enabled(other) != Some(true))
+        };
+        return (!(driver.hides_lit_screens && is_dark_card())).then_some(false);
+    }
+    let is_on = fs::read(path(name, "dpms")).is_ok_and(|dpms| dpms == b"On\n");
+    (is_on || !(driver.hides_self_refresh && name.is_builtin())).then_some(is_on)
 }
 
 /// Its number in the KMS API, or 0. Linux 6.1 does not show it.

@@ -84,10 +84,13 @@ impl ConnectorName {
 
     /// Returns how far sysfs can be trusted for this connector under this driver.
     pub fn quirks(&self, driver: &str) -> Quirks {
-        if self.needs_no_edid() {
-            Quirks::FRESH.or_no_edid()
-        } else {
-            Driver::of(driver).quirks_on(self.kind())
+        let quirks = Driver::of(driver).quirks_on(self.kind());
+        match self.kind() {
+            _ if self.needs_no_edid() => Quirks::FRESH.or_no_edid(),
+            "Virtual" | "Unknown" | "USB" => quirks.or_no_edid(),
+            // Nobody swaps a built-in panel, so its EDID cannot be the last monitor's.
+            "eDP" if quirks.is_guessed => Quirks::FRESH,
+            _ => quirks,
         }
     }
 

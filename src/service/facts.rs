@@ -5,16 +5,17 @@ use std::path::Path;
 use super::now_us;
 use crate::diagnosis::{Machine, Port};
 use crate::drm::{self, EdidFirmware, sysfs, system};
-use crate::model::{Connector, EdidSource, Force, Kms};
+use crate::model::{Connector, EdidSource, Force, Kms, Status};
 
-/// This is the `RuntimeDirectory=` of the probe service.
-const PROBE_SERVICE: &str = "/run/edidd-probe";
+/// These are the `RuntimeDirectory=` of the two probe services.
+const PROBE_SERVICES: [&str; 2] = ["/run/edidd-probe", "/run/edidd-autoprobe"];
 
 pub fn machine() -> Machine {
     Machine {
         kernel: Some(system::kernel_release()),
         no_daemon: None,
-        probe_service: Some(Path::new(PROBE_SERVICE).exists()),
+        probe_service: Some(PROBE_SERVICES.iter().any(|folder| Path::new(folder).exists())),
+        pending_cards: Vec::new(),
         now_us: Some(now_us()),
         amdgpu_dcfeaturemask: system::amdgpu_dcfeaturemask(),
         hdmi_enable_4kp60: system::hdmi_enable_4kp60(),
@@ -30,7 +31,9 @@ pub fn port(connector: &Connector) -> Port {
     let in_sysfs = || sysfs::read_edid(name).unwrap_or_default();
     Port {
         connector: connector.clone(),
-        is_on_dock: drm::is_on_dock(&connector.info),
+        is_on_dock: drm::is_on_dock(name, &connector.info.driver),
+        is_dock_root: false,
+        is_lit: is_lit(connector),
         compatible: system::compatible(name.card()),
         force: EdidFirmware::read().forces_on(name).then_some(Force::On),
         is_overridden: connector.has_monitor() && connector.overridden,
@@ -41,4 +44,10 @@ pub fn port(connector: &Connector) -> Port {
         no_kms: None,
         ddc: bytes_from(EdidSource::I2c).map(Ok),
     }
+}
+
+/// Whether the computer sends this connector a picture, if that is known. An empty one gets none.
+pub fn is_lit(connector: &Connector) -> Option<bool> {
+    let is_empty = connector.status == Status::Disconnected && !connector.has_monitor();
+    sysfs::is_lit(connector.name(), &connector.info.driver).or(is_empty.then_some(false))
 }

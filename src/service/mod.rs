@@ -33,6 +33,9 @@ use follow_up::FollowUps;
 use scanner::{Causes, Scan, Scanner};
 use tracker::Tracker;
 
+/// udev gets this long to give us access to a new bus before we complain. A follow-up scan comes later.
+const UDEV_PATIENCE: Duration = Duration::from_secs(5);
+
 /// When to read over I²C.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum)]
 pub enum I2cMode {
@@ -166,9 +169,9 @@ impl Service {
     pub fn wake(&mut self, finished: Finished) {
         let now = Instant::now();
         for (Scan { card, reading }, causes) in self.scanner.ended(finished.scan, now) {
-            self.unread.remove(&card);
+            let is_late = !self.unread.remove(&card) && causes.event;
             match reading {
-                Ok(reading) => self.update(card, reading, causes, now),
+                Ok(reading) => self.update(card, reading, causes, is_late, now),
                 Err(error) => tracing::warn!("cannot list /sys/class/drm: {error}"),
             }
         }
@@ -252,7 +255,14 @@ impl Service {
         names.iter().map(|it| it.card()).chain(self.scanner.cards()).map(String::from).collect()
     }
 
-    fn update(&mut self, card: String, reading: CardReading, causes: Causes, now: Instant) {
+    fn update(
+        &mut self,
+        card: String,
+        reading: CardReading,
+        causes: Causes,
+        is_late: bool,
+        now: Instant,
+    ) {
         let names = || reading.connectors.iter().map(|connector| &connector.name);
         let is_gone =
             |name: &ConnectorName| name.card() == card && names().all(|read| read != name);
@@ -261,7 +271,7 @@ impl Service {
         }
         let new =
             reading.connectors.iter().filter(|it| !self.trackers.contains_key(&it.name)).collect();
-        self.add(new, &reading.device);
+        self.add(new, &reading.device, is_late.then(|| now + UDEV_PATIENCE));
         if causes.event && !reading.connectors.is_empty() {
             self.follow_ups.start(card, now);
         }
@@ -273,7 +283,7 @@ impl Service {
     }
 
     /// Each new connector gets the lowest free number among the ports of the same card and type.
-    fn add(&mut self, mut new: Vec<&Reading>, device: &Device) {
+    fn add(&mut self, mut new: Vec<&Reading>, device: &Device, access_due: Option<Instant>) {
         // The kernel can give a dock's port a lower number than one of the card's own ports, so the
         // card's own ports are numbered first.
         new.sort_by_key(|&it| (it.wiring.is_mst, it.name.natural_key()));
@@ -284,7 +294,8 @@ impl Service {
             let (driver, port) = (device.driver.clone(), free.unwrap_or_default());
             let info = ConnectorInfo { name: name.clone(), driver, port };
             let disconnects = self.gone.take(&info.port);
-            self.trackers.insert(name.clone(), Tracker::new(Arc::new(info), disconnects));
+            self.trackers
+                .insert(name.clone(), Tracker::new(Arc::new(info), disconnects, access_due));
         }
     }
 }

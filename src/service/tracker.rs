@@ -27,13 +27,19 @@ pub(super) struct Tracker {
     wiring: Option<Arc<Wiring>>,
     pub ddc: DdcRead,
     grace_until: Option<Instant>,
+    /// udev may still be giving us access to a new connector's bus until this time.
+    access_due: Option<Instant>,
     /// The id of the monitor that is really there, whatever the grace time keeps published.
     monitor_id: Option<String>,
     disconnects: Disconnects,
 }
 
 impl Tracker {
-    pub fn new(info: Arc<ConnectorInfo>, disconnects: Disconnects) -> Self {
+    pub fn new(
+        info: Arc<ConnectorInfo>,
+        disconnects: Disconnects,
+        access_due: Option<Instant>,
+    ) -> Self {
         Self {
             quirks: info.quirks(),
             info,
@@ -44,6 +50,7 @@ impl Tracker {
             wiring: None,
             ddc: DdcRead::default(),
             grace_until: None,
+            access_due,
             monitor_id: None,
             disconnects,
         }
@@ -195,7 +202,7 @@ impl Tracker {
             status: self.status,
             source: if decoded.is_some() { source } else { EdidSource::None },
             i2c_bus: node.cloned().unwrap_or_default(),
-            error: if decoded.is_some() { String::new() } else { self.error(options.i2c) },
+            error: if decoded.is_some() { String::new() } else { self.error(options.i2c, now) },
             overridden: self.overridden,
             disconnects: self.disconnects.clone(),
             decoded,
@@ -231,8 +238,12 @@ impl Tracker {
         }
     }
 
-    fn error(&self, i2c: I2cMode) -> String {
+    fn error(&self, i2c: I2cMode, now: Instant) -> String {
         let ddc = self.ddc.error();
+        let lacks_access = matches!(ddc, Some(ddc::Error::Permission(_) | ddc::Error::NoNode(_)));
+        if lacks_access && self.access_due.is_some_and(|due| now < due) {
+            return String::new();
+        }
         // With `unknown`, most often nothing is plugged in.
         let is_silent = ddc.is_none_or(|error| {
             error.is_no_answer() || matches!(error, ddc::Error::NoBus | ddc::Error::Asleep)

@@ -237,10 +237,10 @@ fn is_lit_follows_sysfs_with_no_event_and_edidctl_asks_the_daemon_or_sysfs() {
         let line = if lit { "Picture    lit\n" } else { "Picture    not lit" };
         assert!(rig.edidctl(&["show"]).stdout.contains(line));
     }
-    // This one sees no sysfs, as in a container.
+    // This one sees no sysfs, as in a container, and it does not wait for a call.
     let mut watch = std::process::Command::new(rig.program("edidctl"));
     rig.bus.attach(watch.args(["watch", "--json"]));
-    assert!(edidd_rig::Process::start(&mut watch).line().contains(r#""lit":true"#));
+    assert!(edidd_rig::Process::start(&mut watch).line().contains(r#""lit":null"#));
 }
 
 #[test]

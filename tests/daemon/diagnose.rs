@@ -93,3 +93,12 @@ fn a_new_list_of_modes_is_signalled_though_no_property_changes() {
     assert_eq!(daemon.diagnose(DP1, &[]).unwrap(), Vec::<Value>::new());
     daemon.expect(&[]);
 }
+
+#[test]
+fn tiles_that_cannot_be_paired_all_hear_of_each_other() {
+    let (rig, tile) = (rig(), |column| edidd_rig::edid::Builder::new().tile(column, 7).build());
+    [DP1, DP2].into_iter().for_each(|name| rig.set(name, "connected", &tile(0)));
+    let daemon = rig.start(&[]);
+    rig.plug(HDMI, &tile(1));
+    [DP1, DP2, HDMI].into_iter().for_each(|name| daemon.wait_for_new_diagnosis(name));
+}

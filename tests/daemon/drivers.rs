@@ -24,19 +24,6 @@ fn a_port_that_needs_no_edid_has_no_error_and_logs_nothing() {
 }
 
 #[test]
-fn an_unknown_driver_is_taken_at_its_word() {
-    let rig = rig_of("tomorrow");
-    rig.add_ddc(DP1, "ddc").state().forbidden = true;
-    let daemon = rig.start(&[]);
-    rig.set(DP1, "disconnected", &alpha());
-    rig.hotplug(DP1);
-    daemon.rescan();
-    daemon.expect(&[]);
-    rig.plug(DP1, &alpha());
-    daemon.expect(&ALPHA_CAME);
-}
-
-#[test]
 fn an_override_wins_over_ddc_even_when_it_is_cut_short() {
     let rig = rig();
     let eeprom = rig.add_ddc(DP1, "ddc");
@@ -100,7 +87,7 @@ fn after_alpha_on_a_bridge(driver: &str, story: impl Fn(&Rig, &Eeprom, &Daemon))
 
 #[test]
 fn a_swap_on_a_bridge_never_announces_the_old_monitor() {
-    for driver in ["imx-drm", "rockchip-drm", "meson-drm", "sun4i-drm"] {
+    for driver in ["imx-drm", "rockchip-drm", "meson-drm", "sun4i-drm", "a-driver-with-no-row"] {
         after_alpha_on_a_bridge(driver, |rig, eeprom, daemon| {
             eeprom.load(&beta());
             rig.plug(DP1, &alpha());
@@ -171,7 +158,7 @@ const ALPHA_LEFT_UNPROBED: [&str; 4] = [
     ALPHA_LEFT[3],
 ];
 
-/// What amdgpu does at a plug, and before Linux 6.13 at an unplug.
+/// What amdgpu does at a plug and at an unplug.
 fn store_edid(rig: &Rig, edid: &[u8]) {
     rig.write(DP1, "edid", edid);
     rig.hotplug(DP1);
@@ -202,22 +189,115 @@ fn amdgpu_with_nobody_probing_is_confirmed_over_ddc_and_gone_when_its_edid_empti
 }
 
 #[test]
-fn amdgpu_from_linux_6_13_shows_an_unplug_only_after_a_probe_which_doctor_advises() {
-    let (rig, eeprom) = amdgpu_with_alpha_over_ddc();
+fn doctor_finds_nothing_stale_on_amdgpu() {
+    let (rig, _) = amdgpu_with_alpha_over_ddc();
     rig.add_ddc(DP2, "AMDGPU DM i2c hw bus 1");
     rig.add_ddc(HDMI, "AMDGPU DM i2c hw bus 2");
     rig.set(DP1, "connected", &alpha());
-    let daemon = rig.start(&[]);
-    let advises_probes = || rig.edidctl(&["doctor"]).ok().stdout.contains("edidd-probe");
-    assert!(!advises_probes());
-    rig.put("proc/sys/kernel/osrelease", "6.13.0\n");
-    assert!(advises_probes());
+    rig.put("proc/sys/kernel/osrelease", "7.3.0\n");
+    let _daemon = rig.start(&[]);
+    assert_eq!(rig.edidctl(&["doctor", "--json"]).ok().stdout, "");
+}
 
-    eeprom.state().contents = None;
-    rig.hotplug(DP1);
-    daemon.expect(&[]);
-    rig.set(DP1, "disconnected", &[]);
-    daemon.expect(&ALPHA_LEFT);
+#[test]
+fn the_port_that_a_dock_is_plugged_into_is_no_monitor() {
+    let (rig, _) = amdgpu_with_alpha_over_ddc();
+    rig.add_ddc(DP2, "AMDGPU DM i2c hw bus 1").load(&beta());
+    rig.write(DP1, "edid", alpha());
+    rig.write(DP2, "edid", beta());
+    rig.dock("card0-DP-3", &alpha());
+    assert_eq!(rig.start(&[]).get("", "Manager.Monitors"), json!(["card0_DP_2", "card0_DP_3"]));
+    let advice = rig.edidctl(&["doctor", "DP-1", "--json"]).stdout;
+    assert!(advice.contains("a dock is plugged into") && !advice.contains("video="), "{advice}");
+}
+
+#[test]
+fn the_bus_of_a_displaylink_dock_is_left_alone() {
+    let rig = rig_of("evdi");
+    rig.add_ddc(DP1, "DisplayLink I2C Adapter").state().forbidden = true;
+    rig.set(DP1, "connected", &alpha());
+    let daemon = rig.start(&[]);
+    daemon.rescan();
+    assert_eq!(
+        [daemon.get(DP1, "Connector.I2cBus"), daemon.get(DP1, "Connector.EdidSource")],
+        ["", "sysfs"]
+    );
+}
+
+#[test]
+fn where_the_driver_does_not_tell_whether_a_screen_is_lit_we_do_not_call_it_dark() {
+    for (driver, short) in
+        [("nvidia", "DP-1"), ("nv_platform", "DP-1"), ("msm", "eDP-1"), ("rockchip-drm", "eDP-1")]
+    {
+        let (rig, name) = (bare_rig(), format!("card0-{short}"));
+        rig.add_card_of(driver, 0, &[short, "DP-2"]);
+        rig.set(&name, "connected", &alpha());
+        rig.write(&name, "enabled", if short == "eDP-1" { "enabled\n" } else { "disabled\n" });
+        rig.write(&name, "dpms", "Off\n");
+        let daemon = rig.start(&[]);
+        let is_lit = |name| {
+            daemon.call(name, "Connector.IsLit", &()).unwrap().body().deserialize() == Ok(true)
+        };
+        let lit = || {
+            json!(Vec::from_iter(
+                rig.edidctl(&["list", "--all", "--json"])
+                    .json()
+                    .iter()
+                    .map(|it| it["connector"]["lit"].clone())
+            ))
+        };
+        assert_eq!([is_lit(&name), is_lit(DP2)], [true, false], "{driver}");
+        assert_eq!(
+            lit(),
+            if short == "DP-1" { json!([null, false]) } else { json!([false, null]) }
+        );
+        assert!(!rig.edidctl(&["show"]).stdout.contains("not lit"));
+        if short == "DP-1" {
+            rig.put("run/edidd-autoprobe/running", "");
+            assert!(rig.edidctl(&["doctor"]).stdout.contains("Xorg"));
+            rig.light(DP2);
+            assert_eq!(lit(), json!([false, true]));
+        }
+    }
+}
+
+#[test]
+fn a_port_has_no_automatic_number_and_an_override_that_was_stored_with_one_still_fits() {
+    let rig = bare_rig();
+    rig.add_card_on(&rig.device("platform/mediatek-drm.7.auto", "bus/platform"), 0, &["HDMI-A-1"]);
+    let stored =
+        std::fs::read_to_string("tests/data/overrides/platform-testcard_HDMI-A-1.conf").unwrap();
+    rig.put(
+        "system/etc/edidd/overrides/a.conf",
+        stored.replace("testcard", "mediatek-drm.12.auto"),
+    );
+    let listed = edidd_rig::finish(rig.administrator().args(["override", "list", "--json"]), b"")
+        .ok()
+        .json();
+    assert_eq!(
+        [&listed[0]["source"], &listed[0]["port"]],
+        [HDMI, "platform-mediatek-drm/HDMI-A-1"]
+    );
+}
+
+#[test]
+fn the_daemon_does_not_publish_the_moment_in_which_an_override_is_lifted() {
+    let rig = rig();
+    rig.set(DP1, "connected", &beta());
+    let mut command = rig.as_root("edidd");
+    let daemon = rig.start_with(&mut command);
+    rig.put("system/run/edidd/lifted", "");
+    let mut probe = rig.start_probe(DP2);
+    rig.write(DP2, "status", "connected\n");
+    rig.plug(DP1, &alpha());
+    // The daemon reads the second connector after the first.
+    probe.wait_for_reader();
+    rig.set(DP1, "connected", &beta());
+    drop(probe);
+    edidd_rig::until("the scan is waiting", || daemon.process.is_sleeping("card0"));
+    std::fs::remove_file(rig.root().join("system/run/edidd/lifted")).unwrap();
+    daemon.rescan();
+    assert_eq!(daemon.get(DP1, "Connector.Disconnects"), 0);
 }
 
 #[test]

@@ -220,6 +220,27 @@ fn missing_permission_is_named() {
 }
 
 #[test]
+fn udev_gets_time_to_grant_the_bus_of_a_card_that_comes_late() {
+    let rig = rig();
+    let daemon = rig.start_with(&mut rig.unprivileged("edidd"));
+    rig.add_card(1, &["DP-3", "DP-4"]);
+    let nodes = ["card1-DP-3", "card1-DP-4"].map(|name| {
+        let eeprom = rig.add_ddc(name, "ddc");
+        eeprom.load(&alpha());
+        rig.set(name, "connected", &[]);
+        fs::set_permissions(rig.node(&eeprom), Permissions::from_mode(0o000)).unwrap();
+        rig.node(&eeprom)
+    });
+    rig.announce("card1");
+    daemon.wait_for("card1_DP_3 +Connector");
+    fs::set_permissions(&nodes[0], Permissions::from_mode(0o666)).unwrap();
+    daemon.wait_for("card1_DP_4 Connector: Error");
+    let complaints =
+        Vec::from_iter(daemon.stop().into_iter().filter(|line| line.contains("udev rule")));
+    assert!(complaints.len() == 1 && complaints[0].contains("DP-4"), "{complaints:?}");
+}
+
+#[test]
 fn no_answer_at_0x50_is_named_and_not_asked_five_times() {
     let (rig, eeprom) = only_over_ddc(&[]);
     eeprom.state().contents = None;

@@ -8,6 +8,7 @@ mod displays;
 mod doctor;
 mod drivers;
 mod examples;
+mod flood;
 mod generated;
 mod grace;
 mod hotplug;
@@ -58,12 +59,20 @@ fn rig_of(driver: &str) -> Rig {
 }
 
 /// Connectors that are in order with no EDID: a driver, a name and a status.
-const BARE: [(&str, &str, &str); 10] = [
+const BARE: [(&str, &str, &str); 18] = [
     ("ast", "VGA-1", "connected"),
     ("mgag200", "VGA-1", "connected"),
     ("simple-framebuffer", "Unknown-1", "connected"),
     ("efi-framebuffer", "Unknown-1", "connected"),
     ("vesa-framebuffer", "Unknown-1", "connected"),
+    ("hyperv_drm", "Virtual-1", "connected"),
+    ("cirrus", "VGA-1", "connected"),
+    ("cirrus-qemu", "Virtual-1", "connected"),
+    ("apple-drm", "eDP-1", "connected"),
+    ("appletbdrm", "USB-1", "connected"),
+    ("tomorrow", "Virtual-1", "connected"),
+    ("tomorrow", "Unknown-1", "connected"),
+    ("tomorrow", "USB-1", "connected"),
     ("amdgpu", "VGA-1", "connected"),
     ("vc4-drm", "DSI-1", "connected"),
     ("vc4-drm", "DPI-1", "connected"),

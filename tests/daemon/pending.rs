@@ -23,6 +23,18 @@ fn the_other_cards_are_served_and_clients_keep_the_monitors_of_the_pending_one()
     assert_eq!(daemon.get("", "Manager.PendingCards"), json!(["card0"]));
     assert_eq!(daemon.get("", "Manager.Monitors"), json!(["card1_DP_3"]));
     assert!(rig.edidctl(&["list"]).stderr.contains("card0 has not answered"));
+    let report = rig.edidctl(&["report"]).ok().bytes;
+    let from_report = edidd_rig::finish(
+        rig.command(rig.program("edidctl")).args(["doctor", "--json", "--report", "-"]),
+        &report,
+    );
+    for doctor in [rig.edidctl(&["doctor", "--json"]), from_report] {
+        let worst = &doctor.json()[0];
+        assert_eq!(
+            json!([doctor.status, worst["severity"], worst["code"], worst["source"]]),
+            json!([1, "error", "pending-card", "card0"])
+        );
+    }
     let gone = |name| rig.edidctl(&["wait", name, "--gone", "--timeout", "0"]).status.unwrap();
     assert_eq!(gone("A7"), 1);
     rig.unplug(OTHER);

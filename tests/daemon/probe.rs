@@ -61,12 +61,13 @@ fn probe_says_that_it_needs_root_and_names_an_unknown_connector() {
     assert_eq!(written(&rig, DP2), "reprobe");
 }
 
-fn start_service(rig: &Rig) -> Process {
+fn start_service(rig: &Rig, flags: &[&str]) -> Process {
     let path = rig.root().join("notify");
     let systemd = UnixDatagram::bind(&path).unwrap();
     systemd.set_read_timeout(Some(edidd_rig::PATIENCE)).unwrap();
     let mut command = rig.command(rig.program("edidctl"));
-    let service = Process::start(command.args(["probe", "--watch"]).env("NOTIFY_SOCKET", path));
+    let service =
+        Process::start(command.args(["probe", "--watch"]).args(flags).env("NOTIFY_SOCKET", path));
     systemd.recv(&mut [0; 64]).unwrap();
     service
 }
@@ -86,7 +87,7 @@ fn the_service_probes_at_start_and_after_lost_events_and_wakes_a_card_only_for_i
     rig.add_card(0, &["DP-1"]);
     rig.add_card(1, &["DP-2"]);
     rig.write("card0", "device/power/runtime_status", "suspended\n");
-    let _service = start_service(&rig);
+    let _service = start_service(&rig, &[]);
     expect_probe(&rig, AWAKE);
     rig.overflow();
     expect_probe(&rig, AWAKE);
@@ -105,7 +106,7 @@ fn the_service_probes_for_no_event_but_a_hotplug() {
     let rig = bare_rig();
     rig.add_card(0, &["DP-1"]);
     rig.add_card(1, &["DP-2"]);
-    let _service = start_service(&rig);
+    let _service = start_service(&rig, &[]);
     [DP1, OTHER].into_iter().for_each(|connector| expect_probe(&rig, connector));
     for (field, action) in
         [("LEASE=1", "change"), ("SYNTH_UUID=0", "change"), ("SYNTH_UUID=0", "add")]
@@ -116,4 +117,45 @@ fn the_service_probes_for_no_event_but_a_hotplug() {
     rig.hotplug(OTHER);
     expect_probe(&rig, OTHER);
     assert_eq!(written(&rig, DP1), UNTOUCHED);
+}
+
+#[test]
+fn by_default_the_service_ends_if_no_driver_needs_it() {
+    let rig = rig();
+    rig.add_card_of("cirrus", 1, &["VGA-1"]);
+    start_service(&rig, &["--if-needed"]).wait().ok();
+    assert_eq!(written(&rig, DP1), UNTOUCHED);
+}
+
+#[test]
+fn by_default_the_service_probes_only_where_nothing_else_has_and_spares_a_lit_screen_at_its_start()
+{
+    const LAST: &str = "card3-DP-9";
+    let rig = rig_of("amdgpu");
+    rig.add_card_of("tomorrow", 1, &["DP-4"]);
+    rig.add_card_of("nvidia", 2, &["DP-5"]);
+    rig.add_card_of("udl", 3, &["DP-9"]);
+    let _buses = [DP2, "card1-DP-4"].map(|name| rig.add_ddc(name, "ddc"));
+    [DP1, "card1-DP-4"].into_iter().for_each(|name| rig.light(name));
+    rig.write("card2", "device/power/runtime_status", "suspended\n");
+    let service = start_service(&rig, &["--if-needed"]);
+    // The cards are looked at in order, so the last one's probe shows that the others have had none.
+    let expect = |cards: &[&str]| {
+        for card in cards {
+            let line = service.error_line();
+            assert!(line.contains(&format!("{card}: probed")), "{card} was due, and not: {line}");
+        }
+    };
+    expect(&["card3"]);
+
+    // A desktop has probed the first card, and DDC can tell what is on the second.
+    rig.write(DP2, "modes", "1920x1080\n");
+    rig.plug(DP2, &alpha());
+    rig.plug("card1-DP-4", &alpha());
+    rig.plug(LAST, &[]);
+    expect(&["card3"]);
+
+    rig.write(DP2, "edid", "");
+    [DP2, "card1-DP-4", "card2-DP-5"].into_iter().for_each(|name| rig.hotplug(name));
+    expect(&["card0", "card1", "card2"]);
 }

@@ -81,7 +81,7 @@ fn each_headless_story_suits_its_gpus_and_the_others_are_warned() {
     for (story, driver, warning) in [
         (displayport, "amdgpu", ""),
         (hdmi, "i915", ""),
-        (hdmi, "nvidia", ""),
+        (hdmi, "nvidia", "under Xorg"),
         (
             displayport,
             "i915",

@@ -8,23 +8,6 @@ from machine import Machine
 PANEL = "eDP-1"
 
 
-def an_unplug_goes_unseen_until_the_probe_service_that_doctor_advises(m: Machine) -> None:
-    def is_listed() -> bool:
-        return bool(m.connectors()[f"platform-amdgpu/{HDMI}"]["monitor"])
-
-    card.unplug(m, HDMI)
-    m.root("udevadm settle; edidctl rescan")
-    assert is_listed() and "edidd-probe" in m.root("edidctl doctor || true")
-    m.root("systemctl start edidd-probe")
-    m.until(f"! edidctl list | grep -q {HDMI}")
-    card.plug(m, HDMI, "own")
-    m.until(f"edidctl list | grep -q {HDMI}")
-    card.unplug(m, HDMI)
-    m.until(f"! edidctl list | grep -q {HDMI}")
-    m.root("systemctl stop edidd-probe")
-    card.plug(m, HDMI, "own")
-
-
 def a_connected_monitor_is_never_forced(m: Machine) -> None:
     card.plug(m, "DP-2", "own")
     for connector in HDMI, "DP-2":

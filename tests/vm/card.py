@@ -43,6 +43,7 @@ def the_model_of_amdgpu_loads(m: Machine) -> None:
 
 def stand_in_for_the_service(m: Machine) -> None:
     """Makes `apply` think that the service runs, so that nothing races with a check."""
+    m.root("systemctl mask --now edidd-autoprobe")
     m.root("mkdir -p /run/edidd; systemd-run --unit stand-in flock -s /run/edidd/service sleep infinity")
     m.until("! flock -n /run/edidd/service true")
 

@@ -27,13 +27,14 @@ import overrides
 import owners
 import package
 import panel
+import plain
 import probers
 import safety
 import sandbox
 import sequences
 import units
 import upgrade
-from guest import RADEON_GPU, VIRTIO_GPU, Guest, fresh_disk, put_file
+from guest import CIRRUS_GPU, RADEON_GPU, VIRTIO_GPU, Guest, fresh_disk, put_file
 from machine import Machine
 
 Check = Callable[[Machine], None]
@@ -53,7 +54,7 @@ ON_EVERY_KERNEL = {
         Boot(
             "drm_kms_helper.fbdev_emulation=1",
             [VIRTIO_GPU],
-            [package.installing_starts_the_daemon_and_leaves_the_probe_service_off, probers.the_text_console_is_enough],
+            [package.installing_starts_the_daemon_without_privilege, probers.the_text_console_is_enough],
         )
     ],
     "kiosk": [
@@ -61,8 +62,9 @@ ON_EVERY_KERNEL = {
             NO_CONSOLE,
             [VIRTIO_GPU, RADEON_GPU],
             [
-                package.installing_starts_the_daemon_and_leaves_the_probe_service_off,
+                package.installing_starts_the_daemon_without_privilege,
                 package.radeon_is_read_over_i2c_from_inside_the_sandbox,
+                probers.a_plain_install_is_enough,
                 probers.with_no_prober_doctor_advises_a_probe_which_takes_root,
                 package.busctl_starts_it_by_activation_and_lists_the_monitor,
                 package.ports_have_the_id_path_that_udev_gives,
@@ -92,7 +94,7 @@ ON_EVERY_KERNEL = {
             NO_CONSOLE,
             [VIRTIO_GPU, RADEON_GPU],
             [
-                package.installing_starts_the_daemon_and_leaves_the_probe_service_off,
+                package.installing_starts_the_daemon_without_privilege,
                 overrides.an_edited_edid_is_applied_announced_and_removed,
                 overrides.it_goes_back_after_silence_and_stays_after_yes,
                 overrides.a_driver_that_does_not_take_it_is_named_and_all_is_undone,
@@ -132,6 +134,15 @@ EACH_DESKTOP = [
     desktops.kwin_offers_the_modes_in_force,
 ]
 STORIES = ON_EVERY_KERNEL | {
+    "plain": [on_the_card(plain.the_bus_follows_the_test_card, plain.under_sway_and_mutter_a_hotplug_causes_no_probe_of_ours)],
+    "plain-amdgpu": [on_the_card(plain.the_bus_follows_the_model_of_amdgpu)],
+    "usb": [
+        Boot(
+            NO_CONSOLE,
+            [CIRRUS_GPU],
+            [plain.cirrus_needs_no_edid_and_no_extra_process, plain.the_bus_follows_a_usb_adapter_that_comes_later],
+        )
+    ],
     "card": [
         on_the_card(
             card.the_test_card_loads,
@@ -195,9 +206,11 @@ STORIES = ON_EVERY_KERNEL | {
             units.a_kiosk_starts_with_the_service_and_a_swap_stops_it_before_the_next_starts,
             units.neither_a_restart_nor_a_twin_restarts_the_kiosk,
             units.the_service_catches_up_when_it_starts,
+            units.the_kiosk_is_back_after_an_isolate_and_the_service_after_a_reinstall,
             units.neither_an_odd_id_nor_a_masked_target_stops_the_service,
             units.a_users_own_service_follows_a_connector,
             units.the_sandboxed_daemon_diagnoses_as_doctor_does,
+            units.the_security_pages_rules_keep_a_visitor_out_and_let_the_service_in,
         )
     ],
     "manual": [
@@ -222,7 +235,6 @@ STORIES = ON_EVERY_KERNEL | {
     "amdgpu": [
         on_the_card(
             card.the_model_of_amdgpu_loads,
-            amdgpu.an_unplug_goes_unseen_until_the_probe_service_that_doctor_advises,
             amdgpu.a_connected_monitor_is_never_forced,
             amdgpu.enable_gives_the_port_a_sink_each_time_and_remove_leaves_no_ghost,
             amdgpu.an_edid_over_2048_bytes_is_refused,

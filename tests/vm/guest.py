@@ -21,6 +21,8 @@ ROOT_OPTIONS = "root=/dev/vda rw console=ttyS0 panic=-1 quiet norandmaps mitigat
 VIRTIO_GPU = "virtio-gpu-pci,id=gpu,max_outputs=2,addr=3"
 # Until it is probed, its connector has no EDID in sysfs, and a bus that answers at 0x50.
 RADEON_GPU = "ati-vga,model=rv100,addr=4,romfile="
+# It has no EDID.
+CIRRUS_GPU = "cirrus-vga,addr=4,romfile="
 
 
 def fresh_disk(folder: Path, kernel: Path, name: str) -> Path:

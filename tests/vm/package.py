@@ -5,7 +5,7 @@ import json
 from machine import FIRST_HEAD, MANAGER, RADEON, SECOND_HEAD, VIRTIO, Machine, as_user
 
 
-def installing_starts_the_daemon_and_leaves_the_probe_service_off(m: Machine) -> None:
+def installing_starts_the_daemon_without_privilege(m: Machine) -> None:
     m.wait_for_card(VIRTIO)
     m.root("modprobe i2c-dev; udevadm settle; dpkg -i /root/edidd.deb")
     for unit, states in ("edidd", ["active", "enabled"]), ("edidd-probe", ["inactive", "disabled"]):
@@ -64,7 +64,7 @@ def the_journal_has_fields_and_no_warning(m: Machine) -> None:
     last = json.loads(entries[-1])
     assert last["CONNECTOR"].endswith("Virtual-2") and last["MONITOR_ID"].startswith("RHT-"), last
     assert last["PORT"] == SECOND_HEAD, last
-    assert m.root("journalctl -q -u edidd -u edidd-probe -p warning") == ""
+    assert m.root("journalctl -q -u edidd -u edidd-probe -u edidd-autoprobe -p warning") == ""
 
 
 def watch_outlives_a_kill_and_tells_what_happened_meanwhile(m: Machine) -> None:
@@ -133,6 +133,6 @@ def it_serves_with_no_i2c_module_and_no_gpu(m: Machine) -> None:
 
 
 def purging_stops_it_and_leaves_none_of_its_files(m: Machine) -> None:
-    m.root("dpkg --purge edidd; ! pgrep -fx '/usr/bin/edid.*'")
+    m.root("systemctl unmask edidd-autoprobe; dpkg --purge edidd; ! pgrep -fx '/usr/bin/edid.*'")
     left = m.root("find / -xdev -iname '*edid[dc]*' -not -path '/root/*'")
     assert left == "", left

@@ -19,7 +19,20 @@ def the_text_console_is_enough(m: Machine) -> None:
     m.plug_and_unplug()
 
 
+def a_plain_install_is_enough(m: Machine) -> None:
+    m.wait_until_idle("edidd-autoprobe")
+    m.plug_and_unplug()
+    m.set_head(True)
+    assert m.next_event(SECOND_HEAD) == "connected"
+    # This is as near to a swap as virtio comes: the head gets another EDID.
+    m.guest.set_second_head(1024, 600)
+    m.until("edidctl list | grep -q 1024x600")
+    m.watch()
+    m.unplug()
+
+
 def with_no_prober_doctor_advises_a_probe_which_takes_root(m: Machine) -> None:
+    m.root("systemctl mask --now edidd-autoprobe")
     m.assert_only_the_first_head_has_a_monitor()
     findings = [json.loads(line) for line in m.guest.attempt("edidctl doctor --json")[1].splitlines()]
     assert [finding["code"] for finding in findings].count("may-be-stale") == 2, findings

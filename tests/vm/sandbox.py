@@ -30,7 +30,7 @@ def neither_root_service_can_reach_systemd_or_write_outside_its_folders(m: Machi
         "/^Condition/d; s/^Type=.*/Type=oneshot/; /^Restart=/d; /^TimeoutStartSec=/d;"
         r"s,^ExecStart=.*,ExecStart=/bin/sh /etc/attempts\nStandardOutput=truncate:/root/allowed,"
     )
-    for unit in "edidd-probe", "edidd-override":
+    for unit in "edidd-probe", "edidd-autoprobe", "edidd-override":
         m.root(f"sed {shlex.quote(changes)} /usr/lib/systemd/system/{unit}.service >/run/systemd/system/copy.service")
         allowed = m.root("systemctl daemon-reload; systemctl start copy; cat /root/allowed")
         assert allowed == "true", f"{unit} allows:\n{allowed}"
@@ -51,7 +51,7 @@ def both_services_notice_a_swap_during_a_suspend(m: Machine) -> None:
     override(m, "remove --all")
 
     # The daemon hears of no resume here, so it can only learn of the swap from the service's probe.
-    m.root("systemctl start edidd-probe")
+    m.root("systemctl stop edidd-autoprobe; systemctl start edidd-probe")
     m.wait_until_idle("edidd")
     swap_and_suspend("own")
     m.until("edidctl list | grep -q own")

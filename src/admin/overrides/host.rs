@@ -12,7 +12,7 @@ use super::step::Step;
 use super::stored::{self, Stored, Term};
 use super::world::{Ddc, Method, Seen, World};
 use crate::admin::Error;
-use crate::drm::EdidFirmware;
+use crate::drm::{EdidFirmware, firmware};
 use crate::model::{ConnectorName, Force};
 
 /// One change can make the next one necessary. The longest chain has three changes: unloading an
@@ -77,7 +77,9 @@ pub fn observe(host: &mut impl Host) -> Result<World, Error> {
 
 /// Whoever takes the lock calls this first.
 pub fn upkeep(host: &mut impl Host) -> Result<(), Error> {
-    let steps = stored::upkeep(&observe(host)?);
+    let mut steps = stored::upkeep(&observe(host)?);
+    let mark = Path::new(firmware::LIFTED_MARK);
+    steps.extend(host.read(mark).is_ok().then(|| Step::Delete(mark.into())));
     perform_all(host, &steps)
 }
 
@@ -146,6 +148,7 @@ fn look_behind(
     host.perform(
         &Active { state: State::Loading { was_connected: true }, ..record.clone() }.save(),
     )?;
+    host.perform(&Step::Write(firmware::LIFTED_MARK.into(), Vec::new()))?;
     let mut probe_with = |world: &World, is_lifted: bool| {
         let is_loaded = |it: &&Active| it.is_listed() && !(is_lifted && it.connector == *name);
         let loaded: Vec<_> = world.active.values().filter(is_loaded).collect();
@@ -155,6 +158,7 @@ fn look_behind(
     };
     let lifted = probe_with(world, true)?;
     probe_with(&lifted, false)?;
+    host.perform(&Step::Delete(firmware::LIFTED_MARK.into()))?;
     host.perform(&record.save())?;
     // A desktop may have probed in between.
     host.perform(&Step::Announce(name.clone()))?;

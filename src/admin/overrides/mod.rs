@@ -21,4 +21,6 @@ pub mod stored;
 mod system;
 pub mod world;
 
-pub use system::{System, check_access, force_of, lock, lock_connector, record_of};
+pub use system::{
+    System, check_access, force_of, lock, lock_against_changes, lock_connector, record_of,
+};

@@ -10,7 +10,7 @@ use super::files;
 use super::step::Step;
 use super::stored::{Stored, Term};
 use super::world::Occupant;
-use crate::drm::firmware;
+use crate::drm::{firmware, without_automatic_number};
 use crate::edid::Hex;
 use crate::model::{ConnectorName, Force};
 use crate::monitor::Unit;
@@ -250,7 +250,15 @@ impl Override {
         let unit = fields.bytes("monitor_edid").and_then(|bytes| Unit::of(&bytes));
         let unit = unit.filter(|unit| Some(unit.id()) == monitor);
         let any_monitor = fields.get("any_monitor") == Ok("yes");
-        Ok(Self { port: fields.get("port")?.to_owned(), monitor, unit, any_monitor, enable, edid })
+        // Release 0.4.0 kept the automatic number of MediaTek's card in the port.
+        Ok(Self {
+            port: without_automatic_number(fields.get("port")?),
+            monitor,
+            unit,
+            any_monitor,
+            enable,
+            edid,
+        })
     }
 }
 

@@ -136,7 +136,7 @@ impl Host for System {
 
 /// Returns `None` if the connector has just gone.
 fn see(info: &ConnectorInfo, is_card_open: Option<bool>) -> Option<Seen> {
-    let (name, is_on_dock) = (&info.name, drm::is_on_dock(info));
+    let (name, is_on_dock) = (&info.name, drm::is_on_dock(&info.name, &info.driver));
     let can_hotplug =
         || OpenOptions::new().write(true).open(debug_file(name, "trigger_hotplug")).is_ok();
     Some(Seen {
@@ -204,6 +204,11 @@ pub fn lock(before_waiting: impl FnOnce()) -> Result<File, Error> {
 /// The holder of this lock has an override on trial on this connector. Take it before [`lock`].
 pub fn lock_connector(name: &ConnectorName, before_waiting: impl FnOnce()) -> Result<File, Error> {
     take_lock(&format!("lock-{name}"), before_waiting)
+}
+
+/// Waits for any change of an override to end, and keeps the next from starting. It creates nothing.
+pub fn lock_against_changes() -> Option<File> {
+    File::open(Path::new(RUNTIME).join("lock")).ok().filter(|file| file.lock_shared().is_ok())
 }
 
 fn take_lock(name: &str, before_waiting: impl FnOnce()) -> Result<File, Error> {

@@ -50,6 +50,11 @@ impl RateLimit {
         self.due
     }
 
+    /// Returns whether a probe was due. It no longer is.
+    pub fn take_due(&mut self) -> bool {
+        self.due.take().is_some()
+    }
+
     pub fn probed(&mut self, now: Instant) {
         let gap = self.last.map_or(SHORTEST_GAP, |(_, gap)| LONGEST_GAP.min(2 * gap));
         (self.last, self.due) = (Some((now, gap)), None);

@@ -1,26 +1,23 @@
 //! Answers method calls.
 
 use std::collections::BTreeMap;
-use std::io;
 
 use zbus::message::{Flags, Header, Type};
 use zbus::{DynamicType, Message};
 
 use super::interfaces::{self, Interface};
 use super::introspect;
+use super::job::Job;
 use super::members::{INTROSPECTABLE, METHODS, Method};
 use super::property::Value;
 use crate::bus::{OBJECT_MANAGER, PEER, PROPERTIES, ROOT, element, path};
-use crate::diagnosis::{Record, Want};
-use crate::drm::sysfs;
-use crate::edid;
-use crate::model::{Connector, ConnectorName, Published};
-use crate::report::{self, Decoded, Summary};
-use crate::service::{Names, SelectError, select};
+use crate::diagnosis::Want;
+use crate::model::{Connector, Published};
+use crate::service::{Names, SelectError, facts, select};
 
 /// The system bus disconnects a sender whose message exceeds 32 MiB, and the reply for a crafted
 /// EDID can be that large.
-const MAX_REPLY: usize = 16 << 20;
+pub(super) const MAX_REPLY: usize = 16 << 20;
 /// A `Diagnose` call is kept until its turn comes, and each want takes some time to judge.
 const MAX_QUESTION: usize = 4096;
 const MAX_WANTS: usize = 16;
@@ -31,18 +28,18 @@ pub enum Answer {
     Reply(Message),
     /// The reply is due when everything has been read again.
     Rescan,
-    /// The reply is due when this connector has been diagnosed.
-    Diagnose(ConnectorName, Vec<Want>),
+    /// The reply takes long to work out.
+    Job(Job),
 }
 
 /// A D-Bus error: its name and its message.
-struct Refusal(String, String);
+pub(super) struct Refusal(String, String);
 
 fn standard(name: &str, message: impl Into<String>) -> Refusal {
     Refusal(format!("org.freedesktop.DBus.Error.{name}"), message.into())
 }
 
-fn own(name: &str, message: impl ToString) -> Refusal {
+pub(super) fn own(name: &str, message: impl ToString) -> Refusal {
     Refusal(format!("org.edidd.Edid1.Error.{name}"), message.to_string())
 }
 
@@ -59,9 +56,18 @@ pub fn answer(published: &Published, message: &Message) -> Answer {
     let header = message.header();
     let call = |object: Object| match (object.method(&header)?, object) {
         (Method::Rescan, _) => Ok(Answer::Rescan),
-        (Method::Diagnose, Object::Connector(connector)) => {
-            Ok(Answer::Diagnose(connector.name().clone(), wants(message)?))
+        // No other method has an effect.
+        _ if !wants_reply(message) => Ok(Answer::Nothing),
+        (Method::Decode, _) => Job::decode(message).map(Answer::Job),
+        (Method::GetDecoded, Object::Connector(connector)) => {
+            Ok(Job::get_decoded(message, connector).map_or(Answer::Nothing, Answer::Job))
         }
+        (Method::Diagnose, Object::Connector(connector)) => Ok(Answer::Job(Job::diagnose(
+            message,
+            connector,
+            wants(message)?,
+            &published.connectors,
+        ))),
         (method, _) => Ok(at_once(message, object.call(method, message))),
     };
     Object::at(published, &header).and_then(call).unwrap_or_else(|it| at_once(message, Err(it)))
@@ -92,26 +98,23 @@ pub fn reply(call: &Message) -> Option<Message> {
     deliver(call, returning(call, &()))
 }
 
-pub fn reply_with_findings(call: &Message, findings: &[Record]) -> Option<Message> {
-    let dictionary = |finding| {
-        let present = Record::keys(finding).into_iter();
-        BTreeMap::from_iter(present.filter_map(|(key, it)| Some((key, zbus::Variant::from(it?)))))
-    };
-    deliver(call, returning(call, &Vec::from_iter(findings.iter().map(dictionary))))
-}
-
-pub fn refuse_waiting(call: &Message, method: &str) -> Option<Message> {
+pub fn refuse_waiting(call: &Message) -> Option<Message> {
+    let method = call.header().member().map(ToString::to_string).unwrap_or_default();
     deliver(call, Err(standard("LimitsExceeded", format!("too many {method} calls are waiting"))))
 }
 
-fn deliver(call: &Message, result: Result<Message, Refusal>) -> Option<Message> {
-    if call.primary_header().flags().contains(Flags::NO_REPLY_EXPECTED) {
+fn wants_reply(call: &Message) -> bool {
+    !call.primary_header().flags().contains(Flags::NO_REPLY_EXPECTED)
+}
+
+pub(super) fn deliver(call: &Message, result: Result<Message, Refusal>) -> Option<Message> {
+    if !wants_reply(call) {
         return None;
     }
     result.or_else(|Refusal(name, text)| Message::error(&call.header(), name).build(&text)).ok()
 }
 
-fn returning(
+pub(super) fn returning(
     call: &Message,
     body: &(impl serde::Serialize + DynamicType),
 ) -> Result<Message, Refusal> {
@@ -246,24 +249,14 @@ impl<'a> Object<'a> {
                     Err(error) => Err(own("NotFound", error)),
                 }
             }
-            (Method::Decode, _) => match Decoded::new(body.deserialize()?, false) {
-                Ok(decoded) => {
-                    returning(call, &json(Summary::new(None, None, Some(&decoded)), &decoded)?)
-                }
-                Err(error @ edid::Error::TooLarge) => Err(own("TooLarge", error)),
-                Err(error) => Err(own("InvalidEdid", error)),
-            },
-            (
-                Method::GetDecoded,
-                Self::Connector(connector @ Connector { decoded: Some(decoded), .. }),
-            ) => returning(call, &json(connector.summary(), decoded)?),
             (Method::IsLit, Self::Connector(connector)) => {
-                returning(call, &sysfs::is_lit(connector.name()))
+                returning(call, &facts::is_lit(connector).unwrap_or(connector.is_occupied()))
             }
             (
                 Method::GetManagedObjects
                 | Method::GetMonitor
                 | Method::IsLit
+                | Method::Decode
                 | Method::GetDecoded
                 | Method::Rescan
                 | Method::Diagnose,
@@ -278,28 +271,5 @@ impl<'a> Object<'a> {
             Self::Root(it) => it.connectors.keys().map(|name| element(name).collect()).collect(),
             Self::Peer | Self::Connector(_) => Vec::new(),
         }
-    }
-}
-
-fn json(summary: Summary, decoded: &Decoded) -> Result<String, Refusal> {
-    let too_large = "the JSON of this EDID is too large for the bus (use edidctl decode)";
-    let mut out = Bounded(Vec::new());
-    report::write_full(&mut out, summary, decoded).map_err(|_| own("TooLarge", too_large))?;
-    Ok(String::from_utf8(out.0).unwrap_or_default())
-}
-
-/// A buffer that fails as soon as a reply becomes too large, which stops the work on that reply.
-struct Bounded(Vec<u8>);
-
-impl io::Write for Bounded {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        if self.0.len() + bytes.len() > MAX_REPLY {
-            return Err(io::ErrorKind::FileTooLarge.into());
-        }
-        self.0.write(bytes)
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
     }
 }

@@ -8,12 +8,14 @@ mod calls;
 mod connection;
 mod interfaces;
 mod introspect;
+mod job;
 pub mod logind;
 mod members;
 mod monitor;
 mod property;
 mod signals;
 
-pub use calls::{Answer, answer, refuse_waiting, reply, reply_with_findings};
+pub use calls::{Answer, answer, refuse_waiting, reply};
 pub use connection::{Connection, Incoming};
+pub use job::Job;
 pub use signals::announce;

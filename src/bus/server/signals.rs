@@ -1,7 +1,5 @@
 //! Sends the signals that announce changes.
 
-use std::collections::BTreeSet;
-
 use zbus::{Message, ObjectPath, Result};
 
 use super::Connection;
@@ -88,10 +86,10 @@ fn closing_signals(
     let root = ObjectPath::from_static_str_unchecked(ROOT);
     let mut signals = Vec::from_iter(properties_changed(&root, MANAGER, &lists)?);
 
-    // The findings about one tile depend on the other tiles of its panel.
-    let changed = changes.iter().filter_map(|change| change.new.as_ref());
-    let concerned = changed.flat_map(|it| it.relations.tiles.iter().chain([it.name()]));
-    for name in BTreeSet::from_iter(concerned) {
+    // The findings about one tile depend on the other tiles, even where they cannot be paired.
+    let sides = || changes.iter().flat_map(|change| change.old.iter().chain(&change.new));
+    let is_concerned = |it: &&Connector| sides().any(|changed| changed.is_of_one_panel_with(it));
+    for name in now.connectors.values().filter(is_concerned).map(Connector::name) {
         signals.push(Message::signal(path(name), CONNECTOR, "DiagnosisChanged").build(&())?);
     }
 

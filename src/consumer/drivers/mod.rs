@@ -23,6 +23,13 @@ pub struct Driver {
     /// Whether a probe returns a cached EDID, so that only a hotplug or a force makes the driver
     /// read the monitor.
     pub remembers_edid: bool,
+    /// Whether all of a card's connectors can say `disabled` while screens are lit.
+    pub hides_lit_screens: bool,
+    /// Whether `dpms` says `Off` while a built-in panel refreshes itself.
+    pub hides_self_refresh: bool,
+    /// Whether X has a driver of its own for this card, under which the kernel sends no event and
+    /// has no say in the EDID.
+    pub is_bypassed_by_x: bool,
     /// An EDID that is longer than this overruns a buffer in the driver.
     pub max_edid_len: Option<usize>,
     /// Why the driver may ignore an override, and on which types of connector. An empty list means
@@ -42,8 +49,8 @@ pub struct Quirks {
     pub may_lack_edid: bool,
     /// Every head has an EDID from the start, although only the first one is connected.
     pub fills_empty_heads: bool,
-    /// From this version of Linux on, an unplug changes neither `status` nor `edid`.
-    pub hides_unplug_since: Option<[u32; 2]>,
+    /// The driver is not in the table, so its `status` may lag too.
+    pub is_guessed: bool,
 }
 
 /// What a driver can send on each kind of link.
@@ -144,7 +151,7 @@ impl Driver {
         table::DRIVERS
             .iter()
             .find(|driver| driver.modules.contains(&module))
-            .unwrap_or(&table::USUAL)
+            .unwrap_or(&table::UNKNOWN)
     }
 
     pub fn quirks_on(&self, kind: &str) -> Quirks {
@@ -166,7 +173,7 @@ impl Quirks {
         edid_lags: false,
         may_lack_edid: false,
         fills_empty_heads: false,
-        hides_unplug_since: None,
+        is_guessed: false,
     };
 
     pub const fn or_no_edid(self) -> Self {

@@ -8,17 +8,22 @@ use crate::consumer::vrr::VrrPlace;
 const FRESH: Quirks = Quirks::FRESH;
 const STATUS_LAGS: Quirks = Quirks { status_lags: true, ..FRESH };
 const EDID_LAGS: Quirks = Quirks { edid_lags: true, ..FRESH };
-const AMDGPU: Quirks = Quirks { hides_unplug_since: Some([6, 13]), ..STATUS_LAGS };
 const ONLY_FROM_HOST: Option<(&str, &[&str])> =
     Some(("the driver reads an EDID only when the host sends one", &[]));
 
-/// This stands for any driver that has no row.
-pub const USUAL: Driver = Driver {
+/// This stands for any driver that has no row. Most drivers read an EDID only at a probe.
+pub const UNKNOWN: Driver = Driver { quirks: Quirks { is_guessed: true, ..EDID_LAGS }, ..USUAL };
+
+/// The rows say only how each driver differs from this one.
+const USUAL: Driver = Driver {
     modules: &[],
     quirks: FRESH,
     exceptions: &[],
     own_ports_have_a_bus: false,
     remembers_edid: false,
+    hides_lit_screens: false,
+    hides_self_refresh: false,
+    is_bypassed_by_x: false,
     max_edid_len: None,
     ignores_overrides: None,
     abilities: None,
@@ -74,8 +79,8 @@ pub static DRIVERS: &[Driver] = &[
     },
     Driver {
         modules: &["amdgpu"],
-        quirks: AMDGPU,
-        exceptions: &[("VGA", AMDGPU.or_no_edid())],
+        quirks: STATUS_LAGS,
+        exceptions: &[("VGA", STATUS_LAGS.or_no_edid())],
         own_ports_have_a_bus: true,
         remembers_edid: true,
         max_edid_len: Some(2048),
@@ -97,7 +102,10 @@ pub static DRIVERS: &[Driver] = &[
         ..USUAL
     },
     Driver {
-        modules: &["nvidia"],
+        // The second is the name on a Jetson.
+        modules: &["nvidia", "nv_platform"],
+        hides_lit_screens: true,
+        is_bypassed_by_x: true,
         quirks: Quirks { status_lags: true, ..EDID_LAGS },
         ignores_overrides: Some((
             "under Linux 6.1, NVIDIA's driver takes overrides only through debugfs",
@@ -172,12 +180,16 @@ pub static DRIVERS: &[Driver] = &[
         ..USUAL
     },
     // These systems on a chip have a bridge such as dw-hdmi.
+    Driver { modules: &["imx-drm", "meson-drm", "sun4i-drm"], quirks: EDID_LAGS, ..USUAL },
+    Driver { modules: &["rockchip-drm"], quirks: EDID_LAGS, hides_self_refresh: true, ..USUAL },
     Driver {
-        modules: &["imx-drm", "meson-drm", "rockchip-drm", "sun4i-drm"],
-        quirks: EDID_LAGS,
+        modules: &["msm", "msm_dpu"],
+        exceptions: &[("HDMI-A", EDID_LAGS)],
+        hides_self_refresh: true,
         ..USUAL
     },
-    Driver { modules: &["msm", "msm_dpu"], exceptions: &[("HDMI-A", EDID_LAGS)], ..USUAL },
+    // The panel of Apple Silicon has no EDID. We have not read how its other ports behave.
+    Driver { modules: &["apple-drm"], exceptions: &[("eDP", FRESH.or_no_edid())], ..UNKNOWN },
     // A server's GPU reports `connected` even with no monitor, for the sake of its remote console.
     Driver { modules: &["ast", "mgag200"], quirks: EDID_LAGS.or_no_edid(), ..USUAL },
     // These two drive USB adapters.
@@ -188,7 +200,7 @@ pub static DRIVERS: &[Driver] = &[
         ignores_overrides: Some(("evdi ignores overrides", &[])),
         ..USUAL
     },
-    // The rest are for virtual machines and for the firmware's frame buffer.
+    // The rest are for virtual machines, the firmware's frame buffer and Apple's Touch Bar.
     Driver {
         modules: &["virtio_gpu"],
         quirks: Quirks { fills_empty_heads: true, ..STATUS_LAGS.or_no_edid() },
@@ -203,7 +215,19 @@ pub static DRIVERS: &[Driver] = &[
     },
     Driver { modules: &["vmwgfx"], quirks: STATUS_LAGS.or_no_edid(), ..USUAL },
     Driver {
-        modules: &["qxl", "simple-framebuffer", "efi-framebuffer", "vesa-framebuffer"],
+        modules: &[
+            "qxl",
+            "hyperv_drm",
+            "cirrus",
+            "cirrus-qemu",
+            "appletbdrm",
+            "vkms",
+            "simple-framebuffer",
+            "efi-framebuffer",
+            "vesa-framebuffer",
+            "coreboot-framebuffer",
+            "of-display",
+        ],
         quirks: FRESH.or_no_edid(),
         ..USUAL
     },

@@ -209,6 +209,9 @@ edidctl doctor --report report.jsonl")]
         /// Keep running, and probe at each hotplug event and on resume, as edidd-probe.service does
         #[arg(long, conflicts_with = "connectors")]
         watch: bool,
+        /// Probe only where nothing else brings sysfs up to date within a second, and end if no card can need that
+        #[arg(long, requires = "watch")]
+        if_needed: bool,
     },
 }
 

@@ -33,7 +33,7 @@ struct ConnectorKeys<'a> {
     error: &'a str,
     overridden: bool,
     ambiguous: bool,
-    lit: bool,
+    lit: Option<bool>,
     connector_id: u32,
     disconnects: u32,
     disconnect_times_us: &'a [u64],
@@ -45,12 +45,12 @@ struct ConnectorKeys<'a> {
 }
 
 impl<'a> Line<'a> {
-    pub fn of_item(item: &'a Item, lit: bool, kms: &Kms) -> Self {
+    pub fn of_item(item: &'a Item, lit: Option<bool>, kms: &Kms) -> Self {
         let connector = item.connector.as_ref().map(|it| ConnectorKeys::of(it, lit, kms));
         Self { event: None, differences: None, summary: item.summary(), connector }
     }
 
-    pub fn of(connector: &'a Connector, lit: bool) -> Self {
+    pub fn of(connector: &'a Connector, lit: Option<bool>) -> Self {
         let keys = ConnectorKeys::of(connector, lit, &Kms::default());
         Self { event: None, differences: None, summary: connector.summary(), connector: Some(keys) }
     }
@@ -61,7 +61,7 @@ impl<'a> Line<'a> {
 }
 
 impl<'a> ConnectorKeys<'a> {
-    fn of(connector: &'a Connector, lit: bool, kms: &Kms) -> Self {
+    fn of(connector: &'a Connector, lit: Option<bool>, kms: &Kms) -> Self {
         let name = connector.name();
         Self {
             name: name.short(),

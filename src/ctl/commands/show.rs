@@ -67,11 +67,11 @@ pub fn warnings(out: &mut Output, warnings: &[Warning]) -> io::Result<()> {
 
 fn show(out: &mut Output, item: &Item, view: Option<&View>, kms: &Readings) -> io::Result<()> {
     let seen = view.zip(item.connector.as_ref());
-    let lit = seen.map(|(view, connector)| view.is_lit(connector));
+    let lit = seen.and_then(|(view, connector)| view.is_lit(connector));
     let panel = seen.and_then(|(view, connector)| Panel::of(&view.state, connector));
     let kms = item.connector.as_ref().map(|it| kms.get(it.name())).unwrap_or_default();
     if out.json {
-        return out.json_line(&Line::of_item(item, lit == Some(true), &kms));
+        return out.json_line(&Line::of_item(item, lit, &kms));
     }
     title(out, item)?;
     let monitor = &item.decoded.monitor;

@@ -7,12 +7,13 @@ use super::kms::Readings;
 use super::machine::View;
 use crate::admin::{kernel, overrides};
 use crate::diagnosis::{Machine, Port};
-use crate::drm::{ddc, sysfs};
+use crate::drm::{self, ddc, sysfs};
 use crate::model::{Connector, Force, Status};
 use crate::service::facts;
 
 pub fn machine(view: &View) -> Machine {
-    Machine { no_daemon: view.no_daemon.as_ref().map(ToString::to_string), ..facts::machine() }
+    let no_daemon = view.no_daemon.as_ref().map(ToString::to_string);
+    Machine { no_daemon, pending_cards: view.pending_cards.clone(), ..facts::machine() }
 }
 
 /// An empty bus can take seconds to time out, so it is read only with `reads_empty_buses`.
@@ -29,15 +30,18 @@ fn port(connector: &Connector, kms: &Readings, reads_empty_bus: bool) -> Port {
     let is_empty = connector.status == Status::Disconnected;
     let skips_bus = is_empty && (!reads_empty_bus || force == Some(Force::Off));
     let known = facts::port(connector);
+    let ddc = known.ddc.or_else(|| (!skips_bus).then(|| ddc::read_connector(name)));
+    let is_root = |own: &Vec<u8>| is_empty && drm::is_dock_root(name, &connector.info.driver, own);
     Port {
         force,
+        is_dock_root: ddc.iter().flatten().any(is_root),
         is_overridden: known.is_overridden || connector.has_monitor() && in_debugfs,
         override_is_for: overrides::record_of(name).map(|record| record.request.monitor),
         // The daemon's copy may be out of date, which is one of the things that `doctor` looks for.
         sysfs_edid: sysfs::read_edid(name).unwrap_or_default(),
         kms: kms.get(name),
         no_kms: kms.failure(name),
-        ddc: known.ddc.or_else(|| (!skips_bus).then(|| ddc::read_connector(name))),
+        ddc,
         ..known
     }
 }

@@ -1,16 +1,15 @@
 //! This machine's connectors: from the daemon, or read directly where there is none.
 
 use std::cell::OnceCell;
-use std::collections::BTreeSet;
+use std::collections::BTreeMap;
 
 use crate::bus::mirror::Mirror;
 use crate::bus::{self, Bus};
 use crate::ctl::failure::Failure;
 use crate::ctl::output;
-use crate::drm::sysfs;
 use crate::model::{Connector, ConnectorName, Published, State};
 use crate::runtime::block_on;
-use crate::service::{I2cMode, Service};
+use crate::service::{I2cMode, Service, facts};
 
 /// The state is read only when a command asks for it, so a command that only reads a file never
 /// connects to the bus.
@@ -23,35 +22,41 @@ pub struct View {
     pub state: State,
     /// Why the daemon could not be asked.
     pub no_daemon: Option<bus::Error>,
-    lit: BTreeSet<ConnectorName>,
+    pub pending_cards: Vec<String>,
+    /// The connectors for which this is known.
+    lit: BTreeMap<ConnectorName, bool>,
 }
 
 impl View {
     async fn of_daemon(bus: Bus) -> Result<Self, bus::Error> {
-        let (mut daemon, mut lit) = (Mirror::connect(bus).await?, BTreeSet::new());
+        let (mut daemon, mut lit) = (Mirror::connect(bus).await?, BTreeMap::new());
         let Published { connectors: state, pending_cards } = daemon.state().await?;
-        for card in pending_cards {
+        for card in &pending_cards {
             output::complain(&format_args!(
                 "note: {card} has not answered yet, so its monitors are not known"
             ));
         }
-        for name in state.keys() {
-            if is_lit(&mut daemon, name).await {
-                lit.insert(name.clone());
-            }
+        for (name, connector) in &state {
+            // `IsLit` is also true where the driver does not tell, and only sysfs shows that.
+            let is_lit = daemon.is_lit(name).await.ok();
+            let known = is_lit.filter(|&is_lit| !is_lit || facts::is_lit(connector).is_some());
+            lit.extend(known.map(|is_lit| (name.clone(), is_lit)));
         }
-        Ok(Self { state, no_daemon: None, lit })
+        Ok(Self { state, no_daemon: None, pending_cards, lit })
     }
 
     async fn of_sysfs(no_daemon: bus::Error) -> Self {
         explain_direct_read(&no_daemon);
         let state = Service::snapshot(I2cMode::Fallback).await;
-        let lit = state.keys().filter(|name| sysfs::is_lit(name)).cloned().collect();
-        Self { state, no_daemon: Some(no_daemon), lit }
+        let lit = state
+            .iter()
+            .filter_map(|(name, it)| Some((name.clone(), facts::is_lit(it)?)))
+            .collect();
+        Self { state, no_daemon: Some(no_daemon), pending_cards: Vec::new(), lit }
     }
 
-    pub fn is_lit(&self, connector: &Connector) -> bool {
-        self.lit.contains(connector.name())
+    pub fn is_lit(&self, connector: &Connector) -> Option<bool> {
+        self.lit.get(connector.name()).copied()
     }
 }
 
@@ -62,7 +67,7 @@ impl Machine {
 
     /// Another machine, whose connectors are known from a report.
     pub fn of_report(&self, state: State) -> Self {
-        let view = View { state, no_daemon: None, lit: BTreeSet::new() };
+        let view = View { state, no_daemon: None, pending_cards: Vec::new(), lit: BTreeMap::new() };
         Self { bus: self.bus, view: view.into() }
     }
 
@@ -91,12 +96,6 @@ impl Machine {
             result => Ok(result?),
         }
     }
-}
-
-/// Asks the daemon, and reads sysfs if the call fails, for example because the daemon is too old to
-/// have `IsLit`.
-pub async fn is_lit(daemon: &mut Mirror, name: &ConnectorName) -> bool {
-    daemon.is_lit(name).await.unwrap_or_else(|_| sysfs::is_lit(name))
 }
 
 /// It is normal that no daemon is running, so only other errors get a message.

@@ -81,6 +81,12 @@ pub fn samples() -> Vec<Vec<u8>> {
     ]
 }
 
+/// An EDID of 32 KiB that is full of timings.
+pub fn largest() -> Vec<u8> {
+    let video = format!("5f {}", String::from_iter((1..32).map(|vic| format!("{vic:02x}"))));
+    (1..256).fold(Builder::new(), |edid, _| edid.cta(&[&video, &video], &[FULL_HD; 3])).build()
+}
+
 const SECRET: &str = "7SEC4RET20";
 
 /// Whether half of the serial of [`with_hidden_serials`] is in these bytes.

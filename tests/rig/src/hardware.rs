@@ -279,6 +279,7 @@ impl Hardware {
         let adapter = format!("i2c-{}", FIRST_ADAPTER + self.eeproms.borrow().len());
         let folder = self.device(parent.join(&adapter), "bus/i2c");
         fs::write(folder.join("name"), format!("{name}\n")).unwrap();
+        fs::create_dir_all(self.root().join("sys/class/i2c-dev").join(&adapter)).unwrap();
         let eeprom = Eeprom::new(format!("/dev/{adapter}"));
         fs::create_dir_all(self.root().join("dev")).unwrap();
         fs::write(self.node(&eeprom), "").unwrap();

@@ -78,6 +78,10 @@ impl Rig {
     /// `edidctl` as root of a machine whose `/etc`, `/run` and `/lib/firmware` are those below
     /// `system` in the simulated hardware. umockdev leaves these alone.
     pub fn administrator(&self) -> Command {
+        self.as_root("edidctl")
+    }
+
+    pub fn as_root(&self, program: &str) -> Command {
         self.mirror_lib();
         let mounts = r#"
             for folder in etc run; do mkdir -p "$0/$folder"; mount --no-mtab --bind "$0/$folder" "/$folder" || exit; done
@@ -87,10 +91,7 @@ impl Rig {
         command
             .args(["--map-root-user", "--mount", "sh", "-c", mounts])
             .arg(self.root().join("system"));
-        command
-            .arg("umockdev-wrapper")
-            .arg(self.program("edidctl"))
-            .env("UMOCKDEV_DIR", self.root());
+        command.arg("umockdev-wrapper").arg(self.program(program)).env("UMOCKDEV_DIR", self.root());
         // With a systemctl that does nothing, the service runs only where a test starts it.
         let stubs = self.root().join("stubs");
         if fs::create_dir(&stubs).is_ok() {

@@ -127,6 +127,16 @@ impl Process {
     }
 
     /// How often its threads have gone to sleep or been set aside.
+    pub fn is_sleeping(&self, thread: &str) -> bool {
+        let mut threads =
+            std::fs::read_dir(format!("/proc/{}/task", self.child.id())).unwrap().flatten();
+        threads.any(|it| {
+            let read = |name| std::fs::read_to_string(it.path().join(name)).unwrap_or_default();
+            read("comm").trim() == thread
+                && read("syscall").starts_with(&format!("{} ", libc::SYS_clock_nanosleep))
+        })
+    }
+
     pub fn wake_ups(&self) -> u64 {
         let lines = self.thread_statuses().concat();
         let counts = lines.lines().filter_map(|line| line.split_once("ctxt_switches:"));

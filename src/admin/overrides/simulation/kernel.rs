@@ -153,6 +153,9 @@ impl Kernel {
         let connector = self.at(port);
         let is_emulated = connector.force != Force::None && connector.has_emulated_sink;
         connector.has_sink = is_plugged || is_emulated;
+        if !is_emulated {
+            connector.edid.clear();
+        }
         if is_plugged && !is_emulated {
             self.read_edid(port);
         }

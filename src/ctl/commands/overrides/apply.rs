@@ -55,7 +55,7 @@ pub fn run(out: &mut Output, targets: &Targets, args: &Apply) -> Exit {
     if !loaded.awaits_docking {
         let listed = sysfs::read_modes(name).unwrap_or_default();
         let dropped = diagnosis::dropped_sizes(&listed, &chosen.decoded.edid());
-        warnings.extend(checks::warnings(&chosen.decoded, name, &dropped));
+        warnings.extend(checks::warnings(&chosen.decoded, connector, &dropped));
     }
     // Nobody can judge an EDID that is not in force yet.
     if must_ask && !loaded.awaits_docking {

@@ -1,12 +1,12 @@
 //! Checks an EDID for problems, both before it is loaded and afterwards.
 
-use crate::consumer::drivers::{Route, Row};
+use crate::consumer::drivers::{Driver, Route, Row};
 use crate::consumer::{Link, Offer, Offered, named};
 use crate::ctl::failure::Failure;
 use crate::drm;
 use crate::drm::{firmware, sysfs, system};
 use crate::edit::Destination;
-use crate::model::{ConnectorInfo, ConnectorName, kernel_version};
+use crate::model::{ConnectorInfo, kernel_version};
 use crate::report::Decoded;
 
 /// The bytes of a read that failed are no EDID, and no repair would make them one.
@@ -31,11 +31,18 @@ pub fn loadable(bytes: &[u8]) -> Result<(), String> {
 }
 
 /// `dropped` are the sizes that the driver does not list.
-pub fn warnings(decoded: &Decoded, name: &ConnectorName, dropped: &[String]) -> Vec<String> {
+pub fn warnings(
+    decoded: &Decoded,
+    ConnectorInfo { name, driver, .. }: &ConnectorInfo,
+    dropped: &[String],
+) -> Vec<String> {
     let monitor = &decoded.monitor;
     let dropped = dropped.join(", ");
     let is_taken_for_dvi = name.kind().starts_with("HDMI") && monitor.hdmi.is_none();
+    let may_be_under_x =
+        Driver::of(driver).is_bypassed_by_x && sysfs::is_lit(name, driver).is_none();
     let warnings = [
+        (may_be_under_x, "under Xorg, NVIDIA's driver does not see this override, so save the EDID to a file and name that in X's `Option \"CustomEDID\"`".into()),
         (!dropped.is_empty(), format!("the driver does not offer {dropped} on this port")),
         (is_taken_for_dvi && (!dropped.is_empty() || !monitor.audio.is_empty()), "the EDID has no HDMI block, so the port runs as DVI, with no audio and a low pixel clock (--add-hdmi adds the block)".into()),
         (sysfs::read_edid(name).is_ok_and(|shown| shown != decoded.bytes), "the driver has cut the EDID short".into()),
@@ -86,7 +93,7 @@ pub fn beyond_driver(decoded: &Decoded, connector: &ConnectorInfo, is_forced: bo
         ));
     }
     if !monitor.vrr.is_empty() {
-        let route = Route::to(&edid, link, drm::is_on_dock(connector));
+        let route = Route::to(&edid, link, drm::is_on_dock(&connector.name, &connector.driver));
         warnings.extend(driver.vrr_obstacle(&edid, route));
     }
     warnings

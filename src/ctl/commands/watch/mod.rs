@@ -11,9 +11,9 @@ use crate::ctl::args::Watch;
 use crate::ctl::commands::line::Line;
 use crate::ctl::failure::{Exit, Outcome};
 use crate::ctl::output::{self, BAD, CAUTION, DIM, GOOD, KEY, Output, PLAIN};
-use crate::ctl::targets::machine::is_lit;
 use crate::model::{self, Connector, EdidSource, Event, State, Status, in_order};
 use crate::runtime::block_on;
+use crate::service::facts::is_lit;
 
 const DAEMON_LEFT: &str = "the daemon has left the bus; waiting for it to return";
 
@@ -33,10 +33,10 @@ pub fn run(out: &mut Output, bus: Bus, args: &Watch) -> Exit {
 }
 
 async fn follow(out: &mut Output, bus: Bus, exec: Option<&str>) -> Exit {
-    let (mut mirror, mut asker) = (Mirror::subscribe(bus).await?, Mirror::connect(bus).await?);
+    let mut mirror = Mirror::subscribe(bus).await?;
     let mut told = mirror.state().await?.connectors;
     for connector in in_order(&told) {
-        tell(out, &mut asker, None, connector, None, exec).await?;
+        tell(out, None, connector, None, exec)?;
     }
     loop {
         match mirror.next().await? {
@@ -47,7 +47,7 @@ async fn follow(out: &mut Output, bus: Bus, exec: Option<&str>) -> Exit {
                 for (event, then) in model::events(&changes) {
                     let differences = model::differences(&changes, then);
                     let connector = as_it_is(then, &now.connectors);
-                    tell(out, &mut asker, Some(event), &connector, differences, exec).await?;
+                    tell(out, Some(event), &connector, differences, exec)?;
                 }
                 told = now.connectors;
             }
@@ -56,9 +56,8 @@ async fn follow(out: &mut Output, bus: Bus, exec: Option<&str>) -> Exit {
     }
 }
 
-async fn tell(
+fn tell(
     out: &mut Output,
-    asker: &mut Mirror,
     event: Option<Event>,
     connector: &Connector,
     differences: Option<Vec<String>>,
@@ -67,7 +66,7 @@ async fn tell(
     let Some(monitor) = connector.monitor() else { return Ok(()) };
     let (name, word) = (connector.name(), event.map_or("present", Event::as_str));
     let remark = differences.as_ref().map(|keys| format!(" differs in {}", keys.join(", ")));
-    let line = Line::of(connector, is_lit(asker, name).await).for_event(word, differences);
+    let line = Line::of(connector, is_lit(connector)).for_event(word, differences);
     let style = match event {
         None => PLAIN,
         Some(Event::Connected) => GOOD,

@@ -11,13 +11,13 @@ use crate::bus::mirror::{Mirror, Update};
 use crate::ctl::commands::line::Line;
 use crate::ctl::failure::Exit;
 use crate::ctl::output;
-use crate::ctl::targets::machine::is_lit;
 use crate::model::{self, State, in_order};
+use crate::service::facts::is_lit;
 
 pub async fn follow(bus: Bus, quiet_time: Duration, command: &str) -> Exit {
-    let (mut mirror, mut asker) = (Mirror::subscribe(bus).await?, Mirror::connect(bus).await?);
+    let mut mirror = Mirror::subscribe(bus).await?;
     let mut state = mirror.state().await?.connectors;
-    run(&mut asker, &state, command).await;
+    run(&state, command);
     let mut due = None;
     loop {
         // The wait for an update goes on across the timeout, since it is not safe to cancel.
@@ -28,7 +28,7 @@ pub async fn follow(bus: Bus, quiet_time: Duration, command: &str) -> Exit {
                 Ok(update) => break update,
                 Err(_) => due = None,
             }
-            run(&mut asker, &state, command).await;
+            run(&state, command);
         };
         match update? {
             Update::State(now, _) => {
@@ -42,11 +42,9 @@ pub async fn follow(bus: Bus, quiet_time: Duration, command: &str) -> Exit {
     }
 }
 
-async fn run(asker: &mut Mirror, state: &State, command: &str) {
-    let mut lines = Vec::new();
-    for connector in in_order(state).into_iter().filter(|it| it.has_monitor()) {
-        lines.push(Line::of(connector, is_lit(asker, connector.name()).await));
-    }
+fn run(state: &State, command: &str) {
+    let monitors = in_order(state).into_iter().filter(|it| it.has_monitor());
+    let lines: Vec<_> = monitors.map(|connector| Line::of(connector, is_lit(connector))).collect();
     if let Err(why) = hook::run(command, &lines, &[]) {
         output::complain(&format_args!("the command failed: {why}"));
     }

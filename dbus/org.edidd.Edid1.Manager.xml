@@ -60,6 +60,18 @@
     </method>
 
     <!--
+      Match:
+
+      Returns, for each stored Token, the connected display that it belongs to, or / if there is
+      none. No display is given to two tokens, and a damaged token matches nothing. It takes at most
+      1,024 tokens.
+    -->
+    <method name="Match">
+      <arg name="tokens" type="as" direction="in"/>
+      <arg name="displays" type="ao" direction="out"/>
+    </method>
+
+    <!--
       Decode:
 
       Decodes the EDID that you pass, and returns the JSON of "edidctl decode". The daemon does not

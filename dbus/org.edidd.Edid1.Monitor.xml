@@ -11,8 +11,9 @@
     <!--
       Id:
 
-      The key to store settings under. It is made of the vendor's letters, the name and the serial,
-      and its rule never changes.
+      A name for the monitor in scripts and unit names. It is made of the vendor's letters, the name
+      and the serial, and its rule never changes. Monitors without a real serial can share it, so
+      store settings under Token.
     -->
     <property name="Id" type="s" access="read"/>
 
@@ -26,8 +27,8 @@
     <!--
       Vendor:
 
-      The manufacturer's brand, or else its name in the PNP registry. It is empty if the letters are
-      not registered.
+      The brand that people know, or else the name in the PNP registry, which may be another
+      company's. It is empty if the letters are not registered.
     -->
     <property name="Vendor" type="s" access="read"/>
 
@@ -49,7 +50,7 @@
       ProductCode:
 
       The manufacturer's 16-bit product code. One monitor often reports a different code on each
-      input, so use Id to recognise it.
+      input.
     -->
     <property name="ProductCode" type="u" access="read"/>
 
@@ -175,7 +176,7 @@
 
       Each place where the EDID announces a variable refresh rate, with the lowest and the highest
       rate in Hz. The places are hdmi-forum, amd-freesync, displayid-adaptive-sync,
-      displayid-dynamic-range and range-limits. Most programs want VrrRange.
+      displayid-dynamic-range, range-limits and nvidia-gsync. Most programs want VrrRange.
     -->
     <property name="Vrr" type="a(suu)" access="read">
       <annotation name="org.qtproject.QtDBus.QtTypeName" value="QList&lt;EdiddVrr&gt;"/>
@@ -273,14 +274,15 @@
     <!--
       Ppi:
 
-      The pixels per inch in PreferredMode. For a tile, it counts the pixels of the whole display.
+      The pixels per inch at NativeSize.
     -->
     <property name="Ppi" type="d" access="read"/>
 
     <!--
       VrrRange:
 
-      The widest range of variable refresh rates in Vrr. The keys are min_hz and max_hz (u).
+      The widest range of variable refresh rates in Vrr. That of a G-SYNC module counts only if
+      there is no other. The keys are min_hz and max_hz (u).
     -->
     <property name="VrrRange" type="a{sv}" access="read">
       <annotation name="org.qtproject.QtDBus.QtTypeName" value="QVariantMap"/>
@@ -312,12 +314,39 @@
     <!--
       GamutCoverage:
 
-      The share of each colour space that the monitor can show, from 0 to 1, by area in CIE 1931 xy.
-      The keys are srgb, dci_p3 and bt2020 (d).
+      The share of each colour space that the wider of Primaries and HdrPrimaries covers, from 0 to
+      1, by area in CIE 1931 xy. The keys are srgb, dci_p3 and bt2020 (d).
     -->
     <property name="GamutCoverage" type="a{sv}" access="read">
       <annotation name="org.qtproject.QtDBus.QtTypeName" value="QVariantMap"/>
     </property>
+
+    <!--
+      HdrPrimaries:
+
+      The gamut that a monitor with Dolby Vision states for HDR, in the form of Primaries.
+    -->
+    <property name="HdrPrimaries" type="a{sv}" access="read">
+      <annotation name="org.qtproject.QtDBus.QtTypeName" value="QVariantMap"/>
+    </property>
+
+    <!--
+      NativeSize:
+
+      The width and height of the panel in pixels. Some monitors prefer a smaller mode, and many
+      accept a larger one. For a tile, it is the size of the whole display.
+    -->
+    <property name="NativeSize" type="(uu)" access="read">
+      <annotation name="org.qtproject.QtDBus.QtTypeName" value="EdiddSize"/>
+    </property>
+
+    <!--
+      Category:
+
+      The kind of display: monitor, tv, projector, receiver, panel (a laptop's or a handheld's) or
+      headset. No EDID states it, so it is empty when the evidence is weak.
+    -->
+    <property name="Category" type="s" access="read"/>
 
     <!--
       Tiles:
@@ -330,9 +359,9 @@
     <!--
       BestMode:
 
-      The fastest mode that the display offers at its preferred size. The computer may be unable to
-      send it. It equals FastestMode, unless the display is tiled and all its tiles are connected.
-      Then it has the full size of the display, on every tile.
+      The fastest mode that the display offers at NativeSize. The computer may be unable to send it.
+      A tile has the full size of its display only while all the tiles are connected, and
+      FastestMode until then.
     -->
     <property name="BestMode" type="(uudu)" access="read">
       <annotation name="org.qtproject.QtDBus.QtTypeName" value="EdiddMode"/>
@@ -362,6 +391,15 @@
       Tell such twins apart by Port.
     -->
     <property name="Ambiguous" type="b" access="read"/>
+
+    <!--
+      Token:
+
+      An opaque text to store with the monitor's settings, and to pass to Match later. Every later
+      release accepts it. It holds the serial and the port, so do not publish it or compare it
+      yourself.
+    -->
+    <property name="Token" type="s" access="read"/>
 
     <!--
       Warnings:

@@ -6,7 +6,7 @@ use serde::Serialize;
 use sha2::{Digest, Sha256};
 
 use crate::edid::{Block, Edid, Error, Part, Warning, WarningKind};
-use crate::monitor::Monitor;
+use crate::monitor::{Category, Monitor};
 
 /// An EDID's bytes together with the `Monitor` that was decoded from them. It borrows nothing.
 #[derive(Debug)]
@@ -25,6 +25,7 @@ impl Decoded {
         let mut monitor = Monitor::from(&edid);
         if builtin {
             monitor.display_name = "Built-in display".into();
+            monitor.category.get_or_insert(Category::PANEL);
         }
         let (sha256, warnings) = (hex::encode(Sha256::digest(bytes)), edid.warnings().to_vec());
         Ok(Self { bytes: bytes.to_vec(), sha256, monitor, warnings, builtin })

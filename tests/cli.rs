@@ -179,7 +179,7 @@ fn show_gives_the_diagonal_the_density_the_gamut_and_rates_by_resolution() {
     let shown =
         piped(&["show", "-"], &Builder::new().cta(&["43 1f 20 04"], &[]).build()).ok().stdout;
     for part in [
-        "597 x 336 mm, 27.0\", 82 ppi",
+        "597 x 336 mm, 27.0\", 1920x1080 pixels, 82 ppi",
         "100% of sRGB, 74% of DCI-P3",
         "1920x1080  60* 50 24",
         "1280x720   60",
@@ -526,11 +526,20 @@ fn doctor_tells_a_fault_that_is_in_two_places_once() {
 fn show_names_atmos_and_dts_x() {
     let shown = |audio| piped(&["show", "-"], &Builder::new().cta(&[audio], &[]).build()).stdout;
     let with = shown("29 570701 5f0703 670703");
-    for line in ["e-ac-3, Dolby Atmos, 8 ch", "dts-hd, DTS:X, 8 ch", "mat, Dolby Atmos, 8 ch"] {
+    for line in
+        ["Dolby Digital Plus, Dolby Atmos, 8 ch", "DTS-HD, DTS:X", "Dolby TrueHD, Dolby Atmos"]
+    {
         assert!(with.contains(line), "{with}");
     }
     let without = shown("29 570700 5f0701 670700");
     assert!(!without.contains("Atmos") && !without.contains("DTS:X"));
+    assert!(shown("83 4f0000").contains("Speakers   7.1\n"));
+}
+
+#[test]
+fn show_leaves_out_the_note_about_a_placeholder_serial_that_decode_has() {
+    let [shown, decoded] = ["show", "decode"].map(|it| run(&[it, "tests/data/sony-tv.bin"]).stdout);
+    assert!(!shown.contains("placeholder-serial") && decoded.contains("placeholder-serial"));
 }
 
 #[test]

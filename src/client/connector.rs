@@ -48,8 +48,10 @@ pub struct Connector {
     pub ambiguous: bool,
     /// The names of the connected tiles of its panel, row by row. It is empty if the panel is not tiled.
     pub tiles: Vec<String>,
-    /// The monitor's fastest mode at its preferred size, or that of the whole panel if it is tiled.
+    /// The monitor's fastest mode at its native size, or that of the whole panel if it is tiled.
     pub best_mode: Option<Mode>,
+    /// The text to store with the monitor's settings, for [`Update::match_tokens`](super::Update::match_tokens).
+    pub token: String,
     pub(super) is_display: bool,
     sysfs_name: ConnectorName,
     bus: Bus,
@@ -98,6 +100,7 @@ impl Connector {
             ambiguous: it.relations.has_twin,
             tiles: it.relations.tiles.iter().map(|tile| tile.short().into()).collect(),
             best_mode: it.best_mode(),
+            token: it.token(),
             is_display: it.is_display(),
             sysfs_name: name.clone(),
             bus,

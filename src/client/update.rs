@@ -51,6 +51,15 @@ impl Update {
         displays.filter_map(|connector| Some((connector, connector.monitor.as_ref()?)))
     }
 
+    /// Finds the display that each stored [`Connector::token`] belongs to, as the bus's `Match` does.
+    /// No display is given to two tokens.
+    pub fn match_tokens(&self, stored: &[impl AsRef<str>]) -> Vec<Option<&Connector>> {
+        let displays = Vec::from_iter(self.displays().map(|(connector, _)| connector));
+        let found =
+            model::match_tokens(stored, &Vec::from_iter(displays.iter().map(|it| &it.token)));
+        found.into_iter().map(|at| Some(displays[at?])).collect()
+    }
+
     fn of(bus: Bus, now: &Published, events: Vec<(EventKind, &model::Connector)>) -> Self {
         let event = |(kind, it)| Event { kind, connector: Connector::of(bus, it) };
         Self {

@@ -80,10 +80,9 @@ fn forum_range(edid: &Edid, block: &cta::DataBlock) -> Option<[u32; 2]> {
     Some([forum.vrr_min_hz?, forum.vrr_max_hz.unwrap_or_else(|| top_rate_hz(edid))])
 }
 
-/// Returns the minimum rate in NVIDIA's block. The driver raises it to at least 10 Hz.
 fn gsync_floor(block: &cta::DataBlock) -> Option<u32> {
-    let cta::DataBlock::Nvidia(cta::Nvidia { version: 1, data }) = block else { return None };
-    Some(u32::from(*data.0.first()?).max(10))
+    let cta::DataBlock::Nvidia(module) = block else { return None };
+    module.min_hz()
 }
 
 fn top_rate_hz(edid: &Edid) -> u32 {

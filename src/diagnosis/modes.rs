@@ -73,7 +73,7 @@ fn area(mode: ModeName) -> u64 {
 fn missed_modes(subject: &Subject, list: &KernelList) -> Vec<Timing> {
     let edid = subject.decoded.edid();
     let offer = Offer::of(&edid, subject.destination().link);
-    let preferred = subject.decoded.monitor.preferred_mode.map(|mode| mode.name());
+    let preferred = subject.decoded.monitor.best_mode().map(|mode| mode.name());
     // Many TVs prefer 1080p, and give the real size of their panel in the base block's second timing.
     let mut native = edid.timings();
     native.retain(|it| it.source == Source::Detailed && it.offset < BLOCK_LEN);
@@ -111,12 +111,12 @@ fn missed_modes(subject: &Subject, list: &KernelList) -> Vec<Timing> {
     modes.iter().map(|mode| mode.timing).collect()
 }
 
-/// The preferred size if the current one is smaller, or else a clearly faster rate.
+/// The native size if the current one is smaller, or else a clearly faster rate.
 fn better_mode(subject: &Subject, list: &KernelList) -> Option<ModeName> {
     let (monitor, current) = (&subject.decoded.monitor, subject.port?.kms.current_mode?);
     let fastest = |mode: ModeName| list.find(ModeName { refresh_hz: None, ..mode });
-    let preferred = monitor.preferred_mode.map(|mode| mode.name());
-    let larger = preferred.filter(|&it| area(it) > area(current) && monitor.tile.is_none());
+    let native = monitor.best_mode().map(|mode| mode.name());
+    let larger = native.filter(|&it| area(it) > area(current) && monitor.tile.is_none());
     let least_hz = current.refresh_hz? * NOTICEABLE;
     larger.and_then(fastest).or(fastest(current).filter(|mode| mode.refresh_hz >= Some(least_hz)))
 }

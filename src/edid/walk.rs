@@ -60,6 +60,13 @@ impl<'a> Edid<'a> {
         self.blocks[1..].iter().flat_map(|block| block.content.cta_data_blocks())
     }
 
+    /// Drivers skip a data block that is cut short.
+    pub(crate) fn whole_cta_data_blocks(
+        &self,
+    ) -> impl Iterator<Item = &Part<'a, cta::DataBlock<'a>>> {
+        self.cta_data_blocks().filter(|part| part.is_whole())
+    }
+
     /// The data blocks of all DisplayID sections.
     pub fn displayid_data_blocks(
         &self,
@@ -71,15 +78,23 @@ impl<'a> Edid<'a> {
     /// twice is here twice.
     pub fn timings(&self) -> Vec<ListedTiming> {
         let mut timings = Vec::new();
-        self.for_each_timing(&mut |timing| timings.push(timing));
+        self.for_each_timing_of(|_| true, &mut |timing| timings.push(timing));
         timings.sort_by_key(|listed| (!listed.preferred, listed.source, listed.offset));
         timings
     }
 
-    /// The timings of [`Edid::timings`], in no order.
+    /// The timings of [`Edid::timings`] in no order, without those of data blocks that are cut short.
     pub(crate) fn for_each_timing(&self, emit: &mut impl FnMut(ListedTiming)) {
+        self.for_each_timing_of(|part| part.is_whole(), emit);
+    }
+
+    fn for_each_timing_of(
+        &self,
+        is_read: impl Fn(&&Part<cta::DataBlock>) -> bool,
+        emit: &mut impl FnMut(ListedTiming),
+    ) {
         self.for_each_descriptor_timing(emit);
-        self.for_each_cta_timing(emit);
+        self.for_each_cta_timing(is_read, emit);
         for block in &self.blocks {
             let lists = match &block.content {
                 Block::Base(base) => [base.established_timings, base.standard_timings],
@@ -115,16 +130,20 @@ impl<'a> Edid<'a> {
     }
 
     /// The 4:2:0 capability map marks video descriptors by their place, counted over all blocks.
-    fn for_each_cta_timing(&self, emit: &mut impl FnMut(ListedTiming)) {
+    fn for_each_cta_timing(
+        &self,
+        is_read: impl Fn(&&Part<cta::DataBlock>) -> bool,
+        emit: &mut impl FnMut(ListedTiming),
+    ) {
         let (mut all_marked, mut marked) = (false, [false; 256]);
-        self.cta_data_blocks().for_each(|part| {
+        self.cta_data_blocks().filter(&is_read).for_each(|part| {
             if let cta::DataBlock::Ycbcr420Map(map) = &part.content {
                 all_marked |= map.indexes.is_none();
                 map.indexes.iter().flatten().for_each(|&index| marked[index as usize] = true);
             }
         });
         let mut earlier = 0;
-        self.cta_data_blocks().for_each(|part| {
+        self.cta_data_blocks().filter(&is_read).for_each(|part| {
             let Some(timings) = part.content.timings() else { return };
             let mapped = matches!(part.content, cta::DataBlock::Video(_));
             timings.for_each(&mut |mut listed| {

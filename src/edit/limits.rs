@@ -68,7 +68,7 @@ pub(super) fn refresh_range(editor: &mut Editor, range_hz: [u32; 2]) -> Result<(
         Ok(())
     })?;
     editor.done.push(format!("set the refresh range to {}-{} Hz", range_hz[0], range_hz[1]));
-    for vrr in editor.monitor().vrr {
+    for vrr in editor.monitor().stated_vrr() {
         if vrr.source != VrrSource::RANGE_LIMITS && [vrr.min_hz, vrr.max_hz] != range_hz {
             let text =
                 format!("the {} block still claims {}-{} Hz", vrr.source, vrr.min_hz, vrr.max_hz);

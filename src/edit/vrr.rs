@@ -22,7 +22,8 @@ pub(super) fn set_range(editor: &mut Editor, range: [u32; 2]) -> Result<(), Erro
             "a VRR range must rise, start from 1 to 255 Hz, and end at 1000 Hz or less".into(),
         ));
     }
-    let mut sources: Vec<_> = editor.monitor().vrr.iter().map(|claim| claim.source).collect();
+    let mut sources: Vec<_> =
+        editor.monitor().stated_vrr().iter().map(|claim| claim.source).collect();
     let needed = needed_sources(editor, range, sources.is_empty())?;
     editor.try_revise(|draft, edid| {
         needed.iter().try_for_each(|&source| add_place(draft, edid, source))
@@ -38,8 +39,11 @@ pub(super) fn set_range(editor: &mut Editor, range: [u32; 2]) -> Result<(), Erro
         sources.iter().try_for_each(|&source| write(draft, edid, source, range))
     })?;
 
-    let (whole, partial): (Vec<_>, Vec<_>) =
-        editor.monitor().vrr.into_iter().partition(|claim| [claim.min_hz, claim.max_hz] == range);
+    let (whole, partial): (Vec<_>, Vec<_>) = editor
+        .monitor()
+        .stated_vrr()
+        .into_iter()
+        .partition(|claim| [claim.min_hz, claim.max_hz] == range);
     if whole.is_empty() {
         return Err(Error::DoesNotFit(format!(
             "no block that states VRR in this EDID can hold {min}-{max} Hz"
@@ -182,7 +186,7 @@ pub(super) fn drop(editor: &mut Editor) -> Result<(), Error> {
                 driver.vrr_range_hz(&editor.edid(), Route::direct(Link::DisplayPort)).is_some()
             })
     };
-    if monitor.vrr.is_empty() && !is_found(editor) {
+    if monitor.stated_vrr().is_empty() && !is_found(editor) {
         editor.caution("there is no VRR to drop");
         return Ok(());
     }

@@ -119,7 +119,7 @@ impl Connector {
     }
 
     pub fn best_mode(&self) -> Option<Mode> {
-        self.relations.panel_mode.or(self.monitor()?.fastest_mode)
+        self.relations.panel_mode.or(self.monitor()?.best_mode())
     }
 
     pub fn id(&self) -> Option<&str> {

@@ -7,6 +7,7 @@ mod force;
 mod kms;
 mod name;
 mod panel;
+mod token;
 
 pub use change::{Change, Event, compare, differences, events};
 pub use connector::{
@@ -17,3 +18,4 @@ pub use force::Force;
 pub use kms::{Kms, kernel_version};
 pub use name::{ConnectorName, Status};
 pub use panel::{Panel, Relations, relate};
+pub use token::match_tokens;

@@ -13,21 +13,53 @@ const FILLERS: [&[u8; 3]; 7] = [b"ABC", b"DEF", b"NON", b"NUL", b"OEM", b"UNK", 
 static REGISTRY: LazyLock<HashMap<&str, &str>> =
     LazyLock::new(|| pnpid::ALL_COMPANIES.iter().rev().copied().collect());
 
-/// The brand that people know, else the name in the PNP registry.
-pub(super) fn of(pnp_id: PnpId) -> Option<&'static str> {
+/// These brands have no letters of their own.
+const RELABELLERS: [&str; 5] = ["EVGA", "Hanns.G", "Semp", "Terra", "Zowie"];
+
+/// Every brand of our tables, by its name in lower case.
+static BRANDS: LazyLock<HashMap<String, &str>> = LazyLock::new(|| {
+    let letters = || b'A'..=b'Z';
+    let ids =
+        letters().flat_map(|a| letters().flat_map(move |b| letters().map(move |c| [a, b, c])));
+    let brands = ids.filter_map(|id| of_letters(&id)).chain(RELABELLERS);
+    brands.map(|brand| (brand.to_ascii_lowercase(), brand)).collect()
+});
+
+/// The brand, if we have evidence that it makes displays. Products are often sold with the letters
+/// of another company, so a brand that the model's name starts with wins.
+pub(super) fn of(pnp_id: PnpId, model: Option<&str>) -> Option<&'static str> {
+    let own = of_letters(pnp_id.letters());
+    let model = model.unwrap_or_default();
+    let (word, rest) = model.split_at(model.find([' ', '-', '_']).unwrap_or(model.len()));
+    // A few letters before a hyphen are the start of a part number.
+    let may_be_brand = word.len() >= if rest.starts_with('-') { 4 } else { 2 }
+        && !word.bytes().any(|byte| byte.is_ascii_digit())
+        && !word.eq_ignore_ascii_case(pnp_id.as_str())
+        && !own.is_some_and(|own| {
+            own.as_bytes()
+                .get(..word.len())
+                .is_some_and(|it| it.eq_ignore_ascii_case(word.as_bytes()))
+        });
+    may_be_brand.then(|| BRANDS.get(&word.to_ascii_lowercase()).copied()).flatten().or(own)
+}
+
+fn of_letters(letters: &[u8; 3]) -> Option<&'static str> {
+    known(letters).or_else(|| filed_brand::of(letters))
+}
+
+/// The name in the PNP registry. Small makers pick their letters freely, so it is often a stranger's.
+pub(super) fn registered(pnp_id: PnpId) -> Option<&'static str> {
     let key = pnp_id.letters();
     // Some of these are registered, but they are used by whoever has no letters.
     if FILLERS.contains(&key) || key.iter().all(|letter| *letter == key[0]) {
         return None;
     }
-    known(key).or_else(|| filed_brand::of(key)).or_else(|| {
-        // The registry marks letters that it has withdrawn.
-        REGISTRY.get(pnp_id.as_str()).copied().filter(|name| !name.starts_with("DO NOT USE"))
-    })
+    // The registry marks letters that it has withdrawn.
+    REGISTRY.get(pnp_id.as_str()).copied().filter(|name| !name.starts_with("DO NOT USE"))
 }
 
-/// These ids need our own table, because the registry has a former name, a legal name, another
-/// company or no entry. The brands come from the model names in real EDIDs.
+/// The registry has a former name, a legal name, another company or no entry for these ids. The
+/// brands come from the model names in real EDIDs, or are well-known makers of displays.
 #[rustfmt::skip]
 fn known(pnp_id: &[u8; 3]) -> Option<&'static str> {
     Some(match pnp_id {
@@ -42,10 +74,15 @@ fn known(pnp_id: &[u8; 3]) -> Option<&'static str> {
         b"AVX" => "AVerMedia",
         b"BBK" => "BBK",
         b"BBY" => "Insignia",
+        b"BCD" | b"BDS" | b"BGB" | b"BPS" => "Barco",
+        b"BIG" => "Bigscreen",
         b"BNQ" => "BenQ",
+        b"BNO" => "Bang & Olufsen",
         b"BOE" => "BOE",
         b"BSE" => "Bose",
+        b"CDG" => "Christie",
         b"CHD" | b"CHO" => "Changhong",
+        b"CHE" => "Acer",
         b"CHR" => "Chrontel",
         b"CMN" => "Innolux",
         b"CMO" => "Chi Mei",
@@ -64,8 +101,10 @@ fn known(pnp_id: &[u8; 3]) -> Option<&'static str> {
         b"EMA" => "eMachines",
         b"ENV" | b"EPI" => "Envision",
         b"EVE" => "Eve",
+        b"FNI" => "Funai",
         b"FUJ" | b"FUS" => "Fujitsu",
         b"GBT" => "Gigabyte",
+        b"GGL" => "Google",
         b"GRU" => "Grundig",
         b"GSM" => "LG",
         b"GWY" => "Gateway",
@@ -85,12 +124,15 @@ fn known(pnp_id: &[u8; 3]) -> Option<&'static str> {
         b"IOD" => "I-O Data",
         b"IVM" => "iiyama",
         b"IVO" => "InfoVision",
+        b"JDI" => "Japan Display",
+        b"JVC" => "JVC",
         b"KTC" | b"SKG" => "KTC",
         b"LCD" | b"TSB" => "Toshiba",
         b"LEN" => "Lenovo",
         b"LGD" | b"LGP" | b"LPL" => "LG Display",
         b"LHC" => "Century Joint",
         b"LNX" => "Linux",
+        b"LOE" => "Loewe",
         b"LTM" => "Lontium",
         b"MAX" => "Belinea",
         b"MED" => "Medion",
@@ -101,6 +143,7 @@ fn known(pnp_id: &[u8; 3]) -> Option<&'static str> {
         b"MST" => "MStar",
         b"NCP" => "Panda",
         b"NEC" => "NEC",
+        b"NOK" => "Nokia",
         b"NVT" => "Novatek",
         b"ONK" => "Onkyo",
         b"OPS" => "OnePlus",
@@ -109,6 +152,7 @@ fn known(pnp_id: &[u8; 3]) -> Option<&'static str> {
         b"PIO" => "Pioneer",
         b"PKB" => "Packard Bell",
         b"PTS" => "Proview",
+        b"PVR" => "Pimax",
         b"RHT" => "Red Hat",
         b"RKU" => "Roku",
         b"RTK" => "Realtek",
@@ -116,9 +160,10 @@ fn known(pnp_id: &[u8; 3]) -> Option<&'static str> {
         b"SEK" => "Seiki",
         b"SHP" => "Sharp",
         b"SKM" => "Teclast",
-        b"SKY" => "Skyworth",
+        b"SKW" | b"SKY" => "Skyworth",
         b"SCE" | b"SNY" => "Sony",
         b"SPT" => "Sceptre",
+        b"SPU" => "SIM2",
         b"SUN" => "Sun",
         b"TCL" => "TCL",
         b"TMA" | b"TMX" => "Tianma",
@@ -126,6 +171,7 @@ fn known(pnp_id: &[u8; 3]) -> Option<&'static str> {
         b"VES" => "Vestel",
         b"VIZ" => "Vizio",
         b"VLV" => "Valve",
+        b"VRT" => "Varjo",
         b"VSC" => "ViewSonic",
         b"VXN" => "Visionox",
         b"WAC" => "Wacom",

@@ -3,11 +3,11 @@
 use serde::Serialize;
 
 use super::{DataBlocks, HdmiSupport};
-use crate::edid::Numbers;
-use crate::edid::cta::{self, Colorimetry, Eotfs};
+use crate::edid::cta::{self, Colorimetry, DolbyVision, Eotfs};
 use crate::edid::displayid::{self, ColorSpace, ColorSpaces, Eotf, InterfaceFeatures};
-use crate::edid::implausible::Nits;
+use crate::edid::implausible::{self, Nits};
 use crate::edid::layout::flags;
+use crate::edid::{Numbers, Primaries};
 
 flags! {
     /// Kinds of HDR.
@@ -94,9 +94,31 @@ pub(super) fn luminance(blocks: &DataBlocks) -> Option<Luminance> {
         displayid::DataBlock::Parameters2(panel) => Some(Nits::of_displayid(panel)),
         _ => None,
     });
-    let Nits([max_nits, max_average_nits, min_nits]) =
-        from_cta.chain(from_displayid).map(Nits::plausible).find(|nits| nits.0 != [None; 3])?;
+    let from_dolby = dolby(blocks).map(|(_, [peak, black])| Nits([Some(peak), None, Some(black)]));
+    let mut stated = from_cta.chain(from_displayid).chain(from_dolby).map(Nits::plausible);
+    let Nits([max_nits, max_average_nits, min_nits]) = stated.find(|nits| nits.0 != [None; 3])?;
     Some(Luminance { max_nits, max_average_nits, min_nits })
+}
+
+/// A television gives the primaries of its SDR picture in the base block, and its panel's only here.
+pub(super) fn hdr_primaries(blocks: &DataBlocks) -> Option<Primaries> {
+    dolby(blocks).map(|(primaries, _)| primaries).find(|it| !implausible::is_bad_gamut(it))
+}
+
+/// The gamut, and the luminance of white and of black. The later versions imply the white point.
+fn dolby(blocks: &DataBlocks) -> impl Iterator<Item = (Primaries, [f64; 2])> {
+    const D65: [f64; 2] = [0.3127, 0.329];
+    let with_d65 = |[red, green, blue]: [[f64; 2]; 3]| Primaries { red, green, blue, white: D65 };
+    blocks.cta.iter().filter_map(move |block| {
+        let cta::DataBlock::DolbyVision(vision) = block else { return None };
+        let vision: &DolbyVision = vision;
+        match vision {
+            DolbyVision::V0(it) => Some((it.primaries, [it.max_nits, it.min_nits])),
+            DolbyVision::V1(it) => Some((with_d65(it.rgb), [it.max_nits, it.min_nits])),
+            DolbyVision::V2(it) => Some((with_d65(it.rgb), [it.max_nits, it.min_nits])),
+            DolbyVision::Later(_) => None,
+        }
+    })
 }
 
 pub(super) fn max_bits(

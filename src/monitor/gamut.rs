@@ -2,7 +2,7 @@
 
 use serde::{Serialize, Serializer};
 
-use crate::edid::Chromaticity;
+use crate::edid::{Chromaticity, Primaries};
 
 /// Red, green and blue, which run counterclockwise.
 type Triangle = [Chromaticity; 3];
@@ -15,9 +15,14 @@ const BT2020: Triangle = [[0.708, 0.292], [0.17, 0.797], [0.131, 0.046]];
 /// Each share is worked out when it is asked for.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
-pub struct GamutCoverage(pub(super) Triangle);
+pub struct GamutCoverage(Triangle);
 
 impl GamutCoverage {
+    pub(super) fn of_wider(one: Option<Primaries>, other: Option<Primaries>) -> Option<Self> {
+        let triangles = one.into_iter().chain(other).map(|it| [it.red, it.green, it.blue]);
+        triangles.max_by(|a, b| area(a).total_cmp(&area(b))).map(Self)
+    }
+
     /// The share of sRGB.
     pub fn srgb(self) -> f64 {
         self.share_of(SRGB)

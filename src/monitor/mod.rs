@@ -7,6 +7,7 @@
 
 mod audio;
 mod brand;
+mod category;
 mod color;
 mod filed_brand;
 mod gamut;
@@ -15,23 +16,25 @@ mod headset;
 mod identity;
 mod modes;
 mod name;
+mod native;
 mod refresh;
 mod size;
 mod tile;
-#[cfg(feature = "programs")]
+#[cfg(feature = "client")]
 mod unit;
 
 use serde::Serialize;
 use smallvec::SmallVec;
 
 pub use audio::{AudioSupport, ObjectFormats};
+pub use category::Category;
 pub use color::{HdrFormats, Luminance};
 pub use gamut::GamutCoverage;
 pub use hdmi::HdmiSupport;
 pub use modes::Mode;
 pub use refresh::{RateLimits, Vrr, VrrRange, VrrSource};
 pub use tile::Tile;
-#[cfg(feature = "programs")]
+#[cfg(feature = "client")]
 pub(crate) use unit::Unit;
 
 use crate::edid::base::{Input, Interface};
@@ -42,7 +45,7 @@ use crate::edid::{Edid, PnpId, Primaries, Version, cta, displayid, implausible};
 #[derive(Debug, Clone, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Monitor {
-    /// The key to store settings under, such as `DEL-DELL_U2720Q-8F3K2N1`. Its rule never changes.
+    /// A name for scripts and unit names, such as `DEL-DELL_U2720Q-8F3K2N1`. Its rule never changes.
     pub id: String,
     /// The name for people, such as `Dell U2720Q`.
     pub display_name: String,
@@ -104,7 +107,7 @@ pub struct Monitor {
     pub fastest_mode: Option<Mode>,
     /// The diagonal of `size_mm`.
     pub diagonal_inches: Option<f64>,
-    /// Pixels per inch of the preferred mode, or of all the tiles of a panel.
+    /// Pixels per inch at `native_size`.
     pub ppi: Option<f64>,
     /// The claim in `vrr` with the highest maximum, then the lowest minimum.
     pub vrr_range: Option<VrrRange>,
@@ -114,11 +117,33 @@ pub struct Monitor {
     pub max_bits_per_color: Option<u32>,
     /// Whether sRGB is its default colour space.
     pub srgb_default: bool,
-    /// How much of each common colour space `primaries` covers.
+    /// How much of each common colour space the wider of `primaries` and `hdr_primaries` covers.
     pub gamut_coverage: Option<GamutCoverage>,
+    /// The gamut that Dolby Vision's data block states.
+    pub hdr_primaries: Option<Primaries>,
+    /// The width and height of the panel in pixels. For a tile, those of the whole panel.
+    pub native_size: Option<[u32; 2]>,
+    /// What kind of display it is, where the evidence is strong.
+    pub category: Option<Category>,
 }
 
-/// The data blocks of an EDID, gathered once for all the rules.
+impl Monitor {
+    /// The fastest mode of `native_size`. If this input has none, as for a tile, it is
+    /// `fastest_mode`.
+    pub fn best_mode(&self) -> Option<Mode> {
+        let is_native = |mode: &Mode| Some(mode.size()) == self.native_size;
+        let progressive = || self.modes.iter().copied().find(|it| is_native(it) && !it.interlaced);
+        let native = self.fastest_mode.filter(is_native).or_else(progressive);
+        native.or(self.fastest_mode).or(self.modes.first().copied())
+    }
+
+    /// The claims that state both ends of their range. Only NVIDIA's driver accepts any other.
+    pub(crate) fn stated_vrr(&self) -> Vec<Vrr> {
+        self.vrr.iter().filter(|claim| claim.source != VrrSource::NVIDIA_GSYNC).copied().collect()
+    }
+}
+
+/// The data blocks of an EDID that drivers read, gathered once for all the rules.
 struct DataBlocks<'e> {
     cta: SmallVec<[&'e cta::DataBlock<'e>; 16]>,
     displayid: Vec<&'e displayid::DataBlock<'e>>,
@@ -127,7 +152,7 @@ struct DataBlocks<'e> {
 impl<'e> DataBlocks<'e> {
     fn of(edid: &'e Edid) -> Self {
         let mut cta = SmallVec::new();
-        edid.cta_data_blocks().for_each(|part| cta.push(&part.content));
+        edid.whole_cta_data_blocks().for_each(|part| cta.push(&part.content));
         Self { cta, displayid: edid.displayid_data_blocks().map(|part| &part.content).collect() }
     }
 }
@@ -140,31 +165,45 @@ impl From<&Edid<'_>> for Monitor {
             Input::Analog(_) => (Interface::ANALOG, None),
             Input::Digital(input) => (input.interface, input.bits_per_color),
         };
-        let vendor = brand::of(base.pnp_id);
         let model = identity::model(edid, &blocks);
+        let brand = brand::of(base.pnp_id, model.as_deref());
         let serial_text = identity::serial_text(edid.descriptors());
         let base_serial = identity::base_serial(base);
-        let size_mm = size::size_mm(edid, &blocks, model.as_deref());
         let (modes, preferred_mode) = modes::all_and_preferred(edid);
-        let (vrr, hdmi, tile) =
-            (refresh::vrr(base, &blocks), hdmi::support(&blocks), tile::tile(base, &blocks));
+        let (vrr, hdmi, tile) = (
+            refresh::vrr(base, &blocks, &modes),
+            hdmi::support(&blocks),
+            tile::tile(base, &blocks),
+        );
+        let mut evidence = native::Evidence {
+            modes: &modes,
+            preferred: preferred_mode,
+            size_mm: None,
+            tile: tile.as_ref(),
+        };
+        let size_mm = size::size_mm(edid, &blocks, model.as_deref(), &evidence);
+        evidence.size_mm = size_mm;
+        let native_size = evidence.native_size(edid, &blocks);
+        let hdr_primaries = color::hdr_primaries(&blocks);
         let (hdr_formats, colorimetry) = (color::hdr_formats(&blocks), color::colorimetry(&blocks));
         let diagonal_inches = size_mm.map(size::diagonal_inches);
         let primaries = base.primaries.filter(|primaries| !implausible::is_bad_gamut(primaries));
-        Self {
-            gamut_coverage: primaries.map(|it| GamutCoverage([it.red, it.green, it.blue])),
+        let mut monitor = Self {
+            gamut_coverage: GamutCoverage::of_wider(primaries, hdr_primaries),
+            hdr_primaries,
+            native_size,
+            category: None,
             fastest_mode: preferred_mode.and_then(|preferred| modes::fastest(&modes, &preferred)),
             diagonal_inches,
-            ppi: diagonal_inches
-                .and_then(|inches| size::ppi(inches, tile.as_ref(), preferred_mode)),
+            ppi: diagonal_inches.zip(native_size).map(|(inches, pixels)| size::ppi(inches, pixels)),
             vrr_range: refresh::widest(&vrr),
             hdr_ready: hdr_formats.contains(HdrFormats::HDR10)
                 && colorimetry.contains(Colorimetry::BT2020_RGB),
             max_bits_per_color: color::max_bits(bits_per_color, hdmi.as_ref(), &blocks),
             srgb_default: base.features.srgb,
             id: identity::id(base, base_serial.as_deref()),
-            display_name: name::display_name(base, vendor, model.as_deref(), diagonal_inches),
-            vendor,
+            display_name: name::display_name(base, brand, model.as_deref(), diagonal_inches),
+            vendor: brand.or_else(|| brand::registered(base.pnp_id)),
             pnp_id: base.pnp_id,
             model: model.map(Into::into),
             product_code: base.product_code,
@@ -191,6 +230,8 @@ impl From<&Edid<'_>> for Monitor {
             hdmi,
             tile,
             non_desktop: headset::is_headset(edid, &blocks),
-        }
+        };
+        monitor.category = category::of(base, &monitor);
+        monitor
     }
 }

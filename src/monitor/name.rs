@@ -21,23 +21,6 @@ const FAMILIES: &[&str] = &[
     "ultrawide", "wfhd", "wide", "wqhd", "wsxga", "wuxga", "wxga", "xga",
 ];
 
-/// A company's name in the registry is cut at the first of these words, which people do not say.
-#[rustfmt::skip]
-const COMPANY_WORDS: &[&str] = &[
-    "ab", "ag", "as", "bv", "co", "communications", "company", "computer", "computers", "corp",
-    "corporation", "electric", "electronic", "electronics", "gmbh", "group", "inc", "industrial",
-    "industries", "industry", "information", "international", "kg", "limited", "llc", "ltd",
-    "optoelectronics", "pty", "sa", "spa", "systems", "tech", "technologies", "technology",
-];
-
-/// These brands sell products that have another company's PNP id. Epson's id is also used by
-/// Samsung.
-#[rustfmt::skip]
-const RELABELLED: &[&str] = &[
-    "Acer", "Arzopa", "Epson", "EVGA", "Hanns.G", "Hisense", "MSI", "Pixio", "Samsung", "Semp",
-    "Sharp", "Terra", "Zowie",
-];
-
 /// The vendor and the model, without the vendor twice. With no useful model, the vendor and the
 /// diagonal, or else the product code. The name of a family gets the diagonal too.
 pub(super) fn display_name(
@@ -50,14 +33,6 @@ pub(super) fn display_name(
     // A few of Dell's panels have its part number and byte of revision, and no model after them.
     let model = model.filter(|model| model.is_ascii() || model.chars().count() != 6);
     let model = plain(without_dell_prefix(model.unwrap_or_default()));
-    let opens_model = |brand: &&str| {
-        model.get(..brand.len()).is_some_and(|start| start.eq_ignore_ascii_case(brand))
-            && without_word(&model, brand) != model
-    };
-    // Letters that no one has registered mean nothing to the owner.
-    let relabelled = RELABELLED.iter().copied().find(opens_model);
-    let vendor = relabelled.or_else(|| vendor.map(short_company)).map(plain);
-    let vendor = vendor.as_deref();
     let model = without_word(without_word(&model, vendor.unwrap_or(pnp_id)), pnp_id);
     let diagonal = || diagonal_inches.map(|inches| format!("{}\"", inches.round() as u32));
 
@@ -106,22 +81,6 @@ fn plain(text: &str) -> Cow<'_, str> {
 /// A field that firmware left unfilled.
 fn is_filler(word: &str) -> bool {
     word.contains("0000") && word.bytes().all(|byte| byte == b'0' || !byte.is_ascii_alphanumeric())
-}
-
-/// Shortens `Acme Electronics Co., Ltd.` to `Acme`.
-fn short_company(name: &str) -> &str {
-    // Most are a brand of one word already.
-    if name.bytes().all(|byte| byte.is_ascii_alphanumeric()) {
-        return name;
-    }
-    let name = name.split(',').next().unwrap_or(name);
-    let ends_name = |word: &str| {
-        word.starts_with('(')
-            || is_listed(&word.replace(|c: char| !c.is_ascii_alphabetic(), ""), COMPANY_WORDS)
-    };
-    let mut spaces = name.match_indices(' ').map(|(at, _)| at);
-    let end = spaces.find(|&at| name[at + 1..].split(' ').next().is_some_and(ends_name));
-    &name[..end.unwrap_or(name.len())]
 }
 
 /// `text` without `word` at its start or its end, in any letter case.

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::DataBlocks;
+use super::{DataBlocks, Mode};
 use crate::edid::base::{Base, Formula};
 use crate::edid::layout::codes;
 use crate::edid::{Version, cta, displayid};
@@ -51,6 +51,7 @@ codes! {
         0 HDMI_FORUM: "hdmi-forum", 1 AMD_FREESYNC: "amd-freesync",
         2 DISPLAYID_ADAPTIVE_SYNC: "displayid-adaptive-sync",
         3 DISPLAYID_DYNAMIC_RANGE: "displayid-dynamic-range", 4 RANGE_LIMITS: "range-limits",
+        5 NVIDIA_GSYNC: "nvidia-gsync",
     }
 }
 
@@ -65,7 +66,7 @@ pub(super) fn limits(base: &Base) -> Option<RateLimits> {
     })
 }
 
-pub(super) fn vrr(base: &Base, blocks: &DataBlocks) -> Vec<Vrr> {
+pub(super) fn vrr(base: &Base, blocks: &DataBlocks, modes: &[Mode]) -> Vec<Vrr> {
     let mut claims = Vec::new();
     let mut claim = |source, min_hz, max_hz| {
         if 0 < min_hz && min_hz < max_hz {
@@ -82,6 +83,11 @@ pub(super) fn vrr(base: &Base, blocks: &DataBlocks) -> Vec<Vrr> {
                 );
             }
             cta::DataBlock::Amd(amd) => claim(VrrSource::AMD_FREESYNC, amd.min_hz, amd.max_hz),
+            // A G-SYNC module follows every rate up to that of the mode.
+            cta::DataBlock::Nvidia(module) => {
+                let top_hz = modes.iter().map(|mode| mode.refresh_hz.round() as u32).max();
+                claim(VrrSource::NVIDIA_GSYNC, module.min_hz().unwrap_or(0), top_hz.unwrap_or(0));
+            }
             _ => {}
         }
     }
@@ -112,8 +118,10 @@ pub(super) fn vrr(base: &Base, blocks: &DataBlocks) -> Vec<Vrr> {
     claims
 }
 
+/// Only NVIDIA's driver gets the range of a G-SYNC module, so that counts last.
 pub(super) fn widest(claims: &[Vrr]) -> Option<VrrRange> {
-    let claim =
-        claims.iter().max_by_key(|claim| (claim.max_hz, std::cmp::Reverse(claim.min_hz)))?;
+    let claim = claims.iter().max_by_key(|claim| {
+        (claim.source != VrrSource::NVIDIA_GSYNC, claim.max_hz, std::cmp::Reverse(claim.min_hz))
+    })?;
     Some(VrrRange { min_hz: claim.min_hz, max_hz: claim.max_hz })
 }

@@ -10,7 +10,7 @@ use crate::edid::{Edid, implausible, placeholder};
 
 /// One physical monitor, known by the base block of an EDID that it has sent.
 ///
-/// Overrides store that block, and not what we derive from it, so that the rule can improve.
+/// Overrides and tokens store that block, and not what we derive from it, so that the rule can improve.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) struct Unit(Box<[u8; BLOCK_LEN]>);
 
@@ -25,6 +25,7 @@ impl Unit {
         &self.0[..]
     }
 
+    #[cfg(feature = "programs")]
     pub fn id(&self) -> String {
         let edid = self.edid();
         identity::id(edid.base(), identity::base_serial(edid.base()).as_deref())
@@ -36,24 +37,23 @@ impl Unit {
 
     /// Whether both can be one monitor. Two units of a model that has no serial may pass too.
     pub fn is(&self, other: &Self) -> bool {
+        // Most pairs differ in their vendor's letters, and need not be parsed.
+        if self.0[8..10] != other.0[8..10] {
+            return false;
+        }
         let edids = [self.edid(), other.edid()];
         let [a, b] = edids.each_ref().map(Edid::base);
         let name = identity::name(&a.descriptors);
         let is_same_name = name == identity::name(&b.descriptors);
-        a.pnp_id == b.pnp_id
-            && match (serial_text(a), serial_text(b), serial_number(a), serial_number(b)) {
-                // Some monitors add the input to their name.
-                (Some(text), Some(other), ..) => {
-                    text == other && (is_same_name || is_same_make(a, b))
-                }
-                _ if !is_same_name || !is_same_make(a, b) => false,
-                // Many numbers are a firmware's default, so a number alone proves nothing.
-                (.., Some(number), Some(other)) => number == other,
-                // The product code often differs by input, and the colours of a panel do not.
-                _ => {
-                    a.product_code == b.product_code || name.is_some() && a.primaries == b.primaries
-                }
-            }
+        match (serial_text(a), serial_text(b), serial_number(a), serial_number(b)) {
+            // Some monitors add the input to their name.
+            (Some(text), Some(other), ..) => text == other && (is_same_name || is_same_make(a, b)),
+            _ if !is_same_name || !is_same_make(a, b) => false,
+            // Many numbers are a firmware's default, so a number alone proves nothing.
+            (.., Some(number), Some(other)) => number == other,
+            // The product code often differs by input, and the colours of a panel do not.
+            _ => a.product_code == b.product_code || name.is_some() && a.primaries == b.primaries,
+        }
     }
 }
 

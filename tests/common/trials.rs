@@ -344,8 +344,10 @@ fn follows(key: &str, from: &str) -> bool {
     matches!(
         (key, from),
         ("fastest_mode", "modes")
-            | ("ppi", "preferred_mode" | "size_mm")
-            | ("diagonal_inches", "size_mm")
+            | ("ppi" | "native_size", "modes" | "preferred_mode" | "size_mm")
+            | ("category", "non_desktop" | "model" | "hdmi" | "audio" | "size_mm" | "modes")
+            | ("hdr_primaries" | "gamut_coverage" | "luminance", "hdr_formats")
+            | ("size_mm" | "diagonal_inches", "size_mm" | "modes")
             | ("vrr_range", "vrr")
             | ("hdr_ready", "hdr_formats")
             | ("max_bits_per_color", "bits_per_color")

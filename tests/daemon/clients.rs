@@ -22,7 +22,8 @@ fn flood(count: usize, call: impl Fn() -> Message) {
     daemon.expect(&ALPHA_CAME);
     let call_kb = call().data().len() as u64 / 1024;
     let growth_kb = daemon.process.statistic("VmHWM") - before_kb;
-    assert!(growth_kb < 2048 + 4 * call_kb, "grew by {growth_kb} kB");
+    // One caller may have 2 MiB of calls waiting.
+    assert!(growth_kb < 2 * 2048 + 4 * call_kb, "grew by {growth_kb} kB");
     edidd_rig::until("no call is left", || daemon.process.statistic("Threads") == 2);
 }
 

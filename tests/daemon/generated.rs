@@ -52,7 +52,7 @@ fn a_glib_client_gets_all_the_bytes_and_its_reference_has_our_comments() {
     let folder = builds_and_follows_the_monitors("glib");
     let reference =
         std::fs::read_to_string(folder.path().join("reference-org.edidd.Edid1.Monitor.xml"));
-    assert!(reference.unwrap().contains("The key to store settings under."));
+    assert!(reference.unwrap().contains("its rule never changes."));
 }
 
 #[test]

@@ -76,7 +76,10 @@ fn new_bytes_of_the_same_monitor_signal_only_what_differs() {
     let mut later = alpha();
     later[17] += 1;
     rig.plug(DP1, &sealed(later));
-    daemon.expect(&["card0_DP_1 Monitor: Edid,EdidHash,Year", "changed card0_DP_1 DEL-ALPHA-A7"]);
+    daemon.expect(&[
+        "card0_DP_1 Monitor: Edid,EdidHash,Token,Year",
+        "changed card0_DP_1 DEL-ALPHA-A7",
+    ]);
     assert_eq!(daemon.get(DP1, "Monitor.Year"), 2021);
 }
 

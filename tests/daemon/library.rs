@@ -41,6 +41,8 @@ fn the_stream_gives_the_monitors_then_each_change_and_outlives_the_daemon() {
     );
     assert_eq!(block_on(connector.diagnose(&["hdr"])).unwrap()[0].code, "not-offered");
     assert!(block_on(connector.diagnose(&["speed"])).unwrap_err().to_string().contains("144hz"));
+    let stored = [connector.token.clone()];
+    assert_eq!(update.match_tokens(&stored)[0].unwrap().name, "DP-1");
     rig.light(DP1);
     assert!(block_on(connector.is_lit()).unwrap());
 
@@ -54,5 +56,7 @@ fn the_stream_gives_the_monitors_then_each_change_and_outlives_the_daemon() {
     assert!(!update.is_daemon_running && update.displays().count() == 1);
     rig.set(DP1, "connected", &beta());
     let _daemon = rig.start(&[]);
-    assert_eq!(next(&mut updates).1[..2], on_dp1(&[EventKind::Disconnected, EventKind::Connected]));
+    let (update, events) = next(&mut updates);
+    assert_eq!(events[..2], on_dp1(&[EventKind::Disconnected, EventKind::Connected]));
+    assert!(update.match_tokens(&stored)[0].is_none());
 }

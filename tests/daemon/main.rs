@@ -26,6 +26,7 @@ mod scripts;
 mod selectors;
 mod slow_probe;
 mod stories;
+mod tokens;
 mod tools;
 mod units;
 mod want;

@@ -87,7 +87,7 @@ fn a_mode_that_is_not_offered_gets_an_edit_only_within_the_monitors_limits() {
         .is("not-offered", "144 Hz; it has 1920x1080@60")
         .has_no_edit();
     ask("i915", DP1, limited(), "2560x1440@50")
-        .is("not-offered", "preferred resolution is 1920x1080@60")
+        .is("not-offered", "native resolution is 1920x1080@60")
         .has_no_edit();
     ask("i915", DP1, limited(), "720p60").is("not-offered", "").has_no_edit();
     ask("i915", DP1, limited().set(35, "20"), "720p60")

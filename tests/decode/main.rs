@@ -1,11 +1,13 @@
 //! The decoder, on EDIDs that are built here.
 
 mod base;
+mod category;
 mod cta;
 mod displayid;
 mod examples;
 mod extensions;
 mod monitor;
+mod native;
 mod properties;
 mod timings;
 mod warnings;
@@ -20,6 +22,14 @@ fn blocks(edid: Builder) -> Value {
 
 fn answers(bytes: &[u8]) -> Value {
     serde_json::to_value(Monitor::from(&Edid::parse(bytes).unwrap())).unwrap()
+}
+
+fn answer(edid: Builder, key: &str) -> Value {
+    answers(&edid.build())[key].take()
+}
+
+fn named(vendor: &str, name: &[u8]) -> Builder {
+    Builder::new().vendor(vendor, 0x703e).text(1, 0xfc, name)
 }
 
 /// Each timing of a list as `1920x1080@60`.

@@ -1,16 +1,8 @@
 //! The rules behind the answers.
 
-use edidd_rig::edid::{DUMMY, text_descriptor};
+use edidd_rig::edid::{DUMMY, FULL_HD_144, text_descriptor};
 
 use super::*;
-
-fn answer(edid: Builder, key: &str) -> Value {
-    answers(&edid.build())[key].take()
-}
-
-fn named(vendor: &str, name: &[u8]) -> Builder {
-    Builder::new().vendor(vendor, 0x703e).text(1, 0xfc, name)
-}
 
 #[test]
 fn the_id_joins_vendor_name_and_serial_and_falls_back_on_the_product_code() {
@@ -126,6 +118,9 @@ fn display_names_are_what_owners_would_say() {
         ("PNR", b"PL2210MW", "Planar PL2210MW"),
         ("AAA", b"Smart TV", "Smart TV"),
         ("QQX", b"", "Display 27\""),
+        ("ADR", b"Handheld-7", "Handheld-7"),
+        ("BNQ", b"ZOWIE XL2546", "Zowie XL2546"),
+        ("DEL", b"LG-27Q1", "Dell LG-27Q1"),
     ] {
         assert_eq!(answer(named(vendor, model), "display_name"), name);
     }
@@ -216,9 +211,13 @@ fn hdr_and_its_luminance() {
         &["e6 06 0c 01 00 00 00", "e5 01 8b8490 01", "eb 01 46d000 4f 47 33 88 61 6e 95"],
         &[],
     );
+    assert_eq!(
+        answer(Builder::new().cta(&["e6 06 0c 01 00 00 00"], &[]), "luminance"),
+        Value::Null
+    );
     assert_holds(
         &answers(&all.clone().build()),
-        json!({ "hdr_formats": ["hdr10", "hlg", "hdr10-plus", "dolby-vision"], "luminance": null }),
+        json!({ "hdr_formats": ["hdr10", "hlg", "hdr10-plus", "dolby-vision"] }),
     );
     let panel = "21 00 1d 2c01 c800 300c 2008 89 e4ca51 d873b7 28c20c 004554 4062 ee63 0038 a3 78";
     assert_eq!(
@@ -389,4 +388,43 @@ fn a_vendor_is_the_brand_on_the_bezel_and_filler_letters_have_none() {
     let vendor = |letters| answer(named(letters, b""), "vendor");
     assert_eq!(["WAM", "PLN", "HIQ", "CAS"].map(vendor), ["Pixio", "Planar", "Hyundai", "Casper"]);
     assert_eq!(["AAA", "ABC", "NON", "OEM"].map(vendor), [const { Value::Null }; 4]);
+    assert_eq!(answer(named("SEC", b"EPSON PJ"), "vendor"), "Epson");
+}
+
+#[test]
+fn a_size_needs_the_shape_of_a_mode_unless_it_is_an_ultrawides() {
+    let size = |cm, timing_mm| answer(Builder::new().set(21, cm).set(66, timing_mm), "size_mm");
+    assert_eq!(size("06 06", "3c 3c 00"), Value::Null);
+    assert_eq!(size("3c 3c", "55 50 21"), json!([597, 336]));
+    assert_eq!(size("09 10", "57 9b 00"), json!([87, 155]));
+    assert_eq!(size("77 22", "00 00 00"), json!([1190, 340]));
+}
+
+#[test]
+fn a_gsync_module_has_a_range_up_to_its_fastest_mode() {
+    let module = |other| Builder::new().cta(&["65 4b0400 01 1e", other], &[FULL_HD_144]);
+    assert_holds(
+        &answers(&module("").build()),
+        json!({ "vrr": [{ "source": "nvidia-gsync" }], "vrr_range": { "min_hz": 30, "max_hz": 144 } }),
+    );
+    assert_eq!(answer(module("68 1a0000 01 01 30 78 00"), "vrr_range")["max_hz"], 120);
+}
+
+#[test]
+fn dolby_vision_gives_the_luminance_that_nothing_else_states_and_the_wider_gamut() {
+    let tv = |other| Builder::new().cta(&["eb 01 46d000 4b 04 60 56 99 a9 53", other], &[]);
+    let found = answers(&tv("").build());
+    let block = &blocks(tv(""))[1]["data_blocks"][0];
+    assert_eq!(found["luminance"]["max_nits"], block["max_nits"]);
+    assert_eq!(found["hdr_primaries"]["green"], block["rgb"][1]);
+    assert!(found["gamut_coverage"]["dci_p3"].as_f64() > Some(0.85), "{found}");
+    assert_eq!(answer(tv("e4 06 05 01 60"), "luminance")["max_nits"], 400.0);
+    assert_eq!(answer(Builder::new(), "hdr_primaries"), Value::Null);
+}
+
+#[test]
+fn a_data_block_that_is_cut_short_gives_nothing() {
+    let cut = |block| answers(&Builder::new().cta(&["41 04", block], &[]).build());
+    assert_eq!(names(&cut("45 61 5f")["modes"]), ["1920x1080@60", "1280x720@60"]);
+    assert_eq!(cut("26 09 07 07")["audio"], json!([]));
 }

@@ -35,7 +35,7 @@ pub enum Answer {
 /// A D-Bus error: its name and its message.
 pub(super) struct Refusal(String, String);
 
-fn standard(name: &str, message: impl Into<String>) -> Refusal {
+pub(super) fn standard(name: &str, message: impl Into<String>) -> Refusal {
     Refusal(format!("org.freedesktop.DBus.Error.{name}"), message.into())
 }
 
@@ -59,6 +59,7 @@ pub fn answer(published: &Published, message: &Message) -> Answer {
         // No other method has an effect.
         _ if !wants_reply(message) => Ok(Answer::Nothing),
         (Method::Decode, _) => Job::decode(message).map(Answer::Job),
+        (Method::Match, _) => Job::match_tokens(message, &published.connectors).map(Answer::Job),
         (Method::GetDecoded, Object::Connector(connector)) => {
             Ok(Job::get_decoded(message, connector).map_or(Answer::Nothing, Answer::Job))
         }
@@ -255,6 +256,7 @@ impl<'a> Object<'a> {
             (
                 Method::GetManagedObjects
                 | Method::GetMonitor
+                | Method::Match
                 | Method::IsLit
                 | Method::Decode
                 | Method::GetDecoded

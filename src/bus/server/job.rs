@@ -2,12 +2,13 @@
 
 use std::io;
 
-use zbus::Message;
+use zbus::{Message, ObjectPath};
 
-use super::calls::{MAX_REPLY, Refusal, deliver, own, returning};
+use super::calls::{MAX_REPLY, Refusal, deliver, own, returning, standard};
+use crate::bus::path;
 use crate::diagnosis::{Diagnosis, Record, Report, Want};
 use crate::edid;
-use crate::model::{Connector, State};
+use crate::model::{self, Connector, State};
 use crate::report::{self, Decoded, Summary};
 use crate::service::facts;
 
@@ -15,6 +16,10 @@ use crate::service::facts;
 const DIAGNOSIS_WEIGHT: usize = 64 << 10;
 /// Even the smallest EDID weighs this much, so that the number of calls is limited too.
 const LEAST_WEIGHT: usize = 1 << 10;
+
+const MAX_TOKENS: usize = 1024;
+/// A token has about 250 bytes.
+const MAX_TOKENS_LEN: usize = 1 << 20;
 
 /// Works out the reply to a call.
 type Work = Box<dyn FnOnce(&Message) -> Option<Message> + Send>;
@@ -56,6 +61,23 @@ impl Job {
         let (decoded, connector) = (connector.decoded.clone()?, connector.clone());
         Some(Self::new("decode", call, decoded.bytes.len(), move |call| {
             returning(call, &json(connector.summary(), &decoded)?)
+        }))
+    }
+
+    pub(super) fn match_tokens(call: &Message, state: &State) -> Result<Self, Refusal> {
+        let body = call.body();
+        if body.len() > MAX_TOKENS_LEN || body.deserialize::<Vec<&str>>()?.len() > MAX_TOKENS {
+            let limit = format!("Match takes at most {MAX_TOKENS} tokens, of 1 MiB in all");
+            return Err(standard("InvalidArgs", limit));
+        }
+        let displays = Vec::from_iter(state.values().filter(|it| it.is_display()).cloned());
+        Ok(Self::new("match", call, call.data().len(), move |call| {
+            let present = Vec::from_iter(displays.iter().map(Connector::token));
+            let found = model::match_tokens(&call.body().deserialize::<Vec<&str>>()?, &present);
+            let nothing = || ObjectPath::from_static_str_unchecked("/");
+            let object =
+                |at: Option<usize>| at.map_or_else(nothing, |at| path(displays[at].name()));
+            returning(call, &Vec::from_iter(found.into_iter().map(object)))
         }))
     }
 

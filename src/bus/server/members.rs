@@ -35,6 +35,7 @@ pub(super) enum Method {
     Introspect,
     GetManagedObjects,
     GetMonitor,
+    Match,
     Decode,
     Rescan,
     IsLit,
@@ -43,7 +44,7 @@ pub(super) enum Method {
 }
 
 #[rustfmt::skip]
-pub(super) static METHODS: [(Method, Member); 13] = [
+pub(super) static METHODS: [(Method, Member); 14] = [
     (Method::Get, member(PROPERTIES, "Get", &[("interface", "s"), ("property", "s")], &[("value", "v")])),
     (Method::GetAll, member(PROPERTIES, "GetAll", &[("interface", "s")], &[("properties", "a{sv}")])),
     (Method::Set, member(PROPERTIES, "Set", &[("interface", "s"), ("property", "s"), ("value", "v")], &[])),
@@ -52,6 +53,7 @@ pub(super) static METHODS: [(Method, Member); 13] = [
     (Method::Introspect, member(INTROSPECTABLE, "Introspect", &[], &[("xml", "s")])),
     (Method::GetManagedObjects, member(OBJECT_MANAGER, "GetManagedObjects", &[], &[("objects", "a{oa{sa{sv}}}")])),
     (Method::GetMonitor, member(MANAGER, "GetMonitor", &[("selector", "s")], &[("monitor", "o")])),
+    (Method::Match, member(MANAGER, "Match", &[("tokens", "as")], &[("displays", "ao")])),
     (Method::Decode, member(MANAGER, "Decode", &[("edid", "ay")], &[("json", "s")])),
     (Method::Rescan, member(MANAGER, "Rescan", &[], &[])),
     (Method::IsLit, member(CONNECTOR, "IsLit", &[], &[("lit", "b")])),

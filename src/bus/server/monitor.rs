@@ -11,7 +11,7 @@ use crate::edid::timing::Ycbcr420;
 use crate::edid::{Numbers, Primaries};
 use crate::model::Connector;
 use crate::monitor::{
-    AudioSupport, GamutCoverage, HdmiSupport, Luminance, Mode, RateLimits, Tile, VrrRange,
+    AudioSupport, Category, GamutCoverage, HdmiSupport, Luminance, Mode, RateLimits, Tile, VrrRange,
 };
 use crate::report::Decoded;
 
@@ -29,9 +29,10 @@ pub(super) fn values<'a>(
     values
 }
 
-/// These depend on the other monitors too.
+/// These depend on the connector or on the other monitors too.
 static RELATIONS: &[Property<Connector>] = &[
     ("Ambiguous", |c| c.relations.has_twin.into()),
+    ("Token", |c| c.token().into()),
     ("Tiles", |c| list(&c.relations.tiles, path)),
     ("BestMode", |c| c.best_mode().as_ref().map(mode).unwrap_or_default().into()),
 ];
@@ -75,6 +76,11 @@ static PROPERTIES: &[Property<Decoded>] = &[
     ("MaxBitsPerColor", |d| d.monitor.max_bits_per_color.unwrap_or_default().into()),
     ("SrgbDefault", |d| d.monitor.srgb_default.into()),
     ("GamutCoverage", |d| d.monitor.gamut_coverage.map(coverage).unwrap_or_default().into()),
+    ("HdrPrimaries", |d| {
+        d.monitor.hdr_primaries.as_ref().map(primaries).unwrap_or_default().into()
+    }),
+    ("NativeSize", |d| <(u32, u32)>::from(d.monitor.native_size.unwrap_or_default()).into()),
+    ("Category", |d| text(d.monitor.category.and_then(Category::name))),
     ("Edid", |d| d.bytes.as_slice().into()),
     ("EdidHash", |d| d.sha256.as_str().into()),
     ("Warnings", |d| {

@@ -162,7 +162,7 @@ impl Diagnosis<'_> {
 
     /// Notes why the monitor's fastest mode is out of reach, and returns that mode if it is.
     pub(super) fn fastest_mode(&mut self, subject: &Subject) -> Option<Want> {
-        let want = format!("{:.2}", subject.decoded.monitor.fastest_mode?).parse().ok()?;
+        let want = format!("{:.2}", subject.decoded.monitor.best_mode()?).parse().ok()?;
         let finding = self.obstacle(subject, want)?.excused();
         let message = format!("the monitor's fastest mode is out of reach: {}", finding.message);
         self.add(Finding { message, ..finding });

@@ -59,25 +59,25 @@ pub fn by_pattern(case: &Case, pattern: ModePattern) -> Verdict {
         .unwrap_or_else(|| judge(case, slowest))
 }
 
-/// A rate is meant for the preferred size if that has it, and else for the largest size that does.
+/// A rate is meant for the native size if that has it, and else for the largest size that does.
 pub fn by_rate(case: &Case, hz: f64) -> Verdict {
     let is_near = |own: f64| (own - hz).abs() <= (hz * 0.002).max(SAME_RATE_HZ);
     let matches = |timing: &Timing| !timing.interlaced() && is_near(timing.refresh_hz());
     let listed = case.list.iter().flat_map(|list| list.modes()).copied();
     let listed = listed.filter(|it| !it.interlaced && it.refresh_hz.is_some_and(is_near));
-    let preferred = case.monitor.preferred_mode.map(|mode| mode.name());
-    let is_preferred = |mode: &ModeName| preferred.is_some_and(|it| it.size() == mode.size());
+    let native = case.monitor.best_mode().map(|mode| mode.name());
+    let is_native = |mode: &ModeName| native.is_some_and(|it| it.size() == mode.size());
     let best = offered(case, matches).into_iter().map(|mode| mode.timing.name()).chain(listed);
-    let best = best.max_by_key(|it| (is_preferred(it), u64::from(it.width) * u64::from(it.height)));
+    let best = best.max_by_key(|it| (is_native(it), u64::from(it.width) * u64::from(it.height)));
     let Some((best, pattern)) = best.and_then(|it| Some((it, it.to_string().parse().ok()?))) else {
-        let at_preferred =
-            preferred.and_then(|it| format!("{}x{}@{hz}", it.width, it.height).parse().ok());
-        return Err(missing(case, &format!("{hz} Hz"), at_preferred, matches));
+        let at_native =
+            native.and_then(|it| format!("{}x{}@{hz}", it.width, it.height).parse().ok());
+        return Err(missing(case, &format!("{hz} Hz"), at_native, matches));
     };
     let granted = by_pattern(case, pattern)?;
-    Ok(match case.monitor.fastest_mode.filter(|_| !is_preferred(&best)) {
+    Ok(match case.monitor.best_mode().filter(|_| !is_native(&best)) {
         Some(fastest) => {
-            granted.and(&format!("The preferred size lacks that rate, and goes up to {fastest:.2}"))
+            granted.and(&format!("The native size lacks that rate, and goes up to {fastest:.2}"))
         }
         None => granted,
     })
@@ -189,10 +189,10 @@ fn instead(case: &Case, wanted: Option<ModePattern>) -> String {
     let timings = || case.offer.modes.iter().map(|mode| mode.timing);
     let same_size =
         named(timings().filter(|it| wanted.is_some_and(|wanted| wanted.has_size_of(it))));
-    match (same_size, case.monitor.fastest_mode) {
+    match (same_size, case.monitor.best_mode()) {
         (Some(names), _) => format!("; it has {names}"),
         (None, Some(fastest)) => {
-            format!("; the fastest mode at its preferred resolution is {fastest:.2}")
+            format!("; the fastest mode at its native resolution is {fastest:.2}")
         }
         (None, None) => String::new(),
     }

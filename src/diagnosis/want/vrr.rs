@@ -56,9 +56,9 @@ fn by_circumstances(case: &Case) -> Box<Obstacle> {
 }
 
 fn by_tables(case: &Case) -> Verdict {
-    let claimed = case.monitor.vrr_range.map(|range| [range.min_hz, range.max_hz]);
-    // These two blocks state only a minimum rate, so `Monitor` does not count them as VRR, but
-    // NVIDIA's driver does.
+    let claimed = case.monitor.vrr_range.filter(|_| !case.monitor.stated_vrr().is_empty());
+    let claimed = claimed.map(|range| [range.min_hz, range.max_hz]);
+    // These two blocks may state only a minimum rate, which only NVIDIA's driver accepts.
     let has_module = VrrPlace::GsyncModule.range_hz(case.edid);
     let Some(offered) = claimed.or(has_module).or_else(|| VrrPlace::HdmiForum.range_hz(case.edid))
     else {
@@ -75,7 +75,7 @@ fn by_tables(case: &Case) -> Verdict {
         doubts.insert(0, "The monitor has a G-SYNC module".into());
     }
     let [min, max] = range_hz;
-    let size = case.monitor.preferred_mode.map(|mode| mode.name().size());
+    let size = case.monitor.best_mode().map(|mode| mode.name().size());
     let own =
         case.offer.modes.iter().map(|mode| mode.timing).filter(|it| Some(it.name().size()) == size);
     let is_within = |hz: f64| {
@@ -88,7 +88,7 @@ fn by_tables(case: &Case) -> Verdict {
         (None, Some(names)) => Err(Obstacle::new(
             Code::OverLimit,
             format!(
-                "VRR is off in a mode outside its range of {min}-{max} Hz, and every mode of the preferred size is outside it: {names}"
+                "VRR is off in a mode outside its range of {min}-{max} Hz, and every mode of the native size is outside it: {names}"
             ),
             "Look in the monitor's menu for a wider range, or use a mode of another size.",
         )),

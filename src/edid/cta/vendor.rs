@@ -83,3 +83,10 @@ flags! {
 fn has_second_state(amd: Bytes) -> bool {
     amd.at(1).bits(3, 2) != 0 || amd.at(5).bits(7, 5) == 2
 }
+
+impl Nvidia<'_> {
+    /// The lowest rate that a module of version 1 follows. The driver raises it to at least 10 Hz.
+    pub(crate) fn min_hz(&self) -> Option<u32> {
+        self.data.0.first().filter(|_| self.version == 1).map(|&hz| u32::from(hz).max(10))
+    }
+}

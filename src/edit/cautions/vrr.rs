@@ -27,7 +27,7 @@ pub(super) fn not_found(it: &Comparison) -> Vec<Caution> {
         let name = driver.name;
         let [before, after] =
             [&it.before, &it.after].map(|side| driver.vrr_range_hz(side.edid, route));
-        let claims = || !Monitor::from(it.before.edid).vrr.is_empty();
+        let claims = || !Monitor::from(it.before.edid).stated_vrr().is_empty();
         cautions.extend(match (asked, after) {
             (Some(_), None) => driver.vrr_obstacle(it.after.edid, route).map(Caution::from),
             (Some(_), _) if driver.reads_nvidia_block && link == Link::DisplayPort && has_block(|it| matches!(it, DataBlock::Nvidia(_))) => {

@@ -36,6 +36,10 @@ impl Mode {
         }
     }
 
+    pub(crate) fn size(&self) -> [u32; 2] {
+        [self.width, self.height]
+    }
+
     pub(crate) fn name(&self) -> ModeName {
         let Self { width, height, interlaced, refresh_hz, .. } = *self;
         ModeName { width, height, interlaced, refresh_hz: Some(refresh_hz) }

@@ -60,7 +60,8 @@ impl Facts {
                 // These values follow from others that are reported.
                 (
                     "fastest_mode" | "diagonal_inches" | "ppi" | "vrr_range" | "hdr_ready"
-                    | "max_bits_per_color" | "srgb_default" | "gamut_coverage",
+                    | "max_bits_per_color" | "srgb_default" | "gamut_coverage" | "native_size"
+                    | "category",
                     _,
                 ) => {}
                 // Object audio is reported under the features of its format.

@@ -73,7 +73,7 @@ fn row(state: &State, connector: &Connector) -> Vec<Cell> {
         name,
         (PLAIN, monitor.display_name.clone()),
         (PLAIN, inches.unwrap_or_default()),
-        (PLAIN, mode.or(monitor.fastest_mode.map(|mode| format!("{mode:.2}"))).unwrap_or_default()),
+        (PLAIN, mode.or(monitor.best_mode().map(|mode| format!("{mode:.2}"))).unwrap_or_default()),
         serial,
     ]
 }

@@ -1,5 +1,7 @@
 //! `edidctl show`: prints a summary of a monitor that fits on one screen.
 
+mod sound;
+
 use std::ffi::OsString;
 use std::io;
 
@@ -14,11 +16,9 @@ use crate::ctl::targets::kms::Readings;
 use crate::ctl::targets::machine::View;
 use crate::ctl::targets::{Item, Targets, is_file};
 use crate::edid::timing::Ycbcr420;
-use crate::edid::{Numbers, Warning};
+use crate::edid::{Numbers, Warning, WarningKind};
 use crate::model::{Connector, EdidSource, Kms, Panel, in_order};
-use crate::monitor::{
-    AudioSupport, GamutCoverage, HdmiSupport, Mode, Monitor, ObjectFormats, Tile, Vrr,
-};
+use crate::monitor::{GamutCoverage, HdmiSupport, Mode, Monitor, Tile, Vrr};
 
 const KEY_WIDTH: usize = 13;
 
@@ -57,8 +57,11 @@ pub fn title(out: &mut Output, item: &Item) -> io::Result<()> {
     out.line(&[(DIM, &origin)])
 }
 
-pub fn warnings(out: &mut Output, warnings: &[Warning]) -> io::Result<()> {
-    warnings.iter().try_for_each(|warning| {
+pub fn warnings<'a>(
+    out: &mut Output,
+    warnings: impl IntoIterator<Item = &'a Warning>,
+) -> io::Result<()> {
+    warnings.into_iter().try_for_each(|warning| {
         let lead = format!("  {:1$}", warning.severity(), KEY_WIDTH - 2);
         let text = format!("{warning} ({} at 0x{:02x})", warning.code(), warning.offset());
         out.hanging((output::severity_style(warning.severity()), &lead), &text)
@@ -80,6 +83,7 @@ fn show(out: &mut Output, item: &Item, view: Option<&View>, kms: &Readings) -> i
     let rows = [
         ("Id", vec![monitor.id.clone()]),
         ("Product", product(monitor)),
+        ("Category", monitor.category.iter().map(ToString::to_string).collect()),
         ("Port", connectors.into_iter().flat_map(port).collect()),
         ("Override", item.connector.iter().filter_map(override_in_force).collect()),
         ("Picture", lit.into_iter().map(picture).collect()),
@@ -90,8 +94,8 @@ fn show(out: &mut Output, item: &Item, view: Option<&View>, kms: &Readings) -> i
         ("HDR", hdr(monitor)),
         ("Refresh", refresh(monitor)),
         ("HDMI", monitor.hdmi.iter().map(hdmi).collect()),
-        ("Audio", monitor.audio.iter().map(audio).collect()),
-        ("Speakers", vec![monitor.speakers.names().join(", ")]),
+        ("Audio", monitor.audio.iter().map(sound::format).collect()),
+        ("Speakers", vec![sound::layout(monitor.speakers)]),
         ("Role", panel.as_ref().map_or_else(|| role(monitor), tiling)),
         ("Modes", modes(monitor, out.width.saturating_sub(KEY_WIDTH))),
     ];
@@ -101,7 +105,10 @@ fn show(out: &mut Output, item: &Item, view: Option<&View>, kms: &Readings) -> i
             out.hanging((KEY, &format!("  {key:0$}", KEY_WIDTH - 2)), line)?;
         }
     }
-    warnings(out, &item.decoded.warnings)
+    // A quarter of all monitors have no serial, which matters only beside a twin.
+    let has_twin = item.connector.as_ref().is_some_and(|it| it.relations.has_twin);
+    let matters = |it: &&Warning| has_twin || it.kind() != WarningKind::PlaceholderSerial;
+    warnings(out, item.decoded.warnings.iter().filter(matters))
 }
 
 /// The parts that are present, with commas.
@@ -200,6 +207,7 @@ fn size(monitor: &Monitor) -> Vec<String> {
     vec![joined([
         monitor.size_mm.map(|[width, height]| format!("{width} x {height} mm")),
         monitor.diagonal_inches.map(|inches| format!("{inches:.1}\"")),
+        monitor.native_size.map(|[width, height]| format!("{width}x{height} pixels")),
         monitor.ppi.map(|ppi| format!("{ppi:.0} ppi")),
     ])]
 }
@@ -253,18 +261,6 @@ fn hdmi(hdmi: &HdmiSupport) -> String {
         when(hdmi.dsc, "DSC"),
         hdmi.video_latency_ms.map(|ms| format!("video latency {ms} ms")),
         hdmi.audio_latency_ms.map(|ms| format!("audio latency {ms} ms")),
-    ])
-}
-
-fn audio(audio: &AudioSupport) -> String {
-    joined([
-        Some(audio.format.to_string()),
-        when(audio.object_formats.contains(ObjectFormats::DOLBY_ATMOS), "Dolby Atmos"),
-        when(audio.object_formats.contains(ObjectFormats::DTS_X), "DTS:X"),
-        audio.channels.map(|channels| format!("{channels} ch")),
-        numbers(audio.sample_rates_hz, 1000.0, "kHz"),
-        numbers(audio.bit_depths, 1.0, "bit"),
-        audio.max_bitrate_kbps.map(|kbps| format!("{kbps} kb/s")),
     ])
 }
 

@@ -30,25 +30,28 @@ endif
 
 build:
 	cargo build --locked --release $(TARGET:%=--target %)
-	cargo run --locked --example generate -- $(BUILT)/generated
-	cargo run --locked --example notices -- $(TARGET) >$(BUILT)/generated/THIRD-PARTY-NOTICES
+	cargo run --locked -p edidd-tools --bin generate -- $(BUILT)/generated
+	cargo run --locked -p edidd-tools --bin notices -- $(TARGET) >$(BUILT)/generated/THIRD-PARTY-NOTICES
 
 deps:
 	@scripts/deps test
 
 run:
 	@scripts/deps run
-	cargo build --locked --bins --example simulate
-	@$(BUILT)/debug/examples/simulate --prefer-real $(EDIDS)
+	cargo build --locked --workspace --bin edidd --bin edidctl --bin simulate
+	@$(BUILT)/debug/simulate --prefer-real $(EDIDS)
 
 test: deps
 	@$(MAKE) --no-print-directory check
 
+# The tests that need root show as skipped for any other user.
+AS_ROOT := $(filter 0,$(shell id -u))
+
 check:
-	cargo build --locked --example subscribe --example simulate
-	cargo test --locked --doc
-	if cargo nextest --version >/dev/null 2>&1; then cargo nextest run --locked; \
-	else cargo test --locked -- --test-threads=1; fi
+	cargo build --locked --workspace --bin simulate --example subscribe
+	cargo test --locked --workspace --doc
+	if cargo nextest --version >/dev/null 2>&1; then cargo nextest run --locked --workspace $(if $(AS_ROOT),--run-ignored all); \
+	else cargo test --locked --workspace -- --test-threads=1 $(if $(AS_ROOT),--include-ignored); fi
 
 lint:
 	@scripts/deps test lint
@@ -57,17 +60,17 @@ lint:
 bench:
 	@scripts/deps bench
 	cargo build --locked --release
-	cargo build --locked --release --example floor --example bench-decode --example bench-daemon
-	$(BUILT)/release/examples/bench-decode $(EDIDS)
-	$(BUILT)/release/examples/bench-daemon
+	cargo build --locked --release -p edidd-tools --bin floor --bin bench-decode --bin bench-daemon
+	$(BUILT)/release/bench-decode $(EDIDS)
+	$(BUILT)/release/bench-daemon
 
 survey:
 	@scripts/deps bench
-	cargo run --locked --release --example survey -- $(EDIDS)
+	cargo run --locked --release -p edidd-tools --bin survey -- $(EDIDS)
 
 survey-vm:
 	@scripts/deps test vm
-	cargo run --locked --release --example survey-kernel -- $(BUILT)/vm $(EDIDS)
+	cargo run --locked --release -p edidd-tools --bin survey-kernel -- $(BUILT)/vm $(EDIDS)
 
 doctor-vm: deb
 	@scripts/deps vm
@@ -76,11 +79,11 @@ doctor-vm: deb
 soak:
 	@scripts/deps run
 	cargo build --locked --release
-	cargo run --locked --example soak
+	cargo run --locked -p edidd-tools --bin soak
 
 fuzz:
 	@scripts/deps fuzz
-	cargo run --locked --example seeds -- fuzz/corpus
+	cargo run --locked -p edidd-tools --bin seeds -- fuzz/corpus
 	for target in parse dump edit; do \
 		cargo fuzz run -s none $$target -- -max_total_time=$(FUZZ_SECONDS) -timeout=10 || exit; \
 	done

@@ -22,62 +22,71 @@
 //! `client`, which follows the daemon over D-Bus. The default feature, `programs`, also adds the
 //! `edidd` daemon and `edidctl`, and with them libudev and clap.
 
-mod consumer;
-pub mod dump;
-pub mod edid;
-pub mod edit;
-pub mod monitor;
+#![deny(missing_docs)]
 
-pub use edid::Edid;
-pub use monitor::Monitor;
+/// ```
+/// let bytes = std::fs::read("tests/data/sony-tv.bin")?;
+/// let hex: String = bytes.iter().map(|byte| format!("{byte:02x}")).collect();
+/// let text = format!("HDMI-1 connected\n\tEDID:\n\t\t{hex}\n");
+///
+/// let found = edidd::dump::find(text.as_bytes()).remove(0)?;
+/// assert_eq!((found.label.as_deref(), found.bytes), (Some("HDMI-1"), bytes));
+/// assert_eq!(found.warning, None);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[doc(inline)]
+pub use edidd_codec::dump;
+/// ```
+/// use edidd::edit::{self, Change};
+///
+/// let bytes = std::fs::read("tests/data/sony-tv.bin")?;
+/// let edited = edit::apply(&bytes, &[Change::AddMode("1366x768@60".parse()?)])?;
+///
+/// let monitor = edidd::Monitor::from(&edidd::Edid::parse(&edited.bytes)?);
+/// assert!(monitor.modes.iter().any(|mode| (mode.width, mode.height) == (1366, 768)));
+///
+/// let modes = [edit::NewMode::standard("3840x2160@120")?];
+/// let made = edit::create(edit::Link::DisplayPort, &modes, &[Change::Name("Stream".into())])?;
+/// assert_eq!(edidd::Monitor::from(&edidd::Edid::parse(&made.bytes)?).model.unwrap(), "Stream");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[doc(inline)]
+pub use edidd_codec::edit;
+#[doc(inline)]
+pub use edidd_codec::{edid, edid::Edid, monitor, monitor::Monitor};
 
+/// Follows the monitors that the daemon publishes on D-Bus. It needs the feature `client`.
+///
+/// ```no_run
+/// use edidd::client::{self, Bus};
+///
+/// # async fn panel() -> Result<(), client::Error> {
+/// let mut updates = client::watch(Bus::System);
+/// while let Some(update) = updates.next().await {
+///     for (connector, monitor) in update?.displays() {
+///         println!("{}: {}", connector.name, monitor.display_name);
+///         for finding in connector.diagnose(&["hdr"]).await? {
+///             println!("  {}", finding.message);
+///         }
+///     }
+/// }
+/// # Ok(())
+/// # }
+/// ```
+///
+/// The work is done on threads of the client's own, so its futures run on any executor, such as
+/// that of GLib, tokio or `pollster`.
 #[cfg(feature = "client")]
-pub mod client;
+pub mod client {
+    #[doc(inline)]
+    pub use edidd_client::{
+        Bus, Connector, Error, Event, EventKind, Finding, Update, Updates, watch,
+    };
+}
 
-// The client shares these modules with the programs, and uses only a part of each.
-#[cfg(feature = "client")]
-#[cfg_attr(not(feature = "programs"), allow(dead_code, unused_imports))]
-mod bus;
-#[cfg(feature = "client")]
-#[cfg_attr(not(feature = "programs"), allow(dead_code, unused_imports))]
-mod model;
-#[cfg(feature = "client")]
-#[cfg_attr(not(feature = "programs"), allow(dead_code, unused_imports))]
-mod report;
-#[cfg(feature = "client")]
-#[cfg_attr(not(feature = "programs"), allow(dead_code))]
-mod runtime;
-#[cfg(feature = "client")]
-#[cfg_attr(not(feature = "programs"), allow(dead_code, unused_imports))]
-mod text;
-
-#[cfg(feature = "programs")]
-mod admin;
-#[cfg(feature = "programs")]
-mod ctl;
-#[cfg(feature = "programs")]
-mod daemon;
-#[cfg(feature = "programs")]
-mod diagnosis;
-#[cfg(feature = "programs")]
-mod drm;
-#[cfg(feature = "programs")]
-mod help;
-#[cfg(feature = "programs")]
-mod service;
-
-/// This is only for the two binaries and the generator of their man pages. It is not part of the
-/// API.
+/// This is only for the program `edidd` and the generator of its man page. It is not part of the API.
 #[cfg(feature = "programs")]
 #[doc(hidden)]
-pub mod programs {
-    use clap::CommandFactory;
-
-    pub use crate::ctl::main as edidctl;
-    pub use crate::daemon::process::main as edidd;
-
-    /// The arguments of `edidd` and of `edidctl`.
-    pub fn arguments() -> [clap::Command; 2] {
-        [crate::daemon::args::Args::command(), crate::ctl::args::Args::command()]
-    }
-}
+pub mod daemon;
+#[cfg(feature = "programs")]
+mod server;

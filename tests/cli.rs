@@ -137,14 +137,14 @@ fn the_help_of_every_command_fits_80_columns_and_has_examples_that_paste_whole()
                 0 => piece.split_whitespace().collect(),
                 _ => vec![piece],
             });
-            let [_, parser] = edidd::programs::arguments();
+            let parser = edidd_ctl::arguments();
             parser.try_get_matches_from(["edidctl"].into_iter().chain(words)).expect(example);
         }
         for inner in command.get_subcommands().filter(|inner| inner.get_name() != "help") {
             check(&[path, &[inner.get_name()]].concat(), inner);
         }
     }
-    let [_, mut edidctl] = edidd::programs::arguments();
+    let mut edidctl = edidd_ctl::arguments();
     edidctl.build();
     check(&[], &edidctl);
 }

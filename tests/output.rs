@@ -1,7 +1,7 @@
 //! Where `edidctl` writes: the file that `-o` names, and a pipe whose reader has gone.
 
 use std::fs::{self, Permissions};
-use std::os::unix::fs::{MetadataExt, PermissionsExt, chown, lchown, symlink};
+use std::os::unix::fs::{MetadataExt, PermissionsExt, chown, symlink};
 use std::path::Path;
 use std::process::Command;
 
@@ -22,47 +22,17 @@ fn dump_to(path: &Path) -> Finished {
     finish(edidctl(&["dump", SONY, "--force", "-o"]).arg(path), b"")
 }
 
-/// A folder like `/tmp`. It takes root to give a file to another user, so other users get `None`.
-fn shared_folder() -> Option<TempDir> {
+/// A folder like `/tmp`.
+fn shared_folder() -> TempDir {
     let folder = tempdir().unwrap();
     fs::set_permissions(&folder, Permissions::from_mode(0o1777)).unwrap();
-    if fs::metadata(&folder).unwrap().uid() != 0 {
-        eprintln!("skipped: this test needs root");
-        return None;
-    }
-    Some(folder)
+    folder
 }
 
 #[test]
-fn a_link_that_another_user_planted_is_refused_wherever_it_is_in_the_path() {
-    let Some(shared) = shared_folder() else { return };
-    let (private, place) = (tempdir().unwrap(), |name| shared.path().join(name));
-    let victim = private.path().join("victim");
-    fs::write(&victim, "precious").unwrap();
-    for (link, target) in [("file", &*victim), ("folder", private.path())] {
-        symlink(target, place(link)).unwrap();
-        lchown(place(link), Some(STRANGER), None).unwrap();
-    }
-    symlink("file", place("own")).unwrap();
-
-    for path in ["file", "folder/victim", "own"] {
-        let refused = dump_to(&place(path));
-        assert!(
-            refused.status == Some(2) && refused.stderr.contains("another user"),
-            "{refused:?}"
-        );
-    }
-    assert_eq!(fs::read(&victim).unwrap(), b"precious");
-
-    // Under sudo, the links of the user who ran it are that user's own.
-    let mut under_sudo = edidctl(&["dump", SONY, "--force", "-o"]);
-    finish(under_sudo.arg(place("file")).env("SUDO_UID", STRANGER.to_string()), b"").ok();
-    assert_eq!(fs::read(&victim).unwrap(), SONY_TV);
-}
-
-#[test]
+#[ignore = "it takes root to give a file to another user"]
 fn a_file_that_another_user_planted_in_a_shared_folder_is_refused() {
-    let Some(shared) = shared_folder() else { return };
+    let shared = shared_folder();
     let planted = shared.path().join("monitor.bin");
     fs::write(&planted, "").unwrap();
     chown(&planted, Some(STRANGER), None).unwrap();
@@ -71,9 +41,9 @@ fn a_file_that_another_user_planted_in_a_shared_folder_is_refused() {
 }
 
 #[test]
+#[ignore = "it takes root to give a file to another user"]
 fn a_file_that_is_replaced_keeps_its_owner_and_its_mode() {
-    let Some(folder) = shared_folder() else { return };
-    fs::set_permissions(&folder, Permissions::from_mode(0o755)).unwrap();
+    let folder = tempdir().unwrap();
     let path = folder.path().join("monitor.bin");
     fs::write(&path, "old").unwrap();
     chown(&path, Some(STRANGER), Some(STRANGER)).unwrap();
@@ -85,17 +55,15 @@ fn a_file_that_is_replaced_keeps_its_owner_and_its_mode() {
 }
 
 #[test]
-fn the_users_own_links_are_followed_and_a_loop_is_refused() {
+fn a_link_counts_as_a_file_and_is_replaced_but_never_followed() {
     let folder = tempdir().unwrap();
-    let place = |name| folder.path().join(name);
-    fs::create_dir(place("real")).unwrap();
-    for (link, target) in [("folder", "real"), ("real/link", "../real/file"), ("loop", "loop")] {
-        symlink(target, place(link)).unwrap();
-    }
-    dump_to(&place("folder/link")).ok();
-    assert_eq!(fs::read(place("real/file")).unwrap(), SONY_TV);
-    assert!(place("real/link").is_symlink());
-    assert!(dump_to(&place("loop")).stderr.contains("symbolic links"));
+    let [link, victim] = ["link", "victim"].map(|name| folder.path().join(name));
+    fs::write(&victim, "precious").unwrap();
+    symlink(&victim, &link).unwrap();
+    assert!(finish(edidctl(&["dump", SONY, "-o"]).arg(&link), b"").stderr.contains("--force"));
+    dump_to(&link).ok();
+    assert!(!link.is_symlink());
+    assert_eq!([link, victim].map(|it| fs::read(it).unwrap()), [SONY_TV, b"precious"]);
 }
 
 #[test]

@@ -8,8 +8,6 @@ if [ -d /run/systemd/system ]; then
     systemctl daemon-reload || true
     systemctl reload dbus.service || true
     udevadm control --reload || true
-    # An older rule may have granted more.
-    setfacl -x group:edidd /dev/i2c-* 2>/dev/null || true
     udevadm trigger --settle --subsystem-match=i2c-dev || true
     if [ "$1" -eq 1 ]; then
         systemctl start edidd.service || true

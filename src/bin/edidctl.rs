@@ -1,5 +1,5 @@
 //! The command line: lists, reads, compares and repairs the EDIDs of monitors.
 
 fn main() -> std::process::ExitCode {
-    edidd::programs::edidctl()
+    edidd_ctl::main()
 }

@@ -1,5 +1,5 @@
 //! The daemon: publishes each connected monitor's EDID on D-Bus.
 
 fn main() -> std::process::ExitCode {
-    edidd::programs::edidd()
+    edidd::daemon::process::main()
 }

@@ -2,8 +2,8 @@
 
 use std::time::Duration;
 
-use crate::help::Examples;
-use crate::service::I2cMode;
+use edidd_args::Examples;
+use edidd_hardware::tracking::I2cMode;
 
 const MAX_GRACE: Duration = Duration::from_secs(24 * 60 * 60);
 

@@ -6,11 +6,11 @@
 use std::collections::{BTreeMap, VecDeque};
 use std::thread;
 
+use edidd_client::bus::{DRIVER, driver_call, is_from, is_reply};
 use tokio::sync::mpsc::{UnboundedReceiver, UnboundedSender, unbounded_channel};
 use zbus::Message;
 
-use crate::bus::server::{self, Job};
-use crate::bus::{DRIVER, driver_call, is_from, is_reply};
+use crate::server::{self, Job};
 
 /// The total weight of the calls that may wait in one lane, and of those from one caller.
 const MAX_WEIGHT: usize = 4 << 20;

@@ -5,13 +5,12 @@ use std::os::fd::AsFd;
 use std::os::unix::fs::MetadataExt;
 use std::{env, io};
 
+use edidd_codec::edid::Severity;
+use edidd_state::{Change, Connector, Event, Published, in_order};
 use tracing::Level;
 use tracing_subscriber::filter::Targets;
 use tracing_subscriber::fmt::format::debug_fn;
 use tracing_subscriber::prelude::*;
-
-use crate::edid::Severity;
-use crate::model::{self, Change, Connector, Event, Published, in_order};
 
 /// Logs to the journal with fields if standard error leads there, and else to standard error.
 pub fn init() {
@@ -62,10 +61,10 @@ pub(super) fn start(Published { connectors, pending_cards }: &Published) {
 }
 
 pub(super) fn changes(changes: &[Change], was_pending: &[String]) {
-    for (event, holder) in model::events(changes) {
+    for (event, holder) in edidd_state::events(changes) {
         let is_late = was_pending.iter().any(|card| card == holder.name().card());
         let word = if event == Event::Connected && is_late { "present" } else { event.as_str() };
-        let keys = model::differences(changes, holder).map(|keys| keys.join(", "));
+        let keys = edidd_state::differences(changes, holder).map(|keys| keys.join(", "));
         tell(holder, word, &keys.map(|keys| format!(" now differs in {keys}")).unwrap_or_default());
     }
     for change in changes {

@@ -10,14 +10,14 @@ use std::io;
 use std::ops::ControlFlow;
 use std::time::Duration;
 
+use edidd_client::bus::{self, Bus, Endpoint};
+use edidd_hardware::drm::{EventBatch, Events, Scope, StatusWrites};
+use edidd_hardware::tracking::{Finished, Options, Ticket, Watcher};
+use jobs::Jobs;
 use sd_notify::NotifyState;
 use zbus::Message;
 
-use crate::bus::server::{self, Answer, Connection, Incoming, logind};
-use crate::bus::{self, Bus, Endpoint};
-use crate::drm::{EventBatch, Events, Scope, StatusWrites};
-use crate::service::{Finished, Options, Service, Ticket};
-use jobs::Jobs;
+use crate::server::{self, Answer, Connection, Incoming, logind};
 
 const MAX_WAITING_RESCANS: usize = 64;
 /// We wait at most this long for the cards before we take the bus name. That leaves time for their
@@ -25,7 +25,7 @@ const MAX_WAITING_RESCANS: usize = 64;
 const FIRST_SCAN: Duration = Duration::from_millis(1500);
 
 #[derive(Debug, thiserror::Error)]
-pub enum Error {
+enum Error {
     #[error(transparent)]
     Bus(#[from] bus::Error),
     #[error("cannot listen to udev: {0}")]
@@ -36,7 +36,7 @@ struct Daemon {
     events: Events,
     /// This is `None` if the system has run out of inotify instances.
     writes: Option<StatusWrites>,
-    service: Service,
+    watcher: Watcher,
     connection: Connection,
     /// A second connection, to hear logind while serving on the session bus.
     system: Option<Endpoint>,
@@ -46,7 +46,7 @@ struct Daemon {
 }
 
 /// Serves until something fails.
-pub async fn run(bus: Bus, options: Options) -> Result<std::convert::Infallible, Error> {
+async fn run(bus: Bus, options: Options) -> Result<std::convert::Infallible, Error> {
     let (events, connection) = (Events::open()?, Connection::open(bus).await?);
     let system = if bus == Bus::Session { Endpoint::open(Bus::System).await.ok() } else { None };
     if let Some(system) = &system {
@@ -57,10 +57,10 @@ pub async fn run(bus: Bus, options: Options) -> Result<std::convert::Infallible,
             tracing::warn!("manual probes will go unnoticed, because inotify failed: {error}")
         })
         .ok();
-    let (service, rescans, jobs) = (Service::start(options), VecDeque::new(), Jobs::new());
-    let mut daemon = Daemon { events, writes, service, connection, system, rescans, jobs };
+    let (watcher, rescans, jobs) = (Watcher::start(options), VecDeque::new(), Jobs::new());
+    let mut daemon = Daemon { events, writes, watcher, connection, system, rescans, jobs };
     tokio::time::timeout(FIRST_SCAN, daemon.first_scan()).await.ok();
-    log::start(daemon.service.published());
+    log::start(daemon.watcher.published());
     daemon.connection.request_name().await?;
     loop {
         match daemon.step().await {
@@ -78,10 +78,10 @@ pub async fn run(bus: Bus, options: Options) -> Result<std::convert::Infallible,
 impl Daemon {
     /// This scan sends no signals, since no client can have seen the state before it.
     async fn first_scan(&mut self) {
-        while !self.service.published().pending_cards.is_empty() {
-            let finished = self.service.wait().await;
+        while !self.watcher.published().pending_cards.is_empty() {
+            let finished = self.watcher.wait().await;
             self.wake(finished);
-            self.service.settle();
+            self.watcher.settle();
         }
     }
 
@@ -96,12 +96,12 @@ impl Daemon {
                 // There is nothing to publish until the scan that this event starts has ended.
                 return Ok(());
             }
-            Some(scope) = written => self.service.hotplug(&scope),
-            finished = self.service.wait() => self.wake(finished),
+            Some(scope) = written => self.watcher.hotplug(&scope),
+            finished = self.watcher.wait() => self.wake(finished),
             ended = self.jobs.next() => return Ok(self.connection.send(self.jobs.finish(ended)).await?),
             incoming = self.connection.receive() => match incoming? {
                 Incoming::NameOwned => self.notify(&[NotifyState::Ready]),
-                Incoming::Message(message) if logind::News::of(&message).is_some() => self.service.hotplug(&Scope::Everything),
+                Incoming::Message(message) if logind::News::of(&message).is_some() => self.watcher.hotplug(&Scope::Everything),
                 Incoming::Message(message) => {
                     if let ControlFlow::Break(messages) = self.take(&message) {
                         return Ok(self.connection.send(messages).await?);
@@ -110,7 +110,7 @@ impl Daemon {
             },
             Some(message) = system => {
                 if logind::News::of(&message).is_some() {
-                    self.service.hotplug(&Scope::Everything);
+                    self.watcher.hotplug(&Scope::Everything);
                 }
             }
         }
@@ -124,9 +124,9 @@ impl Daemon {
             writes.watch_connectors();
         }
         let scope = batch.scope();
-        self.service.hotplug(&scope);
+        self.watcher.hotplug(&scope);
         batch.duplicates.retain(|card| !scope.covers(card));
-        self.service.repeat_hotplug(&Scope::Cards(batch.duplicates));
+        self.watcher.repeat_hotplug(&Scope::Cards(batch.duplicates));
     }
 
     fn wake(&mut self, finished: Finished) {
@@ -134,13 +134,13 @@ impl Daemon {
         // handled first.
         let batch = self.events.waiting();
         self.handle_events(batch);
-        self.service.wake(finished);
+        self.watcher.wake(finished);
     }
 
     /// Returns what to send in answer to a message. If the message has started a scan of the
     /// hardware, it returns `Continue` instead.
     fn take(&mut self, message: &Message) -> ControlFlow<Vec<Message>> {
-        ControlFlow::Break(match server::answer(self.service.published(), message) {
+        ControlFlow::Break(match server::answer(self.watcher.published(), message) {
             Answer::Nothing => self.jobs.take_answer(message).unwrap_or_default(),
             Answer::Reply(reply) => vec![reply],
             Answer::Job(job) => self.jobs.add(job),
@@ -148,25 +148,25 @@ impl Daemon {
                 Vec::from_iter(server::refuse_waiting(message))
             }
             Answer::Rescan => {
-                self.rescans.push_back((self.service.rescan(), server::reply(message)));
+                self.rescans.push_back((self.watcher.rescan(), server::reply(message)));
                 return ControlFlow::Continue(());
             }
         })
     }
 
     async fn publish(&mut self) -> Result<(), Error> {
-        let was_pending = self.service.published().pending_cards.clone();
-        let changes = self.service.settle();
+        let was_pending = self.watcher.published().pending_cards.clone();
+        let changes = self.watcher.settle();
         // The signals are sent before the log is written, and the log is written even if sending
         // fails.
-        let now = self.service.published();
+        let now = self.watcher.published();
         let sent = server::announce(&mut self.connection, &changes, &was_pending, now).await;
         if !changes.is_empty() {
             log::changes(&changes, &was_pending);
             self.notify(&[]);
         }
         sent?;
-        let done = self.rescans.partition_point(|&(ticket, _)| self.service.is_done(ticket));
+        let done = self.rescans.partition_point(|&(ticket, _)| self.watcher.is_done(ticket));
         let replies = self.rescans.drain(..done).filter_map(|(_, reply)| reply);
         Ok(self.connection.send(replies.collect()).await?)
     }
@@ -174,7 +174,7 @@ impl Daemon {
     /// Sends systemd the number of monitors, together with the states in `also`.
     fn notify(&self, also: &[NotifyState]) {
         let count =
-            self.service.published().connectors.values().filter(|it| it.has_monitor()).count();
+            self.watcher.published().connectors.values().filter(|it| it.has_monitor()).count();
         let status = format!("{count} monitor{} connected", if count == 1 { "" } else { "s" });
         if let Err(error) = sd_notify::notify(&[also, &[NotifyState::Status(&status)]].concat()) {
             tracing::debug!("cannot notify systemd: {error}");

@@ -5,11 +5,11 @@ use std::io::Write;
 use std::process::ExitCode;
 
 use clap::Parser;
+use edidd_client::bus::Bus;
+use edidd_hardware::tracking::Options;
 use tokio::signal::unix::{SignalKind, signal};
 
 use super::args::Args;
-use crate::bus::Bus;
-use crate::service::Options;
 
 /// Runs `edidd` with the arguments of this process.
 #[tokio::main(flavor = "current_thread")]

@@ -78,7 +78,7 @@ fn both_subscribers_print_each_change_and_outlive_the_daemon() {
 #[test]
 fn the_simulator_takes_commands_from_a_script_and_outlives_its_daemon() {
     let script = "list\nstop\nunplug DP-1\nplug DP-9 tv\ndriver amdgpu\nswap eDP-1 office\nplug DP-4 5k\nlist\nquit\n";
-    let mut simulator = Command::new(bare_rig().program("examples/simulate"));
+    let mut simulator = Command::new(bare_rig().program("simulate"));
     let said = edidd_rig::finish(simulator.arg("--steady"), script.as_bytes()).ok().stdout;
     let rows = |start: &str| {
         let own = said.lines().filter(|line| line.starts_with(start));
@@ -100,7 +100,7 @@ fn the_simulator_takes_commands_from_a_script_and_outlives_its_daemon() {
 #[test]
 fn the_simulator_starts_the_daemon_again_for_a_new_driver() {
     let (input, mut keyboard) = std::io::pipe().unwrap();
-    let mut simulator = Command::new(bare_rig().program("examples/simulate"));
+    let mut simulator = Command::new(bare_rig().program("simulate"));
     let simulator = Process::start_reading(simulator.arg("--steady"), input);
     while !simulator.line().starts_with("present") {}
     writeln!(keyboard, "stop\nunplug DP-1\ndriver amdgpu").unwrap();

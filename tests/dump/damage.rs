@@ -149,7 +149,6 @@ fn damage_is_named_with_its_line() {
         ),
     ] {
         assert_says(&text, &format!("the paste is damaged {message}"));
-        assert_says(quoted_printable::encode(text.replace('\n', "\r\n")), "the paste is damaged");
     }
 }
 

@@ -3,25 +3,31 @@
 use edidd::dump::{self, Error};
 use edidd_rig::edid::{SONY_TV, monitor};
 
-use crate::wrappings::{attachment, gzip, json};
+use crate::wrappings::{attachment, gzip};
 use crate::{assert_says, edids, hex, rows, table};
 
 #[test]
 fn the_size_limit_holds_before_and_after_unpacking() {
     assert_says(vec![b' '; dump::MAX_LEN + 1], "64 MiB");
     let bomb = gzip(&[b' '; 1 << 20]).repeat(65);
-    assert_says(attachment(&bomb), "64 MiB");
     assert_says(bomb, "64 MiB");
 }
 
 #[test]
-fn eight_wrappings_are_taken_off_and_no_more() {
-    let packed = |times| (0..times).fold(SONY_TV.to_vec(), |bytes, _| gzip(&bytes));
-    let escaped = |times| (0..times).fold(table(SONY_TV), |text, _| json(&text));
-    assert_eq!(edids(packed(8)), Ok(vec![SONY_TV.to_vec()]));
-    assert_eq!(edids(escaped(8)), Ok(vec![SONY_TV.to_vec()]));
-    assert_says(packed(9), "the limit is 8 layers");
-    assert_says(escaped(9), "the limit is 8 layers");
+fn gzip_inside_gzip_or_base64_is_refused_with_the_way_out() {
+    assert_says(gzip(&gzip(SONY_TV)), "gzip file inside it, so extract that first");
+    assert_says(attachment(&gzip(SONY_TV)), "gzip file inside it, so extract that first");
+}
+
+#[test]
+fn a_dump_is_found_after_a_log_whose_lines_look_like_headers() {
+    for line in ["data 00 ff 12\n", "data ff 00 12\n", "00 ff ff 12\n"] {
+        assert_eq!(
+            edids(line.repeat(9000) + &table(SONY_TV)),
+            Ok(vec![SONY_TV.to_vec()]),
+            "{line}"
+        );
+    }
 }
 
 #[test]

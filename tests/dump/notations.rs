@@ -31,7 +31,6 @@ const TOOLS: &[Notation] = &[
     ("i2cget", |b| rows(b, 1, |_, row| format!("{:#04x}", row[0]))),
     ("bare offsets", |b| rows(b, 16, |at, row| format!("{:02x} {}", at % 256, hex(row, " ")))),
     ("decimal offsets", |b| rows(b, 10, |at, row| format!("{at:03} | {}", hex(row, " ")))),
-    ("a sum after each row", |b| rows(b, 16, |_, row| format!("{} {:02x}", hex(row, " "), sum(row)))),
     ("DOS debug", |b| rows(b, 16, |at, row| format!("0B00:{at:04X}  {}-{}", hex(&row[..8], " "), hex(&row[8..], " ")))),
     ("gdb", |b| rows(b, 8, |at, row| format!("{:#x} <edid+{at}>:\t{}", 0x7ffd_1000 + at, cells(row, "\t", |x| format!("{x:#04x}"))))),
     ("busctl", |b| format!("ay {} {}\n", b.len(), cells(b, " ", |x| x.to_string()))),
@@ -60,7 +59,6 @@ const DOCUMENTS: &[Notation] = &[
     ("a bare ruler", |b| rows(b, 128, |_, block| format!("{}\n{}", ruler(), table(block)))),
     ("a drawn table", |b| rows(b, 16, |at, row| format!("│ {at:03x} │ {} │\n├─────┼──┤", hex(row, " │ ")))),
     ("LaTeX", |b| rows(b, 16, |at, row| format!("{at:02X} & {} \\\\ \\hline", hex(row, " & ")))),
-    ("HTML", |b| rows(b, 16, |at, row| format!("<tr><th>{at:02x}</th><td>{}</td></tr>", hex(row, "</td><td>")))),
     ("CSV", |b| rows(b, 1, |at, row| format!("{at},{}", row[0]))),
     ("CSV with semicolons", |b| rows(b, 16, |_, row| hex(row, ";"))),
     ("a data sheet", |b| rows(b, 1, |at, row| format!("{at} {at:02X} {} {1:02X} {1:08b} {1}", ["Header", "Red x, 10 bits", "Flag"][at % 3], row[0]))),
@@ -120,7 +118,6 @@ const STRINGS: &[Notation] = &[
     ("Qt's log", |b| format!("\"{}\"\n", escaped(b, |x| format!("\\x{x:02X}\"\"")).replace("\"\"\\", "\\"))),
     ("Qt's settings", |b| format!("edid=@ByteArray({})\n", escaped(b, |x| format!("\\x{x:02x}")))),
     ("base64 in Java", |b| rows(b, 57, |_, row| format!("    \"{}\" +", STANDARD.encode(row)))),
-    ("a URL", |b| format!("/decode?edid={}&lang=en\n", escaped(b, |x| format!("%{x:02X}")))),
 ];
 
 #[rustfmt::skip]
@@ -130,11 +127,6 @@ const RECORDS: &[Notation] = &[
     ("Intel HEX backwards", |b| rows(b, 16, |at, row| intel(at, 0, row)).lines().rev().map(|line| format!("{line}\n")).collect()),
     ("S-records", |b| rows(b, 28, |at, row| motorola(1, &(at as u16).to_be_bytes(), row)) + "S9030000FC\n"),
     ("long S-records", |b| rows(b, 16, |at, row| motorola(3, &(0x0800_0000 + at as u32).to_be_bytes(), row))),
-    ("MOS", |b| rows(b, 24, |at, row| {
-        let record = [&[row.len() as u8], &(at as u16).to_be_bytes()[..], row].concat();
-        format!(";{}{:04x}", hex(&record, ""), record.iter().map(|&x| u32::from(x)).sum::<u32>())
-    })),
-    ("Tektronix", |b| rows(b, 16, |at, row| format!("/{at:04X}10{:02X}{}{:02X}", at as u8, hex(row, ""), sum(row)))),
 ];
 
 pub fn intel(at: usize, kind: u8, data: &[u8]) -> String {

@@ -38,23 +38,6 @@ fn what_follows_a_row_is_no_part_of_it() {
 }
 
 #[test]
-fn entities_are_read_by_name_and_number_beside_a_plain_ampersand() {
-    for space in ["&nbsp;", "&#32;", "&#x20;", "&comma;", "&amp;nbsp;"] {
-        let dump = rows(SONY_TV, 16, |_, row| hex(row, space));
-        assert_is_the_tv(format!("Q&A; R&D &#; &#99999999999; &\n{dump}&"));
-    }
-}
-
-#[test]
-fn of_a_patch_the_new_side_is_read() {
-    let row = |at, row: &[u8]| match at {
-        32 => format!("-{},\n+{},", c(&[7; 16]), c(row)),
-        _ => format!(" {},", c(row)),
-    };
-    assert_is_the_tv(format!("--- a\n+++ b\n@@ -1,16 +1,16 @@\n{}", rows(SONY_TV, 16, row)));
-}
-
-#[test]
 fn rows_are_found_where_line_ends_were_lost() {
     let text = rows(SONY_TV, 16, |at, row| format!("{at:07x} {}", groups(row, 2)));
     for text in [

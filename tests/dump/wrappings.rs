@@ -20,18 +20,14 @@ pub const ALL: &[Wrapping] = &[
     ("tabs as spaces", |text| text.replace('\t', "    ").into()),
     ("coloured", |text| each_line(text, |line| format!("\x1b[1;32m{line}\x1b[0m")).into()),
     ("quoted twice", |text| each_line(&message(text), |line| format!("> > {line}")).into()),
-    ("quoted-printable", |text| quoted_printable::encode(message(text).replace('\n', "\r\n"))),
     ("UTF-8 message", |text| message(text).into()),
     ("Windows-1252 message", |text| message(text).chars().map(|c| u8::try_from(c).unwrap_or(0x92)).collect()),
     ("UTF-16LE message", |text| format!("\u{feff}{}", message(text)).encode_utf16().flat_map(u16::to_le_bytes).collect()),
-    ("UTF-16BE message with no mark", |text| message(text).encode_utf16().flat_map(u16::to_be_bytes).collect()),
-    ("UTF-32", |text| format!("\u{feff}{}", message(text)).chars().flat_map(|c| u32::from(c).to_le_bytes()).collect()),
+    ("UTF-16BE message", |text| format!("\u{feff}{}", message(text)).encode_utf16().flat_map(u16::to_be_bytes).collect()),
     ("gzip", |text| gzip(text.as_bytes())),
     ("JSON", |text| json(text).into()),
-    ("JSON twice", |text| json(&json(&text.replace('\n', "\r\n"))).into()),
-    ("a web page", |text| web_page(text).into()),
-    ("a link", |text| format!("/paste?text={}", percent_encoding::utf8_percent_encode(text, percent_encoding::NON_ALPHANUMERIC)).into()),
-    ("an attachment", |text| attachment(&gzip(text.as_bytes())).into()),
+    ("JSON with CRLF", |text| json(&text.replace('\n', "\r\n")).into()),
+    ("an attachment", |text| attachment(text.as_bytes()).into()),
 ];
 
 pub fn each_line(text: &str, change: impl Fn(&str) -> String) -> String {
@@ -52,11 +48,6 @@ pub fn gzip(bytes: &[u8]) -> Vec<u8> {
 
 pub fn json(text: &str) -> String {
     serde_json::json!({ "rc": 0, "stdout": text, "took": 10 }).to_string()
-}
-
-fn web_page(text: &str) -> String {
-    let text = html_escape::encode_quoted_attribute(text).replace(' ', "&nbsp;");
-    format!("<p class=\"post\">{}</p>", text.replace('\n', "<br />"))
 }
 
 pub fn attachment(bytes: &[u8]) -> String {

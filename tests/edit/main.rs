@@ -3,8 +3,6 @@
 mod audio;
 mod cautions;
 mod color;
-#[path = "../common/conformance.rs"]
-mod conformance;
 mod create;
 mod fields;
 mod layout;
@@ -13,8 +11,6 @@ mod properties;
 mod repair;
 mod set;
 mod spec;
-#[path = "../common/trials.rs"]
-mod trials;
 mod vrr;
 
 use edidd::edit::{self, Change};
@@ -22,6 +18,7 @@ use edidd::{Edid, Monitor};
 use edidd_rig::edid::{
     Builder, DUMMY, FULL_HD, INVECAS, LONTIUM, SONY_TV, hex, monitor, samples, sealed,
 };
+use edidd_rig::{conformance, trials};
 
 fn apply(bytes: &[u8], change: Change) -> Vec<u8> {
     let edited = edit::apply(bytes, &[change]).unwrap().bytes;

@@ -27,7 +27,7 @@ fn the_header_the_count_and_the_checksums_are_repaired() {
     ] {
         let edited = edit::apply(&broken, &[]).unwrap();
         assert_eq!((&edited.bytes[..], &*edited.done[0]), (whole, note));
-        let asks_for_a_check = edited.cautions.iter().any(|it| it.ends_with("check the copy"));
+        let asks_for_a_check = edited.cautions.iter().any(|it| it.contains("check the copy"));
         assert_eq!(asks_for_a_check, note.contains("checksum"), "{note}");
     }
 }

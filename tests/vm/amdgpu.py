@@ -41,7 +41,7 @@ def an_edid_over_2048_bytes_is_refused(m: Machine) -> None:
         )
 
     pad(16)
-    for flag in "--yes", "--at-boot":
+    for flag in "--yes", "--at-boot --any-monitor":
         assert "2048" in override(m, f"apply {HDMI} long.bin {flag}", status=2)
     pad(15)
     override(m, f"apply {HDMI} long.bin --yes")

@@ -51,7 +51,7 @@ def a_temporary_override_outlasts_an_unplug_and_then_gives_way(m: Machine) -> No
 def it_gives_way_to_another_monitor_and_returns_when_that_has_gone(m: Machine) -> None:
     card.plug(m, HDMI, "own")
     assert "Override in force" in " ".join(m.visitor(f"edidctl show {HDMI}").split())
-    assert "own -> fixed" in m.guest.attempt(f"sudo -u visitor edidctl diff {HDMI}")[1]
+    assert "own -> fixed" in m.guest.attempt(f"edidctl diff {HDMI}")[1]
     card.plug(m, HDMI, "other")
     # The kernel sends no event if the forced port already counts as connected.
     card.plug(m, DP, "other")

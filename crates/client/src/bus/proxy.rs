@@ -1,0 +1,52 @@
+//! The daemon's methods. A [`Mirror`](super::mirror::Mirror) needs its messages in order, so these
+//! calls have a connection of their own.
+
+use edidd_state::ConnectorName;
+use zbus::{Connection, proxy};
+
+use super::mirror::Properties;
+use super::{Bus, CALL_TIMEOUT, Error, path, socket};
+
+#[proxy(
+    interface = "org.edidd.Edid1.Manager",
+    default_service = "org.edidd.Edid1",
+    default_path = "/org/edidd/Edid1"
+)]
+pub trait Manager {
+    fn rescan(&self) -> zbus::Result<()>;
+
+    #[zbus(name = "Rescan", no_autostart)]
+    fn rescan_if_running(&self) -> zbus::Result<()>;
+}
+
+#[proxy(interface = "org.edidd.Edid1.Connector", default_service = "org.edidd.Edid1")]
+pub trait Connector {
+    #[zbus(no_autostart)]
+    fn is_lit(&self) -> zbus::Result<bool>;
+
+    #[zbus(no_autostart)]
+    fn diagnose(&self, wants: &[String], options: Properties) -> zbus::Result<Vec<Properties>>;
+}
+
+pub async fn connect(bus: Bus) -> Result<Connection, Error> {
+    let connect =
+        async { socket::connect(bus.address()?)?.method_timeout(CALL_TIMEOUT).build().await };
+    connect.await.map_err(|error| Error::NoBus(bus, error))
+}
+
+pub async fn ask_manager<T>(
+    bus: Bus,
+    call: impl AsyncFnOnce(ManagerProxy) -> zbus::Result<T>,
+) -> Result<T, Error> {
+    let manager = ManagerProxy::new(&connect(bus).await?).await?;
+    call(manager).await.map_err(|error| Error::of_call(bus, error))
+}
+
+pub async fn ask_connector<T>(
+    bus: Bus,
+    name: &ConnectorName,
+    call: impl AsyncFnOnce(ConnectorProxy) -> zbus::Result<T>,
+) -> Result<T, Error> {
+    let connector = ConnectorProxy::new(&connect(bus).await?, path(name)).await?;
+    call(connector).await.map_err(|error| Error::of_call(bus, error))
+}

@@ -26,7 +26,7 @@ export CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_LINKER ?= aarch64-linux-gnu-gcc
 export PKG_CONFIG_aarch64_unknown_linux_gnu ?= aarch64-linux-gnu-pkg-config
 endif
 
-.PHONY: build deps run test check lint bench survey survey-vm doctor-vm soak fuzz install uninstall stage deb rpm pkg test-vm test-arm semver deny msrv
+.PHONY: build deps run test check lint manual bench survey survey-vm doctor-vm soak fuzz install uninstall stage deb rpm pkg test-vm test-arm semver deny msrv
 
 build:
 	cargo build --locked --release $(TARGET:%=--target %)
@@ -57,12 +57,16 @@ lint:
 	@scripts/deps test lint
 	scripts/lint
 
+manual:
+	cargo run --locked -p edidd-tools --bin manual
+
 bench:
 	@scripts/deps bench
 	cargo build --locked --release
-	cargo build --locked --release -p edidd-tools --bin floor --bin bench-decode --bin bench-daemon
+	cargo build --locked --release -p edidd-tools --bin floor --bin bench-decode --bin bench-daemon --bin bench-scale
 	$(BUILT)/release/bench-decode $(EDIDS)
 	$(BUILT)/release/bench-daemon
+	$(BUILT)/release/bench-scale
 
 survey:
 	@scripts/deps bench

@@ -10,6 +10,7 @@
   <interface name="org.edidd.Edid1.Manager">
     <!--
       Version:
+      @since: 0.1.0
 
       The version of the daemon.
     -->
@@ -17,6 +18,7 @@
 
     <!--
       Connectors:
+      @since: 0.1.0
 
       The objects of all connectors, with or without a monitor, sorted by path.
     -->
@@ -24,6 +26,7 @@
 
     <!--
       Monitors:
+      @since: 0.1.0
 
       The objects of the connectors that have a monitor with an EDID, sorted by path. Each tile of a
       tiled display is listed.
@@ -32,6 +35,7 @@
 
     <!--
       Displays:
+      @since: 0.4.0
 
       One object for each physical display, sorted by path. A tiled display appears once, as its
       first connected tile by row and then column. Tiles that cannot be paired for certain each
@@ -41,6 +45,7 @@
 
     <!--
       PendingCards:
+      @since: 0.4.0
 
       The graphics cards that have not answered since the daemon started. While a card is listed,
       its connectors are missing, so do not assume that its monitors are gone.
@@ -49,6 +54,7 @@
 
     <!--
       GetMonitor:
+      @since: 0.1.0
 
       Returns the object of the monitor that a selector names. A selector is a connector's name, an
       Id, a Port, a Serial, or the name that a compositor uses, in any letter case. For a tiled
@@ -61,6 +67,7 @@
 
     <!--
       Match:
+      @since: 0.5.0
 
       Returns, for each stored Token, the connected display that it belongs to, or / if there is
       none. No display is given to two tokens, and a damaged token matches nothing. It takes at most
@@ -73,6 +80,7 @@
 
     <!--
       Decode:
+      @since: 0.1.0
 
       Decodes the EDID that you pass, and returns the JSON of "edidctl decode". The daemon does not
       store the bytes. It fails with InvalidEdid or TooLarge.
@@ -86,6 +94,7 @@
 
     <!--
       Rescan:
+      @since: 0.1.0
 
       Makes the daemon read every connector again, and returns when it has finished. It does not
       make the kernel probe.
@@ -94,6 +103,7 @@
 
     <!--
       MonitorChanged:
+      @since: 0.1.0
 
       Tells that a monitor has come, gone or changed its EDID. The arguments are the connector's
       object, the event and the monitor's Id. The event is connected, disconnected or changed. This

@@ -3,7 +3,6 @@
 use std::collections::BTreeMap;
 
 use edidd_client::bus::{OBJECT_MANAGER, PEER, PROPERTIES, ROOT, element, path};
-use edidd_diagnosis::Want;
 use edidd_hardware::inspect;
 use edidd_state::select::{Names, SelectError, select};
 use edidd_state::{Connector, Published};
@@ -19,9 +18,6 @@ use super::property::Value;
 /// The system bus disconnects a sender whose message exceeds 32 MiB, and the reply for a crafted
 /// EDID can be that large.
 pub(super) const MAX_REPLY: usize = 16 << 20;
-/// A `Diagnose` call is kept until its turn comes, and each want takes some time to judge.
-const MAX_QUESTION: usize = 4096;
-const MAX_WANTS: usize = 16;
 
 /// What the daemon must do about a message.
 pub enum Answer {
@@ -64,12 +60,15 @@ pub fn answer(published: &Published, message: &Message) -> Answer {
         (Method::GetDecoded, Object::Connector(connector)) => {
             Ok(Job::get_decoded(message, connector).map_or(Answer::Nothing, Answer::Job))
         }
-        (Method::Diagnose, Object::Connector(connector)) => Ok(Answer::Job(Job::diagnose(
-            message,
-            connector,
-            wants(message)?,
-            &published.connectors,
-        ))),
+        (Method::Diagnose, Object::Connector(connector)) => {
+            Job::diagnose(message, connector, &published.connectors).map(Answer::Job)
+        }
+        (Method::GetUsableModes, Object::Connector(connector)) => {
+            Job::usable_modes(message, connector, &published.connectors).map(Answer::Job)
+        }
+        (Method::Edit, Object::Connector(connector)) => {
+            Job::edit(message, connector).map(Answer::Job)
+        }
         (method, _) => Ok(at_once(message, object.call(method, message))),
     };
     Object::at(published, &header).and_then(call).unwrap_or_else(|it| at_once(message, Err(it)))
@@ -77,22 +76,6 @@ pub fn answer(published: &Published, message: &Message) -> Answer {
 
 fn at_once(call: &Message, result: Result<Message, Refusal>) -> Answer {
     deliver(call, result).map_or(Answer::Nothing, Answer::Reply)
-}
-
-/// No option has a meaning yet, so all are ignored.
-fn wants(call: &Message) -> Result<Vec<Want>, Refusal> {
-    let (body, invalid) = (call.body(), |why: String| standard("InvalidArgs", why));
-    if body.len() > MAX_QUESTION {
-        return Err(invalid(format!("the arguments may have at most {MAX_QUESTION} bytes")));
-    }
-    let (words, _): (Vec<&str>, BTreeMap<&str, zbus::Variant>) = body.deserialize()?;
-    if words.len() > MAX_WANTS {
-        return Err(invalid(format!("one call may have at most {MAX_WANTS} values in `wants`")));
-    }
-    let parse = |word: &&str| {
-        word.parse().map_err(|forms| invalid(format!("Diagnose does not know {word:?}: {forms}")))
-    };
-    words.iter().map(parse).collect()
 }
 
 /// The empty reply to a call, if its caller wants one.
@@ -262,7 +245,9 @@ impl<'a> Object<'a> {
                 | Method::Decode
                 | Method::GetDecoded
                 | Method::Rescan
-                | Method::Diagnose,
+                | Method::Diagnose
+                | Method::GetUsableModes
+                | Method::Edit,
                 _,
             ) => Err(standard("UnknownMethod", "this object has no such method")),
         }

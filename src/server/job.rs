@@ -4,16 +4,12 @@ use std::io;
 
 use edidd_client::bus::path;
 use edidd_codec::edid;
-use edidd_diagnosis::{Diagnosis, Record, Report, Want};
-use edidd_hardware::inspect;
 use edidd_state::decoded::{self, Decoded, Summary};
 use edidd_state::{Connector, State};
 use zbus::{Message, ObjectPath};
 
 use super::calls::{MAX_REPLY, Refusal, deliver, own, returning, standard};
 
-/// With this weight, a caller can have 32 calls of `Diagnose` waiting for one card.
-const DIAGNOSIS_WEIGHT: usize = 64 << 10;
 /// Even the smallest EDID weighs this much, so that the number of calls is limited too.
 const LEAST_WEIGHT: usize = 1 << 10;
 
@@ -34,7 +30,7 @@ pub struct Job {
 }
 
 impl Job {
-    fn new(
+    pub(super) fn new(
         lane: &str,
         call: &Message,
         weight: usize,
@@ -80,33 +76,6 @@ impl Job {
                 |at: Option<usize>| at.map_or_else(nothing, |at| path(displays[at].name()));
             returning(call, &Vec::from_iter(found.into_iter().map(object)))
         }))
-    }
-
-    /// It judges the connector and the other tiles of its panel, as they were when the call came.
-    pub(super) fn diagnose(
-        call: &Message,
-        connector: &Connector,
-        wants: Vec<Want>,
-        state: &State,
-    ) -> Self {
-        let panel: Vec<_> =
-            state.values().filter(|it| it.is_of_one_panel_with(connector)).cloned().collect();
-        let name = connector.name().clone();
-        Self::new(connector.name().card(), call, DIAGNOSIS_WEIGHT, move |call| {
-            let report = Report {
-                machine: inspect::machine(),
-                ports: panel.iter().map(inspect::port).collect(),
-            };
-            let mut diagnosis = Diagnosis::new(&report, &wants);
-            diagnosis.named_connector(&name);
-            diagnosis.end();
-            let dictionary = |finding: &Record| {
-                let present = finding.keys().into_iter();
-                let present = present.filter_map(|(key, it)| Some((key, zbus::Variant::from(it?))));
-                std::collections::BTreeMap::from_iter(present)
-            };
-            returning(call, &Vec::from_iter(diagnosis.records(|_| false).iter().map(dictionary)))
-        })
     }
 }
 

@@ -40,11 +40,13 @@ pub(super) enum Method {
     Rescan,
     IsLit,
     Diagnose,
+    GetUsableModes,
+    Edit,
     GetDecoded,
 }
 
 #[rustfmt::skip]
-pub(super) static METHODS: [(Method, Member); 14] = [
+pub(super) static METHODS: [(Method, Member); 16] = [
     (Method::Get, member(PROPERTIES, "Get", &[("interface", "s"), ("property", "s")], &[("value", "v")])),
     (Method::GetAll, member(PROPERTIES, "GetAll", &[("interface", "s")], &[("properties", "a{sv}")])),
     (Method::Set, member(PROPERTIES, "Set", &[("interface", "s"), ("property", "s"), ("value", "v")], &[])),
@@ -58,6 +60,8 @@ pub(super) static METHODS: [(Method, Member); 14] = [
     (Method::Rescan, member(MANAGER, "Rescan", &[], &[])),
     (Method::IsLit, member(CONNECTOR, "IsLit", &[], &[("lit", "b")])),
     (Method::Diagnose, member(CONNECTOR, "Diagnose", &[("wants", "as"), ("options", "a{sv}")], &[("findings", "aa{sv}")])),
+    (Method::GetUsableModes, member(CONNECTOR, "GetUsableModes", &[("options", "a{sv}")], &[("modes", "aa{sv}")])),
+    (Method::Edit, member(CONNECTOR, "Edit", &[("flags", "as")], &[("edid", "ay"), ("cautions", "as")])),
     (Method::GetDecoded, member(MONITOR, "GetDecoded", &[], &[("json", "s")])),
 ];
 

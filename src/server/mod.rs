@@ -14,6 +14,7 @@ pub mod logind;
 mod members;
 mod monitor;
 mod property;
+mod questions;
 mod signals;
 
 pub use calls::{Answer, answer, refuse_waiting, reply};

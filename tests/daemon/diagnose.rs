@@ -1,10 +1,17 @@
-//! `Connector.Diagnose`
+//! `Connector.Diagnose`, `GetUsableModes` and `Edit`
 
 use edidd_rig::Client;
 use edidd_rig::edid::{INVECAS, SONY_TV, samples};
 use serde_json::Value;
 
 use super::*;
+
+fn as_on_the_bus(line: &mut Value) {
+    line.as_object_mut().unwrap().retain(|_, it| !it.is_null());
+    if let Some(edid) = line.pointer_mut("/fix/edid") {
+        *edid = hex::decode(edid.as_str().unwrap()).unwrap().into();
+    }
+}
 
 /// `DIAGNOSE_EDIDS` may name a folder of further EDIDs.
 #[test]
@@ -24,9 +31,12 @@ fn diagnose_gives_the_findings_of_doctor() {
         let mut doctors = rig
             .edidctl(&Vec::from_iter(["doctor", "--json", name].into_iter().chain(flags)))
             .json();
-        doctors.iter_mut().for_each(|it| it.as_object_mut().unwrap().retain(|_, it| !it.is_null()));
+        doctors.iter_mut().for_each(as_on_the_bus);
         assert_eq!(daemon.diagnose(name, wants).unwrap(), doctors, "EDID {index}");
         count += doctors.len();
+        let mut usable = rig.edidctl(&["modes", "--usable", "--json", name]).json();
+        usable.iter_mut().for_each(as_on_the_bus);
+        assert_eq!(daemon.usable_modes(name), usable, "EDID {index}");
     }
     println!("{count} findings agree");
     assert!(count > 16);
@@ -85,6 +95,7 @@ fn a_new_list_of_modes_is_signalled_though_no_property_changes() {
     let rig = rig();
     rig.set(DP1, "connected", &alpha());
     rig.write(DP1, "modes", "");
+    rig.light(DP1);
     let daemon = rig.start(&[]);
     assert_eq!(daemon.diagnose(DP1, &[]).unwrap()[0]["code"], "no-modes");
     rig.write(DP1, "modes", "1920x1080\n");
@@ -101,4 +112,33 @@ fn tiles_that_cannot_be_paired_all_hear_of_each_other() {
     let daemon = rig.start(&[]);
     rig.plug(HDMI, &tile(1));
     [DP1, DP2, HDMI].into_iter().for_each(|name| daemon.wait_for_new_diagnosis(name));
+}
+
+#[test]
+fn edit_returns_a_changed_copy_with_its_cautions_and_opens_no_file() {
+    let rig = rig();
+    rig.set(HDMI, "connected", SONY_TV);
+    let daemon = rig.start(&[]);
+    let edit = |name, flags: &[&str]| daemon.call(name, "Connector.Edit", &flags);
+    let reply = edit(HDMI, &["--add-mode", "2560x1080@75:rb"]).unwrap();
+    let (edid, cautions): (Vec<u8>, Vec<String>) = reply.body().deserialize().unwrap();
+    let own = rig.edidctl(&["edit", HDMI, "-o", "-", "--add-mode", "2560x1080@75:rb"]).ok();
+    assert_eq!(edid, own.bytes);
+    assert!(
+        !cautions.is_empty() && cautions.iter().all(|it| own.stderr.contains(it)),
+        "{cautions:?}"
+    );
+    assert_eq!(rig.read(HDMI, "edid"), SONY_TV);
+    for (name, flags, error, cause) in [
+        (HDMI, &["--set", "base.year=2000"][..], "InvalidArgs", "not available"),
+        (HDMI, &["--copy-audio=/etc/shadow"], "InvalidArgs", "not available"),
+        (HDMI, &["-o", "/tmp/x"], "InvalidArgs", "'-o'"),
+        (HDMI, &["--help"], "InvalidArgs", "'--help'"),
+        (HDMI, &["--no-hdr"; 65], "InvalidArgs", "64"),
+        (HDMI, &["--remove-mode", "123x456"], "CannotEdit", "123x456"),
+        (DP1, &[], "NotFound", "no EDID"),
+    ] {
+        let (name, message) = edit(name, flags).unwrap_err();
+        assert!(name.ends_with(error) && message.contains(cause), "{name}: {message}");
+    }
 }

@@ -103,3 +103,20 @@ edidd_disconnects_total{port="pci-0000:00:02.0/DP-2",id=""} 0
 "#
     );
 }
+
+#[test]
+fn what_an_override_causes_is_no_loss() {
+    let rig = rig();
+    rig.set(DP1, "connected", &alpha());
+    let daemon = rig.start(&[]);
+    let count_after = |change: &dyn Fn()| {
+        change();
+        daemon.settled_signals();
+        daemon.get(DP1, "Connector.Disconnects")
+    };
+    rig.set_edid_firmware("DP-1:edid/beta.bin");
+    assert_eq!(count_after(&|| rig.plug(DP1, &beta())), 0);
+    rig.set_edid_firmware("");
+    assert_eq!(count_after(&|| rig.plug(DP1, &alpha())), 0);
+    assert_eq!(count_after(&|| rig.plug(DP1, &beta())), 1);
+}

@@ -150,6 +150,7 @@ fn a_mode_that_the_kernel_names_otherwise_or_never_makes_is_not_called_dropped()
         let rig = rig();
         rig.set(DP1, "connected", &edid.build());
         rig.write(DP1, "modes", format!("1920x1080\n{name}\n"));
+        rig.light(DP1);
         assert_eq!(doctor(&rig, &[DP1]), (0, vec![]), "{name}");
     }
 }

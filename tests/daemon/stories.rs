@@ -14,6 +14,7 @@ fn machine() -> Rig {
     rig.plug_with_loader(DP1, &gaming.build());
     rig.plug_with_loader(HDMI, SONY_TV);
     rig.plug_with_loader("card0-HDMI-A-2", INVECAS);
+    [DP1, HDMI, "card0-HDMI-A-2"].into_iter().for_each(|name| rig.light(name));
     rig.set_edid_firmware("");
     rig.put("sys/module/firmware_class/parameters/path", "\n");
     rig
@@ -46,8 +47,11 @@ fn the_stories_run_as_written_and_print_what_they_show() {
                     rig.command(rig.program("edidctl")).args(args).current_dir(&folder),
                     b"",
                 );
+                println!("$ {command}\n{}", run.stdout);
                 assert_eq!(run.status, Some(shown.starts_with("error").into()), "{command}");
-                assert_eq!((run.stdout.trim(), &*run.stderr), (&*shown, ""));
+                // The simulated card has no KMS.
+                let complaint = run.stderr.lines().find(|line| !line.contains("/dev/dri/card0"));
+                assert_eq!((run.stdout.trim(), complaint), (&*shown, None));
             }
         }
     }
@@ -82,12 +86,8 @@ fn each_headless_story_suits_its_gpus_and_the_others_are_warned() {
         (displayport, "amdgpu", ""),
         (hdmi, "i915", ""),
         (hdmi, "nvidia", "under Xorg"),
-        (
-            displayport,
-            "i915",
-            "no more than 72 MHz, which is too little for 3840x2160@120, 2732x2048@60 ",
-        ),
-        (displayport, "nvidia", "too little for 3840x2160@120, and no HDR"),
+        (displayport, "i915", "will drop 3840x2160@120, 2732x2048@60: "),
+        (displayport, "nvidia", "forced on carries no HDR"),
     ] {
         let warnings = warnings_for(driver, &story[0].0, &story[1].0);
         assert!(

@@ -84,10 +84,10 @@ fn a_mode_that_is_not_offered_gets_an_edit_only_within_the_monitors_limits() {
     let limited =
         || Builder::new().descriptor(1, "0000 00 fd 00 30 4c 1e 5a 14 00 0a 202020202020");
     ask("i915", DP1, limited(), "144hz")
-        .is("not-offered", "144 Hz; it has 1920x1080@60")
+        .is("not-offered", "144 Hz. The nearest that works: 1920x1080@60")
         .has_no_edit();
     ask("i915", DP1, limited(), "2560x1440@50")
-        .is("not-offered", "native resolution is 1920x1080@60")
+        .is("not-offered", "works: 1920x1080@60")
         .has_no_edit();
     ask("i915", DP1, limited(), "720p60").is("not-offered", "").has_no_edit();
     ask("i915", DP1, limited().set(35, "20"), "720p60")
@@ -158,7 +158,8 @@ fn the_drivers_list_proves_a_dropped_rate_by_its_count_and_plain_doctor_notes_it
 #[test]
 fn hdr_must_be_offered_where_compositors_look() {
     ask("i915", DP1, Builder::new(), "hdr").is("not-offered", "HDR10").has_no_edit();
-    ask("i915", DP1, Builder::new().cta(&[HDR], &[]), "HDR").is("no-obstacle", "with 10 bits");
+    ask("i915", DP1, Builder::new().cta(&[HDR], &[]), "HDR")
+        .is("no-obstacle", "fewer than 10 bits");
     let nested = Builder::new().displayid(0x20, &["81 00 08", HDR]);
     ask("i915", DP1, nested, "hdr").is("hidden-hdr", "inside DisplayID").yields_to("--add-hdr");
 }
@@ -189,9 +190,10 @@ fn ten_bits_must_fit_in_the_preferred_mode() {
     let uhd =
         |forum| tv(&["42 61 5f", HDMI_14, forum]).descriptor(0, UHD_60).descriptor(1, FULL_HD);
     ask("i915", DP1, Builder::new(), "10-bit").is("not-offered", "no more than 8 bits");
-    ask("nvidia", HDMI, uhd(FORUM_600), "10-bit")
+    ask("nvidia", HDMI, uhd(FORUM_600), "10-bit").is("no-obstacle", "4:2:2");
+    ask("i915", HDMI, uhd(FORUM_600), "10-bit")
         .is("over-limit", "743 MHz")
-        .is("over-limit", "do fit in 3840x2160@30");
+        .is("over-limit", "3840x2160@30");
     let only_420 = tv(&["41 10", "67 030c00 1000 00 3c", "67 d85dc4 01 78 80 01"]);
     ask("i915", HDMI, only_420, "10-bit")
         .is("over-limit", "only as YCbCr 4:2:0, which 1920x1080@60 lacks");

@@ -4,6 +4,7 @@ mod features;
 mod modes;
 mod notes;
 mod stored;
+mod together;
 
 use std::process::Command;
 

@@ -294,3 +294,37 @@ fn a_mode_that_is_added_to_an_edid_with_no_detailed_timing_does_not_become_the_p
         assert_eq!((edited.preferred_mode, edited.modes.len()), (None, 4), "{mode}");
     }
 }
+
+#[test]
+fn max_mode_and_a_rate_remove_what_is_larger_or_faster_and_nothing_else() {
+    use edidd::edit::ModePattern;
+    use edidd_rig::edid::{FULL_HD_144, tv};
+    // These are 720p60, 1080p60, 1080p120, 2160p30 and 1080p50.
+    let bytes = tv(&["45 04 10 3f 5f 1f"]).descriptor(1, FULL_HD_144).build();
+    let left = |change| {
+        Vec::from_iter(
+            answers(&apply(&bytes, change))
+                .modes
+                .iter()
+                .map(|it| (it.height, it.refresh_hz.round() as u32)),
+        )
+    };
+    assert_eq!(
+        left(Change::MaxMode("1080p60".parse().unwrap())),
+        [(1080, 60), (1080, 50), (720, 60)]
+    );
+    let without_144 = left(Change::RemoveMode(ModePattern::or_rate("144hz").unwrap()));
+    assert_eq!(without_144, [(2160, 30), (1080, 120), (1080, 60), (1080, 50), (720, 60)]);
+}
+
+#[test]
+fn same_takes_the_blanking_of_the_mode_that_it_replaces() {
+    let bytes = apply(&Builder::new().build(), add("1920x1080@144:rb2"));
+    let blanking = |bytes: &[u8]| {
+        let timings = Edid::parse(bytes).unwrap().timings();
+        timings.iter().find(|it| it.timing.refresh_hz() > 100.0).unwrap().timing.horizontal
+    };
+    let edited =
+        edit::apply(&bytes, &[remove("1920x1080@144"), add("1920x1080@143:same")]).unwrap();
+    assert_eq!(blanking(&edited.bytes), blanking(&bytes));
+}

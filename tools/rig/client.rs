@@ -148,9 +148,7 @@ impl Client {
 
     pub fn diagnose(&self, connector: &str, wants: &[&str]) -> Result<Vec<Value>, Refusal> {
         let reply = self.exchange(&Self::diagnosis_call(connector, wants))?;
-        let findings: Vec<Properties> = reply.body().deserialize().unwrap();
-        let keys = |it: &Properties| it.iter().map(|(key, value)| (key, to_json(value))).collect();
-        Ok(findings.iter().map(keys).collect())
+        Ok(Self::dictionaries(&reply))
     }
 
     /// Skips messages up to `DiagnosisChanged` from this connector.
@@ -161,6 +159,18 @@ impl Client {
                 && header.path().is_some_and(|it| it.as_str() == path(connector))
         };
         while !is_it(self.receive().expect("DiagnosisChanged")) {}
+    }
+
+    pub fn usable_modes(&self, connector: &str) -> Vec<Value> {
+        Self::dictionaries(
+            &self.call(connector, "Connector.GetUsableModes", &(Properties::new(),)).unwrap(),
+        )
+    }
+
+    /// The body of a reply of the type `aa{sv}`.
+    pub fn dictionaries(reply: &Message) -> Vec<Value> {
+        let all: Vec<Properties> = reply.body().deserialize().unwrap();
+        all.iter().map(|it| it.iter().map(|(key, value)| (key, to_json(value))).collect()).collect()
     }
 
     pub fn ping(&self) {

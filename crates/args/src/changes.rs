@@ -16,9 +16,12 @@ pub struct Changes {
     /// monitor's own blanking, or :420 for YCbCr 4:2:0 only
     #[arg(long, value_name = "MODE")]
     pub add_mode: Vec<NewMode>,
-    /// Remove the modes that match WxH, WxH@HZ or WxHi@HZ
-    #[arg(long, value_name = "MODE")]
+    /// Remove the modes that match WxH, WxH@HZ or WxHi@HZ, or a rate such as 144hz
+    #[arg(long, value_name = "MODE", value_parser = ModePattern::or_rate)]
     pub remove_mode: Vec<ModePattern>,
+    /// Remove every mode that is larger or faster than this, such as 1080p60
+    #[arg(long, value_name = "MODE", value_parser = ModePattern::or_rate)]
+    pub max_mode: Option<ModePattern>,
     /// Make a listed or added mode the preferred one
     #[arg(long, value_name = "MODE")]
     pub prefer_mode: Option<ModePattern>,
@@ -46,6 +49,9 @@ pub struct Changes {
     /// Remove all HDR formats
     #[arg(long)]
     pub no_hdr: bool,
+    /// Remove HDMI's 3D formats, with which NVIDIA's driver sends no HDR
+    #[arg(long = "no-3d")]
+    pub no_3d: bool,
     /// Remove YCbCr, so that the computer sends RGB
     #[arg(long)]
     pub no_ycbcr: bool,
@@ -73,7 +79,7 @@ pub struct Changes {
     /// Widen the range limits and the TMDS limit so that the added modes fit
     #[arg(long)]
     pub fit_limits: bool,
-    /// Remove the blocks, descriptors or data blocks of a kind, as `decode` names it
+    /// Remove the blocks, descriptors or data blocks of a kind, as `decode` names it, or the `damaged` ones
     #[arg(long, value_name = "KIND")]
     pub remove_block: Vec<String>,
     /// Remove the serial numbers and everything else that identifies this unit, so that the EDID is

@@ -4,8 +4,8 @@ use edidd_codec::edid::Warning;
 use edidd_codec::monitor::{Mode, Monitor};
 use edidd_state::ConnectorName;
 
-use super::{Bus, Error, ask};
-use crate::bus::mirror::{Properties, text};
+use super::{Bus, Edited, Error, Finding, UsableMode, ask, parsed};
+use crate::bus::mirror::Properties;
 use crate::bus::proxy::{ConnectorProxy, ask_connector};
 
 /// A connector, with the values of its properties on the bus. A text that is absent is empty.
@@ -59,25 +59,6 @@ pub struct Connector {
     bus: Bus,
 }
 
-/// Something that `edidctl doctor` would say. The manual's page on diagnosis lists the values.
-#[derive(Debug, Clone, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Finding {
-    /// `error`, `warning` or `note`.
-    pub severity: String,
-    /// A stable name for the kind of finding, such as `not-offered`.
-    pub code: String,
-    /// The source of the finding, such as `edid` or `kernel`. With `driver-table`, the finding is
-    /// an estimate.
-    pub basis: String,
-    /// What was found, for people. It starts in lower case and has no full stop.
-    pub message: String,
-    /// What to do about it. It may end with a colon that introduces the command.
-    pub advice: String,
-    /// A shell command that fixes it or shows more.
-    pub command: Option<String>,
-}
-
 impl Connector {
     pub(super) fn of(bus: Bus, it: &edidd_state::Connector) -> Self {
         let (name, decoded) = (it.name(), it.decoded.as_deref());
@@ -111,20 +92,24 @@ impl Connector {
 
     /// Asks the daemon what is wrong, worst first.
     ///
-    /// `wants` may name a mode such as `3840x2160@120`, a rate such as `144hz`, or `hdr`, `vrr`,
-    /// `audio` or `10-bit`. The answers to those come first, and the code `no-obstacle` means yes.
+    /// `wants` are values of `edidctl doctor --want`, such as `3840x2160@120` or `hdr`, and are judged
+    /// together. The answers to those come first, and the code `no-obstacle` means yes.
     pub async fn diagnose(&self, wants: &[&str]) -> Result<Vec<Finding>, Error> {
         let wants = Vec::from_iter(wants.iter().map(ToString::to_string));
-        let findings = self.ask(async move |it| it.diagnose(&wants, Properties::new()).await);
-        let finding = |keys: &Properties| Finding {
-            severity: text(keys, "severity"),
-            code: text(keys, "code"),
-            basis: text(keys, "basis"),
-            message: text(keys, "message"),
-            advice: text(keys, "advice"),
-            command: keys.contains_key("command").then(|| text(keys, "command")),
-        };
-        Ok(findings.await?.iter().map(finding).collect())
+        parsed(&self.ask(async move |it| it.diagnose(&wants, Properties::new()).await).await?)
+    }
+
+    /// Asks what each of the monitor's modes can really get.
+    pub async fn usable_modes(&self) -> Result<Vec<UsableMode>, Error> {
+        parsed(&self.ask(async |it| it.get_usable_modes(Properties::new()).await).await?)
+    }
+
+    /// Asks for a copy of the monitor's EDID with these flags of `edidctl edit` applied, such as
+    /// `["--add-mode", "2560x1080@75:rb"]`. It changes nothing.
+    pub async fn edit(&self, flags: &[&str]) -> Result<Edited, Error> {
+        let flags = Vec::from_iter(flags.iter().map(ToString::to_string));
+        let (edid, cautions) = self.ask(async move |it| it.edit(&flags).await).await?;
+        Ok(Edited { edid, cautions })
     }
 
     /// Asks whether the computer is sending a picture to this connector. The stream has no update

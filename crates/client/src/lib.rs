@@ -3,6 +3,7 @@
 
 #![deny(missing_docs)]
 
+mod answers;
 #[doc(hidden)]
 pub mod bus;
 mod connector;
@@ -14,7 +15,8 @@ use std::pin::Pin;
 use std::task::{Context, Poll};
 use std::{fmt, future, thread};
 
-pub use connector::{Connector, Finding};
+pub use answers::{Edited, Finding, Fix, UsableMode};
+pub use connector::Connector;
 use edidd_state::Published;
 use tokio::sync::mpsc;
 pub use update::{Event, EventKind, Update};
@@ -128,4 +130,8 @@ async fn ask<T: Send + 'static>(
         sender.send(call().await.map_err(Error::of)).await.ok();
     });
     answers.recv().await.unwrap_or_else(|| Err(Error::of("the client's thread has ended")))
+}
+
+fn parsed<T: serde::de::DeserializeOwned>(list: &[mirror::Properties]) -> Result<Vec<T>, Error> {
+    list.iter().map(|keys| bus::json::from_dictionary(keys).map_err(Error::of)).collect()
 }

@@ -54,9 +54,8 @@ fn run(args: Args, out: &mut Output) -> Exit {
             commands::decode::run(out, &targets, &names, bytes)
         }
         Command::Dump(args) => commands::dump::run(out, &targets, &args),
-        Command::Modes { modeline, target } => {
-            commands::modes::run(out, &targets, &target, modeline)
-        }
+        Command::Modes(args) if args.usable => commands::usable::run(out, &targets, &args),
+        Command::Modes(args) => commands::modes::run(out, &targets, &args.target, args.modeline),
         Command::Diff { targets: names } => commands::diff::run(out, &targets, &names),
         Command::Edit(args) => commands::edit::run(out, &targets, *args),
         Command::New(args) => commands::new::run(out, &targets, &args),

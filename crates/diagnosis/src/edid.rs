@@ -1,40 +1,39 @@
 //! The faults in an EDID's bytes, each with its fix.
 
-use edidd_codec::edid::Edid;
+use std::collections::HashMap;
+
 use edidd_codec::edid::timing::{ListedTiming, Source, Ycbcr420};
 use edidd_codec::edid::{Severity, Warning, WarningKind};
 use edidd_codec::monitor::Monitor;
 
-use super::{Diagnosis, Edit, Finding, Fix, Repairs, Subject};
+use super::{Case, Diagnosis, Edit, Finding, Fix, Remark, Repairs, Subject};
+
+/// One cause can give hundreds of findings, and each would carry the repaired EDID.
+pub(super) const MAX_ALIKE: usize = 8;
 
 impl Diagnosis<'_> {
-    pub(super) fn edid(&mut self, subject: &Subject) {
+    pub(super) fn edid(&mut self, case: &Case) {
+        let subject = case.subject;
         if let Some(finding) = failed_read(subject) {
             return self.add(finding);
         }
-        let matters = |warning: &&Warning| match warning.kind() {
-            WarningKind::NoPreferredMode => needs_preferred_mode(&subject.decoded.monitor),
-            _ => warning.severity() != Severity::Note,
-        };
-        if let Some(warning) = subject.decoded.paste_warning() {
-            let finding = Finding::of(warning);
-            self.add(
-                finding
-                    .advise("Copy the dump again, or save the EDID as a binary file.")
-                    .on(&subject.origin),
-            );
+        let mut counts = HashMap::<_, usize>::new();
+        for warning in &subject.decoded.warnings {
+            let matters = match warning.kind() {
+                WarningKind::NoPreferredMode => needs_preferred_mode(case.monitor),
+                WarningKind::TrailingBytes => subject.port.is_none(),
+                WarningKind::MissingBlocks if subject.own_bytes() != subject.decoded.bytes => false,
+                _ => warning.severity() != Severity::Note,
+            };
+            let count = counts.entry(warning.kind()).or_default();
+            *count += 1;
+            if matters && *count <= MAX_ALIKE {
+                let finding = finding(subject, warning, &mut self.repairs).on(&subject.origin);
+                self.add(if costs_no_picture(case, warning) { finding.excused() } else { finding });
+            }
         }
-        let own =
-            subject.decoded.warnings.iter().skip(subject.decoded.paste_warning().iter().len());
-        for warning in own.filter(matters) {
-            let finding = finding(subject, warning, &mut self.repairs).on(&subject.origin);
-            self.add(if costs_no_picture(subject, warning) { finding.excused() } else { finding });
-        }
-        self.dropped_timings(subject);
-        self.hidden_hdr(subject);
-        if self.wants.is_empty() && subject.port.is_none() {
-            self.fastest_mode(subject);
-        }
+        self.dropped_timings(case);
+        self.hidden_hdr(case);
     }
 }
 
@@ -57,11 +56,11 @@ pub(super) fn failed_read(subject: &Subject) -> Option<Finding> {
 
 /// Whether the monitor works despite this fault. The kernel ignores a descriptor that is not a mode
 /// and a code that it does not know, and a broken timing loses at most its own mode.
-fn costs_no_picture(subject: &Subject, warning: &Warning) -> bool {
+fn costs_no_picture(case: &Case, warning: &Warning) -> bool {
     match warning.kind() {
         WarningKind::InvalidTiming | WarningKind::UnknownVideoCode => true,
         WarningKind::ImpossibleTiming => {
-            let timings = subject.decoded.edid().timings();
+            let timings = case.edid.timings();
             !timings.iter().any(|listed| {
                 listed.preferred && listed.offset == warning.offset() && !is_mended(listed)
             })
@@ -85,6 +84,9 @@ fn needs_preferred_mode(monitor: &Monitor) -> bool {
 
 fn finding(subject: &Subject, warning: &Warning, repairs: &mut Repairs) -> Finding {
     let (finding, kind, target) = (Finding::of(warning), warning.kind(), subject.target.clone());
+    if kind == WarningKind::DamagedPaste {
+        return finding.advise("Copy the dump again, or save the EDID as a binary file.");
+    }
     let is_unread = matches!(kind, WarningKind::MissingBlocks | WarningKind::RepeatedBlock);
     if let Some(connector) = subject.port.map(|port| &port.connector).filter(|_| is_unread) {
         return match kind == WarningKind::MissingBlocks && connector.overridden {
@@ -98,20 +100,39 @@ fn finding(subject: &Subject, warning: &Warning, repairs: &mut Repairs) -> Findi
     }
     let mut modes = subject.decoded.monitor.modes.iter();
     let largest = modes.find(|mode| !mode.interlaced && mode.ycbcr420 != Ycbcr420::Only);
-    let (advice, edit) = match largest {
-        Some(mode) if kind == WarningKind::NoPreferredMode => (
-            "Choose a preferred mode, such as the largest one:",
-            Edit::PreferMode(format!("{mode:.2}")),
-        ),
-        _ if is_unread => (
-            "Dump the whole EDID again, with no adapter, or use only the blocks that are there:",
-            Edit::Repair,
-        ),
-        _ => ("If the contents look right, use a repaired copy:", Edit::Repair),
+    let is_fixed = move |case: &Case| case.edid.warnings().iter().all(|it| it.kind() != kind);
+    let mut offer = |finding, advice, edits: &[Edit]| {
+        repairs.offer(subject, finding, (advice, edits), is_fixed)
     };
-    let is_fixed =
-        move |_: &Subject, edid: &Edid| edid.warnings().iter().all(|it| it.kind() != kind);
-    let finding = repairs.offer(subject, finding, (advice, edit), is_fixed);
+    let is_hdmi = finding.statement.details.get("kind").is_some_and(|kind| kind == "hdmi");
+    let finding = match (kind, largest) {
+        (WarningKind::NoPreferredMode, Some(mode)) => offer(
+            finding,
+            "Choose a preferred mode, such as the largest one:",
+            &[Edit::PreferMode(format!("{mode:.2}"))],
+        ),
+        (WarningKind::TrailingBytes, _) => {
+            let finding =
+                Finding { severity: Severity::Warning, ..finding.and(Remark::NotLoadable) };
+            offer(finding, "Use a copy without those bytes:", &[Edit::Repair])
+        }
+        _ if is_unread => offer(
+            finding,
+            "Dump the whole EDID again, with no adapter, or use only the blocks that are there:",
+            &[Edit::Repair],
+        ),
+        _ => offer(finding, "If the contents look right, use a repaired copy:", &[Edit::Repair]),
+    };
+    let removal = [Edit::RemoveBlock("damaged"), Edit::AddHdmi];
+    let finding = match kind {
+        WarningKind::TruncatedDataBlock | WarningKind::ShortDataBlock if is_hdmi => {
+            offer(finding, "Use a copy that has a sound HDMI block in its place:", &removal)
+        }
+        WarningKind::TruncatedDataBlock | WarningKind::ShortDataBlock => {
+            offer(finding, "Use a copy without the damaged data block:", &removal[..1])
+        }
+        _ => finding,
+    };
     match kind {
         _ if finding.fix.is_some() => finding,
         _ if is_unread => finding.advise("Dump the whole EDID again, with no adapter."),

@@ -1,6 +1,7 @@
 //! The facts on which a diagnosis is based. The caller gathers all of them beforehand.
 
 use edidd_codec::drivers::Destination;
+use edidd_codec::edid::framing::{BLOCK_LEN, EXTENSION_COUNT_AT, announced_blocks};
 use edidd_state::decoded::Decoded;
 use edidd_state::{Connector, DdcError, Force, Kms, State, kernel_version};
 use serde::{Deserialize, Serialize};
@@ -75,34 +76,69 @@ pub struct ConnectorFacts {
     pub ddc: Option<Result<Vec<u8>, DdcError>>,
 }
 
+impl ConnectorFacts {
+    /// The monitor's own bytes, if the driver has ignored HDMI's count of blocks and kept too few.
+    pub(super) fn uncut_edid(&self) -> Option<&[u8]> {
+        let (own, kept) = (self.ddc.as_ref()?.as_deref().ok()?, &self.sysfs_edid);
+        let counted = BLOCK_LEN * (1 + usize::from(*kept.get(EXTENSION_COUNT_AT)?));
+        let is_cut = kept.len() == counted && own.len() > counted && own.starts_with(kept);
+        (is_cut && announced_blocks(own) * BLOCK_LEN > counted && !self.is_overridden)
+            .then_some(own)
+    }
+}
+
 /// One EDID, from a file or from a connector.
+#[derive(Clone)]
 pub struct Subject<'a> {
     pub(super) decoded: &'a Decoded,
     /// Where it came from, for people.
     pub(super) origin: String,
     pub(super) target: Target,
+    pub(super) destination: Destination,
     pub(super) port: Option<&'a ConnectorFacts>,
     pub(super) report: &'a Report,
+    /// Whether it stands in for the connector's EDID, so that the kernel has not seen it.
+    pub(super) is_copy: bool,
 }
 
 impl<'a> Subject<'a> {
+    /// `destination` is the machine that the user asks about.
     pub fn of_file(
         decoded: &'a Decoded,
         origin: String,
         target: Target,
+        destination: Destination,
         report: &'a Report,
     ) -> Self {
-        Self { decoded, origin, target, port: None, report }
+        Self { decoded, origin, target, destination, port: None, report, is_copy: false }
     }
 
-    pub(super) fn of(port: &'a ConnectorFacts, report: &'a Report) -> Option<Self> {
-        let (name, decoded) = (port.connector.name(), port.connector.decoded.as_ref()?);
-        let target = Target::Connector(name.clone());
-        Some(Self { decoded, origin: name.to_string(), target, port: Some(port), report })
+    /// Returns `None` if the connector has no monitor.
+    pub fn of(port: &'a ConnectorFacts, report: &'a Report) -> Option<Self> {
+        let (info, decoded) = (&port.connector.info, port.connector.decoded.as_ref()?);
+        let (origin, target) = (info.name.to_string(), Target::Connector(info.name.clone()));
+        Some(Self {
+            port: Some(port),
+            ..Self::of_file(decoded, origin, target, info.destination(), report)
+        })
     }
 
-    pub(super) fn destination(&self) -> Destination {
-        self.port.map(|port| port.connector.info.destination()).unwrap_or_default()
+    /// The monitor on this connector of the report.
+    pub fn on(name: &edidd_state::ConnectorName, report: &'a Report) -> Option<Self> {
+        Self::of(report.ports.iter().find(|port| port.connector.name() == name)?, report)
+    }
+
+    pub(super) fn edited<'b>(&self, decoded: &'b Decoded) -> Subject<'b>
+    where
+        'a: 'b,
+    {
+        Subject { decoded, is_copy: true, ..self.clone() }
+    }
+
+    /// The bytes that an edit starts from.
+    pub(super) fn own_bytes(&self) -> &[u8] {
+        let uncut = self.port.and_then(ConnectorFacts::uncut_edid).filter(|_| !self.is_copy);
+        uncut.unwrap_or(&self.decoded.bytes)
     }
 
     /// A built-in panel has no cable, no other input and no menu, so it needs other advice.

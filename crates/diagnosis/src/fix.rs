@@ -2,12 +2,13 @@
 
 use std::fmt;
 use std::mem::discriminant;
+use std::sync::Arc;
 
-use edidd_codec::edit::Change;
+use edidd_codec::edit::{self, Change};
 use edidd_state::ConnectorName;
-use edidd_state::text::quoted;
+use edidd_state::text::{path_argument, quoted};
 
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub enum Fix {
     /// Applies these edits, as an override for a connector, or as an edited copy for a file.
     Edit(Target, Vec<Edit>),
@@ -31,18 +32,43 @@ pub enum Fix {
     ReadKernelLog,
 }
 
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub enum Target {
     Connector(ConnectorName),
     /// The number picks one EDID of a file that holds several.
     File(String, Option<usize>),
 }
 
+/// The override that fixes a finding.
+#[derive(Debug, serde::Serialize)]
+pub struct Repair {
+    #[serde(serialize_with = "hex::serialize")]
+    pub edid: Vec<u8>,
+    changes: Vec<String>,
+    needs_reboot: bool,
+    /// Whether the connector must also be forced on.
+    enable: bool,
+}
+
+impl Repair {
+    pub(super) fn new(edid: Vec<u8>, changes: Vec<String>, needs_reboot: bool) -> Self {
+        Self { edid, changes, needs_reboot, enable: false }
+    }
+
+    /// A repaired copy of the bytes that a monitor gave over DDC.
+    pub(super) fn of_own(own: &[u8], name: &ConnectorName, enable: bool) -> Option<Arc<Self>> {
+        let edited = edit::try_for(own, &[], Default::default()).ok()?;
+        Some(Self { enable, ..Self::new(edited.bytes, edited.done, name.is_builtin()) }.into())
+    }
+}
+
 /// A change that the editor can make. The texts are values of its flags. The variants are in the
 /// order in which the command line makes its changes.
-#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Edit {
     Repair,
+    No3d,
+    RemoveBlock(&'static str),
     AddHdmi,
     AddMode(String),
     PreferMode(String),
@@ -58,6 +84,8 @@ impl Edit {
     pub(super) fn change(&self) -> Option<Change> {
         Some(match self {
             Self::Repair => return None,
+            Self::No3d => Change::No3d,
+            Self::RemoveBlock(kind) => Change::RemoveBlock((*kind).into()),
             Self::AddHdmi => Change::AddHdmi,
             Self::AddHdr => Change::AddHdr,
             Self::AddMode(mode) => Change::AddMode(mode.parse().ok()?),
@@ -72,7 +100,7 @@ impl Edit {
     /// Whether one command should not have both edits. That is so if they are equal, or if they use
     /// the same flag and that flag takes only one value.
     pub(super) fn replaces(&self, other: &Self) -> bool {
-        let is_repeatable = matches!(self, Self::AddMode(_) | Self::Set(_));
+        let is_repeatable = matches!(self, Self::AddMode(_) | Self::RemoveBlock(_) | Self::Set(_));
         self == other || !is_repeatable && discriminant(self) == discriminant(other)
     }
 
@@ -80,6 +108,8 @@ impl Edit {
     fn flags(edits: &[Self]) -> String {
         let flag = |edit: &Self| match edit {
             Self::Repair => String::new(),
+            Self::No3d => " --no-3d".into(),
+            Self::RemoveBlock(kind) => format!(" --remove-block {kind}"),
             Self::AddHdmi => " --add-hdmi".into(),
             Self::AddHdr => " --add-hdr".into(),
             Self::AddMode(mode) => format!(" --add-mode {}", quoted(mode)),
@@ -98,19 +128,19 @@ impl fmt::Display for Target {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Connector(name) => name.fmt(f),
-            Self::File(path, None) => f.write_str(&quoted(path)),
-            Self::File(path, Some(number)) => write!(f, "{} --pick {number}", quoted(path)),
+            Self::File(path, None) => f.write_str(&path_argument(path)),
+            Self::File(path, Some(number)) => write!(f, "{} --pick {number}", path_argument(path)),
         }
     }
 }
 
 impl Fix {
-    /// `new_file` turns a stem such as `fixed` into the name of a file that is not there yet.
-    pub fn command(&self, mut new_file: impl FnMut(&str) -> String) -> String {
+    /// The commands that do it, in order. `new_file` turns a stem such as `fixed` into the name of a file that is not there yet.
+    pub fn steps(&self, mut new_file: impl FnMut(&str) -> String) -> Vec<String> {
         let on = |name: &Option<ConnectorName>| {
             name.iter().map(|name| format!(" {name}")).collect::<String>()
         };
-        match self {
+        vec![match self {
             Self::Edit(Target::Connector(name), edits) => match Edit::flags(edits).trim_start() {
                 "" => apply(name, "--repair"),
                 flags => apply(name, flags),
@@ -120,10 +150,8 @@ impl Fix {
             }
             Self::LoadFromDdc(name) => {
                 let file = new_file("monitor");
-                format!(
-                    "sudo edidctl dump --i2c {name} -o {file} && {}",
-                    apply(name, &format!("{file} --repair"))
-                )
+                let dump = format!("sudo edidctl dump --i2c {name} -o {file}");
+                return vec![dump, apply(name, &format!("{file} --repair"))];
             }
             Self::RepairAndEnable(name) => {
                 format!("sudo edidctl override apply {name} --repair --enable --persist")
@@ -131,10 +159,10 @@ impl Fix {
             Self::MakeEdid(name) => {
                 let (file, is_hdmi) = (new_file("monitor"), name.kind().starts_with("HDMI"));
                 let input = if is_hdmi { " --input hdmi" } else { "" };
-                format!(
-                    "edidctl new -o {file} --mode 1920x1080@60{input} && {}",
-                    apply(name, &file)
-                )
+                return vec![
+                    format!("edidctl new -o {file} --mode 1920x1080@60{input}"),
+                    apply(name, &file),
+                ];
             }
             Self::LiftForce(name) => format!("echo detect | sudo tee /sys/class/drm/{name}/status"),
             Self::Probe(name) => format!("sudo edidctl probe{}", on(name)),
@@ -149,7 +177,7 @@ impl Fix {
             Self::StartDaemon => "sudo systemctl start edidd".into(),
             Self::LoadI2cModule => "sudo modprobe i2c-dev".into(),
             Self::ReadKernelLog => "sudo dmesg | grep -i drm".into(),
-        }
+        }]
     }
 }
 

@@ -5,10 +5,12 @@ mod connector;
 mod ddc;
 mod edid;
 mod facts;
+mod finding;
 mod fix;
 mod listed;
 mod machine;
 mod modes;
+pub mod reason;
 mod record;
 mod repairs;
 mod stand_in;
@@ -18,70 +20,18 @@ mod want;
 
 use std::collections::HashSet;
 
-pub use code::Basis;
-use code::Code;
-use edidd_codec::edid::{Severity, Warning};
+pub use code::{Basis, Code};
+use edidd_codec::edid::Severity;
 pub use facts::{ConnectorFacts, MachineFacts, Report, Subject};
-pub use fix::Target;
-use fix::{Edit, Fix};
+pub use finding::Finding;
+use fix::Edit;
+pub use fix::{Fix, Repair, Target};
 pub use modes::dropped_sizes;
+use reason::{Reason, Remark};
 pub use record::Record;
 use repairs::Repairs;
-pub use want::Want;
-
-#[derive(Debug)]
-pub struct Finding {
-    pub severity: Severity,
-    pub code: Code,
-    pub basis: Basis,
-    pub source: Option<String>,
-    pub message: String,
-    /// The advice ends with a colon if a fix follows it.
-    pub advice: String,
-    pub fix: Option<Fix>,
-    /// A remark is worth knowing, but leaves the exit status at 0.
-    is_remark: bool,
-}
-
-impl Finding {
-    fn new(severity: Severity, code: Code, message: impl Into<String>) -> Self {
-        let (basis, message, advice) = (code.usual_basis(), message.into(), String::new());
-        Self { severity, code, basis, source: None, message, advice, fix: None, is_remark: false }
-    }
-
-    fn of(warning: &Warning) -> Self {
-        Self::new(warning.severity(), Code::Warning(warning.kind()), warning.to_string())
-    }
-
-    fn remark(code: Code, message: impl Into<String>) -> Self {
-        Self::new(Severity::Note, code, message).excused()
-    }
-
-    fn excused(self) -> Self {
-        Self { severity: Severity::Note, is_remark: true, ..self }
-    }
-
-    fn based_on(self, basis: Basis) -> Self {
-        Self { basis, ..self }
-    }
-
-    fn on(self, source: impl ToString) -> Self {
-        Self { source: Some(source.to_string()), ..self }
-    }
-
-    fn advise(self, advice: impl Into<String>) -> Self {
-        Self { advice: advice.into(), ..self }
-    }
-
-    fn fix(self, fix: Fix) -> Self {
-        Self { fix: Some(fix), ..self }
-    }
-
-    /// Whether one command fixes both. A command that only shows more does not count.
-    pub fn shares_fix_with(&self, other: &Self) -> bool {
-        matches!(self.fix, Some(Fix::Edit(..) | Fix::Probe(_))) && self.fix == other.fix
-    }
-}
+use want::Case;
+pub use want::{UsableMode, Want, usable_modes};
 
 pub struct Diagnosis<'a> {
     report: &'a Report,
@@ -89,7 +39,8 @@ pub struct Diagnosis<'a> {
     wants: &'a [Want],
     answers: Vec<Finding>,
     findings: Vec<Finding>,
-    told: HashSet<(Code, Option<String>, String)>,
+    /// The code, the source, the want and the message of each.
+    told: HashSet<(Code, Option<String>, Option<String>, String)>,
     /// These are for the monitor that is being examined.
     repairs: Repairs,
     pub monitors: usize,
@@ -105,28 +56,31 @@ impl<'a> Diagnosis<'a> {
     }
 
     pub fn file(&mut self, subject: &Subject) {
-        self.answer_all(subject);
-        self.edid(subject);
-        self.finish_monitor(subject);
+        self.examine(subject, |diagnosis, case| {
+            diagnosis.answer_all(case);
+            diagnosis.edid(case);
+            diagnosis.best_mode(case);
+        });
     }
 
-    /// Gives the one combined edit to each finding that an edit fixes.
-    fn finish_monitor(&mut self, subject: &Subject) {
+    /// Lets `look` add the findings of one monitor, and gives the one combined edit to each finding
+    /// that an edit fixes.
+    fn examine(&mut self, subject: &Subject, look: impl FnOnce(&mut Self, &Case)) {
+        let (answers, findings) = (self.answers.len(), self.findings.len());
+        look(self, &Case::new(subject, &subject.decoded.edid()));
         self.monitors += 1;
-        let whole = std::mem::take(&mut self.repairs).fix(subject);
-        let fixes =
-            self.answers.iter_mut().chain(&mut self.findings).filter_map(|it| it.fix.as_mut());
-        for fix in
-            fixes.filter(|it| matches!(it, Fix::Edit(target, _) if *target == subject.target))
-        {
-            *fix = whole.clone();
+        let Some((fix, repair)) = std::mem::take(&mut self.repairs).finish(subject) else { return };
+        for finding in self.answers[answers..].iter_mut().chain(&mut self.findings[findings..]) {
+            if matches!(finding.fix, Some(Fix::Edit(..))) {
+                (finding.fix, finding.repair) = (Some(fix.clone()), Some(repair.clone()));
+            }
         }
     }
 
     /// Avoids repeats. One missing kernel module shows on every connector, and one fault can be in
     /// several places of an EDID.
-    fn is_new(&mut self, finding: &Finding) -> bool {
-        self.told.insert((finding.code, finding.source.clone(), finding.message.clone()))
+    fn is_new(&mut self, it: &Finding) -> bool {
+        self.told.insert((it.code, it.source.clone(), it.want.clone(), it.statement.text.clone()))
     }
 
     fn add(&mut self, finding: Finding) {
@@ -144,20 +98,26 @@ impl<'a> Diagnosis<'a> {
         }
     }
 
-    /// Whether the connector or the file has a finding with this code already.
+    /// Gives every want the same answer.
+    fn add_for_each_want(&mut self, finding: Finding) {
+        match self.wants {
+            [] => self.add(finding),
+            wants => wants.iter().for_each(|want| self.add_answer(want.answered(finding.clone()))),
+        }
+    }
+
+    /// Whether the connector has a finding with this code already.
     fn has_told(&self, code: Code, source: &str) -> bool {
         let mut findings = self.answers.iter().chain(&self.findings);
         findings.any(|it| it.code == code && it.source.as_deref() == Some(source))
     }
 
-    /// If there are wants and none of them has been answered, this adds one error, so that they
-    /// count as not met.
+    /// If there are wants and none of them has been answered, they count as not met.
     pub fn end(&mut self) {
         if !self.wants.is_empty() && self.answers.is_empty() {
-            let message = "there is no EDID that could offer it";
-            let finding = Finding::new(Severity::Error, Code::NotOffered, message);
+            let finding = Finding::new(Severity::Error, Code::NotOffered, Reason::NothingToAsk);
             let advice = "`edidctl list --all` shows what is connected.";
-            self.answers.push(finding.based_on(Basis::Kernel).advise(advice));
+            self.add_for_each_want(finding.based_on(Basis::Kernel).advise(advice));
         }
     }
 

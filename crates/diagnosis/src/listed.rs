@@ -2,12 +2,11 @@
 
 use std::collections::BTreeSet;
 
-use edidd_codec::drivers::{Offer, Offered, kernel};
+use edidd_codec::drivers::{Offered, kernel};
 use edidd_codec::edid::timing::{ModeName, Timing, Ycbcr420};
-use edidd_codec::edid::{Block, Edid};
 use edidd_state::{EdidSource, Status};
 
-use super::ConnectorFacts;
+use super::{Case, ConnectorFacts, Remark};
 
 /// Sysfs cuts its list at a page.
 const FULL_PAGE: usize = 4080;
@@ -21,8 +20,8 @@ pub struct KernelList {
 
 pub enum Listing {
     Listed,
-    /// The kernel has dropped the mode. The text gives the evidence, if that is not obvious.
-    Dropped(Option<String>),
+    /// The kernel has dropped the mode. The remark gives the evidence, if that is not obvious.
+    Dropped(Option<Remark>),
     /// We cannot tell without the refresh rates, which sysfs does not give.
     Unknown,
 }
@@ -72,7 +71,7 @@ impl KernelList {
         self.modes.iter().filter(|mode| sizes.contains(&mode.size())).count()
     }
 
-    pub fn listing(&self, edid: &Edid, offer: &Offer, mode: &Offered) -> Listing {
+    pub fn listing(&self, case: &Case, mode: &Offered) -> Listing {
         let (timing, count) = (&mode.timing, self.count(&mode.timing));
         if self.has_rates || count == 0 {
             let is_listed = kernel::names_of(timing).into_iter().any(|it| self.find(it).is_some());
@@ -80,43 +79,26 @@ impl KernelList {
         }
         // A driver drops the fastest modes first. So if sysfs has fewer lines for this size than
         // the EDID has rates up to this one, then this rate has been dropped.
-        let alike = offer.modes.iter().filter(|it| it.timing.name().size() == timing.name().size());
+        let (alike, offer) = (case.of_size(timing.name()).iter(), &case.sender.offer);
         let slower = alike.filter(|other| {
             other.timing.pixel_clock_khz <= timing.pixel_clock_khz
                 && other.ycbcr420 != Ycbcr420::Only
                 && offer.encoding(other, 8).is_some()
         });
         let rates = whole_rates(slower.chain([mode]).map(|it| &it.timing)).len();
-        let made = made_of_size(edid, offer, timing);
-        if count >= made.len() || whole_rates(made.iter()).len() == 1 {
+        let (made, made_rates) = case.made_of_size(timing.name());
+        if count >= made || made_rates == 1 {
             Listing::Listed
         } else if count < rates {
-            Listing::Dropped(Some(format!(
-                "sysfs has only {count} of the {rates} rates up to that one"
-            )))
+            Listing::Dropped(Some(Remark::FewRates { listed_rates: count, rates }))
         } else {
             Listing::Unknown
         }
     }
 }
 
-fn whole_rates<'a>(timings: impl Iterator<Item = &'a Timing>) -> BTreeSet<u32> {
+pub fn whole_rates<'a>(timings: impl Iterator<Item = &'a Timing>) -> BTreeSet<u32> {
     timings.map(|timing| timing.refresh_hz().round() as u32).collect()
-}
-
-/// Every distinct timing of this size that the kernel makes before a driver drops any.
-fn made_of_size(edid: &Edid, offer: &Offer, like: &Timing) -> Vec<Timing> {
-    let has_cta = edid.blocks().iter().any(|block| matches!(block.content, Block::Cta(_)));
-    let all = offer.modes.iter().map(|mode| mode.timing).chain(kernel::inferred(edid));
-    let mut made = Vec::new();
-    for timing in all.filter(|timing| timing.name().size() == like.name().size()) {
-        for timing in [timing].into_iter().chain(kernel::twin_of(&timing).filter(|_| has_cta)) {
-            if !made.contains(&timing) {
-                made.push(timing);
-            }
-        }
-    }
-    made
 }
 
 /// A line is `1920x1080` or `1920x1080i`. Rockchip's kernels add the rate, as in `1920x1080p60`.

@@ -4,24 +4,22 @@ use edidd_codec::drivers::Driver;
 use edidd_codec::edid::Severity;
 use edidd_state::{Connector, Status};
 
-use super::{Code, ConnectorFacts, Diagnosis, Finding, Fix};
+use super::{Code, ConnectorFacts, Diagnosis, Finding, Fix, Reason};
 
 impl Diagnosis<'_> {
     pub fn whole_machine(&mut self) {
         let ports = &self.report.ports;
         if let Some(error) = self.report.machine.no_daemon.clone() {
             self.add(
-                Finding::new(Severity::Warning, Code::NoDaemon, error)
+                Finding::new(Severity::Warning, Code::NoDaemon, Reason::NoDaemon { error })
                     .advise("Start the daemon, so that programs are told about monitors:")
                     .fix(Fix::StartDaemon),
             );
         }
         let pending_cards = &self.report.machine.pending_cards;
         for card in pending_cards {
-            let message =
-                "the card has not answered since the daemon started, so its monitors are not known";
             self.add(
-                Finding::new(Severity::Error, Code::PendingCard, message)
+                Finding::new(Severity::Error, Code::PendingCard, Reason::PendingCard)
                     .on(card)
                     .advise("A probe may be stuck in its driver. If that lasts, see what the kernel says:")
                     .fix(Fix::ReadKernelLog),
@@ -29,7 +27,7 @@ impl Diagnosis<'_> {
         }
         if ports.is_empty() && pending_cards.is_empty() {
             self.add(
-                Finding::new(Severity::Note, Code::NoDrm, "this machine has no DRM connectors")
+                Finding::new(Severity::Note, Code::NoDrm, Reason::NoDrm)
                     .advise("If the machine has a display, check whether its driver has loaded. NVIDIA's driver also needs `nvidia-drm.modeset=1`:")
                     .fix(Fix::ReadKernelLog),
             );
@@ -57,7 +55,7 @@ impl Diagnosis<'_> {
             let advice = "If a monitor is plugged in, it may be switched off or set to another input, \
                           or it may be on a GPU whose driver is not loaded. With no desktop running, \
                           some drivers notice a monitor only at a probe:";
-            let finding = Finding::remark(Code::NoMonitor, "no monitor was found on any connector");
+            let finding = Finding::remark(Code::NoMonitor, Reason::NoMonitors);
             self.add(finding.advise(advice).fix(Fix::Probe(None)));
         }
     }
@@ -72,8 +70,8 @@ impl Diagnosis<'_> {
             && ports.iter().all(|port| port.is_lit != Some(true))
             && ports.iter().any(|port| port.is_lit.is_none() || !port.connector.has_monitor())
         {
-            let message = "if Xorg drives this card, NVIDIA's driver tells the kernel of no plug or unplug, so what is shown may be out of date";
-            let finding = Finding::remark(Code::MayBeStale, message).on(first.name().card());
+            let finding =
+                Finding::remark(Code::MayBeStale, Reason::UnderXorg).on(first.name().card());
             self.add(
                 finding
                     .advise("After each change of monitors under Xorg, probe the card:")
@@ -87,19 +85,14 @@ impl Diagnosis<'_> {
         };
         let why = match connectors.iter().copied().find(|connector| may_lag_unseen(connector)) {
             _ if self.report.machine.probe_service != Some(false) => return,
-            Some(connector) => format!(
-                "{} updates sysfs only at a probe, and has no I²C bus from which edidd could read the EDID instead",
-                connector.info.driver
-            ),
-            None if seems_unprobed(connectors) => {
-                "nothing seems to have probed this card".to_owned()
-            }
+            Some(connector) => Reason::NeedsProbe { driver: connector.info.driver.clone() },
+            None if seems_unprobed(connectors) => Reason::NeverProbed,
             None => return,
         };
         self.add(
             Finding::remark(
                 Code::MayBeStale,
-                format!("{why}, so what is shown may be out of date"),
+                why,
             )
             .on(connectors[0].name().card())
             .advise(

@@ -2,13 +2,13 @@
 
 use std::cmp::Reverse;
 
-use edidd_codec::drivers::{Offer, kernel, named};
+use edidd_codec::drivers::{kernel, named};
 use edidd_codec::edid::framing::BLOCK_LEN;
 use edidd_codec::edid::timing::{ModeName, Source, Timing};
 use edidd_codec::edid::{Edid, implausible};
 
 use super::listed::{KernelList, Listing, SAME_RATE_HZ};
-use super::{Code, ConnectorFacts, Diagnosis, Finding, Fix, Subject, Want, want};
+use super::{Case, Code, ConnectorFacts, Diagnosis, Finding, Fix, Reason, Subject, Want, want};
 
 /// People choose a smaller size only for a rate like this, as gamers do with 1080p at 120 Hz.
 const HIGH_RATE_HZ: f64 = 99.0;
@@ -21,43 +21,39 @@ const NOTICEABLE: f64 = 1.1;
 
 impl Diagnosis<'_> {
     /// With `is_first_tile`, this connector speaks for any other tiles of its panel.
-    pub(super) fn modes(&mut self, subject: &Subject, port: &ConnectorFacts, is_first_tile: bool) {
-        if subject.decoded.failed_read().is_some() || self.no_modes(port, Some(subject)) {
+    pub(super) fn modes(&mut self, case: &Case, port: &ConnectorFacts, is_first_tile: bool) {
+        let subject = case.subject;
+        if subject.decoded.failed_read().is_some() || self.no_modes(port, Some(case)) {
             return;
         }
         if is_first_tile && !self.has_told(Code::MissingTile, &subject.origin) {
-            want::missing_tiles(subject)
-                .into_iter()
-                .for_each(|finding| self.add(finding.excused()));
+            want::missing_tiles(case).into_iter().for_each(|finding| self.add(finding.excused()));
         }
-        let explained = self.wants.is_empty().then(|| self.fastest_mode(subject)).flatten();
-        let Some(list) = KernelList::of(port) else { return };
-        let mut missed = missed_modes(subject, &list);
+        let explained = self.best_mode(case).map(Want::of);
+        let Some(list) = &case.list else { return };
+        let mut missed = missed_modes(case, list);
         missed.retain(|timing| !self.wants.iter().chain(&explained).any(|it| it.is_for(timing)));
         let best = missed.iter().max_by_key(|it| (area(it.name()), it.refresh_hz() as u32));
-        if let Some((best, names)) = best.zip(named(missed.iter().copied())) {
-            let message = format!("the EDID offers {names}, which the driver does not list");
-            let finding = Finding::remark(Code::DroppedModes, message).on(&subject.origin);
+        if let Some((best, modes)) = best.zip(named(missed.iter().copied())) {
+            let finding = Finding::remark(Code::DroppedModes, Reason::DroppedModes { modes })
+                .on(&subject.origin);
             let explain = Fix::Explain(subject.target.clone(), format!("{:.2}", best.name()));
             self.add(finding.advise("To see the likely reason:").fix(explain));
         }
         if self.wants.is_empty()
             && let Some(finding) =
-                better_mode(subject, &list).and_then(|it| want::not_in_use(port, it))
+                better_mode(subject, list).and_then(|it| want::not_in_use(port, it))
         {
             self.add(finding);
         }
     }
 
     /// Returns whether the kernel's list is empty, which means a black screen.
-    pub(super) fn no_modes(&mut self, port: &ConnectorFacts, subject: Option<&Subject>) -> bool {
+    pub(super) fn no_modes(&mut self, port: &ConnectorFacts, case: Option<&Case>) -> bool {
         let name = port.connector.name();
         let is_empty = KernelList::of(port).is_some_and(|list| list.modes().is_empty());
         if is_empty && !self.has_told(Code::NoModes, name.as_str()) {
-            let preferred = subject.and_then(|it| it.decoded.monitor.preferred_mode);
-            let want = preferred.and_then(|mode| format!("{mode:.2}").parse::<Want>().ok());
-            let reasoned =
-                subject.zip(want).and_then(|(subject, want)| self.obstacle(subject, want));
+            let reasoned = case.and_then(|it| self.obstacle(it, it.monitor.preferred_mode?.name()));
             let reasoned = reasoned.filter(|finding| finding.code == Code::NoModes);
             self.add(reasoned.unwrap_or_else(|| want::no_modes(port, None)));
         }
@@ -71,12 +67,10 @@ fn area(mode: ModeName) -> u64 {
 
 /// Returns the dropped modes that are better than any listed mode, with only the fastest one of
 /// each size.
-fn missed_modes(subject: &Subject, list: &KernelList) -> Vec<Timing> {
-    let edid = subject.decoded.edid();
-    let offer = Offer::of(&edid, subject.destination().link);
-    let preferred = subject.decoded.monitor.best_mode().map(|mode| mode.name());
+fn missed_modes(case: &Case, list: &KernelList) -> Vec<Timing> {
+    let preferred = case.monitor.best_mode().map(|mode| mode.name());
     // Many TVs prefer 1080p, and give the real size of their panel in the base block's second timing.
-    let mut native = edid.timings();
+    let mut native = case.edid.timings();
     native.retain(|it| it.source == Source::Detailed && it.offset < BLOCK_LEN);
     let native = native.iter().map(|it| it.timing.name()).filter(|it| it.height > HD_LINES);
     let native: Vec<_> = native.chain(preferred).map(ModeName::size).collect();
@@ -89,7 +83,7 @@ fn missed_modes(subject: &Subject, list: &KernelList) -> Vec<Timing> {
             && (is_native(timing.name()) && !timing.interlaced()
                 || !is_extra && (is_large || is_fast))
     };
-    let mut modes = offer.modes.clone();
+    let mut modes = case.sender.offer.modes.clone();
     modes.retain(|mode| is_desirable(&mode.timing));
     modes.sort_by_key(|it| {
         Reverse((it.timing.width, it.timing.height, it.timing.refresh_hz() as u32))
@@ -107,7 +101,7 @@ fn missed_modes(subject: &Subject, list: &KernelList) -> Vec<Timing> {
             is_substitute && is_as_fast
         };
         !list.modes().iter().any(is_as_good)
-            && matches!(list.listing(&edid, &offer, mode), Listing::Dropped(_))
+            && matches!(list.listing(case, mode), Listing::Dropped(_))
     });
     modes.iter().map(|mode| mode.timing).collect()
 }

@@ -1,54 +1,45 @@
 //! Findings about things that a valid EDID states, but that the kernel or the desktops ignore.
 
 use edidd_codec::drivers::{desktop, kernel};
+use edidd_codec::edid::implausible;
 use edidd_codec::edid::timing::{ListedTiming, Timing};
-use edidd_codec::edid::{Edid, implausible};
-use edidd_codec::monitor::Monitor;
 
-use super::{Code, Diagnosis, Edit, Finding, Subject};
+use super::edid::MAX_ALIKE;
+use super::{Case, Code, Diagnosis, Edit, Finding, Reason};
 
 impl Diagnosis<'_> {
-    pub(super) fn hidden_hdr(&mut self, subject: &Subject) {
-        let monitor = &subject.decoded.monitor;
-        if subject.port.is_some_and(|port| port.kms.hdr_active == Some(true)) {
-            return;
-        }
-        if let Some(why) =
-            desktop::hdr_obstacle(&subject.decoded.edid(), monitor).filter(|_| monitor.hdr_ready)
-        {
-            let finding = Finding::remark(Code::HiddenHdr, why).on(&subject.origin);
-            let is_found = |_: &Subject, edid: &Edid| {
-                desktop::hdr_obstacle(edid, &Monitor::from(edid)).is_none()
-            };
-            let edit = ("Use a copy of the EDID in which compositors find it:", Edit::AddHdr);
-            let finding = self.repairs.offer(subject, finding, edit, is_found);
+    pub(super) fn hidden_hdr(&mut self, case: &Case) {
+        let obstacle = |case: &Case| desktop::hdr_obstacle(case.edid, case.monitor);
+        let is_on = case.kms.is_some_and(|kms| kms.hdr_active == Some(true));
+        if let Some(limit) = obstacle(case).filter(|_| case.monitor.hdr_ready && !is_on) {
+            let finding = Finding::remark(Code::HiddenHdr, limit).on(&case.subject.origin);
+            let edit =
+                ("Use a copy of the EDID in which compositors find it:", &[Edit::AddHdr][..]);
+            let finding =
+                self.repairs.offer(case.subject, finding, edit, move |it| obstacle(it).is_none());
             self.add(finding);
         }
     }
 
     /// A timing with an empty sync pulse has a warning of its own.
-    pub(super) fn dropped_timings(&mut self, subject: &Subject) {
-        let edid = subject.decoded.edid();
-        let taken = kernel::modes(&edid);
-        let marked = edid
-            .timings()
-            .into_iter()
-            .filter(|it| it.stereo && !implausible::is_bad_mode(&it.timing));
-        for listed @ ListedTiming { timing, .. } in
-            marked.filter(|it| !has_mode(&taken, &it.timing))
-        {
-            let Some(why) = kernel::refusal(&edid, &listed) else { continue };
-            let message = format!("the timing of {timing} {why}, so the kernel drops it");
-            let finding = Finding::remark(Code::DroppedTiming, message).on(&subject.origin);
-            let edit = Edit::Set("detailed-timing.stereo=null".into());
-            let edit = ("Use a copy of the EDID without that mark:", edit);
-            let is_taken = move |_: &Subject, edid: &Edid| has_mode(&kernel::modes(edid), &timing);
-            let finding = self.repairs.offer(subject, finding, edit, is_taken);
+    pub(super) fn dropped_timings(&mut self, case: &Case) {
+        let is_lost = |it: &ListedTiming| {
+            it.stereo && !implausible::is_bad_mode(&it.timing) && !has_mode(case, &it.timing)
+        };
+        let lost = case.edid.timings().into_iter().filter(is_lost);
+        let refused = lost.filter_map(|it| Some((it.timing, kernel::refusal(case.edid, &it)?)));
+        for (timing, cause) in refused.take(MAX_ALIKE) {
+            let reason = Reason::DroppedTiming { mode: timing.name(), cause };
+            let finding = Finding::remark(Code::DroppedTiming, reason).on(&case.subject.origin);
+            let edits = [Edit::Set("detailed-timing.stereo=null".into())];
+            let edit = ("Use a copy of the EDID without that mark:", &edits[..]);
+            let finding =
+                self.repairs.offer(case.subject, finding, edit, move |it| has_mode(it, &timing));
             self.add(finding);
         }
     }
 }
 
-fn has_mode(modes: &[ListedTiming], timing: &Timing) -> bool {
-    modes.iter().any(|listed| listed.timing.is_same_mode_as(timing))
+fn has_mode(case: &Case, timing: &Timing) -> bool {
+    case.of_size(timing.name()).iter().any(|mode| mode.timing.is_same_mode_as(timing))
 }

@@ -22,3 +22,12 @@ pub fn printable(text: &str) -> Cow<'_, str> {
 pub fn quoted(word: &str) -> String {
     shlex::Quoter::new().allow_nul(true).quote(word).unwrap_or_default().into()
 }
+
+/// Quotes a path, so that a command cannot take it for a flag either.
+pub fn path_argument(path: &str) -> String {
+    if path.len() > 1 && path.starts_with('-') {
+        quoted(&format!("./{path}"))
+    } else {
+        quoted(path)
+    }
+}

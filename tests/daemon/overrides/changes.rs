@@ -116,8 +116,7 @@ fn after_a_swap_under_a_force_show_names_the_override_and_doctor_the_monitor() {
         "{}",
         shown()
     );
-    let finding = findings().pop().unwrap();
-    assert_eq!(finding["code"], "other-monitor");
+    let finding = findings().into_iter().find(|it| it["code"] == "other-monitor").unwrap();
     assert!(
         finding["message"].as_str().unwrap().ends_with("is Dell BETA (DEL-BETA-B8)"),
         "{finding}"

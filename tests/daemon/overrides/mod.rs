@@ -1,5 +1,5 @@
 //! `edidctl override`, on a connector that loads firmware EDIDs as the kernel does. The fake kernel
-//! in `src/admin/overrides/simulation` has forces and hotplug too, and `make test-vm` a real one.
+//! in `crates/admin/tests/simulation` has forces and hotplug too, and `make test-vm` a real one.
 
 mod at_boot;
 mod changes;

@@ -5,11 +5,11 @@ use std::fs::{self, File, OpenOptions};
 use std::io::{self, Read};
 use std::os::unix::fs::{MetadataExt, OpenOptionsExt};
 use std::path::{Path, PathBuf};
-use std::time::{Duration, Instant};
+use std::time::{Duration, Instant, SystemTime};
 
 use edidd_codec::drivers::Driver;
 use edidd_codec::edid::framing;
-use edidd_hardware::drm::{self, Adapter, ddc, sysfs};
+use edidd_hardware::drm::{self, Adapter, ddc, firmware, sysfs};
 use edidd_state::{ConnectorInfo, ConnectorName, Force, Status};
 use rustix::time::{ClockId, clock_gettime};
 
@@ -95,6 +95,9 @@ impl Host for System {
         let set = |path: &Path, value: &[u8]| {
             write_sysfs(path, value).map_err(|error| cannot_write(path, error))
         };
+        if let Step::Force(name, _) | Step::Hotplug(name, _) = step {
+            mark_replug(name);
+        }
         match step {
             Step::Write(path, bytes) => own_files::write(path, bytes)?,
             Step::Delete(path) => _ = own_files::delete(path)?,
@@ -124,6 +127,15 @@ impl Host for System {
             }
         }
         Ok(())
+    }
+}
+
+/// Keeps the daemon from counting our own unplug as a loss. A failure costs only that.
+fn mark_replug(name: &ConnectorName) {
+    if sysfs::read_status(name).is_ok_and(|status| status == Status::Connected) {
+        open_lock(firmware::replug_mark(name))
+            .map(|file| file.set_modified(SystemTime::now()))
+            .ok();
     }
 }
 
@@ -196,7 +208,7 @@ pub fn lock(before_waiting: impl FnOnce()) -> Result<File, Error> {
 
 /// The holder of this lock has an override on trial on this connector. Take it before [`lock`].
 pub fn lock_connector(name: &ConnectorName, before_waiting: impl FnOnce()) -> Result<File, Error> {
-    take_lock(&format!("lock-{name}"), before_waiting)
+    take_lock(firmware::replug_mark(name), before_waiting)
 }
 
 /// Waits for any change of an override to end, and keeps the next from starting. It creates nothing.
@@ -204,7 +216,7 @@ pub fn lock_against_changes() -> Option<File> {
     File::open(Path::new(RUNTIME).join("lock")).ok().filter(|file| file.lock_shared().is_ok())
 }
 
-fn take_lock(name: &str, before_waiting: impl FnOnce()) -> Result<File, Error> {
+fn take_lock(name: impl AsRef<Path>, before_waiting: impl FnOnce()) -> Result<File, Error> {
     let file = open_lock(name)?;
     if file.try_lock().is_err() {
         before_waiting();
@@ -213,7 +225,7 @@ fn take_lock(name: &str, before_waiting: impl FnOnce()) -> Result<File, Error> {
     Ok(file)
 }
 
-pub(super) fn open_lock(name: &str) -> Result<File, Error> {
+pub(super) fn open_lock(name: impl AsRef<Path>) -> Result<File, Error> {
     let path = Path::new(RUNTIME).join(name);
     let open = || {
         own_files::make_folder(Path::new(RUNTIME))?;

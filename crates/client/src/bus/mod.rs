@@ -1,5 +1,6 @@
 //! The D-Bus API, which `dbus/*.xml` documents.
 
+pub mod json;
 pub mod mirror;
 pub mod proxy;
 mod socket;

@@ -26,6 +26,12 @@ pub trait Connector {
 
     #[zbus(no_autostart)]
     fn diagnose(&self, wants: &[String], options: Properties) -> zbus::Result<Vec<Properties>>;
+
+    #[zbus(no_autostart)]
+    fn get_usable_modes(&self, options: Properties) -> zbus::Result<Vec<Properties>>;
+
+    #[zbus(no_autostart)]
+    fn edit(&self, flags: &[String]) -> zbus::Result<(Vec<u8>, Vec<String>)>;
 }
 
 pub async fn connect(bus: Bus) -> Result<Connection, Error> {

@@ -1,5 +1,6 @@
 //! What compositors require before they offer HDR.
 
+use super::Limit;
 use crate::edid::cta::{Colorimetry, DataBlock, Eotfs};
 use crate::edid::{Block, Edid};
 use crate::monitor::Monitor;
@@ -7,7 +8,7 @@ use crate::monitor::Monitor;
 /// Returns why compositors offer no HDR for a monitor that has HDR10. libdisplay-info before 0.4
 /// and gamescope look only in a CTA extension, but many OLED laptops state their HDR inside
 /// DisplayID.
-pub fn hdr_obstacle(edid: &Edid, monitor: &Monitor) -> Option<&'static str> {
+pub fn hdr_obstacle(edid: &Edid, monitor: &Monitor) -> Option<Limit> {
     let blocks = || {
         let own = edid.blocks().iter().flat_map(|block| match &block.content {
             Block::Cta(cta) => cta.data_blocks.as_slice(),
@@ -23,14 +24,10 @@ pub fn hdr_obstacle(edid: &Edid, monitor: &Monitor) -> Option<&'static str> {
         matches!(block, DataBlock::Colorimetry(support) if support.colorimetry.contains(Colorimetry::BT2020_RGB))
     });
     match with_pq {
-        _ if !monitor.hdr_ready => {
-            Some("the EDID has HDR10 but not BT.2020 RGB, which compositors also require")
+        _ if !monitor.hdr_ready => Some(Limit::NoBt2020),
+        Some(hdr) if has_bt2020 => {
+            (!hdr.metadata_types.contains(&1)).then_some(Limit::NoHdrMetadata)
         }
-        Some(hdr) if has_bt2020 => (!hdr.metadata_types.contains(&1)).then_some(
-            "the EDID's HDR block lacks static metadata of type 1, which mutter requires",
-        ),
-        _ => Some(
-            "the EDID states its HDR only inside DisplayID, where most compositors do not look",
-        ),
+        _ => Some(Limit::HdrInDisplayId),
     }
 }

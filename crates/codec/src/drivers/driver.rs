@@ -1,9 +1,10 @@
 //! Everything that differs between graphics drivers. `table` has a row for each.
 
 use super::link::Depths;
-use super::vrr::VrrPlace;
-use super::{Encoding, Link, MAX_TMDS_MHZ, Offer, Offered, Sink, table};
+use super::vrr::{VrrPlace, lacks_mccs_code};
+use super::{Khz, Limit, Link, Sink, table};
 use crate::edid::Edid;
+use crate::edid::timing::Timing;
 
 /// Drivers use a VRR range only if it spans more than this.
 const MIN_VRR_SPAN_HZ: u32 = 10;
@@ -53,18 +54,25 @@ pub struct Quirks {
 
 /// What a driver can send on each kind of link.
 pub struct Abilities {
-    /// The driver's name as messages give it.
+    /// The driver's name as data, and as messages give it.
+    pub id: &'static str,
     pub name: &'static str,
     /// What it does with a mode that needs more than 600 MHz on HDMI.
     pub fast_hdmi: Row<FastHdmi>,
     /// How to turn on a fixed-rate link that is off by default.
     pub frl_switch: Option<FrlSwitch>,
     pub has_420: bool,
+    /// Whether it can send YCbCr 4:4:4 and 4:2:2.
+    pub has_ycbcr: bool,
     pub deep_color: DeepColor,
     /// Whether the limits in `raspberry_pi` apply.
     pub is_on_raspberry_pi: bool,
     pub has_hdr: bool,
     pub hdr_behind_docks: bool,
+    /// The function in which it refuses HDR to a monitor whose HDMI block has 3D.
+    pub refuses_hdr_with_3d: Option<&'static str>,
+    /// Whether it can fall back from the fixed-rate link when the monitor is switched off.
+    pub may_lose_frl: bool,
     /// The places where the driver looks for a VRR range on DisplayPort, in order.
     pub displayport_vrr: Row<&'static [VrrPlace]>,
     pub hdmi_vrr: Row<&'static [VrrPlace]>,
@@ -225,20 +233,59 @@ impl Abilities {
     }
 
     /// Returns why this driver offers no VRR for this EDID.
-    pub fn vrr_obstacle(&self, edid: &Edid, route: Route) -> Option<String> {
-        let (name, Row { fact: places, source }) = (self.name, self.vrr_places(route));
-        let way = match route.has_converter {
-            true => "through a converter from DisplayPort".into(),
-            false => format!("on {}", route.link.name()),
-        };
-        let why = match self.vrr_range_hz(edid, route) {
-            _ if !self.has_vrr() => "has no VRR on any connector".into(),
-            _ if route.is_on_dock && !self.vrr_behind_docks => "has no VRR behind a dock".into(),
-            _ if places.is_empty() => format!("has no VRR {way}"),
-            None => format!("finds no VRR range in this EDID {way}"),
+    pub fn vrr_limit(&'static self, edid: &Edid, route: Route) -> Option<Limit> {
+        let (driver, Row { fact: places, source: evidence }) = (self, self.vrr_places(route));
+        let (link, has_converter) = (route.link.name(), route.has_converter);
+        Some(match self.vrr_range_hz(edid, route) {
+            _ if !self.has_vrr() => Limit::NoVrr { driver },
+            _ if route.is_on_dock && !self.vrr_behind_docks => {
+                Limit::NoVrrOnDock { driver, evidence }
+            }
+            _ if places.is_empty() => Limit::NoVrrOnLink { driver, link, has_converter, evidence },
+            None => Limit::VrrNotFound { driver, link, has_converter, evidence },
             Some(_) => return None,
+        })
+    }
+
+    /// Returns the version of Linux from which the driver no longer uses the range that it finds.
+    pub fn later_vrr_limit(&'static self, edid: &Edid, route: Route) -> Option<([u32; 2], Limit)> {
+        let text = |[major, minor]: [u32; 2]| format!("{major}.{minor}");
+        match self.find_vrr(edid, route)?.0 {
+            VrrPlace::Amd if lacks_mccs_code(edid) => self
+                .needs_mccs_code_since
+                .map(|it| (it, Limit::NoMccsCode { driver: self, since_kernel: text(it) })),
+            VrrPlace::LimitsOnly => self
+                .needs_continuous_frequency_since
+                .map(|it| (it, Limit::NotContinuous { driver: self, since_kernel: text(it) })),
+            _ => None,
+        }
+    }
+
+    /// What an empty port that is forced on cannot do, with the way out. A timing asks about that
+    /// mode, and `None` about HDR.
+    pub fn forced_limit(
+        &'static self,
+        link: Link,
+        timing: Option<&Timing>,
+    ) -> Option<(Limit, &'static str)> {
+        let Row { fact, source: evidence } =
+            self.forced.iter().find(|row| row.fact.link == link)?;
+        let (driver, link, max_clock_khz) =
+            (self, link.name(), Khz(fact.max_pixel_clock_mhz * 1000));
+        let limit = match timing.map(|it| (it.name(), Khz(it.pixel_clock_khz))) {
+            Some((mode, pixel_clock_khz)) => {
+                (pixel_clock_khz > max_clock_khz).then_some(Limit::ForcedClock {
+                    mode,
+                    pixel_clock_khz,
+                    max_clock_khz,
+                    link,
+                    driver,
+                    evidence,
+                })
+            }
+            None => (!fact.has_hdr).then_some(Limit::ForcedHdr { link, driver, evidence }),
         };
-        Some(format!("{name} {why} ({source})"))
+        Some((limit?, fact.way_out))
     }
 
     pub fn has_vrr(&self) -> bool {
@@ -246,11 +293,15 @@ impl Abilities {
     }
 
     /// Limits the abilities of a monitor's HDMI input to those that this driver uses.
-    pub fn sink_as_used(&self, sink: Sink, has_frl: bool) -> Sink {
+    pub(super) fn sink_as_used(&self, sink: Sink, is_frl_switched_on: bool) -> Sink {
+        let has_frl = self.fast_hdmi.fact == FastHdmi::FixedRateLink || is_frl_switched_on;
+        // No driver sends 16 bits over HDMI.
         let depths = |depths: Depths| match self.deep_color {
-            DeepColor::AnyUpToOffered if depths.least_deep().is_some() => depths.with(10),
-            DeepColor::OnlyTen if !sink.rgb_depths.has(10) => depths.without(10),
-            _ => depths,
+            DeepColor::AnyUpToOffered if depths.least_deep().is_some() => {
+                depths.with(10).without(16)
+            }
+            DeepColor::OnlyTen if !sink.rgb_depths.has(10) => Depths::default().with(8),
+            _ => depths.without(16),
         };
         Sink {
             frl_gbps: sink.frl_gbps.filter(|_| has_frl).map(|gbps| gbps.min(MAX_FRL_GBPS)),
@@ -263,30 +314,16 @@ impl Abilities {
             ..sink
         }
     }
+}
 
-    /// Whether it can, with its default settings, send a mode over HDMI that the monitor takes.
-    pub fn sends_over_hdmi(&self, offer: &Offer, mode: &Offered) -> bool {
-        let clock_khz = mode.timing.pixel_clock_khz;
-        let mut encodings = mode.encodings().filter(|&it| self.has_420 || it == Encoding::Rgb);
-        let over_tmds = offer.sink.is_none_or(|sink| {
-            encodings.any(|encoding| sink.carries_over_tmds(clock_khz, encoding, 8))
-        });
-        match self.fast_hdmi.fact {
-            FastHdmi::Refused => over_tmds && clock_khz <= MAX_TMDS_MHZ * 1000,
-            FastHdmi::As420 => over_tmds,
-            FastHdmi::FixedRateLink => true,
-        }
+impl std::fmt::Display for Abilities {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(self.name)
     }
+}
 
-    /// Says why the driver cannot send a fast HDMI mode. In a message, this text follows the
-    /// driver's name.
-    pub fn hdmi_limit(&self) -> &'static str {
-        match self.fast_hdmi.fact {
-            _ if !self.has_420 => "has neither 4:2:0 nor a fixed-rate link",
-            FastHdmi::As420 => {
-                "has no fixed-rate link by default, so it sends such a mode only as 4:2:0"
-            }
-            _ => "has no fixed-rate link, and refuses a pixel clock above 600 MHz even as 4:2:0",
-        }
+impl serde::Serialize for Abilities {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_str(self.id)
     }
 }

@@ -20,24 +20,49 @@ pub fn reads_capabilities(edid: &Edid) -> bool {
     matches!(edid.base().input, Input::Digital(_)) && edid.base().version.minor >= 3
 }
 
+/// Why the kernel makes no mode of a timing. It displays as the end of a sentence about that timing.
+#[derive(Clone, Copy, serde::Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Refusal {
+    SyncOutsideBlanking,
+    TwoSpaces,
+    Stereo,
+    EmptySync,
+    TooSmall,
+    UnreadList,
+}
+
+impl std::fmt::Display for Refusal {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(match self {
+            Self::SyncOutsideBlanking => "has a sync pulse that starts outside its blanking",
+            Self::TwoSpaces => "is two spaces, which some monitors write for none",
+            Self::Stereo => "is marked for stereo",
+            Self::EmptySync => "has an empty sync pulse",
+            Self::TooSmall => "has a side of under 64 pixels",
+            Self::UnreadList => "is in a list that is damaged, or of a kind that is not read",
+        })
+    }
+}
+
 /// What makes `drm_mode_std`, `drm_mode_detailed` or `drm_mode_validate_basic` drop a timing.
-pub fn refusal(edid: &Edid, listed: &ListedTiming) -> Option<&'static str> {
+pub fn refusal(edid: &Edid, listed: &ListedTiming) -> Option<Refusal> {
     let timing = &listed.timing;
     let lines = if timing.interlaced() { timing.height / 2 } else { timing.height };
     let starts_outside = |axis: Blanking| axis.front < 0 || axis.sync + axis.back < 0;
     if starts_outside(timing.horizontal) || starts_outside(timing.vertical) {
-        Some("has a sync pulse that starts outside its blanking")
+        Some(Refusal::SyncOutsideBlanking)
     } else if listed.source == Source::Standard && edid.bytes()[listed.offset..].starts_with(b"  ")
     {
-        Some("is two spaces, which some monitors write for none")
+        Some(Refusal::TwoSpaces)
     } else if listed.source != Source::Detailed {
         None
     } else if edid.bytes()[listed.offset + FLAGS_AT] & STEREO != 0 {
-        Some("is marked for stereo")
+        Some(Refusal::Stereo)
     } else if timing.horizontal.sync == 0 || timing.vertical.sync == 0 {
-        Some("has an empty sync pulse")
+        Some(Refusal::EmptySync)
     } else {
-        (timing.width.min(lines) < MIN_SIDE).then_some("has a side of under 64 pixels")
+        (timing.width.min(lines) < MIN_SIDE).then_some(Refusal::TooSmall)
     }
 }
 

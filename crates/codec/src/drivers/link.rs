@@ -53,17 +53,29 @@ impl Link {
 }
 
 /// How the pixels are sent.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Serialize)]
+#[serde(rename_all = "lowercase")]
 pub enum Encoding {
     Rgb,
+    Ycbcr444,
+    Ycbcr422,
     Ycbcr420,
 }
 
 impl Encoding {
+    /// HDMI sends 4:2:2 in 24 bits, whatever its depth.
+    fn bits_per_pixel(self, bits: u32) -> u32 {
+        match self {
+            Self::Rgb | Self::Ycbcr444 => 3 * bits,
+            Self::Ycbcr422 => 24,
+            Self::Ycbcr420 => 3 * bits / 2,
+        }
+    }
+
     /// Returns the TMDS clock that a pixel clock needs at this colour depth.
     pub fn tmds_khz(self, pixel_clock_khz: u32, bits: u32) -> u32 {
-        let bits_per_clock = if self == Self::Rgb { 8 } else { 16 };
-        (u64::from(pixel_clock_khz) * u64::from(bits) / bits_per_clock).min(u32::MAX.into()) as u32
+        let khz = u64::from(pixel_clock_khz) * u64::from(self.bits_per_pixel(bits)) / 24;
+        khz.min(u32::MAX.into()) as u32
     }
 
     /// The data rate on DisplayPort.
@@ -74,7 +86,7 @@ impl Encoding {
     /// The data rate on HDMI's fixed-rate link. That link spreads the active pixels into the
     /// blanking, but by no more than 400 units of 24 bits in a line.
     pub fn frl_gbps(self, timing: &Timing, bits: u32) -> f64 {
-        let bits_per_pixel = f64::from(bits) * if self == Self::Rgb { 3.0 } else { 1.5 };
+        let bits_per_pixel = f64::from(self.bits_per_pixel(bits));
         let width = f64::from(timing.width);
         let blanking = f64::from(timing.horizontal.total().max(0)).min(9600.0 / bits_per_pixel);
         self.gbps(timing.pixel_clock_khz, bits) * width / (width + blanking)
@@ -121,7 +133,12 @@ impl Depths {
 
 impl fmt::Display for Encoding {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(if *self == Self::Rgb { "RGB" } else { "YCbCr 4:2:0" })
+        f.write_str(match self {
+            Self::Rgb => "RGB",
+            Self::Ycbcr444 => "YCbCr 4:4:4",
+            Self::Ycbcr422 => "YCbCr 4:2:2",
+            Self::Ycbcr420 => "YCbCr 4:2:0",
+        })
     }
 }
 
@@ -135,6 +152,7 @@ pub struct Sink {
     pub frl_gbps: Option<u32>,
     pub has_dsc: bool,
     pub rgb_depths: Depths,
+    pub has_deep_444: bool,
     pub ycbcr420_depths: Depths,
 }
 
@@ -152,6 +170,7 @@ impl Sink {
                     sink.has_hdmi_block = true;
                     sink.stated_tmds_mhz = hdmi.max_tmds_mhz.or(sink.stated_tmds_mhz);
                     sink.rgb_depths = Depths::of(hdmi.deep_color_bits);
+                    sink.has_deep_444 = hdmi.deep_color_ycbcr444;
                 }
                 DataBlock::HdmiForum(forum) | DataBlock::HdmiForumSink(forum) => {
                     forum_mhz = forum.max_tmds_mhz.filter(|&mhz| mhz > 340);
@@ -166,7 +185,12 @@ impl Sink {
     }
 
     pub fn depths(&self, encoding: Encoding) -> Depths {
-        if encoding == Encoding::Rgb { self.rgb_depths } else { self.ycbcr420_depths }
+        match encoding {
+            Encoding::Ycbcr444 if !self.has_deep_444 => Depths::default().with(8),
+            Encoding::Rgb | Encoding::Ycbcr444 => self.rgb_depths,
+            Encoding::Ycbcr422 => self.rgb_depths.without(16),
+            Encoding::Ycbcr420 => self.ycbcr420_depths,
+        }
     }
 
     pub fn tmds_mhz(&self) -> u32 {

@@ -35,14 +35,18 @@ const fn row<T>(fact: T, source: &'static str) -> Row<T> {
 
 /// The rows say only how each driver differs from this one, which has no VRR.
 const PLAIN: Abilities = Abilities {
+    id: "",
     name: "",
     fast_hdmi: row(FastHdmi::Refused, ""),
     frl_switch: None,
     has_420: true,
+    has_ycbcr: false,
     deep_color: DeepColor::AsOffered,
     is_on_raspberry_pi: false,
     has_hdr: true,
     hdr_behind_docks: true,
+    refuses_hdr_with_3d: None,
+    may_lose_frl: false,
     displayport_vrr: row(&[], "it has no vrr_capable property"),
     hdmi_vrr: row(&[], "it has no vrr_capable property"),
     converter_vrr: &[],
@@ -58,6 +62,7 @@ pub static DRIVERS: &[Driver] = &[
     Driver {
         modules: &["i915", "xe"],
         abilities: Some(Abilities {
+            id: "i915",
             name: "Intel's driver",
             fast_hdmi: row(FastHdmi::Refused, "intel_hdmi_mode_valid"),
             displayport_vrr: row(&[VrrPlace::CoreLimits], "intel_vrr_is_capable"),
@@ -85,7 +90,9 @@ pub static DRIVERS: &[Driver] = &[
         remembers_edid: true,
         max_edid_len: Some(2048),
         abilities: Some(Abilities {
+            id: "amdgpu",
             name: "amdgpu",
+            has_ycbcr: true,
             fast_hdmi: row(FastHdmi::As420, "DC_FRL_MASK"),
             frl_switch: Some(FrlSwitch { since: [7, 2], bit: 0x400, default_mask: 0x2 }),
             deep_color: DeepColor::AnyUpToOffered,
@@ -112,7 +119,11 @@ pub static DRIVERS: &[Driver] = &[
             &[],
         )),
         abilities: Some(Abilities {
+            id: "nvidia",
             name: "NVIDIA's driver",
+            has_ycbcr: true,
+            refuses_hdr_with_3d: Some("nvDpyIsHDRCapable"),
+            may_lose_frl: true,
             fast_hdmi: row(FastHdmi::FixedRateLink, "ValidateModeIndexEdid"),
             displayport_vrr: row(
                 &[VrrPlace::GsyncModule, VrrPlace::AnyDisplayId, VrrPlace::AnyLimits],
@@ -160,6 +171,7 @@ pub static DRIVERS: &[Driver] = &[
             &["HDMI-A", "DVI-D", "DVI-I"],
         )),
         abilities: Some(Abilities {
+            id: "nouveau",
             name: "nouveau",
             fast_hdmi: row(FastHdmi::Refused, "nouveau_connector_mode_valid"),
             has_420: false,
@@ -171,7 +183,9 @@ pub static DRIVERS: &[Driver] = &[
     Driver {
         modules: &["vc4-drm"],
         abilities: Some(Abilities {
+            id: "vc4-drm",
             name: "vc4",
+            has_ycbcr: true,
             fast_hdmi: row(FastHdmi::Refused, "vc4_hdmi.c"),
             has_420: false,
             is_on_raspberry_pi: true,

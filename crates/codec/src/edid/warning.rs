@@ -6,6 +6,7 @@ use serde::ser::{Serialize, SerializeStruct, Serializer};
 
 use super::WarningKind;
 use super::bytes::Bytes;
+use crate::drivers::{Entry, Statement};
 
 /// A crafted EDID can earn thirty thousand warnings.
 const MAX_WARNINGS: usize = 256;
@@ -32,13 +33,30 @@ pub enum Severity {
 
 /// Declares each problem with its kind and its message, in which `{block}` is its block's number.
 macro_rules! problems {
-    ($block:ident; $($name:ident $(($($field:ident: $type:ty),*))?, $kind:ident, $message:literal $(, $more:expr)?;)*) => {
+    ($block:ident; $($name:ident $reason:literal $(($($field:ident: $type:ty),*))?, $kind:ident, $message:literal $(, $more:expr)?;)*) => {
         #[derive(Debug, Clone, Copy, PartialEq, Eq)]
         pub(crate) enum Problem {
             $($name $(($($type),*))?,)*
         }
 
         impl Warning {
+            #[doc(hidden)]
+            pub const REFERENCE: &[(WarningKind, Entry)] = &[$((
+                WarningKind::$kind,
+                Entry { name: $reason, meaning: $message, keys: &[$($(stringify!($field)),*)?] },
+            )),*];
+
+            /// Its exact cause, with the values in its message.
+            #[doc(hidden)]
+            pub fn statement(&self) -> Statement {
+                let statement = match self.problem {
+                    $(Problem::$name $(($($field),*))? => {
+                        Statement::new($reason, self.to_string())$($(.with(stringify!($field), $field))*)?
+                    })*
+                };
+                statement.with("block", self.offset / super::framing::BLOCK_LEN)
+            }
+
             /// The kind of problem, to match on.
             pub fn kind(&self) -> WarningKind {
                 match self.problem {
@@ -59,68 +77,68 @@ macro_rules! problems {
 }
 
 problems! { block;
-    FailedRead(byte: u8), FailedRead,
+    FailedRead "failed-read" (byte: u8), FailedRead,
         "the read failed: after the header every byte is {byte:02X}, so none of this data comes from the monitor";
-    NvidiaStandIn, FailedRead,
+    NvidiaStandIn "nvidia-stand-in", FailedRead,
         "NVIDIA's driver could not read the monitor's EDID and made this one up, so none of this data comes from the monitor";
-    BadHeader, BadHeader, "the header is damaged, so strict programs may refuse this EDID";
-    BadChecksum(right: u8), BadChecksum,
-        "the checksum of block {block} should be 0x{right:02x}, so its contents may be corrupt and drivers may drop it";
-    MissingBlocks(announced: usize, found: usize), MissingBlocks,
-        "{announced} blocks are announced but there are {found}, so modes, audio or HDR may be missing";
-    TrailingBytes(count: usize), TrailingBytes,
-        "{count} bytes follow the last announced block, and are not decoded";
-    UnknownVersion, UnknownVersion,
+    BadHeader "bad-header", BadHeader, "the header is damaged, so strict programs may refuse this EDID";
+    BadChecksum "bad-checksum" (checksum: u8), BadChecksum,
+        "the checksum of block {block} should be 0x{checksum:02x}, so its contents may be corrupt and drivers may drop it";
+    MissingBlocks "missing-blocks" (announced_blocks: usize, blocks: usize), MissingBlocks,
+        "{announced_blocks} blocks are announced but there are {blocks}, so modes, audio or HDR may be missing";
+    TrailingBytes "trailing-bytes" (length_bytes: usize), TrailingBytes,
+        "{length_bytes} bytes follow the last announced block, and are not decoded";
+    UnknownVersion "unknown-version", UnknownVersion,
         "the version is not one of 1.0 to 1.4, so some fields may be misread";
-    BadMajorVersion(major: u8), UnknownVersion,
+    BadMajorVersion "bad-major-version" (major: u8), UnknownVersion,
         "the major version is {major} and not 1, so the kernel refuses this EDID";
-    BlankBlock, MissingBlocks,
+    BlankBlock "blank-block", MissingBlocks,
         "block {block} is all FF, as when nothing answers the read, so modes, audio or HDR may be missing";
-    RepeatedBlock, RepeatedBlock,
+    RepeatedBlock "repeated-block", RepeatedBlock,
         "block {block} is the base block again, so what belongs there is missing (the reader or an adapter went back to the start)";
-    UnknownBlock(tag: u8), UnknownBlock,
+    UnknownBlock "unknown-block" (tag: u8), UnknownBlock,
         "block {block} has the unknown tag 0x{tag:02x}, so it is kept as hex";
-    BadCtaOffset(offset: u8), BadCtaOffset,
+    BadCtaOffset "bad-cta-offset" (offset: u8), BadCtaOffset,
         "the CTA block's offset, {offset}, is not from 4 to 127, so its modes and audio are lost";
-    CutDataBlock(kind: &'static str), TruncatedDataBlock,
+    CutDataBlock "cut-data-block" (kind: &'static str), TruncatedDataBlock,
         "a length in block {block} cuts the {kind} data block short and drivers skip it, so {}", loss(kind);
-    ShortDataBlock(kind: &'static str), ShortDataBlock,
+    ShortDataBlock "short-data-block" (kind: &'static str), ShortDataBlock,
         "the {kind} data block is too short, so {}", loss(kind);
-    ShortSpareBlock(kind: &'static str), ShortDataBlock,
+    ShortSpareBlock "short-spare-block" (kind: &'static str), ShortDataBlock,
         "one {kind} data block is too short, so some of what it says is lost";
-    BadSectionLength(length: u8), BadDisplayIdLength,
-        "the DisplayID section claims {length} bytes where 121 fit, so the kernel ignores its modes";
-    BadSectionChecksum, BadDisplayIdChecksum,
+    BadSectionLength "bad-section-length" (length_bytes: u8), BadDisplayIdLength,
+        "the DisplayID section claims {length_bytes} bytes where 121 fit, so the kernel ignores its modes";
+    BadSectionChecksum "bad-section-checksum", BadDisplayIdChecksum,
         "the DisplayID section's own checksum is wrong, so the kernel ignores its modes";
-    UnknownCode(kind: &'static str, code: u8), UnknownVideoCode,
+    UnknownCode "unknown-code" (kind: &'static str, code: u8), UnknownVideoCode,
         "{kind} {code} is in no known table, so that mode is left out";
-    NoTiming, InvalidTiming,
+    NoTiming "no-timing", InvalidTiming,
         "a detailed timing has no pixels, or a clock under 10 MHz and no plausible size and rate, so it is left out of the modes";
-    BadBlanking(width: u32, height: u32), ImpossibleTiming,
+    BadBlanking "bad-blanking" (width: u32, height: u32), ImpossibleTiming,
         "the sync pulse of the {width}x{height} timing does not fit its blanking, so drivers may alter or drop that mode";
-    NoPreferredMode, NoPreferredMode,
+    NoPreferredMode "no-preferred-mode", NoPreferredMode,
         "no timing is marked as preferred, so the source has to guess a mode";
-    BadRange, BadRangeLimits,
+    BadRange "bad-range", BadRangeLimits,
         "a minimum of the range limits lies above its maximum, so the limits cannot be trusted";
-    PreferredOutOfRange(rate: &'static str), PreferredModeOutOfRange,
+    PreferredOutOfRange "preferred-out-of-range" (rate: &'static str), PreferredModeOutOfRange,
         "the preferred mode's {rate} is outside the range limits, so a strict driver may reject that mode";
-    PlaceholderSerial, PlaceholderSerial,
+    PlaceholderSerial "placeholder-serial", PlaceholderSerial,
         "the serial is absent or a placeholder, so two of this model can only be told apart by their ports";
-    PlaceholderSize(width: u32, height: u32), PlaceholderSize,
+    PlaceholderSize "placeholder-size" (width: u32, height: u32), PlaceholderSize,
         "the base block's size, {width}x{height} mm, is a placeholder, so it is left out";
-    SharedSerial, SharedSerial,
+    SharedSerial "shared-serial", SharedSerial,
         "the serial number is a code that many units share, so it is not shown as a serial";
-    ImplausiblePrimaries, ImplausiblePrimaries,
+    ImplausiblePrimaries "implausible-primaries", ImplausiblePrimaries,
         "the primaries span no real gamut, so they are left out";
-    ImplausibleGamma, ImplausibleGamma, "the gamma was left at zero, so it is left out";
-    ImplausibleYear(year: u32), ImplausibleYear,
+    ImplausibleGamma "implausible-gamma", ImplausibleGamma, "the gamma was left at zero, so it is left out";
+    ImplausibleYear "implausible-year" (year: u32), ImplausibleYear,
         "the year, {year}, lies far in the future, so the date cannot be trusted";
-    ImplausibleLuminance, ImplausibleLuminance,
+    ImplausibleLuminance "implausible-luminance", ImplausibleLuminance,
         "a luminance is over 10,000 nits or an average above the peak, so that value is left out";
-    ImplausibleMode(width: u32, height: u32, refresh_hz: u32), ImplausibleMode,
+    ImplausibleMode "implausible-mode" (width: u32, height: u32, refresh_hz: u32), ImplausibleMode,
         "no display shows {width}x{height} at {refresh_hz} Hz, so that mode is left out";
-    DamagedPaste(first: u32, last: u32, cause: &'static str), DamagedPaste,
-        "the paste is damaged {}, or was made from a damaged EDID: {cause}", Lines(first as usize, last as usize);
+    DamagedPaste "damaged-paste" (first_line: u32, last_line: u32, cause: &'static str), DamagedPaste,
+        "the paste is damaged {}, or was made from a damaged EDID: {cause}", Lines(first_line as usize, last_line as usize);
 }
 
 /// The first and the last of some lines of a text. It displays as a place in a message.

@@ -7,6 +7,12 @@ use super::{Editor, Error, hdmi, limits};
 use crate::edid::{self, Edid, Version, base, cta};
 
 pub(super) fn remove(editor: &mut Editor, kind: &str) -> Result<(), Error> {
+    let is_damaged = |block: &DataBlock| !block.is_whole() || block.kind() == cta::kind::Malformed;
+    let remove = |block: &mut DataBlock| is_damaged(block).then(|| block.remove()).unwrap_or(());
+    if kind == "damaged" && editor.revise(|draft, _| draft.edit_data(remove))? {
+        editor.done.push("removed every damaged data block".into());
+        return Ok(());
+    }
     let kinds = removable(&editor.edid());
     if !kinds.contains(&kind) || !editor.revise(|draft, edid| remove_from(draft, edid, kind))? {
         let why = format!("there is no {kind:?} to remove; this EDID has {}", kinds.join(", "));

@@ -14,6 +14,9 @@ use crate::edid::{Edid, Version};
 /// The EEPROM of a dummy plug or a capture card holds this many bytes.
 const SMALL_LEN: usize = 2 * BLOCK_LEN;
 
+/// This many modes each get the place that suits them best, and the rest go into DisplayID.
+const MAX_PLACED: usize = 48;
+
 #[derive(Clone, Copy, PartialEq)]
 enum Listing {
     SpelledOut,
@@ -54,10 +57,19 @@ fn build(
         hdmi::add(&mut editor)?;
     }
     let mut done = Vec::new();
-    for (index, mode) in asked.iter().enumerate() {
+    let (placed, rest) = asked.split_at(asked.len().min(MAX_PLACED));
+    for (index, mode) in placed.iter().enumerate() {
         let listing = if index == 0 { Listing::SpelledOut } else { listing };
         done.push(format!("listed {}", list(&mut editor, *mode, listing)?));
     }
+    let (plain, special): (Vec<NewMode>, _) =
+        rest.iter().partition(|mode| !matches!(mode.form, Form::Same | Form::Only420));
+    for mode in special {
+        done.push(format!("listed {}", list(&mut editor, mode, listing)?));
+    }
+    modes::spell_out_all(&mut editor, &Vec::from_iter(plain.iter().map(|mode| mode.timing)))?;
+    done.extend(plain.iter().map(|mode| format!("listed {}", mode.timing)));
+    editor.added.extend(plain);
     if first.form != Form::Only420 {
         modes::prefer_timing(&mut editor, &first.timing)?;
     }
@@ -161,8 +173,8 @@ fn add_60_hz_modes(editor: &mut Editor, asked: &[NewMode]) -> Result<Vec<String>
     {
         let slow = fitted(NewMode::standard(&format!("{}x{}@60", fast.width, fast.height))?);
         let is_listed =
-            editor.edid().timings().iter().any(|it| it.timing.is_same_mode_as(&slow.timing));
-        if is_cta(&fast) && fast.refresh_hz() > 61.0 && !is_listed {
+            || editor.edid().timings().iter().any(|it| it.timing.is_same_mode_as(&slow.timing));
+        if is_cta(&fast) && fast.refresh_hz() > 61.0 && !is_listed() {
             let slow = list(editor, slow, Listing::ByCode)?;
             done.push(format!("also listed {slow}, for a source that cannot send {fast}"));
         }

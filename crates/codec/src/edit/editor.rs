@@ -13,6 +13,8 @@ pub(super) struct Editor {
     bytes: Vec<u8>,
     /// The modes that the changes so far have added.
     pub added: Vec<NewMode>,
+    /// The timings that the changes so far have removed by name.
+    pub removed: Vec<ListedTiming>,
     /// Whether the EDID came with a detailed timing. If not, a new one would become the preferred mode.
     pub had_detailed: bool,
     destination: Destination,

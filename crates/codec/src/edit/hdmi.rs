@@ -139,3 +139,11 @@ pub(super) fn state_limit(editor: &mut Editor, bits: u32) -> Result<(), Error> {
         _ => Ok(()),
     }
 }
+
+pub(super) fn drop_3d(editor: &mut Editor) -> Result<(), Error> {
+    match editor.revise(|draft, _| draft.edit_kind(&[cta::kind::Hdmi], super::draft::remove_3d))? {
+        true => editor.done.push("removed 3D from the HDMI block".into()),
+        false => editor.caution("there is no 3D to remove"),
+    }
+    Ok(())
+}

@@ -32,7 +32,6 @@ pub use spec::{ModePattern, NewMode};
 pub use {
     color::SRGB,
     privacy::{Serial, anonymize},
-    set::is_within,
 };
 
 use crate::drivers::Destination;
@@ -87,7 +86,8 @@ pub enum Change {
     /// Widens the range limits and any stated TMDS limit, so that the modes that earlier changes
     /// added fit. It never lowers the minimum of a VRR range.
     FitLimits,
-    /// Removes every block, descriptor and data block that has this `kind` in the JSON.
+    /// Removes every block, descriptor and data block that has this `kind` in the JSON. The kind
+    /// `damaged` stands for the data blocks that are cut short or too short.
     RemoveBlock(String),
     /// Removes the serial numbers and other identifiers of this unit from every block, and the week
     /// of manufacture. The year stays.
@@ -102,6 +102,10 @@ pub enum Change {
     Headset,
     /// Sets one field by its path in the JSON. These are made after all other changes.
     Set(Setting),
+    /// Removes every mode that is wider, taller or faster than this.
+    MaxMode(ModePattern),
+    /// Removes the 3D formats from the HDMI block, and any spare bytes at its end.
+    No3d,
 }
 
 /// A changed EDID.
@@ -149,15 +153,30 @@ pub fn apply_for(
     changes: &[Change],
     destination: Destination,
 ) -> Result<Edited, Error> {
+    let (mut editor, repaired) = change(bytes, changes, destination)?;
+    cautions::on_edit(&mut editor, &Edid::parse(&repaired)?, changes);
+    Ok(editor.finish())
+}
+
+/// Works like [`apply_for`], but spends no time on cautions.
+#[doc(hidden)]
+pub fn try_for(
+    bytes: &[u8],
+    changes: &[Change],
+    destination: Destination,
+) -> Result<Edited, Error> {
+    Ok(change(bytes, changes, destination)?.0.finish())
+}
+
+/// Returns the editor after the changes, and the repaired bytes from before them.
+fn change(bytes: &[u8], changes: &[Change], to: Destination) -> Result<(Editor, Vec<u8>), Error> {
     let repair::Repaired { bytes, done, cautions } = repair::repair(bytes)?;
-    let original = Edid::parse(&bytes)?;
-    let mut editor = Editor::new(bytes.clone(), destination);
+    let mut editor = Editor::new(bytes.clone(), to);
     (editor.done, editor.cautions) = (done, cautions);
     changes.iter().try_for_each(|change| change.make(&mut editor))?;
-    complete(&mut editor, &original, changes)?;
+    complete(&mut editor, &Edid::parse(&bytes)?, changes)?;
     make_settings(&mut editor, changes)?;
-    cautions::on_edit(&mut editor, &original, changes);
-    Ok(editor.finish())
+    Ok((editor, bytes))
 }
 
 /// The `--set` changes are made last, so that no later step changes other fields because of them.
@@ -171,8 +190,9 @@ fn make_settings(editor: &mut Editor, changes: &[Change]) -> Result<(), Error> {
 /// Restores what the changes have removed as a side effect, such as the base block's first timing.
 /// It runs after all changes except `--set`, since a later change may restore these itself.
 fn complete(editor: &mut Editor, original: &Edid, changes: &[Change]) -> Result<(), Error> {
-    if changes.iter().any(|change| matches!(change, Change::RemoveMode(_) | Change::RemoveBlock(_)))
-        || editor.had_detailed && editor.added.iter().any(|mode| mode.form == spec::Form::Only420)
+    if changes.iter().any(|change| {
+        matches!(change, Change::RemoveMode(_) | Change::MaxMode(_) | Change::RemoveBlock(_))
+    }) || editor.had_detailed && editor.added.iter().any(|mode| mode.form == spec::Form::Only420)
     {
         modes::fill_first_slot(editor)?;
     }
@@ -215,6 +235,8 @@ impl Change {
             Self::AddHdmi => hdmi::add(editor),
             Self::Headset => fields::headset(editor),
             Self::Set(_) => Ok(()),
+            Self::MaxMode(pattern) => modes::remove_above(editor, pattern),
+            Self::No3d => hdmi::drop_3d(editor),
         }
     }
 }

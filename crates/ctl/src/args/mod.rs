@@ -9,6 +9,7 @@ use std::time::Duration;
 use clap::{Parser, Subcommand, ValueEnum, ValueHint};
 use edidd_args::Changes;
 use edidd_args::Examples;
+use edidd_codec::drivers::{Abilities, Destination, Link};
 use edidd_codec::edit::NewMode;
 use edidd_diagnosis::Want;
 pub use overrides::*;
@@ -114,16 +115,13 @@ edidctl dump --i2c VGA-1
 edidctl dump forum-post.txt --format c")]
     Dump(Dump),
 
-    /// List every mode with its full timing, in order of priority
-    #[command(examples = "edidctl modes HDMI-A-1\nedidctl modes --modeline monitor.bin")]
-    Modes {
-        /// Print X11 modelines
-        #[arg(long)]
-        modeline: bool,
-        /// A file or a monitor
-        #[arg(value_hint = ValueHint::FilePath)]
-        target: OsString,
-    },
+    /// List every mode with its full timing, or with what it can really get
+    #[command(examples = "\
+edidctl modes HDMI-A-1
+edidctl modes --usable HDMI-A-1
+edidctl modes --usable tv.bin --driver amdgpu --on hdmi
+edidctl modes --modeline monitor.bin")]
+    Modes(Modes),
 
     /// Show how two EDIDs differ, or how an override differs from its monitor's own EDID
     #[command(examples = "\
@@ -172,6 +170,7 @@ sudo edidctl override remove HDMI-A-1")]
 edidctl doctor
 edidctl doctor monitor.bin
 edidctl doctor DP-1 --want 144hz
+edidctl doctor tv.bin --driver amdgpu --on hdmi --want 4k120 --want hdr
 edidctl doctor --report report.jsonl")]
     Doctor(Doctor),
 
@@ -212,8 +211,9 @@ edidctl doctor --report report.jsonl")]
 
 #[derive(Debug, clap::Args)]
 pub struct Doctor {
-    /// Ask why something is missing: a mode such as 3840x2160@120, a refresh rate such as 144hz,
-    /// hdr, vrr, audio or 10-bit. The exit status is then 1 only if something prevents it
+    /// Ask whether you can have something: a mode such as 3840x2160@120, a rate such as 144hz, hdr,
+    /// vrr, 10-bit, rgb, audio, 5.1, 7.1 or atmos. Several wants are judged together. The exit status
+    /// is then 1 only if something prevents one
     #[arg(long, value_name = "WHAT")]
     pub want: Vec<Want>,
     /// Diagnose another machine from the output of `edidctl report`. Give - to read standard input
@@ -222,6 +222,58 @@ pub struct Doctor {
     /// The files or monitors to check, or connectors of the report. The default is the whole machine
     #[arg(value_name = "TARGET", value_hint = ValueHint::FilePath)]
     pub targets: Vec<OsString>,
+
+    #[command(flatten)]
+    pub port: AssumedPort,
+}
+
+#[derive(Debug, clap::Args)]
+#[command(group = clap::ArgGroup::new("assumed").args(["driver", "on"]).multiple(true).requires("usable"))]
+pub struct Modes {
+    /// Print X11 modelines
+    #[arg(long)]
+    pub modeline: bool,
+    /// Show in which encodings and depths each mode can be sent, and whether HDR and VRR work in it
+    #[arg(long, conflicts_with = "modeline")]
+    pub usable: bool,
+    /// A file or a monitor
+    #[arg(value_hint = ValueHint::FilePath)]
+    pub target: OsString,
+
+    #[command(flatten)]
+    pub port: AssumedPort,
+}
+
+// With either flag, a connected monitor is judged by its EDID alone, as if it were a file.
+#[derive(Debug, clap::Args)]
+pub struct AssumedPort {
+    /// Judge the EDID as if a card with this driver had it: i915, xe, amdgpu, nvidia, nouveau or vc4
+    #[arg(long, value_parser = driver)]
+    driver: Option<&'static str>,
+    /// Judge the EDID as if it were on this kind of port. The default is the kind that the EDID names
+    #[arg(long, value_enum, ignore_case = true, value_name = "PORT")]
+    on: Option<Input>,
+}
+
+impl AssumedPort {
+    pub fn is_given(&self) -> bool {
+        self.driver.is_some() || self.on.is_some()
+    }
+
+    /// What the flags leave open is taken from `real`.
+    pub fn or(&self, real: Destination) -> Destination {
+        let (link, driver) = (self.on.map(Link::from), self.driver.and_then(Abilities::of));
+        Destination { link: link.or(real.link), driver: driver.or(real.driver) }
+    }
+}
+
+fn driver(name: &str) -> Result<&'static str, &'static str> {
+    let module = match &*name.to_lowercase() {
+        "vc4" => "vc4-drm".into(),
+        other => other.to_owned(),
+    };
+    let known = Abilities::of(&module).map(|driver| driver.id);
+    known.ok_or("the drivers whose limits are known are i915, xe, amdgpu, nvidia, nouveau and vc4")
 }
 
 #[derive(Debug, clap::Args)]
@@ -328,4 +380,14 @@ pub enum Input {
     Hdmi,
     #[value(alias = "vga")]
     Analog,
+}
+
+impl From<Input> for Link {
+    fn from(input: Input) -> Self {
+        match input {
+            Input::Displayport => Self::DisplayPort,
+            Input::Hdmi => Self::Hdmi,
+            Input::Analog => Self::Analog,
+        }
+    }
 }

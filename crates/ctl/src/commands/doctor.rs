@@ -1,11 +1,11 @@
 //! `edidctl doctor`: gathers the facts, and prints what is wrong and what to do, worst first.
 
+use std::collections::HashMap;
 use std::ffi::{OsStr, OsString};
 use std::{fs, io};
 
 use edidd_codec::dump;
-use edidd_diagnosis::{Basis, Diagnosis, Finding, Record, Report, Subject, Target};
-use edidd_state::{Connector, in_order};
+use edidd_diagnosis::{Basis, Code, Diagnosis, Record, Report};
 
 use crate::args::Doctor;
 use crate::failure::{Exit, Failure, Outcome};
@@ -13,7 +13,13 @@ use crate::output::{self, GOOD, KEY, Output, PLAIN};
 use crate::targets::{self, Targets, file, gather};
 
 pub fn run(out: &mut Output, targets: &Targets, args: &Doctor) -> Exit {
-    let is_file = |name: &OsString| args.report.is_none() && targets::is_file(name);
+    if args.port.is_given() && (args.targets.is_empty() || args.report.is_some()) {
+        return Err(Failure::Message(
+            "--driver and --on are for a file or a monitor that you name".into(),
+        ));
+    }
+    let is_file =
+        |name: &OsString| args.port.is_given() || args.report.is_none() && targets::is_file(name);
     let (files, selectors): (Vec<_>, Vec<_>) = args.targets.iter().cloned().partition(is_file);
     let stored = args.report.as_deref().map(read_report).transpose()?;
     let reported = stored.as_ref().map(|report| Targets {
@@ -32,7 +38,7 @@ pub fn run(out: &mut Output, targets: &Targets, args: &Doctor) -> Exit {
     let report = match stored {
         Some(report) => report,
         None if named.is_empty() && !args.targets.is_empty() => Report::default(),
-        None => gather(targets, &named)?,
+        None => gather::report(&targets.machine, &named)?,
     };
 
     let mut diagnosis = Diagnosis::new(&report, &args.want);
@@ -41,8 +47,7 @@ pub fn run(out: &mut Output, targets: &Targets, args: &Doctor) -> Exit {
     }
     named.iter().for_each(|connector| diagnosis.named_connector(connector.name()));
     outcome = outcome.max(targets.each(out, &files, |_, item| {
-        let target = Target::File(item.source.clone(), item.number);
-        diagnosis.file(&Subject::of_file(&item.decoded, item.origin(), target, &report));
+        diagnosis.file(&item.as_file(&args.port, &report));
         Ok(())
     })?);
     if outcome == Outcome::Success {
@@ -72,39 +77,39 @@ fn read_report(name: &OsStr) -> Result<Report, Failure> {
     Report::parse(&text).map_err(|error| fail(&error))
 }
 
-/// The facts about the named connectors and the other tiles of their panels, or else about all.
-fn gather(targets: &Targets, named: &[&Connector]) -> Result<Report, Failure> {
-    let view = targets.machine.view()?;
-    let mut connectors = in_order(&view.state);
-    let is_meant = |it: &&Connector| named.iter().any(|one| one.is_of_one_panel_with(it));
-    connectors.retain(|connector| named.is_empty() || is_meant(connector));
-    Ok(Report {
-        machine: gather::machine(view),
-        ports: gather::ports(&connectors, !named.is_empty()),
-    })
-}
-
 fn print(out: &mut Output, records: &[Record]) -> io::Result<()> {
-    for (index, record @ Record { finding, command }) in records.iter().enumerate() {
-        if out.json {
-            out.json_line(&serde_json::Value::from_iter(record.keys()))?;
-        } else {
-            let sharers = |others: &[Record]| {
-                others.iter().filter(|it| finding.shares_fix_with(it.finding)).count()
-            };
-            let (earlier, later) = (sharers(&records[..index]), sharers(&records[index + 1..]));
-            print_text(out, finding, command.as_deref(), earlier, later)?;
-        }
+    if out.json {
+        return records.iter().try_for_each(|record| out.json_line(record));
     }
-    Ok(())
+    // This counts the findings of each shared fix that have been printed, and those still to come.
+    let mut sharers = HashMap::<_, (usize, usize)>::new();
+    records
+        .iter()
+        .filter_map(|it| it.finding.shared_fix())
+        .for_each(|fix| sharers.entry(fix).or_default().1 += 1);
+    let is_yes = |record: &&Record| record.finding.code == Code::NoObstacle;
+    let mut disclaimers =
+        Vec::from_iter(records.iter().filter(is_yes).map(|it| &it.finding.advice));
+    for record in records {
+        let (mut earlier, mut later) = (0, 0);
+        if let Some(counts) = record.finding.shared_fix().and_then(|fix| sharers.get_mut(fix)) {
+            (earlier, later) = (counts.0, counts.1 - 1);
+            *counts = (earlier + 1, later);
+        }
+        print_text(out, record, earlier, later)?;
+    }
+    disclaimers.sort();
+    disclaimers.dedup();
+    disclaimers
+        .into_iter()
+        .try_for_each(|text| out.section().and_then(|()| out.hanging((PLAIN, ""), text)))
 }
 
 /// A command that fixes several findings follows the last of them. `earlier` and `later` count
 /// the other findings that share this one's command.
 fn print_text(
     out: &mut Output,
-    finding: &Finding,
-    command: Option<&str>,
+    Record { finding, steps, .. }: &Record,
     earlier: usize,
     later: usize,
 ) -> io::Result<()> {
@@ -118,9 +123,9 @@ fn print_text(
         Basis::System => "from the system's settings",
         Basis::DriverTable => "an estimate",
     };
-    let command = command.filter(|_| later == 0);
+    let steps = if later == 0 { &steps[..] } else { &[] };
     let mut advice = finding.advice.clone();
-    if (command.is_none() || earlier > 0) && advice.ends_with(':') {
+    if (steps.is_empty() || earlier > 0) && advice.ends_with(':') {
         advice.replace_range(advice.len() - 1.., ".");
     }
     if later > 0 {
@@ -129,12 +134,15 @@ fn print_text(
         advice += &format!(" This command covers {} findings, this one included:", earlier + 1);
     }
     out.section()?;
-    let message = format!("{source}{} [{basis}]", finding.message);
+    let message = format!("{source}{} [{basis}]", finding.statement.text);
     out.hanging((output::severity_style(finding.severity), &lead), &message)?;
-    out.hanging((PLAIN, &indent), &advice)?;
+    // The advice of a "yes" is a disclaimer, which is printed once, at the end.
+    if finding.code != Code::NoObstacle {
+        out.hanging((PLAIN, &indent), &advice)?;
+    }
     // Each step of a command has a line of its own, and the whole can still be pasted.
-    let mut steps = command.unwrap_or_default().split_inclusive(" && ");
-    steps.try_for_each(|step| {
-        out.line(&[(PLAIN, &indent), (KEY, &format!("  {}", step.trim_end()))])
+    steps.iter().zip(1..).try_for_each(|(step, number)| {
+        let joint = if number < steps.len() { " &&" } else { "" };
+        out.line(&[(PLAIN, &indent), (KEY, &format!("  {step}{joint}"))])
     })
 }

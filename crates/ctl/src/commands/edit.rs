@@ -6,7 +6,7 @@ use std::path::Path;
 use edidd_admin::overrides::record_of;
 use edidd_codec::edit::{self, Edited};
 use edidd_state::Connector;
-use edidd_state::text::quoted;
+use edidd_state::text::path_argument;
 
 use super::dump;
 use crate::args::Edit;
@@ -84,7 +84,7 @@ fn how_to_load(
     path: &Path,
     len: usize,
 ) -> io::Result<()> {
-    let path = quoted(&path.to_string_lossy());
+    let path = path_argument(&path.to_string_lossy());
     let (connector, flags) = match destination {
         Destination::Connector(connector) => {
             let is_forced =

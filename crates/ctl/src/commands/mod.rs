@@ -13,5 +13,6 @@ pub mod overrides;
 pub mod probe;
 pub mod report;
 pub mod show;
+pub mod usable;
 pub mod wait;
 pub mod watch;

@@ -4,13 +4,23 @@
 use std::fs;
 
 use edidd_admin::{kernel, overrides};
-use edidd_diagnosis::{ConnectorFacts, MachineFacts};
+use edidd_diagnosis::{ConnectorFacts, MachineFacts, Report};
 use edidd_hardware::drm::{self, ddc, sysfs};
 use edidd_hardware::inspect;
-use edidd_state::{Connector, Force, Status};
+use edidd_state::{Connector, Force, Status, in_order};
 
 use super::kms::Readings;
-use super::machine::View;
+use super::machine::{Machine, View};
+use crate::failure::Failure;
+
+/// The facts about the named connectors and the other tiles of their panels, or else about all.
+pub fn report(from: &Machine, named: &[&Connector]) -> Result<Report, Failure> {
+    let view = from.view()?;
+    let mut connectors = in_order(&view.state);
+    let is_meant = |it: &&Connector| named.iter().any(|one| one.is_of_one_panel_with(it));
+    connectors.retain(|connector| named.is_empty() || is_meant(connector));
+    Ok(Report { machine: machine(view), ports: ports(&connectors, !named.is_empty()) })
+}
 
 pub fn machine(view: &View) -> MachineFacts {
     let no_daemon = view.no_daemon.as_ref().map(ToString::to_string);

@@ -12,10 +12,12 @@ use std::{fs, io};
 
 use edidd_codec::drivers::Destination;
 use edidd_codec::dump::{self, Found};
+use edidd_diagnosis::{Report, Subject, Target};
 use edidd_state::decoded::{Decoded, Summary};
 use edidd_state::select::{self, Names, SelectError};
 use edidd_state::{Connector, ConnectorName};
 
+use crate::args::AssumedPort;
 use crate::failure::{Exit, Failure, Outcome};
 use crate::output::progress::Progress;
 use crate::output::{self, Output};
@@ -67,6 +69,12 @@ impl Item {
             (None, None, Some(number)) => format!("{}, EDID {number}", self.source),
             (None, None, None) => self.source.clone(),
         }
+    }
+
+    /// What a diagnosis knows of it if the kernel is not asked.
+    pub fn as_file<'a>(&'a self, port: &AssumedPort, report: &'a Report) -> Subject<'a> {
+        let target = Target::File(self.source.clone(), self.number);
+        Subject::of_file(&self.decoded, self.origin(), target, port.or(self.destination()), report)
     }
 
     /// Its connector's link and driver, if it is a monitor's.

@@ -1,227 +1,177 @@
-//! Whether HDR, deep colour and audio can be had. All three need more than VGA or DVI.
+//! Whether the monitor and the driver have HDR, deep colour and audio at all. All three need more
+//! than VGA or DVI.
 
-use edidd_codec::drivers::{DeepColor, Row};
-use edidd_codec::drivers::{Encoding, Link, Offered, desktop, kernel, named};
-use edidd_codec::edid::Block;
-use edidd_codec::monitor::HdrFormats;
+use edidd_codec::drivers::{DeepColor, Link, desktop, kernel};
+use edidd_codec::edid::{Block, cta};
+use edidd_codec::monitor::{AudioSupport, HdrFormats, ObjectFormats};
 
-use super::case::Case;
-use super::limits::{self, RAISE_LIMIT};
+use super::Case;
+use super::limits::{RAISE_LIMIT, SAYS_HDMI};
 use super::verdict::{Granted, Obstacle, Verdict};
-use super::{Basis, Code, Edit, Finding, needs};
+use crate::{Basis, Code, Edit, Finding, Reason, Remark};
 
-fn carried(case: &Case, what: &str) -> Result<(), Box<Obstacle>> {
-    const ADVICE: &str = "Use HDMI or DisplayPort, at both ends.";
-    if case.link == Some(Link::Analog) || !kernel::reads_capabilities(case.edid) {
-        let message = format!(
-            "the kernel reads no {what} from an analog EDID or from one before version 1.3, and VGA carries none"
-        );
-        return Err(Obstacle::new(Code::OverLimit, message, ADVICE));
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Sound {
+    Channels(u32),
+    Atmos,
+}
+
+fn carried(case: &Case, feature: &'static str) -> Result<(), Obstacle> {
+    let advice =
+        case.by_inputs("Use HDMI or DisplayPort, at both ends.", "Use HDMI, at both ends.");
+    if case.sender.link == Some(Link::Analog) || !kernel::reads_capabilities(case.edid) {
+        return Err(Obstacle::new(Code::OverLimit, Reason::Analog { feature }, advice));
     }
-    if case.offer.sink.is_some_and(|sink| !sink.has_hdmi_block) {
-        let message = format!(
-            "the EDID has no HDMI block, so an HDMI port runs as DVI, which carries no {what}"
-        );
-        let advice = "If the monitor's own socket is HDMI, use a copy of the EDID that says so:";
-        return Err(Obstacle::new(Code::OverLimit, message, ADVICE).or_edit(advice, Edit::AddHdmi));
+    if case.sender.offer.sink.is_some_and(|sink| !sink.has_hdmi_block) {
+        let obstacle = Obstacle::new(Code::OverLimit, Reason::Dvi { feature }, advice);
+        return Err(obstacle.or_edit(SAYS_HDMI, Edit::AddHdmi));
     }
     Ok(())
 }
 
-pub fn hdr(case: &Case) -> Verdict {
-    if case.kms.is_some_and(|kms| kms.hdr_active == Some(true)) {
-        return Ok(Granted::new(Basis::Kernel, "HDR is on"));
-    }
-    let formats = case.monitor.hdr_formats;
-    if !formats.contains(HdrFormats::HDR10) {
-        let others = formats.names().join(", ");
-        let but = if others.is_empty() {
-            others
-        } else {
-            format!(", which desktops need, but only {others}")
-        };
-        return Err(case.not_offered(format!("this input does not offer HDR10{but}"), None));
-    }
-    if let Some(why) = desktop::hdr_obstacle(case.edid, &case.monitor) {
-        return Err(Obstacle::new(Code::HiddenHdr, why, "Only the manufacturer can fix this.")
+/// The note for a feature that is available, if the desktop has it turned off.
+pub fn turned_off(
+    case: &Case,
+    feature: &'static str,
+    is_on: Option<bool>,
+    advice: &str,
+) -> Option<Box<Finding>> {
+    let is_off = is_on == Some(false) && case.kms?.current_mode.is_some();
+    let finding = Finding::remark(Code::NotInUse, Reason::TurnedOff { feature });
+    is_off.then(|| finding.on(&case.subject.origin).advise(advice).into())
+}
+
+pub fn hdr<'a>(case: &'a Case) -> &'a Verdict {
+    case.kept.hdr.get_or_init(|| {
+        let is_on = case.kms.and_then(|kms| kms.hdr_active);
+        if is_on == Some(true) {
+            return Ok(Granted::new(Basis::Kernel, Reason::HdrOn));
+        }
+        if !case.monitor.hdr_formats.contains(HdrFormats::HDR10) {
+            let reason = Reason::NoHdr { hdr_formats: case.monitor.hdr_formats.names() };
+            return Err(Obstacle::new(Code::NotOffered, reason, case.look_elsewhere()));
+        }
+        if let Some(limit) = desktop::hdr_obstacle(case.edid, case.monitor) {
+            return Err(Obstacle::new(
+                Code::HiddenHdr,
+                limit,
+                "Only the manufacturer can fix this.",
+            )
             .or_edit("Use a copy of the EDID in which compositors find it:", Edit::AddHdr));
-    }
-    carried(case, "HDR")?;
-    let is_capable = driver_has_hdr(case)?;
-    let basis = if is_capable { Basis::Kernel } else { case.unconfirmed() };
-    let mut granted =
-        Granted::new(basis, "no obstacle to HDR is known, if the compositor has it turned on");
-    if let Some(mode) = case.preferred().filter(|_| !case.subject.is_builtin()) {
-        let (name, bits) = (mode.timing.name(), needs::deep_bits(case));
-        granted = granted.and(&match case.sendable.encoding(&mode, bits) {
-            Some(_) => format!("{name:.2} {}", needs::of_link(case, &mode, bits)),
-            None => format!("In {name:.2}, the monitor gets fewer than 10 bits per color, because 10 bits do not fit"),
-        });
-    }
-    let is_off =
-        case.kms.is_some_and(|kms| kms.hdr_active == Some(false) && kms.current_mode.is_some());
-    let unused = is_off.then(|| {
-        Finding::remark(Code::NotInUse, "HDR is available, but the desktop has it turned off")
-            .on(&case.subject.origin)
-            .advise("Turn it on in the desktop's display settings.")
-    });
-    Ok(Granted { unused, ..granted })
+        }
+        carried(case, "hdr")?;
+        let basis = if driver_has_hdr(case)? { Basis::Kernel } else { case.unconfirmed() };
+        let unused =
+            turned_off(case, "hdr", is_on, "Turn it on in the desktop's display settings.");
+        Ok(Granted { unused, ..Granted::new(basis, Reason::HdrFits) })
+    })
+}
+
+/// NVIDIA's driver also takes a spare byte at the end of the block for a 3D format.
+fn has_3d(case: &Case) -> bool {
+    case.edid.cta_data_blocks().any(|part| {
+        let cta::DataBlock::Hdmi(hdmi) = &part.content else { return false };
+        hdmi.video.as_ref().is_some_and(|it| {
+            it.mandatory_3d
+                || !it.stereo.formats.is_empty()
+                || !it.stereo.structures.names().is_empty()
+        })
+    })
 }
 
 /// Returns whether the kernel itself has said so.
-fn driver_has_hdr(case: &Case) -> Result<bool, Box<Obstacle>> {
-    if let Some(Row { fact, source }) = case.forced_limits().filter(|row| !row.fact.has_hdr) {
-        let (link, way_out) = (fact.link.name(), fact.way_out);
-        let message =
-            format!("an empty {link} port that is forced on carries no HDR ({source}): {way_out}");
-        return Err(Obstacle::new(
-            Code::DriverLimit,
-            message,
-            "No change to the EDID can lift this limit.",
-        ));
+fn driver_has_hdr(case: &Case) -> Result<bool, Obstacle> {
+    if let Some((limit, advice)) = case.forced_limit(None) {
+        return Err(Obstacle::new(Code::DriverLimit, limit, advice));
+    }
+    let obstacle = |reason, advice| Obstacle::new(Code::DriverLimit, reason, advice);
+    // That driver has the kernel's property all the same.
+    if let Some(driver) = case.sender.hdmi_driver()
+        && let Some(evidence) = driver.refuses_hdr_with_3d.filter(|_| has_3d(case))
+    {
+        return Err(obstacle(Reason::HdrWith3d { driver, evidence }, "Try a newer driver.")
+            .or_edit("Use a copy of the EDID without 3D:", Edit::No3d));
     }
     let is_on_dock = case.port.is_some_and(|port| port.is_on_dock);
-    let obstacle = |why: String, advice| Obstacle::new(Code::DriverLimit, why, advice);
-    let expected = case.driver.and_then(|driver| match driver.name {
-        name if !driver.has_hdr => {
-            Some(obstacle(format!("{name} has no HDR"), "Only another driver would help."))
+    let expected = case.driver().and_then(|driver| match driver.has_hdr {
+        false => {
+            Some(obstacle(Reason::DriverLacksHdr { driver }, "Only another driver would help."))
         }
-        name if is_on_dock && !driver.hdr_behind_docks => Some(obstacle(
-            format!("{name} has no HDR behind a dock"),
-            "Connect the monitor directly.",
-        )),
-        _ => None,
+        true => (is_on_dock && !driver.hdr_behind_docks)
+            .then(|| obstacle(Reason::NoHdrOnDock { driver }, "Connect the monitor directly.")),
     });
     match case.port.and_then(|port| port.kms.hdr_capable) {
         Some(true) => Ok(true),
-        Some(false) => {
-            let too_old = || {
-                obstacle(
-                    "the GPU or its driver is too old for it".into(),
-                    "Try a newer kernel or driver.",
-                )
-            };
-            Err(expected
-                .unwrap_or_else(too_old)
-                .explaining("the kernel offers no HDR on this connector"))
-        }
+        Some(false) => Err(expected
+            .unwrap_or_else(|| obstacle(Reason::GpuLacksHdr, "Try a newer kernel or driver."))
+            .explaining(Remark::Refused { feature: "hdr" })),
         None => expected.map_or(Ok(false), Err),
     }
 }
 
-pub fn audio(case: &Case) -> Verdict {
-    let is_basic = case
-        .edid
-        .blocks()
-        .iter()
-        .any(|it| matches!(&it.content, Block::Cta(cta) if cta.basic_audio));
-    let mut formats: Vec<_> =
-        case.monitor.audio.iter().map(|audio| audio.format.to_string()).collect();
-    if formats.is_empty() && !is_basic {
+pub fn audio(case: &Case, sound: Sound) -> Verdict {
+    let (own, mut blocks) = (&case.monitor.audio, case.edid.blocks().iter());
+    if own.is_empty() && !blocks.any(|it| matches!(&it.content, Block::Cta(cta) if cta.basic_audio))
+    {
         let advice = match case.subject.is_builtin() {
             true => "A laptop's speakers are on its sound card, and do not depend on the panel.",
             false => {
                 "Many monitors have neither speakers nor a jack. If this one has, look in its menu for the source \
-                      of its audio, and try without a DVI cable, a switch or an adapter."
+                 of its audio, and try without a DVI cable, a switch or an adapter."
             }
         };
-        return Err(Obstacle::new(Code::NotOffered, "this input offers no audio", advice));
+        return Err(Obstacle::new(Code::NotOffered, Reason::NoAudio, advice));
     }
     carried(case, "audio")?;
-    formats.dedup();
-    let formats = if formats.is_empty() { "stereo".into() } else { formats.join(", ") };
-    let link = if case.link.is_none() {
-        "DisplayPort, since the EDID has no HDMI block"
-    } else {
-        "a lit output"
+    let is_enough = |it: &&AudioSupport| match sound {
+        Sound::Channels(least) => it.channels.unwrap_or(2) >= least,
+        Sound::Atmos => it.object_formats.contains(ObjectFormats::DOLBY_ATMOS),
     };
-    let message = format!(
-        "no obstacle to audio is known, and the monitor accepts {formats}. Audio needs {link}, and the sound server must choose that output"
-    );
-    Ok(Granted::new(Basis::Edid, message))
+    let mut audio_formats =
+        Vec::from_iter(own.iter().filter(is_enough).map(|it| it.format.to_string()));
+    audio_formats.dedup();
+    let max_channels = own.iter().filter_map(|it| it.channels).max().unwrap_or(2);
+    let advice = "A TV often offers more after a setting in its menu that passes the sound through to a receiver. \
+                  You can also connect the computer to the receiver itself.";
+    match sound {
+        _ if !audio_formats.is_empty() => {}
+        Sound::Channels(..=2) => audio_formats.push("lpcm".into()),
+        Sound::Channels(channels) => {
+            return Err(Obstacle::new(
+                Code::NotOffered,
+                Reason::FewChannels { channels, max_channels },
+                advice,
+            ));
+        }
+        Sound::Atmos => return Err(Obstacle::new(Code::NotOffered, Reason::NoAtmos, advice)),
+    }
+    let granted = Granted::new(Basis::Edid, Reason::AudioFits { audio_formats });
+    Ok(granted.and(case.sender.link.is_none().then_some(Remark::OnlyDisplayPort)))
 }
 
 pub fn ten_bits(case: &Case) -> Verdict {
-    let sink = case.offer.sink.filter(|sink| sink.has_hdmi_block);
-    let least = match sink {
-        Some(sink) => sink.least_deep(),
-        None => case.monitor.max_bits_per_color.filter(|&bits| bits >= 10).map(|_| 10),
+    let (sink, stated) =
+        (case.sender.offer.sink.filter(|it| it.has_hdmi_block), case.monitor.max_bits_per_color);
+    let least =
+        sink.map_or(stated.filter(|&bits| bits >= 10).map(|_| 10), |sink| sink.least_deep());
+    let Some(bits) = least else {
+        let reason = Reason::NoDeepColor { bits: stated.unwrap_or(8).min(8) };
+        return Err(Obstacle::new(Code::NotOffered, reason, case.look_elsewhere()));
     };
-    let Some(least) = least else {
-        let message = match case.monitor.max_bits_per_color {
-            Some(10..) => "this input's HDMI block offers no deep color".into(),
-            Some(bits) => format!("this input offers no more than {bits} bits per color"),
-            None => "this input states no color depth, so it gets 8 bits per color".into(),
-        };
-        return Err(case.not_offered(message, None));
+    carried(case, "10-bit")?;
+    let twelve = match case.sender.hdmi_driver() {
+        Some(driver) if bits > 10 && driver.deep_color == DeepColor::OnlyTen => {
+            return Err(Obstacle::new(
+                Code::DriverLimit,
+                Reason::SkipsTen { bits, driver },
+                RAISE_LIMIT,
+            ));
+        }
+        Some(driver) if bits > 10 => {
+            let fallback_bits = if driver.deep_color == DeepColor::AnyUpToOffered { 10 } else { 8 };
+            Some(Remark::TwelveBits { offered_bits: bits, fallback_bits, driver })
+        }
+        _ => None,
     };
-    carried(case, "deep color")?;
-    let lacks_ten = format!("this input offers {least} bits per color, but not 10");
-    let lead = match case.hdmi_driver().map(|driver| (driver.name, driver.deep_color)) {
-        _ if least == 10 => "no obstacle to 10 bits is known".into(),
-        Some((name, DeepColor::AnyUpToOffered)) => {
-            format!("{lacks_ten}. {name} sends {least} bits where they fit, and else 10")
-        }
-        Some((name, DeepColor::AsOffered)) => {
-            format!("{lacks_ten}. {name} sends {least} bits where they fit, and else 8")
-        }
-        Some((name, DeepColor::OnlyTen)) => {
-            let message = format!("{lacks_ten}, and {name} then sends 8 bits as RGB");
-            return Err(Obstacle::new(Code::DriverLimit, message, RAISE_LIMIT));
-        }
-        None => {
-            let message = format!(
-                "{lacks_ten}. amdgpu sends {least} or 10 bits all the same, Intel's driver sends {least} bits where they fit, and NVIDIA's sends 8"
-            );
-            return Err(case.not_offered(message, Some(RAISE_LIMIT)));
-        }
-    };
-    let (granted, bits) = (Granted::new(case.unconfirmed(), lead), needs::deep_bits(case));
-    match case.preferred().filter(|_| !case.subject.is_builtin()) {
-        Some(mode) if case.sendable.encoding(&mode, bits).is_none() => {
-            let mut obstacle = too_deep(case, &mode, bits);
-            if least != 10 {
-                obstacle.finding.message =
-                    format!("{}. {}", granted.message, obstacle.finding.message);
-            }
-            Err(obstacle)
-        }
-        Some(mode) => Ok(granted.and(&format!(
-            "{:.2} {}",
-            mode.timing.name(),
-            needs::of_link(case, &mode, bits)
-        ))),
-        None => Ok(granted),
-    }
-}
-
-/// Explains why this colour depth does not fit in this mode over HDMI, and names the modes of the
-/// same size in which it does.
-fn too_deep(case: &Case, mode: &Offered, bits: u32) -> Box<Obstacle> {
-    let (name, sink) = (mode.timing.name(), case.sendable.sink.unwrap_or_default());
-    let alike = case.offer.modes.iter().filter(|other| other.timing.name().size() == name.size());
-    let fitting =
-        alike.filter(|other| case.sendable.encoding(other, bits).is_some()).map(|it| it.timing);
-    let instead =
-        named(fitting).map(|names| format!(". They do fit in {names}")).unwrap_or_default();
-    let Some(encoding) = mode.encodings().filter(|&it| sink.depths(it).has(bits)).last() else {
-        let only = if sink.rgb_depths.has(bits) { Encoding::Rgb } else { Encoding::Ycbcr420 };
-        let message = format!(
-            "this input accepts {bits} bits only as {only}, which {name:.2} lacks{instead}"
-        );
-        return Obstacle::new(Code::OverLimit, message, RAISE_LIMIT);
-    };
-    let need = format!("{name:.2} {}", needs::beyond(&sink, &mode.timing, encoding, bits));
-    match case.driver_without_frl().filter(|_| case.offer.encoding(mode, bits).is_some()) {
-        Some(driver) => {
-            let mut obstacle = limits::without_frl(
-                case,
-                driver,
-                format!("{need}, since {} has no fixed-rate link", driver.name),
-            );
-            obstacle.finding.message += &instead;
-            obstacle
-        }
-        None => Obstacle::new(Code::OverLimit, need + &instead, RAISE_LIMIT),
-    }
+    Ok(Granted::new(case.unconfirmed(), Reason::DepthFits).and(twelve))
 }

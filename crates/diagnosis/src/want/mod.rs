@@ -9,90 +9,45 @@ mod dropped;
 mod features;
 mod limits;
 mod mode;
-mod needs;
+pub mod needs;
+mod question;
 mod tiles;
+mod usable;
 mod verdict;
 mod vrr;
 
-use std::str::FromStr;
-
-use case::Case;
+pub(super) use case::Case;
 pub(super) use dropped::no_modes;
-use edidd_codec::edid::timing::{ModeName, Timing};
-use edidd_codec::edid::{Edid, WarningKind};
+use edidd_codec::drivers::Encoding;
+use edidd_codec::edid::timing::ModeName;
+use edidd_codec::edid::{Severity, WarningKind};
 use edidd_codec::edit::ModePattern;
+use edidd_state::decoded::Decoded;
 pub(super) use mode::not_in_use;
+use question::Kind;
+pub use question::Want;
 pub(super) use tiles::missing_tiles;
-use verdict::{Granted, Obstacle, Verdict};
+use usable::Feature;
+pub use usable::{UsableMode, usable_modes};
+use verdict::{Granted, Obstacle};
 
-use super::listed::{KernelList, SAME_RATE_HZ};
-use super::{Basis, Code, ConnectorFacts, Diagnosis, Edit, Finding, Fix, Subject, edid};
-
-#[derive(Debug, Clone, Copy)]
-pub enum Want {
-    Mode(ModePattern),
-    /// A refresh rate in hertz, at the largest size that has it.
-    Rate(f64),
-    Hdr,
-    Vrr,
-    Audio,
-    TenBits,
-}
-
-impl FromStr for Want {
-    type Err = &'static str;
-
-    fn from_str(text: &str) -> Result<Self, Self::Err> {
-        let word = text.to_lowercase().replace([' ', '-'], "");
-        let rate =
-            word.trim_end_matches("hz").parse().ok().filter(|hz| (1.0..=1000.0).contains(hz));
-        match word.as_str() {
-            "hdr" | "hdr10" => Ok(Self::Hdr),
-            "vrr" | "freesync" | "gsync" | "adaptivesync" => Ok(Self::Vrr),
-            "audio" | "sound" => Ok(Self::Audio),
-            "10bit" | "10bits" | "10bpc" => Ok(Self::TenBits),
-            _ => rate.map(Self::Rate).or_else(|| text.parse().ok().map(Self::Mode)).ok_or(
-                "give a mode such as 3840x2160@120, a rate such as 144hz, hdr, vrr, audio or 10-bit",
-            ),
-        }
-    }
-}
-
-impl Want {
-    pub(super) fn is_for(&self, timing: &Timing) -> bool {
-        let name = match *self {
-            Self::Mode(pattern) => pattern.name(),
-            Self::Rate(hz) => ModeName { refresh_hz: Some(hz), ..timing.name() },
-            _ => return false,
-        };
-        let is_near = |hz: f64| (hz - timing.refresh_hz()).abs() <= SAME_RATE_HZ;
-        name.size() == timing.name().size() && name.refresh_hz.is_none_or(is_near)
-    }
-
-    fn judge(self, subject: &Subject, edid: &Edid) -> Verdict {
-        let case = &Case::new(subject, edid);
-        match self {
-            Self::Mode(pattern) => tiles::by_pattern(case, pattern),
-            Self::Rate(hz) => tiles::by_rate(case, hz),
-            Self::Hdr => features::hdr(case),
-            Self::Vrr => vrr::judge(case),
-            Self::Audio => features::audio(case),
-            Self::TenBits => features::ten_bits(case),
-        }
-    }
-}
+use crate::listed::KernelList;
+use crate::{Basis, Code, ConnectorFacts, Diagnosis, Finding, Reason, Remark, ddc, edid};
 
 impl Diagnosis<'_> {
-    pub(super) fn answer_all(&mut self, subject: &Subject) {
-        for &want in self.wants {
-            let verdict = want.judge(subject, &subject.decoded.edid());
+    pub(super) fn answer_all(&mut self, case: &Case) {
+        let all = Vec::from_iter(self.wants.iter().map(|want| want.kind));
+        for want in self.wants {
+            let verdict = want.kind.judge(case, &all);
             let is_confirmed = verdict.as_ref().is_ok_and(|it| it.basis == Basis::Kernel);
-            let answer = match (edid::failed_read(subject), verdict) {
-                (Some(failed_read), _) if !is_confirmed => failed_read,
-                (_, Ok(granted)) => self.grant(granted, subject.port).on(&subject.origin),
-                (_, Err(obstacle)) => self.refuse(*obstacle, subject, want),
+            let unread = edid::failed_read(case.subject)
+                .or_else(|| self.lost_with_a_block(case, want.kind, &all));
+            let answer = match (unread, verdict) {
+                (Some(unread), _) if !is_confirmed => unread,
+                (_, Ok(granted)) => self.grant(granted, case.port).on(&case.subject.origin),
+                (_, Err(obstacle)) => self.refuse(obstacle, case, want.kind, &all),
             };
-            self.add_answer(answer);
+            self.add_answer(want.answered(answer));
         }
     }
 
@@ -107,65 +62,113 @@ impl Diagnosis<'_> {
                     .iter()
                     .find_map(|&it| list.find(ModeName { refresh_hz: Some(hz), ..it }))
             };
-            match *want {
-                Want::Mode(pattern) => list.find(pattern.name()),
-                Want::Rate(hz) => at_rate(hz),
+            match want.kind {
+                Kind::Mode(pattern) => list.find(pattern.name()),
+                Kind::Rate(hz) => at_rate(hz),
                 _ => None,
             }
         });
         let modes = listed.collect::<Option<Vec<_>>>().unwrap_or_default();
-        for &mode in &modes {
-            let answer = self.grant(mode::listed(port, mode, ""), Some(port));
-            self.add_answer(answer.on(port.connector.name()));
+        for (want, &mode) in self.wants.iter().zip(&modes) {
+            let answer = self.grant(mode::in_list(port, mode), Some(port));
+            self.add_answer(want.answered(answer.on(port.connector.name())));
         }
         !modes.is_empty()
     }
 
-    fn grant(
-        &mut self,
-        Granted { message, basis, unused }: Granted,
-        port: Option<&ConnectorFacts>,
-    ) -> Finding {
-        unused.into_iter().for_each(|note| self.add(note));
+    /// The answer for something that is only in the blocks that the driver has cut off.
+    fn lost_with_a_block(&mut self, case: &Case, want: Kind, all: &[Kind]) -> Option<Finding> {
+        let finding = ddc::cut_short(case, Severity::Error)?;
+        let kept = Decoded::new(&case.port?.sysfs_edid, false).ok()?;
+        let obstacle =
+            want.judge(&Case::new(&case.subject.edited(&kept), &kept.edid()), all).err()?;
+        let (code, wants) = (obstacle.finding.code, all.to_vec());
+        let is_past_it = move |case: &Case| match want.judge(case, &wants) {
+            Ok(_) => true,
+            Err(next) => code == Code::NotOffered && next.finding.code != code,
+        };
+        let finding = self.repairs.offer(case.subject, finding, ddc::FULL_COUNT, is_past_it);
+        finding.fix.as_ref()?;
+        let next = self.repairs.look_ahead(case.subject, &[], |it| want.judge(it, all).err())?;
+        Some(finding.and_all(next.map(|it| it.finding.statement.after(Remark::EvenThen))))
+    }
+
+    fn grant(&mut self, granted: Granted, port: Option<&ConnectorFacts>) -> Finding {
+        let Granted { statement, basis, unused } = granted;
+        unused.into_iter().for_each(|note| self.add(*note));
         let advice = match port {
-            None => "A file says nothing of the driver, the cable, the port or the monitor's menu.",
+            None => "A file says nothing of the cable, the port or the monitor's menu.",
             Some(port) if port.connector.name().is_builtin() => {
                 "The laptop's firmware and its power settings can still limit a built-in panel."
-            }
-            Some(_) if basis == Basis::Kernel => {
-                "The kernel cannot tell whether the cable is good enough."
             }
             Some(_) => {
                 "The cable, the generation of the port and the monitor's menu cannot be seen from here."
             }
         };
-        Finding::remark(Code::NoObstacle, message).based_on(basis).advise(advice)
+        Finding::remark(Code::NoObstacle, statement).based_on(basis).advise(advice)
     }
 
-    fn refuse(&mut self, obstacle: Obstacle, subject: &Subject, want: Want) -> Finding {
-        let finding = obstacle.finding.on(&subject.origin);
+    fn refuse(&mut self, obstacle: Obstacle, case: &Case, want: Kind, all: &[Kind]) -> Finding {
+        let subject = case.subject;
+        let mut finding = obstacle.finding.on(&subject.origin);
         let lacks_blocks =
-            subject.decoded.warnings.iter().any(|it| it.kind() == WarningKind::MissingBlocks);
+            case.edid.warnings().iter().any(|it| it.kind() == WarningKind::MissingBlocks);
         if lacks_blocks && finding.fix.is_none() && !subject.is_builtin() {
             return finding.advise("Blocks of its EDID are missing, which is the likely cause. Try without a dock, switch or adapter.");
         }
-        let works = move |subject: &Subject, edid: &Edid| want.judge(subject, edid).is_ok();
-        let edits = obstacle.edits.into_iter();
-        edits.fold(finding, |finding, edit| self.repairs.offer(subject, finding, edit, works))
+        for (advice, edit) in &obstacle.edits {
+            let first = std::slice::from_ref(edit);
+            finding = self.repairs.offer(subject, finding, (advice, first), works(want, all));
+        }
+        // The first edit may only uncover the next obstacle, as when a new mode needs a faster link.
+        if let Some((advice, first)) = obstacle.edits.first().filter(|_| finding.fix.is_none()) {
+            let next = self
+                .repairs
+                .look_ahead(subject, std::slice::from_ref(first), |it| want.judge(it, all).err());
+            if let Some((_, second)) = next
+                .flatten()
+                .and_then(|it| it.edits.into_iter().next())
+                .filter(|it| !it.1.replaces(first))
+            {
+                let both = [first.clone(), second];
+                finding = self.repairs.offer(subject, finding, (advice, &both), works(want, all));
+            }
+        }
+        finding
     }
 
-    pub(super) fn obstacle(&mut self, subject: &Subject, want: Want) -> Option<Finding> {
-        let obstacle = want.judge(subject, &subject.decoded.edid()).err()?;
+    pub(super) fn obstacle(&mut self, case: &Case, mode: ModeName) -> Option<Finding> {
+        let want = Want::of(mode).kind;
         // A timing that the kernel does not take at all has a finding of its own.
-        (obstacle.finding.code != Code::NotOffered).then(|| self.refuse(*obstacle, subject, want))
+        let obstacle =
+            want.judge(case, &[]).err().filter(|it| it.finding.code != Code::NotOffered)?;
+        // Making a timing even changes its rate slightly.
+        let is_odd = obstacle.finding.statement.name == "pi-odd-timing";
+        let rounded = format!("{mode:.0}").parse().ok().filter(|_| is_odd).map(Kind::Mode);
+        Some(self.refuse(obstacle, case, rounded.unwrap_or(want), &[]))
     }
 
-    /// Notes why the monitor's fastest mode is out of reach, and returns that mode if it is.
-    pub(super) fn fastest_mode(&mut self, subject: &Subject) -> Option<Want> {
-        let want = format!("{:.2}", subject.decoded.monitor.best_mode()?).parse().ok()?;
-        let finding = self.obstacle(subject, want)?.excused();
-        let message = format!("the monitor's fastest mode is out of reach: {}", finding.message);
-        self.add(Finding { message, ..finding });
-        Some(want)
+    /// Unless there are wants, this notes what the monitor's best mode cannot get. It returns that
+    /// mode if it is out of reach.
+    pub(super) fn best_mode(&mut self, case: &Case) -> Option<ModeName> {
+        let is_due = self.wants.is_empty() && case.subject.decoded.failed_read().is_none();
+        let mode = case.monitor.best_mode().filter(|_| is_due)?.name();
+        if let Some(finding) = self.obstacle(case, mode) {
+            self.add(finding.excused().after(Remark::BestMode));
+            return Some(mode);
+        }
+        let sendable = tiles::judge(case, ModePattern::of(mode)).ok()?;
+        let cause = Feature::Rgb.in_mode(case, &sendable, true).err()?.finding;
+        if sendable.formats.has(Encoding::Ycbcr420) {
+            let finding = Finding::remark(Code::Only420, Reason::Only420 { mode });
+            let finding = finding.and(cause.statement.after(Remark::Because)).advise(cause.advice);
+            self.add(finding.based_on(case.unconfirmed()).on(&case.subject.origin));
+        }
+        None
     }
+}
+
+fn works(want: Kind, all: &[Kind]) -> impl Fn(&Case) -> bool + use<> {
+    let all = all.to_vec();
+    move |case| want.judge(case, &all).is_ok()
 }

@@ -1,24 +1,76 @@
-//! Decides whether a mode is available.
+//! Decides whether a mode can be sent, and how. Every answer about a mode comes from [`judge`].
 
 use std::collections::BTreeSet;
 
-use edidd_codec::drivers::{Offered, kernel, named};
+use edidd_codec::drivers::kernel::{self, Refusal};
+use edidd_codec::drivers::{Encoding, Formats, Offered};
 use edidd_codec::edid::implausible;
 use edidd_codec::edid::timing::{ModeName, Source, Timing, Ycbcr420};
 use edidd_codec::edit::{ModePattern, NewMode};
 
-use super::case::Case;
-use super::verdict::{Granted, Obstacle, Verdict};
-use super::{Basis, Code, ConnectorFacts, Edit, Finding, SAME_RATE_HZ, dropped, limits, needs};
-use crate::listed::Listing;
+use super::needs::Need;
+use super::verdict::{Granted, Obstacle};
+use super::{Case, dropped, limits};
+use crate::listed::{Listing, SAME_RATE_HZ};
+use crate::{Basis, Code, ConnectorFacts, Edit, Finding, Reason, Remark};
+
+/// A mode that can be sent.
+pub struct Sendable {
+    pub name: ModeName,
+    /// This is `None` for a mode that the kernel lists and the EDID lacks.
+    pub offered: Option<Offered>,
+    pub formats: Formats,
+    /// Whether our tables agree with the kernel, so that their figures are worth giving.
+    is_modelled: bool,
+    pub granted: Granted,
+}
+
+impl Sendable {
+    /// What it needs of its link in these forms.
+    pub fn needs(
+        &self,
+        case: &Case,
+        forms: impl IntoIterator<Item = (Encoding, u32)>,
+    ) -> Option<Remark> {
+        let timing =
+            self.offered.filter(|_| self.is_modelled && !case.subject.is_builtin())?.timing;
+        let needs = Vec::from_iter(forms.into_iter().map(|form| Need::of(case, &timing, form)));
+        (!needs.is_empty()).then_some(Remark::Needs { mode: self.name, needs })
+    }
+
+    /// The best encoding that has 10 bits or more, with the least such depth that the driver uses.
+    pub fn deep(&self, case: &Case) -> Option<(Encoding, u32)> {
+        let (encoding, most) = self.formats.deep()?;
+        let least = case.sender.sink.and_then(|sink| sink.depths(encoding).least_deep());
+        Some((encoding, least.unwrap_or(10).min(most)))
+    }
+
+    /// The answer to someone who asks for this mode.
+    pub fn described(self, case: &Case) -> Granted {
+        let shallow =
+            self.formats.encodings.first().map(|&(encoding, bits)| (encoding, bits.min(8)));
+        let deep = self.deep(case).filter(|_| case.sender.link.is_some());
+        let needs = self.needs(case, shallow.into_iter().chain(deep));
+        let is_shallow = needs.is_some()
+            && deep.is_none()
+            && case.sender.offer.sink.is_some_and(|it| it.least_deep().is_some());
+        let doubt = self.offered.and_then(|it| limits::on_pi(case, &it.timing));
+        let is_estimate = self.granted.basis != Basis::Kernel;
+        let doubt =
+            doubt.filter(|_| is_estimate).map(|it| it.0.finding.statement.after(Remark::Possibly));
+        let granted =
+            self.granted.and(needs).and(is_shallow.then_some(Remark::Shallow { mode: self.name }));
+        granted.and(doubt).and((is_estimate && case.port.is_some()).then_some(Remark::Estimate))
+    }
+}
 
 /// The modes that the kernel makes, with those that it infers from the range limits.
-fn offered(case: &Case, is_wanted: impl Fn(&Timing) -> bool) -> Vec<Offered> {
-    let mut modes = case.offer.modes.clone();
-    modes.retain(|mode| is_wanted(&mode.timing) && !implausible::is_bad_mode(&mode.timing));
+fn offered(case: &Case, listed: &[Offered], is_wanted: impl Fn(&Timing) -> bool) -> Vec<Offered> {
+    let is_mode =
+        |mode: &&Offered| is_wanted(&mode.timing) && !implausible::is_bad_mode(&mode.timing);
+    let mut modes = Vec::from_iter(listed.iter().filter(is_mode).copied());
     if modes.is_empty() {
-        let inferred = kernel::inferred(case.edid).into_iter().filter(is_wanted);
-        modes.extend(inferred.map(|timing| Offered {
+        modes.extend(case.inferred().iter().copied().filter(is_wanted).map(|timing| Offered {
             timing,
             source: Source::Dmt,
             preferred: false,
@@ -28,184 +80,143 @@ fn offered(case: &Case, is_wanted: impl Fn(&Timing) -> bool) -> Vec<Offered> {
     modes
 }
 
-pub fn by_pattern(case: &Case, pattern: ModePattern) -> Verdict {
-    // The kernel gives a CTA timing of 60 Hz a twin of 59.94, and the reverse.
-    let matches = |timing: &Timing| {
-        pattern.matches(timing)
-            || kernel::twin_of(timing).is_some_and(|twin| pattern.matches(&twin))
-    };
-    let mut modes = offered(case, matches);
+/// The kernel gives a CTA timing of 60 Hz a twin of 59.94, and the reverse.
+fn matches(pattern: ModePattern, timing: &Timing) -> bool {
+    let has_twin = || kernel::twin_of(timing).is_some_and(|twin| pattern.matches(&twin));
+    pattern.matches(timing) || pattern.distance(timing) < 1.0 && has_twin()
+}
+
+pub fn judge(case: &Case, pattern: ModePattern) -> Result<Sendable, Obstacle> {
+    let mut modes = offered(case, case.of_size(pattern.name()), |it| matches(pattern, it));
     modes.sort_by(|a, b| pattern.distance(&a.timing).total_cmp(&pattern.distance(&b.timing)));
     // The kernel also lists modes that no EDID has, such as those that a laptop's GPU scales.
     if let Some((port, name)) =
         case.port.zip(case.list.as_ref().and_then(|it| it.find(pattern.name())))
     {
-        let is_it = |mode: &&Offered| {
+        let is_it = |mode: &Offered| {
             name.refresh_hz.is_some_and(|hz| (mode.timing.refresh_hz() - hz).abs() <= SAME_RATE_HZ)
         };
-        let needs = modes.iter().find(is_it).map(|mode| needs_if_sendable(case, mode));
-        let granted = listed(port, name, &needs.unwrap_or_default());
+        let mut sendable = listed(case, port, name, modes.into_iter().find(is_it));
         // Someone who asks for a size alone has it at any rate.
         let has_size = port.kms.current_mode.is_some_and(|it| it.size() == name.size());
-        let is_met = has_size && pattern.name().refresh_hz.is_none();
-        return Ok(Granted { unused: granted.unused.filter(|_| !is_met), ..granted });
+        sendable.granted.unused.take_if(|_| has_size && pattern.name().refresh_hz.is_none());
+        return Ok(sendable);
     }
     let slowest = modes.iter().min_by_key(|mode| mode.timing.pixel_clock_khz);
-    let slowest =
-        slowest.ok_or_else(|| missing(case, &pattern.to_string(), Some(pattern), matches))?;
-    modes
-        .iter()
-        .map(|mode| judge(case, mode))
-        .find(Result::is_ok)
-        .unwrap_or_else(|| judge(case, slowest))
+    let slowest = slowest.ok_or_else(|| missing(case, pattern))?;
+    let mut tried = modes.iter().take(MAX_TRIED).map(|mode| of_timing(case, mode));
+    tried.find(Result::is_ok).unwrap_or_else(|| of_timing(case, slowest))
 }
 
+/// A crafted EDID can have thousands of timings for one mode. The slowest is always tried too.
+const MAX_TRIED: usize = 16;
+
 /// A rate is meant for the native size if that has it, and else for the largest size that does.
-pub fn by_rate(case: &Case, hz: f64) -> Verdict {
+pub fn with_rate(case: &Case, hz: f64) -> Option<ModeName> {
     let is_near = |own: f64| (own - hz).abs() <= (hz * 0.002).max(SAME_RATE_HZ);
     let matches = |timing: &Timing| !timing.interlaced() && is_near(timing.refresh_hz());
     let listed = case.list.iter().flat_map(|list| list.modes()).copied();
     let listed = listed.filter(|it| !it.interlaced && it.refresh_hz.is_some_and(is_near));
-    let native = case.monitor.best_mode().map(|mode| mode.name());
-    let is_native = |mode: &ModeName| native.is_some_and(|it| it.size() == mode.size());
-    let best = offered(case, matches).into_iter().map(|mode| mode.timing.name()).chain(listed);
-    let best = best.max_by_key(|it| (is_native(it), u64::from(it.width) * u64::from(it.height)));
-    let Some((best, pattern)) = best.and_then(|it| Some((it, it.to_string().parse().ok()?))) else {
-        let at_native =
-            native.and_then(|it| format!("{}x{}@{hz}", it.width, it.height).parse().ok());
-        return Err(missing(case, &format!("{hz} Hz"), at_native, matches));
-    };
-    let granted = by_pattern(case, pattern)?;
-    Ok(match case.monitor.best_mode().filter(|_| !is_native(&best)) {
-        Some(fastest) => {
-            granted.and(&format!("The native size lacks that rate, and goes up to {fastest:.2}"))
-        }
-        None => granted,
-    })
+    let native = case.monitor.best_mode().map(|mode| mode.name().size());
+    let own =
+        offered(case, &case.sender.offer.modes, matches).into_iter().map(|it| it.timing.name());
+    own.chain(listed)
+        .max_by_key(|it| (Some(it.size()) == native, u64::from(it.width) * u64::from(it.height)))
 }
 
-fn judge(case: &Case, mode: &Offered) -> Verdict {
+fn of_timing(case: &Case, mode: &Offered) -> Result<Sendable, Obstacle> {
     let name = mode.timing.name();
-    let listing = case.list.as_ref().map(|list| list.listing(case.edid, &case.offer, mode));
-    match case.port.zip(listing) {
-        Some((port, Listing::Listed)) => Ok(listed(port, name, &needs_if_sendable(case, mode))),
+    match case.port.zip(case.list.as_ref().map(|list| list.listing(case, mode))) {
+        Some((port, Listing::Listed)) => Ok(listed(case, port, name, Some(*mode))),
         Some((port, Listing::Dropped(evidence))) => {
             Err(dropped::explain(case, port, mode, evidence))
         }
         Some((_, Listing::Unknown)) | None => {
-            limits::check(case, mode, false)?;
-            let message =
-                format!("no obstacle to {name:.2} is known{}", needs_if_sendable(case, mode));
-            let granted = Granted::new(case.unconfirmed(), message);
-            let granted =
-                limits::doubts(case, mode).into_iter().fold(granted, |it, doubt| it.and(&doubt));
-            Ok(match case.port {
-                Some(_) => granted.and(
-                    "This is an estimate, since the kernel's list of refresh rates is not known",
-                ),
-                None => granted,
-            })
+            let formats = limits::check(case, mode, false)?;
+            let granted = Granted::new(case.unconfirmed(), Reason::ModeFits { mode: name });
+            Ok(Sendable { name, offered: Some(*mode), formats, is_modelled: true, granted })
         }
     }
 }
 
-/// If the kernel lists a mode that our tables would refuse, the tables' figures are wrong too, so
-/// we leave them out.
-fn needs_if_sendable(case: &Case, mode: &Offered) -> String {
-    let is_known = case.sendable.encoding(mode, 8).is_some() && !case.subject.is_builtin();
-    if is_known { format!(". It {}", needs::in_both_depths(case, mode)) } else { String::new() }
+/// If the kernel lists a mode that our tables would refuse, only its least demanding form is certain.
+fn listed(
+    case: &Case,
+    port: &ConnectorFacts,
+    name: ModeName,
+    offered: Option<Offered>,
+) -> Sendable {
+    let modelled = offered.and_then(|mode| case.sender.send(&mode).ok());
+    let is_modelled = modelled.is_some();
+    let formats = modelled.unwrap_or_else(|| {
+        let encoding = offered.and_then(|it| it.encodings().last()).unwrap_or(Encoding::Rgb);
+        Formats { encodings: vec![(encoding, 8)], needs_dsc: false }
+    });
+    Sendable { name, offered, formats, is_modelled, granted: in_list(port, name) }
 }
 
-/// The answer for a mode that the kernel lists. `needs` is empty, or starts a further sentence.
-pub fn listed(port: &ConnectorFacts, mode: ModeName, needs: &str) -> Granted {
-    let unused = not_in_use(port, mode);
-    let is_sent = unused.is_none() && port.kms.current_mode.is_some() && mode.refresh_hz.is_some();
-    let state = if is_sent { ", and it is in use" } else { "" };
-    let message = format!("the kernel lists {mode:.2}{state}{needs}");
-    Granted { unused, ..Granted::new(Basis::Kernel, message) }
+/// The answer for a mode that the kernel lists.
+pub fn in_list(port: &ConnectorFacts, mode: ModeName) -> Granted {
+    let unused = not_in_use(port, mode).map(Box::new);
+    let in_use = unused.is_none() && port.kms.current_mode.is_some() && mode.refresh_hz.is_some();
+    Granted { unused, ..Granted::new(Basis::Kernel, Reason::Listed { mode, in_use }) }
 }
 
 /// The note for a listed mode that is not the one being sent.
 pub fn not_in_use(port: &ConnectorFacts, mode: ModeName) -> Option<Finding> {
-    let current = port.kms.current_mode?;
-    let hertz = |hz: f64| format!("{} Hz", (hz * 100.0).round() / 100.0);
-    let (better, chosen) = match mode.refresh_hz.zip(current.refresh_hz) {
-        _ if mode.size() != current.size() => (format!("{mode:.2}"), format!("{current:.2}")),
-        Some((own, now)) if (own - now).abs() > SAME_RATE_HZ => (hertz(own), hertz(now)),
-        _ => return None,
+    let current_mode = port.kms.current_mode?;
+    let rates = mode.refresh_hz.zip(current_mode.refresh_hz);
+    let differs = mode.size() != current_mode.size()
+        || rates.is_some_and(|(own, now)| (own - now).abs() > SAME_RATE_HZ);
+    let finding = || Finding::remark(Code::NotInUse, Reason::OtherMode { mode, current_mode });
+    differs.then(|| {
+        finding().on(port.connector.name()).advise("Choose it in the desktop's display settings.")
+    })
+}
+
+fn missing(case: &Case, pattern: ModePattern) -> Obstacle {
+    let own = case.listed_of_size(pattern.name()).iter().find(|it| matches(pattern, &it.timing));
+    let Some(listed) = own else {
+        return Obstacle::new(
+            Code::NotOffered,
+            Reason::NoSuchMode { mode: pattern.name() },
+            case.look_elsewhere(),
+        );
     };
-    let message = format!("{better} is available, but the desktop has chosen {chosen}");
-    let finding = Finding::remark(Code::NotInUse, message).on(port.connector.name());
-    Some(finding.advise("Choose it in the desktop's display settings."))
-}
-
-/// `to_add` is the mode that an edit would add.
-fn missing(
-    case: &Case,
-    name: &str,
-    to_add: Option<ModePattern>,
-    is_wanted: impl Fn(&Timing) -> bool,
-) -> Box<Obstacle> {
-    let timings = case.edid.timings();
-    let mut obstacle = match timings.iter().find(|listed| is_wanted(&listed.timing)) {
-        Some(listed) if kernel::timing_of(listed) != listed.timing => {
-            let [own, taken] = [listed.timing, kernel::timing_of(listed)].map(|it| it.name());
-            let message =
-                format!("the EDID lists {own:.2}, but the kernel turns it into {taken:.2}");
-            return Obstacle::new(Code::NotOffered, message, "Use that mode instead.");
-        }
-        Some(listed) => {
-            let why = kernel::refusal(case.edid, listed)
-                .unwrap_or("is in a list that is damaged, or of a kind that is not read");
-            let message = format!(
-                "the EDID lists {:.2}, but the kernel drops the timing, which {why}",
-                listed.timing.name()
-            );
-            Obstacle::new(Code::NotOffered, message, "Only the manufacturer can fix this.")
-                .or_edit("Use a repaired copy:", Edit::Repair)
-        }
-        None => {
-            let what = if case.subject.is_builtin() { "the panel" } else { "this input" };
-            case.not_offered(format!("{what} does not offer {name}{}", instead(case, to_add)), None)
-        }
-    };
-    let is_listed = timings.iter().any(|listed| is_wanted(&listed.timing));
-    for suffix in ["same", "std", "rb"] {
-        let text = to_add.map(|pattern| format!("{pattern}:{suffix}")).unwrap_or_default();
-        let Ok(mode) = text.parse::<NewMode>() else { continue };
-        let advice = match is_listed {
-            true => "Use a copy of the EDID that lists the mode in a form that the kernel accepts:",
-            false if can_follow(case, mode) => {
-                "The mode is within the monitor's own limits, so it may work anyway. Try it in a copy of the EDID:"
-            }
-            false => continue,
-        };
-        obstacle = obstacle.or_edit(advice, Edit::AddMode(text));
+    let (mode, taken) = (listed.timing.name(), kernel::timing_of(listed));
+    if taken != listed.timing {
+        let reason = Reason::ReplacedTiming { mode, kernel_mode: taken.name() };
+        return Obstacle::new(Code::NotOffered, reason, "Use that mode instead.");
     }
-    obstacle
+    let cause = kernel::refusal(case.edid, listed).unwrap_or(Refusal::UnreadList);
+    let obstacle = Obstacle::new(
+        Code::NotOffered,
+        Reason::DroppedTiming { mode, cause },
+        "Only the manufacturer can fix this.",
+    );
+    let advice = "Use a copy of the EDID that lists the mode in a form that the kernel accepts:";
+    let obstacle = obstacle.or_edit("Use a repaired copy:", Edit::Repair);
+    with_suffixes(pattern).fold(obstacle, |it, text| it.or_edit(advice, Edit::AddMode(text)))
 }
 
-/// Describes the nearest mode that the monitor does have.
-fn instead(case: &Case, wanted: Option<ModePattern>) -> String {
-    let timings = || case.offer.modes.iter().map(|mode| mode.timing);
-    let same_size =
-        named(timings().filter(|it| wanted.is_some_and(|wanted| wanted.has_size_of(it))));
-    match (same_size, case.monitor.best_mode()) {
-        (Some(names), _) => format!("; it has {names}"),
-        (None, Some(fastest)) => {
-            format!("; the fastest mode at its native resolution is {fastest:.2}")
-        }
-        (None, None) => String::new(),
-    }
+fn with_suffixes(pattern: ModePattern) -> impl Iterator<Item = String> {
+    ["same", "std", "rb"].map(|suffix| format!("{pattern}:{suffix}")).into_iter()
 }
 
-/// Whether the mode is within the monitor's stated limits, and the monitor can show or scale up
-/// that size. A monitor that lists a single size has no scaler.
-fn can_follow(case: &Case, mode: NewMode) -> bool {
-    let Some(timing) = mode.timing_in(case.edid) else { return false };
+/// Offers to add a mode that the monitor lacks, if it is within the monitor's stated limits, and the
+/// monitor can show or scale up that size. A monitor that lists a single size has no scaler.
+pub fn or_adding(case: &Case, obstacle: Obstacle, pattern: ModePattern) -> Obstacle {
     let sizes: BTreeSet<_> = case.monitor.modes.iter().map(|own| (own.width, own.height)).collect();
-    let is_scaled = sizes.len() > 1
-        && sizes.iter().any(|&(width, height)| width >= timing.width && height >= timing.height);
-    case.edid.base().range_limits().is_some_and(|(_, limits)| limits.excess(&timing).is_none())
-        && (is_scaled || sizes.contains(&(timing.width, timing.height)))
+    let can_follow = |timing: Timing| {
+        let is_scaled = sizes.len() > 1
+            && sizes
+                .iter()
+                .any(|&(width, height)| width >= timing.width && height >= timing.height);
+        case.edid.base().range_limits().is_some_and(|(_, limits)| limits.excess(&timing).is_none())
+            && (is_scaled || sizes.contains(&(timing.width, timing.height)))
+    };
+    let timing = |text: &str| text.parse::<NewMode>().ok()?.timing_in(case.edid);
+    let advice = "The mode is within the monitor's own limits, so it may work anyway. Try it in a copy of the EDID:";
+    let possible = with_suffixes(pattern).filter(|text| timing(text).is_some_and(can_follow));
+    possible.fold(obstacle, |it, text| it.or_edit(advice, Edit::AddMode(text)))
 }

@@ -2,6 +2,8 @@
 
 use std::collections::BTreeMap;
 use std::fs;
+use std::path::PathBuf;
+use std::time::Duration;
 
 use edidd_codec::edid::framing::{self, BLOCK_LEN, HEADER};
 use edidd_state::ConnectorName;
@@ -14,6 +16,17 @@ pub const FORCED_MARK: &str = "-forced";
 /// This file exists while `edidctl override` has lifted an override for one probe, in order to see
 /// which monitor is there. What sysfs shows in that moment must not be published.
 pub const LIFTED_MARK: &str = "/run/edidd/lifted";
+
+/// `edidctl override` sets the time of this file just before it unplugs a connector in software.
+pub fn replug_mark(name: &ConnectorName) -> PathBuf {
+    format!("/run/edidd/lock-{name}").into()
+}
+
+/// Whether a monitor that has just gone was most likely unplugged by an override.
+pub fn is_being_replugged(name: &ConnectorName) -> bool {
+    let marked = fs::metadata(replug_mark(name)).and_then(|file| file.modified());
+    marked.is_ok_and(|time| time.elapsed().is_ok_and(|age| age < Duration::from_secs(5)))
+}
 
 /// The parameter's value: a comma list of `NAME:file` and `file`.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]

@@ -15,7 +15,7 @@ use super::disconnects::now_us;
 use super::lag::{self, Lag};
 use super::scanner::Causes;
 use super::{I2cMode, Options};
-use crate::drm::{Adapter, Reading, Wiring, ddc};
+use crate::drm::{Adapter, Reading, Wiring, ddc, firmware};
 
 pub(super) struct Tracker {
     pub info: Arc<ConnectorInfo>,
@@ -30,8 +30,9 @@ pub(super) struct Tracker {
     grace_until: Option<Instant>,
     /// udev may still be giving us access to a new connector's bus until this time.
     access_due: Option<Instant>,
-    /// The id of the monitor that is really there, whatever the grace time keeps published.
-    monitor_id: Option<String>,
+    /// The id of the monitor that is really there, whatever the grace time keeps published, and
+    /// whether it has that id from an override.
+    monitor: Option<(String, bool)>,
     disconnects: Disconnects,
 }
 
@@ -52,7 +53,7 @@ impl Tracker {
             ddc: DdcRead::default(),
             grace_until: None,
             access_due,
-            monitor_id: None,
+            monitor: None,
             disconnects,
         }
     }
@@ -63,10 +64,17 @@ impl Tracker {
         self.disconnects
     }
 
+    /// What an override causes is no loss: another id, or an unplug in software.
     fn note_monitor(&mut self, id: Option<&str>) {
-        if self.monitor_id.as_deref() != id
-            && std::mem::replace(&mut self.monitor_id, id.map(Into::into)).is_some()
-        {
+        let now = id.map(|id| (id.to_owned(), self.overridden));
+        let Some((last, was_overridden)) = std::mem::replace(&mut self.monitor, now) else {
+            return;
+        };
+        let is_lost = match id {
+            Some(id) => id != last && !(was_overridden || self.overridden),
+            None => !firmware::is_being_replugged(&self.info.name),
+        };
+        if is_lost {
             self.disconnects.add_one(now_us());
         }
     }

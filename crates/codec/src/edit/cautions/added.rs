@@ -1,11 +1,14 @@
 //! Whether the modes that were added, or made the preferred one, can be used.
 
 use super::Comparison;
-use crate::drivers::{MAX_TMDS_MHZ, Offered};
+use crate::drivers::{Limit, MAX_TMDS_MHZ, Offered};
 use crate::edid::implausible;
 use crate::edid::timing::{Source, Timing, Ycbcr420, vic};
 use crate::edit::spec::Form;
 use crate::edit::{Link, NewMode, modes};
+
+/// Each check takes time in proportion to the EDID, and nobody reads more cautions than this.
+const MAX_CHECKED: usize = 32;
 
 pub(super) fn unusable(it: &Comparison) -> Vec<String> {
     let added = &it.editor.added;
@@ -13,7 +16,8 @@ pub(super) fn unusable(it: &Comparison) -> Vec<String> {
         Some(*now) != modes::preferred(it.before.edid)
             && !added.iter().any(|mode| mode.timing.is_same_mode_as(now))
     });
-    let of_added = added.iter().flat_map(|mode| of_mode(it, &mode.timing, Some(mode)));
+    let of_added =
+        added.iter().take(MAX_CHECKED).flat_map(|mode| of_mode(it, &mode.timing, Some(mode)));
     of_added.chain(preferred.iter().flat_map(|timing| of_mode(it, timing, None))).collect()
 }
 
@@ -43,27 +47,18 @@ fn of_mode(it: &Comparison, timing: &Timing, asked: Option<&NewMode>) -> Vec<Str
         }
         _ => {}
     }
-    if it.link == Some(Link::Hdmi) && it.after.offer.encoding(&offered, 8).is_some() {
-        let drivers = it.editor.drivers().into_iter();
-        let unable = drivers.filter(|driver| !driver.sends_over_hdmi(&it.after.offer, &offered));
-        cautions.extend(unable.map(|driver| {
-            format!("{} will drop {timing}: it {}", driver.name, driver.hdmi_limit())
-        }));
-    }
+    let of_drivers = it.after.senders.iter().filter_map(|sender| sender.send(&offered).err());
+    cautions.extend(
+        of_drivers
+            .filter(|limit| !limit.is_of_input())
+            .map(|limit| format!("{limit}, so it will drop this mode")),
+    );
     cautions
 }
 
 fn too_fast(it: &Comparison, mode: &Offered) -> Option<String> {
-    let sink = it.after.offer.sink.filter(|_| it.after.offer.encoding(mode, 8).is_none())?;
-    let (timing, needed) = (mode.timing, mode.timing.pixel_clock_khz.div_ceil(1000));
-    let limit = match sink.frl_gbps {
-        Some(gbps) => format!("HDMI goes up to {gbps} Gbit/s here"),
-        None if sink.has_hdmi_block => format!("HDMI goes up to {} MHz here", sink.tmds_mhz()),
-        None => format!("with no HDMI block the port goes up to {} MHz", sink.tmds_mhz()),
-    };
-    Some(format!(
-        "the pixel clock of {timing} is {needed} MHz, and {limit}, so the driver may drop it"
-    ))
+    let limit = it.after.senders.first()?.send(mode).err().filter(Limit::is_of_input)?;
+    Some(format!("{limit}, so the driver may drop it"))
 }
 
 fn outside_limits(it: &Comparison, timing: &Timing) -> Option<String> {

@@ -7,7 +7,7 @@ mod modes;
 mod vrr;
 
 use super::{Change, Editor, Link};
-use crate::drivers::{Offer, named};
+use crate::drivers::{Destination, Offer, Sender, named};
 use crate::edid::Edid;
 use crate::edid::timing::Timing;
 
@@ -15,6 +15,8 @@ use crate::edid::timing::Timing;
 struct Side<'e> {
     edid: &'e Edid<'e>,
     offer: Offer,
+    /// One for each driver that may read it.
+    senders: Vec<Sender>,
 }
 
 struct Comparison<'e> {
@@ -56,8 +58,12 @@ pub(super) fn on_new(editor: &mut Editor, base_block: &Edid, changes: &[Change])
 
 fn apply(editor: &mut Editor, original: &Edid, changes: &[Change], rules: &[Rule]) {
     let (edited, link) = (editor.edid(), editor.link());
-    let [before, after] =
-        [original, &edited].map(|edid| Side { edid, offer: Offer::of(edid, editor.link_of(edid)) });
+    let [before, after] = [original, &edited].map(|edid| {
+        let link = editor.link_of(edid);
+        let sender = |it| Sender::new(edid, Destination { link, driver: Some(it) }, None, false);
+        let senders = editor.drivers().into_iter().map(sender).collect();
+        Side { edid, offer: Offer::of(edid, link), senders }
+    });
     let comparison = Comparison { before, after, link, editor, changes };
     let cautions: Vec<_> = rules.iter().flat_map(|rule| rule(&comparison)).collect();
     for caution in cautions {
@@ -73,7 +79,11 @@ impl Comparison<'_> {
     }
 
     fn removes(&self, timing: &Timing) -> bool {
-        self.has(|change| matches!(change, Change::RemoveMode(pattern) if pattern.matches(timing)))
+        self.has(|change| match change {
+            Change::RemoveMode(pattern) => pattern.matches(timing),
+            Change::MaxMode(pattern) => pattern.is_exceeded_by(timing),
+            _ => false,
+        })
     }
 }
 

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::{Comparison, Side, listing};
-use crate::drivers::{Encoding, Link, Offer, Offered, kernel, named};
+use crate::drivers::{Encoding, Offered, Sender, kernel, named};
 use crate::edid::timing::{Source, Timing};
 use crate::edit::{Change, modes};
 
@@ -57,14 +57,14 @@ pub(super) fn lost(it: &Comparison) -> Vec<String> {
 
 /// Cautions about the modes that now fit only HDMI's fixed-rate link, which some drivers lack.
 pub(super) fn lost_to_a_driver(it: &Comparison) -> Vec<String> {
-    let (before, after) = (&it.before.offer, &it.after.offer);
-    let drivers = it.editor.drivers().into_iter().filter(|_| it.link == Some(Link::Hdmi));
-    let cautions = drivers.flat_map(|driver| {
-        let sent = |offer: &Offer| -> BTreeSet<_> {
-            let modes = offer.modes.iter().filter(|mode| driver.sends_over_hdmi(offer, mode));
+    let after = &it.after.offer;
+    let cautions = it.before.senders.iter().zip(&it.after.senders).flat_map(|(was, is)| {
+        let Some(driver) = is.hdmi_driver() else { return Vec::new() };
+        let sent = |sender: &Sender| -> BTreeSet<_> {
+            let modes = sender.offer.modes.iter().filter(|mode| sender.send(mode).is_ok());
             modes.map(|mode| key(&mode.timing)).collect()
         };
-        let lost = &sent(before) - &sent(after);
+        let lost = &sent(was) - &sent(is);
         let fitting = after.modes.iter().filter(|mode| after.encoding(mode, 8).is_some());
         let lead =
             format!("these modes are gone for {}, which has no fixed-rate link", driver.name);

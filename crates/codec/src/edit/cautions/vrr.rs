@@ -2,7 +2,6 @@
 
 use super::{Comparison, listing};
 use crate::drivers::Route;
-use crate::drivers::vrr::lacks_mccs_code;
 use crate::edid::cta::DataBlock;
 use crate::edit::{Change, Link};
 use crate::monitor::Monitor;
@@ -29,13 +28,11 @@ pub(super) fn not_found(it: &Comparison) -> Vec<String> {
             [&it.before, &it.after].map(|side| driver.vrr_range_hz(side.edid, route));
         let claims = || !Monitor::from(it.before.edid).stated_vrr().is_empty();
         cautions.extend(match (asked, after) {
-            (Some(_), None) => driver.vrr_obstacle(it.after.edid, route),
+            (Some(_), None) => driver.vrr_limit(it.after.edid, route).map(|it| it.to_string()),
             (Some(_), _) if driver.reads_nvidia_block && link == Link::DisplayPort && has_block(|it| matches!(it, DataBlock::Nvidia(_))) => {
                 Some(format!("{name} takes the lowest rate from NVIDIA's own block instead; removing that block would change that (--remove-block nvidia)"))
             }
-            (Some(_), _) if driver.needs_mccs_code_since.is_some() && link == Link::Hdmi && lacks_mccs_code(it.after.edid) => {
-                Some(format!("{name} of Linux 7.3 has VRR on HDMI only for a monitor that switches FreeSync by an MCCS code, and this EDID names none"))
-            }
+            (Some(_), _) => driver.later_vrr_limit(it.after.edid, route).map(|it| it.1.to_string()),
             (None, None) if before.is_some() && !is_dropped && claims() => Some(format!("{name} no longer finds a VRR range")),
             _ => None,
         });

@@ -9,7 +9,7 @@ mod references;
 
 pub(super) use data_block::DataBlock;
 pub(crate) use layout::{recount, set_checksums};
-pub(super) use references::remove_hdmi_vic;
+pub(super) use references::{remove_3d, remove_hdmi_vic};
 
 use super::encode::{self, DescriptorBytes};
 use crate::edid::Version;

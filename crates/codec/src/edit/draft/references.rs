@@ -122,6 +122,18 @@ fn hdmi_video(block: &DataBlock) -> Option<(usize, cta::HdmiVideo<'_>)> {
     Some((AFTER_FLAGS + 2 * latencies, *hdmi.video?)).filter(|(at, _)| at + 2 <= block.len())
 }
 
+/// The 3D formats follow the HDMI VICs, and are the block's last field.
+pub(crate) fn remove_3d(block: &mut DataBlock) {
+    const IMAGE_SIZE: u8 = 0x18;
+    const VIC_COUNT: u8 = 0xe0;
+    if let Some((at, _)) = hdmi_video(block) {
+        block[at] &= IMAGE_SIZE;
+        block[at + 1] &= VIC_COUNT;
+        let end = at + 2 + usize::from(block[at + 1] >> 5);
+        block.splice(end.min(block.len())..block.len(), &[]);
+    }
+}
+
 pub(crate) fn remove_hdmi_vic(block: &mut DataBlock, offset: usize) {
     if let Some((at, _)) = hdmi_video(block) {
         block[at + 1] -= 1 << 5;

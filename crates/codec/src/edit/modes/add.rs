@@ -1,5 +1,7 @@
 //! Adds a mode in the form that suits it.
 
+use std::collections::HashSet;
+
 use super::{codes, detailed, is_stored_as, remove};
 use crate::drivers::kernel;
 use crate::edid::Edid;
@@ -9,7 +11,7 @@ use crate::edit::spec::Form;
 use crate::edit::{Editor, Error, Link, NewMode, encode, placement, section};
 
 pub(crate) fn add(editor: &mut Editor, mode: NewMode) -> Result<(), Error> {
-    let mode = resolved(&editor.edid(), mode)?;
+    let mode = resolved_after(&editor.edid(), &editor.removed, mode)?;
     editor.added.push(mode);
     if mode.form == Form::Only420 {
         return only_420(editor, &mode.timing);
@@ -25,15 +27,23 @@ pub(crate) fn add(editor: &mut Editor, mode: NewMode) -> Result<(), Error> {
 /// Resolves the suffix `same` to the blanking of the fastest timing of that size. A detailed timing
 /// is preferred.
 pub(crate) fn resolved(edid: &Edid, mode: NewMode) -> Result<NewMode, Error> {
+    resolved_after(edid, &[], mode)
+}
+
+/// A mode that replaces a removed one of nearly its rate takes the blanking of that one.
+fn resolved_after(edid: &Edid, removed: &[ListedTiming], mode: NewMode) -> Result<NewMode, Error> {
     if mode.form != Form::Same {
         return Ok(mode);
     }
     let Timing { width, height, .. } = mode.timing;
-    let mut own = edid.timings();
+    let mut own = [&edid.timings(), removed].concat();
     own.retain(|it| {
         (it.timing.width, it.timing.height, it.timing.interlaced()) == (width, height, false)
     });
-    let own = own.iter().max_by_key(|listed| (is_spelled_out(listed), super::rank(listed)));
+    let is_replaced = |it: &ListedTiming| {
+        (it.timing.refresh_hz() / mode.rate_hz() - 1.0).abs() < 0.05 && removed.contains(it)
+    };
+    let own = own.iter().max_by_key(|it| (is_replaced(it), is_spelled_out(it), super::rank(it)));
     let own = own.map(|listed| listed.timing).ok_or_else(|| {
         Error::NotFound(format!("there is no mode {width}x{height} to take the blanking from"))
     })?;
@@ -72,6 +82,17 @@ pub(crate) fn spell_out(editor: &mut Editor, timing: &Timing) -> Result<(), Erro
         format!("added {timing} as a {form} timing in block {}", offset / BLOCK_LEN)
     };
     editor.done.push(stored.map_or(format!("added {timing}"), describe));
+    Ok(())
+}
+
+/// Lists many timings in one pass, where [`spell_out`] would lay the EDID out once for each.
+pub(crate) fn spell_out_all(editor: &mut Editor, timings: &[Timing]) -> Result<(), Error> {
+    editor.try_revise(|draft, edid| {
+        let mut known =
+            HashSet::<_>::from_iter(edid.timings().iter().map(|it| it.timing.modeline()));
+        let mut new = timings.iter().filter(|timing| known.insert(timing.modeline()));
+        new.try_for_each(|timing| section::add_record(draft, edid, timing, false))
+    })?;
     Ok(())
 }
 

@@ -5,9 +5,9 @@ pub(super) mod codes;
 mod prefer;
 mod remove;
 
-pub(super) use add::{add, resolved, spell_out};
+pub(super) use add::{add, resolved, spell_out, spell_out_all};
 pub(super) use prefer::{mark_in_displayid, prefer, prefer_timing, preferred};
-pub(super) use remove::{clear_standard, fill_first_slot, remove};
+pub(super) use remove::{clear_standard, fill_first_slot, remove, remove_above};
 
 use super::encode::{self, DescriptorBytes};
 use super::{Error, ModePattern};

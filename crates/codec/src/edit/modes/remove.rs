@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 
 use super::{detailed, matching, rank};
-use crate::drivers::kernel;
+use crate::drivers::{kernel, named};
 use crate::edid::base::{DESCRIPTOR_LEN, Descriptor};
 use crate::edid::bytes::Bytes;
 use crate::edid::extension::VideoTimingBlock;
@@ -11,7 +11,7 @@ use crate::edid::framing::{BLOCK_LEN, tag};
 use crate::edid::timing::{ListedTiming, Source, Storage, Timing, Ycbcr420};
 use crate::edid::{Edid, base, cta};
 use crate::edit::draft::{DataBlock, Draft, Extension, remove_hdmi_vic};
-use crate::edit::{Editor, Error, ModePattern, encode};
+use crate::edit::{Editor, Error, ModePattern, encode, limits};
 
 pub(crate) fn remove(editor: &mut Editor, pattern: &ModePattern) -> Result<(), Error> {
     let edid = editor.edid();
@@ -30,7 +30,27 @@ pub(crate) fn remove(editor: &mut Editor, pattern: &ModePattern) -> Result<(), E
     names.sort();
     names.dedup();
     editor.done.push(format!("removed {}", names.join(", ")));
+    editor.removed.extend(found);
     Ok(())
+}
+
+/// The kernel infers further modes from the range limits, so those are lowered too.
+pub(crate) fn remove_above(editor: &mut Editor, most: &ModePattern) -> Result<(), Error> {
+    let is_above = |timing: &Timing| most.is_exceeded_by(timing);
+    let timings = editor.edid().timings().into_iter().map(|listed| listed.timing);
+    match named(timings.filter(is_above)) {
+        Some(names) => editor.done.push(format!("removed everything above {most}: {names}")),
+        None => editor.caution(format!("no mode is above {most}")),
+    }
+    remove_where(editor, &is_above)?;
+    let edid = editor.edid();
+    let lowest = edid.base().range_limits().map(|(_, limits)| limits.vertical_hz[0]);
+    match lowest.zip(most.name().refresh_hz.map(|hz| hz.round() as u32)) {
+        Some((min, max)) if kernel::inferred(&edid).iter().any(is_above) => {
+            limits::refresh_range(editor, [min.min(max), max])
+        }
+        _ => Ok(()),
+    }
 }
 
 pub(super) fn remove_where(

@@ -12,7 +12,6 @@ use std::str::FromStr;
 
 use search::Search;
 use serde_json::Value;
-pub use value::is_within;
 
 use super::draft::set_checksums;
 use super::{Editor, Error};

@@ -32,7 +32,7 @@ pub(super) fn paths_in(path: String, value: &Value) -> Vec<String> {
 }
 
 /// Whether a path with dots, such as `timing.width`, is another path or lies inside it.
-pub fn is_within(inner: &str, outer: &str) -> bool {
+pub(super) fn is_within(inner: &str, outer: &str) -> bool {
     inner.strip_prefix(outer).is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
 }
 

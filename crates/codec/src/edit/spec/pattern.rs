@@ -19,7 +19,35 @@ pub struct ModePattern {
     pub(super) rate_hz: Option<(f64, f64)>,
 }
 
+/// This width stands for every size.
+const ANY_SIZE: u32 = u32::MAX;
+
 impl ModePattern {
+    /// Parses the same forms, and also a rate alone such as `144hz`, which matches every size.
+    ///
+    /// # Errors
+    ///
+    /// If the text is neither.
+    pub fn or_rate(text: &str) -> Result<Self, Error> {
+        let lower = text.trim().to_lowercase();
+        match lower.ends_with("hz").then(|| format!("1x1@{lower}").parse::<Self>()) {
+            Some(Ok(pattern)) => Ok(Self { width: ANY_SIZE, ..pattern }),
+            _ => text.parse(),
+        }
+    }
+
+    /// The pattern for exactly this mode.
+    #[doc(hidden)]
+    pub fn of(ModeName { width, height, interlaced, refresh_hz }: ModeName) -> Self {
+        Self { width, height, interlaced, rate_hz: refresh_hz.map(|hz| (hz, 0.001)) }
+    }
+
+    pub(crate) fn is_exceeded_by(&self, timing: &Timing) -> bool {
+        let is_faster = |(rate, tolerance)| timing.refresh_hz() > rate + tolerance;
+        self.rate_hz.is_some_and(is_faster)
+            || self.width != ANY_SIZE && (timing.width > self.width || timing.height > self.height)
+    }
+
     #[doc(hidden)]
     pub fn name(&self) -> ModeName {
         let Self { width, height, interlaced, rate_hz } = *self;
@@ -34,7 +62,7 @@ impl ModePattern {
 
     #[doc(hidden)]
     pub fn has_size_of(&self, timing: &Timing) -> bool {
-        timing.name().size() == self.name().size()
+        self.width == ANY_SIZE || timing.name().size() == self.name().size()
     }
 
     #[doc(hidden)]
@@ -94,7 +122,10 @@ impl FromStr for ModePattern {
 
 impl fmt::Display for ModePattern {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{:.9}", self.name())
+        match self.rate_hz.filter(|_| self.width == ANY_SIZE) {
+            Some((rate, _)) => write!(f, "{rate} Hz"),
+            None => write!(f, "{:.9}", self.name()),
+        }
     }
 }
 

@@ -1,10 +1,9 @@
 //! Compares every field of every part. This finds differences that the facts miss, such as a mode
 //! that is listed twice, or a value that no display can have.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 
 use edidd_codec::edid::framing::EXTENSION_COUNT_AT;
-use edidd_codec::edit::is_within;
 use edidd_state::decoded::Decoded;
 use serde_json::Value;
 
@@ -15,17 +14,74 @@ use crate::output::tree;
 const LAYOUT_KEYS: [&str; 7] =
     ["offset", "length", "hex", "kind", "checksum", "descriptors_offset", "payload_length"];
 
-#[derive(Default)]
+/// The differences between the facts, indexed so that no question about them needs a search.
+pub struct Told<'a> {
+    keys: HashSet<&'a str>,
+    /// Each key, and each of its beginnings that ends before a dot.
+    stems: HashSet<&'a str>,
+    modes: HashSet<String>,
+}
+
+impl<'a> Told<'a> {
+    pub fn of(differences: &'a [Difference]) -> Self {
+        let keys = HashSet::from_iter(differences.iter().map(|it| it.key.as_str()));
+        let values = differences.iter().flat_map(Difference::values);
+        let modes = values.filter(|it| it.is_object()).map(tree::mode).collect();
+        Self { stems: keys.iter().flat_map(|key| stems(key)).collect(), keys, modes }
+    }
+
+    /// The differences between the fields that no difference between the facts says too.
+    pub fn untold(&self, fields: &[Difference]) -> Vec<Difference> {
+        let parts = fields.iter().filter(|it| it.key == "blocks");
+        let one_sided =
+            HashSet::<_>::from_iter(parts.flat_map(Difference::values).filter_map(Value::as_str));
+        let is_told = |it: &Difference| match it.key.split('.').nth(1).zip(it.key.split('.').nth(2))
+        {
+            Some((kind, _)) => {
+                !self.keys.is_empty() && one_sided.contains(kind) || self.has_field(&it.key)
+            }
+            None => self.has_part(it, fields),
+        };
+        fields.iter().filter(|it| !is_told(it)).cloned().collect()
+    }
+
+    fn has_field(&self, key: &str) -> bool {
+        let [kind, name] = [1, 2].map(|step| key.split('.').nth(step).unwrap_or_default());
+        answers(kind, name).iter().any(|answer| self.stems.contains(answer))
+            || matches!(name, "vics" | "indexes" | "tags") && self.stems.contains("modes")
+            || self.stems.contains(key)
+            || stems(key).any(|stem| self.keys.contains(stem))
+    }
+
+    /// A part that only one side has needs its own line only if none of its fields has been reported.
+    fn has_part(&self, part: &Difference, fields: &[Difference]) -> bool {
+        let own =
+            format!("blocks.{}.", part.values().filter_map(Value::as_str).collect::<String>());
+        let inner = || fields.iter().filter(|it| it.key.starts_with(&own));
+        inner().any(|it| self.has_field(&it.key))
+            || self.stems.contains("modes") && inner().count() == 0
+    }
+
+    fn has_mode(&self, holder: &Value) -> bool {
+        let Some(mode) = holder.get("timing").map(tree::mode) else { return false };
+        self.stems.contains(&*format!("timing.{mode}")) || self.modes.contains(&mode)
+    }
+}
+
+fn stems(key: &str) -> impl Iterator<Item = &str> {
+    key.match_indices('.').map(|(at, _)| &key[..at]).chain([key])
+}
+
 struct Fields<'a> {
-    /// The differences between the facts. The modes that they name are left out here.
-    told: &'a [Difference],
+    /// The modes that these differences name are left out here.
+    told: &'a Told<'a>,
     meaning: Facts,
     /// How often each key has had each value.
     counts: BTreeMap<(String, String), usize>,
 }
 
-pub fn of(decoded: &Decoded, told: &[Difference]) -> Facts {
-    let mut fields = Fields { told, ..Fields::default() };
+pub fn of(decoded: &Decoded, told: &Told) -> Facts {
+    let mut fields = Fields { told, meaning: Facts::default(), counts: BTreeMap::new() };
     let edid = decoded.edid();
     edid.blocks().iter().for_each(|block| fields.add_part(&tree::to_value(block), true));
     // The base block's count is worth comparing only if HDMI's count overrides it.
@@ -36,42 +92,9 @@ pub fn of(decoded: &Decoded, told: &[Difference]) -> Facts {
     fields.meaning
 }
 
-/// Whether one of the differences between the facts says the same as this one between the fields.
-pub fn is_told(field: &Difference, meaning: &[Difference], fields: &[Difference]) -> bool {
-    let mut steps = field.key.split('.').skip(1);
-    let Some((kind, name)) = steps.next().zip(steps.next()) else {
-        return is_part_told(field, meaning, fields);
-    };
-    let is_one_sided = |it: &Difference| it.key == "blocks" && it.values().any(|it| it == kind);
-    !meaning.is_empty() && fields.iter().any(is_one_sided)
-        || answers(kind, name).iter().any(|answer| differs(meaning, answer))
-        || matches!(name, "vics" | "indexes" | "tags") && differs(meaning, "modes")
-        || differs(meaning, &field.key)
-        || meaning.iter().any(|fact| is_within(&field.key, &fact.key))
-}
-
-/// A part that only one side has needs its own line only if none of its fields has been reported.
-fn is_part_told(part: &Difference, meaning: &[Difference], fields: &[Difference]) -> bool {
-    let own = format!("blocks.{}.", part.values().filter_map(Value::as_str).collect::<String>());
-    let inner = || fields.iter().filter(|it| it.key.starts_with(&own));
-    inner().any(|it| is_told(it, meaning, &[])) || differs(meaning, "modes") && inner().count() == 0
-}
-
-fn differs(meaning: &[Difference], key: &str) -> bool {
-    meaning.iter().any(|fact| is_within(&fact.key, key))
-}
-
 impl Fields<'_> {
-    fn has_told_mode(&self, holder: &Value) -> bool {
-        let Some(mode) = holder.get("timing").map(tree::mode) else { return false };
-        self.told.iter().any(|fact| {
-            is_within(&fact.key, &format!("timing.{mode}"))
-                || fact.values().any(|it| it.is_object() && tree::mode(it) == mode)
-        })
-    }
-
     fn add_part(&mut self, part: &Value, is_block: bool) {
-        if self.has_told_mode(part) {
+        if self.told.has_mode(part) {
             return;
         }
         let kind = part["kind"].as_str().unwrap_or_default();
@@ -97,7 +120,7 @@ impl Fields<'_> {
 
     fn add(&mut self, key: String, value: &Value) {
         match value {
-            _ if self.has_told_mode(value) => {}
+            _ if self.told.has_mode(value) => {}
             Value::Object(listed)
                 if listed.contains_key("timing") && listed.contains_key("source") =>
             {

@@ -42,10 +42,9 @@ pub fn run(out: &mut Output, targets: &Targets, names: &[OsString]) -> Exit {
 fn between(both: [&Decoded; 2]) -> Vec<Difference> {
     let [old, new] = both.map(Facts::of);
     let mut told = compare(&old, &new);
-    let [old, new] = both.map(|decoded| fields::of(decoded, &told));
-    let fields = compare(&old, &new);
-    let rest: Vec<_> =
-        fields.iter().filter(|it| !fields::is_told(it, &told, &fields)).cloned().collect();
+    let index = fields::Told::of(&told);
+    let [old, new] = both.map(|decoded| fields::of(decoded, &index));
+    let rest = index.untold(&compare(&old, &new));
     told.extend(rest);
     told
 }

@@ -1,8 +1,7 @@
 //! Checks an EDID for problems, both before it is loaded and afterwards.
 
-use edidd_codec::drivers::Destination;
-use edidd_codec::drivers::{Driver, Route, Row};
-use edidd_codec::drivers::{Link, Offer, Offered, named};
+use edidd_codec::drivers::{Destination, Driver, Link, Offered, Route, Sender, named};
+use edidd_codec::edid::timing::Timing;
 use edidd_hardware::drm;
 use edidd_hardware::drm::{firmware, sysfs, system};
 use edidd_state::decoded::Decoded;
@@ -59,43 +58,28 @@ pub fn beyond_driver(decoded: &Decoded, connector: &ConnectorInfo, is_forced: bo
     else {
         return Vec::new();
     };
-    let (edid, monitor, name) = (decoded.edid(), &decoded.monitor, driver.name);
-    let offer = Offer::of(&edid, Some(link));
-    let modes = |is_it: &dyn Fn(&Offered) -> bool| {
-        named(offer.modes.iter().filter(|mode| is_it(mode)).map(|mode| mode.timing))
+    let (edid, monitor) = (decoded.edid(), &decoded.monitor);
+    let sender = Sender::new(&edid, connector.destination(), None, false);
+    let mut modes = sender.offer.modes.clone();
+    modes.sort_by_key(|mode| mode.timing.pixel_clock_khz);
+    // The slowest mode that is lost stands for the faster ones.
+    let first_lost = |limit: &dyn Fn(&Offered) -> Option<String>| {
+        let lost = modes.iter().filter(|mode| limit(mode).is_some());
+        let names = named(lost.map(|mode| mode.timing))?;
+        Some(format!("{driver} will drop {names}: {}", modes.iter().find_map(limit)?))
     };
-    let mut warnings = Vec::new();
-    for Row { fact: forced, source } in
-        driver.forced.iter().filter(|row| is_forced && row.fact.link == link)
-    {
-        let mhz = forced.max_pixel_clock_mhz;
-        let too_fast = modes(&|mode| mode.timing.pixel_clock_khz > mhz * 1000);
-        let lost = too_fast
-            .map(|names| format!("no more than {mhz} MHz, which is too little for {names}"));
-        let lost: Vec<_> = lost
-            .into_iter()
-            .chain((monitor.hdr_ready && !forced.has_hdr).then(|| "no HDR".into()))
-            .collect();
-        if !lost.is_empty() {
-            let (link, lost, way_out) = (link.name(), lost.join(", and "), forced.way_out);
-            warnings.push(format!("with {name}, an empty {link} port that is forced on carries {lost} ({source}): {way_out}"));
-        }
-    }
-    let is_unsent = |mode: &Offered| {
-        link == Link::Hdmi
-            && offer.encoding(mode, 8).is_some()
-            && !driver.sends_over_hdmi(&offer, mode)
+    let when_forced = |timing: Option<&Timing>| {
+        let (limit, way_out) = driver.forced_limit(link, timing).filter(|_| is_forced)?;
+        Some(format!("{limit}, so {way_out}"))
     };
-    if let Some(names) = modes(&is_unsent) {
-        warnings.push(format!(
-            "{name} will drop {names}: it {} ({})",
-            driver.hdmi_limit(),
-            driver.fast_hdmi.source
-        ));
-    }
-    if !monitor.vrr.is_empty() {
-        let route = Route::to(&edid, link, drm::is_on_dock(&connector.name, &connector.driver));
-        warnings.extend(driver.vrr_obstacle(&edid, route));
-    }
-    warnings
+    let route = Route::to(&edid, link, drm::is_on_dock(&connector.name, &connector.driver));
+    let warnings = [
+        first_lost(&|mode| when_forced(Some(&mode.timing))),
+        when_forced(None).filter(|_| monitor.hdr_ready),
+        first_lost(&|mode| {
+            Some(sender.send(mode).err().filter(|it| !it.is_of_input())?.to_string())
+        }),
+        driver.vrr_limit(&edid, route).filter(|_| !monitor.vrr.is_empty()).map(|it| it.to_string()),
+    ];
+    warnings.into_iter().flatten().collect()
 }

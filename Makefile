@@ -26,7 +26,7 @@ export CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_LINKER ?= aarch64-linux-gnu-gcc
 export PKG_CONFIG_aarch64_unknown_linux_gnu ?= aarch64-linux-gnu-pkg-config
 endif
 
-.PHONY: build deps run test check lint manual bench survey survey-vm doctor-vm soak fuzz install uninstall stage deb rpm pkg test-vm test-arm semver deny msrv
+.PHONY: build deps run test check lint manual bench survey survey-vm doctor-vm soak fuzz install uninstall stage deb rpm pkg test-vm test-packages test-arm semver deny msrv
 
 build:
 	cargo build --locked --release $(TARGET:%=--target %)
@@ -78,7 +78,7 @@ survey-vm:
 
 doctor-vm: deb
 	@scripts/deps vm
-	python3 tests/vm/doctor.py $(BUILT)/vm $(BUILT)/debian/edidd_*.deb $(EDIDS)
+	python3 tests/vm/doctor.py $(BUILT)/vm $(BUILT)/debian/edidd_$(VERSION)*.deb $(EDIDS)
 
 soak:
 	@scripts/deps run
@@ -119,9 +119,7 @@ rpm:
 	cargo generate-rpm --auto-req builtin
 
 pkg:
-	install -D -m 644 -t $(BUILT)/arch packaging/arch/PKGBUILD
-	git archive --prefix=edidd-$(VERSION)/ -o $(BUILT)/arch/edidd-$(VERSION).tar.gz HEAD
-	cd $(BUILT)/arch && env -u PROGRAMS -u MAKEFLAGS makepkg --force --cleanbuild $(MAKEPKG)
+	packaging/arch/build HEAD $(BUILT)/arch $(MAKEPKG)
 
 $(BUILT)/$(RELEASED)/Makefile:
 	mkdir -p $(@D)
@@ -151,9 +149,22 @@ msrv:
 test-vm: deb $(BUILT)/$(RELEASED)/edidd.deb
 	@scripts/deps vm
 	install -D -m 644 $(BUILT)/$(RELEASED)/edidd.deb $(BUILT)/vm/released.deb
-	python3 tests/vm/checks.py $(BUILT)/vm $(BUILT)/debian/edidd_*.deb $(VM)
+	python3 tests/vm/checks.py $(BUILT)/vm $(BUILT)/debian/edidd_$(VERSION)*.deb $(VM)
+
+# makepkg refuses to run as root, and the guest needs root, so makepkg gets another id in a namespace.
+test-packages: deb rpm $(BUILT)/$(RELEASED)/Makefile
+	@scripts/deps vm pkg
+	env -u CARGO_TARGET_DIR -u PROGRAMS $(MAKE) -C $(BUILT)/$(RELEASED) rpm
+	install -D -m 644 $(BUILT)/generate-rpm/edidd-$(VERSION)-*.rpm $(BUILT)/vm/edidd.rpm
+	cp $(BUILT)/$(RELEASED)/target/generate-rpm/*.rpm $(BUILT)/vm/released.rpm
+	for pair in HEAD:edidd $(RELEASED):released; do \
+		PKGEXT=.pkg.tar FAKEROOTDONTTRYCHOWN=1 unshare --map-user=1000 --map-group=1000 \
+			packaging/arch/build $${pair%:*} $(BUILT)/arch/$${pair#*:} --nodeps && \
+		cp $(BUILT)/arch/$${pair#*:}/*.pkg.tar $(BUILT)/vm/$${pair#*:}.pkg.tar || exit; \
+	done
+	python3 tests/vm/checks.py $(BUILT)/vm $(BUILT)/debian/edidd_$(VERSION)*.deb rpm arch
 
 test-arm: build
 	@$(MAKE) --no-print-directory deb TARGET=$(ARM)
 	@scripts/deps qemu
-	tests/arm $(BUILT)/$(ARM)/debian/edidd_*.deb $(BUILT)/release/edidctl $(or $(EDIDS),tests/data/dumps)
+	tests/arm $(BUILT)/$(ARM)/debian/edidd_$(VERSION)*.deb $(BUILT)/release/edidctl $(or $(EDIDS),tests/data/dumps)

@@ -1,7 +1,8 @@
 #!/usr/bin/python3
 """A settings panel that uses nothing but the D-Bus API. It prints its list at each change.
 
-This file talks to the bus. `panel_card.py` makes the card of one display, and `panel_drawings.py` its pictures.
+This file follows the daemon. `panel_card.py` makes the card of one display, with `panel_drawings.py` for its pictures
+and `panel_words.py` for its findings. `panel_changes.py` has the dialogs that change an EDID.
 """
 
 import json
@@ -13,7 +14,9 @@ import gi
 
 gi.require_version("Gtk", "4.0")
 from gi.repository import Gio, GLib, Gtk  # noqa: E402
-from panel_card import STYLE, Card, Properties  # noqa: E402
+from panel_card import STYLE, Card, wants  # noqa: E402
+from panel_changes import Changes  # noqa: E402
+from panel_words import Properties  # noqa: E402
 
 NAME = "org.edidd.Edid1"
 ROOT = "/org/edidd/Edid1"
@@ -59,6 +62,7 @@ class Panel(Gtk.ApplicationWindow):
         except GLib.Error as error:
             self.show_displays([], f"The system bus cannot be reached: {error.message}")
             return
+        self.changes = Changes(self, bus)
         self.manager.connect("g-properties-changed", self.schedule)
         # DiagnosisChanged arrives as "interface-proxy-signal".
         for change in "interface-proxy-properties-changed", "interface-proxy-signal", "notify::name-owner":
@@ -97,10 +101,12 @@ class Panel(Gtk.ApplicationWindow):
             self.cards.remove(child)
         largest_mm = max((max(display["SizeMm"]) for display in displays), default=0)
         for display, title in zip(displays, titles(displays), strict=True):
-            card = Card(display, title, largest_mm)
+            card = Card(display, title, largest_mm, self.changes)
             self.cards.append(card)
             self.ask(display, "IsLit", None, card.show_power)
-            self.ask(display, "Diagnose", GLib.Variant("(asa{sv})", (list(card.wants), {})), card.show_findings)
+            for questions in [], wants(display):
+                self.ask(display, "Diagnose", GLib.Variant("(asa{sv})", (questions, {})), card.show_findings)
+            self.ask(display, "GetUsableModes", GLib.Variant("(a{sv})", ({},)), card.show_modes)
         self.notice.set_text(or_else)
         self.stack.set_visible_child_name("cards" if displays else "notice")
         print(json.dumps(titles(displays)), flush=True)

@@ -1,18 +1,17 @@
 """The card of one display. A monitor chooses its own texts, so they are never taken for markup."""
 
-from collections.abc import Iterator
-from itertools import chain, repeat
-from typing import Any
+from collections.abc import Callable, Iterator
+from typing import Any, Protocol
 
 import panel_drawings
 from gi.repository import Gtk, Pango
-
-Properties = dict[str, Any]
+from panel_words import ENCODINGS, Properties, explanation, headline, mode_name
 
 STYLE = """
 .cards { margin: 15px; }
 .card { padding: 18px; border-radius: 12px; background: @theme_base_color; }
 .card { box-shadow: 0 0 0 1px alpha(currentColor, .1); }
+.dialog-body { margin: 18px; }
 .name { font-size: 1.3em; font-weight: bold; }
 .mode { font-size: 1.1em; }
 .small { font-size: .9em; }
@@ -29,30 +28,21 @@ WORDS = {
     "hdr10": "HDR10", "hlg": "HLG", "hdr10-plus": "HDR10+", "dolby-vision": "Dolby Vision",
     "dolby-atmos": "Dolby Atmos", "dts-x": "DTS:X",
 }  # fmt: skip
-# A finding's code never changes, so a panel can give it a headline in its own words and language.
-HEADLINES = {
-    "twins": "Another display has the same identity",
-    "driver-limit": "The driver cannot send {} here",
-    "over-limit": "This input is too limited for {}",
-    "not-listed": "The computer does not offer {}",
-    "dropped-modes": "Some modes are not available",
-    "hidden-hdr": "Most desktops will not find this display's HDR",
-    "missing-tile": "This display needs another cable",
-    "flapping": "This display keeps dropping out",
-    "no-modes": "This display gets no picture",
-    "may-be-stale": "This information may be out of date",
-}
+ICONS = {
+    "tv": "tv-symbolic", "panel": "computer-symbolic", "projector": "x-office-presentation-symbolic",
+    "receiver": "audio-speakers-symbolic", "headset": "audio-headset-symbolic",
+}  # fmt: skip
 
 
-def wants(display: Properties) -> dict[str, str]:
+class Actions(Protocol):
+    def try_edid(self, display: Properties, edid: bytes, options: dict[str, bool]) -> None: ...
+    def add_mode(self, display: Properties) -> None: ...
+    def remove(self, display: Properties) -> None: ...
+
+
+def wants(display: Properties) -> list[str]:
     """A badge says what the display offers, and Diagnose says whether the computer can use it."""
-    width, height, refresh, _flags = display["BestMode"]
-    offers = [
-        (width, f"{width}x{height}@{refresh:.0f}", f"{width} × {height} at {refresh:.0f} Hz"),
-        (display["HdrReady"], "hdr", "HDR"),
-        (display["VrrRange"], "vrr", "VRR"),
-    ]
-    return {want: words for is_offered, want, words in offers if is_offered}
+    return [want for want, is_offered in (("hdr", display["HdrReady"]), ("vrr", display["VrrRange"])) if is_offered]
 
 
 def badges(display: Properties) -> Iterator[tuple[str, str]]:
@@ -78,34 +68,40 @@ def box(*children: Gtk.Widget, is_column: bool = False, **options: Any) -> Gtk.B
     return result
 
 
-def finding_row(finding: Properties, subject: str) -> Gtk.Widget:
-    message = finding["message"][0].upper() + finding["message"][1:] + "."
-    if finding["basis"] == "driver-table":
-        message += " This is an estimate."
-    details = box(label(message, "small"), label(finding["advice"], "small"), is_column=True, spacing=6, margin_top=8)
-    if "command" in finding:
-        details.append(
-            label(finding["command"], "small", "monospace", selectable=True, wrap_mode=Pango.WrapMode.WORD_CHAR)
-        )
-    headline = Gtk.Label(
-        label=HEADLINES.get(finding["code"], "").format(subject) or message,
-        ellipsize=Pango.EllipsizeMode.END,
-        max_width_chars=48,
-    )
-    return Gtk.Expander(label_widget=headline, child=details, css_classes=["finding", f"is-{finding['severity']}"])
+def button(text: str, action: Callable[[], object], *classes: str) -> Gtk.Button:
+    result = Gtk.Button(label=text, valign=Gtk.Align.CENTER)
+    result.connect("clicked", lambda _: action())
+    for name in classes:
+        result.add_css_class(name)
+    return result
+
+
+def mode_table(modes: list[Properties]) -> Gtk.Widget:
+    """Each encoding has the most bits per colour that fit."""
+    rows = [["", *ENCODINGS.values(), "HDR", "VRR"]]
+    for mode in modes:
+        depths = [str(mode["encodings"].get(name, "–")) for name in ENCODINGS]
+        rows.append([mode_name(mode), *depths, *("✓" if mode[feature] else "–" for feature in ("hdr", "vrr"))])
+    grid = Gtk.Grid(column_spacing=18, row_spacing=3, margin_top=8)
+    for top, (row, is_usable) in enumerate(zip(rows, [True, *(mode["usable"] for mode in modes)], strict=True)):
+        classes = ["small", *["heading"] * (top == 0), *["dim-label"] * (not is_usable)]
+        for left, text in enumerate(row):
+            grid.attach(Gtk.Label(label=text, xalign=0.5 if left else 0, css_classes=classes), left, top, 1, 1)
+    count = sum(mode["usable"] for mode in modes)
+    return Gtk.Expander(label=f"{count} of {len(modes)} modes can be used" if modes else "No modes", child=grid)
 
 
 class Card(Gtk.Box):
-    def __init__(self, display: Properties, title: str, largest_mm: int) -> None:
+    def __init__(self, display: Properties, title: str, largest_mm: int, actions: Actions) -> None:
         super().__init__(orientation=Gtk.Orientation.VERTICAL, spacing=12, css_classes=["card"], width_request=540)
         width, height, refresh, _flags = display["BestMode"]
-        self.wants = wants(display)
+        self.display, self.actions, self.problems = display, actions, set[tuple[str, str]]()
         inches, coverage = display["DiagonalInches"], display["GamutCoverage"]
         facts = [f"{inches:.0f}″" if inches else "", " + ".join(display["Connectors"]) or display["Name"]]
         self.facts = label(" · ".join(filter(None, facts)), "dim-label")
-        summary = box(
-            label(title, "name"), self.facts, is_column=True, spacing=4, hexpand=True, valign=Gtk.Align.CENTER
-        )
+        icon = Gtk.Image(icon_name=ICONS.get(display["Category"], "video-display-symbolic"))
+        name = box(icon, label(title, "name"), spacing=8)
+        summary = box(name, self.facts, is_column=True, spacing=4, hexpand=True, valign=Gtk.Align.CENTER)
         if width:
             summary.append(label(f"{width} × {height} at {refresh:.0f} Hz", "mode", margin_top=6))
         top = box(panel_drawings.screen(display, largest_mm), summary, spacing=18)
@@ -116,15 +112,40 @@ class Card(Gtk.Box):
         self.append(top)
         pills = [Gtk.Label(label=text, css_classes=["badge", kind]) for text, kind in badges(display)]
         self.append(box(*pills, spacing=6, visible=bool(pills)))
+        self.findings = box(is_column=True, spacing=6, visible=False)
+        self.table = box(hexpand=True)
+        buttons = box(button("Add a resolution…", lambda: actions.add_mode(display)), spacing=6, valign=Gtk.Align.START)
+        if display["Overridden"]:
+            buttons.append(button("Remove the override", lambda: actions.remove(display)))
+        for child in self.findings, self.table, buttons:
+            self.append(child)
 
     def show_power(self, is_lit: bool) -> None:
         if not is_lit:
             self.facts.set_text(f"{self.facts.get_text()} · no picture")
 
+    def show_modes(self, modes: list[Properties]) -> None:
+        self.table.append(mode_table(modes))
+
     def show_findings(self, findings: list[Properties]) -> None:
-        """The answers to the wants come first, in their order."""
-        subjects = chain(self.wants.values(), repeat("its best mode"))
-        rows = [
-            finding_row(*pair) for pair in zip(findings, subjects, strict=False) if pair[0]["code"] != "no-obstacle"
-        ]
-        self.append(box(*rows, is_column=True, spacing=6) if rows else label("✓ No problem was found", "dim-label"))
+        """It is called once for the wants and once for the rest, and some findings are in both replies."""
+        for finding in findings:
+            if finding["code"] != "no-obstacle" and (finding["code"], finding["reason"]) not in self.problems:
+                self.problems.add((finding["code"], finding["reason"]))
+                self.findings.append(self.finding_row(finding))
+                self.findings.set_visible(True)
+
+    def finding_row(self, finding: Properties) -> Gtk.Widget:
+        words = box(label(headline(finding), "heading"), label(explanation(finding), "small"), is_column=True)
+        words.set_properties(spacing=3, hexpand=True)
+        row = box(words, spacing=12, css_classes=["finding", f"is-{finding['severity']}"])
+        fix = finding.get("fix")
+        if fix and fix["needs_reboot"]:
+            words.append(label("To fix this, run the command below and restart the computer.", "small"))
+            words.append(
+                label(finding["command"], "small", "monospace", selectable=True, wrap_mode=Pango.WrapMode.WORD_CHAR)
+            )
+        elif fix:
+            edid, options = bytes(fix["edid"]), {"enable": True} if fix["enable"] else {}
+            row.append(button("Fix", lambda: self.actions.try_edid(self.display, edid, options), "suggested-action"))
+        return row

@@ -80,8 +80,8 @@ pub use edidd_codec::{edid, edid::Edid, monitor, monitor::Monitor};
 pub mod client {
     #[doc(inline)]
     pub use edidd_client::{
-        Bus, Connector, Edited, Error, Event, EventKind, Finding, Fix, Update, Updates, UsableMode,
-        watch,
+        Bus, Connector, Edited, Error, Event, EventKind, Finding, Fix, Lasting, Listed, Overrides,
+        Trial, TryOptions, Update, Updates, UsableMode, watch,
     };
 }
 

@@ -341,7 +341,7 @@ fn edit_writes_a_copy_says_how_to_load_it_and_overwrites_only_by_force() {
     let first = edit(&["--add-mode", "1366x768@60"]).ok();
     assert!(
         first.stdout.contains("added 1366x768@59.882")
-            && first.stdout.contains("sudo edidctl override apply CONNECTOR '")
+            && first.stdout.contains("edidctl override apply CONNECTOR '")
     );
     assert!(first.stderr.contains("outside the monitor's limits"));
     assert_eq!(run(&["diff", SONY, text(&copy)]).stdout, "+ modes  1366x768@59.882\n");

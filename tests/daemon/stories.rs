@@ -28,7 +28,7 @@ fn the_stories_run_as_written_and_print_what_they_show() {
         let (rig, folder) = (machine(), tempfile::tempdir().unwrap());
         for (command, shown) in story {
             let words: Vec<_> = command.split_whitespace().collect();
-            if let ["sudo", "edidctl", "override", "apply", connector, ..] = words[..] {
+            if let ["edidctl", "override", "apply", connector, ..] = words[..] {
                 if connector == "DP-2" {
                     // The simulated status does not follow a force.
                     rig.plug_with_loader(DP2, &[]);
@@ -36,7 +36,7 @@ fn the_stories_run_as_written_and_print_what_they_show() {
                 let (terminal, input) = Terminal::open();
                 let _terminal = terminal.typing("y\n");
                 Process::start_reading(
-                    rig.administrator().args(&words[2..]).current_dir(&folder),
+                    rig.administrator().args(&words[1..]).current_dir(&folder),
                     input,
                 )
                 .wait()
@@ -71,7 +71,7 @@ fn warnings_for(driver: &str, new: &str, apply: &str) -> String {
     )
     .ok();
     let words: Vec<_> =
-        apply.split_whitespace().filter(|word| *word != "--persist").skip(2).collect();
+        apply.split_whitespace().filter(|word| *word != "--persist").skip(1).collect();
     rig.plug_with_loader(&format!("card0-{}", words[2]), &[]);
     let stderr = finish(rig.administrator().args(words).current_dir(&folder), b"").ok().stderr;
     stderr.lines().filter(|line| !line.contains("debugfs")).collect()

@@ -70,7 +70,7 @@ impl Answer {
         assert!(command.contains(flag), "{command}");
         self.rig.set_edid_firmware("");
         self.rig.plug_with_loader(self.connector, &self.rig.read(self.connector, "edid"));
-        let args = command.strip_prefix("sudo edidctl ").unwrap().split(' ');
+        let args = command.split_once("edidctl ").unwrap().1.split(' ');
         finish(self.rig.administrator().args(args).arg("--yes"), b"").ok();
         let file = self.rig.root().join("system/lib/firmware/edidd-boot/eDP-1.bin");
         let fixed = std::fs::read(file).unwrap_or(self.rig.read(self.connector, "edid"));

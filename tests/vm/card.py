@@ -20,6 +20,10 @@ MODES = {
 
 def install(m: Machine, package: str = "edidd") -> None:
     m.root(f"modprobe i2c-dev; dpkg -i /root/{package}.deb")
+    make_edids(m)
+
+
+def make_edids(m: Machine) -> None:
     for name, modes in MODES.items():
         m.root(f"edidctl new --force -o /root/{name}.bin --name {name} --mode {' --mode '.join(modes)}")
 

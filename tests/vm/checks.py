@@ -4,6 +4,7 @@ Usage: checks.py FOLDER DEB [WORD...]
 
 FOLDER holds the guests, and the package of the last release as released.deb.
 A story is one or more boots of a fresh disk, whose checks run in order and build on one another.
+The stories rpm and arch run only if they are named, and take their packages from FOLDER.
 Words choose stories by name, and kernels by the start of their version.
 """
 
@@ -15,11 +16,13 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
+import admin
 import amdgpu
 import card
 import desktops
 import docks
 import forced
+import foreign
 import kms
 import manual
 import names
@@ -134,7 +137,9 @@ EACH_DESKTOP = [
     desktops.kwin_offers_the_modes_in_force,
 ]
 STORIES = ON_EVERY_KERNEL | {
-    "plain": [on_the_card(plain.the_bus_follows_the_test_card, plain.under_sway_and_mutter_a_hotplug_causes_no_probe_of_ours)],
+    "plain": [
+        on_the_card(plain.the_bus_follows_the_test_card, plain.under_sway_and_mutter_a_hotplug_causes_no_probe_of_ours)
+    ],
     "plain-amdgpu": [on_the_card(plain.the_bus_follows_the_model_of_amdgpu)],
     "usb": [
         Boot(
@@ -182,6 +187,19 @@ STORIES = ON_EVERY_KERNEL | {
             sandbox.both_services_notice_a_swap_during_a_suspend,
         )
     ],
+    "admin": [
+        on_the_card(
+            card.the_test_card_loads,
+            admin.a_user_whom_polkit_refuses_changes_nothing,
+            admin.without_polkit_only_root_is_served_and_its_trial_ends_when_it_leaves,
+            admin.the_service_is_root_only_for_files_and_cannot_command_systemd,
+            admin.a_trial_ends_although_the_service_is_killed,
+            admin.under_sway_a_user_adds_a_resolution_and_keeps_it,
+            admin.the_idle_service_ends_within_a_minute,
+        ),
+        on_the_card(admin.the_resolution_is_there_after_a_reboot),
+    ],
+    **{name: [on_the_card(*foreign.story(name))] for name in foreign.FORMATS},
     "desktops": [
         on_the_card(
             card.the_test_card_loads,
@@ -299,6 +317,9 @@ def run(folder: Path, deb: Path, kernel: Path, story: str) -> Iterator[bool]:
     put_file(disk, deb, "/root/edidd.deb")
     if story == "upgrade":
         put_file(disk, folder / "released.deb", "/root/released.deb")
+    if story in foreign.FORMATS:
+        for name in (f"{package}.{foreign.FORMATS[story].extension}" for package in ("edidd", "released")):
+            put_file(disk, folder / name, f"/root/{name}")
     for boot in STORIES[story]:
         checks = list(boot.checks)
         try:
@@ -316,7 +337,7 @@ def run(folder: Path, deb: Path, kernel: Path, story: str) -> Iterator[bool]:
 
 def main() -> None:
     folder, deb, words = Path(sys.argv[1]).resolve(), Path(sys.argv[2]).resolve(), sys.argv[3:]
-    stories = [name for name in STORIES if name in words] or list(STORIES)
+    stories = [name for name in STORIES if name in words] or [it for it in STORIES if it not in foreign.FORMATS]
     versions = tuple(word for word in words if word not in STORIES) or ""
     results: list[bool] = []
     for guest in "stable", "desktop":

@@ -1,6 +1,7 @@
 """The manual's stories, run as written on the test card."""
 
 import re
+import shlex
 from pathlib import Path
 
 import card
@@ -37,8 +38,13 @@ def a_headless_host_gets_its_modes_hdr_and_sound(m: Machine) -> None:
 
 
 def each_stream_gets_a_display_of_its_clients_size(m: Machine) -> None:
-    idle, allow, do, undo = commands("I need a display for each stream")
-    m.root(f"{idle}; {allow}; usermod -aG video visitor")
+    idle, do, undo = commands("I need a display for each stream")
+    rule = PAGE.read_text().split("```js\n")[1].split("```")[0]
+    m.root(f"{idle}; echo {shlex.quote(rule)} >/etc/polkit-1/rules.d/50-stream.rules; usermod -aG video visitor")
+    for forbidden in do.replace("DP-2", "DP-1"), do.replace("--yes", "--yes --persist"), "edidctl override remove DP-2":
+        client = "SUNSHINE_CLIENT_WIDTH=800 SUNSHINE_CLIENT_HEIGHT=600 SUNSHINE_CLIENT_FPS=60"
+        assert "password" in m.visitor(f"export {client}; ! {forbidden}")
+        assert_prefers(m, "DP-2", 1920, 1080, 60)
     for width, height, rate in (2732, 2048, 120), (1280, 800, 90):
         client = f"SUNSHINE_CLIENT_WIDTH={width} SUNSHINE_CLIENT_HEIGHT={height} SUNSHINE_CLIENT_FPS={rate}"
         m.visitor(f"export {client}; {do}")
@@ -54,7 +60,7 @@ def the_edid_of_a_tv_is_kept(m: Machine) -> None:
     card.plug(m, HDMI, "sony-tv")
     m.until(f"edidctl probe; edidctl show {HDMI} | grep -q Sony")
     (keep,) = commands("My TV is off at boot")
-    status, output = card.answering(m, keep.removeprefix("sudo edidctl override apply "), "y", lambda: None)
+    status, output = card.answering(m, keep.removeprefix("edidctl override apply "), "y", lambda: None)
     assert status == 0, output
 
 

@@ -44,7 +44,7 @@ def on_the_card(m: Machine, options: str) -> None:
     m.root(f"modprobe testcard {options}; udevadm settle")
     card.install(m)
     follows(m, HDMI, put, ["other", None, "own", "fixed", None])
-    m.until(f"edidctl list --all --json | grep {HDMI} | grep -q '\"status\":\"disconnected\"'")
+    m.until(f'edidctl list --all --json | grep {HDMI} | grep -q \'"status":"disconnected"\'')
     card.plug(m, "dock-1", "other")
     m.until("edidctl list | grep -q 'DP-3.*other'")
     assert m.root("journalctl -qu 'edidd*' -p warning") == ""
@@ -90,6 +90,6 @@ def the_bus_follows_a_usb_adapter_that_comes_later(m: Machine) -> None:
         m.root(f"cp /root/{monitor}.bin /run/udl.bin" if monitor else "rm /run/udl.bin")
 
     m.root(GADGET)
-    m.until("edidctl list --all --json | grep -q '\"driver\":\"udl\"'")
-    m.until("! edidctl list --all --json | grep '\"driver\":\"udl\"' | grep -q '\"status\":\"unknown\"'")
+    m.until('edidctl list --all --json | grep -q \'"driver":"udl"\'')
+    m.until('! edidctl list --all --json | grep \'"driver":"udl"\' | grep -q \'"status":"unknown"\'')
     follows(m, "card1-VGA", put, ["other", None, "own", None])

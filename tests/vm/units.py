@@ -70,7 +70,7 @@ def the_service_catches_up_when_it_starts(m: Machine) -> None:
 
 def the_kiosk_is_back_after_an_isolate_and_the_service_after_a_reinstall(m: Machine) -> None:
     m.root("systemctl isolate multi-user.target")
-    m.until("[ -z \"$(systemctl list-jobs --no-legend)\" ] && systemctl is-active kiosk-own")
+    m.until('[ -z "$(systemctl list-jobs --no-legend)" ] && systemctl is-active kiosk-own')
     comes_to_have(m, DP, id_of(m, "own"))
     m.root("dpkg --remove edidd; dpkg -i /root/edidd.deb; systemctl is-active edidd-units; rm -f /run/kiosks")
 

@@ -1,6 +1,7 @@
-"""An upgrade from the last release, with the daemon running, a subscriber, and overrides of each kind."""
+"""An upgrade from the last release, with the daemon running, a subscriber, a kiosk, and overrides of each kind."""
 
 import card
+import units
 from card import DP, HDMI, override
 from machine import EVENTS, Machine
 
@@ -16,6 +17,9 @@ def the_last_release_leaves_overrides_of_each_kind(m: Machine) -> None:
     override(m, f"apply {DP} fixed.bin --yes")
     override(m, "apply DP-2 fixed.bin --yes --enable")
     override(m, f"apply {DP} own.bin --at-boot")
+    m.root(f"echo {units.kiosk(HDMI, 'kiosk', '/run/kiosks')} >/etc/systemd/system/kiosk.service")
+    m.root("systemctl enable kiosk; systemctl enable --now edidd-units")
+    units.comes_to_log(m, "+kiosk")
 
 
 def the_upgrade_lists_the_same_overrides_and_leaves_them_in_force(m: Machine) -> None:
@@ -29,6 +33,7 @@ def the_upgrade_lists_the_same_overrides_and_leaves_them_in_force(m: Machine) ->
     after = [{key: line[key] for key in before[0]} for line in card.listed(m)]
     assert after == before and len(before) == 4, before
     assert [card.shown(m, name) for name in (HDMI, DP, "DP-2")] == ["fixed"] * 3
+    m.root("systemctl is-active edidd-units && systemctl is-active kiosk && test ! -e /run/kiosks")
 
 
 def the_old_subscriber_lost_no_monitor_and_hears_the_new_daemon(m: Machine) -> None:

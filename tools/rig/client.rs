@@ -89,14 +89,24 @@ impl Client {
 
     /// The next message of any kind. Signals are noted on the way.
     pub fn receive(&self) -> Option<Message> {
+        self.receive_within(PATIENCE.as_secs())
+    }
+
+    pub fn receive_within(&self, seconds: u64) -> Option<Message> {
+        let patience = std::time::Duration::from_secs(seconds);
         let mut stream = self.stream.borrow_mut();
         let _context = self.runtime.enter();
         let message =
-            self.runtime.block_on(tokio::time::timeout(PATIENCE, stream.next())).ok()??.ok()?;
+            self.runtime.block_on(tokio::time::timeout(patience, stream.next())).ok()??.ok()?;
         if message.message_type() == Type::Signal {
             self.signals.borrow_mut().extend(self.note(&message));
         }
         Some(message)
+    }
+
+    /// Waits without a limit, and notes nothing.
+    pub(crate) fn receive_whenever(&self) -> Option<Message> {
+        self.runtime.block_on(self.stream.borrow_mut().next())?.ok()
     }
 
     pub fn reply_to(&self, call: &Message) -> Result<Message, Refusal> {

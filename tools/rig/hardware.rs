@@ -194,6 +194,12 @@ impl Hardware {
         Loader::start(self.root().into(), self.folder(connector), short.into(), edid)
     }
 
+    /// Makes a connector follow probes, forces and overrides, also while the daemon runs.
+    pub fn bring_to_life(&self, connector: &str) -> std::io::Result<crate::LivePort> {
+        let short = connector.split_once('-').unwrap().1;
+        crate::LivePort::start(self.root().into(), self.folder(connector), short.into())
+    }
+
     pub fn announce(&self, name: &str) {
         self.event("add", &self.folder(name), "drm");
     }

@@ -9,9 +9,12 @@ pub mod conformance;
 pub mod edid;
 mod eeprom;
 mod hardware;
+mod live_port;
 mod loader;
+mod polkit;
 mod probe;
 mod process;
+mod relay;
 mod terminal;
 pub mod trials;
 mod umockdev;
@@ -27,7 +30,9 @@ pub use bus::PrivateBus;
 pub use client::{Client, NAME, ROOT, Refusal, interface, path};
 pub use eeprom::{Eeprom, Segments};
 pub use hardware::{Hardware, Source};
+pub use live_port::LivePort;
 pub use loader::Loader;
+pub use polkit::{Consent, Polkit};
 pub use probe::Probe;
 pub use process::{Finished, Process, finish};
 pub use terminal::Terminal;
@@ -101,7 +106,15 @@ impl Rig {
         }
         command.env("PATH", format!("{}:{}", stubs.display(), std::env::var("PATH").unwrap()));
         self.bus.attach(&mut command);
+        command.env("DBUS_SYSTEM_BUS_ADDRESS", self.bus.relay());
         command
+    }
+
+    /// Lets the bus start the service for overrides, on a kernel that can load them.
+    pub fn offer_admin_service(&self) {
+        self.set_edid_firmware("");
+        self.put("sys/module/firmware_class/parameters/path", "\n");
+        self.bus.offer("org.edidd.Admin1", self.administrator().args(["override", "serve"]));
     }
 
     /// A machine may have no `/lib/firmware` to mount over, so all of `/lib` is replaced, by links
@@ -136,6 +149,20 @@ impl Rig {
         let process = Process::start(command);
         client.wait_for_owner(NAME);
         Daemon { rig: self, client, process }
+    }
+}
+
+/// A service that the bus has started ends with the bus, and must do so before its files go.
+impl Drop for Rig {
+    fn drop(&mut self) {
+        self.bus.process.signal(SIGKILL);
+        for entry in
+            fs::read_dir(self.root().join("system/run/edidd")).into_iter().flatten().flatten()
+        {
+            if entry.file_name().to_string_lossy().starts_with("holder-") {
+                fs::File::open(entry.path()).and_then(|file| file.lock_shared()).ok();
+            }
+        }
     }
 }
 

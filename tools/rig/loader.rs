@@ -45,7 +45,7 @@ fn put_pipe(path: &Path) -> std::io::Result<()> {
     fs::rename(next, path)
 }
 
-fn firmware_edid(root: &Path, name: &str) -> Option<Vec<u8>> {
+pub(crate) fn firmware_edid(root: &Path, name: &str) -> Option<Vec<u8>> {
     let parameter = |path: &str| {
         let text = fs::read_to_string(root.join("sys/module").join(path)).unwrap_or_default();
         text.trim_end_matches(['\n', '\0']).to_owned()

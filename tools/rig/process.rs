@@ -111,8 +111,12 @@ impl Process {
         unsafe { libc::kill(self.id() as i32, signal) };
     }
 
+    pub fn has_ended(&mut self) -> bool {
+        self.child.try_wait().unwrap().is_some()
+    }
+
     pub fn wait(mut self) -> Finished {
-        until("the process has ended", || self.child.try_wait().unwrap().is_some());
+        until("the process has ended", || self.has_ended());
         let [stdout, stderr] = [&self.stdout, &self.stderr]
             .map(|lines| lines.iter().map(|line| line + "\n").collect());
         Finished { status: self.child.wait().unwrap().code(), bytes: Vec::new(), stdout, stderr }

@@ -60,6 +60,9 @@ fn run(args: &Args) -> Result<(), Box<dyn Error>> {
         "{}",
         if is_real { "Showing this machine's monitors." } else { "Here is a simulated card." }
     );
+    if !is_real && !machine.has_overrides() {
+        println!("Overrides do not work in it, since this machine allows no user namespaces.");
+    }
     let address = &machine.rig.bus.address;
     println!("Other programs can join with:\n  export DBUS_SYSTEM_BUS_ADDRESS={address}\n");
     if io::stdout().is_terminal() || args.steady {
@@ -78,6 +81,7 @@ fn run(args: &Args) -> Result<(), Box<dyn Error>> {
             // The lines about the last command come first.
             thread::sleep(RELAY);
         }
+        machine.keep_up();
         watch.lines_so_far().iter().for_each(|line| println!("{line}"));
         let Some(command) = command else { continue };
         match Vec::from_iter(command.split_whitespace()).as_slice() {
@@ -105,7 +109,7 @@ fn set_up(files: &[PathBuf], is_real: bool) -> Result<Simulator, Box<dyn Error>>
     }
     let usual = MODELS.iter().flat_map(|model| model.connectors).copied().chain(["HDMI-A-2"]);
     let names = BTreeSet::from_iter(usual.chain(plugged.iter().map(|(name, _)| name.as_str())));
-    let machine = Simulator::new(rig, &Vec::from_iter(names), is_real);
+    let machine = Simulator::new(rig, &Vec::from_iter(names), is_real)?;
     plugged.into_iter().try_for_each(|(name, edid)| machine.plug(&name, vec![edid]))?;
     Ok(machine)
 }

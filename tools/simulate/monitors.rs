@@ -7,6 +7,9 @@ use std::process::Command;
 use edidd_rig::edid::Builder;
 use edidd_rig::finish;
 
+/// This connector is there only while the dock is plugged in.
+pub const DOCK: &str = "DP-7";
+
 pub struct Model {
     pub name: &'static str,
     /// Where it is plugged in at the start. A tiled panel has a connector for each tile.
@@ -17,7 +20,7 @@ pub struct Model {
     flags: &'static str,
 }
 
-pub const MODELS: [Model; 5] = [
+pub const MODELS: [Model; 7] = [
     Model {
         name: "laptop",
         connectors: &["eDP-1"],
@@ -51,6 +54,21 @@ pub const MODELS: [Model; 5] = [
         flags: "--size 527x296 --mode 1920x1080@60 --mode 1280x720@60",
     },
     Model {
+        name: "oled",
+        connectors: &["DP-6"],
+        description: "a monitor that needs a fix, since its HDR is where desktops do not look",
+        label: "Ember 27",
+        flags: "--serial E27-5120 --size 597x336 --mode 2560x1440@60 --mode 2560x1440@120 --mode 1920x1080@60 \
+                --bits-per-color 10 --primaries dci-p3",
+    },
+    Model {
+        name: "travel",
+        connectors: &[DOCK],
+        description: "a small monitor, which starts behind the dock",
+        label: "Travel 15",
+        flags: "--serial T15-3307 --size 344x194 --mode 1920x1080@60 --mode 1280x720@60",
+    },
+    Model {
         name: "tv",
         connectors: &["HDMI-A-1"],
         description: "a 65-inch TV with 4K at 120 Hz, HDR and Dolby Atmos",
@@ -72,15 +90,17 @@ impl Model {
         // The letters AAA belong to no vendor.
         let new = ["new", "-o", "-", "--set", "base.pnp_id=AAA", "--name", self.label];
         let edid = run(&new, self.flags, b"");
-        if self.name != "5k" {
-            return vec![edid];
-        }
-        // The editor has no flag for a tile's block, but it counts and seals one that is appended.
-        let tile = |column| {
-            let with_block = [&edid, &Builder::new().tile(column, 941).build()[128..]].concat();
-            run(&["edit", "-", "-o", "-"], "", &with_block)
+        // The editor has no flag for these blocks, but it counts and seals one that is appended.
+        let with = |more: Builder| {
+            run(&["edit", "-", "-o", "-"], "", &[&edid, &more.build()[128..]].concat())
         };
-        vec![tile(0), tile(1)]
+        match self.name {
+            "5k" => [0, 1].map(|column| with(Builder::new().tile(column, 941))).into(),
+            "oled" => vec![with(
+                Builder::new().displayid(0x20, &["81 00 0b  e3 05 80 00  e6 06 05 01 8a 60 00"]),
+            )],
+            _ => vec![edid],
+        }
     }
 }
 

@@ -1,35 +1,92 @@
 //! A simulated card with the real daemon on it, and the commands that drive both.
 
 use std::collections::BTreeMap;
-use std::fs;
 use std::path::Path;
 use std::process::Command;
+use std::{fs, io};
 
-use edidd_rig::{Daemon, Eeprom, Process, Rig, finish};
+use edidd_rig::{Consent, Daemon, Eeprom, LivePort, Polkit, Process, Rig, finish};
 
-use crate::monitors::{self, MODELS};
+use crate::monitors::{self, DOCK, MODELS};
 
 pub struct Simulator {
-    pub rig: Rig,
     /// Whether the daemon sees this computer's own hardware in place of the simulated card.
     is_real: bool,
-    /// The bus of each connector, by its short name.
-    connectors: BTreeMap<String, Eeprom>,
+    /// Each connector by its short name, with its bus. The dock's has none.
+    connectors: BTreeMap<String, (LivePort, Option<Eeprom>)>,
     daemon: Option<Process>,
+    /// This is there if overrides work, for which the kernel must allow user namespaces.
+    polkit: Option<Polkit>,
+    override_service: Option<Process>,
+    pub rig: Rig,
 }
 
 impl Simulator {
-    pub fn new(rig: Rig, connectors: &[&str], is_real: bool) -> Self {
-        rig.add_card(0, connectors);
-        let with_bus = |name: &&str| (name.to_string(), rig.add_ddc(&full(name), "ddc"));
-        let connectors = connectors.iter().map(with_bus).collect();
-        Self { rig, is_real, connectors, daemon: None }
+    pub fn new(rig: Rig, connectors: &[&str], is_real: bool) -> io::Result<Self> {
+        rig.add_card(0, &[]);
+        // No desktop has the card open, so an override needs no replug.
+        rig.put("sys/kernel/debug/dri/0/clients", "");
+        let has_overrides =
+            !is_real && finish(rig.administrator().arg("--version"), b"").status == Some(0);
+        let polkit = has_overrides.then(|| (rig.offer_admin_service(), Polkit::start(&rig.bus)).1);
+        let mut simulator = Self {
+            rig,
+            is_real,
+            connectors: BTreeMap::new(),
+            daemon: None,
+            polkit,
+            override_service: None,
+        };
+        connectors.iter().try_for_each(|name| simulator.add(name))?;
+        Ok(simulator)
+    }
+
+    fn add(&mut self, connector: &str) -> io::Result<()> {
+        let name = full(connector);
+        if connector == DOCK {
+            self.rig.dock(&name, &[])
+        } else {
+            self.rig.add_connector(&name)
+        }
+        let bus = (connector != DOCK).then(|| self.rig.add_ddc(&name, "ddc"));
+        self.connectors.insert(connector.into(), (self.rig.bring_to_life(&name)?, bus));
+        Ok(())
+    }
+
+    pub fn has_overrides(&self) -> bool {
+        self.polkit.is_some()
     }
 
     pub fn command(&self, program: &str) -> Command {
         let mut real = Command::new(self.rig.program(program));
         self.rig.bus.attach(&mut real);
-        if self.is_real { real } else { self.rig.command(self.rig.program(program)) }
+        match (self.is_real, self.has_overrides()) {
+            (true, _) => real,
+            (false, true) => self.rig.as_root(program),
+            (false, false) => self.rig.command(self.rig.program(program)),
+        }
+    }
+
+    /// Does what udev and systemd would: it sends an event for a changed EDID, and keeps
+    /// `edidd-override.service` running beside the service on the bus.
+    pub fn keep_up(&mut self) {
+        for (name, _) in self.connectors.iter().filter(|(_, (port, _))| port.has_changed()) {
+            self.rig.event_with(
+                "SYNTH_ARG_EDIDD=1",
+                "change",
+                &self.rig.folder(&full(name)),
+                "drm",
+            );
+        }
+        let mut runtime =
+            fs::read_dir(self.rig.root().join("system/run/edidd")).into_iter().flatten().flatten();
+        let is_needed =
+            runtime.any(|file| file.file_name().to_string_lossy().starts_with("holder-"));
+        if is_needed && self.override_service.as_mut().is_none_or(Process::has_ended) {
+            self.override_service = Some(Process::start(
+                self.command("edidctl").args(["override", "restore", "--watch"]),
+            ));
+        }
     }
 
     pub fn start(&mut self) {
@@ -47,7 +104,9 @@ impl Simulator {
             }
             ["start" | "restart"] => self.start(),
             ["stop"] => self.daemon = None,
-            ["plug" | "swap" | "unplug" | "driver", ..] if self.is_real => {
+            ["plug" | "swap" | "unplug" | "driver" | "dock" | "undock" | "polkit", ..]
+                if self.is_real =>
+            {
                 return Err("these are real monitors, so use their cables".into());
             }
             ["plug" | "swap", connector, monitor] => {
@@ -59,6 +118,23 @@ impl Simulator {
                 self.plug(connector, edids)?;
             }
             ["unplug", connector] => self.set(&self.connectors_from(connector)?[0], None),
+            ["dock"] if !self.connectors.contains_key(DOCK) => {
+                self.add(DOCK).map_err(|error| error.to_string())?;
+                self.run(&["plug", DOCK, "travel"])?;
+            }
+            ["undock"] if self.connectors.remove(DOCK).is_some() => {
+                self.rig.remove(&full(DOCK));
+                self.publish();
+            }
+            ["dock" | "undock"] => {}
+            ["polkit", word] => {
+                self.polkit.as_ref().ok_or("overrides do not work here")?.answer(match word {
+                    "yes" => Consent::Always,
+                    "temporary" => Consent::OnlyTemporary,
+                    "no" => Consent::Never,
+                    _ => return Err("polkit's answer is yes, temporary or no".into()),
+                })
+            }
             // The daemon looks a card's driver up only once.
             ["driver", driver] if !driver.contains(['/', '.']) => {
                 let device = fs::canonicalize(self.rig.folder("card0").join("device"));
@@ -86,21 +162,16 @@ impl Simulator {
     }
 
     fn set(&self, connector: &str, edid: Option<Vec<u8>>) {
-        let name = full(connector);
-        self.connectors[connector].state().contents = edid.clone();
-        match edid {
-            Some(edid) => {
-                self.rig.light(&name);
-                self.rig.set(&name, "connected", &edid);
-            }
-            None => {
-                self.rig.write(&name, "enabled", "disabled\n");
-                self.rig.set(&name, "disconnected", &[]);
-            }
-        }
+        let (port, bus) = &self.connectors[connector];
+        bus.iter().for_each(|bus| bus.state().contents = edid.clone());
+        port.set_monitor(edid.as_deref());
+        self.publish();
+    }
+
+    /// Returns once a change is on the bus, so that a script can rely on it.
+    fn publish(&self) {
         if self.daemon.is_some() {
-            self.rig.hotplug(&name);
-            // This returns once the change is on the bus, so that a script can rely on it.
+            self.rig.event("change", &self.rig.folder("card0"), "drm");
             finish(self.command("edidctl").arg("rescan"), b"");
         }
     }
@@ -116,6 +187,8 @@ pub fn print_help() {
   plug CONNECTOR MONITOR   plug in one of the monitors below, or an EDID file
   swap CONNECTOR MONITOR   the same, in place of the monitor that is there
   unplug CONNECTOR
+  dock, undock             plug the dock in or out, with its connector {DOCK}
+  polkit yes|temporary|no  say which changes polkit allows
   driver NAME              give the card a driver such as i915, amdgpu or nvidia
   stop, start, restart     stop, start or restart the daemon
   list, help, quit

@@ -3,6 +3,7 @@
 //!
 //! This crate prints nothing, and the daemon does not depend on it.
 
+pub mod bus_service;
 pub mod kernel;
 pub mod overrides;
 mod own_files;
@@ -20,6 +21,13 @@ pub type Log = fn(&dyn Display);
 pub enum Error {
     #[error("{0}")]
     Message(String),
+    #[error("{0}")]
+    NotFound(String),
+    /// Someone else has an override on trial on that connector.
+    #[error("{0}")]
+    Busy(String),
+    #[error("{0}: you have no override on trial there, or its time has run out")]
+    NoTrial(edidd_state::ConnectorName),
     #[error(transparent)]
     Bus(#[from] edidd_client::bus::Error),
     #[error(transparent)]

@@ -71,9 +71,9 @@ fn split(path: &Path) -> io::Result<(&Path, &OsStr)> {
     parts.ok_or_else(|| io::Error::other("the path is not absolute"))
 }
 
-/// The folder may be a symbolic link, but only one that we own.
+/// The folder may be a symbolic link, but only one that belongs to us or to root.
 fn open_folder(path: &Path) -> io::Result<File> {
-    let is_ours = |metadata: &fs::Metadata| metadata.uid() == geteuid().as_raw();
+    let is_ours = |metadata: &fs::Metadata| [0, geteuid().as_raw()].contains(&metadata.uid());
     let entry = fs::symlink_metadata(path)?;
     let mut flags = OFlags::RDONLY | OFlags::DIRECTORY | OFlags::CLOEXEC;
     flags.set(OFlags::NOFOLLOW, !entry.is_symlink());

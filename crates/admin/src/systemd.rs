@@ -1,4 +1,4 @@
-//! What the two root services need from the system, without a connection to systemd or the bus.
+//! What the root services need from the system, without a connection to systemd or the bus.
 //!
 //! A process with uid 0 that can reach either of them can have systemd run anything, whatever its
 //! own sandbox is. So the units forbid the system call `connect`, and this module does without it.
@@ -19,14 +19,18 @@ use tokio::sync::Notify;
 
 use crate::Error;
 
-/// Tells systemd that the service has started. The crate `sd-notify` would call `connect`.
-pub fn notify_ready() {
+pub fn is_supervising() -> bool {
+    std::env::var_os("NOTIFY_SOCKET").is_some()
+}
+
+/// Tells systemd of a state such as `READY=1`. The crate `sd-notify` would call `connect`.
+pub fn notify(state: &str) {
     let Some(name) = std::env::var_os("NOTIFY_SOCKET") else { return };
     let address = match name.as_bytes().strip_prefix(b"@") {
         Some(name) => SocketAddr::from_abstract_name(name),
         None => SocketAddr::from_pathname(&name),
     };
-    address.and_then(|to| UnixDatagram::unbound()?.send_to_addr(b"READY=1\n", &to)).ok();
+    address.and_then(|to| UnixDatagram::unbound()?.send_to_addr(state.as_bytes(), &to)).ok();
 }
 
 /// The result is notified at the end of each suspend, during which monitors are swapped with no

@@ -35,7 +35,7 @@ pub fn run(log: Log, bus: Bus, is_user: bool) -> Result<Infallible, Error> {
             Err(error) => return Err(error.into()),
         }
         // `edidd-units-resume.service` starts the active targets again, so the outdated must be gone.
-        systemd::notify_ready();
+        systemd::notify("READY=1");
         loop {
             // The wait for an update goes on across the timeout, since it is not safe to cancel.
             let mut next = pin!(mirror.next());

@@ -7,6 +7,7 @@ mod answers;
 #[doc(hidden)]
 pub mod bus;
 mod connector;
+mod overrides;
 #[doc(hidden)]
 pub mod runtime;
 mod update;
@@ -18,6 +19,7 @@ use std::{fmt, future, thread};
 pub use answers::{Edited, Finding, Fix, UsableMode};
 pub use connector::Connector;
 use edidd_state::Published;
+pub use overrides::{Lasting, Listed, Overrides, Trial, TryOptions};
 use tokio::sync::mpsc;
 pub use update::{Event, EventKind, Update};
 
@@ -26,13 +28,21 @@ use crate::bus::mirror::{self, Mirror};
 
 /// Why the bus or the daemon could not be used. Its message names the cause.
 #[derive(Debug, Clone, thiserror::Error)]
-#[error("{0}")]
+#[error("{message}")]
 #[non_exhaustive]
-pub struct Error(String);
+pub struct Error {
+    message: String,
+    name: Option<String>,
+}
 
 impl Error {
     fn of(cause: impl fmt::Display) -> Self {
-        Self(cause.to_string())
+        Self { message: cause.to_string(), name: None }
+    }
+
+    /// The name of the D-Bus error with which a method of [`Overrides`] was refused.
+    pub fn name(&self) -> Option<&str> {
+        self.name.as_deref()
     }
 }
 

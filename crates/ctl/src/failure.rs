@@ -12,6 +12,8 @@ pub enum Outcome {
     /// A difference or a finding.
     Found,
     Failed,
+    /// The status of a command that we have run.
+    Of(u8),
 }
 
 impl Outcome {
@@ -22,7 +24,13 @@ impl Outcome {
 
 impl From<Outcome> for ExitCode {
     fn from(outcome: Outcome) -> Self {
-        (outcome as u8).into()
+        match outcome {
+            Outcome::Success => 0,
+            Outcome::Found => 1,
+            Outcome::Failed => 2,
+            Outcome::Of(status) => status,
+        }
+        .into()
     }
 }
 

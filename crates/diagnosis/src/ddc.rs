@@ -49,9 +49,10 @@ impl Diagnosis<'_> {
 }
 
 /// Without HDMI's own count, the editor puts the whole count into the base block.
+pub(super) const BLOCK_COUNT: &str = "hdmi-forum-extension-override";
 pub(super) const FULL_COUNT: (&str, &[Edit]) = (
     "Use a copy of the EDID whose byte 126 counts every block:",
-    &[Edit::RemoveBlock("hdmi-forum-extension-override")],
+    &[Edit::RemoveBlock(BLOCK_COUNT)],
 );
 
 pub(super) fn cut_short(case: &Case, severity: Severity) -> Option<Finding> {

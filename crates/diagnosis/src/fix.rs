@@ -183,8 +183,13 @@ impl Fix {
 
 /// Most drivers read a built-in panel only as they load, so its override has to be there at boot.
 fn apply(name: &ConnectorName, arguments: &str) -> String {
+    // Only root can read the blocks that a driver has cut off.
+    let needs_root = name.is_builtin() || arguments.contains(crate::ddc::BLOCK_COUNT);
     let lasting = if name.is_builtin() { "--at-boot" } else { "--persist" };
-    format!("sudo edidctl override apply {name} {arguments} {lasting}")
+    format!(
+        "{}edidctl override apply {name} {arguments} {lasting}",
+        if needs_root { "sudo " } else { "" }
+    )
 }
 
 /// The advice that goes with [`Fix::Probe`] when an EDID is missing or out of date.

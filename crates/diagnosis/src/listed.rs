@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use edidd_codec::drivers::{Offered, kernel};
-use edidd_codec::edid::timing::{ModeName, Timing, Ycbcr420};
+use edidd_codec::edid::timing::{ModeName, Timing};
 use edidd_state::{EdidSource, Status};
 
 use super::{Case, ConnectorFacts, Remark};
@@ -79,13 +79,7 @@ impl KernelList {
         }
         // A driver drops the fastest modes first. So if sysfs has fewer lines for this size than
         // the EDID has rates up to this one, then this rate has been dropped.
-        let (alike, offer) = (case.of_size(timing.name()).iter(), &case.sender.offer);
-        let slower = alike.filter(|other| {
-            other.timing.pixel_clock_khz <= timing.pixel_clock_khz
-                && other.ycbcr420 != Ycbcr420::Only
-                && offer.encoding(other, 8).is_some()
-        });
-        let rates = whole_rates(slower.chain([mode]).map(|it| &it.timing)).len();
+        let rates = case.rates_up_to(timing);
         let (made, made_rates) = case.made_of_size(timing.name());
         if count >= made || made_rates == 1 {
             Listing::Listed

@@ -2,6 +2,7 @@
 //! in `crates/admin/tests/simulation` has forces and hotplug too, and `make test-vm` a real one.
 
 mod at_boot;
+mod bus;
 mod changes;
 mod owners;
 mod persistent;

@@ -107,17 +107,27 @@ pub fn load(
 ) -> Result<Outcome, Error> {
     let job = Job::new(world, name, Goal::Load(request.clone()), Desktop::Settled);
     let outcome = run(host, job.ok_or_else(|| Error::of(name.as_str(), "it has gone"))?)?;
-    let until_ms = host.now_ms() + (TRIAL + MARGIN).as_millis() as u64;
-    store(host, request, Term::Trial(until_ms)).inspect_err(|_| _ = settle(host, name))?;
+    extend(host, request, TRIAL).inspect_err(|_| _ = settle(host, name))?;
     Ok(outcome)
 }
 
-/// Confirms a trial, so that the override lasts until the next boot. Returns false if the trial has
-/// been ended in the meantime.
-pub fn keep(host: &mut impl Host, request: &Override) -> Result<bool, Error> {
-    let endings = endings(&observe(host)?, request);
+/// Gives a trial this much time from now.
+pub fn extend(host: &mut impl Host, request: &Override, time: Duration) -> Result<(), Error> {
+    let until_ms = host.now_ms() + (time + MARGIN).as_millis() as u64;
+    store(host, request, Term::Trial(until_ms)).map(drop)
+}
+
+/// Whether a trial has not been ended by its time, or by someone who removed it.
+pub fn is_on_trial(host: &mut impl Host, request: &Override) -> Result<bool, Error> {
+    Ok(!endings(&observe(host)?, request, Stored::is_trial).is_empty())
+}
+
+/// Confirms a trial, so that the override lasts while its holder lives, or else until the next boot.
+/// Returns false if the trial has been ended in the meantime.
+pub fn keep(host: &mut impl Host, request: &Override, holder: Option<u32>) -> Result<bool, Error> {
+    let endings = endings(&observe(host)?, request, Stored::is_trial);
     if !endings.is_empty() {
-        store(host, request, Term::Temporary)?;
+        store(host, request, holder.map_or(Term::Temporary, Term::Held))?;
     }
     perform_all(host, &endings).map(|()| !endings.is_empty())
 }
@@ -133,14 +143,26 @@ pub fn revert(
     name: &ConnectorName,
     request: &Override,
 ) -> Result<Option<Outcome>, Error> {
-    let endings = endings(&observe(host)?, request);
+    let endings = endings(&observe(host)?, request, Stored::is_trial);
     perform_all(host, &endings)?;
     settle(host, name)
 }
 
-fn endings(world: &World, request: &Override) -> Vec<Step> {
-    let is_its_trial = |it: &&Stored| it.is_trial() && it.request == *request;
-    world.stored.iter().filter(is_its_trial).map(|it| Step::Delete(it.path.clone())).collect()
+/// Does the same for an override that this holder has kept.
+pub fn release(
+    host: &mut impl Host,
+    name: &ConnectorName,
+    request: &Override,
+    holder: u32,
+) -> Result<Option<Outcome>, Error> {
+    let endings = endings(&observe(host)?, request, |it| it.term == Term::Held(holder));
+    perform_all(host, &endings)?;
+    settle(host, name)
+}
+
+fn endings(world: &World, request: &Override, is_meant: impl Fn(&Stored) -> bool) -> Vec<Step> {
+    let own = world.stored.iter().filter(|it| is_meant(it) && it.request == *request);
+    own.map(|it| Step::Delete(it.path.clone())).collect()
 }
 
 fn store(host: &mut impl Host, request: &Override, term: Term) -> Result<PathBuf, Error> {

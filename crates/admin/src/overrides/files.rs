@@ -33,8 +33,18 @@ pub fn stored_path(port: &str, number: u32, term: Term) -> PathBuf {
     match term {
         Term::Persistent => path(PERSISTENT, &name, "conf"),
         Term::Temporary => path(RUNTIME, &name, TEMPORARY),
+        Term::Held(_) => path(RUNTIME, &format!("{name}.held"), TEMPORARY),
         Term::Trial(_) => path(RUNTIME, &format!("{name}.trial"), TEMPORARY),
     }
+}
+
+/// A holder keeps this file locked.
+pub fn holder_path(id: u32) -> PathBuf {
+    Path::new(RUNTIME).join(format!("holder-{id}"))
+}
+
+pub fn holder_id(path: &Path) -> Option<u32> {
+    path.file_name()?.to_str()?.strip_prefix("holder-")?.parse().ok()
 }
 
 fn path(folder: &str, name: &str, extension: &str) -> PathBuf {

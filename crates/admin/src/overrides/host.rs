@@ -26,6 +26,7 @@ pub trait Host {
     /// The regular files in a folder, sorted. A folder that is missing has none.
     fn list(&self, folder: &Path) -> Vec<PathBuf>;
     fn read(&self, path: &Path) -> std::io::Result<String>;
+    fn is_locked(&self, path: &Path) -> bool;
     /// Brings sysfs up to date for a connector that has this force, which it leaves as it is.
     fn probe(&mut self, name: &ConnectorName, force: Option<Force>) -> Result<(), Error>;
     fn read_ddc(&mut self, name: &ConnectorName) -> Ddc;
@@ -63,7 +64,7 @@ pub fn observe(host: &mut impl Host) -> Result<World, Error> {
             }
         }
     }
-    stored.sort_by_key(|it| Reverse((it.term, it.order)));
+    stored.sort_by_key(|it| Reverse((it.term.rank(), it.order)));
 
     let mut folders = parameters.folders();
     folders
@@ -73,12 +74,29 @@ pub fn observe(host: &mut impl Host) -> Result<World, Error> {
     let folders = folders.iter().filter_map(|folder| files::edid_folder(folder));
     let files = folders.flat_map(|folder| host.list(&folder)).collect();
     let (skips_persistent, now_ms) = (host.skips_persistent(), host.now_ms());
-    Ok(World { connectors, active, stored, damaged, skips_persistent, now_ms, parameters, files })
+    let runtime = host.list(RUNTIME.as_ref());
+    let holders = runtime
+        .iter()
+        .filter_map(|it| files::holder_id(it).filter(|_| host.is_locked(it)))
+        .collect();
+    Ok(World {
+        connectors,
+        active,
+        stored,
+        damaged,
+        skips_persistent,
+        now_ms,
+        holders,
+        parameters,
+        files,
+    })
 }
 
 /// Whoever takes the lock calls this first.
 pub fn upkeep(host: &mut impl Host) -> Result<(), Error> {
     let mut steps = stored::upkeep(&observe(host)?);
+    let is_dead = |path: &PathBuf| files::holder_id(path).is_some() && !host.is_locked(path);
+    steps.extend(host.list(RUNTIME.as_ref()).into_iter().filter(is_dead).map(Step::Delete));
     let mark = Path::new(firmware::LIFTED_MARK);
     steps.extend(host.read(mark).is_ok().then(|| Step::Delete(mark.into())));
     perform_all(host, &steps)

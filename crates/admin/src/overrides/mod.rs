@@ -6,8 +6,11 @@
 
 pub mod apply;
 pub mod boot;
+pub mod checks;
 pub mod files;
 pub mod host;
+pub mod list;
+mod locks;
 pub mod parameters;
 pub mod plan;
 pub mod record;
@@ -17,8 +20,8 @@ pub mod service;
 pub mod step;
 pub mod stored;
 mod system;
+pub mod trials;
 pub mod world;
 
-pub use system::{
-    System, check_access, force_of, lock, lock_against_changes, lock_connector, record_of,
-};
+pub use locks::{Holder, lock, lock_against_changes, lock_connector, try_lock_connector};
+pub use system::{System, check_access, force_of, record_of};

@@ -18,7 +18,7 @@ use super::world::Occupant;
 const FORMAT: &str = "1";
 
 /// What an administrator asked for.
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct Override {
     pub port: String,
     /// The id of the monitor's own EDID, or `None` if there was none.
@@ -266,6 +266,7 @@ impl Stored {
     pub fn to_text(&self) -> String {
         let deadline = match self.term {
             Term::Trial(until_ms) => format!("until_ms={until_ms}\n"),
+            Term::Held(holder) => format!("holder={holder}\n"),
             Term::Persistent | Term::Temporary => String::new(),
         };
         self.request.text_with(&format!("order={}\n{deadline}", self.order))
@@ -274,9 +275,11 @@ impl Stored {
     /// `term` is the one that the file's folder implies.
     pub fn parse(path: &Path, text: &str, term: Term) -> Result<Self, String> {
         let number = |key| Fields::of(text).get(key).ok()?.parse().ok();
-        let trial = number("until_ms").filter(|_| term == Term::Temporary).map(Term::Trial);
+        let held = number("holder").map(|id: u64| Term::Held(id as u32));
+        let shorter =
+            number("until_ms").map(Term::Trial).or(held).filter(|_| term == Term::Temporary);
         let (request, order) = (Override::parse(text)?, number("order").unwrap_or(0));
-        Ok(Self { path: path.into(), request, term: trial.unwrap_or(term), order })
+        Ok(Self { path: path.into(), request, term: shorter.unwrap_or(term), order })
     }
 }
 

@@ -3,6 +3,7 @@
 
 use edidd_state::ConnectorName;
 
+use super::boot::AtBoot;
 use super::host::{Host, Looker, look, observe, perform_all, settle};
 use super::plan::publish;
 use super::record::Override;
@@ -48,6 +49,22 @@ impl Removal {
         meant.retain(is_meant);
         self.delete(host, &world, &meant)?;
         self.settle(host, name)
+    }
+
+    /// Removes a temporary override. It is no failure if only a persistent one is there.
+    pub fn of_temporary(
+        &mut self,
+        host: &mut impl Host,
+        name: &ConnectorName,
+    ) -> Result<(), Error> {
+        self.of_connector(host, name, true)?;
+        if self.changes.is_empty() {
+            if stored::candidates(&observe(host)?, name).is_empty() {
+                return Err(Error::NotFound(format!("{name}: it has no temporary override")));
+            }
+            self.changes.push(format!("{name} has no temporary override, so nothing changed"));
+        }
+        Ok(())
     }
 
     /// Removes an override by what `override list` shows: its monitor's id, its port, its file, or
@@ -129,6 +146,33 @@ impl Removal {
         }
         Ok(())
     }
+}
+
+/// Says why a connector has no override that could be removed.
+pub fn nothing_on(world: &World, name: &ConnectorName) -> Error {
+    let mut others = stored::candidates(world, name);
+    others.retain(|it| !world.is_copy_of_persistent(it));
+    let others = Vec::from_iter(
+        others.iter().map(|it| format!("{} (for {})", it.path.display(), it.request.owner())),
+    );
+    let why = match world.parameters.others().file_for(name) {
+        _ if AtBoot::of(name).is_some() => {
+            format!(
+                "its override is installed for boot, so run `sudo edidctl override remove {name}`"
+            )
+        }
+        Some(file) => {
+            format!(
+                "its override, {file}, was not made by edidctl, so take it out of drm.edid_firmware yourself"
+            )
+        }
+        None if !others.is_empty() => format!(
+            "it has no override for what is plugged in now. To remove another monitor's, give its id or its file: {}",
+            others.join(", ")
+        ),
+        None => "it has no override (see `edidctl override list`)".into(),
+    };
+    Error::NotFound(format!("{name}: {why}"))
 }
 
 /// Fails if these overrides are for several monitors or ports, and says how to choose one.

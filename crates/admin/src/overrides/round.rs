@@ -36,6 +36,8 @@ pub struct Round {
     pub news: Vec<String>,
     /// Whether any override is stored or loaded, so that the service is still needed.
     pub has_overrides: bool,
+    /// While any holder lives, the service is needed too.
+    pub holders: BTreeSet<u32>,
     /// Whether the port of every override is there.
     pub has_all_ports: bool,
     /// How long it is until the next trial ends.
@@ -92,6 +94,7 @@ impl Rounds {
             trial_ends_in: trials
                 .min()
                 .map(|until| Duration::from_millis(until.saturating_sub(world.now_ms))),
+            holders: world.holders.clone(),
             ..round
         })
     }

@@ -1,23 +1,25 @@
 //! `edidctl override restore`, which `edidd-override.service` runs. It makes a round at its start,
-//! at each hotplug and at the end of each trial, until no override is left.
+//! at each hotplug and at the end of each trial, until no override and no holder is left.
 
 use std::collections::BTreeSet;
 use std::future::ready;
 use std::os::unix::process::CommandExt;
 use std::path::Path;
 use std::process::{Command, Stdio};
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use edidd_client::runtime;
 use edidd_hardware::drm::{Events, Scope};
 use futures_util::{Stream, StreamExt, stream};
 use inotify::{EventOwned, Inotify, WatchMask};
+use tokio::sync::Notify;
 
 use super::host::Host;
+use super::locks::open_lock;
 use super::plan::Desktop;
 use super::round::Rounds;
-use super::system::open_lock;
-use super::{System, files};
+use super::{Holder, System, files};
 use crate::signals::Signals;
 use crate::{Error, Log, systemd};
 
@@ -26,6 +28,7 @@ const UNIT: &str = "edidd-override.service";
 const RUNNING: &str = "service";
 /// How long the display manager waits for a card whose driver is still loading.
 const BOOT_PATIENCE: Duration = Duration::from_secs(5);
+const START_PATIENCE: Duration = Duration::from_secs(10);
 /// The least time between two rounds, during which further events gather.
 const GAP: Duration = Duration::from_millis(500);
 /// This file exists until systemd lets users log in, and systemd waits for this service before
@@ -61,6 +64,7 @@ pub fn run(log: Log, watch: bool) -> Result<(), Error> {
     let resumed = systemd::watch_resumes()?;
     let mut changes = runtime.block_on(async { watch_files().ready_chunks(1024) });
     let mut ready_by = Some(Instant::now() + BOOT_PATIENCE);
+    let (mut awaited, holder_ended) = (BTreeSet::new(), Arc::new(Notify::new()));
     while let Some(scopes) = next {
         let desktop = match ready_by {
             Some(_) if Path::new(NO_LOGIN).exists() => Desktop::NotStarted,
@@ -69,9 +73,14 @@ pub fn run(log: Log, watch: bool) -> Result<(), Error> {
         };
         let (round, lock) = round(&scopes, desktop)?;
         if ready_by.take_if(|by| round.has_all_ports || *by <= Instant::now()).is_some() {
-            systemd::notify_ready();
+            systemd::notify("READY=1");
         }
-        if !round.has_overrides {
+        awaited.retain(|id| round.holders.contains(id));
+        for &id in round.holders.iter().filter(|&&id| awaited.insert(id)) {
+            let ended = Arc::clone(&holder_ended);
+            std::thread::spawn(move || (Holder::wait_for_end(id), ended.notify_one()));
+        }
+        if !round.has_overrides && round.holders.is_empty() {
             log(&"there is no override, so there is nothing to follow");
             // The lock ends with the process, so the next `apply` cannot take it for still running.
             std::mem::forget(lock);
@@ -93,6 +102,7 @@ pub fn run(log: Log, watch: bool) -> Result<(), Error> {
                     let hotplugged = if is_lost { everything.clone() } else { Scope::Cards(batch.hotplugged.clone()) };
                     Some((if trial_end.is_some() { everything.clone() } else { batch.scope() }, hotplugged))
                 }
+                () = holder_ended.notified() => Some((everything.clone(), nothing.clone())),
                 Some(_) = changes.next() => Some((everything.clone(), nothing.clone())),
                 () = timer, if deadline.is_some() => Some((everything.clone(), nothing.clone())),
             })
@@ -103,7 +113,7 @@ pub fn run(log: Log, watch: bool) -> Result<(), Error> {
 
 /// Has an item whenever an override or a record is written or deleted, also by hand. Without
 /// inotify it has none, and the next hotplug shows the change.
-fn watch_files() -> impl Stream<Item = EventOwned> + Unpin {
+pub(crate) fn watch_files() -> impl Stream<Item = EventOwned> + Unpin {
     let events = Inotify::init().and_then(|it| it.into_event_stream([0; 1024])).ok();
     for (events, folder) in
         events.iter().flat_map(|it| [(it, files::RUNTIME), (it, files::PERSISTENT)])
@@ -118,8 +128,7 @@ fn watch_files() -> impl Stream<Item = EventOwned> + Unpin {
 /// Makes sure that the service runs, before an override is loaded. The caller must hold the lock.
 /// Where systemd does not start it, it runs as a process of its own.
 pub fn start() -> Result<(), Error> {
-    let is_running = open_lock(RUNNING)?.try_lock().is_err();
-    if is_running || systemctl(&["start", "--no-block", UNIT]).is_ok() {
+    if is_running()? || systemctl(&["start", "--no-block", UNIT]).is_ok() {
         return Ok(());
     }
     let spawn = || {
@@ -130,6 +139,25 @@ pub fn start() -> Result<(), Error> {
     spawn()
         .map(drop)
         .map_err(|error| Error::of("cannot start `edidctl override restore --watch`", error))
+}
+
+/// Does the same for a service that may not command systemd, and whose unit has systemd start it.
+pub(crate) fn wait_until_started() -> Result<(), Error> {
+    let deadline = Instant::now() + START_PATIENCE;
+    while !is_running()? {
+        if Instant::now() > deadline {
+            return Err(Error::of(
+                UNIT,
+                "it does not run, so nothing would end a trial after a crash",
+            ));
+        }
+        std::thread::sleep(Duration::from_millis(20));
+    }
+    Ok(())
+}
+
+fn is_running() -> Result<bool, Error> {
+    Ok(open_lock(RUNNING)?.try_lock().is_err())
 }
 
 /// Turns the service on for every boot.

@@ -14,14 +14,27 @@ use super::record::{Active, Override};
 use super::step::Step;
 use super::world::{Method, Occupant, Seen, World};
 
-/// How long an override lasts. A later variant takes precedence over an earlier one.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+/// How long an override lasts.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Term {
     Persistent,
     /// It lasts until the next boot.
     Temporary,
+    /// It lasts while the [`Holder`](super::Holder) with this id lives.
+    Held(u32),
     /// It waits for its confirmation until this many milliseconds after the boot.
     Trial(u64),
+}
+
+impl Term {
+    /// A higher rank takes precedence.
+    pub fn rank(self) -> u8 {
+        match self {
+            Self::Persistent => 0,
+            Self::Temporary | Self::Held(_) => 1,
+            Self::Trial(_) => 2,
+        }
+    }
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -29,7 +42,7 @@ pub struct Stored {
     pub path: PathBuf,
     pub request: Override,
     pub term: Term,
-    /// If several overrides of one term fit, the newest wins. It has the highest number.
+    /// If several overrides of one rank fit, the newest wins. It has the highest number.
     pub order: u64,
 }
 
@@ -123,10 +136,10 @@ pub fn store(world: &World, request: &Override, term: Term) -> (PathBuf, Vec<Ste
     (path, [write].into_iter().chain(replaced.map(Step::Delete)).collect())
 }
 
-/// The steps that bring the stored overrides up to date. They end the trials whose time has run out.
-/// They also store the temporary overrides of release 0.4.0, which had only a record.
+/// The steps that bring the stored overrides up to date. They end the trials whose time has run out,
+/// and the overrides whose holder has gone. They also store the temporary overrides of release 0.4.0, which had only a record.
 pub fn upkeep(world: &World) -> Vec<Step> {
-    let expired = world.stored.iter().filter(|it| it.is_trial() && !world.counts(it));
+    let expired = world.stored.iter().filter(|it| it.term != Term::Persistent && !world.counts(it));
     let mut steps: Vec<_> = expired.map(|it| Step::Delete(it.path.clone())).collect();
     for record in world.active.values().filter(|record| !record.is_stored) {
         if record.state.is_settled() && !world.is_persistent(&record.request) {

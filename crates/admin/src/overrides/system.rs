@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::fs::{self, File, OpenOptions};
 use std::io::{self, Read};
-use std::os::unix::fs::{MetadataExt, OpenOptionsExt};
+use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant, SystemTime};
 
@@ -13,8 +13,9 @@ use edidd_hardware::drm::{self, Adapter, ddc, firmware, sysfs};
 use edidd_state::{ConnectorInfo, ConnectorName, Force, Status};
 use rustix::time::{ClockId, clock_gettime};
 
-use super::files::{self, PERSISTENT, RUNTIME};
+use super::files::{self, PERSISTENT};
 use super::host::Host;
+use super::locks::{self, open_lock};
 use super::parameters::LIST;
 use super::record::Active;
 use super::step::Step;
@@ -66,6 +67,10 @@ impl Host for System {
     fn read(&self, path: &Path) -> io::Result<String> {
         let limit = MAX_PERSISTENT_LEN * if path.starts_with(PERSISTENT) { 1 } else { 2 };
         io::read_to_string(File::open(path)?.take(limit))
+    }
+
+    fn is_locked(&self, path: &Path) -> bool {
+        locks::is_locked(path)
     }
 
     fn probe(&mut self, name: &ConnectorName, force: Option<Force>) -> Result<(), Error> {
@@ -198,39 +203,4 @@ pub fn check_access() -> Result<(), Error> {
         return Err(Error::Message(why.into()));
     }
     OpenOptions::new().write(true).open(path).map(drop).map_err(|error| cannot_write(path, error))
-}
-
-/// Only the holder of this lock may change overrides. `before_waiting` runs if another process
-/// holds it. Nobody holds it while waiting for an answer.
-pub fn lock(before_waiting: impl FnOnce()) -> Result<File, Error> {
-    take_lock("lock", before_waiting)
-}
-
-/// The holder of this lock has an override on trial on this connector. Take it before [`lock`].
-pub fn lock_connector(name: &ConnectorName, before_waiting: impl FnOnce()) -> Result<File, Error> {
-    take_lock(firmware::replug_mark(name), before_waiting)
-}
-
-/// Waits for any change of an override to end, and keeps the next from starting. It creates nothing.
-pub fn lock_against_changes() -> Option<File> {
-    File::open(Path::new(RUNTIME).join("lock")).ok().filter(|file| file.lock_shared().is_ok())
-}
-
-fn take_lock(name: impl AsRef<Path>, before_waiting: impl FnOnce()) -> Result<File, Error> {
-    let file = open_lock(name)?;
-    if file.try_lock().is_err() {
-        before_waiting();
-        file.lock().map_err(|error| Error::of("cannot wait for another command", error))?;
-    }
-    Ok(file)
-}
-
-pub(super) fn open_lock(name: impl AsRef<Path>) -> Result<File, Error> {
-    let path = Path::new(RUNTIME).join(name);
-    let open = || {
-        own_files::make_folder(Path::new(RUNTIME))?;
-        // Anyone who could open the file could hold the lock.
-        OpenOptions::new().create(true).append(true).mode(0o600).open(&path)
-    };
-    open().map_err(|error| cannot_write(&path, error))
 }

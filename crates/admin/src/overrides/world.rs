@@ -1,6 +1,6 @@
 //! Everything that a decision about an override depends on, as plain values.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 use std::path::PathBuf;
 
@@ -24,6 +24,8 @@ pub struct World {
     pub skips_persistent: bool,
     /// The time since the boot.
     pub now_ms: u64,
+    /// The ids of the holders that live.
+    pub holders: BTreeSet<u32>,
     pub parameters: Parameters,
     /// Every file in the folders from which the kernel loads our EDIDs, whoever made it.
     pub files: Vec<PathBuf>,
@@ -205,6 +207,7 @@ impl World {
         match stored.term {
             Term::Persistent => !self.skips_persistent,
             Term::Temporary => true,
+            Term::Held(holder) => self.holders.contains(&holder),
             Term::Trial(until_ms) => self.now_ms < until_ms,
         }
     }

@@ -44,7 +44,7 @@ pub async fn run(log: Log, only_if_needed: bool) -> Result<(), Error> {
     let resumed = systemd::watch_resumes()?;
     prober.ask_all();
     prober.probe_due()?;
-    systemd::notify_ready();
+    systemd::notify("READY=1");
     while !only_if_needed || prober.cards.values().any(Card::may_need_probe) {
         let due = prober.cards.values().filter_map(|card| card.due(only_if_needed)).min();
         let timer = tokio::time::sleep_until(due.unwrap_or_else(Instant::now).into());

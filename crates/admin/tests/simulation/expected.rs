@@ -330,7 +330,7 @@ impl Expected {
 }
 
 /// What a desktop would find if it started now, and whether the port is forced on.
-fn shown(kernel: &Kernel, port: Socket) -> (Option<&'static str>, bool) {
+pub fn shown(kernel: &Kernel, port: Socket) -> (Option<&'static str>, bool) {
     if !kernel.connectors.contains_key(port) {
         return (None, false);
     }

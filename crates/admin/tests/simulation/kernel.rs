@@ -63,6 +63,8 @@ pub struct Kernel {
     /// The key is the port. A dock's port has a connector only while a monitor is plugged into it.
     pub connectors: BTreeMap<&'static str, Connector>,
     pub monitors: BTreeMap<&'static str, Vec<u8>>,
+    /// The file of the holder that lives.
+    pub locked: Option<PathBuf>,
     pub has_event: bool,
     /// Whether one of the events came from the driver, and not from our announcement.
     pub has_hotplug: bool,
@@ -314,6 +316,10 @@ impl Host for Kernel {
     fn read(&self, path: &Path) -> io::Result<String> {
         let bytes = self.files.get(path).ok_or(io::ErrorKind::NotFound)?;
         Ok(String::from_utf8_lossy(bytes).into())
+    }
+
+    fn is_locked(&self, path: &Path) -> bool {
+        self.locked.as_deref() == Some(path)
     }
 
     fn probe(&mut self, name: &ConnectorName, force: Option<Force>) -> Result<(), Error> {

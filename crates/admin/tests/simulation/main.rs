@@ -2,6 +2,7 @@
 //!
 //! `OVERRIDE_SEQUENCES` sets how many sequences are run.
 
+mod callers;
 mod expected;
 mod guest;
 mod kernel;

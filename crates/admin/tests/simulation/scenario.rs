@@ -242,7 +242,7 @@ impl Scenario {
             }
             return Ok(());
         }
-        assert!(apply::keep(kernel, &request)?);
+        assert!(apply::keep(kernel, &request, None)?);
         if ending == Ending::Persist {
             apply::persist(kernel, &request)?;
         }
@@ -264,7 +264,7 @@ impl Scenario {
                 .run(kernel, &Scope::Everything, &hotplugged, Desktop::MayBeReacting)
                 .ok()?;
             self.journal.extend(round.news);
-            if !round.has_overrides {
+            if !round.has_overrides && round.holders.is_empty() {
                 return None;
             }
             if !kernel.has_event && kernel.steps.len() == steps_before {

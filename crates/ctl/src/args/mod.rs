@@ -160,9 +160,9 @@ edidctl new -o tv.bin --input hdmi --mode 3840x2160@60 \\
     /// Make the kernel use your own EDID for a connector, without a reboot
     #[command(subcommand)]
     #[command(examples = "\
-sudo edidctl override apply HDMI-A-1 tv.bin --persist
-sudo edidctl override apply DP-1 stream.bin --enable --yes --persist
-sudo edidctl override remove HDMI-A-1")]
+edidctl override apply HDMI-A-1 tv.bin --persist
+edidctl override apply DP-1 stream.bin --enable --yes --persist
+edidctl override remove HDMI-A-1")]
     Override(OverrideCommand),
 
     /// Diagnose problems with monitors, and suggest a fix for each

@@ -8,18 +8,19 @@ use edidd_args::Examples;
 
 #[derive(Debug, Subcommand)]
 pub enum OverrideCommand {
-    /// Load an EDID file or an edit, and ask whether to keep it (needs root)
+    /// Load an EDID file or an edit, and ask whether to keep it
     ///
     /// If you give a FILE and no change, its bytes are loaded as they are. Without a FILE, the
     /// changes apply to the monitor's current override if it has one, and otherwise to its own
     /// EDID. The override is loaded only while that monitor is plugged in.
     ///
     /// The override is reverted after 20 seconds without an answer, and on Ctrl-C, SIGTERM or a
-    /// closed terminal. The exit status is then 1.
+    /// closed terminal. The exit status is then 1. Unless you are root, polkit asks for a password.
     #[command(examples = "\
-sudo edidctl override apply DP-1 --add-hdr
-sudo edidctl override apply DP-1 --persist
-sudo edidctl override apply DP-2 stream.bin --enable --yes --persist
+edidctl override apply DP-1 --add-hdr
+edidctl override apply DP-1 --persist
+edidctl override apply DP-2 stream.bin --enable --yes --persist
+edidctl override apply DP-1 --vrr-range 60-144 --while ./game
 sudo edidctl override apply eDP-1 fixed.bin --at-boot")]
     Apply(Box<Apply>),
 
@@ -27,11 +28,11 @@ sudo edidctl override apply eDP-1 fixed.bin --at-boot")]
     #[command(examples = "edidctl override list")]
     List,
 
-    /// Revert to the monitor's own EDID, and delete the stored override (needs root)
+    /// Revert to the monitor's own EDID, and delete the stored override
     #[command(examples = "\
-sudo edidctl override remove HDMI-A-1
-sudo edidctl override remove DP-2 --temporary
-sudo edidctl override remove --all")]
+edidctl override remove HDMI-A-1
+edidctl override remove DP-2 --temporary
+edidctl override remove --all")]
     Remove(Remove),
 
     /// Give each monitor the override that is stored for it (needs root)
@@ -41,6 +42,10 @@ sudo edidctl override remove --all")]
         #[arg(long)]
         watch: bool,
     },
+
+    /// Offer overrides on the system bus until nobody needs them, as edidd-admin.service does
+    #[command(examples = "sudo edidctl override serve")]
+    Serve,
 }
 
 #[derive(Debug, clap::Args)]
@@ -62,8 +67,11 @@ pub struct Apply {
     /// Load the override at every boot too, once you have confirmed it
     #[arg(long)]
     pub persist: bool,
+    /// Keep the override only while this shell command runs, and exit with its status
+    #[arg(long = "while", value_name = "COMMAND", conflicts_with_all = ["persist", "at_boot"])]
+    pub while_running: Option<String>,
     /// Install the EDID for the kernel to load at boot, as a laptop's panel needs, and print the
-    /// remaining steps
+    /// remaining steps (needs root)
     #[arg(long, conflicts_with_all = ["enable", "persist"])]
     pub at_boot: bool,
     /// Correct the header, the block count and the checksums, as any change also does

@@ -98,7 +98,7 @@ fn how_to_load(
         if connector == "CONNECTOR" { ", with a name from `edidctl list --all`" } else { "" };
     let text =
         format!("Wrote {len} bytes to {path}. To load this EDID now and at each boot{hint}:");
-    let command = format!("  sudo edidctl override apply {connector} {path}{flags} --persist");
+    let command = format!("  edidctl override apply {connector} {path}{flags} --persist");
     out.hanging((PLAIN, ""), &text)?;
     out.line(&[(KEY, &command)])
 }

@@ -2,10 +2,10 @@
 //! it. What takes long to work out is kept, so that judging every mode takes linear time.
 
 use std::cell::{OnceCell, RefCell};
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeMap, HashMap, HashSet};
 
 use edidd_codec::drivers::{Abilities, Limit, Link, Offered, Route, Sender, kernel};
-use edidd_codec::edid::timing::{ListedTiming, ModeName, Timing};
+use edidd_codec::edid::timing::{ListedTiming, ModeName, Timing, Ycbcr420};
 use edidd_codec::edid::{Block, Edid};
 use edidd_codec::monitor::{Category, Monitor};
 use edidd_state::{Force, Kms};
@@ -34,6 +34,8 @@ pub(super) struct Kept {
     offered: OnceCell<BySize<Vec<Offered>>>,
     listed: OnceCell<BySize<Vec<ListedTiming>>>,
     inferred: OnceCell<Vec<Timing>>,
+    /// The lowest clock at which each whole rate fits the input in full colour.
+    clocks: RefCell<BySize<BTreeMap<u32, u32>>>,
     made: RefCell<BySize<(usize, usize)>>,
     pub fastest_listed_khz: OnceCell<Option<u32>>,
     pub takes_420: OnceCell<bool>,
@@ -99,6 +101,25 @@ impl<'a> Case<'a> {
             let made: HashSet<_> = own.copied().chain(twins).collect();
             (made.len(), whole_rates(made.iter()).len())
         })
+    }
+
+    /// How many whole rates this timing's size has at its clock or a lower one, with its own.
+    pub fn rates_up_to(&self, timing: &Timing) -> usize {
+        let (mut clocks, rate) =
+            (self.kept.clocks.borrow_mut(), |it: &Timing| it.refresh_hz().round() as u32);
+        let least = clocks.entry(timing.name().size()).or_insert_with(|| {
+            let fits = |it: &&Offered| {
+                it.ycbcr420 != Ycbcr420::Only && self.sender.offer.encoding(it, 8).is_some()
+            };
+            let mut timings =
+                Vec::from_iter(self.of_size(timing.name()).iter().filter(fits).map(|it| it.timing));
+            timings.sort_by_key(|it| std::cmp::Reverse(it.pixel_clock_khz));
+            timings.iter().map(|it| (rate(it), it.pixel_clock_khz)).collect()
+        });
+        1 + least
+            .iter()
+            .filter(|&(&hz, &khz)| khz <= timing.pixel_clock_khz && hz != rate(timing))
+            .count()
     }
 
     /// The basis of a "yes" that the kernel has not confirmed.

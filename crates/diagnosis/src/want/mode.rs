@@ -83,7 +83,15 @@ fn offered(case: &Case, listed: &[Offered], is_wanted: impl Fn(&Timing) -> bool)
 /// The kernel gives a CTA timing of 60 Hz a twin of 59.94, and the reverse.
 fn matches(pattern: ModePattern, timing: &Timing) -> bool {
     let has_twin = || kernel::twin_of(timing).is_some_and(|twin| pattern.matches(&twin));
-    pattern.matches(timing) || pattern.distance(timing) < 1.0 && has_twin()
+    // The search for a twin is slow, so it is left for the timings whose twin could match.
+    let scaled = |factor: f64| {
+        let mut scaled = *timing;
+        scaled.pixel_clock_khz = (f64::from(timing.pixel_clock_khz) * factor).round() as u32;
+        scaled
+    };
+    let is_near =
+        || [1.001, 1.0 / 1.001].into_iter().any(|factor| pattern.matches(&scaled(factor)));
+    pattern.matches(timing) || is_near() && has_twin()
 }
 
 pub fn judge(case: &Case, pattern: ModePattern) -> Result<Sendable, Obstacle> {

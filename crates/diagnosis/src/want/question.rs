@@ -1,5 +1,6 @@
 //! What people ask for, and the verdict on each question in the light of the others.
 
+use std::collections::HashSet;
 use std::str::FromStr;
 
 use edidd_codec::drivers::{Encoding, Modes};
@@ -201,7 +202,10 @@ fn with_nearest(
         let own = case.monitor.modes.iter().map(|it| it.name());
         let fitting = own
             .filter(|it| !it.interlaced && it.width <= wanted.width && it.height <= wanted.height);
-        let mut candidates = fitting.filter(is_candidate).take(MAX_TRIED);
+        let mut seen = HashSet::new();
+        let is_new =
+            |it: &ModeName| seen.insert((it.size(), it.refresh_hz.map(|hz| hz.round() as u32)));
+        let mut candidates = fitting.filter(is_candidate).filter(is_new).take(MAX_TRIED);
         candidates.find(|&it| tiles::judge(case, ModePattern::of(it)).is_ok_and(|it| works(&it)))
     };
     let is_as_fast = |it: &ModeName| it.refresh_hz >= wanted.refresh_hz.map(|hz| hz - SAME_RATE_HZ);

@@ -13,8 +13,8 @@ use crate::targets::Targets;
 
 pub fn run(out: &mut Output, targets: &Targets, args: &Apply) -> Exit {
     let request = Request::read(targets, args)?;
-    let connector = &targets.exact_connector(&args.connector)?.info;
-    let name = &connector.name;
+    let connector = targets.exact_connector(&args.connector)?;
+    let name = connector.name();
     if !(name.is_builtin() || args.any_monitor) {
         let why = "the kernel would give an override that is loaded at boot to every monitor on this port, so use --persist, or add --any-monitor";
         return Err(Failure::of(name.as_str(), why));

@@ -2,10 +2,11 @@
 
 mod apply;
 mod at_boot;
-mod checks;
 mod list;
 mod question;
 mod remove;
+mod root;
+mod service;
 mod source;
 
 use std::fs::File;
@@ -20,15 +21,22 @@ use crate::output::{self, GOOD, HEADING, KEY, Output};
 use crate::targets::Targets;
 
 pub fn run(out: &mut Output, targets: &Targets, command: &OverrideCommand) -> Exit {
+    let is_root = rustix::process::geteuid().is_root();
     match command {
         OverrideCommand::Apply(args) if args.at_boot => at_boot::run(out, targets, args),
-        OverrideCommand::Apply(args) => apply::run(out, targets, args),
+        OverrideCommand::Apply(args) if is_root => apply::run::<root::Direct>(out, targets, args),
+        OverrideCommand::Apply(args) => apply::run::<service::ThroughService>(out, targets, args),
+        OverrideCommand::Serve => {
+            edidd_admin::bus_service::run(output::complain)?;
+            Ok(Outcome::Success)
+        }
         OverrideCommand::Restore { watch } => {
             overrides::service::run(output::complain, *watch)?;
             Ok(Outcome::Success)
         }
         OverrideCommand::List => list::run(out),
-        OverrideCommand::Remove(args) => remove::run(out, targets, args),
+        OverrideCommand::Remove(args) if is_root => remove::run(out, targets, args),
+        OverrideCommand::Remove(args) => remove::through_service(out, targets, args),
     }
 }
 

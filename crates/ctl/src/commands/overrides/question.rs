@@ -1,12 +1,14 @@
-//! Asks whether to keep an override. The user's screen may just have gone black, so silence means no.
+//! The waits of `override apply`, which are for an answer or for a command. The user's screen may just have gone black, so silence means no.
 
 use std::io::{self, Write};
+use std::os::unix::process::ExitStatusExt;
+use std::process::Command;
 use std::time::Duration;
 
 use edidd_admin::overrides::apply::TRIAL;
 use edidd_admin::signals::Signals;
 use edidd_client::runtime;
-use rustix::process::getpgrp;
+use rustix::process::{Pid, Signal, getpgrp, kill_process};
 use rustix::termios::tcgetpgrp;
 use tokio::runtime::Runtime;
 use tokio::sync::oneshot;
@@ -48,6 +50,25 @@ impl Question {
                 answer = tokio::time::timeout(TRIAL, answer) => answer == Ok(Ok(true)),
             }
         })
+    }
+
+    /// Runs a shell command, and returns its exit status. A signal to us ends the command too.
+    pub fn run(&mut self, command: &str) -> Result<u8, Failure> {
+        let failure = |error| Failure::of("cannot run the command", error);
+        let mut child = Command::new("/bin/sh").args(["-c", command]).spawn().map_err(failure)?;
+        let (pid, mut ended) =
+            (Pid::from_child(&child), self.runtime.spawn_blocking(move || child.wait()));
+        let status = self.runtime.block_on(async {
+            loop {
+                tokio::select! {
+                    biased;
+                    status = &mut ended => break status?,
+                    () = self.signals.next() => [Signal::TERM, Signal::CONT].map(|it| kill_process(pid, it).ok()),
+                };
+            }
+        });
+        let status = status.map_err(failure)?;
+        Ok(status.code().or(status.signal().map(|number| 128 + number)).unwrap_or_default() as u8)
     }
 }
 

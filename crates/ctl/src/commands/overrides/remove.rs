@@ -2,12 +2,13 @@
 
 use edidd_admin::overrides::boot::{AtBoot, Root, steps};
 use edidd_admin::overrides::host::observe;
-use edidd_admin::overrides::remove::Removal;
-use edidd_admin::overrides::{System, stored};
+use edidd_admin::overrides::remove::{Removal, nothing_on};
+use edidd_admin::overrides::{System, list};
 use edidd_admin::signals::Signals;
 use edidd_client::runtime;
-use edidd_state::{Connector, ConnectorName};
+use edidd_state::Connector;
 
+use super::service::Service;
 use super::{Done, warn};
 use crate::args::Remove;
 use crate::failure::{Exit, Failure, Outcome};
@@ -27,13 +28,7 @@ pub fn run(out: &mut Output, targets: &Targets, args: &Remove) -> Exit {
     let selected = targets.exact_connector(selector).map(Connector::name);
     if args.temporary {
         let name = selected?;
-        let result = removal.of_connector(&mut system, name, true);
-        if result.is_ok() && removal.changes.is_empty() {
-            if stored::candidates(&observe(&mut system)?, name).is_empty() {
-                return Err(Failure::of(name.as_str(), "it has no temporary override"));
-            }
-            removal.changes.push(format!("{name} has no temporary override, so nothing changed"));
-        }
+        let result = removal.of_temporary(&mut system, name);
         let failures = result.err().map(Failure::from).into_iter().collect();
         return finish(out, targets, Some(name.as_str()), removal, &[], failures);
     }
@@ -51,12 +46,42 @@ pub fn run(out: &mut Output, targets: &Targets, args: &Remove) -> Exit {
             result = removal.as_listed(&mut system, selector);
         }
         if result.is_ok() && removal.changes.is_empty() {
-            return Err(nothing_on(&mut system, selected?)?);
+            return Err(nothing_on(&observe(&mut system)?, selected?).into());
         }
     }
     let source = selected.map_or(selector, |name| name.as_str());
     let failures = result.err().map(Failure::from).into_iter().collect();
     finish(out, targets, Some(source), removal, &installed, failures)
+}
+
+/// The service reports nothing but failures, so the list shows what has gone.
+pub fn through_service(out: &mut Output, targets: &Targets, args: &Remove) -> Exit {
+    let listed = || observe(&mut System::default()).map(|world| list::all(&world));
+    let (before, service) = (listed()?, Service::connect()?);
+    let selector = args.connector.as_deref().map(|selector| {
+        targets.exact_connector(selector).map_or(selector, |it| it.name().as_str())
+    });
+    service.ask(async |it| match selector {
+        Some(selector) => it.remove(selector, args.temporary).await,
+        None => it.remove_all().await,
+    })?;
+    let (after, mut removal) = (listed()?, Removal::default());
+    for gone in before
+        .iter()
+        .filter(|it| it.file.is_some() && after.iter().all(|left| left.file != it.file))
+    {
+        let (term, place) = (
+            if gone.kept { "persistent" } else { "temporary" },
+            gone.source.as_ref().unwrap_or(&gone.port),
+        );
+        removal.changes.push(format!("deleted the {term} override on {place}"));
+    }
+    if selector.is_none() && after.iter().any(|it| it.at_boot) {
+        removal.warnings.push(
+            "an override that is installed for boot is left, since only root can remove it".into(),
+        );
+    }
+    finish(out, targets, selector, removal, &[], Vec::new())
 }
 
 /// Deletes the overrides that are installed for boot, and reports all that was done.
@@ -87,27 +112,4 @@ fn finish(
     }
     failures.iter().try_for_each(|failure| out.message(failure))?;
     Ok(if failures.is_empty() { Outcome::Success } else { Outcome::Failed })
-}
-
-fn nothing_on(system: &mut System, name: &ConnectorName) -> Result<Failure, Failure> {
-    let world = observe(system)?;
-    let mut others = stored::candidates(&world, name);
-    others.retain(|it| !world.is_copy_of_persistent(it));
-    let others: Vec<_> = others
-        .iter()
-        .map(|it| format!("{} (for {})", it.path.display(), it.request.owner()))
-        .collect();
-    let why = match world.parameters.others().file_for(name) {
-        Some(file) => {
-            format!(
-                "its override, {file}, was not made by edidctl, so take it out of drm.edid_firmware yourself"
-            )
-        }
-        None if !others.is_empty() => format!(
-            "it has no override for what is plugged in now. To remove another monitor's, give its id or its file: {}",
-            others.join(", ")
-        ),
-        None => "it has no override (see `edidctl override list`)".into(),
-    };
-    Ok(Failure::of(name.as_str(), why))
 }

@@ -2,15 +2,14 @@
 
 use std::ffi::OsString;
 
-use edidd_admin::overrides::apply;
 use edidd_admin::overrides::boot::AtBoot;
 use edidd_admin::overrides::record::Override;
-use edidd_admin::overrides::world::World;
+use edidd_admin::overrides::world::{Ddc, World};
+use edidd_admin::overrides::{apply, checks};
 use edidd_codec::edit::{self, Change};
 use edidd_state::decoded::Decoded;
-use edidd_state::{ConnectorInfo, ConnectorName};
+use edidd_state::{Connector, EdidSource};
 
-use super::checks;
 use crate::args::Apply;
 use crate::failure::Failure;
 use crate::targets::{Item, Targets};
@@ -57,17 +56,17 @@ impl Request {
     pub fn choose(
         &self,
         world: &World,
-        connector: &ConnectorInfo,
+        connector: &Connector,
         args: &Apply,
     ) -> Result<Chosen, Failure> {
-        let name = &connector.name;
+        let name = connector.name();
         let (bytes, origin, mut description, base) = match &self.file {
             Some(item) => {
                 let description = format!("the EDID of {}", item.source);
                 (item.decoded.bytes.clone(), item.origin(), description, None)
             }
             None => {
-                let (bytes, description, base) = current(world, name, args.at_boot)?;
+                let (bytes, description, base) = current(world, connector, args.at_boot)?;
                 (bytes, name.to_string(), description.to_owned(), base)
             }
         };
@@ -77,7 +76,7 @@ impl Request {
         checks::was_read(&decoded, &origin)?;
         let (mut edits, mut cautions) = (Vec::new(), Vec::new());
         if let Some(changes) = &self.changes {
-            let edited = edit::apply_for(&bytes, changes, connector.destination())
+            let edited = edit::apply_for(&bytes, changes, connector.info.destination())
                 .map_err(|why| Failure::of(&origin, format_args!("{why}; nothing was changed")))?;
             if edited.bytes != bytes {
                 description = format!("a changed copy of {description}");
@@ -95,10 +94,11 @@ impl Request {
 /// they are from. That is never another monitor's.
 fn current(
     world: &World,
-    name: &ConnectorName,
+    connector: &Connector,
     at_boot: bool,
 ) -> Result<(Vec<u8>, &'static str, Option<Override>), Failure> {
     const OVERRIDE: &str = "the EDID of its override";
+    let name = connector.name();
     if let Some(base) = apply::base(world, name) {
         return Ok((base.edid.clone(), OVERRIDE, Some(base.clone())));
     }
@@ -113,6 +113,14 @@ fn current(
         return Ok((bytes, OVERRIDE, None));
     }
     let why = "the connector has no EDID to start from, so give a file (`edidctl new` makes one)";
-    let own = world.occupant(name).edid().ok_or_else(|| Failure::of(name.as_str(), why))?;
+    // A user who is not root cannot read the bus, but the daemon may have done so.
+    let is_unasked = world.connectors.get(name).is_some_and(|seen| seen.ddc == Ddc::Unknown);
+    let read_by_daemon =
+        connector.decoded.as_ref().filter(|_| is_unasked && connector.source == EdidSource::I2c);
+    let own = world
+        .occupant(name)
+        .edid()
+        .or(read_by_daemon.map(|it| it.bytes.clone()))
+        .ok_or_else(|| Failure::of(name.as_str(), why))?;
     Ok((own, "its monitor's EDID", None))
 }

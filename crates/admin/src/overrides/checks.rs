@@ -7,11 +7,12 @@ use edidd_hardware::drm::{firmware, sysfs, system};
 use edidd_state::decoded::Decoded;
 use edidd_state::{ConnectorInfo, kernel_version};
 
-use crate::failure::Failure;
+use super::plan::Outcome;
+use crate::Error;
 
 /// The bytes of a read that failed are no EDID, and no repair would make them one.
-pub fn was_read(decoded: &Decoded, origin: &str) -> Result<(), Failure> {
-    decoded.failed_read().map_or(Ok(()), |warning| Err(Failure::of(origin, warning)))
+pub fn was_read(decoded: &Decoded, origin: &str) -> Result<(), Error> {
+    decoded.failed_read().map_or(Ok(()), |warning| Err(Error::of(origin, warning)))
 }
 
 /// Returns why the kernel would refuse these bytes as a firmware file.
@@ -30,8 +31,27 @@ pub fn loadable(bytes: &[u8]) -> Result<(), String> {
     Err(format!("the kernel would refuse this EDID: {why}"))
 }
 
+/// Everything that the user should know about an EDID that has just been loaded.
+pub fn after_loading(
+    decoded: &Decoded,
+    connector: &ConnectorInfo,
+    is_forced: bool,
+    loaded: &Outcome,
+) -> Vec<String> {
+    let mut all = [loaded.warnings.clone(), beyond_driver(decoded, connector, is_forced)].concat();
+    if !loaded.awaits_docking {
+        let listed = sysfs::read_modes(&connector.name).unwrap_or_default();
+        all.extend(warnings(
+            decoded,
+            connector,
+            &edidd_diagnosis::dropped_sizes(&listed, &decoded.edid()),
+        ));
+    }
+    all
+}
+
 /// `dropped` are the sizes that the driver does not list.
-pub fn warnings(
+fn warnings(
     decoded: &Decoded,
     ConnectorInfo { name, driver, .. }: &ConnectorInfo,
     dropped: &[String],
@@ -52,7 +72,7 @@ pub fn warnings(
 
 /// Warns of what the driver will not do with this EDID, according to the table of drivers. A port
 /// that is forced on is empty now, or may be empty at the next boot.
-pub fn beyond_driver(decoded: &Decoded, connector: &ConnectorInfo, is_forced: bool) -> Vec<String> {
+fn beyond_driver(decoded: &Decoded, connector: &ConnectorInfo, is_forced: bool) -> Vec<String> {
     let Destination { link: Some(link @ (Link::Hdmi | Link::DisplayPort)), driver: Some(driver) } =
         connector.destination()
     else {

@@ -1,0 +1,1 @@
+../../../../dbus/org.edidd.Admin1.Overrides.xml

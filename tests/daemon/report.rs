@@ -104,7 +104,7 @@ fn edids_that_differ_only_in_what_is_blanked_still_differ_in_a_report() {
 #[test]
 fn the_manual_lists_every_key_of_a_report() {
     let rig = rig();
-    let manual = std::fs::read_to_string("docs/doctor.md").unwrap();
+    let manual = std::fs::read_to_string("docs/development/reports.md").unwrap();
     let lines = rig.edidctl(&["report"]).ok().json();
     assert_eq!([&lines[0]["kind"], &lines[1]["connector"]], ["machine", "DP-1"]);
     for key in lines.iter().flat_map(|line| line.as_object().unwrap().keys()) {

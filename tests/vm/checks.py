@@ -318,7 +318,7 @@ def run(folder: Path, deb: Path, kernel: Path, story: str) -> Iterator[bool]:
     if story == "upgrade":
         put_file(disk, folder / "released.deb", "/root/released.deb")
     if story in foreign.FORMATS:
-        for name in (f"{package}.{foreign.FORMATS[story].extension}" for package in ("edidd", "released")):
+        for name in (f"{stem}.{foreign.FORMATS[story].extension}" for stem in ("edidd", "released")):
             put_file(disk, folder / name, f"/root/{name}")
     for boot in STORIES[story]:
         checks = list(boot.checks)

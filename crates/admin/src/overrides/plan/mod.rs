@@ -2,7 +2,7 @@
 //!
 //! [`plan`] is a pure function from a job and the observed [`World`] to a list of steps. The list
 //! ends where the next decision needs a new observation, such as whether the driver has read the
-//! EDID. `docs/architecture.md` has a diagram of the states that the steps lead a record through.
+//! EDID. `docs/development/architecture.md` has a diagram of the states that the steps lead a record through.
 
 mod desktop;
 mod reread;

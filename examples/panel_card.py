@@ -99,7 +99,9 @@ class Card(Gtk.Box):
         inches, coverage = display["DiagonalInches"], display["GamutCoverage"]
         facts = [f"{inches:.0f}″" if inches else "", " + ".join(display["Connectors"]) or display["Name"]]
         self.facts = label(" · ".join(filter(None, facts)), "dim-label")
-        icon = Gtk.Image(icon_name=ICONS.get(display["Category"], "video-display-symbolic"))
+        icon = Gtk.Image(
+            icon_name=ICONS.get("panel" if display["Builtin"] else display["Category"], "video-display-symbolic")
+        )
         name = box(icon, label(title, "name"), spacing=8)
         summary = box(name, self.facts, is_column=True, spacing=4, hexpand=True, valign=Gtk.Align.CENTER)
         if width:

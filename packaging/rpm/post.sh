@@ -5,6 +5,7 @@ if [ "$1" -eq 1 ]; then
     systemctl enable edidd.service edidd-override.service || true
 fi
 if [ -d /run/systemd/system ]; then
+    systemd-tmpfiles --create edidd.conf || true
     systemctl daemon-reload || true
     systemctl reload dbus.service || true
     udevadm control --reload || true

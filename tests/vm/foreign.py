@@ -20,7 +20,7 @@ class Format:
     before_removal: str = "true"
 
 
-HOOKS = "systemd-sysusers; systemctl daemon-reload; systemctl reload dbus; udevadm control --reload"
+HOOKS = "systemd-sysusers; systemd-tmpfiles --create edidd.conf; systemctl daemon-reload; systemctl reload dbus; udevadm control --reload"
 PACMAN = (
     "mkdir -p /var/lib/pacman; echo '[options]' >/root/pacman.conf; pacman --config /root/pacman.conf --noconfirm -dd"
 )

@@ -71,6 +71,7 @@ bench:
 survey:
 	@scripts/deps bench
 	cargo run --locked --release -p edidd-tools --bin survey -- $(EDIDS)
+	cargo run --locked --release -p edidd-tools --bin survey-modes -- $(EDIDS)
 
 survey-vm:
 	@scripts/deps test vm

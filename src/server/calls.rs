@@ -2,22 +2,19 @@
 
 use std::collections::BTreeMap;
 
+use edidd_client::bus::reply::{Refusal, deliver, returning, standard, wants_reply};
 use edidd_client::bus::{OBJECT_MANAGER, PEER, PROPERTIES, ROOT, element, path};
 use edidd_hardware::inspect;
 use edidd_state::select::{Names, SelectError, select};
 use edidd_state::{Connector, Published};
-use zbus::message::{Flags, Header, Type};
-use zbus::{DynamicType, Message};
+use zbus::Message;
+use zbus::message::{Header, Type};
 
 use super::interfaces::{self, Interface};
 use super::introspect;
 use super::job::Job;
 use super::members::{INTROSPECTABLE, METHODS, Method};
 use super::property::Value;
-
-/// The system bus disconnects a sender whose message exceeds 32 MiB, and the reply for a crafted
-/// EDID can be that large.
-pub(super) const MAX_REPLY: usize = 16 << 20;
 
 /// What the daemon must do about a message.
 pub enum Answer {
@@ -29,21 +26,8 @@ pub enum Answer {
     Job(Job),
 }
 
-/// A D-Bus error: its name and its message.
-pub(super) struct Refusal(String, String);
-
-pub(super) fn standard(name: &str, message: impl Into<String>) -> Refusal {
-    Refusal(format!("org.freedesktop.DBus.Error.{name}"), message.into())
-}
-
 pub(super) fn own(name: &str, message: impl ToString) -> Refusal {
     Refusal(format!("org.edidd.Edid1.Error.{name}"), message.to_string())
-}
-
-impl From<zbus::Error> for Refusal {
-    fn from(error: zbus::Error) -> Self {
-        standard("Failed", error.to_string())
-    }
 }
 
 pub fn answer(published: &Published, message: &Message) -> Answer {
@@ -86,28 +70,6 @@ pub fn reply(call: &Message) -> Option<Message> {
 pub fn refuse_waiting(call: &Message) -> Option<Message> {
     let method = call.header().member().map(ToString::to_string).unwrap_or_default();
     deliver(call, Err(standard("LimitsExceeded", format!("too many {method} calls are waiting"))))
-}
-
-fn wants_reply(call: &Message) -> bool {
-    !call.primary_header().flags().contains(Flags::NO_REPLY_EXPECTED)
-}
-
-pub(super) fn deliver(call: &Message, result: Result<Message, Refusal>) -> Option<Message> {
-    if !wants_reply(call) {
-        return None;
-    }
-    result.or_else(|Refusal(name, text)| Message::error(&call.header(), name).build(&text)).ok()
-}
-
-pub(super) fn returning(
-    call: &Message,
-    body: &(impl serde::Serialize + DynamicType),
-) -> Result<Message, Refusal> {
-    let reply = Message::method_return(&call.header()).build(body)?;
-    if reply.data().len() > MAX_REPLY {
-        return Err(standard("LimitsExceeded", "the reply is too large for the bus"));
-    }
-    Ok(reply)
 }
 
 /// The kinds of object that a path can name.

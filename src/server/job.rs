@@ -3,12 +3,13 @@
 use std::io;
 
 use edidd_client::bus::path;
+use edidd_client::bus::reply::{MAX_REPLY, Refusal, deliver, invalid, returning};
 use edidd_codec::edid;
 use edidd_state::decoded::{self, Decoded, Summary};
 use edidd_state::{Connector, State};
 use zbus::{Message, ObjectPath};
 
-use super::calls::{MAX_REPLY, Refusal, deliver, own, returning, standard};
+use super::calls::own;
 
 /// Even the smallest EDID weighs this much, so that the number of calls is limited too.
 const LEAST_WEIGHT: usize = 1 << 10;
@@ -64,7 +65,7 @@ impl Job {
         let body = call.body();
         if body.len() > MAX_TOKENS_LEN || body.deserialize::<Vec<&str>>()?.len() > MAX_TOKENS {
             let limit = format!("Match takes at most {MAX_TOKENS} tokens, of 1 MiB in all");
-            return Err(standard("InvalidArgs", limit));
+            return Err(invalid(limit));
         }
         let displays = Vec::from_iter(state.values().filter(|it| it.is_display()).cloned());
         Ok(Self::new("match", call, call.data().len(), move |call| {

@@ -4,13 +4,14 @@ use std::collections::BTreeMap;
 
 use edidd_args::Changes;
 use edidd_client::bus::json::to_dictionary;
+use edidd_client::bus::reply::{Refusal, invalid, returning};
 use edidd_codec::edit;
 use edidd_diagnosis::{Diagnosis, Report, Subject, Want, usable_modes};
 use edidd_hardware::inspect;
 use edidd_state::{Connector, State};
 use zbus::Message;
 
-use super::calls::{Refusal, own, returning, standard};
+use super::calls::own;
 use super::job::Job;
 
 /// With this weight, a caller can have 32 calls waiting for one card.
@@ -19,10 +20,6 @@ const WEIGHT: usize = 64 << 10;
 const MAX_QUESTION: usize = 4096;
 const MAX_WANTS: usize = 16;
 const MAX_FLAGS: usize = 64;
-
-fn invalid(why: String) -> Refusal {
-    standard("InvalidArgs", why)
-}
 
 impl Job {
     /// No option has a meaning yet, so all are ignored.

@@ -195,3 +195,16 @@ fn the_suggested_command_works_for_any_name_and_leaves_nothing_to_fix() {
         assert!(after.json().iter().all(|it| it["fix"].is_null()), "{}", after.stdout);
     }
 }
+
+#[test]
+fn a_want_that_cannot_be_met_takes_no_fix_away() {
+    let hidden = report("i915", DP, Builder::new().displayid(0x20, &["81 00 08", HDR]));
+    let answers = wants(&hidden, &["4k60", "hdr"]).next().is("hidden-hdr", "edid");
+    assert!(answers.all[0]["fix"].is_object());
+    let limits = "0000 00 fd 00 30 90 1e aa 3c 01 0a 202020202020";
+    let damaged = report("i915", HDMI, tv(&["42 10 04", "64 030c00 10"]).descriptor(1, limits));
+    let findings =
+        wants(&damaged, &["1080p100", "1080p110", "1080p130", "1080p140", "1600x900@75"]).all;
+    let damage = findings.iter().find(|it| it["code"] == "short-data-block").unwrap();
+    assert!(damage["fix"].is_object(), "{damage}");
+}

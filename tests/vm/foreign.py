@@ -20,16 +20,15 @@ class Format:
     before_removal: str = "true"
 
 
-HOOKS = "systemd-sysusers; systemd-tmpfiles --create edidd.conf; systemctl daemon-reload; systemctl reload dbus; udevadm control --reload"
-PACMAN = (
-    "mkdir -p /var/lib/pacman; echo '[options]' >/root/pacman.conf; pacman --config /root/pacman.conf --noconfirm -dd"
-)
+HOOKS = """systemd-sysusers; systemd-tmpfiles --create edidd.conf
+systemctl daemon-reload; systemctl reload dbus; udevadm control --reload"""
+PACMAN = "mkdir -p /var/lib/pacman; echo '[options]' >/root/pacman.conf; pacman --config /root/pacman.conf --noconfirm"
 FORMATS = {
     "rpm": Format("rpm", "rpm --nodeps -U", "rpm -e edidd"),
     "arch": Format(
         "pkg.tar",
-        f"{PACMAN} -U",
-        f"{PACMAN} -R edidd",
+        f"{PACMAN} -Udd",
+        f"{PACMAN} -Rdd edidd",
         after_install=f"{HOOKS}; systemctl enable --now edidd edidd-override",
         after_upgrade=f"{HOOKS}; systemctl try-restart edidd edidd-override",
         before_removal="systemctl disable --now edidd edidd-admin edidd-autoprobe edidd-override",

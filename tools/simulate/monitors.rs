@@ -72,7 +72,7 @@ pub const MODELS: [Model; 7] = [
         name: "tv",
         connectors: &["HDMI-A-1"],
         description: "a 65-inch TV with 4K at 120 Hz, HDR and Dolby Atmos",
-        label: "Cinema 65",
+        label: "Cinema TV 65",
         flags: r#"--input hdmi --serial C65-20417 --size 1428x804 --mode 3840x2160@60 --mode 3840x2160@120
                 --mode 1920x1080@60 --vrr-range 40-120 --add-hdr --luminance 1400,300,0.001
                 --primaries 0.69,0.305,0.22,0.72,0.14,0.05,0.3127,0.329 --add-audio lpcm:8 --add-audio e-ac-3:8

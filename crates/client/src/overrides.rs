@@ -7,6 +7,7 @@ use futures_util::StreamExt;
 use serde::{Deserialize, Serialize};
 use tokio::runtime::Handle;
 use tokio::sync::{oneshot, watch};
+use zbus::DBusError;
 
 use crate::bus::json::from_dictionary;
 use crate::bus::proxy::{self, AdminProxy, Flags};
@@ -179,14 +180,18 @@ impl Overrides {
     ) -> Result<T, Error> {
         self.runtime.spawn(call(self.proxy.clone())).await.map_err(Error::of)?.map_err(|error| {
             match error {
-                zbus::Error::MethodError(name, text, _) => Error {
-                    message: edidd_state::text::printable(text.as_deref().unwrap_or(name.as_str()))
-                        .into(),
-                    name: Some(name.to_string()),
-                },
+                zbus::Error::MethodError(name, text, _) => refusal(&name, text.as_deref()),
+                zbus::Error::FDO(error) => refusal(&error.name(), error.description()),
                 other => Error::of(other),
             }
         })
+    }
+}
+
+fn refusal(name: &str, text: Option<&str>) -> Error {
+    Error {
+        message: edidd_state::text::printable(text.unwrap_or(name)).into(),
+        name: Some(name.into()),
     }
 }
 

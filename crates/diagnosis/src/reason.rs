@@ -199,11 +199,11 @@ statements! {
     NotListed "not-listed" { mode: ModeName } => "the kernel does not list {mode:.2}. The likely reason is that";
     /// The kernel does not offer HDR or VRR, and the reason is only the likely one.
     Refused "not-offered-by-kernel" { feature: Word } => "the kernel offers no {} on this connector. The likely reason is that", feature.to_uppercase();
-    /// The reason before it in `remarks` may apply too.
+    /// The name before it in `remarks` may apply too.
     Possibly "possibly" => "It may be that";
-    /// The reason before it in `remarks` is the cause.
+    /// The name before it in `remarks` is the cause.
     Because "because" => "That is because";
-    /// The reason before it in `remarks` still applies after the fix.
+    /// The name before it in `remarks` still applies after the fix.
     EvenThen "even-then" => "Even with every block,";
     /// The reason is about another tile.
     OtherTile "other-tile" { tile_connector: String } => "on the tile at {tile_connector},";
@@ -232,7 +232,7 @@ statements! {
     Nearest "nearest" { nearest_modes: Modes } => "The nearest that works: {nearest_modes}";
     /// The monitor's link would carry it, if the driver used that link.
     LacksFrl "lacks-frl" { driver: Driver } => "The monitor has more, but {driver} has no fixed-rate link here";
-    /// This parameter of the kernel turns the fixed-rate link on.
+    /// This parameter of the kernel turns the fixed-rate link on for most GPUs with DCN 3.0 or later, but it turns VRR off.
     FrlSwitch "frl-switch" { parameter: String, since_kernel: String } => "From Linux {since_kernel} on, {parameter} turns that link on";
     /// The driver can lose the fixed-rate link until a reboot.
     LosesFrl "loses-frl" { driver: Driver } => "{driver} can also lose the fixed-rate link when the TV is switched off, and then lacks it until a reboot";

@@ -7,7 +7,8 @@ use edidd_state::decoded::Decoded;
 
 use crate::{Case, Diagnosis, Edit, Finding, Fix, Repair, Subject};
 
-/// An edit of the largest EDID takes a noticeable time, so no more are tried for one monitor.
+/// An edit of the largest EDID takes a noticeable time, so no more are tried for the wants of one
+/// monitor, and as many again for its other findings.
 const MAX_TRIALS: usize = 8;
 
 /// Tests whether an edited EDID no longer has one finding.
@@ -24,6 +25,8 @@ pub struct Repairs {
     checks: Vec<Check>,
     /// Each list of edits that has been tried, with its result if the editor accepted it.
     trials: Vec<(Vec<Edit>, Option<Rc<Trial>>)>,
+    /// How many of those no longer count toward the limit.
+    forgiven: usize,
 }
 
 impl Repairs {
@@ -54,6 +57,10 @@ impl Repairs {
         }
     }
 
+    pub fn renew_trials(&mut self) {
+        self.forgiven = self.trials.len();
+    }
+
     /// Asks about the EDID that the edits so far would give, together with these.
     pub fn look_ahead<T>(
         &mut self,
@@ -79,7 +86,7 @@ impl Repairs {
         let (all, mut trial) =
             (self.with(&uncovered.edits), self.trial(subject, &self.edits.clone())?);
         // There is always room for this last trial.
-        self.trials.truncate(MAX_TRIALS - 1);
+        self.renew_trials();
         self.checks.extend(uncovered.checks);
         if all != self.edits && self.cures_all(subject, &all) {
             (trial, self.edits) = (self.trial(subject, &all)?, all);
@@ -98,7 +105,9 @@ impl Repairs {
     }
 
     fn trial(&mut self, subject: &Subject, edits: &[Edit]) -> Option<Rc<Trial>> {
-        if self.trials.len() < MAX_TRIALS && self.trials.iter().all(|(tried, _)| tried != edits) {
+        if self.trials.len() < self.forgiven + MAX_TRIALS
+            && self.trials.iter().all(|(tried, _)| tried != edits)
+        {
             let changes: Vec<_> = edits.iter().filter_map(Edit::change).collect();
             let edited =
                 edidd_codec::edit::try_for(subject.own_bytes(), &changes, subject.destination);

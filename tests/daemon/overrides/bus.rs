@@ -243,7 +243,10 @@ fn a_user_who_is_not_root_applies_and_removes_through_the_service() {
     assert_eq!(shown(&machine.rig, DP1), alpha());
     machine.polkit.answer(Consent::Never);
     let denied = run(&["apply", "DP-1", "fixed.bin", "--yes"]);
-    assert!(denied.status == Some(2) && denied.stderr.contains("polkit has refused"), "{denied:?}");
+    assert!(
+        denied.status == Some(2) && denied.stderr.starts_with("edidctl: polkit has refused"),
+        "{denied:?}"
+    );
 }
 
 #[test]

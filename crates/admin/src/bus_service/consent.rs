@@ -3,11 +3,10 @@
 use std::collections::BTreeMap;
 use std::time::Duration;
 
+use edidd_client::bus::reply::{Refusal, standard};
 use edidd_state::ConnectorName;
 use tokio::time::timeout;
 use zbus::{Connection, Variant, proxy};
-
-use super::methods::Refusal;
 
 /// A user has this long to type a password. Root never has to, so it waits only briefly.
 pub const PATIENCE: Duration = Duration::from_secs(120);
@@ -23,7 +22,6 @@ pub const PERSISTENT: &str = "org.edidd.admin1.override-persistent";
     default_path = "/org/freedesktop/PolicyKit1/Authority"
 )]
 trait Authority {
-    #[expect(clippy::type_complexity, reason = "this is polkit's signature")]
     fn check_authorization(
         &self,
         subject: &(&str, BTreeMap<&str, Variant<'_>>),
@@ -54,11 +52,10 @@ impl Subject<'_> {
             let polkit = AuthorityProxy::new(bus).await?;
             polkit.check_authorization(&subject, action, details.collect(), MAY_PROMPT, "").await
         };
-        let denied =
-            |why: &str| Refusal::standard("AccessDenied", format!("{why}, so nothing was changed"));
+        let denied = |why: &str| standard("AccessDenied", format!("{why}, so nothing was changed"));
         match timeout(if self.uid == 0 { PATIENCE_OF_ROOT } else { PATIENCE }, check).await {
             Ok(Ok(((true, ..),))) => Ok(()),
-            Ok(Ok(((_, true, _),))) => Err(Refusal::standard(
+            Ok(Ok(((_, true, _),))) => Err(standard(
                 "InteractiveAuthorizationRequired",
                 "this needs an administrator's password, and no polkit agent is there to ask for it",
             )),

@@ -8,6 +8,7 @@ use std::time::Duration;
 
 use edidd_client::bus::json::{Dictionary, to_dictionary};
 use edidd_client::bus::proxy::ManagerProxy;
+use edidd_client::bus::reply::{Refusal, invalid, returning, standard};
 use edidd_client::bus::{DRIVER, PEER, PROPERTIES};
 use edidd_client::{Lasting, Listed};
 use edidd_codec::edid::framing::MAX_LEN;
@@ -15,8 +16,7 @@ use edidd_hardware::drm::{self, sysfs};
 use edidd_state::ConnectorName;
 use edidd_state::decoded::Decoded;
 use tokio::sync::{Mutex, Semaphore};
-use zbus::message::Flags;
-use zbus::{Connection, DynamicType, Message, Variant};
+use zbus::{Connection, Message, Variant};
 
 use super::consent::{self, Subject};
 use super::desk::{Desk, State, on_thread};
@@ -36,42 +36,23 @@ const MAX_CALLS_PER_USER: usize = 32;
 const MAX_REST: usize = 4096;
 const RESCAN_PATIENCE: Duration = Duration::from_secs(3);
 
-/// A D-Bus error: its name and its message.
-pub struct Refusal(String, String);
+pub fn too_many() -> Refusal {
+    standard("LimitsExceeded", "too many of your calls are waiting")
+}
 
-impl Refusal {
-    pub fn standard(name: &str, message: impl ToString) -> Self {
-        Self(format!("org.freedesktop.DBus.Error.{name}"), message.to_string())
-    }
-
-    pub fn too_many() -> Self {
-        Self::standard("LimitsExceeded", "too many of your calls are waiting")
-    }
-
-    fn own(name: &str, message: impl ToString) -> Self {
-        Self(format!("org.edidd.Admin1.Error.{name}"), message.to_string())
-    }
+fn own(name: &str, message: impl ToString) -> Refusal {
+    Refusal(format!("org.edidd.Admin1.Error.{name}"), message.to_string())
 }
 
 impl From<Error> for Refusal {
     fn from(error: Error) -> Self {
         match error {
-            Error::NotFound(_) => Self::own("NotFound", error),
-            Error::Busy(_) => Self::own("Busy", error),
-            Error::NoTrial(_) => Self::own("NoTrial", error),
-            _ => Self::own("Failed", error),
+            Error::NotFound(_) => own("NotFound", error),
+            Error::Busy(_) => own("Busy", error),
+            Error::NoTrial(_) => own("NoTrial", error),
+            _ => own("Failed", error),
         }
     }
-}
-
-impl From<zbus::Error> for Refusal {
-    fn from(error: zbus::Error) -> Self {
-        Self::standard("Failed", error)
-    }
-}
-
-fn invalid(why: impl ToString) -> Refusal {
-    Refusal::standard("InvalidArgs", why)
 }
 
 pub struct Service {
@@ -109,11 +90,11 @@ impl Service {
         match (interface, member) {
             (PEER, "Ping") => return returning(call, &()),
             (INTROSPECTABLE, "Introspect") => return returning(call, &introspection(path)),
-            _ if path != PATH => return Err(Refusal::standard("UnknownObject", "no such object")),
+            _ if path != PATH => return Err(standard("UnknownObject", "no such object")),
             (PROPERTIES, "GetAll") => return returning(call, &Dictionary::new()),
             (INTERFACE, _) if body.len() <= MAX_LEN + MAX_REST => {}
             (INTERFACE, _) => return Err(too_large()),
-            _ => return Err(Refusal::standard("UnknownMethod", "no such method")),
+            _ => return Err(standard("UnknownMethod", "no such method")),
         }
         let ask = self.connection.call_method(
             Some(DRIVER),
@@ -125,7 +106,7 @@ impl Service {
         let caller = Subject { bus_name, uid: ask.await?.body().deserialize()? };
         let new = || Semaphore::new(MAX_CALLS_PER_USER).into();
         let places = Arc::clone(self.users.borrow_mut().entry(caller.uid).or_insert_with(new));
-        let _place = places.try_acquire().map_err(|_| Refusal::too_many())?;
+        let _place = places.try_acquire().map_err(|_| too_many())?;
         match (member, &*header.signature().to_string_no_parens()) {
             ("Try", "saya{sv}") => {
                 returning(call, &self.try_edid(&caller, body.deserialize()?).await?)
@@ -145,17 +126,7 @@ impl Service {
             ("Try" | "Keep" | "Revert" | "Remove" | "List", _) => {
                 Err(invalid(format!("{member} takes other arguments")))
             }
-            _ => Err(Refusal::standard("UnknownMethod", "no such method")),
-        }
-    }
-
-    pub async fn deliver(&self, call: &Message, result: Result<Message, Refusal>) {
-        let reply =
-            result.or_else(|Refusal(name, text)| Message::error(&call.header(), name).build(&text));
-        if let Some(reply) =
-            reply.ok().filter(|_| !call.primary_header().flags().contains(Flags::NO_REPLY_EXPECTED))
-        {
-            self.connection.send(&reply).await.ok();
+            _ => Err(standard("UnknownMethod", "no such method")),
         }
     }
 
@@ -168,18 +139,16 @@ impl Service {
         if edid.len() > MAX_LEN {
             return Err(too_large());
         } else if self.is_ending.get() {
-            return Err(Refusal::own("Busy", "the service was just ending, so call again"));
+            return Err(own("Busy", "the service was just ending, so call again"));
         }
         let name = connector(selector)?;
-        let own = name.clone();
-        let shown = on_thread(move || Ok(sysfs::read_edid(&own).unwrap_or_default())).await?;
+        let read = name.clone();
+        let shown = on_thread(move || Ok(sysfs::read_edid(&read).unwrap_or_default())).await?;
         caller.may(&self.connection, consent::TEMPORARY, Some(&name)).await?;
 
-        let decoded = Decoded::new(edid, false).map_err(|why| Refusal::own("InvalidEdid", why))?;
+        let decoded = Decoded::new(edid, false).map_err(|why| own("InvalidEdid", why))?;
         let usable = checks::was_read(&decoded, name.as_str()).map_err(|it| it.to_string());
-        usable
-            .and_then(|()| checks::loadable(edid))
-            .map_err(|why| Refusal::own("InvalidEdid", why))?;
+        usable.and_then(|()| checks::loadable(edid)).map_err(|why| own("InvalidEdid", why))?;
         let (attempt, owner) =
             (Attempt { edid: edid.into(), enable, any_monitor, shown }, caller.bus_name.to_owned());
         let news = format!("{name}: uid {} has put an override on trial", caller.uid);
@@ -380,17 +349,10 @@ fn read_list() -> Result<Vec<Listed>, Error> {
 }
 
 fn too_large() -> Refusal {
-    Refusal::own(
+    own(
         "TooLarge",
         format!("an EDID may have at most {MAX_LEN} bytes, and the other arguments {MAX_REST}"),
     )
-}
-
-fn returning(
-    call: &Message,
-    body: &(impl serde::Serialize + DynamicType),
-) -> Result<Message, Refusal> {
-    Ok(Message::method_return(&call.header()).build(body)?)
 }
 
 /// Each ancestor of our object has the next one as its child.

@@ -20,7 +20,7 @@ use zbus::Message;
 use zbus::fdo::RequestNameFlags;
 use zbus::message::Type;
 
-use self::methods::{Refusal, Service};
+use self::methods::{Service, too_many};
 use crate::overrides::service::watch_files;
 use crate::signals::Signals;
 use crate::{Error, Log, systemd};
@@ -136,9 +136,11 @@ impl Caller {
                     _ = presence.changed() => return,
                     result = service.answer(&call) => result,
                 },
-                Err(_) => Err(Refusal::too_many()),
+                Err(_) => Err(too_many()),
             };
-            service.deliver(&call, result).await;
+            if let Some(reply) = bus::reply::deliver(&call, result) {
+                service.connection.send(&reply).await.ok();
+            }
         }
     }
 }

@@ -3,6 +3,7 @@
 pub mod json;
 pub mod mirror;
 pub mod proxy;
+pub mod reply;
 mod socket;
 
 use std::num::NonZeroUsize;

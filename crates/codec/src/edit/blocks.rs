@@ -8,7 +8,11 @@ use crate::edid::{self, Edid, Version, base, cta};
 
 pub(super) fn remove(editor: &mut Editor, kind: &str) -> Result<(), Error> {
     let is_damaged = |block: &DataBlock| !block.is_whole() || block.kind() == cta::kind::Malformed;
-    let remove = |block: &mut DataBlock| is_damaged(block).then(|| block.remove()).unwrap_or(());
+    let remove = |block: &mut DataBlock| {
+        if is_damaged(block) {
+            block.remove()
+        }
+    };
     if kind == "damaged" && editor.revise(|draft, _| draft.edit_data(remove))? {
         editor.done.push("removed every damaged data block".into());
         return Ok(());

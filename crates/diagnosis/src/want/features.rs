@@ -55,7 +55,7 @@ pub fn hdr<'a>(case: &'a Case) -> &'a Verdict {
             return Err(Obstacle::new(
                 Code::HiddenHdr,
                 limit,
-                "Only the manufacturer can fix this.",
+                "No change to the EDID that edidd can make helps here.",
             )
             .or_edit("Use a copy of the EDID in which compositors find it:", Edit::AddHdr));
         }

@@ -49,6 +49,7 @@ impl Diagnosis<'_> {
             };
             self.add_answer(want.answered(answer));
         }
+        self.repairs.renew_trials();
     }
 
     /// Answers for a built-in panel that has modes but no EDID. Returns whether there was an
@@ -110,6 +111,9 @@ impl Diagnosis<'_> {
 
     fn refuse(&mut self, obstacle: Obstacle, case: &Case, want: Kind, all: &[Kind]) -> Finding {
         let subject = case.subject;
+        // A feature that no mode has gets its fix even if the mode that is asked for stays out of reach.
+        let all =
+            if matches!(want, Kind::Feature(it) if it.at_all(case).is_err()) { &[] } else { all };
         let mut finding = obstacle.finding.on(&subject.origin);
         let lacks_blocks =
             case.edid.warnings().iter().any(|it| it.kind() == WarningKind::MissingBlocks);

@@ -200,7 +200,7 @@ fn missing(case: &Case, pattern: ModePattern) -> Obstacle {
     let obstacle = Obstacle::new(
         Code::NotOffered,
         Reason::DroppedTiming { mode, cause },
-        "Only the manufacturer can fix this.",
+        "Listing the mode in another form would not make it work on this connector either.",
     );
     let advice = "Use a copy of the EDID that lists the mode in a form that the kernel accepts:";
     let obstacle = obstacle.or_edit("Use a repaired copy:", Edit::Repair);

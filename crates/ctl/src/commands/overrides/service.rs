@@ -58,7 +58,11 @@ fn unavailable(error: Error) -> Failure {
 fn start_agent() -> Option<Child> {
     File::open("/dev/tty").ok()?;
     let mut command = Command::new("pkttyagent");
-    command.args(["--fallback", "--notify-fd", "0"]).stdout(Stdio::null()).stderr(Stdio::null());
+    // polkit ignores a fallback agent for a process that is in no session.
+    let has_desktop =
+        ["WAYLAND_DISPLAY", "DISPLAY"].iter().any(|it| std::env::var_os(it).is_some());
+    command.args(has_desktop.then_some("--fallback"));
+    command.args(["--notify-fd", "0"]).stdout(Stdio::null()).stderr(Stdio::null());
     let (mut ready, notifier) = std::io::pipe().ok()?;
     let agent = command.stdin(notifier).spawn().ok();
     drop(command);

@@ -15,7 +15,7 @@ use futures_util::future::LocalBoxFuture;
 use futures_util::stream::FuturesUnordered;
 use futures_util::{FutureExt, StreamExt};
 use tokio::sync::{Semaphore, watch};
-use tokio::time::{Instant, sleep_until};
+use tokio::time::{Instant, sleep_until, timeout};
 use zbus::Message;
 use zbus::fdo::RequestNameFlags;
 use zbus::message::Type;
@@ -27,6 +27,7 @@ use crate::{Error, Log, systemd};
 
 const NAME: &str = "org.edidd.Admin1";
 const IDLE: Duration = Duration::from_secs(30);
+const SEND_PATIENCE: Duration = Duration::from_secs(5);
 const MAX_CALLS_PER_CALLER: usize = 8;
 
 /// Dropping this cancels the caller's calls.
@@ -93,7 +94,7 @@ async fn serve(link: &mut Endpoint, service: &Service, mut signals: Signals) -> 
                 if message.message_type() == Type::MethodCall {
                     let sender = message.header().sender().map(ToString::to_string).unwrap_or_default();
                     let caller = callers.entry(sender).or_insert_with(Caller::new);
-                    tasks.push(caller.call(service, message).map(Ok).boxed_local());
+                    tasks.push(caller.call(service, message).boxed_local());
                 } else if let Some(name) = departed(&message).filter(|name| callers.remove(name).is_some()) {
                     tasks.push(service.forget(name).map(Ok).boxed_local());
                 }
@@ -126,21 +127,26 @@ impl Caller {
         }
     }
 
-    fn call<'a>(&self, service: &'a Service, call: Message) -> impl Future<Output = ()> + use<'a> {
+    fn call<'a>(
+        &self,
+        service: &'a Service,
+        call: Message,
+    ) -> impl Future<Output = Result<(), Error>> + use<'a> {
         let (place, mut presence) =
             (Arc::clone(&self.places).try_acquire_owned(), self.presence.subscribe());
         async move {
             let result = match place {
                 Ok(_place) => tokio::select! {
                     biased;
-                    _ = presence.changed() => return,
+                    _ = presence.changed() => return Ok(()),
                     result = service.answer(&call) => result,
                 },
                 Err(_) => Err(too_many()),
             };
-            if let Some(reply) = bus::reply::deliver(&call, result) {
-                service.connection.send(&reply).await.ok();
-            }
+            let Some(reply) = bus::reply::deliver(&{ call }, result) else { return Ok(()) };
+            // Clients that read no replies can make the bus stop reading from us. Only a new start ends that.
+            let sent = timeout(SEND_PATIENCE, service.connection.send(&reply)).await;
+            Ok(sent.map(drop).map_err(|_| bus::Error::Stalled)?)
         }
     }
 }

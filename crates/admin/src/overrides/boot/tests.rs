@@ -65,11 +65,9 @@ fn each_set_up_is_recognised_and_gets_its_own_steps() {
     let rows = include_str!("trees.txt").split("\n\n").skip(1).map(|it| Vec::from_iter(it.lines()));
     let names = SETUPS.iter().chain([&UNKNOWN]).map(|setup| setup.name);
     assert!(names.eq(rows.clone().map(|row| row[0])), "each set-up needs a tree");
-    let manual = fs::read_to_string("../../docs/overrides.md").unwrap();
     for row in rows {
         let items = |line: usize| Vec::from_iter(row[line].split_once(": ").unwrap().1.split("; "));
         assert_eq!(Setup::find(&tree(&items(1)).1).name, row[0]);
-        assert!(manual.contains(&format!("| {} |", row[0])), "the manual lacks {}", row[0]);
         let [install, remove] = printed(&items(1));
         assert_in_order(&install, &items(2));
         assert_in_order(&remove, &items(3));

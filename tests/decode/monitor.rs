@@ -396,6 +396,7 @@ fn a_size_needs_the_shape_of_a_mode_unless_it_is_an_ultrawides() {
     let size = |cm, timing_mm| answer(Builder::new().set(21, cm).set(66, timing_mm), "size_mm");
     assert_eq!(size("06 06", "3c 3c 00"), Value::Null);
     assert_eq!(size("3c 3c", "55 50 21"), json!([597, 336]));
+    assert_eq!(size("29 1a", "00 00 00"), json!([410, 260]));
     assert_eq!(size("09 10", "57 9b 00"), json!([87, 155]));
     assert_eq!(size("77 22", "00 00 00"), json!([1190, 340]));
 }

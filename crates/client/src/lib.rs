@@ -23,8 +23,23 @@ pub use overrides::{Lasting, Listed, Overrides, Trial, TryOptions};
 use tokio::sync::mpsc;
 pub use update::{Event, EventKind, Update};
 
-pub use crate::bus::Bus;
 use crate::bus::mirror::{self, Mirror};
+
+/// The bus on which the daemon serves.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Bus {
+    /// The installed daemon is on the system bus.
+    System,
+    /// A daemon that was started with `--session` is on the session bus.
+    Session,
+}
+
+impl fmt::Display for Bus {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(if *self == Self::System { "system" } else { "session" })
+    }
+}
 
 /// Why the bus or the daemon could not be used. Its message names the cause.
 #[derive(Debug, Clone, thiserror::Error)]

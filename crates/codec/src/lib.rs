@@ -12,3 +12,4 @@ pub mod dump;
 pub mod edid;
 pub mod edit;
 pub mod monitor;
+mod port_kind;

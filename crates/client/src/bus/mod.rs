@@ -14,6 +14,8 @@ use edidd_state::text::printable;
 use zbus::message::{Flags, Type};
 use zbus::{Address, Message, MessageStream, ObjectPath, fdo};
 
+pub use crate::Bus;
+
 pub const NAME: &str = "org.edidd.Edid1";
 pub const ROOT: &str = "/org/edidd/Edid1";
 
@@ -28,16 +30,6 @@ pub const DRIVER: &str = "org.freedesktop.DBus";
 
 /// This is the default timeout of libdbus.
 const CALL_TIMEOUT: Duration = Duration::from_secs(25);
-
-/// The bus on which the daemon serves.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Bus {
-    /// The installed daemon is on the system bus.
-    System,
-    /// A daemon that was started with `--session` is on the session bus.
-    Session,
-}
 
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
@@ -84,12 +76,6 @@ impl Error {
 impl Bus {
     fn address(self) -> zbus::Result<Address> {
         if self == Self::System { Address::system() } else { Address::session() }
-    }
-}
-
-impl std::fmt::Display for Bus {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.write_str(if *self == Self::System { "system" } else { "session" })
     }
 }
 

@@ -3,54 +3,16 @@
 use std::fmt;
 
 use super::kernel;
-use crate::edid::base::{Input, Interface};
 use crate::edid::cta::DataBlock;
 use crate::edid::timing::Timing;
 use crate::edid::{Edid, Numbers};
+pub use crate::port_kind::Link;
 
 /// The fastest TMDS clock of HDMI 2.0. Beyond it there is only the fixed-rate link, FRL.
 pub const MAX_TMDS_MHZ: u32 = 600;
 pub const DVI_MHZ: u32 = 165;
 /// The grades of the fixed-rate link, in Gbit/s.
 const FRL_GRADES: [u32; 9] = [9, 18, 24, 32, 40, 48, 64, 80, 96];
-
-/// The kind of port that a new EDID is for.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Link {
-    /// This gives EDID 1.4. An HDMI port treats such a display as DVI, with no audio and a low
-    /// clock.
-    DisplayPort,
-    /// EDID 1.3 with an HDMI block.
-    Hdmi,
-    /// EDID 1.3 for VGA, with the blanking that a CRT needs.
-    Analog,
-}
-
-impl Link {
-    /// Guesses the link from an EDID. The base block's input decides if it names one, since many
-    /// DisplayPort EDIDs also have an HDMI block.
-    #[doc(hidden)]
-    pub fn of(edid: &Edid) -> Option<Self> {
-        let Input::Digital(input) = &edid.base().input else { return Some(Self::Analog) };
-        let has_hdmi_block =
-            || edid.cta_data_blocks().any(|part| matches!(part.content, DataBlock::Hdmi(_)));
-        match input.interface {
-            Interface::DISPLAYPORT => Some(Self::DisplayPort),
-            Interface::HDMI_A | Interface::HDMI_B => Some(Self::Hdmi),
-            _ => has_hdmi_block().then_some(Self::Hdmi),
-        }
-    }
-
-    #[doc(hidden)]
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::DisplayPort => "DisplayPort",
-            Self::Hdmi => "HDMI",
-            Self::Analog => "VGA",
-        }
-    }
-}
 
 /// How the pixels are sent.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Serialize)]

@@ -1,9 +1,9 @@
 //! Checks what makes bytes an EDID, which is the header, the block count and the checksums.
 
+pub use super::error::{Error, MAX_LEN};
+
 /// The size of every block.
 pub const BLOCK_LEN: usize = 128;
-/// The size of the largest EDID: 256 blocks.
-pub const MAX_LEN: usize = 256 * BLOCK_LEN;
 
 pub const HEADER: [u8; 8] = [0x00, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0x00];
 pub const EXTENSION_COUNT_AT: usize = 126;
@@ -20,27 +20,6 @@ pub mod tag {
     pub const DISPLAYID: u8 = 0x70;
     pub const BLOCK_MAP: u8 = 0xf0;
     pub const MANUFACTURER: u8 = 0xff;
-}
-
-/// Why the bytes are not an EDID.
-#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
-#[non_exhaustive]
-pub enum Error {
-    /// Fewer than 128 bytes.
-    #[error("too short for an EDID: it has {0} bytes, and the first block alone has 128")]
-    TooShort(usize),
-    /// More than 32,768 bytes.
-    #[error("too large for an EDID: more than 32768 bytes")]
-    TooLarge,
-    /// Nothing but `00`, or nothing but `FF`.
-    #[error("no EDID: all bytes are {0:02X}, as from a blank or absent EEPROM")]
-    Blank(u8),
-    /// Fewer than six of the eight header bytes are right.
-    #[error("no EDID: it does not start with the header 00 FF FF FF FF FF FF 00")]
-    NoHeader,
-    /// The 256-byte structure of 1997, which was withdrawn.
-    #[error("this is EDID 2.0, a withdrawn format that is not supported")]
-    Version2,
 }
 
 /// Refuses what cannot be an EDID.

@@ -1,7 +1,7 @@
 //! The tables in which each format is written down.
 //!
 //! A field's bytes, type and meaning stand on one line. The struct, its reader, its JSON and the
-//! byte map all come from that line, and so does the [`Field`] by which the editor writes it. So
+//! byte map all come from that line, and so does the `Field` by which the editor writes it. So
 //! they cannot disagree.
 
 use std::ops::{Index, IndexMut, Range};
@@ -17,7 +17,7 @@ pub trait Layout {
     /// The fewest bytes that make sense.
     fn min_len(&self) -> usize;
     fn fields(&self) -> Fields;
-    /// The struct that declares it, as in [`Field::layout`].
+    /// The struct that declares it, as in `Field::layout`.
     fn layout_name(&self) -> &'static str;
     /// One field as the JSON shows it.
     fn value(&self, field: &str) -> Option<serde_json::Value>;

@@ -9,6 +9,7 @@ pub(crate) mod color;
 pub mod cta;
 pub mod device;
 pub mod displayid;
+mod error;
 pub mod extension;
 #[doc(hidden)]
 pub mod framing;
@@ -30,9 +31,9 @@ mod warning_kind;
 use base::{Base, Context};
 use bytes::Bytes;
 pub use color::{Chromaticity, Primaries};
+pub use error::{Error, MAX_LEN};
 use extension::{BlockMap, DisplayInformation, LocalizedStrings, RawBlock, VideoTimingBlock};
 use framing::{BLOCK_LEN, tag};
-pub use framing::{Error, MAX_LEN};
 use layout::kinds;
 #[doc(hidden)]
 pub use part::AnyPart;

@@ -35,8 +35,8 @@ pub use {
 };
 
 use crate::drivers::Destination;
-pub use crate::drivers::Link;
 use crate::edid::{self, Edid, displayid};
+pub use crate::port_kind::Link;
 
 /// One change to an EDID.
 #[derive(Debug, Clone, PartialEq)]

@@ -7,6 +7,8 @@ use crate::edid::{Edid, displayid, placeholder};
 
 /// The sizes of real panels, in rounded centimetres, are within this factor of their pixels' shape.
 const ROUGHLY: f64 = 1.075;
+/// A size this far from the preferred mode's shape is careless, but its diagonal is still about right.
+const CARELESSLY: f64 = 1.25;
 
 /// Returns the most precise size that can be trusted. Detailed timings are often copied from
 /// another model, so their size counts only if it agrees with the base block's centimetres, or if
@@ -56,7 +58,8 @@ pub(super) fn has_shape(a: [u32; 2], b: [u32; 2], slack: f64) -> bool {
 fn is_shape_of_a_mode(size @ [width, height]: [u32; 2], pixels: &Evidence) -> bool {
     let fits =
         |pixels| has_shape(size, pixels, ROUGHLY) || has_shape([height, width], pixels, ROUGHLY);
-    pixels.preferred.is_some_and(|it| fits(it.size()) || fits([2 * it.width, it.height]))
+    pixels.preferred.is_some_and(|it| has_shape(size, it.size(), CARELESSLY))
+        || pixels.preferred.is_some_and(|it| fits(it.size()) || fits([2 * it.width, it.height]))
         || pixels.tile.map(Tile::panel_pixels).is_some_and(fits)
         || pixels.modes.iter().map(Mode::size).any(fits)
         || pixels.modes.is_empty()

@@ -12,7 +12,7 @@
       Name:
       @since: 0.1.0
 
-      The kernel's name for the connector. Its number can change at the next boot.
+      The kernel's name for the connector, such as HDMI-A-1. Its number can change at the next boot.
     -->
     <property name="Name" type="s" access="read"/>
 
@@ -20,7 +20,7 @@
       Card:
       @since: 0.1.0
 
-      The graphics card that the connector belongs to.
+      The graphics card that the connector belongs to, such as card0.
     -->
     <property name="Card" type="s" access="read"/>
 

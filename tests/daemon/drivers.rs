@@ -253,7 +253,6 @@ fn where_the_driver_does_not_tell_whether_a_screen_is_lit_we_do_not_call_it_dark
         );
         assert!(!rig.edidctl(&["show"]).stdout.contains("not lit"));
         if short == "DP-1" {
-            rig.put("run/edidd-autoprobe/running", "");
             assert!(rig.edidctl(&["doctor"]).stdout.contains("Xorg"));
             rig.light(DP2);
             assert_eq!(lit(), json!([false, true]));

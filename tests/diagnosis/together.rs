@@ -208,3 +208,13 @@ fn a_want_that_cannot_be_met_takes_no_fix_away() {
     let damage = findings.iter().find(|it| it["code"] == "short-data-block").unwrap();
     assert!(damage["fix"].is_object(), "{damage}");
 }
+
+#[test]
+fn the_nearest_mode_has_every_feature_that_is_wanted_and_one_obstacle_is_printed_once() {
+    let intel = report("i915", HDMI, oled_tv());
+    let nearest =
+        |all| wants(&intel, all).all[0]["details"]["nearest_modes"][0]["refresh_hz"].clone();
+    assert_eq!([nearest(&["4k120"]), nearest(&["4k120", "10-bit", "rgb"])], [60.0, 30.0]);
+    let said = intel.run(&["--want", "4k120", "--want", "hdr"]).stdout;
+    assert!(said.matches("error").count() == 1 && said.contains("4k120 and hdr: "), "{said}");
+}

@@ -39,8 +39,8 @@ def a_headless_host_gets_its_modes_hdr_and_sound(m: Machine) -> None:
 
 def each_stream_gets_a_display_of_its_clients_size(m: Machine) -> None:
     idle, do, undo = commands("I need a display for each stream")
-    rule = PAGE.read_text().split("```js\n")[1].split("```")[0]
-    m.root(f"{idle}; echo {shlex.quote(rule)} >/etc/polkit-1/rules.d/50-stream.rules; usermod -aG video visitor")
+    rule = PAGE.read_text().split("```js\n")[1].split("```")[0].replace("streamer", "visitor")
+    m.root(f"{idle}; echo {shlex.quote(rule)} >/etc/polkit-1/rules.d/50-stream.rules")
     for forbidden in do.replace("DP-2", "DP-1"), do.replace("--yes", "--yes --persist"), "edidctl override remove DP-2":
         client = "SUNSHINE_CLIENT_WIDTH=800 SUNSHINE_CLIENT_HEIGHT=600 SUNSHINE_CLIENT_FPS=60"
         assert "password" in m.visitor(f"export {client}; ! {forbidden}")

@@ -153,6 +153,11 @@ fn resident(cards: usize, ports: usize) -> f64 {
 }
 
 fn memory() {
+    // The kernel maps the cached pages around each one that is used, and a file that has just been
+    // linked is cached whole, in large pieces. After a boot it is not.
+    let program = std::fs::File::open(built(EDIDD)).unwrap();
+    program.sync_all().unwrap();
+    rustix::fs::fadvise(&program, 0, None, rustix::fs::Advice::DontNeed).unwrap();
     let (few, many) = (resident(1, 4), resident(8, 8));
     let (total, each) = (few / 1000.0, (many - few) / 60.0);
     row("resident, 4 monitors", &format!("{total:.2} MB"), total, Some(6.0));

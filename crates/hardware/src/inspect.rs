@@ -1,21 +1,24 @@
 //! The facts for a diagnosis that any user can read, with no I²C transfer and without opening a card.
 
-use std::path::Path;
-
 use edidd_diagnosis::{ConnectorFacts, MachineFacts};
 use edidd_state::{Connector, EdidSource, Force, Kms, Status};
 
 use crate::drm::{self, EdidFirmware, sysfs, system};
 use crate::tracking::now_us;
 
-/// These are the `RuntimeDirectory=` of the two probe services.
+/// These are the `RuntimeDirectory=` of the two probe services, which each keeps locked. The folder
+/// alone proves nothing, since systemd leaves it behind when a unit is masked before it is stopped.
 const PROBE_SERVICES: [&str; 2] = ["/run/edidd-probe", "/run/edidd-autoprobe"];
+
+fn is_locked(folder: &&str) -> bool {
+    std::fs::File::open(folder).is_ok_and(|folder| folder.try_lock_shared().is_err())
+}
 
 pub fn machine() -> MachineFacts {
     MachineFacts {
         kernel: Some(system::kernel_release()),
         no_daemon: None,
-        probe_service: Some(PROBE_SERVICES.iter().any(|folder| Path::new(folder).exists())),
+        probe_service: Some(PROBE_SERVICES.iter().any(is_locked)),
         pending_cards: Vec::new(),
         now_us: Some(now_us()),
         amdgpu_dcfeaturemask: system::amdgpu_dcfeaturemask(),

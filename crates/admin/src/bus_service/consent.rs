@@ -61,8 +61,9 @@ impl Subject<'_> {
             )),
             Ok(Ok(_)) => Err(denied(&format!("polkit has refused {action}"))),
             _ if self.uid == 0 => Ok(()),
-            Ok(Err(_)) => Err(denied(
-                "polkit is not available, and without it only root may change overrides",
+            Ok(Err(_)) => Err(standard(
+                "AccessDenied",
+                "polkit is not available, so this needs root: run it with sudo",
             )),
             Err(_) => Err(denied("polkit has not answered in time")),
         }

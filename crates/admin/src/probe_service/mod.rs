@@ -40,6 +40,9 @@ struct Prober {
 pub async fn run(log: Log, only_if_needed: bool) -> Result<(), Error> {
     let no_events = |error| Error::of("cannot listen to udev", error);
     let mut events = Events::open().map_err(no_events)?;
+    // This lock tells `edidctl doctor` that we run. Anyone may hold it, so we never wait for it.
+    let folder = std::env::var_os("RUNTIME_DIRECTORY").and_then(|it| std::fs::File::open(it).ok());
+    let _running = folder.inspect(|it| _ = it.try_lock());
     let mut prober = Prober { cards: BTreeMap::new(), only_if_needed, log };
     let resumed = systemd::watch_resumes()?;
     prober.ask_all();

@@ -16,14 +16,21 @@ static REGISTRY: LazyLock<HashMap<&str, &str>> =
 /// These brands have no letters of their own.
 const RELABELLERS: [&str; 5] = ["EVGA", "Hanns.G", "Semp", "Terra", "Zowie"];
 
-/// Every brand of our tables, by its name in lower case.
-static BRANDS: LazyLock<HashMap<String, &str>> = LazyLock::new(|| {
+/// Every brand of our tables, under the letter that it starts with.
+static BRANDS: LazyLock<[Vec<&str>; 32]> = LazyLock::new(|| {
     let letters = || b'A'..=b'Z';
     let ids =
         letters().flat_map(|a| letters().flat_map(move |b| letters().map(move |c| [a, b, c])));
     let brands = ids.filter_map(|id| of_letters(&id)).chain(RELABELLERS);
-    brands.map(|brand| (brand.to_ascii_lowercase(), brand)).collect()
+    let mut by_initial = <[Vec<&str>; 32]>::default();
+    brands.for_each(|brand| by_initial[initial(brand)].push(brand));
+    by_initial
 });
+
+/// It is the same in either letter case.
+fn initial(word: &str) -> usize {
+    word.bytes().next().map_or(0, |letter| usize::from(letter % 32))
+}
 
 /// The brand, if we have evidence that it makes displays. Products are often sold with the letters
 /// of another company, so a brand that the model's name starts with wins.
@@ -40,7 +47,8 @@ pub(super) fn of(pnp_id: PnpId, model: Option<&str>) -> Option<&'static str> {
                 .get(..word.len())
                 .is_some_and(|it| it.eq_ignore_ascii_case(word.as_bytes()))
         });
-    may_be_brand.then(|| BRANDS.get(&word.to_ascii_lowercase()).copied()).flatten().or(own)
+    let named = || BRANDS[initial(word)].iter().rfind(|it| it.eq_ignore_ascii_case(word)).copied();
+    may_be_brand.then(named).flatten().or(own)
 }
 
 fn of_letters(letters: &[u8; 3]) -> Option<&'static str> {

@@ -1,6 +1,6 @@
 //! What kind of display it is. No EDID says so, and silence is better than a wrong answer.
 
-use super::Monitor;
+use super::{AudioSupport, Mode};
 use crate::edid::base::{Base, Interface};
 use crate::edid::cta::AudioFormat;
 use crate::edid::layout::codes;
@@ -24,7 +24,19 @@ enum Hint {
     NoDisplay,
 }
 
-pub(super) fn of(base: &Base, monitor: &Monitor) -> Option<Category> {
+/// The answers that tell something of the kind.
+pub(super) struct Signs<'a> {
+    pub vendor: Option<&'a str>,
+    pub model: Option<&'a str>,
+    pub input: Interface,
+    pub modes: &'a [Mode],
+    pub preferred_mode: Option<Mode>,
+    pub audio: &'a [AudioSupport],
+    pub has_hdmi: bool,
+    pub non_desktop: bool,
+}
+
+pub(super) fn of(base: &Base, monitor: &Signs) -> Option<Category> {
     // These centimetres are too rough for a size, but even a placeholder tells the class.
     let [width_cm, height_cm] = base.size_cm.unwrap_or_default();
     if monitor.non_desktop {
@@ -33,13 +45,13 @@ pub(super) fn of(base: &Base, monitor: &Monitor) -> Option<Category> {
     if is_panel(base, monitor, width_cm) {
         return Some(Category::PANEL);
     }
-    let by_name = monitor.model.as_deref().and_then(name_hint);
+    let by_name = monitor.model.and_then(name_hint);
     match (monitor.vendor.and_then(brand_hint), by_name) {
         (Some(Hint::NoDisplay), _) | (_, Some(Hint::NoDisplay)) => None,
         (Some(Hint::Is(category)), _) | (_, Some(Hint::Is(category))) => Some(category),
         (Some(Hint::MayBeTv), _) | (_, Some(Hint::MayBeTv)) => {
             let is_desk_sized = (28..69).contains(&width_cm);
-            (monitor.hdmi.is_some() && !is_desk_sized).then_some(Category::TV)
+            (monitor.has_hdmi && !is_desk_sized).then_some(Category::TV)
         }
         (None, None) => {
             let is_ultrawide = width_cm > 2 * height_cm && width_cm <= 130;
@@ -51,7 +63,7 @@ pub(super) fn of(base: &Base, monitor: &Monitor) -> Option<Category> {
 }
 
 /// A bare panel has no scaler, so it lists none of the old modes. A handheld's stands upright.
-fn is_panel(base: &Base, monitor: &Monitor, width_cm: u32) -> bool {
+fn is_panel(base: &Base, monitor: &Signs, width_cm: u32) -> bool {
     let is_upright = || monitor.preferred_mode.is_some_and(|mode| mode.height > mode.width);
     let has_no_scaler = || {
         monitor.modes.len() <= 6
@@ -59,7 +71,7 @@ fn is_panel(base: &Base, monitor: &Monitor, width_cm: u32) -> bool {
     };
     (1..=41).contains(&width_cm)
         && monitor.input != Interface::ANALOG
-        && monitor.hdmi.is_none()
+        && !monitor.has_hdmi
         && (has_no_scaler() || width_cm <= 20 && is_upright())
 }
 

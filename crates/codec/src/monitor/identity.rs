@@ -34,11 +34,16 @@ pub(super) fn hex_digits(code: u32) -> [char; 4] {
 
 /// Appends `-` and the runs of letters and digits in `text`, joined by `_`, if there are any.
 pub(super) fn push_words(id: &mut String, text: &str) -> bool {
-    let start = id.len();
-    let words = text.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty());
-    for word in words {
-        id.push(if id.len() == start { '-' } else { '_' });
-        id.push_str(word);
+    let (start, mut joint) = (id.len(), Some('-'));
+    for byte in text.bytes() {
+        if byte.is_ascii_alphanumeric() {
+            if let Some(joint) = joint.take() {
+                id.push(joint);
+            }
+            id.push(char::from(byte & 0x7f));
+        } else {
+            joint.get_or_insert('_');
+        }
     }
     id.len() > start
 }
@@ -70,7 +75,9 @@ fn serial<'e>(base: &Base, text: Option<&'e str>) -> Option<Cow<'e, str>> {
                 && text.chars().count() == 12 =>
         {
             let (head, tail) = text.split_at(text.char_indices().nth(8)?.0);
-            Some(format!("{head}{number:08X}{tail}").into())
+            let mut joined = String::with_capacity(text.len() + 8) + head;
+            joined.extend([number >> 16, number].into_iter().flat_map(hex_digits));
+            Some((joined + tail).into())
         }
         (Some(text), _) => Some(text.into()),
         (None, number) => Some(number?.to_string().into()),

@@ -185,11 +185,23 @@ impl From<&Edid<'_>> for Monitor {
         let (hdr_formats, colorimetry) = (color::hdr_formats(&blocks), color::colorimetry(&blocks));
         let diagonal_inches = size_mm.map(size::diagonal_inches);
         let primaries = base.primaries.filter(|primaries| !implausible::is_bad_gamut(primaries));
-        let mut monitor = Self {
+        let vendor = brand.or_else(|| brand::registered(base.pnp_id));
+        let (audio, non_desktop) = (audio::formats(&blocks), headset::is_headset(edid, &blocks));
+        let signs = category::Signs {
+            vendor,
+            model: model.as_deref(),
+            input,
+            modes: &modes,
+            preferred_mode,
+            audio: &audio,
+            has_hdmi: hdmi.is_some(),
+            non_desktop,
+        };
+        Self {
             gamut_coverage: GamutCoverage::of_wider(primaries, hdr_primaries),
             hdr_primaries,
             native_size,
-            category: None,
+            category: category::of(base, &signs),
             fastest_mode: preferred_mode.and_then(|preferred| modes::fastest(&modes, &preferred)),
             diagonal_inches,
             ppi: diagonal_inches.zip(native_size).map(|(inches, pixels)| size::ppi(inches, pixels)),
@@ -200,7 +212,7 @@ impl From<&Edid<'_>> for Monitor {
             srgb_default: base.features.srgb,
             id: identity::id(base, base_serial.as_deref()),
             display_name: name::display_name(base, brand, model.as_deref(), diagonal_inches),
-            vendor: brand.or_else(|| brand::registered(base.pnp_id)),
+            vendor,
             pnp_id: base.pnp_id,
             model: model.map(Into::into),
             product_code: base.product_code,
@@ -222,13 +234,11 @@ impl From<&Edid<'_>> for Monitor {
             hdr_formats,
             luminance: color::luminance(&blocks),
             colorimetry,
-            audio: audio::formats(&blocks),
+            audio,
             speakers: audio::speakers(&blocks),
             hdmi,
             tile,
-            non_desktop: headset::is_headset(edid, &blocks),
-        };
-        monitor.category = category::of(base, &monitor);
-        monitor
+            non_desktop,
+        }
     }
 }

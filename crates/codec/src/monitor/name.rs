@@ -34,7 +34,7 @@ pub(super) fn display_name(
     let model = model.filter(|model| model.is_ascii() || model.chars().count() != 6);
     let model = plain(without_dell_prefix(model.unwrap_or_default()));
     let model = without_word(without_word(&model, vendor.unwrap_or(pnp_id)), pnp_id);
-    let diagonal = || diagonal_inches.map(|inches| format!("{}\"", inches.round() as u32));
+    let diagonal = || diagonal_inches.map(|inches| ((inches + 0.5) as u32).to_string() + "\"");
 
     let is_unspecific = has_only(model, &[GENERIC, FAMILIES]);
     if is_unspecific && has_only(model, &[GENERIC]) {
@@ -47,11 +47,13 @@ pub(super) fn display_name(
         };
     }
     let mut name = match vendor.filter(|vendor| !model.starts_with(vendor)) {
-        Some(vendor) => [vendor, model].join(" "),
+        Some(vendor) => {
+            String::with_capacity(vendor.len() + 1 + model.len()) + vendor + " " + model
+        }
         None => model.to_owned(),
     };
     if let Some(diagonal) = is_unspecific.then(diagonal).flatten() {
-        name = format!("{name} {diagonal}");
+        name.extend([" ", &diagonal]);
     }
     name
 }

@@ -50,7 +50,7 @@ pub(super) fn size_mm(
 /// Whether the ratios of width to height differ by no more than the factor `slack`.
 pub(super) fn has_shape(a: [u32; 2], b: [u32; 2], slack: f64) -> bool {
     let [one, other] = [f64::from(a[0]) * f64::from(b[1]), f64::from(a[1]) * f64::from(b[0])];
-    one <= other * slack && other <= one * slack
+    one.max(other) <= one.min(other) * slack
 }
 
 /// A handheld's panel may be mounted sideways, and a laptop's may take each half on its own link. An

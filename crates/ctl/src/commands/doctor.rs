@@ -81,22 +81,35 @@ fn print(out: &mut Output, records: &[Record]) -> io::Result<()> {
     if out.json {
         return records.iter().try_for_each(|record| out.json_line(record));
     }
+    let is_same = |a: &Record, b: &Record| {
+        let [a, b] =
+            [a.finding, b.finding].map(|it| (&it.source, &it.statement.text, it.want.is_some()));
+        a == b
+    };
+    // Wants that meet the same obstacle share one paragraph.
+    let groups = Vec::from_iter(records.chunk_by(is_same));
+    let has_several = records
+        .iter()
+        .any(|it| it.finding.want.is_some() && it.finding.want != records[0].finding.want);
     // This counts the findings of each shared fix that have been printed, and those still to come.
     let mut sharers = HashMap::<_, (usize, usize)>::new();
-    records
+    groups
         .iter()
-        .filter_map(|it| it.finding.shared_fix())
+        .filter_map(|it| it[0].finding.shared_fix())
         .for_each(|fix| sharers.entry(fix).or_default().1 += 1);
     let is_yes = |record: &&Record| record.finding.code == Code::NoObstacle;
     let mut disclaimers =
         Vec::from_iter(records.iter().filter(is_yes).map(|it| &it.finding.advice));
-    for record in records {
+    for group in groups {
+        let wants =
+            group.iter().filter_map(|it| it.finding.want.as_deref().filter(|_| has_several));
+        let (record, wants) = (&group[0], Vec::from_iter(wants).join(" and "));
         let (mut earlier, mut later) = (0, 0);
         if let Some(counts) = record.finding.shared_fix().and_then(|fix| sharers.get_mut(fix)) {
             (earlier, later) = (counts.0, counts.1 - 1);
             *counts = (earlier + 1, later);
         }
-        print_text(out, record, earlier, later)?;
+        print_text(out, record, &wants, earlier, later)?;
     }
     disclaimers.sort();
     disclaimers.dedup();
@@ -110,12 +123,17 @@ fn print(out: &mut Output, records: &[Record]) -> io::Result<()> {
 fn print_text(
     out: &mut Output,
     Record { finding, steps, .. }: &Record,
+    wants: &str,
     earlier: usize,
     later: usize,
 ) -> io::Result<()> {
     let lead = format!("{:9}", finding.severity);
     let indent = " ".repeat(lead.len());
-    let source = finding.source.as_ref().map_or_else(String::new, |source| format!("{source}: "));
+    let about = Vec::from_iter(
+        finding.source.as_deref().into_iter().chain([wants]).filter(|it| !it.is_empty()),
+    );
+    let source =
+        if about.is_empty() { String::new() } else { format!("{}: ", about.join(", for ")) };
     let basis = match finding.basis {
         Basis::Edid => "from the EDID",
         Basis::Kernel => "from the kernel",

@@ -90,9 +90,9 @@ impl Kind {
         match self {
             Self::Sound(sound) => features::audio(case, sound),
             Self::Feature(feature) => of_feature(case, feature, all),
-            Self::Mode(pattern) => Ok(of_mode(case, pattern)?.described(case)),
+            Self::Mode(pattern) => Ok(of_mode(case, pattern, all)?.described(case)),
             Self::Rate(hz) => {
-                let sendable = of_rate(case, hz)?;
+                let sendable = of_rate(case, hz, all)?;
                 let best = case.monitor.best_mode().filter(|_| case.monitor.tile.is_none());
                 let best = best.map(|it| it.name()).filter(|it| it.size() != sendable.name.size());
                 Ok(sendable
@@ -102,24 +102,24 @@ impl Kind {
         }
     }
 
-    fn mode(self, case: &Case) -> Option<Result<Sendable, Obstacle>> {
+    fn mode(self, case: &Case, all: &[Self]) -> Option<Result<Sendable, Obstacle>> {
         match self {
-            Self::Mode(pattern) => Some(of_mode(case, pattern)),
-            Self::Rate(hz) => Some(of_rate(case, hz)),
+            Self::Mode(pattern) => Some(of_mode(case, pattern, all)),
+            Self::Rate(hz) => Some(of_rate(case, hz, all)),
             Self::Feature(_) | Self::Sound(_) => None,
         }
     }
 }
 
-fn of_mode(case: &Case, pattern: ModePattern) -> Result<Sendable, Obstacle> {
+fn of_mode(case: &Case, pattern: ModePattern, all: &[Kind]) -> Result<Sendable, Obstacle> {
     tiles::judge(case, pattern).map_err(|obstacle| {
         let is_absent = obstacle.finding.statement.name == "no-such-mode";
         let obstacle = if is_absent { mode::or_adding(case, obstacle, pattern) } else { obstacle };
-        with_nearest(case, obstacle, pattern.name(), |_| true)
+        with_nearest(case, obstacle, pattern.name(), all)
     })
 }
 
-fn of_rate(case: &Case, refresh_hz: f64) -> Result<Sendable, Obstacle> {
+fn of_rate(case: &Case, refresh_hz: f64, all: &[Kind]) -> Result<Sendable, Obstacle> {
     let found = tiles::with_rate(case, refresh_hz).or_else(|| mode::with_rate(case, refresh_hz));
     let native =
         case.monitor.best_mode().map(|it| ModeName { refresh_hz: Some(refresh_hz), ..it.name() });
@@ -129,14 +129,14 @@ fn of_rate(case: &Case, refresh_hz: f64) -> Result<Sendable, Obstacle> {
         Obstacle::new(Code::NotOffered, Reason::NoSuchRate { refresh_hz }, case.look_elsewhere())
     };
     match (found, native) {
-        (Some(mode), _) => of_mode(case, ModePattern::of(mode)),
+        (Some(mode), _) => of_mode(case, ModePattern::of(mode), all),
         (None, Some(pattern)) => {
-            of_mode(case, pattern).map_err(|obstacle| match obstacle.finding.statement.name {
+            of_mode(case, pattern, all).map_err(|obstacle| match obstacle.finding.statement.name {
                 "no-such-mode" => with_nearest(
                     case,
                     Obstacle { finding: absent().finding, ..obstacle },
                     pattern.name(),
-                    |_| true,
+                    all,
                 ),
                 _ => obstacle,
             })
@@ -151,7 +151,8 @@ fn of_feature(case: &Case, feature: Feature, all: &[Kind]) -> Verdict {
     let only_rgb = all.contains(&Kind::Feature(Feature::Rgb));
     let in_mode = |mode: &Sendable| feature.in_mode(case, mode, only_rgb);
     let mut granted = feature.at_all(case)?;
-    let mut modes = all.iter().filter_map(|it| it.mode(case)).collect::<Result<Vec<_>, _>>()?;
+    let mut modes =
+        all.iter().filter_map(|it| it.mode(case, all)).collect::<Result<Vec<_>, _>>()?;
     let is_asked = !modes.is_empty();
     if !is_asked {
         let sendable = |it: ModeName| tiles::judge(case, ModePattern::of(it)).ok();
@@ -170,7 +171,7 @@ fn of_feature(case: &Case, feature: Feature, all: &[Kind]) -> Verdict {
                 return Ok(granted.and([Remark::Shallow { mode: mode.name }]));
             }
             Err(obstacle) => {
-                return Err(with_nearest(case, obstacle, mode.name, |it| in_mode(it).is_ok()));
+                return Err(with_nearest(case, obstacle, mode.name, all));
             }
             Ok(()) if feature == Feature::Vrr => {}
             Ok(()) if feature == Feature::Rgb => {
@@ -191,13 +192,16 @@ fn of_feature(case: &Case, feature: Feature, all: &[Kind]) -> Verdict {
 }
 
 /// Names the largest mode that works at this rate, and the fastest that works at this size. If
-/// there is neither, it names the best that works at all.
-fn with_nearest(
-    case: &Case,
-    obstacle: Obstacle,
-    wanted: ModeName,
-    works: impl Fn(&Sendable) -> bool,
-) -> Obstacle {
+/// there is neither, it names the best that works at all. Each must have every wanted feature that
+/// the connector has in any mode.
+fn with_nearest(case: &Case, obstacle: Obstacle, wanted: ModeName, all: &[Kind]) -> Obstacle {
+    let only_rgb = all.contains(&Kind::Feature(Feature::Rgb));
+    let features = Vec::from_iter(all.iter().filter_map(|want| match want {
+        Kind::Feature(feature) => feature.at_all(case).is_ok().then_some(feature),
+        _ => None,
+    }));
+    let works =
+        |mode: &Sendable| features.iter().all(|it| it.in_mode(case, mode, only_rgb).is_ok());
     let best = |is_candidate: &dyn Fn(&ModeName) -> bool| {
         let own = case.monitor.modes.iter().map(|it| it.name());
         let fitting = own

@@ -16,7 +16,7 @@ type Others = smallvec::SmallVec<[Ranked; 16]>;
 pub(super) fn all_and_preferred(edid: &Edid) -> (Vec<Mode>, Option<Mode>) {
     let (mut tabled, mut others) = (TabledModes::new(), Others::new());
     edid.for_each_timing(&mut |listed| {
-        if !tabled.insert(listed.source, listed.code, listed.ycbcr420) {
+        if !tabled.insert(&listed) {
             add(&mut others, listed);
         }
     });

@@ -23,6 +23,9 @@ use crate::targets::Targets;
 pub fn run(out: &mut Output, targets: &Targets, command: &OverrideCommand) -> Exit {
     let is_root = rustix::process::geteuid().is_root();
     match command {
+        OverrideCommand::Apply(args) if args.at_boot && !is_root => Err(Failure::Message(
+            "--at-boot installs a file for the kernel, so this needs root: run it with sudo".into(),
+        )),
         OverrideCommand::Apply(args) if args.at_boot => at_boot::run(out, targets, args),
         OverrideCommand::Apply(args) if is_root => apply::run::<root::Direct>(out, targets, args),
         OverrideCommand::Apply(args) => apply::run::<service::ThroughService>(out, targets, args),

@@ -62,7 +62,8 @@ impl Request {
         let name = connector.name();
         let (bytes, origin, mut description, base) = match &self.file {
             Some(item) => {
-                let description = format!("the EDID of {}", item.source);
+                let file = if item.source == "-" { "standard input" } else { &item.source };
+                let description = format!("the EDID of {file}");
                 (item.decoded.bytes.clone(), item.origin(), description, None)
             }
             None => {

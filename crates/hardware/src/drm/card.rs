@@ -55,9 +55,11 @@ impl CardReader {
     /// Blocks while the card is probed, since a read of `edid` needs the lock that a probe holds.
     /// With `is_urgent`, a signal is waiting for the result, so the known wirings are reused.
     pub fn read(&mut self, is_urgent: bool) -> io::Result<CardReading> {
-        let (is_lifted, deadline) = (|| Path::new(LIFTED_MARK).exists(), Instant::now() + MAX_LIFT);
+        let (is_lifted, mut end) = (|| Path::new(LIFTED_MARK).exists(), None);
         loop {
             let reading = self.read_once(is_urgent);
+            // A probe may have blocked the first read for any time, so that does not count.
+            let deadline = *end.get_or_insert_with(|| Instant::now() + MAX_LIFT);
             if !is_lifted() || Instant::now() >= deadline {
                 return reading;
             }

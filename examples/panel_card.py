@@ -26,7 +26,7 @@ STYLE = """
 """
 WORDS = {
     "hdr10": "HDR10", "hlg": "HLG", "hdr10-plus": "HDR10+", "dolby-vision": "Dolby Vision",
-    "dolby-atmos": "Dolby Atmos", "dts-x": "DTS:X",
+    "dolby-atmos": "Dolby Atmos", "dts-x": "DTS:X", "tv": "TV",
 }  # fmt: skip
 ICONS = {
     "tv": "tv-symbolic", "panel": "computer-symbolic", "projector": "x-office-presentation-symbolic",
@@ -97,11 +97,11 @@ class Card(Gtk.Box):
         width, height, refresh, _flags = display["BestMode"]
         self.display, self.actions, self.problems = display, actions, set[tuple[str, str]]()
         inches, coverage = display["DiagonalInches"], display["GamutCoverage"]
-        facts = [f"{inches:.0f}″" if inches else "", " + ".join(display["Connectors"]) or display["Name"]]
+        category = "panel" if display["Builtin"] else display["Category"]
+        kind = f"{inches:.0f}″ " * bool(inches) + WORDS.get(category, category)
+        facts = [kind.strip(), " + ".join(display["Connectors"]) or display["Name"]]
         self.facts = label(" · ".join(filter(None, facts)), "dim-label")
-        icon = Gtk.Image(
-            icon_name=ICONS.get("panel" if display["Builtin"] else display["Category"], "video-display-symbolic")
-        )
+        icon = Gtk.Image(icon_name=ICONS.get(category, "video-display-symbolic"))
         name = box(icon, label(title, "name"), spacing=8)
         summary = box(name, self.facts, is_column=True, spacing=4, hexpand=True, valign=Gtk.Align.CENTER)
         if width:

@@ -76,7 +76,9 @@ fn the_table_and_the_wants_agree_on_every_mode() {
         .chain([oled_tv().build()])
         .zip(["i915", "amdgpu", "nvidia"].iter().cycle())
     {
-        for row in of_file(&["modes", "--usable", "--driver", driver], &edid).iter().take(6) {
+        let rows = of_file(&["modes", "--usable", "--driver", driver], &edid);
+        assert!(!rows.is_empty());
+        for row in rows.iter().take(6) {
             let scan = if row["interlaced"] == true { "i" } else { "" };
             let mode = format!(
                 "{}x{}{scan}@{:.3}",

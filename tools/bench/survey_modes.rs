@@ -24,8 +24,10 @@ fn main() -> ExitCode {
             let report = Report::parse(&line).unwrap();
             let name = report.ports[0].connector.name();
             for row in Subject::on(name, &report).iter().flat_map(usable_modes) {
-                let wants: [Want; 3] =
-                    [&row.name.to_string(), "hdr", "vrr"].map(|it| it.parse().unwrap());
+                // With fewer decimals, a want also stands for the neighbouring rates.
+                let exact =
+                    format!("{}@{:.3}", row.name.resolution(), row.name.refresh_hz.unwrap());
+                let wants: [Want; 3] = [&exact, "hdr", "vrr"].map(|it| it.parse().unwrap());
                 let mut diagnosis = Diagnosis::new(&report, &wants);
                 diagnosis.named_connector(name);
                 let records = diagnosis.records(|_| false);

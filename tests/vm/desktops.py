@@ -105,7 +105,7 @@ def follows_apply_revert_and_remove(m: Machine, desktop: Desktop) -> str:
     """Gives the warnings."""
     desktop.assert_offers(m, "own")
     status, output = card.answering(m, f"{HDMI} fixed.bin", "n", lambda: desktop.assert_offers(m, "fixed"))
-    assert status == 1 and "as it was" in output, output
+    assert status == 1 and "not kept" in output, output
     desktop.assert_offers(m, "own")
     output += override(m, f"apply {HDMI} fixed.bin --yes")
     desktop.assert_offers(m, "fixed")

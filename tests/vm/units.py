@@ -102,6 +102,7 @@ def the_security_pages_rules_keep_a_visitor_out_and_let_the_service_in(m: Machin
     rules = (Path(__file__).parents[2] / "docs/security.md").read_text().split("```xml")[1].split("```")[0]
     m.root(f"echo {shlex.quote(rules)} >/etc/dbus-1/system.d/restrict.conf; systemctl reload dbus")
     assert m.guest.attempt(as_user("visitor", f"busctl get-property {MANAGER} Monitors"))[0] != 0
+    m.root(as_user("edidd-admin", f"busctl call {MANAGER} Rescan"))
     m.root("systemctl restart edidd-units")
     plug(m, DP, "own")
     m.until("systemctl is-active kiosk-own")

@@ -114,8 +114,9 @@ def the_sandboxed_daemon_diagnoses_as_doctor_does(m: Machine) -> None:
     plug(m, HDMI, "vrr")
     m.until(card.showing(HDMI, "vrr") + " && edidctl rescan")
     connector = "org.edidd.Edid1 /org/edidd/Edid1/card0_HDMI_A_1 org.edidd.Edid1.Connector"
-    reply = json.loads(m.visitor(f"busctl --json=short call {connector} Diagnose 'asa{{sv}}' 1 vrr 0"))
-    findings = [{key: value["data"] for key, value in finding.items()} for finding in reply["data"][0]]
+    reply = m.visitor(f"busctl --json=short call {connector} Diagnose 'asa{{sv}}' 1 vrr 0")
+    # busctl wraps the reply, and each variant in it, in an object that gives the type.
+    [findings] = json.loads(reply, object_hook=lambda it: it["data"] if it.keys() == {"type", "data"} else it)
     doctors = map(json.loads, m.visitor(f"edidctl doctor --json {HDMI} --want vrr || true").splitlines())
     assert findings == [{key: value for key, value in each.items() if value is not None} for each in doctors], findings
     assert findings[0]["code"] == "driver-limit" and "7.3" in findings[0]["message"], findings

@@ -33,8 +33,10 @@ def an_edited_edid_is_applied_announced_and_removed(m: Machine) -> None:
     m.root(
         "edidctl probe; cd /root; edidctl edit sony-tv.bin -o tv.bin --add-mode 1366x768@60:rb --prefer-mode 1366x768"
     )
-    status, output = m.guest.attempt(as_user("visitor", f"edidctl override apply {DVI} {FIRST_HEAD} --yes"))
-    assert status == 2 and "needs root" in output, output
+    # With no terminal, polkit cannot ask for a password. Only the guest with desktops has polkit.
+    status, output = m.guest.attempt(as_user("visitor", f"setsid -w edidctl override apply {DVI} {FIRST_HEAD} --yes"))
+    has_polkit = m.guest.attempt("command -v pkaction")[0] == 0
+    assert status == 2 and ("password" if has_polkit else "needs root") in output, output
     m.watch()
     m.root("systemd-run --unit monitor -p StandardOutput=file:/tmp/udev udevadm monitor -up; sleep 1")
     m.root(f"edidctl override apply {DVI} /root/tv.bin --yes")

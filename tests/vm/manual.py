@@ -43,7 +43,8 @@ def each_stream_gets_a_display_of_its_clients_size(m: Machine) -> None:
     m.root(f"{idle}; echo {shlex.quote(rule)} >/etc/polkit-1/rules.d/50-stream.rules")
     for forbidden in do.replace("DP-2", "DP-1"), do.replace("--yes", "--yes --persist"), "edidctl override remove DP-2":
         client = "SUNSHINE_CLIENT_WIDTH=800 SUNSHINE_CLIENT_HEIGHT=600 SUNSHINE_CLIENT_FPS=60"
-        assert "password" in m.visitor(f"export {client}; ! {forbidden}")
+        # Like a streaming service, the command has no terminal on which polkit could ask.
+        assert "password" in m.visitor(f"export {client}; ! setsid -w {forbidden}")
         assert_prefers(m, "DP-2", 1920, 1080, 60)
     for width, height, rate in (2732, 2048, 120), (1280, 800, 90):
         client = f"SUNSHINE_CLIENT_WIDTH={width} SUNSHINE_CLIENT_HEIGHT={height} SUNSHINE_CLIENT_FPS={rate}"

@@ -113,7 +113,7 @@ def follows_apply_revert_and_remove(m: Machine, desktop: Desktop) -> str:
     desktop.assert_offers(m, "own")
     card.assert_no_trace(m)
     # KWin leaves its only output on at an unplug, and under emulation mutter can take longer than we wait.
-    assert desktop != SWAY or f"warning: card0-{HDMI}" not in output, output
+    assert desktop != SWAY or "the output stayed on" not in output, output
     return output
 
 

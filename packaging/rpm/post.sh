@@ -9,7 +9,9 @@ if [ -d /run/systemd/system ]; then
     systemctl daemon-reload || true
     systemctl reload dbus.service || true
     udevadm control --reload || true
-    udevadm trigger --settle --subsystem-match=i2c-dev || true
+    # `trigger --settle` would wait for ever in the network namespace that rpm gives to a script.
+    udevadm trigger --subsystem-match=i2c-dev || true
+    udevadm settle --timeout=30 || true
     if [ "$1" -eq 1 ]; then
         systemctl start edidd.service || true
     else

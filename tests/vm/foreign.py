@@ -18,13 +18,15 @@ class Format:
     after_install: str = "true"
     after_upgrade: str = "true"
     before_removal: str = "true"
+    flags_for_last_release: str = ""
 
 
 HOOKS = """systemd-sysusers; systemd-tmpfiles --create edidd.conf
 systemctl daemon-reload; systemctl reload dbus; udevadm control --reload"""
 PACMAN = "mkdir -p /var/lib/pacman; echo '[options]' >/root/pacman.conf; pacman --config /root/pacman.conf --noconfirm"
 FORMATS = {
-    "rpm": Format("rpm", "rpm --nodeps -U", "rpm -e edidd"),
+    # The script of 0.4.0 hangs in the network namespace that a plugin of rpm gives it.
+    "rpm": Format("rpm", "rpm --nodeps -U", "rpm -e edidd", flags_for_last_release="--noplugins"),
     "arch": Format(
         "pkg.tar",
         f"{PACMAN} -Udd",
@@ -39,8 +41,8 @@ FORMATS = {
 def story(name: str) -> list[Callable[[Machine], None]]:
     own = FORMATS[name]
 
-    def install(m: Machine, package: str) -> None:
-        m.root(f"modprobe i2c-dev; {own.install} /root/{package}.{own.extension}; {own.after_install}")
+    def install(m: Machine, package: str, flags: str = "") -> None:
+        m.root(f"modprobe i2c-dev; {own.install} {flags} /root/{package}.{own.extension}; {own.after_install}")
         m.root("systemctl is-active edidd && systemctl is-enabled edidd edidd-override")
 
     def remove(m: Machine) -> None:
@@ -63,7 +65,7 @@ def story(name: str) -> list[Callable[[Machine], None]]:
         remove(m)
 
     def an_upgrade_from_the_last_release_keeps_its_override(m: Machine) -> None:
-        install(m, "released")
+        install(m, "released", own.flags_for_last_release)
         override(m, f"apply {HDMI} fixed.bin --yes --persist")
         m.root(f"{own.install} /root/edidd.{own.extension}; {own.after_upgrade}")
         served = m.visitor(f"busctl get-property {MANAGER} Version")

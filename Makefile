@@ -6,8 +6,11 @@ FUZZ_SECONDS ?= 400
 # Stories and kernels for `make test-vm`, such as "kiosk 6.12". By default, all.
 VM ?=
 
-# The commit of the last release, against which upgrades and compatibility are checked.
+# The commit of the last release, from which the tests of the packages upgrade.
 RELEASED := 7b0350d
+
+# The commit with which `make semver` compares the library.
+BASE ?= main
 
 # For `make deb` on another architecture: aarch64-unknown-linux-gnu.
 TARGET :=
@@ -130,9 +133,10 @@ $(BUILT)/$(RELEASED)/edidd.deb: $(BUILT)/$(RELEASED)/Makefile
 	env -u CARGO_TARGET_DIR -u PROGRAMS $(MAKE) -C $(@D) deb
 	cp $(@D)/target/debian/edidd_*.deb $@
 
-semver: $(BUILT)/$(RELEASED)/Makefile
+# The tool does not follow re-exports, so it is given the two crates behind the library.
+semver:
 	@scripts/deps semver
-	cargo semver-checks --package edidd --only-explicit-features --features client --release-type minor --baseline-root $(<D)
+	cargo semver-checks --package edidd-codec --package edidd-client --release-type minor --baseline-rev $(BASE)
 
 deny:
 	@scripts/deps deny

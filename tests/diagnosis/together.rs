@@ -220,3 +220,14 @@ fn the_nearest_mode_has_every_feature_that_is_wanted_and_one_obstacle_is_printed
     let said = intel.run(&["--want", "4k120", "--want", "hdr"]).stdout;
     assert!(said.matches("error").count() == 1 && said.contains("4k120 and hdr: "), "{said}");
 }
+
+#[test]
+fn a_detailed_timing_has_its_twin_at_the_standards_clock() {
+    let has_60_hz = |clock: &str| {
+        let timing = format!("{clock} 80 18 71 38 2d 40 58 2c 45 00 55 50 21 00 00 1e");
+        let edid = Builder::new().descriptor(0, &timing).cta(&[], &[]).build();
+        of_file(&["doctor", "--want", "1920x1080@60.000"], &edid)[0]["code"] == "no-obstacle"
+    };
+    // The kernel takes 148.35 MHz for 148.352, but not 148.34.
+    assert_eq!(["f339", "f239"].map(has_60_hz), [true, false]);
+}

@@ -108,14 +108,21 @@ pub fn names_of(timing: &Timing) -> Vec<ModeName> {
     names
 }
 
+/// A detailed timing has its clock in steps of 10 kHz. If it is this near to one of a CTA timing's
+/// two clocks, `fixup_detailed_cea_mode_clock` takes it for that one.
+pub const CLOCK_SLACK_KHZ: u32 = 5;
+
 /// The mode that `add_alternate_cea_modes` adds to a CTA timing: 59.94 Hz to 60, and the reverse.
 pub fn twin_of(timing: &Timing) -> Option<Timing> {
-    let hz = timing.refresh_hz();
-    let is_cta = || vic::all().any(|(_, standard)| timing.is_twin_of(standard));
+    let (_, standard) = vic::all().find(|(_, standard)| timing.is_twin_of(standard))?;
+    let hz = standard.refresh_hz();
     let factor = if (hz - hz.round()).abs() < hz * 0.0005 { 1.0 / 1.001 } else { 1.001 };
-    let pixel_clock_khz = (f64::from(timing.pixel_clock_khz) * factor).round() as u32;
-    ((hz.round() as u32).is_multiple_of(6) && is_cta())
-        .then_some(Timing { pixel_clock_khz, ..*timing })
+    let (own, other) =
+        (standard.pixel_clock_khz, (f64::from(standard.pixel_clock_khz) * factor).round() as u32);
+    let (_, pixel_clock_khz) = [(own, other), (other, own)]
+        .into_iter()
+        .find(|(clock, _)| clock.abs_diff(timing.pixel_clock_khz) <= CLOCK_SLACK_KHZ)?;
+    (hz.round() as u32).is_multiple_of(6).then_some(Timing { pixel_clock_khz, ..*timing })
 }
 
 /// Marks the bytes of the lists of timings that the kernel ignores.

@@ -89,8 +89,11 @@ fn matches(pattern: ModePattern, timing: &Timing) -> bool {
         scaled.pixel_clock_khz = (f64::from(timing.pixel_clock_khz) * factor).round() as u32;
         scaled
     };
-    let is_near =
-        || [1.001, 1.0 / 1.001].into_iter().any(|factor| pattern.matches(&scaled(factor)));
+    let is_near = || {
+        let slack = f64::from(kernel::CLOCK_SLACK_KHZ + 2) / f64::from(timing.pixel_clock_khz);
+        let loose = pattern.widened(timing.refresh_hz() * slack);
+        [1.001, 1.0 / 1.001].into_iter().any(|factor| loose.matches(&scaled(factor)))
+    };
     pattern.matches(timing) || is_near() && has_twin()
 }
 

@@ -60,6 +60,12 @@ impl ModePattern {
         Self { width, height, ..self }
     }
 
+    /// The pattern that also takes rates which are up to `hz` further off.
+    #[doc(hidden)]
+    pub fn widened(self, hz: f64) -> Self {
+        Self { rate_hz: self.rate_hz.map(|(rate, tolerance)| (rate, tolerance + hz)), ..self }
+    }
+
     #[doc(hidden)]
     pub fn has_size_of(&self, timing: &Timing) -> bool {
         self.width == ANY_SIZE || timing.name().size() == self.name().size()

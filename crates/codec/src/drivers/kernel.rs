@@ -114,7 +114,10 @@ pub const CLOCK_SLACK_KHZ: u32 = 5;
 
 /// The mode that `add_alternate_cea_modes` adds to a CTA timing: 59.94 Hz to 60, and the reverse.
 pub fn twin_of(timing: &Timing) -> Option<Timing> {
-    let (_, standard) = vic::all().find(|(_, standard)| timing.is_twin_of(standard))?;
+    if !(timing.refresh_hz().round() as u32).is_multiple_of(6) {
+        return None;
+    }
+    let (_, standard) = vic::of_timing(timing)?;
     let hz = standard.refresh_hz();
     let factor = if (hz - hz.round()).abs() < hz * 0.0005 { 1.0 / 1.001 } else { 1.001 };
     let (own, other) =
@@ -122,7 +125,7 @@ pub fn twin_of(timing: &Timing) -> Option<Timing> {
     let (_, pixel_clock_khz) = [(own, other), (other, own)]
         .into_iter()
         .find(|(clock, _)| clock.abs_diff(timing.pixel_clock_khz) <= CLOCK_SLACK_KHZ)?;
-    (hz.round() as u32).is_multiple_of(6).then_some(Timing { pixel_clock_khz, ..*timing })
+    Some(Timing { pixel_clock_khz, ..*timing })
 }
 
 /// Marks the bytes of the lists of timings that the kernel ignores.

@@ -125,7 +125,7 @@ fn fitted(mut mode: NewMode) -> NewMode {
 }
 
 fn is_cta(timing: &Timing) -> bool {
-    vic::all().any(|(_, standard)| timing.is_twin_of(standard))
+    vic::of_timing(timing).is_some()
 }
 
 /// Lists a mode in the EDID, and returns the timing that it got.

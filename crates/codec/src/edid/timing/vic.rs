@@ -18,6 +18,12 @@ pub(crate) fn all() -> impl Iterator<Item = (u8, &'static Timing)> {
     (1..=u8::MAX).filter_map(|code| Some((code, by_code(code.into())?)))
 }
 
+/// The first VIC for this timing, with the standard's own timing. A VIC stands for a timing at both
+/// of its clocks, such as 60 and 59.94 Hz.
+pub(crate) fn of_timing(timing: &Timing) -> Option<(u8, &'static Timing)> {
+    all().find(|(_, standard)| timing.is_twin_of(standard))
+}
+
 /// The VIC in a short video descriptor, and whether it is marked as native.
 pub(crate) fn of_descriptor(byte: u8) -> (u32, bool) {
     let is_native = (129..=192).contains(&byte);

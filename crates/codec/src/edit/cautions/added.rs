@@ -104,7 +104,7 @@ fn better_suffix(it: &Comparison, asked: &NewMode) -> Option<&'static str> {
 }
 
 fn is_meant_for_a_tv(it: &Comparison, asked: &NewMode) -> bool {
-    let is_cta = |mode: NewMode| vic::all().any(|(_, standard)| mode.timing.is_twin_of(standard));
+    let is_cta = |mode: NewMode| vic::of_timing(&mode.timing).is_some();
     asked.form == Form::Plain
         && it.link == Some(Link::Hdmi)
         && asked.with_suffix("std").is_ok_and(is_cta)

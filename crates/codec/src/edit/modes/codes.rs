@@ -10,9 +10,8 @@ const VIC_640X480: u8 = 1;
 const EXTENDED_TAG_420_ONLY: u8 = 14;
 const EXTENDED_TAG_420_MAP: u8 = 15;
 
-/// A VIC stands for a timing at both of its clocks, such as 60 and 59.94 Hz.
 fn vic_of(timing: &Timing) -> Option<u8> {
-    vic::all().find(|(_, standard)| timing.is_twin_of(standard)).map(|(code, _)| code)
+    vic::of_timing(timing).map(|(code, _)| code)
 }
 
 /// Lists the timing by its VIC, and returns whether it has one.

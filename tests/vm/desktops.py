@@ -113,7 +113,8 @@ def follows_apply_revert_and_remove(m: Machine, desktop: Desktop) -> str:
     desktop.assert_offers(m, "own")
     card.assert_no_trace(m)
     # KWin leaves its only output on at an unplug, and under emulation mutter can take longer than we wait.
-    assert desktop != SWAY or "the output stayed on" not in output, output
+    warning = f"warning: card0-{HDMI}"
+    assert desktop != SWAY or warning not in output.replace(f"{warning}: without debugfs", ""), output
     return output
 
 
